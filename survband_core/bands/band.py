@@ -1,0 +1,85 @@
+"""A curve with its simultaneous confidence limits."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+Scale = Literal["cumulative_hazard", "survival", "difference"]
+
+# A band is stable when another seed moves its limits by less than this share of its width.
+STABLE_SHIFT = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    """A curve and limits that hold at all of its times at once.
+
+    Attributes
+    ----------
+    times, estimate, lower, upper : numpy.ndarray
+        The curve and its limits, one value for each time, in the order asked for.
+    critical_value : float
+        How many standard errors the limits lie from the estimate.
+    supported_until : float
+        The median, over the trees, of the last observed time in the subject's leaf. Beyond it
+        the forest has run out of similar subjects, and the band should not be trusted.
+    alpha : float
+        One minus the confidence level.
+    method : {"smoothed", "projected", "pooled"}
+    seed_shift : float
+        How far the limits would move under another seed: the root mean square move up to
+        ``supported_until``, as a share of the band's width on the cumulative hazard scale.
+    scale : {"cumulative_hazard", "survival", "difference"}
+    """
+
+    times: np.ndarray
+    estimate: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+    critical_value: float
+    supported_until: float
+    alpha: float
+    method: str
+    seed_shift: float
+    scale: Scale = "cumulative_hazard"
+
+    @property
+    def stable(self) -> bool:
+        """Whether the forest has enough trees for another seed to give much the same band."""
+        return self.seed_shift <= STABLE_SHIFT
+
+    @property
+    def excludes_zero(self) -> np.ndarray:
+        """The times at which the band lies wholly above or wholly below zero."""
+        return self.times[(self.lower > 0) | (self.upper < 0)]
+
+    def survival(self) -> "Band":
+        """The same band for the chance of being free of the event, exp(−H)."""
+        if self.scale == "survival":
+            return self
+        if self.scale == "difference":
+            raise ValueError(
+                "A difference of cumulative hazards has no survival curve. "
+                "Use predict_band for each subject's own."
+            )
+        return replace(
+            self,
+            estimate=np.exp(-self.estimate),
+            lower=np.exp(-self.upper),
+            upper=np.exp(-self.lower),
+            scale="survival",
+        )
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row a time: ``time``, ``estimate``, ``lower``, ``upper`` and ``supported``."""
+        return pd.DataFrame(
+            {
+                "time": self.times,
+                "estimate": self.estimate,
+                "lower": self.lower,
+                "upper": self.upper,
+                "supported": self.times <= self.supported_until,
+            }
+        )
