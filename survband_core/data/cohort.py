@@ -1,9 +1,11 @@
 """The cohort: what a file becomes, and what a forest is fitted to."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,3 +31,15 @@ class Cohort:
     labels: tuple[str, ...]
     name: str
     time_unit: str | None = None
+
+
+def outcome_array(event: ArrayLike, time: ArrayLike) -> np.ndarray:
+    """Join event indicators and times into the array that ``Cohort.y`` holds."""
+    y = np.empty(len(np.asarray(time)), dtype=[("event", bool), ("time", float)])
+    y["event"], y["time"] = event, time
+    return y
+
+
+def row_labels(positions: Iterable[int]) -> tuple[str, ...]:
+    """Name subjects by row number, counted from 1."""
+    return tuple(str(position + 1) for position in positions)

@@ -1,0 +1,51 @@
+import numpy as np
+import pytest
+from sksurv import datasets
+
+from survband_core.data import load_sample
+
+ORIGINALS = {
+    "veteran": datasets.load_veterans_lung_cancer,
+    "gbsg2": datasets.load_gbsg2,
+    "whas500": datasets.load_whas500,
+}
+
+
+def patterns(frame):
+    """Each column as its numbers, or as which rows share a level, whatever the names."""
+    return sorted(
+        tuple(column.factorize()[0] if column.dtype == "category" else column)
+        for _, column in frame.items()
+    )
+
+
+@pytest.mark.parametrize("name", ORIGINALS)
+def test_samples_hold_scikit_survivals_data_row_for_row(name):
+    X, y = ORIGINALS[name]()
+    cohort = load_sample(name)
+    assert patterns(cohort.X) == patterns(X)
+    assert cohort.y.dtype.names == ("event", "time")
+    assert cohort.y.tolist() == y.tolist()
+    assert np.array_equal(np.array(cohort.labels, dtype=int), np.arange(len(X)) + 1)
+
+
+def test_subject_88_is_the_papers():
+    cohort = load_sample("veteran")
+    row = cohort.labels.index("88")
+    assert cohort.X.loc[row, ["Age", "Cell type", "Karnofsky score"]].tolist() == [
+        51,
+        "squamous",
+        90,
+    ]
+    assert cohort.y[row].tolist() == (True, 283)
+
+
+def test_tumour_grade_is_ordered():
+    grade = load_sample("gbsg2").X["Tumour grade"]
+    assert grade.cat.ordered
+    assert list(grade.cat.categories) == ["I", "II", "III"]
+
+
+def test_an_unknown_sample_lists_the_known():
+    with pytest.raises(ValueError, match="veteran, gbsg2, whas500"):
+        load_sample("lung")
