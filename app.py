@@ -1,0 +1,3 @@
+from survband_app.navigation import route
+
+route().run()

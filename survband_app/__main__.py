@@ -1,0 +1,3 @@
+from survband_app.cli import main
+
+raise SystemExit(main())

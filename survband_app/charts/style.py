@@ -1,0 +1,63 @@
+"""The look that all charts share."""
+
+import plotly.graph_objects as go
+import streamlit as st
+from plotly.colors import hex_to_rgb
+
+from survband_app.text import escape_plotly
+
+# Okabe and Ito's palette for colour-blind readers, without its yellow, which vanishes on white.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#000000")
+# A second cue beside colour, for print and for readers who see none.
+SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "star")
+INK = "#1F2933"
+MUTED = "#616E7C"
+_GRID = "#E9EDF1"
+
+_CONFIG = {
+    "displaylogo": False,
+    # Listed in full so that no release of Plotly can add a button that uploads the chart.
+    "modeBarButtons": [["zoom2d", "pan2d", "zoomOut2d", "autoScale2d", "resetScale2d", "toImage"]],
+    "toImageButtonOptions": {"filename": "survband", "scale": 3},
+}
+
+
+def translucent(colour: str, opacity: float) -> str:
+    red, green, blue = hex_to_rgb(colour)
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def time_title(time_unit: str | None) -> str:
+    return f"Time ({time_unit})" if time_unit else "Time"
+
+
+def new_figure(x_title: str, y_title: str, height: int = 460) -> go.Figure:
+    """An empty chart. The titles are escaped here; the names of traces are the caller's to."""
+    axis = {
+        "automargin": True,
+        "gridcolor": _GRID,
+        "linecolor": MUTED,
+        "showline": True,
+        "ticks": "outside",
+        "zeroline": False,
+    }
+    return go.Figure(
+        layout={
+            "template": "none",
+            "height": height,
+            "colorway": COLOURS,
+            "font": {"family": '"Source Sans", sans-serif', "size": 14, "color": INK},
+            "paper_bgcolor": "white",
+            "plot_bgcolor": "white",
+            "margin": {"l": 10, "r": 10, "t": 60, "b": 10},
+            "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
+            "hoverlabel": {"bgcolor": "white", "font": {"color": INK}},
+            "xaxis": {**axis, "title": {"text": escape_plotly(x_title), "standoff": 10}},
+            "yaxis": {**axis, "title": {"text": escape_plotly(y_title), "standoff": 10}},
+        }
+    )
+
+
+def show_chart(figure: go.Figure, key: str, description: str) -> None:
+    """Draw a figure on the page; ``description`` is what a screen reader says."""
+    st.plotly_chart(figure, key=key, theme=None, config=_CONFIG, alt=description)

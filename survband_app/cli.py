@@ -1,0 +1,71 @@
+"""The ``survband`` command."""
+
+import argparse
+import os
+import pkgutil
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from survband_app import commands, launcher
+
+COMMANDS = ("inspect", "bands", "simulate")
+INTERRUPTED = 130
+
+
+def _port(text: str) -> int:
+    if not text.isdecimal() or not 1 <= int(text) <= 65535:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 1 to 65535")
+    return int(text)
+
+
+def build_parser() -> argparse.ArgumentParser:
+    # Abbreviations are off because each one that worked would have to be kept for ever.
+    parser = argparse.ArgumentParser(
+        prog="survband",
+        description="Survival curves with simultaneous confidence bands. "
+        "With no command, opens the app in a browser.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--port", type=_port, help="default: the first free one from 8501")
+    parser.add_argument(
+        "--host",
+        default=launcher.LOOPBACK,
+        metavar="ADDRESS",
+        help="where to listen: 0.0.0.0 lets other machines in (default: this machine only)",
+    )
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    parser.set_defaults(run=lambda args: launcher.serve(args.host, args.port, not args.no_browser))
+
+    subparsers = parser.add_subparsers(title="commands", metavar="[COMMAND]")
+    present = {module.name for module in pkgutil.iter_modules(commands.__path__)}
+    for name in COMMANDS:
+        if name in present:
+            import_module(f"{commands.__name__}.{name}").add_parser(subparsers)
+    for subparser in subparsers.choices.values():
+        subparser.allow_abbrev = False
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line, and return its exit status."""
+    try:
+        args = build_parser().parse_args(argv)
+        status = args.run(args)
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        # The reader, such as `head`, has had enough. Python flushes once more as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (ValueError, OSError) as error:
+        print(f"survband: {_describe(error)}", file=sys.stderr)
+        return 1
+    return status
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, OSError) and error.filename:
+        return f'Cannot use "{error.filename}": {error.strerror}.'
+    return str(error)

@@ -1,0 +1,41 @@
+"""The app's pages. Every page script begins with :func:`open_page`."""
+
+import streamlit as st
+
+from survband_app.locations import ASSETS, SITE
+
+BANDS_PAGE = "pages/bands.py"
+DATA_PAGE = "pages/data.py"
+ABOUT_PAGE = "pages/about.py"
+
+# A page's address is its file's name, so renaming a file breaks people's links.
+_TITLES = {BANDS_PAGE: "Curves and bands", DATA_PAGE: "Data", ABOUT_PAGE: "About the band"}
+_ROUTED = "routed"
+
+
+def route() -> st.Page:
+    """Draw what surrounds every page, and return the page that the visitor asked for."""
+    icon = ASSETS / "icon.svg"
+    # Streamlit would fetch a Material icon for the browser's tab from another site.
+    st.set_page_config(page_icon=icon, layout="wide")
+    st.logo(icon, size="large")
+    st.session_state[_ROUTED] = True
+    pages = [
+        st.Page(SITE / script, title=title, default=script == BANDS_PAGE)
+        for script, title in _TITLES.items()
+        if (SITE / script).exists()
+    ]
+    return st.navigation(pages, position="top")
+
+
+def open_page(title: str) -> None:
+    """Begin a page with its heading.
+
+    Until ``st.navigation`` has run once, Streamlit serves a link to anything in ``pages/`` without
+    running ``app.py``. Such a visit is routed here and started again.
+    """
+    if _ROUTED not in st.session_state:
+        route()
+        st.rerun()
+    st.set_page_config(page_title=f"{title} · survband")
+    st.title(title, anchor=False)

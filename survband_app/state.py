@@ -1,0 +1,31 @@
+"""What one visitor is working on.
+
+Streamlit's ordinary caches are shared by all visitors, so data and forests are kept here instead.
+A widget that must survive a change of page takes a ``key`` and ``persist_state="session"``.
+"""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+import streamlit as st
+
+from survband_core.data import Cohort, load_sample
+
+T = TypeVar("T")
+
+
+def kept(key: str, make: Callable[[], T]) -> T:
+    """The visitor's own object of this name, made on first use."""
+    if key not in st.session_state:
+        st.session_state[key] = make()
+    return st.session_state[key]
+
+
+def current_cohort() -> Cohort:
+    """The visitor's data: the veterans' trial until they choose their own."""
+    return kept("cohort", lambda: load_sample("veteran"))
+
+
+def set_cohort(cohort: Cohort) -> None:
+    """Use this cohort on every page. A new object means new data, and so a new forest."""
+    st.session_state["cohort"] = cohort

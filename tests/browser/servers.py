@@ -1,0 +1,61 @@
+"""Starts the real app in a process of its own."""
+
+import contextlib
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+SURVBAND = [sys.executable, "-m", "survband_app", "--no-browser", "--port"]
+STREAMLIT_RUN = [
+    *(sys.executable, "-m", "streamlit", "run", str(ROOT / "app.py")),
+    *("--server.headless=true", "--server.port"),
+]
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+@contextlib.contextmanager
+def running(command, **popen_options):
+    """Run `command` with a free port as its last argument, and yield the app's address.
+
+    Pages hide tracebacks from visitors, so one in the server's output fails the test here.
+    """
+    port = free_port()
+    with tempfile.TemporaryFile("a+") as log:
+
+        def output():
+            log.seek(0)
+            return log.read()
+
+        process = subprocess.Popen(
+            [*command, str(port)],
+            stdin=subprocess.DEVNULL,
+            stdout=log,
+            stderr=log,
+            **{"cwd": ROOT, **popen_options},
+        )
+        try:
+            deadline = time.monotonic() + 120
+            while not _answers(port):
+                assert process.poll() is None and time.monotonic() < deadline, output()
+                time.sleep(0.1)
+            yield f"http://127.0.0.1:{port}"
+        finally:
+            process.terminate()
+            try:
+                process.wait(timeout=30)
+            finally:
+                process.kill()
+        assert "Traceback" not in output(), output()
+
+
+def _answers(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
