@@ -1,0 +1,57 @@
+"""Runs a job behind a progress bar with a Cancel button."""
+
+from collections.abc import Hashable
+from concurrent.futures import wait
+from typing import Any, TypeVar
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from survband_app.jobs import Job, Work, Worker
+from survband_app.state import kept
+from survband_app.text import escape_markdown
+
+T = TypeVar("T")
+
+# Quick jobs show no bar, which would only flicker.
+_SECONDS_BEFORE_BAR = 0.3
+_SECONDS_BETWEEN_UPDATES = 0.1
+
+
+# The cache is here for its hook, which stops the work when the visitor closes the tab.
+@st.cache_resource(scope="session", on_release=Worker.cancel, show_spinner=False)
+def _worker() -> Worker:
+    return kept("worker", Worker)
+
+
+def with_progress(slot: DeltaGenerator, label: str, key: Hashable, work: Work[T]) -> T:
+    """The result of ``work(progress)``, which runs again only when ``key`` changes.
+
+    If it is cancelled or refused, ``slot`` (an ``st.empty``) says so and the page ends here. So
+    draw every control first.
+    """
+    job = _worker().job(label, key, work)
+    if not job.cancelled and wait([job.future], _SECONDS_BEFORE_BAR).not_done:
+        _watch(slot, label, job)
+    if job.cancelled:
+        with slot.container():
+            st.info("Cancelled. Your choices are kept: change one, or start again.")
+            st.button("Start again", type="primary", on_click=_worker().forget, args=(label,))
+        st.stop()
+    try:
+        return job.future.result()
+    except ValueError as error:
+        slot.error(escape_markdown(error))
+    except MemoryError:
+        slot.error("This machine ran out of memory. Use fewer pairs, or fewer patients per tree.")
+    st.stop()
+
+
+def _watch(slot: DeltaGenerator, label: str, job: Job[Any]) -> None:
+    with slot.container(horizontal=True, vertical_alignment="bottom"):
+        bar = st.progress(job.share_done, f"{label}…")
+        st.button("Cancel", key=f"cancel {label}", on_click=job.cancel)
+    while not job.cancelled and wait([job.future], _SECONDS_BETWEEN_UPDATES).not_done:
+        # Each update is also Streamlit's chance to act on a click.
+        bar.progress(job.share_done, f"{label}… {job.share_done:.0%}")
+    slot.empty()
