@@ -1,9 +1,14 @@
-"""Carries the checkout's top-level app files and sample data into the packages of a wheel."""
+"""The build backend: setuptools', with the checkout's top-level app files added to a wheel."""
 
 import shutil
+import subprocess
+import sys
+import tempfile
 from pathlib import Path
+from typing import Any
 
-from setuptools.command.build_py import build_py
+from setuptools import build_meta
+from setuptools.build_meta import *  # noqa: F403
 
 # survband_app.locations and survband_core.data.samples look in these places first.
 CARRIED = {
@@ -12,13 +17,19 @@ CARRIED = {
 }
 
 
-class BuildPy(build_py):
-    def run(self) -> None:
-        super().run()
-        if self.editable_mode:
-            return
+def build_wheel(wheel_directory: str, *args: Any, **kwargs: Any) -> str:
+    name = build_meta.build_wheel(wheel_directory, *args, **kwargs)
+    with tempfile.TemporaryDirectory() as scratch:
+        _wheel("unpack", "--dest", scratch, Path(wheel_directory, name))
+        (unpacked,) = Path(scratch).iterdir()
         for folder, patterns in CARRIED.items():
             for source in (path for pattern in patterns for path in Path().glob(pattern)):
-                target = Path(self.build_lib, folder, source)
+                target = unpacked / folder / source
                 target.parent.mkdir(parents=True, exist_ok=True)
                 shutil.copyfile(source, target)
+        _wheel("pack", "--dest-dir", wheel_directory, unpacked)
+    return name
+
+
+def _wheel(*arguments: str | Path) -> None:
+    subprocess.run([sys.executable, "-m", "wheel", *arguments], check=True)
