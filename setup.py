@@ -1,0 +1,61 @@
+"""Builds the Cython kernel. Everything else about the package is in pyproject.toml."""
+
+import os
+import sysconfig
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+
+KERNEL = Path("survband_core/forest/kernel")
+
+# tests/sanitize.py sets this to build with bounds checks and the sanitizers.
+CHECKED = os.environ.get("SURVBAND_CHECKED_BUILD") == "1"
+SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if CHECKED else []
+
+
+class BuildKernel(build_ext):
+    """Chooses flags once the compiler is known."""
+
+    def build_extension(self, ext: Extension) -> None:
+        # Fused multiply-adds round differently, and both growers must give the same trees.
+        if self.compiler.compiler_type == "msvc":
+            flags, avx2 = ["/O2", "/fp:precise"], ["/arch:AVX2"]
+        else:
+            flags = ["-O1" if CHECKED else "-O3", "-ffp-contract=off", "-fno-math-errno"]
+            avx2 = ["-mavx2", "-mfma", "-mbmi", "-mbmi2", "-mpopcnt"]
+        # Python's own flags make signed overflow wrap, which would hide it from the sanitizer.
+        flags += [*SANITIZERS, "-fno-wrapv"] if CHECKED else []
+        target = os.environ.get("ARCHFLAGS") or sysconfig.get_platform()
+        x86_only = target.endswith(("x86_64", "amd64")) and "arm" not in target
+        if ext.name.endswith("avx2") and x86_only:
+            flags += avx2
+        ext.extra_compile_args, ext.extra_link_args = flags, SANITIZERS
+        super().build_extension(ext)
+
+
+extensions = [
+    Extension(
+        ".".join(source.with_suffix("").parts),
+        [source.as_posix()],
+        include_dirs=[KERNEL.as_posix()],
+        depends=[header.as_posix() for header in KERNEL.glob("*.h")],
+    )
+    for source in sorted(KERNEL.glob("*.pyx"))
+]
+
+setup(
+    cmdclass={"build_ext": BuildKernel},
+    ext_modules=cythonize(
+        extensions,
+        build_dir="build/checked" if CHECKED else "build/cython",
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": CHECKED,
+            "initializedcheck": CHECKED,
+            "wraparound": False,
+            "cdivision": True,
+        },
+    ),
+)

@@ -1,0 +1,49 @@
+"""From a subject's leaves to a band, by any of the methods."""
+
+from collections.abc import Iterable, Sequence
+from numbers import Real
+
+import numpy as np
+
+from ..checks import whole_number
+from ..forest.batch import Leaves
+from ..forest.training import Training
+from ..limits import MAX_DRAWS
+from .draft import Draft, Request
+from .moments import hazard_moments, supported_until
+from .paper import paper_drafts
+from .pool import gather_pool, influence_moments
+from .pooled import pooled_draft
+
+METHODS = ("smoothed", "projected", "pooled")
+
+
+def check_band_options(alpha: object, method: object, n_draws: object) -> None:
+    if not isinstance(alpha, Real) or not 0 < float(alpha) < 1:
+        raise ValueError(f"alpha must lie between 0 and 1 (0.05 gives a 95% band), not {alpha!r}.")
+    if not isinstance(method, str) or method not in METHODS:
+        raise ValueError(f'method must be "smoothed", "projected" or "pooled", not {method!r}.')
+    draws = whole_number("n_draws", n_draws, 2, MAX_DRAWS)
+    tail = min(float(alpha), 1 - float(alpha))
+    if draws * tail < 1 - 1e-9:
+        raise ValueError(
+            f"{draws:,} draws (n_draws, M) are too few to find the critical value for "
+            f"alpha = {alpha:g}. Use at least {np.ceil(1 / tail - 1e-9):,.0f}."
+        )
+
+
+def draft_band(
+    subjects: Sequence[Iterable[Leaves]],
+    training: Training,
+    grid: np.ndarray,
+    method: str,
+    n_draws: int,
+    seed: int,
+) -> Draft:
+    """For one subject, or for the difference between two."""
+    until = min(supported_until(subject, training) for subject in subjects)
+    request = Request(grid, until, len(subjects) == 2, n_draws, seed)
+    if method == "pooled":
+        pools = [gather_pool(subject, training, grid) for subject in subjects]
+        return pooled_draft(pools, influence_moments(subjects, pools), request)
+    return next(paper_drafts(hazard_moments(subjects, training, grid), request, [method]))

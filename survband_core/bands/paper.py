@@ -1,0 +1,30 @@
+"""The bands of Formentini, Liang and Zhu: "projected" and "smoothed"."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from .correction import EIGENVALUE_FLOOR, project, smooth, smooth_diagonal
+from .critical import simulate_maxima
+from .draft import Draft, Request, symmetric, variance_changes
+from .moments import Moments
+
+
+def paper_drafts(moments: Moments, request: Request, methods: Sequence[str]) -> Iterator[Draft]:
+    projected = project(moments.covariance)
+    raw = np.diag(moments.covariance)
+    changes = variance_changes(raw, moments.variances_without, projected.variances)
+    for method in methods:
+        smoothed = method == "smoothed"
+        covariance = smooth_diagonal(projected) if smoothed else projected
+        without = covariance.variances + (smooth(changes) if smoothed else changes)
+        yield Draft(
+            request=request,
+            method=method,
+            estimate=moments.mean,
+            variances=covariance.variances,
+            maxima=simulate_maxima(covariance, request.n_draws, request.seed),
+            rule=symmetric,
+            estimates_without=moments.means_without,
+            variances_without=np.maximum(without, EIGENVALUE_FLOOR),
+        )

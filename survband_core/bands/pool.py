@@ -1,0 +1,70 @@
+"""A subject's pool: everyone who shares a leaf with them, weighted by how often.
+
+The symbols are those of docs/method.md, "The pooled band".
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..forest.batch import Leaves
+from ..forest.kernel import curves
+from ..forest.training import Training
+from .moments import N_GROUPS, Moments, combine
+
+
+@dataclass(frozen=True, eq=False)
+class Pool:
+    weights: np.ndarray  # w, by row; they add up to one
+    hazard: np.ndarray  # L, by grid time
+    cells: np.ndarray  # by row: the first grid time that is not before its own
+    # A row's influence φ on L. Before the row's own time it is the same for all rows.
+    while_at_risk: np.ndarray  # by grid time
+    afterwards: np.ndarray  # by row
+
+    def influence_curves(self, leaves: Leaves) -> np.ndarray:
+        """g for each tree, shaped (2, pairs, times)."""
+        early = self.while_at_risk.astype(np.float32)
+        return curves.influence_curves(*leaves, self.cells, early, self.afterwards)
+
+
+def gather_pool(subject: Iterable[Leaves], training: Training, grid: np.ndarray) -> Pool:
+    weights = np.zeros(training.n_rows)
+    for leaves in subject:
+        curves.add_weights(*leaves, weights)
+    weights /= weights.sum()
+    time, cells = training.time, training.cells(grid)
+    at_risk = np.cumsum(weights[::-1])[::-1][np.searchsorted(time, time)]
+    step = np.divide(training.event, at_risk, out=np.zeros_like(weights), where=weights > 0)
+    exposure = np.cumsum(weights * step**2)[np.searchsorted(time, time, side="right") - 1]
+
+    def up_to_grid(values: np.ndarray) -> np.ndarray:
+        return np.cumsum(np.bincount(cells, values, len(grid) + 1))[:-1]
+
+    return Pool(
+        weights=weights,
+        hazard=up_to_grid(weights * step),
+        cells=cells,
+        while_at_risk=-up_to_grid(weights * step**2),
+        afterwards=step - exposure,
+    )
+
+
+def influence_moments(subjects: Sequence[Iterable[Leaves]], pools: Sequence[Pool]) -> Moments:
+    """Of one subject's influence curves, or of the first's minus the second's."""
+    n_times, n_pairs = len(pools[0].hazard), 0
+    sums, products = np.zeros((2, N_GROUPS, n_times))
+    cross = np.zeros((n_times, n_times))
+    for chunks in zip(*subjects, strict=True):
+        # Single precision within a chunk is far finer than the noise from the trees.
+        both = pools[0].influence_curves(chunks[0])
+        if len(pools) > 1:
+            both -= pools[1].influence_curves(chunks[1])
+        cross += both[0].T @ both[1]
+        groups = (n_pairs + np.arange(chunks[0].n_pairs)) % N_GROUPS
+        membership = (np.arange(N_GROUPS)[:, None] == groups).astype(np.float32)
+        sums += membership @ (both[0] + both[1])
+        products += membership @ (both[0] * both[1])
+        n_pairs += chunks[0].n_pairs
+    return combine(sums, products, cross, n_pairs)

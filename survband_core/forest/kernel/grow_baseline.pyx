@@ -1,0 +1,3 @@
+# The grower for any processor.
+
+include "grower.pxi"

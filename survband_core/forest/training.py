@@ -1,0 +1,67 @@
+"""The training data as the kernel reads them: in time order, with each covariate ranked once."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .outcomes import with_tolerance
+
+
+@dataclass(frozen=True, eq=False)
+class Training:
+    """Rows are sorted by time, events first. Ranks only speed up sorting: they put any subsample
+    in the order that it has on its own, so nothing leaks from one tree's rows to another's."""
+
+    time: np.ndarray
+    event: np.ndarray  # uint8
+    tie_group: np.ndarray  # equal for events at the same time, and for nothing else
+    tied_events: bool
+    position: np.ndarray  # the user's row -> the row here
+    values: np.ndarray  # (covariates, rows); NaN is a gap; a category's values are its codes
+    rank: np.ndarray  # like values; all different, with gaps last
+    code: np.ndarray  # like values; equal for equal values
+    n_levels: np.ndarray  # by covariate; 0 unless it is an unordered category
+    n_known: np.ndarray  # by covariate; rows without a gap
+    has_ties: np.ndarray  # by covariate; uint8
+
+    @property
+    def n_rows(self) -> int:
+        return len(self.time)
+
+    def cells(self, grid: np.ndarray) -> np.ndarray:
+        """For each row, the first of the sorted times that is not before its own."""
+        return np.searchsorted(with_tolerance(grid), self.time).astype(np.int32)
+
+
+def prepare_training(
+    matrix: np.ndarray, n_levels: np.ndarray, event: np.ndarray, time: np.ndarray
+) -> Training:
+    n_rows = len(time)
+    if len(matrix) != n_rows:
+        raise ValueError(f"X has {len(matrix):,} rows and y has {n_rows:,}. They must match.")
+    if not event.any():
+        raise ValueError(
+            f"There are no events: all {n_rows:,} training subjects are censored, so there is no "
+            "hazard to estimate. Check which values of the status mean the event."
+        )
+    by_time = np.lexsort((~event, time))
+    event, time = event[by_time], time[by_time]
+    tied = np.append(False, event[1:] & (time[1:] == time[:-1]))
+    values = np.ascontiguousarray(matrix.T[:, by_time])
+    rank, code = np.empty(values.shape, np.int32), np.empty(values.shape, np.int32)
+    for j, column in enumerate(values):
+        rank[j, np.argsort(column, kind="stable")] = np.arange(n_rows)
+        code[j] = column if n_levels[j] else np.unique(column, return_inverse=True)[1]
+    return Training(
+        time=time,
+        event=event.astype(np.uint8),
+        tie_group=np.cumsum(~tied, dtype=np.int32),
+        tied_events=bool(tied.any()),
+        position=np.argsort(by_time).astype(np.int32),
+        values=values,
+        rank=rank,
+        code=code,
+        n_levels=n_levels.astype(np.int32),
+        n_known=np.sum(~np.isnan(values), axis=1, dtype=np.int32),
+        has_ties=((n_levels > 0) | (code.max(axis=1) < n_rows - 1)).astype(np.uint8),
+    )
