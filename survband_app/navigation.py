@@ -4,9 +4,9 @@ import streamlit as st
 
 from survband_app.locations import ASSETS, SITE
 
-BANDS_PAGE = "pages/bands.py"
-DATA_PAGE = "pages/data.py"
-ABOUT_PAGE = "pages/about.py"
+BANDS_PAGE = SITE / "pages/bands.py"
+DATA_PAGE = SITE / "pages/data.py"
+ABOUT_PAGE = SITE / "pages/about.py"
 
 # A page's address is its file's name, so renaming a file breaks people's links.
 _TITLES = {BANDS_PAGE: "Curves and bands", DATA_PAGE: "Data", ABOUT_PAGE: "About the band"}
@@ -15,15 +15,14 @@ _ROUTED = "routed"
 
 def route() -> st.Page:
     """Draw what surrounds every page, and return the page that the visitor asked for."""
-    icon = ASSETS / "icon.svg"
     # Streamlit would fetch a Material icon for the browser's tab from another site.
-    st.set_page_config(page_icon=icon, layout="wide")
-    st.logo(icon, size="large")
+    st.set_page_config(page_icon=ASSETS / "icon.svg", layout="wide")
+    st.logo(ASSETS / "logo.svg", size="large")
     st.session_state[_ROUTED] = True
     pages = [
-        st.Page(SITE / script, title=title, default=script == BANDS_PAGE)
+        st.Page(script, title=title, default=script == BANDS_PAGE)
         for script, title in _TITLES.items()
-        if (SITE / script).exists()
+        if script.exists()
     ]
     return st.navigation(pages, position="top")
 

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from survband_core.data import Cohort
+
 SCALE_NAMES = {"cumulative_hazard": "Cumulative hazard", "survival": "Survival"}
 
 
@@ -12,6 +14,13 @@ def number(value: float) -> str:
 
 def count(how_many: int, noun: str) -> str:
     return f"{how_many:,} {noun}{'' if how_many == 1 else 's'}"
+
+
+def cohort_size(cohort: Cohort, noun: str) -> str:
+    """Such as "137 patients, 128 events, 6 covariates"."""
+    n_rows, n_covariates = cohort.X.shape
+    n_events = int(cohort.y["event"].sum())
+    return f"{count(n_rows, noun)}, {count(n_events, 'event')}, {count(n_covariates, 'covariate')}"
 
 
 def at_time(time: float, time_unit: str | None) -> str:

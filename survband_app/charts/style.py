@@ -31,7 +31,7 @@ def time_title(time_unit: str | None) -> str:
     return f"Time ({time_unit})" if time_unit else "Time"
 
 
-def new_figure(x_title: str, y_title: str, height: int = 460) -> go.Figure:
+def new_figure(x_title: str, y_title: str, height: int = 440) -> go.Figure:
     """An empty chart. The titles are escaped here; the names of traces are the caller's to."""
     axis = {
         "automargin": True,
@@ -49,7 +49,7 @@ def new_figure(x_title: str, y_title: str, height: int = 460) -> go.Figure:
             "font": {"family": '"Source Sans", sans-serif', "size": 14, "color": INK},
             "paper_bgcolor": "white",
             "plot_bgcolor": "white",
-            "margin": {"l": 10, "r": 10, "t": 60, "b": 10},
+            "margin": {"l": 10, "r": 10, "t": 40, "b": 10},
             "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
             "hoverlabel": {"bgcolor": "white", "font": {"color": INK}},
             "xaxis": {**axis, "title": {"text": escape_plotly(x_title), "standoff": 10}},

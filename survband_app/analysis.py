@@ -1,0 +1,130 @@
+"""The main job, as the app and the command line both do it: hold out, fit, draw bands."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from survband_app.cautions import collected_cautions
+from survband_core import PairedSurvivalForest
+from survband_core.bands.band import STABLE_SHIFT, Band
+from survband_core.data import Cohort
+from survband_core.limits import MAX_PAIRS
+
+Progress = Callable[[int, int], None]
+
+METHODS = ("smoothed", "pooled", "projected")
+SCALES = ("cumulative_hazard", "survival")
+
+
+@dataclass(frozen=True)
+class ForestPlan:
+    """Everything that decides the trees. None leaves a setting to the library."""
+
+    cohort: Cohort
+    held_out: frozenset[int]
+    n_pairs: int = 10_000
+    subsample_size: int | None = None
+    node_size: int = 5
+    mtry: int | None = None
+    seed: int = 0
+
+    def fit(self, progress: Progress | None = None) -> PairedSurvivalForest:
+        training = np.ones(len(self.cohort.y), dtype=bool)
+        training[list(self.held_out)] = False
+        forest = PairedSurvivalForest(
+            n_pairs=self.n_pairs,
+            subsample_size=self.subsample_size,
+            min_samples_leaf=self.node_size,
+            max_features="half" if self.mtry is None else self.mtry,
+            random_state=self.seed,
+        )
+        return forest.fit(self.cohort.X.loc[training], self.cohort.y[training], progress=progress)
+
+
+@dataclass(frozen=True)
+class BandSettings:
+    """What can change without growing a tree."""
+
+    alpha: float = 0.05
+    method: str = "smoothed"
+    n_draws: int = 1000
+
+
+@dataclass(frozen=True)
+class SubjectBand:
+    """A band, whose it is, and what happened to them."""
+
+    label: str
+    band: Band
+    time: float
+    event: bool
+
+    def on_scale(self, scale: str) -> "SubjectBand":
+        return replace(self, band=self.band.survival()) if scale == "survival" else self
+
+
+class KeptForest:
+    """The latest forest, which is extended when a new plan only asks for more pairs."""
+
+    def __init__(self) -> None:
+        self._latest: tuple[ForestPlan, PairedSurvivalForest] | None = None
+
+    def grow(self, plan: ForestPlan, progress: Progress | None = None) -> PairedSurvivalForest:
+        """The forest for this plan. If the work is cancelled, the last forest stays as it was."""
+        if self._latest is not None:
+            last_plan, forest = self._latest
+            more = plan.n_pairs - forest.n_pairs
+            if more >= 0 and replace(last_plan, n_pairs=plan.n_pairs) == plan:
+                if more:
+                    forest.add_pairs(more, progress=progress)
+                return forest
+        self._latest = plan, plan.fit(progress)
+        return self._latest[1]
+
+
+def subject_bands(
+    forest: PairedSurvivalForest,
+    cohort: Cohort,
+    rows: Sequence[int],
+    settings: BandSettings,
+    progress: Progress | None = None,
+) -> tuple[list[SubjectBand], list[str]]:
+    """Cumulative hazard bands for rows left out of training, and any warnings about those rows."""
+    with collected_cautions() as cautions:
+        bands = forest.predict_band(
+            cohort.X.iloc[list(rows)],
+            alpha=settings.alpha,
+            method=settings.method,
+            n_draws=settings.n_draws,
+            progress=progress,
+        )
+    time, event = cohort.y["time"], cohort.y["event"]
+    subjects = [
+        SubjectBand(cohort.labels[row], band, float(time[row]), bool(event[row]))
+        for row, band in zip(rows, bands, strict=True)
+    ]
+    return subjects, cautions
+
+
+def bands_table(subjects: Sequence[SubjectBand]) -> pd.DataFrame:
+    """One row a subject and time, saying what kind of band it is."""
+    frames = []
+    for subject in subjects:
+        band = subject.band
+        frame = band.to_frame().assign(scale=band.scale, method=band.method, alpha=band.alpha)
+        frame.insert(0, "subject", subject.label)
+        frames.append(frame)
+    return pd.concat(frames, ignore_index=True)
+
+
+def pairs_for_stability(n_pairs: int, seed_shift: float) -> int:
+    """A round number of pairs to try next, for a band that moves by ``seed_shift``.
+
+    The shift falls as 1 / √pairs. It is itself a noisy estimate, so aim a fifth further, but never
+    more than ten times at once.
+    """
+    factor = min(1.2 * (seed_shift / STABLE_SHIFT) ** 2, 10)
+    return min(1000 * math.ceil(n_pairs * factor / 1000), MAX_PAIRS)
