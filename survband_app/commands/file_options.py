@@ -1,0 +1,133 @@
+"""The options that say how to read a file, shared by the commands that take one."""
+
+import argparse
+import shlex
+import sys
+from collections.abc import Mapping
+
+from survband_core.data import Cohort
+from survband_core.data.dates import ORDERS
+from survband_core.data.follow_up import DAYS_IN
+from survband_core.data.messages import Question, Refusal
+from survband_core.data.reading import Reading, interpret, load
+from survband_core.data.roles import NONE, Roles
+from survband_core.data.table import read_table
+
+# The flags for read_cohort's lists and dicts take one item at a time.
+_SINGULAR = {"event_values": "event_value", "types": "type"}
+
+
+def _pair(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"write {text!r} as COLUMN=VALUE")
+    return name, value
+
+
+def add_file_options(parser: argparse.ArgumentParser) -> None:
+    """Add the file itself, and the options."""
+    parser.add_argument("file", metavar="FILE", help="text, Excel, SPSS, Stata, SAS, R or Parquet")
+
+    add = parser.add_argument_group(
+        "columns", "What is left out is inferred, or asked."
+    ).add_argument
+    add("--time", metavar="COLUMN", help="follow-up time or, with --start, the end date")
+    add("--event", metavar="COLUMN", help="the status, or the date of the event")
+    add(
+        "--event-value",
+        action="append",
+        metavar="VALUE",
+        help="a status that means the event; repeat for several",
+    )
+    add("--start", metavar="COLUMN", help="the date on which follow-up starts")
+    add("--censored-time", metavar="COLUMN", help="stands in for --time where there is no event")
+    add("--closing-date", metavar="YYYY-MM-DD", help="censor all follow-up on this date")
+    add("--time-unit", choices=list(DAYS_IN), help="the unit of follow-up")
+    add("--label", metavar="COLUMN", help="what identifies a subject")
+    add("--no-label", dest="label", action="store_const", const=NONE, help="use row numbers")
+    add("--keep", action="append", type=_pair, metavar="COLUMN=VALUE", help="use only these rows")
+    add("--skip-invalid", action="store_true", help="leave out negative or unreadable times")
+    add("--covariates", metavar="A,B,...", help="use just these columns as covariates")
+    add(
+        "--type",
+        action="append",
+        type=_pair,
+        metavar="COLUMN=TYPE",
+        help="numeric or categorical; repeat for several",
+    )
+
+    add = parser.add_argument_group("spelling of the file").add_argument
+    add("--sheet", metavar="NAME", help="a workbook's sheet, or an R file's data frame")
+    add("--header-row", type=int, metavar="N", help="the row of column names, from 1")
+    add("--encoding", metavar="NAME", help="the text encoding, such as cp1250")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
+    add("--date-order", choices=list(ORDERS), help="for dates such as 03/04/2020")
+    add("--missing", action="append", metavar="VALUE", help="also a gap, as in --missing=-99")
+
+
+def reading_from_options(args: argparse.Namespace) -> Reading:
+    data, name = load(args.file)
+    try:
+        table = read_table(
+            data,
+            sheet=args.sheet,
+            header_row=args.header_row,
+            encoding=args.encoding,
+            decimal=args.decimal,
+            date_order=args.date_order,
+            missing=args.missing or (),
+        )
+        roles = Roles(
+            time=args.time,
+            start=args.start,
+            censored_time=args.censored_time,
+            closing_date=args.closing_date,
+            time_unit=args.time_unit,
+            event=args.event,
+            event_values=tuple(args.event_value) if args.event_value else None,
+            label=args.label,
+            keep=dict(args.keep or ()),
+            skip_invalid=args.skip_invalid,
+            covariates=_names(args.covariates, list(table.columns)),
+            types=dict(args.type or ()),
+        )
+        return interpret(table, roles, name)
+    except Question as question:
+        raise Refusal(question.worded("Use", _as_flag)) from None
+
+
+def cohort_from_options(args: argparse.Namespace) -> Cohort:
+    """The cohort. How it was read goes to standard error."""
+    reading = reading_from_options(args)
+    outcomes = reading.outcomes
+    for line in (f"{outcomes.in_words}. {outcomes.rule}", *reading.cautions):
+        print(line, file=sys.stderr)
+    return reading.cohort
+
+
+def _names(text: str | None, columns: list[str]) -> tuple[str, ...] | None:
+    """Split a list at its commas, but not at those within a name such as "Weight, kg"."""
+    if text is None:
+        return None
+    parts, names = text.split(","), []
+    while parts:
+        size = next((n for n in range(len(parts), 1, -1) if ",".join(parts[:n]) in columns), 1)
+        names.append(",".join(parts[:size]))
+        del parts[:size]
+    return tuple(name for name in names if name.strip())
+
+
+def _flag(option: str) -> str:
+    return "--" + _SINGULAR.get(option, option).replace("_", "-")
+
+
+def _as_flag(option: str, value: object) -> str:
+    if value is None:
+        return f"{_flag(option)} {'YYYY-MM-DD' if option == 'closing_date' else 'COLUMN'}"
+    if isinstance(value, bool):
+        return _flag(option if value else f"no_{option}")
+    if isinstance(value, Mapping):
+        value = "=".join(*value.items())
+    elif isinstance(value, list):
+        (value,) = value
+    return f"{_flag(option)} {shlex.quote(str(value))}"

@@ -1,0 +1,77 @@
+"""``survband inspect``: show how a file is read."""
+
+import argparse
+import json
+from typing import Any
+
+from survband_app.commands.file_options import add_file_options, reading_from_options
+from survband_app.wording import count
+from survband_core.data.messages import listed
+from survband_core.data.reading import Reading
+from survband_core.data.summary import describe_covariate
+
+
+def add_parser(subparsers: Any) -> None:
+    parser = subparsers.add_parser(
+        "inspect",
+        help="show how a file is read",
+        description="Show how a file is read: its follow-up, its events and its covariates.",
+    )
+    add_file_options(parser)
+    parser.add_argument("--json", action="store_true", help="print JSON instead of text")
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    reading = reading_from_options(args)
+    print(json.dumps(as_json(reading), indent=2) if args.json else as_text(reading))
+    return 0
+
+
+def as_json(reading: Reading) -> dict[str, object]:
+    cohort, roles = reading.cohort, reading.outcomes.roles
+    return {
+        "time": roles.time,
+        "start": roles.start or None,
+        "censored_time": roles.censored_time or None,
+        "time_unit": cohort.time_unit,
+        "event": roles.event,
+        "event_values": list(roles.event_values or ()),
+        "label": roles.label or None,
+        "subjects": len(cohort.y),
+        "events": int(cohort.y["event"].sum()),
+        "covariates": list(cohort.X),
+        "categorical": list(cohort.X.select_dtypes("category")),
+        "columns_left_out": reading.left_out,
+        "rows_left_out": list(reading.outcomes.unusable),
+        "notes": [*reading.table.notes, *reading.warnings],
+    }
+
+
+def as_text(reading: Reading) -> str:
+    cohort, outcomes, table = reading.cohort, reading.outcomes, reading.table
+    label = f'"{outcomes.roles.label}"' if outcomes.roles.label else "row number"
+    lines = [
+        f"{cohort.name}: {table.format}, {count(len(table), 'row')}, "
+        f"{count(len(table.columns), 'column')}",
+        f"{count(len(cohort.y), 'subject')}, labelled by {label}: {outcomes.in_words}.",
+        outcomes.rule,
+        "",
+        "Covariates",
+    ]
+    width = min(40, max(map(len, cohort.X)))
+    for name, values in cohort.X.items():
+        gaps = f"; {count(n, 'gap')}" if (n := int(values.isna().sum())) else ""
+        lines.append(f"  {name:<{width}}  {describe_covariate(values)}{gaps}")
+
+    by_reason: dict[str, list[str]] = {}
+    for name, reason in reading.left_out.items():
+        by_reason.setdefault(reason, []).append(name)
+    sections = {
+        "Columns left out": [f"{listed(names)} ({reason})" for reason, names in by_reason.items()],
+        "Notes": [*table.notes, *reading.warnings],
+    }
+    for title, entries in sections.items():
+        if entries:
+            lines += ["", title, *(f"  {entry}" for entry in entries)]
+    return "\n".join(lines)

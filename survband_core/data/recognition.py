@@ -1,0 +1,161 @@
+"""Decide what each column holds. What one column proves about spelling helps with the others."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from survband_core.data import cells as text
+from survband_core.data.column import Column
+from survband_core.data.dates import ORDERS, fitting_orders, read_dates, same_dates
+from survband_core.data.formats.raw import Heading, RawTable
+from survband_core.data.messages import Question, quoted
+from survband_core.data.numbers import BOUND, Readings, decimal_mark, read_bounds, read_numbers
+
+_FEW_CODES = 6
+
+
+def recognise(
+    raw: RawTable, decimal: str | None, date_order: str | None, missing: Collection[str]
+) -> list[Column]:
+    """Turn columns of text into columns of numbers, dates or levels."""
+    columns: list[Column] = []
+    numbers: dict[int, Readings] = {}
+    dates: dict[int, dict[str, np.ndarray]] = {}
+    for index, (heading, written) in enumerate(zip(raw.headings or [], raw.cells, strict=True)):
+        cells = _with_gaps(text.tidy_all(written), missing)
+        readings = read_numbers(cells)
+        column = Column(
+            heading.name, "text", cells, readings.values("."), description=heading.description
+        )
+        if heading.value_labels:
+            column = _labelled(column, heading)
+            if column.kind == "text":
+                columns.append(column)
+                continue
+            readings = read_numbers(column.cells)
+        known = column.cells
+        if not readings.is_number[column.present].all():
+            known = text.blanked(known, text.among(known, text.UNKNOWN))
+        if found := _dates(known, readings):
+            dates[index] = found
+            # An "unknown" date of death stays: it still says that there was a death.
+            column = replace(column, kind="date")
+        elif _mostly_numbers(known, readings):
+            numbers[index] = readings
+            column = replace(column, kind="number", cells=known)
+        columns.append(column)
+
+    marks = {mark for readings in numbers.values() for mark in readings.marks}
+    for index, readings in numbers.items():
+        mark = decimal or decimal_mark(readings, marks, raw.usual_decimal)
+        columns[index] = _settle_numbers(columns[index], readings, mark)
+    orders = {index: fitting_orders(readings_) for index, readings_ in dates.items()}
+    proved = {fitting[0] for fitting in orders.values() if len(fitting) == 1}
+    for index, fitting in orders.items():
+        columns[index] = _settle_dates(columns[index], dates[index], fitting, proved, date_order)
+    return columns
+
+
+def _with_gaps(cells: pa.Array, extra: Collection[str]) -> pa.Array:
+    spellings = set(text.MISSING)
+    # Beside "+", a dash is a negative result.
+    if pc.any(pc.is_in(cells, pa.array(["+", "++", "+++"]))).as_py():
+        spellings -= {"-", "--", "–"}
+    for spelling in extra:
+        spellings |= {text.tidy(spelling).lower(), f"{text.tidy(spelling)}.0"}
+    return text.blanked(cells, text.among(cells, spellings))
+
+
+def _labelled(column: Column, heading: Heading) -> Column:
+    """Put the file's labels in place of its codes, unless they only annotate a measurement."""
+    codes = text.tidy_all(pa.array(list(heading.value_labels), pa.string()))
+    labels = text.tidy_all(pa.array(list(heading.value_labels.values()), pa.string()))
+    labels = pc.if_else(pc.equal(labels, ""), codes, labels)
+    found = labels.take(pc.index_in(column.cells, codes))
+    has_label = found.is_valid().to_numpy(False)
+    unlabelled = pc.count_distinct(column.cells.filter(~has_label)).as_py()
+    absent = text.among(found, text.MISSING | text.UNKNOWN)
+    meaningful = pc.count_distinct(found.filter(~absent)).as_py()
+    if unlabelled >= meaningful and unlabelled and not column.unreadable.any():
+        return replace(column, kind="number", cells=text.blanked(column.cells, absent))
+    cells = _with_gaps(pc.coalesce(found, column.cells), ())
+    return replace(
+        column,
+        cells=cells,
+        numbers=np.where(cells.is_valid().to_numpy(False), column.numbers, np.nan),
+        order=tuple(labels.to_pylist()) if heading.ordered else (),
+    )
+
+
+def _dates(cells: pa.Array, readings: Readings) -> dict[str, np.ndarray] | None:
+    numbers = readings.point[readings.is_number]
+    if len(numbers) <= (len(cells) - cells.null_count) / 2:
+        return read_dates(cells)
+    # Numbers such as 20200131 are dates only if every one of them is.
+    found = read_dates(cells) if (numbers >= 19e6).all() else None
+    return found if found and not np.isnat(found["ymd"][readings.is_number]).any() else None
+
+
+def _mostly_numbers(cells: pa.Array, readings: Readings) -> bool:
+    numbers = readings.values(".")[readings.is_number]
+    others = len(cells) - cells.null_count - len(numbers)
+    if not others or not len(numbers):
+        return bool(len(numbers))
+    # Grades 1, 2, 3 and "anaplastic" are categories, and nothing is lost by keeping them so.
+    codes = np.unique(numbers)
+    if len(codes) <= min(_FEW_CODES, len(numbers) / 3) and (codes % 1 == 0).all():
+        return False
+    return len(numbers) >= others - text.matching(cells, BOUND).sum()
+
+
+def _settle_numbers(column: Column, readings: Readings, mark: str | None) -> Column:
+    column = replace(column, numbers=readings.values(mark or "."))
+    if column.unreadable.any():
+        bounds = read_bounds(column.cells)
+        if bounds.is_number.any():
+            own = "," if readings.marks == {","} else mark or "."
+            column = replace(column, bounds=bounds.values(own))
+    if mark:
+        return column
+    row = int(np.flatnonzero(readings.two_way)[0])
+    low, high = sorted((readings.point[row], readings.comma[row]), key=abs)
+    question = Question(
+        f"In column {quoted(column.name)}, {quoted(column.cells[row].as_py())} could be "
+        f"{text.number_text(high)} or a decimal number near {low:.0f}. Say whether the file's "
+        "decimal mark is a point or a comma.",
+        decimal=[".", ","],
+    )
+    return replace(column, doubt=question)
+
+
+def _settle_dates(
+    column: Column,
+    readings: dict[str, np.ndarray],
+    fitting: list[str],
+    proved: set[str],
+    chosen: str | None,
+) -> Column:
+    column = replace(column, numbers=np.full(len(column.cells), np.nan))
+    if len(fitting) > 1 and len(proved) == 1 and proved <= set(fitting):
+        fitting = list(proved)
+    # An answer settles the doubtful columns; it does not overrule one that fits one order only.
+    if chosen and (len(fitting) != 1 or not np.isnat(readings[chosen][column.present]).any()):
+        return replace(column, dates=readings[chosen])
+    orders = fitting or list(ORDERS)
+    first = readings[orders[0]]
+    rival = next((order for order in orders if not same_dates(readings[order], first)), None)
+    if rival is None:
+        return replace(column, dates=first)
+    if fitting:
+        example = column.examples(column.present & (readings[rival] != first) & ~np.isnat(first))[0]
+        doubt = f"could be read {' or '.join(ORDERS[order] for order in fitting)}, as {example} can"
+    else:
+        doubt = "have the day first in some rows and the month or year first in others"
+    question = Question(
+        f"The dates in column {quoted(column.name)} {doubt}. Say which comes first.",
+        date_order=orders,
+    )
+    return replace(column, dates=first, doubt=question)
