@@ -44,7 +44,7 @@ def as_json(reading: Reading) -> dict[str, object]:
         "categorical": list(cohort.X.select_dtypes("category")),
         "columns_left_out": reading.left_out,
         "rows_left_out": list(reading.outcomes.unusable),
-        "notes": [*reading.table.notes, *reading.warnings],
+        "notes": reading.warnings,
     }
 
 
@@ -69,7 +69,7 @@ def as_text(reading: Reading) -> str:
         by_reason.setdefault(reason, []).append(name)
     sections = {
         "Columns left out": [f"{listed(names)} ({reason})" for reason, names in by_reason.items()],
-        "Notes": [*table.notes, *reading.warnings],
+        "Notes": reading.warnings,
     }
     for title, entries in sections.items():
         if entries:

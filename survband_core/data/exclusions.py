@@ -16,7 +16,7 @@ IDENTIFIER = "an identifier"
 # Nobody would miss these.
 OBVIOUS = (EMPTY, CONSTANT, ROW_NUMBER, IDENTIFIER)
 
-_LEAK = "gives the outcome away"
+LEAK = "gives the outcome away"
 _MOST_LEVELS = 100
 _SAMPLE = 5_000
 # A pattern counts as a leak only if chance would produce it less often than this.
@@ -35,7 +35,7 @@ def reason_to_leave_out(column: Column, outcomes: Outcomes) -> str | None:
     ):
         return IDENTIFIER
     if leak := _leak_by_name(column) or _leak_by_values(column, outcomes.y):
-        return f"{_LEAK}: {leak}"
+        return f"{LEAK}: {leak}"
     if column.name in outcomes.varying:
         return "differs between a subject's rows"
     if column.kind == "date":

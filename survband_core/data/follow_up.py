@@ -223,7 +223,8 @@ def _check_gaps(
         few = 0 if by_presence(table, roles) else 2
         if gaps.sum() <= max(rows.sum() / 2, few):
             continue
-        problem = f"{gaps.sum():,} of the {rows.sum():,} rows {who} the event have no time."
+        some = "The" if gaps.sum() == rows.sum() else f"{gaps.sum():,} of the"
+        problem = f"{some} {rows.sum():,} rows {who} the event have no time."
         filling = [
             column.name
             for column in columns

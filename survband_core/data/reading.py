@@ -18,6 +18,7 @@ from survband_core.data.roles import NONE, Roles
 from survband_core.data.table import Table, read_table
 
 Source = str | os.PathLike[str] | BinaryIO
+NOT_CHOSEN = "not chosen"
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +29,11 @@ class Reading:
     outcomes: Outcomes
     cohort: Cohort
     left_out: dict[str, str]
-    warnings: list[str]
+    covariate_warnings: list[str]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*self.table.notes, *self.outcomes.warnings, *self.covariate_warnings]
 
     @property
     def cautions(self) -> list[str]:
@@ -39,15 +44,17 @@ class Reading:
             if reason not in (*OBVIOUS, NOT_CHOSEN)
         ]
         unused = [f"Not used as covariates: {listed(columns)}."] if columns else []
-        return [*self.table.notes, *self.warnings, *unused]
-
-
-NOT_CHOSEN = "not chosen"
+        return [*self.warnings, *unused]
 
 
 def interpret(table: Table, roles: Roles, name: str) -> Reading:
     outcomes = read_outcomes(table, roles)
-    reasons = review_columns(outcomes)
+    return add_covariates(table, outcomes, review_columns(outcomes), roles, name)
+
+
+def add_covariates(
+    table: Table, outcomes: Outcomes, reasons: dict[str, str | None], roles: Roles, name: str
+) -> Reading:
     X, notes = read_covariates(outcomes, reasons, roles)
     left_out = {
         column: reason if reason and roles.covariates is None else NOT_CHOSEN
@@ -55,7 +62,7 @@ def interpret(table: Table, roles: Roles, name: str) -> Reading:
         if column not in X
     }
     cohort = Cohort(X, outcomes.y, outcomes.labels, name, outcomes.roles.time_unit)
-    return Reading(table, outcomes, cohort, left_out, outcomes.warnings + notes)
+    return Reading(table, outcomes, cohort, left_out, notes)
 
 
 def load(source: Source) -> tuple[bytes, str]:

@@ -19,9 +19,13 @@ def describe_covariate(values: pd.Series) -> str:
         counts = known.value_counts().sort_index().rename(_short)
     else:
         return f"{_short(known.min())} to {_short(known.max())}, median {_short(known.median())}"
-    shown = [f"{str(level)[:_LONGEST_LEVEL]} ({n:,})" for level, n in counts.head(4).items() if n]
+    shown = [f"{_cut(str(level))} ({n:,})" for level, n in counts.head(4).items() if n]
     more = int((counts > 0).sum()) - len(shown)
     return listed(shown) + (f" and {more:,} more" if more else "")
+
+
+def _cut(level: str) -> str:
+    return level if len(level) <= _LONGEST_LEVEL else f"{level[:_LONGEST_LEVEL]}…"
 
 
 def _short(number: float) -> str:

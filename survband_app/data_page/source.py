@@ -1,0 +1,75 @@
+"""Where the data come from: the visitor's file, or a sample."""
+
+import pandas as pd
+import streamlit as st
+
+from survband_app.data_page.draft import Desk
+from survband_app.data_page.questions import ask
+from survband_app.navigation import BANDS_PAGE
+from survband_app.state import set_cohort
+from survband_app.text import csv_bytes, escape_markdown
+from survband_core.data import limits, load_sample
+from survband_core.data.messages import Question
+from survband_core.data.samples import SAMPLES
+
+# Made-up patients, to be typed over.
+TEMPLATE = pd.DataFrame(
+    [
+        ("A-001", "14.5", "dead", "67", "male", "III"),
+        ("A-002", "36", "alive", "54", "female", "I"),
+        ("A-003", "8.2", "dead", "71", "female", "III"),
+        ("A-004", "22", "alive", "", "male", "II"),
+        ("A-005", "29.1", "dead", "62", "male", ""),
+        ("A-006", "41.3", "alive", "49", "female", "II"),
+    ],
+    columns=["Patient ID", "Follow-up (months)", "Status", "Age", "Sex", "Stage"],
+)
+
+
+def uploader(desk: Desk) -> None:
+    # A new key empties the box: the desk has the file from then on.
+    file = st.file_uploader(
+        "Upload a table with one row for each patient: CSV, Excel, SPSS, Stata, SAS, R or Parquet",
+        key=f"data_upload_{desk.uploads}",
+        max_upload_size=limits.MAX_FILE_BYTES // limits.MEGABYTE,
+        help=f"Up to {limits.MAX_ROWS:,} rows, {limits.MAX_COLUMNS:,} columns and "
+        f"{limits.MAX_CELLS:,} cells. The file is held in memory by the computer that runs "
+        "survband, and is neither saved nor sent on.",
+    )
+    if file is not None:
+        with st.spinner("Reading the file"):
+            desk.receive(file.name, file.getvalue())
+        st.rerun()
+
+
+def samples_and_template() -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        with st.popover("Try a sample"):
+            for name, sample in SAMPLES.items():
+                if st.button(escape_markdown(sample.title), width="stretch"):
+                    set_cohort(load_sample(name))
+                    st.switch_page(BANDS_PAGE)
+                st.caption(escape_markdown(f"{sample.about} {sample.credit}."))
+        st.download_button(
+            "Download a template",
+            csv_bytes(TEMPLATE),
+            file_name="survband-template.csv",
+            mime="text/csv",
+            on_click="ignore",
+            icon=":material/download:",
+        )
+
+
+def failure_note(desk: Desk) -> None:
+    """Say why the last file was not read."""
+    if desk.failure is None:
+        return
+    upload, refusal = desk.failure
+    name = escape_markdown(upload.name)
+    if isinstance(refusal, Question):
+        ask(refusal, desk, upload)
+    else:
+        st.error(
+            f"**{name} was not read.** {escape_markdown(refusal)} "
+            "Your data and choices are as they were."
+        )
