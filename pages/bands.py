@@ -23,8 +23,7 @@ with st.sidebar:
 
 with st.container(horizontal=True, vertical_alignment="center"):
     notes.data_note(choices)
-    if DATA_PAGE.exists():
-        st.page_link(DATA_PAGE, label="Use your own data", icon=":material/upload:")
+    st.page_link(DATA_PAGE, label="Use your own data", icon=":material/upload:")
 
 with st.container(horizontal=True, vertical_alignment="bottom"):
     patients.patient_box(choices)
@@ -67,9 +66,9 @@ download.download_button(
     on_click="ignore",
     icon=":material/download:",
 )
+if cautions:
+    status.warning("\n\n".join(map(escape_markdown, cautions)), icon=":material/warning:")
 with results:
-    for caution in cautions:
-        st.warning(escape_markdown(caution))
     show_chart(
         bands_figure(subjects, cohort.time_unit),
         key="bands_chart",

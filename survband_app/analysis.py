@@ -1,7 +1,7 @@
 """The main job, as the app and the command line both do it: hold out, fit, draw bands."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,11 +11,9 @@ from survband_app.cautions import collected_cautions
 from survband_core import PairedSurvivalForest
 from survband_core.bands.band import STABLE_SHIFT, Band
 from survband_core.data import Cohort
+from survband_core.forest.threads import Progress
 from survband_core.limits import MAX_PAIRS
 
-Progress = Callable[[int, int], None]
-
-METHODS = ("smoothed", "pooled", "projected")
 SCALES = ("cumulative_hazard", "survival")
 
 

@@ -22,7 +22,6 @@ def route() -> st.Page:
     pages = [
         st.Page(script, title=title, default=script == BANDS_PAGE)
         for script, title in _TITLES.items()
-        if script.exists()
     ]
     return st.navigation(pages, position="top")
 

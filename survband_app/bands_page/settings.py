@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from survband_app.analysis import METHODS, BandSettings, ForestPlan
+from survband_app.analysis import BandSettings, ForestPlan
 from survband_app.bands_page.choices import Choices
 from survband_app.wording import confidence, count
 from survband_core.limits import MAX_DRAWS, MAX_PAIRS, MAX_ROWS
@@ -55,9 +55,9 @@ def settings_panel(choices: Choices) -> tuple[ForestPlan, BandSettings]:
     with st.expander("Advanced"):
         method = st.radio(
             "The band should hold",
-            METHODS,
+            list(_METHOD_WORDS),
             format_func=lambda method: _METHOD_WORDS[method][0],
-            captions=[_METHOD_WORDS[method][1] for method in METHODS],
+            captions=[caption for _, caption in _METHOD_WORDS.values()],
             key=_METHOD,
             persist_state="session",
         )

@@ -13,6 +13,8 @@ from survband_app.wording import SCALE_NAMES, confidence
 from survband_core.bands.band import Band
 
 _VALUES = ["estimate", "lower", "upper"]
+# Survival is below 1% here, and an upper limit that runs on would flatten every curve.
+_HIGHEST_USEFUL_LIMIT = 5.0
 
 
 def bands_figure(subjects: Sequence[SubjectBand], time_unit: str | None) -> go.Figure:
@@ -29,7 +31,7 @@ def bands_figure(subjects: Sequence[SubjectBand], time_unit: str | None) -> go.F
     for place, subject in enumerate(subjects):
         figure.add_traces(_subject_traces(subject, place, end))
 
-    top = 1 if survival else max(steps(each.band, 0, view_end)["upper"].max() for each in subjects)
+    top = 1 if survival else max(_useful_height(each) for each in subjects) or 1
     figure.update_xaxes(range=[0, view_end], hoverformat=",.6~r")
     figure.update_yaxes(range=[-0.02 * top, 1.04 * top], tickformat=".0%" if survival else None)
     figure.update_layout(hovermode="x unified", hoverdistance=-1)
@@ -43,6 +45,14 @@ def steps(band: Band, start: float, end: float) -> pd.DataFrame:
     position = np.searchsorted(band.times, times, side="right")
     values = {name: np.r_[before_any_event, getattr(band, name)][position] for name in _VALUES}
     return pd.DataFrame({"time": times, **values})
+
+
+def _useful_height(subject: SubjectBand) -> float:
+    """Room for the supported part of a cumulative hazard's band, and for the marker."""
+    band = subject.band
+    limit = steps(band, 0, band.supported_until)["upper"].max()
+    curve = steps(band, 0, max(band.supported_until, subject.time))["estimate"].max()
+    return max(min(limit, _HIGHEST_USEFUL_LIMIT), curve)
 
 
 def _subject_traces(subject: SubjectBand, place: int, end: float) -> list[go.Scatter]:

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -43,6 +45,13 @@ def test_the_marker_is_on_the_curve_and_in_the_opening_view(time, height):
     assert (traces["actual time"].x, traces["actual time"].y) == ((time,), (height,))
     assert max(time, 25) < figure.layout.xaxis.range[1] < 1.2 * max(time, 25)
     assert height < figure.layout.yaxis.range[1]
+
+
+def test_limits_that_are_unsupported_or_huge_do_not_flatten_the_opening_view():
+    figure, _ = drawn(SubjectBand("a", BAND, 50, True))
+    assert 1 < figure.layout.yaxis.range[1] < 1.1
+    figure, _ = drawn(SubjectBand("a", replace(BAND, upper=100 * ESTIMATE), 15, True))
+    assert 5 < figure.layout.yaxis.range[1] < 5.5
 
 
 def test_the_marker_is_hollow_only_for_censoring():
