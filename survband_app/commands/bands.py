@@ -1,0 +1,191 @@
+"""``survband bands``: the app's main job on a file, with no browser."""
+
+import argparse
+import contextlib
+import csv
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from tqdm import tqdm
+
+from survband_app.analysis import (
+    SCALES,
+    BandSettings,
+    ForestPlan,
+    SubjectBand,
+    bands_table,
+    pairs_for_stability,
+    subject_bands,
+)
+from survband_app.commands.file_options import add_file_options, cohort_from_options
+from survband_app.text import csv_bytes
+from survband_app.wording import at_time, cohort_size, count
+from survband_core.bands.methods import METHODS, check_band_options
+from survband_core.data import Cohort
+from survband_core.data.messages import listed
+from survband_core.forest.threads import Progress
+
+_WORKBOOKS = {".xls", ".xlsx", ".xlsm", ".ods"}
+
+
+def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    parser = subparsers.add_parser(
+        "bands",
+        help="write subjects' curves and bands as CSV",
+        description="Leave some subjects out, grow a forest on the rest, and write each one's "
+        "curve and simultaneous confidence band as CSV.",
+    )
+    add_file_options(parser)
+    parser.add_argument(
+        "--subjects",
+        required=True,
+        type=_labels,
+        metavar="A,B",
+        help="their identifiers, or row numbers from 1 if the file has none",
+    )
+    parser.add_argument("--output", type=Path, metavar="CSV", help="default: standard output")
+
+    forest = parser.add_argument_group("the forest")
+    for flag, symbol, default, meaning in [
+        ("--pairs", "B", ForestPlan.n_pairs, "pairs of trees (default: %(default)s)"),
+        ("--subsample-size", "K", None, "subjects per tree (default and most: half)"),
+        ("--node-size", "N", ForestPlan.node_size, "fewest in a leaf (default: %(default)s)"),
+        ("--mtry", "N", None, "covariates tried at each split (default: half)"),
+        ("--seed", "N", ForestPlan.seed, "random seed (default: %(default)s)"),
+    ]:
+        forest.add_argument(flag, type=int, default=default, metavar=symbol, help=meaning)
+
+    band = parser.add_argument_group("the band")
+    band.add_argument(
+        "--alpha",
+        type=float,
+        default=BandSettings.alpha,
+        help="chance that the band misses (default: %(default)s, a 95%% band)",
+    )
+    band.add_argument(
+        "--method",
+        choices=METHODS,
+        default=BandSettings.method,
+        help="pooled aims to hold the true curve, the others the forest's average prediction "
+        "(default: %(default)s)",
+    )
+    band.add_argument(
+        "--draws",
+        type=int,
+        default=BandSettings.n_draws,
+        metavar="M",
+        help="curves simulated to find the width (default: %(default)s)",
+    )
+    band.add_argument("--scale", choices=SCALES, default=SCALES[0], help="default: %(default)s")
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    check_band_options(args.alpha, args.method, args.draws)
+    cohort = cohort_from_options(args)
+    rows = _find_rows(cohort, args.subjects)
+    if args.output:
+        _check_output(args.output, Path(args.file))
+    plan = ForestPlan(
+        cohort,
+        frozenset(rows),
+        n_pairs=args.pairs,
+        subsample_size=args.subsample_size,
+        node_size=args.node_size,
+        mtry=args.mtry,
+        seed=args.seed,
+    )
+    settings = BandSettings(args.alpha, args.method, args.draws)
+
+    _say(f"{cohort.name}: {cohort_size(cohort, 'subject')}.")
+    _say(f"Training on {len(cohort.y) - len(rows):,}, leaving out the {len(rows):,} asked for.")
+    with _progress_bar("Growing trees") as progress:
+        forest = plan.fit(progress)
+    with _progress_bar("Working out the bands") as progress:
+        subjects, cautions = subject_bands(forest, cohort, rows, settings, progress)
+    for caution in cautions:
+        _say(f"Warning: {caution}")
+    for subject in subjects:
+        _say(_verdict(subject, cohort.time_unit, plan.n_pairs))
+
+    table = bands_table([subject.on_scale(args.scale) for subject in subjects])
+    if args.output:
+        args.output.write_bytes(csv_bytes(table))
+        _say(f"Wrote {count(len(table), 'row')} to {args.output}.")
+    else:
+        sys.stdout.buffer.write(csv_bytes(table))
+    return 0
+
+
+def _labels(text: str) -> list[str]:
+    """Read as a line of CSV, so that a label with a comma in it can be given in quotes."""
+    lines = csv.reader(text.splitlines(), skipinitialspace=True)
+    labels = [cell.strip() for line in lines for cell in line if cell.strip()]
+    if not labels:
+        raise argparse.ArgumentTypeError("name at least one subject, as in --subjects 88,97")
+    return list(dict.fromkeys(labels))
+
+
+def _find_rows(cohort: Cohort, labels: Sequence[str]) -> list[int]:
+    row_of = {label: row for row, label in enumerate(cohort.labels)}
+    if unknown := [label for label in labels if label not in row_of]:
+        raise ValueError(
+            f"The data have no subject {_some(unknown)}. Their subjects are called "
+            f"{_some(cohort.labels)}. Use those names, or row numbers with --no-label."
+        )
+    return [row_of[label] for label in labels]
+
+
+def _some(labels: Sequence[str]) -> str:
+    return listed((f'"{label}"' for label in labels), most=3)
+
+
+def _check_output(output: Path, source: Path) -> None:
+    """Refuse now what would fail, or do harm, after a long fit."""
+    if output.exists() and output.samefile(source):
+        problem = "is the data file. Choose another name"
+    elif output.is_dir():
+        problem = f'is a folder. Add a file name, as in "{output / "bands.csv"}"'
+    elif output.suffix.lower() in _WORKBOOKS:
+        problem = "would hold CSV, not a workbook. End its name in .csv; Excel opens that"
+    elif not output.parent.is_dir():
+        problem = "is in a folder that does not exist. Make the folder first"
+    elif not os.access(output if output.exists() else output.parent, os.W_OK):
+        problem = "cannot be written to. Choose another place"
+    else:
+        return
+    raise ValueError(f'--output "{output}" {problem}.')
+
+
+@contextlib.contextmanager
+def _progress_bar(label: str) -> Iterator[Progress]:
+    layout = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
+    # A log file gets an update every half minute rather than ten a second.
+    interval = 0.1 if sys.stderr.isatty() else 30
+    with tqdm(desc=label, total=1, bar_format=layout, mininterval=interval, miniters=0) as bar:
+
+        def report(done: int, total: int) -> None:
+            bar.total = total
+            bar.update(done - bar.n)
+
+        try:
+            yield report
+        except ValueError:
+            bar.leave = False
+            raise
+
+
+def _verdict(subject: SubjectBand, time_unit: str | None, n_pairs: int) -> str:
+    band = subject.band
+    verdict = f"Subject {subject.label}: supported up to {at_time(band.supported_until, time_unit)}"
+    if band.stable:
+        return f"{verdict}; stable."
+    target = pairs_for_stability(n_pairs, band.seed_shift)
+    remedy = f"--pairs {target}" if target > n_pairs else "a larger --node-size"
+    return f"{verdict}; not yet stable, so try {remedy}."
+
+
+def _say(message: str) -> None:
+    print(message, file=sys.stderr)
