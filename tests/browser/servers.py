@@ -10,10 +10,11 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 SURVBAND = [sys.executable, "-m", "survband_app", "--no-browser", "--port"]
-STREAMLIT_RUN = [
-    *(sys.executable, "-m", "streamlit", "run", str(ROOT / "app.py")),
-    *("--server.headless=true", "--server.port"),
-]
+
+
+def streamlit_run(script=ROOT / "app.py"):
+    options = ["--server.headless=true", "--server.port"]
+    return [sys.executable, "-m", "streamlit", "run", str(script), *options]
 
 
 def free_port():

@@ -1,0 +1,48 @@
+"""Reads the bands chart, and works its controls, as the browser has them."""
+
+import numpy as np
+from playwright.sync_api import expect
+
+# While Streamlit replaces a chart, the old one stays in the page, hidden.
+CHART = ".st-key-bands_chart .js-plotly-plot:visible"
+
+
+def settle(page):
+    """Wait until the page's script has finished."""
+    page.locator('[data-testid="stApp"][data-test-script-state="notRunning"]').wait_for()
+
+
+def traces(page):
+    """The drawn values, by patient and part: `traces(page)["Patient 88", "upper"]`."""
+    page.locator(f"{CHART} .legendtext").first.wait_for()
+    settle(page)
+    drawn = page.locator(CHART).evaluate("chart => chart.data.map(t => [t.name, t.meta, t.x, t.y])")
+    return {(name, part): np.array([x, y]) for name, part, x, y in drawn}
+
+
+def expect_patients(page, *labels):
+    expect(page.locator(f"{CHART} .legendtext")).to_have_text([f"Patient {x}" for x in labels])
+    settle(page)
+
+
+def width(drawn, name):
+    return (drawn[name, "upper"][1] - drawn[name, "lower"][1]).mean()
+
+
+def enter(page, label, value):
+    box = page.get_by_role("spinbutton", name=label)
+    box.fill(str(value))
+    box.press("Enter")
+
+
+def add_patient(page, label):
+    page.get_by_role("combobox", name="Patients to show").fill(label)
+    page.get_by_role("option", name=label, exact=True).click()
+    page.keyboard.press("Escape")
+
+
+def tick(page, row):
+    """Click the box of a row near the top of the table, which is drawn on a canvas."""
+    row_height = 35
+    position = {"x": 17, "y": row_height * (row + 1.5)}
+    page.get_by_test_id("stDataFrame").locator(".dvn-scroller").click(position=position)

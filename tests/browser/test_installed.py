@@ -1,0 +1,39 @@
+"""The app as someone gets it who installs the package and has no checkout."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+from playwright.sync_api import expect
+
+from browser.chart import expect_patients
+from browser.servers import ROOT, running
+
+
+def call(*arguments, **options):
+    result = subprocess.run([sys.executable, *arguments], capture_output=True, text=True, **options)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
+
+
+def test_a_wheel_built_from_the_sdist_has_the_app_its_pages_and_its_data(page, tmp_path):
+    source, dist, installed = (tmp_path / name for name in ["source", "dist", "installed"])
+    made = [".git", ".venv", ".*cache", "build", "dist", "*.egg-info", "*.so", "*.pyd"]
+    shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(*made))
+    call("-m", "build", "--no-isolation", "--outdir", dist, source)
+    shutil.rmtree(source)
+    call("-m", "pip", "install", "--no-deps", "--target", installed, *dist.glob("*.whl"))
+
+    for results in ROOT.glob("survband_core/simulation/results/*.json"):
+        assert (installed / results.relative_to(ROOT)).is_file()
+    elsewhere = {"cwd": dist, "env": {**os.environ, "PYTHONPATH": str(installed)}}
+    site = call("-c", "from survband_app.locations import SITE; print(SITE)", **elsewhere)
+    assert site.strip() == str(installed.resolve() / "survband_app/site")
+    assert (installed / "survband_app/site/.streamlit/config.toml").is_file()
+
+    with running([installed / "bin/survband", "--no-browser", "--port"], **elsewhere) as address:
+        page.goto(address)
+        expect_patients(page, 88, 97)
+        page.get_by_role("link", name="About the band").click()
+        expect(page.get_by_role("heading", name="Which band to choose")).to_be_visible()

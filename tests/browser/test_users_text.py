@@ -1,0 +1,32 @@
+import pandas as pd
+from playwright.sync_api import expect
+
+from browser import awkward_app
+from browser.awkward_app import COLUMN, LABELS, LEVEL, NAME
+from browser.chart import CHART, traces
+from browser.servers import running, streamlit_run
+
+
+def test_names_stay_text_on_the_page_in_the_chart_and_in_the_csv(page):
+    with running(streamlit_run(awkward_app.__file__)) as address:
+        page.goto(address)
+        traces(page)
+        names = [f"Patient {label}" for label in LABELS]
+        expect(page.locator(f"{CHART} .legendtext")).to_have_text(names)
+        expect(page.locator(f"{CHART} .xtitle")).to_have_text("Time (<u>d</u>)")
+        page.locator(f"{CHART} .nsewdrag").hover(force=True)
+        expect(page.locator(f"{CHART} .hoverlayer")).to_contain_text(names[1])
+
+        main = page.get_by_test_id("stMain")
+        prose = main.locator("[data-testid=stMarkdown]")
+        shown = " ".join(prose.all_inner_texts()).replace("\u200b", "")
+        for text in [NAME, COLUMN, *names, "72 <u>d</u>"]:
+            assert text in shown
+        expect(prose.locator("a, img, code")).to_have_count(0)
+        # No training patient has this level, so the library warns about it.
+        expect(main.get_by_role("alert")).to_contain_text(LEVEL)
+
+        with page.expect_download() as download:
+            page.get_by_role("button", name="Download CSV").click()
+        subjects = pd.read_csv(download.value.path())["subject"].unique().tolist()
+        assert subjects == ["'=1+1", LABELS[1]]
