@@ -75,7 +75,7 @@ with results:
         description=f"{SCALE_NAMES[scale]} over time, with a confidence band for each patient",
     )
     notes.how_to_read(scale, settings)
-    patients.patient_cards(choices, subjects)
-    notes.held_out_note(choices)
     notes.coverage_note(settings.method)
     notes.stability_note(subjects, plan.n_pairs)
+    patients.patient_cards(choices, subjects)
+    notes.held_out_note(choices)

@@ -1,6 +1,7 @@
 """Long work on a thread of its own, so that it outlives the page run that started it."""
 
 import threading
+import time
 from collections.abc import Callable, Hashable
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from typing import Any, Generic, TypeVar
@@ -15,6 +16,8 @@ class Job(Generic[T]):
     def __init__(self, key: Hashable, work: Work[T], executor: Executor) -> None:
         self.key = key
         self.share_done = 0.0
+        self.seconds_left: float | None = None
+        self._first_report: tuple[float, float] | None = None
         self._cancelled = threading.Event()
         self.future: Future[T] = executor.submit(work, self._report)
 
@@ -32,6 +35,12 @@ class Job(Generic[T]):
         if self.cancelled:
             raise CancelledError
         self.share_done = min(done / max(total, 1), 1.0)
+        # The pace is taken from the first report on, which leaves out waiting and preparing.
+        now = time.monotonic()
+        began, share_then = self._first_report = self._first_report or (now, self.share_done)
+        if self.share_done > share_then:
+            pace = (now - began) / (self.share_done - share_then)
+            self.seconds_left = pace * (1 - self.share_done)
 
 
 class Worker:

@@ -10,6 +10,7 @@ from streamlit.delta_generator import DeltaGenerator
 from survband_app.jobs import Job, Work, Worker
 from survband_app.state import kept
 from survband_app.text import escape_markdown
+from survband_app.wording import duration
 
 T = TypeVar("T")
 
@@ -53,5 +54,12 @@ def _watch(slot: DeltaGenerator, label: str, job: Job[Any]) -> None:
         st.button("Cancel", key=f"cancel {label}", on_click=job.cancel)
     while not job.cancelled and wait([job.future], _SECONDS_BETWEEN_UPDATES).not_done:
         # Each update is also Streamlit's chance to act on a click.
-        bar.progress(job.share_done, f"{label}… {job.share_done:.0%}")
+        bar.progress(job.share_done, f"{label}… {job.share_done:.0%}{_outlook(job.seconds_left)}")
     slot.empty()
+
+
+def _outlook(seconds_left: float | None) -> str:
+    if seconds_left is None or seconds_left < 5:
+        return ""
+    advice = ". Fewer pairs of trees would be quicker." if seconds_left > 60 else ""
+    return f", about {duration(seconds_left)} left{advice}"

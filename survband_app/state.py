@@ -21,6 +21,12 @@ def kept(key: str, make: Callable[[], T]) -> T:
     return st.session_state[key]
 
 
+def set_widget(key: str, value: object) -> None:
+    """Give a widget its value, unless it has it: sending it again would interrupt typing."""
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+
+
 def current_cohort() -> Cohort:
     """The visitor's data: the veterans' trial until they choose their own."""
     return kept("cohort", lambda: load_sample("veteran"))

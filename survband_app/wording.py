@@ -30,5 +30,13 @@ def at_time(time: float, time_unit: str | None) -> str:
     return f"{number(time)} {time_unit.removesuffix('s') if time == 1 else time_unit}"
 
 
+def duration(seconds: float) -> str:
+    """Roughly, for a wait: "35 seconds", "12 minutes", "3 hours"."""
+    for unit, length in [("hour", 3600), ("minute", 60)]:
+        if seconds >= 1.5 * length:
+            return count(round(seconds / length), unit)
+    return count(5 * round(seconds / 5), "second")
+
+
 def confidence(alpha: float) -> str:
     return f"{number(100 * (1 - alpha))}%"

@@ -21,7 +21,7 @@ def data_note(choices: Choices) -> None:
     cohort = choices.cohort
     note = f"**{escape_markdown(cohort.name)}**: {cohort_size(cohort, 'patient')}."
     if choices.is_paper_example:
-        note += " Patients 88 and 97 are the published example; the event is death."
+        note += " The published example; the event is death."
     st.markdown(note, width="content")
 
 
@@ -29,8 +29,8 @@ def how_to_read(scale: str, settings: BandSettings) -> None:
     st.markdown(
         f"Each line is {_LINE_MEANS[scale]} for patients like this one, and the shading is its "
         f"{confidence(settings.alpha)} confidence band for all times at once. The marker is the "
-        "patient's actual time (hollow if censored); where the chart fades, too few similar "
-        "patients remain to trust it."
+        "actual time of the event (hollow if censored); where the chart fades, too few similar "
+        "patients remain."
     )
 
 
@@ -52,7 +52,7 @@ def coverage_note(method: str) -> None:
     else:
         note = (
             "**This band is for the forest's average prediction,** which can differ from the true "
-            "curve. The pooled band aims at the true curve."
+            "curve. To read a band as “the truth lies in here”, use the pooled band."
         )
         offer, other = "Show the pooled band", "pooled"
     _beside(note).button(offer, on_click=set_method, args=(other,), width="stretch")
@@ -60,19 +60,16 @@ def coverage_note(method: str) -> None:
 
 def stability_note(subjects: Sequence[SubjectBand], n_pairs: int) -> None:
     """Say that there are enough trees, or offer more."""
-    worst = max(subjects, key=lambda subject: subject.band.seed_shift)
-    shift = worst.band.seed_shift
+    worst = max((subject.band for subject in subjects), key=lambda band: band.seed_shift)
     finding = (
         f"With {n_pairs:,} pairs of trees, another random seed would move the limits by about "
-        f"{shift:.1%} of the band's width"
+        f"{worst.seed_shift:.1%} of the band's width{' at most' if len(subjects) > 1 else ''}"
     )
-    if len(subjects) > 1:
-        finding += f" (at most, for patient {escape_markdown(worst.label)})"
-    if worst.band.stable:
+    if worst.stable:
         st.markdown(f":green-badge[:material/check: Stable] {finding}.")
         return
     note = f":orange-badge[:material/warning: Not yet stable] {finding}."
-    target = pairs_for_stability(n_pairs, shift)
+    target = pairs_for_stability(n_pairs, worst.seed_shift)
     if target == n_pairs:
         st.markdown(f"{note} The forest is as large as it can be; larger leaves may help.")
         return

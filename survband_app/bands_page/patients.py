@@ -9,6 +9,7 @@ import streamlit as st
 from survband_app.analysis import SubjectBand
 from survband_app.bands_page.choices import Choices
 from survband_app.charts.style import COLOURS
+from survband_app.state import set_widget
 from survband_app.text import escape_markdown
 from survband_app.wording import at_time, count, number
 from survband_core.data import Cohort
@@ -30,7 +31,7 @@ def patient_box(choices: Choices) -> None:
     def take() -> None:
         choices.rows = [labels.index(label) for label in st.session_state[_BOX]]
 
-    st.session_state[_BOX] = list(choices.labels)
+    set_widget(_BOX, list(choices.labels))
     st.multiselect(
         "Patients to show (left out of training)",
         labels,
@@ -122,7 +123,7 @@ def patient_cards(choices: Choices, subjects: Sequence[SubjectBand]) -> None:
             st.markdown(
                 f':color[{_GLYPHS[place]}]{{foreground="{COLOURS[place]}"}} '
                 f"**Patient {escape_markdown(subject.label)}**: {outcome} {when}  \n"
-                f"The data support this curve up to {until}."
+                f"Curve supported up to {until}."
             )
             st.caption(escape_markdown(_describe(cohort.X.iloc[row])))
 

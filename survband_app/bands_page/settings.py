@@ -8,6 +8,7 @@ import streamlit as st
 
 from survband_app.analysis import BandSettings, ForestPlan
 from survband_app.bands_page.choices import Choices
+from survband_app.state import set_widget
 from survband_app.wording import confidence, count
 from survband_core.limits import MAX_DRAWS, MAX_PAIRS, MAX_ROWS
 
@@ -133,7 +134,7 @@ def _number(label: str, key: str, default: float, **options: Any) -> Any:
 def _size(
     widget: Callable[..., Any],
     label: str,
-    key: str,
+    name: str,
     choices: Choices,
     default: int,
     largest: int,
@@ -144,11 +145,12 @@ def _size(
     Streamlit resets a value that a new ceiling excludes. This one is lowered to the ceiling, and
     comes back if the ceiling does.
     """
+    key = f"{name}_up_to_{largest}"
 
     def take() -> None:
-        choices.sizes[key] = st.session_state[key]
-        if choices.sizes[key] == default:
-            del choices.sizes[key]
+        choices.sizes[name] = st.session_state[key]
+        if choices.sizes[name] == default:
+            del choices.sizes[name]
 
-    st.session_state[key] = min(choices.sizes.get(key, default), largest)
+    set_widget(key, min(choices.sizes.get(name, default), largest))
     return widget(label, min_value=1, max_value=largest, key=key, on_change=take, help=help)

@@ -28,8 +28,10 @@ def bands_figure(subjects: Sequence[SubjectBand], time_unit: str | None) -> go.F
     figure = new_figure(
         time_title(time_unit), f"{SCALE_NAMES[first.scale]}, with {confidence(first.alpha)} band"
     )
+    # Many overlapping bands would add up to mud.
+    shade = min(0.2, 0.45 / len(subjects))
     for place, subject in enumerate(subjects):
-        figure.add_traces(_subject_traces(subject, place, end))
+        figure.add_traces(_subject_traces(subject, place, end, shade))
 
     top = 1 if survival else max(_useful_height(each) for each in subjects) or 1
     figure.update_xaxes(range=[0, view_end], hoverformat=",.6~r")
@@ -55,17 +57,17 @@ def _useful_height(subject: SubjectBand) -> float:
     return max(min(limit, _HIGHEST_USEFUL_LIMIT), curve)
 
 
-def _subject_traces(subject: SubjectBand, place: int, end: float) -> list[go.Scatter]:
+def _subject_traces(subject: SubjectBand, place: int, end: float, shade: float) -> list[go.Scatter]:
     band, colour = subject.band, COLOURS[place]
     name = f"Patient {escape_plotly(subject.label)}"
-    traces = _ribbon(steps(band, 0, band.supported_until), colour, faded=False)
+    traces = _ribbon(steps(band, 0, band.supported_until), colour, shade, faded=False)
     if band.supported_until < end:
-        traces += _ribbon(steps(band, band.supported_until, end), colour, faded=True)
+        traces += _ribbon(steps(band, band.supported_until, end), colour, shade, faded=True)
     traces += [_hover_trace(band, name, colour), _marker_trace(subject, place)]
     return [trace.update(name=name, legendgroup=str(place)) for trace in traces]
 
 
-def _ribbon(corners: pd.DataFrame, colour: str, faded: bool) -> list[go.Scatter]:
+def _ribbon(corners: pd.DataFrame, colour: str, shade: float, faded: bool) -> list[go.Scatter]:
     def line(column: str, **style: object) -> go.Scatter:
         return go.Scatter(
             x=corners["time"].tolist(),
@@ -78,7 +80,7 @@ def _ribbon(corners: pd.DataFrame, colour: str, faded: bool) -> list[go.Scatter]
         )
 
     edge = {"width": 0 if faded else 0.7, "color": translucent(colour, 0.5)}
-    fill = translucent(colour, 0.05 if faded else 0.2)
+    fill = translucent(colour, shade / 4 if faded else shade)
     return [
         line("lower", **edge),
         line("upper", **edge).update(fill="tonexty", fillcolor=fill),

@@ -1,9 +1,12 @@
 import threading
 from concurrent.futures import CancelledError
+from types import SimpleNamespace
 
 import pytest
 
+from survband_app import jobs
 from survband_app.jobs import Worker
+from survband_app.wording import duration
 
 PATIENCE = 30
 
@@ -66,3 +69,11 @@ def test_cancelling_too_late_keeps_the_result():
     job.future.result(PATIENCE)
     job.cancel()
     assert not job.cancelled
+
+
+def test_the_time_left_follows_the_pace_since_the_first_report(monkeypatch):
+    monkeypatch.setattr(jobs, "time", SimpleNamespace(monotonic=iter([500, 530]).__next__))
+    job = Worker().job("fit", 1, lambda progress: [progress(done, 10) for done in [1, 2]])
+    job.future.result(PATIENCE)
+    assert job.seconds_left == pytest.approx(240)
+    assert duration(job.seconds_left) == "4 minutes"

@@ -1,5 +1,7 @@
 """Reads the bands chart, and works its controls, as the browser has them."""
 
+import contextlib
+
 import numpy as np
 from playwright.sync_api import expect
 
@@ -22,6 +24,20 @@ def traces(page):
 
 def expect_patients(page, *labels):
     expect(page.locator(f"{CHART} .legendtext")).to_have_text([f"Patient {x}" for x in labels])
+    settle(page)
+
+
+@contextlib.contextmanager
+def redrawn(page):
+    """Wait, after the block, for a chart with other values."""
+    values = "chart => JSON.stringify(chart.data?.map(trace => trace.y))"
+    before = page.locator(CHART).evaluate(values)
+    yield
+    page.wait_for_function(
+        f"""before => [...document.querySelectorAll('.js-plotly-plot')]
+            .map({values}).some(now => now && now !== before)""",
+        arg=before,
+    )
     settle(page)
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from browser.chart import CHART, add_patient, enter, expect_patients, settle, tick, traces, width
+from browser.chart import CHART, add_patient, enter, expect_patients, redrawn, settle, tick, traces, width
 from browser.servers import running, streamlit_run
 from survband_core import PairedSurvivalForest, load_sample
 
@@ -99,6 +99,21 @@ def test_an_uploaded_file_takes_the_examples_place(home, tmp_path):
     assert low < high
 
 
+def test_k_stops_at_half_the_training_rows_and_keeps_a_chosen_value(home):
+    k = home.get_by_role("slider", name="Patients per tree")
+    expect(k).to_have_attribute("max", "67")
+    with redrawn(home):
+        k.press("ArrowLeft")
+    for labels, ceiling in [([88, 97, 1], "67"), ([88, 97, 1, 2], "66")]:
+        tick(home, labels[-1] - 1)
+        expect_patients(home, *labels)
+        expect(k).to_have_attribute("max", ceiling)
+    tick(home, 1)
+    expect_patients(home, 88, 97, 1)
+    expect(k).to_have_attribute("max", "67")
+    expect(k).to_have_value("66")
+
+
 def test_the_table_stops_at_six_patients(home):
     labels = [88, 97]
     for row in range(4):
@@ -144,12 +159,14 @@ def test_a_long_fit_shows_progress_and_can_be_cancelled(home):
 
 def test_the_pooled_band_is_one_click_away_and_says_what_it_holds(home):
     smoothed = traces(home)
-    home.get_by_role("button", name="Show the pooled band").click()
+    with redrawn(home):
+        home.get_by_role("button", name="Show the pooled band").click()
     expect(home.get_by_text("aims to hold the true curve")).to_be_visible()
     assert width(traces(home), "Patient 88") != width(smoothed, "Patient 88")
     home.get_by_text("Advanced").click()
     expect(home.get_by_role("radio", name="The true curve")).to_be_checked()
-    home.get_by_role("button", name="Show the published band").click()
+    with redrawn(home):
+        home.get_by_role("button", name="Show the published band").click()
     expect(home.get_by_text("This band is for the forest's average prediction")).to_be_visible()
     np.testing.assert_equal(traces(home), smoothed)
 
@@ -174,7 +191,6 @@ def test_too_few_trees_bring_an_offer_of_more_until_the_band_is_stable(home):
 
 def test_an_impossible_setting_is_explained_and_can_be_taken_back(home):
     before = traces(home)
-    expect(home.get_by_role("slider", name="Patients per tree")).to_have_attribute("max", "67")
     enter(home, "Fewest patients in a leaf", 40)
     expect(home.get_by_role("alert")).to_contain_text("leaf")
     expect(home.locator(CHART)).to_have_count(0)
