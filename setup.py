@@ -23,10 +23,11 @@ class BuildKernel(build_ext):
         if self.compiler.compiler_type == "msvc":
             flags, avx2 = ["/O2", "/fp:precise"], ["/arch:AVX2"]
         else:
-            flags = ["-O1" if CHECKED else "-O3", "-ffp-contract=off", "-fno-math-errno"]
+            flags = ["-O1", *SANITIZERS] if CHECKED else ["-O3", "-funroll-loops"]
+            # Python's own flags make signed overflow wrap, which slows loops and would hide it
+            # from the sanitizer.
+            flags += ["-ffp-contract=off", "-fno-math-errno", "-fno-wrapv"]
             avx2 = ["-mavx2", "-mfma", "-mbmi", "-mbmi2", "-mpopcnt"]
-        # Python's own flags make signed overflow wrap, which would hide it from the sanitizer.
-        flags += [*SANITIZERS, "-fno-wrapv"] if CHECKED else []
         target = os.environ.get("ARCHFLAGS") or sysconfig.get_platform()
         x86_only = target.endswith(("x86_64", "amd64")) and "arm" not in target
         if ext.name.endswith("avx2") and x86_only:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.linalg import toeplitz
 
 # As in the authors' R package. It also gives the band a width before the first event.
 EIGENVALUE_FLOOR = 1e-6
@@ -39,7 +40,7 @@ def smooth(values: np.ndarray) -> np.ndarray:
         return values
     positions = np.arange(count)
     bandwidth = 0.9 * positions.std(ddof=1) * count**-0.2
-    weights = np.exp(-0.5 * (positions / bandwidth) ** 2)[abs(positions[:, None] - positions)]
+    weights = toeplitz(np.exp(-0.5 * (positions / bandwidth) ** 2))
     return values @ weights / weights.sum(axis=0)
 
 

@@ -10,12 +10,14 @@ _BLOCK = 2000  # draws held at once
 def simulate_maxima(covariance: Covariance, n_draws: int, seed: int) -> np.ndarray:
     """The largest |W| / sd over the times, for each of n_draws normal vectors W."""
     # The symmetric root does not depend on the signs that the solver gave the eigenvectors.
-    root = covariance.power(0.5) / np.sqrt(covariance.variances)
+    root = (covariance.power(0.5) / np.sqrt(covariance.variances)).astype(np.float32)
     generator = np.random.default_rng(seed)
-    blocks = (min(_BLOCK, n_draws - start) for start in range(0, n_draws, _BLOCK))
-    return np.concatenate(
-        [abs(generator.standard_normal((size, len(root))) @ root).max(axis=1) for size in blocks]
-    )
+    maxima = np.empty(n_draws)
+    for start in range(0, n_draws, _BLOCK):
+        block = maxima[start : start + _BLOCK]
+        normal = generator.standard_normal((len(block), len(root)), np.float32)
+        block[:] = abs(normal @ root).max(axis=1)
+    return maxima
 
 
 def critical_value(maxima: np.ndarray, alpha: float) -> tuple[float, float]:

@@ -35,7 +35,8 @@ class Draft:
     request: Request
     method: str
     estimate: np.ndarray
-    variances: np.ndarray
+    raw_variances: np.ndarray  # unbiased, and perhaps negative
+    variances: np.ndarray  # corrected
     maxima: np.ndarray
     rule: Rule
     # The estimate and variances again, with each group of pairs left out in turn.

@@ -32,18 +32,22 @@ def check_band_options(alpha: object, method: object, n_draws: object) -> None:
         )
 
 
-def draft_band(
+def draft_bands(
     subjects: Sequence[Iterable[Leaves]],
     training: Training,
     grid: np.ndarray,
-    method: str,
+    methods: Sequence[str],
     n_draws: int,
     seed: int,
-) -> Draft:
-    """For one subject, or for the difference between two."""
+) -> dict[str, Draft]:
+    """A draft by each method, for one subject or for the difference between two."""
     until = min(supported_until(subject, training) for subject in subjects)
     request = Request(grid, until, len(subjects) == 2, n_draws, seed)
-    if method == "pooled":
+    drafts: list[Draft] = []
+    if papers := [method for method in methods if method != "pooled"]:
+        drafts += paper_drafts(hazard_moments(subjects, training, grid), request, papers)
+    if "pooled" in methods:
         pools = [gather_pool(subject, training, grid) for subject in subjects]
-        return pooled_draft(pools, influence_moments(subjects, pools), request)
-    return next(paper_drafts(hazard_moments(subjects, training, grid), request, [method]))
+        moments = influence_moments(subjects, pools, request.n_supported)
+        drafts.append(pooled_draft(pools, moments, request))
+    return {draft.method: draft for draft in drafts}

@@ -21,7 +21,8 @@ SIGNS = (1.0, -1.0)  # of the first subject, and of the second in a difference
 @dataclass(frozen=True, eq=False)
 class Moments:
     mean: np.ndarray
-    covariance: np.ndarray
+    variances: np.ndarray
+    covariance: np.ndarray  # perhaps of the first times only
     # One row for each group of pairs left out; none where there is a single pair.
     means_without: np.ndarray
     variances_without: np.ndarray
@@ -30,13 +31,15 @@ class Moments:
 def combine(sums: np.ndarray, products: np.ndarray, cross: np.ndarray, n_pairs: int) -> Moments:
     """From Σ (h1 + h2) and Σ h1 h2 for each group, and Σ h1 h2ᵀ over all."""
     mean = sums.sum(axis=0) / (2 * n_pairs)
-    covariance = np.outer(mean, mean) - (cross + cross.T) / (2 * n_pairs)
+    variances = mean**2 - products.sum(axis=0) / n_pairs
+    first = mean[: len(cross)]
+    covariance = np.outer(first, first) - (cross + cross.T) / (2 * n_pairs)
     others = n_pairs - np.bincount(np.arange(n_pairs) % N_GROUPS)
     groups = np.flatnonzero(others)
     others = others[groups, None]
     means = (sums.sum(axis=0) - sums[groups]) / (2 * others)
-    variances = means**2 - (products.sum(axis=0) - products[groups]) / others
-    return Moments(mean, covariance, means, variances)
+    without = means**2 - (products.sum(axis=0) - products[groups]) / others
+    return Moments(mean, variances, covariance, means, without)
 
 
 def hazard_moments(

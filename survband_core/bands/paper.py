@@ -12,7 +12,7 @@ from .moments import Moments
 
 def paper_drafts(moments: Moments, request: Request, methods: Sequence[str]) -> Iterator[Draft]:
     projected = project(moments.covariance)
-    raw = np.diag(moments.covariance)
+    raw = moments.variances
     changes = variance_changes(raw, moments.variances_without, projected.variances)
     for method in methods:
         smoothed = method == "smoothed"
@@ -22,6 +22,7 @@ def paper_drafts(moments: Moments, request: Request, methods: Sequence[str]) -> 
             request=request,
             method=method,
             estimate=moments.mean,
+            raw_variances=raw,
             variances=covariance.variances,
             maxima=simulate_maxima(covariance, request.n_draws, request.seed),
             rule=symmetric,

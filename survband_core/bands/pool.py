@@ -18,6 +18,7 @@ from .moments import N_GROUPS, Moments, combine
 class Pool:
     weights: np.ndarray  # w, by row; they add up to one
     hazard: np.ndarray  # L, by grid time
+    fixed_variance: np.ndarray  # of L, were the weights not chosen from the data
     cells: np.ndarray  # by row: the first grid time that is not before its own
     # A row's influence φ on L. Before the row's own time it is the same for all rows.
     while_at_risk: np.ndarray  # by grid time
@@ -35,7 +36,8 @@ def gather_pool(subject: Iterable[Leaves], training: Training, grid: np.ndarray)
         curves.add_weights(*leaves, weights)
     weights /= weights.sum()
     time, cells = training.time, training.cells(grid)
-    at_risk = np.cumsum(weights[::-1])[::-1][np.searchsorted(time, time)]
+    first_tied = np.searchsorted(time, time)
+    at_risk, squares = (np.cumsum(w[::-1])[::-1][first_tied] for w in (weights, weights**2))
     step = np.divide(training.event, at_risk, out=np.zeros_like(weights), where=weights > 0)
     exposure = np.cumsum(weights * step**2)[np.searchsorted(time, time, side="right") - 1]
 
@@ -45,23 +47,26 @@ def gather_pool(subject: Iterable[Leaves], training: Training, grid: np.ndarray)
     return Pool(
         weights=weights,
         hazard=up_to_grid(weights * step),
+        fixed_variance=up_to_grid(weights * step**3 * squares),
         cells=cells,
         while_at_risk=-up_to_grid(weights * step**2),
         afterwards=step - exposure,
     )
 
 
-def influence_moments(subjects: Sequence[Iterable[Leaves]], pools: Sequence[Pool]) -> Moments:
+def influence_moments(
+    subjects: Sequence[Iterable[Leaves]], pools: Sequence[Pool], n_supported: int
+) -> Moments:
     """Of one subject's influence curves, or of the first's minus the second's."""
     n_times, n_pairs = len(pools[0].hazard), 0
     sums, products = np.zeros((2, N_GROUPS, n_times))
-    cross = np.zeros((n_times, n_times))
+    cross = np.zeros((n_supported, n_supported))
     for chunks in zip(*subjects, strict=True):
         # Single precision within a chunk is far finer than the noise from the trees.
         both = pools[0].influence_curves(chunks[0])
         if len(pools) > 1:
             both -= pools[1].influence_curves(chunks[1])
-        cross += both[0].T @ both[1]
+        cross += both[0, :, :n_supported].T @ both[1, :, :n_supported]
         groups = (n_pairs + np.arange(chunks[0].n_pairs)) % N_GROUPS
         membership = (np.arange(N_GROUPS)[:, None] == groups).astype(np.float32)
         sums += membership @ (both[0] + both[1])

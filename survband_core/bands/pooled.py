@@ -1,6 +1,11 @@
-"""The pooled band: one weighted Nelson–Aalen curve over everyone who shares a leaf."""
+"""The pooled band, which aims at the true curve. docs/method.md gives the reasons for each step.
+
+The constants were chosen by simulation, on other seeds than the published study's. Changing one
+means running that study again.
+"""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,30 +15,80 @@ from .draft import Draft, Request, variance_changes
 from .moments import Moments
 from .pool import Pool
 
+# Allows for the noise of the estimated variance, and for the bias that pooling leaves.
+ALLOWANCE = 1.25
+# A forest chooses its weights, so it varies at least this much more than with weights fixed.
+LEAST_INFLATION = 1.5
+# Counts of events are skewed: both limits rise by these multiples of ζ²c.
+LOWER_SKEW, UPPER_SKEW = 0.2, 0.6
+
+
+@dataclass(frozen=True, eq=False)
+class _Limits:
+    level: np.ndarray  # L, or for a difference the sum of both
+    fixed_ratio: np.ndarray  # q: variance per unit of hazard, were the weights fixed
+    one_event: float  # about what one event adds to L at the start
+    request: Request
+
+    def ratio(self, variances: np.ndarray) -> np.ndarray:
+        """c: the variance per unit of hazard."""
+        count, least = self.request.n_supported, self.one_event / 3
+        level, own = self.level[:count], variances[..., :count]
+        fixed = np.sum(self.fixed_ratio[:count] * level + self.one_event**2)
+        inflation = np.maximum(own.sum(axis=-1, keepdims=True) / fixed, LEAST_INFLATION)
+        # Beyond the supported times variances soar, and smoothing would carry them inwards.
+        local = np.concatenate(
+            [
+                smooth(own) / np.maximum(smooth(level), least),
+                variances[..., count:] / np.maximum(self.level[count:], least),
+            ],
+            axis=-1,
+        )
+        ratio = np.maximum(ALLOWANCE * local, inflation * self.fixed_ratio)
+        ratio[..., count - 1 :] = np.maximum.accumulate(ratio[..., count - 1 :], axis=-1)
+        return ratio
+
+    def __call__(
+        self, estimate: np.ndarray, variances: np.ndarray, critical: float
+    ) -> tuple[np.ndarray, np.ndarray]:
+        unit = critical**2 * self.ratio(variances)
+        if self.request.is_difference:
+            reach = unit / 2 + np.sqrt(unit * self.level + unit**2 / 4)
+            return estimate - reach, estimate + reach
+        hazard = np.maximum(estimate, 0)
+        reach = np.sqrt(unit * hazard)
+        # Below unit / 4 the formula turns upwards again, after it has already passed zero.
+        lower = np.where(hazard > unit / 4, hazard - reach + LOWER_SKEW * unit, 0)
+        return lower, hazard + reach + UPPER_SKEW * unit
+
 
 def pooled_draft(pools: Sequence[Pool], moments: Moments, request: Request) -> Draft:
-    covariance = project(moments.covariance)
-    level = sum(pool.hazard for pool in pools)
-    estimate = pools[0].hazard - (pools[1].hazard if len(pools) > 1 else 0)
-    floor = sum(np.sum(pool.weights**2) for pool in pools)
+    """`moments` are those of the influence curves, with a covariance for the supported times."""
+    estimate = level = pools[0].hazard
+    fixed = pools[0].fixed_variance
+    one_event, unshared = float(np.mean([pool.weights @ pool.weights for pool in pools])), 1.0
+    if request.is_difference:
+        first, second = pools
+        estimate, level = first.hazard - second.hazard, first.hazard + second.hazard
+        fixed = first.fixed_variance + second.fixed_variance
+        # The neighbours that two subjects share cancel in their difference.
+        unshared = max(1 - float(first.weights @ second.weights) / one_event, 1e-6)
+    ratio = np.divide(fixed, level, out=np.full(len(level), one_event), where=level > 0)
+    limits = _Limits(level, unshared * ratio, unshared * one_event, request)
 
-    def rule(estimate, v, critical):
-        c = smooth(v) / np.maximum(smooth(level), 1e-3)
-        c = np.maximum(np.maximum(c, floor), v / np.where(level > 1e-3, level, np.inf))
-        reach = critical * np.sqrt(c * level + critical**2 * c**2 / 4) + critical**2 * c / 2
-        if request.is_difference:
-            return estimate - reach, estimate + reach
-        return estimate - critical * np.sqrt(c * level), estimate + reach
-
-    raw = np.diag(moments.covariance)
-    changes = variance_changes(raw, moments.variances_without, covariance.variances)
+    floor = (limits.one_event / 3) ** 2
+    covariance = project(moments.covariance, floor)
+    beyond = moments.variances[request.n_supported :]
+    variances = np.append(covariance.variances, np.maximum(beyond, floor))
+    changes = variance_changes(moments.variances, moments.variances_without, variances)
     return Draft(
-        request,
-        "pooled",
-        estimate,
-        covariance.variances,
-        simulate_maxima(covariance, request.n_draws, request.seed),
-        rule,
-        estimate + moments.means_without,
-        np.maximum(covariance.variances + changes, 1e-6),
+        request=request,
+        method="pooled",
+        estimate=estimate,
+        raw_variances=moments.variances,
+        variances=variances,
+        maxima=simulate_maxima(covariance, request.n_draws, request.seed),
+        rule=limits,
+        estimates_without=estimate + moments.means_without,
+        variances_without=np.maximum(variances + changes, floor),
     )

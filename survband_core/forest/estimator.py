@@ -12,7 +12,7 @@ from sksurv.metrics import concordance_index_censored
 
 from ..bands.band import Band
 from ..bands.blas import one_blas_thread
-from ..bands.methods import check_band_options, draft_band
+from ..bands.methods import check_band_options, draft_bands
 from ..bands.moments import hazard_moments
 from ..checks import check_result_size, whole_number
 from ..data.encoding import learn_encoding
@@ -279,5 +279,5 @@ class PairedSurvivalForest(BaseEstimator):
     ) -> Band:
         training, seed = self._grove.training, self._grove.settings.seed
         with one_blas_thread():
-            draft = draft_band(subjects, training, grid, method, n_draws, seed)
-            return draft.band(float(alpha), order)
+            drafts = draft_bands(subjects, training, grid, [method], n_draws, seed)
+            return drafts[method].band(float(alpha), order)

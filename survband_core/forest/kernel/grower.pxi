@@ -5,7 +5,7 @@ from libc.string cimport memcpy
 
 from .draws cimport draw, put_back, root_key, subsample_key
 from .node cimport Node
-from .order cimport place_ranks
+from .order cimport line_up
 from .tree cimport Store, Wanted, grow_tree
 from .vector cimport LANES, PADDING, prepare_vectors
 from .workspace cimport SLOTS, Branch, Level, Workspace
@@ -97,11 +97,9 @@ cdef class Grower:
     cdef void load_subsample(self, int side) noexcept nogil:
         cdef Workspace* ws = &self.ws
         cdef int32_t i, k = ws.subsample_size
+        line_up(ws, ws.data.position, ws.row_deck + side * k, k, &ws.orderings[0])
         for i in range(k):
-            ws.spare[i] = ws.data.position[ws.row_deck[side * k + i]]
-        place_ranks(ws, ws.spare, k, ws.cuts)
-        for i in range(k):
-            ws.rows[ws.cuts[i]] = ws.spare[i]
+            ws.rows[i] = ws.spare[ws.orderings[0].order[i]]
 
     def subsamples(self, uint64_t pair):
         """The pair's two subsamples, as positions in the data as the user gave them."""

@@ -13,25 +13,41 @@ cdef inline double fixed_one(int32_t n) noexcept nogil:
     return 2305843009213693952.0 / n
 
 
-cdef inline void sum_distinct_times(const Data* data, Scores* s) noexcept nogil:
+cdef struct Running:
+    int64_t score
+    int64_t w
+
+
+cdef inline void record(
+    const Scores* s, int32_t i, int64_t score, int64_t w, Running* earlier
+) noexcept nogil:
+    s.score[i], s.w[i], s.a[i] = score, w, earlier.w + w * (s.n - i)
+    earlier.score += score
+    earlier.w += w
+
+
+cdef inline int64_t sum_distinct_times(const Data* data, const Scores* s) noexcept nogil:
     cdef int32_t i, n = s.n
     cdef double one = fixed_one(n), hazard = 0, w = 0, event, jump
     cdef double events[2]
+    cdef Running running = Running(0, 0)
     events[0], events[1] = 0, one
-    for i in range(n):
+    for i in range(n - 1):
         event = events[data.event[s.rows[i]]]
         jump = event * s.inverse[n - i]
         hazard += jump
         w += jump * s.inverse[n - i]
-        s.score[i] = <int64_t>(event - hazard)
-        s.w[i] = <int64_t>w
-    s.w[n - 1] = s.w[n - 2]  # one subject at risk adds no variance
+        record(s, i, <int64_t>(event - hazard), <int64_t>w, &running)
+    # One subject at risk adds no variance, and their event cancels their own jump.
+    record(s, n - 1, <int64_t>-hazard, <int64_t>w, &running)
+    return running.score
 
 
-cdef inline void sum_tied_times(const Data* data, Scores* s) noexcept nogil:
+cdef inline int64_t sum_tied_times(const Data* data, const Scores* s) noexcept nogil:
     # Events precede censorings at the same time, so only events need grouping.
     cdef int32_t i, start = 0, end, group, n = s.n
     cdef double one = fixed_one(n), hazard = 0, w = 0, event, jump
+    cdef Running running = Running(0, 0)
     while start < n:
         group = data.tie_group[s.rows[start]]
         end = start + 1
@@ -42,9 +58,9 @@ cdef inline void sum_tied_times(const Data* data, Scores* s) noexcept nogil:
         hazard += jump
         w += jump * s.inverse[n - start] * ((n - end) * s.inverse[n - start - 1])
         for i in range(start, end):
-            s.score[i] = <int64_t>(event - hazard)
-            s.w[i] = <int64_t>w
+            record(s, i, <int64_t>(event - hazard), <int64_t>w, &running)
         start = end
+    return running.score
 
 
 cdef inline void cut_layers(Scores* s, int32_t last_rise) noexcept nogil:
@@ -70,20 +86,11 @@ cdef inline bint score_node(
     const Data* data, Scores* s, const int32_t* rows, int32_t n
 ) noexcept nogil:
     # False when no cut can have a variance, as in a node without events.
-    cdef int32_t i, last_rise = n - 1
-    cdef int64_t earlier = 0, total = 0
+    cdef int32_t last_rise = n - 1
     s.rows, s.n = rows, n
-    if data.tied_events:
-        sum_tied_times(data, s)
-    else:
-        sum_distinct_times(data, s)
+    s.total = sum_tied_times(data, s) if data.tied_events else sum_distinct_times(data, s)
     if s.w[n - 1] == 0:
         return False
-    for i in range(n):
-        s.a[i] = earlier + s.w[i] * (n - i)
-        earlier += s.w[i]
-        total += s.score[i]
-    s.total = total
     while last_rise > 0 and s.w[last_rise - 1] == s.w[n - 1]:
         last_rise -= 1
     cut_layers(s, last_rise)

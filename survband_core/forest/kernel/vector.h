@@ -35,6 +35,10 @@ static inline int count_bits(uint64_t word) {
 #endif
 }
 
+static inline int count_bits_below(uint64_t word, unsigned position) {
+    return count_bits(word & (((uint64_t)1 << position) - 1));
+}
+
 static inline int lowest_bit(uint64_t word) {
 #ifdef __GNUC__
     return __builtin_ctzll(word);

@@ -16,6 +16,7 @@ cdef extern from "vector.h" nogil:
         int32_t total[8]
 
     int count_bits(uint64_t word)
+    int count_bits_below(uint64_t word, unsigned position)
     int lowest_bit(uint64_t word)
     void prepare_vectors()
     void fill_lanes(const int64_t* score, const int64_t* w, int n, Layers* layers, int32_t* lanes)

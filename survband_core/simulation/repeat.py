@@ -1,0 +1,106 @@
+"""One repeat of the study: draw a cohort, grow a forest, and take every method's bands from it."""
+
+import zlib
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict
+from typing import NamedTuple
+
+import numpy as np
+
+from ..bands.blas import one_blas_thread
+from ..bands.methods import METHODS, draft_bands
+from ..data.encoding import learn_encoding
+from ..forest.batch import Leaves
+from ..forest.grove import Grove
+from ..forest.neighbours import Neighbours
+from ..forest.outcomes import default_grid, split_outcomes, thin
+from ..forest.settings import resolve_settings
+from ..forest.training import prepare_training
+from .designs import Design
+from .scenarios import N_TARGETS, SCENARIOS, TWIN
+
+FIELDS = ("estimate", "lower", "upper", "raw_variances", "variances")
+COMPARISONS = {"different": (0, 2), "same": (1, TWIN)}
+DIFFERENCE_METHODS = ("smoothed", "pooled")
+DIFFERENCE_TIMES = 100
+
+
+class Bands(NamedTuple):
+    """A repeat's bands for the targets, or for the comparisons."""
+
+    times: np.ndarray
+    values: np.ndarray  # (forest sizes, methods, subjects, FIELDS, times)
+    supported_until: np.ndarray  # (forest sizes, subjects)
+
+
+class Repeat(NamedTuple):
+    curves: Bands
+    differences: Bands | None
+
+
+def draw_cohort(design: Design, number: int) -> tuple[object, np.ndarray, int]:
+    """The repeat's X and y, and its forest's seed. No two designs share a cohort."""
+    settings = [design.n_rows, design.min_samples_leaf, design.pairs[-1]]
+    name = zlib.crc32(design.scenario.encode())
+    generator = np.random.default_rng([design.seed, name, *settings, number])
+    X, y = SCENARIOS[design.scenario].draw(design.n_rows, generator)
+    return X, y, int(generator.integers(2**63))
+
+
+def run_repeat(design: Design, number: int) -> Repeat:
+    scenario = SCENARIOS[design.scenario]
+    X, y, seed = draw_cohort(design, number)
+    encoding, (event, time) = learn_encoding(X), split_outcomes(y)
+    training = prepare_training(encoding.encode(X), encoding.n_levels, event, time)
+    parameters = asdict(design) | {"max_features": "half", "random_state": seed}
+    settings = resolve_settings(parameters, design.n_rows, len(encoding.covariates))
+    # A grove that keeps nothing grows only the branches that lead to the subjects.
+    grove = Grove(training, settings, design.pairs[-1])
+    compare = number < design.difference_repeats
+    subjects = encoding.encode(scenario.subjects())[: None if compare else N_TARGETS]
+    leaves = list(Neighbours(grove).find(subjects, n_threads=1))
+
+    if design.n_times is None:
+        grid = default_grid(np.unique(time[event]))
+    else:
+        grid = np.arange(design.n_times) * scenario.follow_up / design.n_times
+    with one_blas_thread():
+        curves = _bands(design, grove, [[own] for own in leaves[:N_TARGETS]], grid, METHODS)
+        if not compare:
+            return Repeat(curves, None)
+        pairs = [[leaves[a], leaves[b]] for a, b in COMPARISONS.values()]
+        grid = grid if design.n_times is None else thin(grid, DIFFERENCE_TIMES)
+        return Repeat(curves, _bands(design, grove, pairs, grid, DIFFERENCE_METHODS))
+
+
+def _bands(
+    design: Design,
+    grove: Grove,
+    cases: Sequence[Sequence[Iterable[Leaves]]],
+    grid: np.ndarray,
+    methods: Sequence[str],
+) -> Bands:
+    shape = len(design.pairs), len(methods), len(cases), len(FIELDS), len(grid)
+    values, until = np.empty(shape, np.float32), np.empty((len(design.pairs), len(cases)))
+    for size, n_pairs in enumerate(design.pairs):
+        for case, subjects in enumerate(cases):
+            first = [_first_pairs(subject, n_pairs) for subject in subjects]
+            seed = grove.settings.seed
+            drafts = draft_bands(first, grove.training, grid, methods, design.n_draws, seed)
+            for i, draft in enumerate(drafts[method] for method in methods):
+                band = draft.band(design.alpha)
+                limits = band.estimate, band.lower, band.upper
+                values[size, i, case] = *limits, draft.raw_variances, draft.variances
+                until[size, case] = band.supported_until
+    return Bands(grid, values, until)
+
+
+def _first_pairs(subject: Iterable[Leaves], n_pairs: int) -> list[Leaves]:
+    first = []
+    for leaves in subject:
+        if n_pairs <= 0:
+            break
+        starts = leaves.starts[: 2 * n_pairs + 1]
+        first.append(Leaves(leaves.rows[: starts[-1]], starts))
+        n_pairs -= leaves.n_pairs
+    return first
