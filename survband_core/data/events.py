@@ -13,7 +13,11 @@ from survband_core.data.messages import Question, listed, quoted
 MOST_CODES = 20
 
 _DIED = names.DEATH | {"expired", "tot", "decede", "mort", "muerto", "fallecido", "morto"}
-_HAPPENED = _DIED | (names.OTHER_ENDPOINT - {"free", "specific"}) | {"event", "failed", "failure"}
+_HAPPENED = (
+    _DIED
+    | (names.OTHER_ENDPOINT - {"free", "specific"})
+    | {"event", "failed", "failure", "uncensored"}
+)
 _NOT_YET = (names.ALIVE | names.CENSOR) | {
     *("lost", "ltfu", "withdrawn", "withdrew", "ongoing", "free", "ned"),
     *("lebend", "lebt", "vivant", "vivo", "zensiert"),
@@ -28,6 +32,11 @@ def status_counts(column: Column) -> dict[str, int]:
     return {level: n for level, n in column.counts().items() if n and key(level) not in UNKNOWN}
 
 
+def _marks_only(column: Column) -> bool:
+    """Whether it has one value and gaps, as when only deaths are marked."""
+    return len(status_counts(column)) == 1 and not column.present.all()
+
+
 def _legend(column: Column) -> dict[str, str]:
     return dict(names.LEGEND.findall(f"{column.name}; {column.description}"))
 
@@ -39,7 +48,7 @@ def _says_event(text: str) -> bool | None:
     if found & _DIED and not found & (_NEGATION | names.ALIVE):
         return True
     if found & _NEGATION:
-        return False if happened and not found & _DIED - {"dead"} and len(found) == 2 else None
+        return False if happened and len(found) == 2 else None
     return False if not_yet else True if happened else None
 
 
@@ -50,8 +59,8 @@ def speaks_of_survival(column: Column) -> bool:
     return {_says_event(level) for level in status_counts(column)} == {True, False}
 
 
-def _yes_means_event(column: Column, in_digits: bool) -> bool | None:
-    found = names.words(column.name)
+def _yes_means_event(column: Column, answers: set[str]) -> bool | None:
+    found, in_digits = names.words(column.name), answers <= {"0", "1"}
     if found & _NEGATION or ("free" in found and not found & names.STATUS):
         return None
     if found & names.CENSOR:
@@ -59,25 +68,25 @@ def _yes_means_event(column: Column, in_digits: bool) -> bool | None:
         return False if "cnsr" in found or not in_digits else None
     if found & names.ALIVE:
         return None if found & names.DEATH else False
-    if found & (_HAPPENED | {"os", "delta"}):
+    if found & (_HAPPENED | {"os", "delta", "observed"}):
         return True
     # Registries code vital status both ways round, and "survival = 1" may mean survived.
     if found & {"vital", "survival", "surv", "outcome"}:
         return None
-    return True if found & names.STATUS and in_digits else None
+    return True if found & names.STATUS and answers <= {"0", "1", "false", "true"} else None
 
 
 def suggest_values(column: Column) -> tuple[str, ...] | None:
     """The values that mean the event, where nobody could read them another way."""
     levels = list(status_counts(column))
-    if not levels or len(levels) > MOST_CODES:
+    if not levels or len(levels) > MOST_CODES or _marks_only(column):
         return None
     legend = _legend(column)
     spoken = {level: legend.get(level, level) for level in levels}
     meanings = {level: _says_event(text) for level, text in spoken.items()}
     answers = {level: key(re.sub(r"^\d+ ?[:=] ?", "", text)) for level, text in spoken.items()}
     if set(answers.values()) <= _YES | _NO and not (legend and set(legend) != set(levels)):
-        polarity = _yes_means_event(column, set(answers.values()) <= {"0", "1"})
+        polarity = _yes_means_event(column, set(answers.values()))
         if polarity is None:
             return None
         return tuple(level for level in levels if (answers[level] in _YES) == polarity)
@@ -99,6 +108,12 @@ def resolve_values(column: Column, given: Iterable[object] | None) -> tuple[str,
     if given is None:
         if (suggested := suggest_values(column)) is not None:
             return suggested
+        if _marks_only(column):
+            raise Question(
+                f"Column {quoted(column.name)} holds only {choices(column)} and gaps. If a gap "
+                f"means no event, say that {quoted(levels[0])} is the event; if not, fill them in.",
+                **ask,
+            )
         competing = " The others will count as censored." if len(levels) > 2 else ""
         raise Question(
             f"Column {quoted(column.name)} holds {choices(column)}. Files disagree on such codes, "
@@ -122,6 +137,8 @@ def resolve_values(column: Column, given: Iterable[object] | None) -> tuple[str,
 def read_events(column: Column, values: tuple[str, ...]) -> tuple[np.ndarray, np.ndarray]:
     """Who had the event, and whose status is known."""
     known = column.levels.isin([*status_counts(column), *values])
+    if _marks_only(column):
+        known |= ~column.present
     return np.asarray(column.levels.isin(values)), np.asarray(known)
 
 
@@ -132,8 +149,10 @@ def is_death(column: Column, values: tuple[str, ...]) -> bool:
     return in_values or names.made_of(column.name, names.DEATH, names.DATE)
 
 
-def competing_note(column: Column, values: tuple[str, ...]) -> str | None:
-    """With three or more codes, what it means to count the others as censored."""
+def censoring_note(column: Column, values: tuple[str, ...]) -> str | None:
+    """What it means to count gaps, or several codes, as censored."""
+    if _marks_only(column):
+        return f"The gaps in column {quoted(column.name)} count as censored."
     counts = status_counts(column)
     others = [level for level in counts if level not in values]
     if len(others) < 2 or all(_says_event(level) is False for level in others):

@@ -42,39 +42,41 @@ def reason_to_leave_out(column: Column, outcomes: Outcomes) -> str | None:
         return "a date, which may lie after the start of follow-up"
     if column.kind == "text":
         present = column.present.sum()
-        if column.distinct > _MOST_LEVELS or column.distinct > max(8, present / 2):
+        if column.distinct > min(_MOST_LEVELS, max(8, present / 2), max(20, present / 4)):
             return f"an identifier or free text: {column.distinct:,} different values"
     return None
 
 
 def _is_row_number(column: Column, rows: np.ndarray) -> bool:
-    if column.distinct < len(rows):
+    if column.distinct < 0.9 * len(rows):
         return False
-    whole = column.kind == "text" or bool((column.numbers % 1 == 0).all())
+    whole = column.kind == "text" or not (column.numbers % 1 > 0).any()
     if names.is_row_number(column.name) and whole:
         return True
-    return len(rows) > 5 and any((column.numbers == rows - first).all() for first in (0, 1))
+    return len(rows) > 5 and any((column.numbers == rows - first).mean() > 0.9 for first in (0, 1))
 
 
 def _leak_by_name(column: Column) -> str | None:
     found = names.words(column.name)
     if found & names.BEFORE:
         return None
-    if found & names.DEATH:
+    if found & names.DEATH and not found & {"space", "receptor", "ligand"}:
         return "it is about death"
     outcome = names.STATUS | names.TIME | names.UNIT | names.DATE
-    # Alone, these also name free T4, specific gravity, progesterone and heart failure.
+    # Alone, these also name free T4, specific gravity and progesterone.
     endpoint = found & names.OTHER_ENDPOINT - {"free", "specific", "prog"}
     if (
         endpoint
-        or found & (names.SURVIVAL - {"overall"} | names.ALIVE | names.CENSOR | {"event"})
+        or found
+        & (names.SURVIVAL - {"overall"} | names.ALIVE - {"living"} | names.CENSOR | {"event"})
         or ("outcome" in found or {"vital", "status"} <= found)
         or (found & {"free", "prog"} and found & outcome)
         or (names.made_of(column.name, names.STATUS, names.FOLLOW) and found & {"status", "stat"})
     ):
         return "another endpoint"
     if (
-        found & {"follow", "followup", "fu", "fup"}
+        found & {"follow", "followup", "fup"}
+        or ("fu" in found and "5" not in found)  # 5-FU is a drug
         or ("last" in found and found & {"contact", "seen", "known", "visit"})
         # TCGA's name for the state of the disease at last contact.
         or found in ({"tumor", "status"}, {"person", "neoplasm", "cancer", "status"})

@@ -160,8 +160,8 @@ def _check_kinds(table: Table, time: Column, others: list[Column], roles: Roles)
         if column.kind == "text" and np.isnan(column.numbers).all():
             raise Refusal(
                 f"Column {quoted(column.name)} holds text, such as "
-                f"{quoted(column.examples(column.present)[0])}. Follow-up must be plain numbers "
-                "or dates: correct it, or choose another column."
+                f"{quoted(column.examples(column.present)[0])}. Follow-up must be dates, or "
+                "numbers in one unit: correct it, or choose another column."
             )
         if column.doubt:
             raise column.doubt

@@ -111,12 +111,13 @@ def cut_out_table(raw: RawTable, header_row: int | None = None) -> RawTable:
 
 
 def _describing_rows(rows: list[list[str]]) -> int:
-    """How many rows under the names have words, and no values, where the numbers should be."""
+    """How many rows under the names have only words or dashes where the numbers should be."""
     valued = _value_columns(rows)
     count = 0
     for row in rows[1:4]:
         words = sum(_is_word(row[index]) for index in valued)
-        if any(map(_is_value, row)) or not words or row == rows[0]:
+        ruled = any(row) and not "".join(row).strip("-–—=_")
+        if any(map(_is_value, row)) or not (words or ruled) or row == rows[0]:
             break
         count += 1
     return count

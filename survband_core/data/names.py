@@ -37,7 +37,9 @@ BIRTH = _set("birth born dob")
 # "Prior relapse" and "family history of sudden death" are known at the start.
 BEFORE = _set("prior previous prev history hx family baseline pre past father mother predicted")
 DATE = _set("date dt datum fecha")
-FILLER = _set("to of in up or at the is until total patient disease indicator ind flag known")
+FILLER = _set(
+    "to of in up or at the is until total patient disease indicator ind flag known occurred"
+)
 
 _KNOWN = frozenset().union(
     *(UNIT, TIME, FOLLOW, SURVIVAL, DEATH, ALIVE, OTHER_ENDPOINT, STATUS, CENSOR),
@@ -98,9 +100,13 @@ def _cut(token: str) -> list[str] | None:
 
 def words(name: str) -> frozenset[str]:
     """The words of a name, however they are joined: OS_MONTHS, osMonths, osmonths."""
+    # The table numbers a second column of one name, which is no less likely than the first.
+    name = re.sub(r" \([2-9]\)$", "", name)
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID\b)", " ", LEGEND.sub(" ", plain(name))).lower()
     tokens = re.findall(r"[^\W\d_]+|\d+", text)
-    if tokens != ["t"]:
+    if "".join(tokens) in _SHORT:
+        tokens = ["".join(tokens)]
+    else:
         # Beside other words, a lone t is a tumour's stage.
         tokens = ["tumour" if token == "t" else token for token in tokens]
     return frozenset(word for token in tokens for word in _parts(token))

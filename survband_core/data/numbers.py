@@ -16,6 +16,14 @@ from survband_core.data.cells import blanked, matching
 # A value beyond the limit of a measurement: <0.1, ≥ 90, 90+.
 BOUND = r"(?:[<>]=?|[≤≥]) ?-?[\d.,]*\d|\d[\d.,]*\+"
 
+_UNITS = {
+    "days": "days?",
+    "weeks": "weeks?|wks?",
+    "months": "months?|mos?|mths?",
+    "years": "years?|yrs?",
+    **{unit: unit for unit in ("kg", "mg", "cm", "mm", "ml", "mmHg")},
+}
+
 
 def _pattern(decimal: str, group: str) -> str:
     grouped = "|".join(rf"[1-9]\d{{0,2}}(?:{mark}\d{{3}})+" for mark in (group, " ", "['’]"))
@@ -55,7 +63,36 @@ class Readings:
 
 
 def read_numbers(cells: pa.Array) -> Readings:
-    return _read_plain(cells) or Readings(_read(cells, "."), _read(cells, ","))
+    if plain := _read_plain(cells):
+        return plain
+    # Each spelling is read once, since most columns that are not plain numbers have few.
+    distinct = cells.dictionary_encode()
+    spellings = _with_leading_minus(distinct.dictionary)
+    positions = distinct.indices.fill_null(len(spellings)).to_numpy()
+    point, comma = (np.append(_read(spellings, mark), np.nan)[positions] for mark in ".,")
+    return Readings(point, comma)
+
+
+def without_unit(cells: pa.Array) -> tuple[pa.Array, str]:
+    """Take off a unit, as in "14 months" or "70 kg", if every cell that has one has the same."""
+    for unit, spellings in _UNITS.items():
+        suffix = rf"(?i)^([-<>\d.,]*\d) ?(?:{spellings})\.?$"
+        # A look at the top is enough to rule out nearly every column.
+        if pc.any(pc.match_substring_regex(cells[:200], suffix)).as_py():
+            bare = pc.replace_substring_regex(cells, suffix, r"\1")
+            # Bare numbers may be in another unit, but for 0.
+            done = pc.or_(pc.not_equal(bare, cells), pc.equal(cells, "0"))
+            if pc.all(done).as_py():
+                return bare, unit
+    return cells, ""
+
+
+def _with_leading_minus(cells: pa.Array) -> pa.Array:
+    """Respell the negative numbers of accountants and of some exports: (12.5) and 12.5-."""
+    # Among a few codes, "(1)" and "2-" are more likely a footnote and a grade.
+    if len(cells) <= 10:
+        return cells
+    return pc.replace_substring_regex(cells, r"^\(([\d.,]+)\)$|^([\d.,]+)-$", r"-\1\2")
 
 
 def _finite(cells: pa.Array) -> np.ndarray:
@@ -66,6 +103,8 @@ def _finite(cells: pa.Array) -> np.ndarray:
 def _read_plain(cells: pa.Array) -> Readings | None:
     """The quick way, for a column of nothing but digits, signs and decimal points."""
     try:
+        # Arrow is slow to fail, so a column of words is found out on its first cells.
+        _finite(cells[:100])
         point = _finite(cells)
     except pa.ArrowInvalid:
         return None

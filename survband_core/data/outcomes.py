@@ -126,6 +126,8 @@ def _describe(table: Table, fault: Fault) -> str:
 
 
 def _check_outcomes(y: np.ndarray, table: Table, roles: Roles) -> None:
+    if len(y) < 2:
+        raise Refusal("There is only one usable subject. A forest learns from many: add rows.")
     if not y["event"].any():
         holds = "" if by_presence(table, roles) else events.choices(table[roles.event or ""])
         raise Refusal(
@@ -139,11 +141,13 @@ def _check_outcomes(y: np.ndarray, table: Table, roles: Roles) -> None:
 def _cautions(table: Table, follow_up: FollowUp, rows: np.ndarray) -> list[str]:
     roles = follow_up.roles
     notes = [placeholder_note(table[roles.time or ""])]
+    if not roles.label:
+        notes.append(subjects.repeats_note(table))
     if late := int(follow_up.after_closing[rows].sum()):
         notes.append(f"Censored at the closing date: {counted(late, 'event')} that came after it.")
     if values := tuple(map(str, roles.event_values or ())):
         status = table[roles.event or ""]
-        notes.append(events.competing_note(status, values))
+        notes.append(events.censoring_note(status, values))
         usual = events.suggest_values(status)
         if usual and not set(usual) & set(values):
             notes.append(

@@ -8,28 +8,38 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from survband_core.data import cells as text
+from survband_core.data import names
 from survband_core.data.column import Column
 from survband_core.data.dates import ORDERS, fitting_orders, read_dates, same_dates
 from survband_core.data.formats.raw import Heading, RawTable
 from survband_core.data.messages import Question, quoted
-from survband_core.data.numbers import BOUND, Readings, decimal_mark, read_bounds, read_numbers
+from survband_core.data.numbers import (
+    BOUND,
+    Readings,
+    decimal_mark,
+    read_bounds,
+    read_numbers,
+    without_unit,
+)
 
 _FEW_CODES = 6
+_SERIAL_1980, _SERIAL_2100 = 29_221, 73_051
 
 
 def recognise(
     raw: RawTable, decimal: str | None, date_order: str | None, missing: Collection[str]
-) -> list[Column]:
-    """Turn columns of text into columns of numbers, dates or levels."""
+) -> tuple[list[Column], list[str]]:
+    """Turn columns of text into columns of numbers, dates or levels, with notes for the user."""
+    notes: list[str] = []
     columns: list[Column] = []
     numbers: dict[int, Readings] = {}
     dates: dict[int, dict[str, np.ndarray]] = {}
     for index, (heading, written) in enumerate(zip(raw.headings or [], raw.cells, strict=True)):
         cells = _with_gaps(text.tidy_all(written), missing)
+        cells, unit = (cells, "") if heading.value_labels else without_unit(cells)
         readings = read_numbers(cells)
-        column = Column(
-            heading.name, "text", cells, readings.values("."), description=heading.description
-        )
+        description = f"{heading.description} {unit}".strip()
+        column = Column(heading.name, "text", cells, readings.values("."), description=description)
         if heading.value_labels:
             column = _labelled(column, heading)
             if column.kind == "text":
@@ -52,11 +62,13 @@ def recognise(
     for index, readings in numbers.items():
         mark = decimal or decimal_mark(readings, marks, raw.usual_decimal)
         columns[index] = _settle_numbers(columns[index], readings, mark)
+        if _is_serial_date(columns[index]):
+            columns[index] = _from_serial(columns[index], notes)
     orders = {index: fitting_orders(readings_) for index, readings_ in dates.items()}
     proved = {fitting[0] for fitting in orders.values() if len(fitting) == 1}
     for index, fitting in orders.items():
         columns[index] = _settle_dates(columns[index], dates[index], fitting, proved, date_order)
-    return columns
+    return columns, notes
 
 
 def _with_gaps(cells: pa.Array, extra: Collection[str]) -> pa.Array:
@@ -129,6 +141,32 @@ def _settle_numbers(column: Column, readings: Readings, mark: str | None) -> Col
         decimal=[".", ","],
     )
     return replace(column, doubt=question)
+
+
+def _is_serial_date(column: Column) -> bool:
+    """Whether these are a spreadsheet's dates, which show as 42005 once their format is lost."""
+    found = names.words(column.name)
+    if found & names.UNIT or column.doubt or np.isnan(column.numbers).all():
+        return False
+    low, middle, high = np.nanquantile(column.numbers, [0, 0.5, 1])
+    if found & (names.DATE | {"dob"}):
+        return bool(low > 60 and middle > 3_000 and high < _SERIAL_2100)
+    # Without the word "date", only the span of recent studies will do.
+    dated = names.made_of(column.name, names.FOLLOW, names.DEATH, names.ORIGIN, names.END)
+    return bool(dated and low > _SERIAL_1980 and high < _SERIAL_2100)
+
+
+def _from_serial(column: Column, notes: list[str]) -> Column:
+    seconds = np.round(column.numbers * 86_400).astype("m8[s]")
+    dates = np.datetime64("1899-12-30", "s") + seconds
+    row = np.flatnonzero(~np.isnat(dates))[0]
+    notes.append(
+        f"Column {quoted(column.name)} was read as a spreadsheet's day numbers: "
+        f"{column.cells[row].as_py()} is {dates[row].astype('M8[D]')}."
+    )
+    return replace(
+        column, kind="date", dates=dates, numbers=np.full(len(dates), np.nan), bounds=None
+    )
 
 
 def _settle_dates(

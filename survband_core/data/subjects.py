@@ -9,7 +9,7 @@ from survband_core.data import names
 from survband_core.data.column import Column
 from survband_core.data.events import choices
 from survband_core.data.follow_up import FollowUp
-from survband_core.data.messages import Question, Refusal, in_rows, listed, quoted
+from survband_core.data.messages import Question, Refusal, counted, in_rows, listed, quoted
 from survband_core.data.roles import NONE, Roles
 from survband_core.data.table import Table
 
@@ -141,9 +141,9 @@ def check_one_outcome(table: Table, codes: np.ndarray, follow_up: FollowUp) -> N
     rows = np.flatnonzero(codes == torn[0])
     problem = (
         f"Column {quoted(label.name)} shows {codes.max() + 1:,} subjects in {len(table):,} rows, "
-        f"and the rows of {len(torn):,} disagree on follow-up, as {in_rows(table.rows[rows])} do "
-        f"for {quoted(label.cells[rows[0]].as_py())}. The bands need independent subjects, with "
-        "one row each."
+        f"and for {counted(len(torn), 'subject')} the rows disagree on follow-up (such as "
+        f"{quoted(label.cells[rows[0]].as_py())}, in {in_rows(table.rows[rows])}). The bands need "
+        "independent subjects, with one row each."
     )
     if kinds := row_kinds(table, codes, follow_up.roles):
         raise Question(
@@ -154,6 +154,33 @@ def check_one_outcome(table: Table, codes: np.ndarray, follow_up: FollowUp) -> N
         f"{problem} Correct the file or, if these rows are different people, use no label.",
         label=[False],
     )
+
+
+def repeats_note(table: Table) -> str | None:
+    """With no label to go by, point out signs that a subject has several rows."""
+    columns, size = list(table.columns.values()), len(table)
+    need = "The bands need one row for each subject"
+    for column in columns:
+        identifying = column.kind == "text" or names.is_identifier(column.name)
+        if (
+            identifying
+            and column.present.all()
+            and max(20, size / 5) < column.distinct < size * 0.9
+        ):
+            return (
+                f"Column {quoted(column.name)} has {column.distinct:,} values in {size:,} rows. "
+                f"{need}: if it identifies subjects, make it the label."
+            )
+    most = max(column.distinct for column in columns)
+    if size / 10 < most < size:
+        distinct = size - pd.DataFrame({c.name: c.codes for c in columns}).duplicated().sum()
+        # Where values are few, different subjects often agree on all of them.
+        if distinct < size * 0.95 and most > max(20, distinct * 0.8):
+            return (
+                f"{size - distinct:,} rows are exact copies of others. {need}: unless they are "
+                "different people, remove the copies."
+            )
+    return None
 
 
 def merge_rows(table: Table, codes: np.ndarray) -> tuple[Table, list[str]]:

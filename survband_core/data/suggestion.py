@@ -67,7 +67,11 @@ def event_candidates(table: Table, time: str | None) -> list[Column]:
         if named and 0 < column.distinct <= _MOST_STATUSES:
             sure.append(column)
         elif events.speaks_of_survival(column) or (
-            found & (names.DEATH | names.CENSOR) and "cause" not in found and column.distinct == 2
+            column.distinct == 2
+            and (
+                found in ({"e"}, {"observed"})
+                or (found & (names.DEATH | names.CENSOR) and "cause" not in found)
+            )
         ):
             possible.append(column)
     chosen = _same_endpoint(sure, time) or _same_endpoint(possible, time)
@@ -84,9 +88,11 @@ def _same_events(first: Column, second: Column) -> bool:
 
 def time_candidates(table: Table, event: str | None, besides: str | None = None) -> list[Column]:
     """The likeliest columns of durations."""
-    sure, possible = [], []
+    sure: list[Column] = []
+    spoilt: list[Column] = []
+    possible = []
     for column in table.columns.values():
-        if column.kind != "number" or column.name in (event, besides):
+        if column.kind == "date" or not column.distinct or column.name in (event, besides):
             continue
         found = names.words(column.name)
         timed = found & (names.TIME | names.UNIT)
@@ -97,10 +103,16 @@ def time_candidates(table: Table, event: str | None, besides: str | None = None)
         if names.made_of(
             column.name, names.TIME, names.UNIT, _LAST_SEEN, _ENDPOINTS, names.STATUS, names.END
         ) and (timed or found & (names.SURVIVAL | names.OTHER_ENDPOINT | {"follow", "followup"})):
-            sure.append(column)
-        elif timed and found & (_ENDPOINTS | names.FOLLOW) and column.distinct > 2:
+            # Text is no use, but naming the column tells the user what to correct.
+            (sure if column.kind == "number" else spoilt).append(column)
+        elif (
+            timed
+            and found & (_ENDPOINTS | names.FOLLOW)
+            and column.kind == "number"
+            and column.distinct > 2
+        ):
             possible.append(column)
-    chosen = _same_endpoint(sure, event) or _same_endpoint(possible, event)
+    chosen = _same_endpoint(sure, event) or _same_endpoint(possible, event) or spoilt
     if len(chosen) == 2:
         # Days to death and days to last follow-up make one time between them.
         ending = [c for c in chosen if _only_for_events(c)]
@@ -113,7 +125,8 @@ def time_candidates(table: Table, event: str | None, besides: str | None = None)
 
 def _is_calendar(column: Column, found: frozenset[str]) -> bool:
     """Whether it is the likes of "year" or "month of death", and not a count of them."""
-    if found & names.UNITS["years"] and np.nanmin(column.numbers, initial=np.inf) > 1800:
+    numbers = column.numbers[~np.isnan(column.numbers)]
+    if found & names.UNITS["years"] and len(numbers) and numbers.min() > 1800:
         return True
     return bool(found & {"day", "week", "month", "year"}) and (len(found) == 1 or "of" in found)
 

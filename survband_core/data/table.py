@@ -18,6 +18,8 @@ from survband_core.data.layout import cut_out_table
 from survband_core.data.messages import Question, Refusal, listed, quoted
 from survband_core.data.recognition import recognise
 
+_MOST_RENAMINGS = 5
+
 
 @dataclass(frozen=True, eq=False)
 class Table:
@@ -83,7 +85,7 @@ def read_table(
         raise Question(f"{quoted(date_order)} is not an order of dates.", date_order=list(ORDERS))
     try:
         raw = _read_raw(data, sheet, header_row, encoding)
-        columns = recognise(raw, decimal, date_order, missing)
+        columns, notes = recognise(raw, decimal, date_order, missing)
     except MemoryError:
         raise Refusal(
             "There is not enough memory to read this file. Save only the rows and columns that "
@@ -93,13 +95,18 @@ def read_table(
     # A column with neither a name nor a value is only a margin.
     columns = [column for column in columns if tidy(column.name) or column.present.any()]
     names = _distinct_names(column.name for column in columns)
+    notes += [
+        f"Several columns are called {quoted(column.name)}; a later one is now {quoted(name)}."
+        for name, column in zip(names, columns, strict=True)
+        if tidy(column.name) not in ("", name)
+    ][:_MOST_RENAMINGS]
     return Table(
         {name: replace(column, name=name) for name, column in zip(names, columns, strict=True)},
         np.arange(1, len(raw.cells[0]) + 1),
         raw.format,
         raw.sheet,
         tuple(raw.sheets),
-        tuple(raw.notes),
+        (*raw.notes, *notes),
     )
 
 

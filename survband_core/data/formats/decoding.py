@@ -103,8 +103,11 @@ def _code_page(sample: bytes) -> str:
     # Western accents stand alone or in pairs among plain letters; other scripts fill whole words.
     in_words = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample)))
     foreign = len(re.findall(rb"[\x80-\xff]", sample))
-    matches = charset_normalizer.from_bytes(sample, cp_isolation=list(CODE_PAGES))
     if in_words < foreign / 3 and not re.search(rb"[\x81\x8d\x8f\x90\x9d]", sample):
         return "cp1252"
-    best = matches.best()
+    pages = list(CODE_PAGES)
+    # Small Cyrillic, Greek and Hebrew letters fill the top of the range; East Asian pairs do not.
+    if len(re.findall(rb"[\xe0-\xff]", sample)) > 0.75 * foreign:
+        pages = ["cp1251", "cp1253", "cp1255", "cp1256"]
+    best = charset_normalizer.from_bytes(sample, cp_isolation=pages).best()
     return best.encoding if best else "cp1252"

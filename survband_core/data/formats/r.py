@@ -1,12 +1,13 @@
 """R's .rds and .rda files, through rdata, which parses them and runs no R code."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import rdata
+from rdata.parser import RObjectType
 
 from survband_core.data import limits
 from survband_core.data.formats.detect import R
@@ -44,7 +45,7 @@ def _factor(codes: Any, attributes: Attributes) -> _Vector:
     ordered = "ordered" in attributes["class"]
     order = {level: level for level in levels.drop_null().to_pylist()} if ordered else {}
     return _Vector(
-        as_text(levels.take(_array(codes - 1))),
+        as_text(levels.take(_array(np.ma.masked_less(codes - 1, 0)))),
         Heading("", _first(attributes, "label"), order, ordered),
     )
 
@@ -84,13 +85,36 @@ _CLASSES: Any = {
 }
 
 
+def _frames(saved: Any, convert: Callable[[Any], Any]) -> dict[str, _Frame]:
+    """The data frames of a workspace, of a saved list, or the one that was saved alone."""
+    if saved.info.type != RObjectType.LIST:
+        content = convert(saved) if saved.info.type == RObjectType.VEC else None
+        objects = content if isinstance(content, dict) else {"data": content}
+    else:
+        # A workspace also holds functions and models, not all of which can be converted.
+        objects = {}
+        while saved.info.type == RObjectType.LIST:
+            name, (value, saved) = convert(saved.tag), saved.value
+            if "data.frame" in _classes(value, convert):
+                objects[name] = convert(value)
+    return {str(name): value for name, value in objects.items() if isinstance(value, _Frame)}
+
+
+def _classes(value: Any, convert: Callable[[Any], Any]) -> list[str]:
+    attribute = value.attributes
+    while attribute is not None and attribute.info.type == RObjectType.LIST:
+        if convert(attribute.tag) == "class":
+            return list(convert(attribute.value[0]))
+        attribute = attribute.value[1]
+    return []
+
+
 def read_r(data: bytes, wanted: str | None, encoding: str | None) -> RawTable:
     parsed = rdata.parser.parse_data(data)
-    content = rdata.conversion.convert(
-        parsed, _CLASSES, default_encoding=encoding or parsed.extra.encoding or "utf-8"
+    converter = rdata.conversion.SimpleConverter(
+        _CLASSES, default_encoding=encoding or parsed.extra.encoding or "utf-8"
     )
-    objects = content if isinstance(content, dict) else {"data": content}
-    frames = {str(name): value for name, value in objects.items() if isinstance(value, _Frame)}
+    frames = _frames(parsed.object, converter.convert)
     if not frames:
         raise Refusal("The R file holds no data frame. Save one with saveRDS() or write.csv().")
     sheet = choose_sheet(wanted, list(frames), list(frames))

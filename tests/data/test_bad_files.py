@@ -1,0 +1,94 @@
+import gzip
+import io
+import pickle
+import zipfile
+
+import numpy as np
+import pytest
+from data.studies import assert_is_study, csv, read, study
+
+from survband_core.data import limits
+from survband_core.data.formats import isolation
+
+CLEAN = csv(study()).encode()
+PARQUET = study().to_parquet()
+OLE = bytes.fromhex("d0cf11e0a1b11ae1")
+
+
+def archive(*names, locked=False):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as file:
+        for name in names:
+            file.writestr(name, CLEAN)
+            file.getinfo(name).flag_bits |= locked
+    return buffer.getvalue()
+
+
+BAD = {
+    "empty": (b"", "empty"),
+    "blank": (b" \r\n\r\n", "empty"),
+    "names only": (b"time,status,age\n", "no rows"),
+    "no names": (b"5,1,60\n8,0,70\n9,1,44\n", "No row of column names"),
+    "prose": (b"Dear colleague\nhere is the file you asked for\n", "not a table"),
+    "noise": (np.random.default_rng(0).bytes(5000), "encrypted or in an unknown binary format"),
+    "PDF": (b"%PDF-1.7\n" + CLEAN, "a PDF document"),
+    "image": (b"\x89PNG\r\n\x1a\n" + bytes(50), "an image"),
+    "web page": (b"<!DOCTYPE html><p>Sign in, please</p>", "web page"),
+    "JSON": (study().to_json(orient="records").encode(), "JSON"),
+    "pickle": (pickle.dumps(study()), "pickle"),
+    "Word": (archive("[Content_Types].xml", "word/document.xml"), "document"),
+    "two files": (archive("a.csv", "b.csv"), "zip archive of 2 files"),
+    "locked zip": (archive("a.csv", locked=True), "encrypted"),
+    "locked workbook": (OLE + "EncryptedPackage".encode("utf-16-le"), "encrypted"),
+    "cut gzip": (gzip.compress(CLEAN)[:-30], "cut short"),
+    "cut workbook": (OLE + bytes(600), "damaged"),
+}
+
+
+@pytest.mark.parametrize("name", BAD)
+def test_what_is_no_table_gets_a_plain_message(name):
+    data, message = BAD[name]
+    with pytest.raises(ValueError, match=message):
+        read(data)
+
+
+@pytest.mark.parametrize(
+    ("limit", "data", "message"),
+    [
+        ("MAX_FILE_BYTES", CLEAN, "larger than the limit"),
+        ("MAX_UNPACKED_BYTES", gzip.compress(CLEAN), "unpacks to more"),
+        ("MAX_UNPACKED_BYTES", archive("xl/workbook.xml"), "unpacks to more"),
+        ("MAX_ROWS", CLEAN, "limit of 7 rows"),
+        ("MAX_COLUMNS", CLEAN, "limit of 7 columns"),
+        ("MAX_CELLS", CLEAN, "limit of 7 cells"),
+    ],
+    ids=range(6),
+)
+def test_each_limit_is_stated_when_passed(monkeypatch, limit, data, message):
+    monkeypatch.setattr(limits, limit, 7)
+    with pytest.raises(ValueError, match=message):
+        read(data)
+
+
+def test_a_small_binary_file_of_too_many_rows_is_refused():
+    data = study()[["age"]].iloc[np.zeros(limits.MAX_ROWS + 1, int)].to_parquet(index=False)
+    assert len(data) < 100_000
+    with pytest.raises(ValueError, match="limit of 1,000,000 rows"):
+        read(data)
+
+
+@pytest.mark.parametrize(
+    ("script", "seconds", "message"),
+    [
+        ("import os, signal; os.kill(os.getpid(), signal.SIGTERM)", 60, "crashed"),
+        ("import time; time.sleep(60)", 0.2, "took over"),
+    ],
+)
+def test_a_reader_that_dies_or_hangs_costs_only_that_file(tmp_path, script, seconds, message):
+    (tmp_path / "worker.py").write_text(script)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(isolation, "_WORKER", tmp_path / "worker.py")
+        patch.setattr(limits, "MAX_READER_SECONDS", seconds)
+        with pytest.raises(ValueError, match=message):
+            read(PARQUET)
+    assert_is_study(read(PARQUET))

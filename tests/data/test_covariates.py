@@ -1,0 +1,81 @@
+import numpy as np
+import pytest
+from data.studies import read, read_noting, study
+
+FRAME = study()
+DIED, TIME = FRAME["status"] == "Dead", FRAME["months"]
+NOISE = np.random.default_rng(1).integers(0, 30, 60)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("diagtime", "Months from diagnosis", "protime", "performance status", "ER status"),
+        *("heart failure", "free T4", "progesterone", "steroid", "5-FU", "living donor"),
+        *("family history of sudden death", "prior relapse", "vital capacity", "overall stage"),
+    ],
+)
+def test_an_ordinary_covariate_stays(name):
+    assert read(FRAME.assign(**{name: NOISE})).X[name].tolist() == NOISE.tolist()
+
+
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [
+        ("cause of death", NOISE % 3),
+        ("DFS_MONTHS", NOISE),
+        ("last follow-up", NOISE),
+        ("x", (TIME * 30.4).round()),
+        ("x", np.log(TIME)),
+        ("x", TIME // 6),
+        ("x", np.where(DIED, np.where(NOISE % 2, "a", "b"), "c")),
+        ("x", np.where(DIED, NOISE, np.nan)),
+        ("x", np.where(NOISE % 2, TIME, NOISE)),
+    ],
+)
+def test_a_column_that_gives_the_outcome_away_is_left_out_with_the_reason(name, values):
+    cohort, notes = read_noting(FRAME.assign(**{name: values}), time="months", event="status")
+    assert name not in cohort.X
+    assert f'"{name}" (gives the outcome away' in notes
+
+
+def test_identifiers_row_numbers_constants_and_empties_are_left_out():
+    extra = {
+        "n": np.arange(60) + 1,
+        "sample_id": NOISE,
+        "k": 7,
+        "e": None,
+        "text": FRAME["id"] + "x",
+    }
+    assert list(read(FRAME.assign(**extra)).X) == list(FRAME)[3:]
+
+
+def test_a_strong_predictor_is_not_taken_for_a_leak():
+    frame = study(600)
+    score = np.log(frame["months"]) + np.random.default_rng(2).normal(0, 0.3, 600)
+    stage = np.where((frame["status"] == "Dead") & (frame["months"] < 8), "IV", "I")
+    assert {"score", "stage"} <= set(read(frame.assign(score=score, stage=stage)).X)
+
+
+def test_the_user_has_the_last_word():
+    frame = FRAME.assign(relapse=NOISE % 3)
+    cohort, notes = read_noting(
+        frame, covariates=["Relapse", "age"], types={"relapse": "categorical"}
+    )
+    assert list(cohort.X) == ["age", "relapse"]
+    assert list(cohort.X["relapse"].cat.categories) == ["0", "1", "2"]
+    assert '"relapse" is used as asked' in notes
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"covariates": ["months"]}, "cannot be a covariate"),
+        ({"covariates": []}, "no covariates"),
+        ({"types": {"centre": "numeric"}}, "holds no numbers"),
+        ({"types": {"age": "ordinal"}}, "numeric or categorical"),
+    ],
+)
+def test_an_impossible_choice_is_named(options, message):
+    with pytest.raises(ValueError, match=message):
+        read(FRAME, **options)

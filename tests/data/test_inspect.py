@@ -1,0 +1,63 @@
+import json
+import shlex
+from pathlib import Path
+
+import pytest
+from data.studies import csv, study
+
+from survband_app.cli import main
+
+VETERAN = Path(__file__).resolve().parents[2] / "sample_data" / "veteran.csv"
+
+
+@pytest.fixture
+def inspect(tmp_path, capsys):
+    def run(frame, *flags):
+        path = tmp_path / "trial.csv"
+        path.write_text(csv(frame), encoding="utf-8")
+        return main(["inspect", str(path), *flags]), *capsys.readouterr()
+
+    return run
+
+
+def test_json_of_the_veterans(capsys):
+    assert main(["inspect", str(VETERAN), "--json"]) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert (found["time"], found["event"]) == ("Survival (days)", "Status")
+    assert (found["subjects"], found["events"], len(found["covariates"])) == (137, 128, 6)
+
+
+def test_text_gives_the_reading_in_words(inspect):
+    frame = study().assign(status=["Dead", "Dead", "Alive"] * 20, relapse=[0, 1] * 30)
+    status, out, _ = inspect(frame)
+    assert status == 0
+    assert "40 died, 20 censored" in out
+    assert "relapse (gives the outcome away" in out
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"status": ["code one", "code two"] * 30},
+        {"months": [-1, *range(59)]},
+        {"id": ["P001", *study()["id"][1:]]},
+        {"id": [*range(30)] * 2, "kind of row": ["a"] * 30 + ["b"] * 30},
+    ],
+)
+def test_the_flag_that_a_question_offers_answers_it(inspect, change):
+    frame = study().assign(**change)
+    status, out, err = inspect(frame, "--json")
+    assert (status, out) == (1, "")
+    assert inspect(frame, *shlex.split(err[err.rindex("--") :]))[0] == 0
+
+
+def test_covariates_may_have_commas_in_their_names(inspect):
+    frame = study().rename(columns={"change": "change, kg"})
+    _, out, _ = inspect(frame, "--json", "--covariates=change, kg,age", "--type=age=categorical")
+    found = json.loads(out)
+    assert (found["covariates"], found["categorical"]) == (["age", "change, kg"], ["age"])
+
+
+def test_a_missing_file_is_named(tmp_path, capsys):
+    assert main(["inspect", str(tmp_path / "absent.csv")]) == 1
+    assert "absent.csv" in capsys.readouterr().err
