@@ -2,14 +2,11 @@
 
 import argparse
 import os
-import pkgutil
 import sys
 from collections.abc import Sequence
-from importlib import import_module
 
-from survband_app import commands, launcher
+from survband_app import launcher
 
-COMMANDS = ("inspect", "bands", "simulate")
 INTERRUPTED = 130
 
 
@@ -20,6 +17,9 @@ def _port(text: str) -> int:
 
 
 def build_parser() -> argparse.ArgumentParser:
+    # These take seconds to load, and a Ctrl-C meanwhile must reach main().
+    from survband_app.commands import bands, inspect, simulate
+
     # Abbreviations are off because each one that worked would have to be kept for ever.
     parser = argparse.ArgumentParser(
         prog="survband",
@@ -38,10 +38,8 @@ def build_parser() -> argparse.ArgumentParser:
     parser.set_defaults(run=lambda args: launcher.serve(args.host, args.port, not args.no_browser))
 
     subparsers = parser.add_subparsers(title="commands", metavar="[COMMAND]")
-    present = {module.name for module in pkgutil.iter_modules(commands.__path__)}
-    for name in COMMANDS:
-        if name in present:
-            import_module(f"{commands.__name__}.{name}").add_parser(subparsers)
+    for command in (inspect, bands, simulate):
+        command.add_parser(subparsers)
     for subparser in subparsers.choices.values():
         subparser.allow_abbrev = False
     return parser

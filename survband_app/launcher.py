@@ -22,7 +22,7 @@ def serve(host: str, port: int | None, open_browser: bool) -> int:
     port = choose_port(host, port)
     threading.Thread(target=_announce, args=(host, port, open_browser), daemon=True).start()
     # Streamlit asks an outside site for this machine's address before it refuses a foreign origin.
-    net_util.get_external_ip = lambda: None
+    net_util.get_external_ip = lambda: None  # type: ignore[assignment]
     cli.main(["run", str(SITE / "app.py"), *streamlit_flags(host, port)], standalone_mode=False)
     return 0
 
