@@ -5,7 +5,17 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from browser.chart import CHART, add_patient, enter, expect_patients, redrawn, settle, tick, traces, width
+from browser.chart import (
+    CHART,
+    add_patient,
+    enter,
+    expect_patients,
+    redrawn,
+    settle,
+    tick,
+    traces,
+    width,
+)
 from browser.servers import running, streamlit_run
 from survband_core import PairedSurvivalForest, load_sample
 
