@@ -1,0 +1,37 @@
+"""Small made-up cohorts for the library's tests."""
+
+import numpy as np
+import pandas as pd
+from sksurv.util import Surv
+
+
+def numeric_cohort(n=200, p=4, seed=0, tied=False):
+    """Covariates are exact in single precision, which scikit-survival converts them to."""
+    rng = np.random.default_rng(seed)
+    X = np.column_stack([rng.permutation(n) for _ in range(p)]) / 2 ** int(n).bit_length()
+    failure = rng.exponential(np.exp(-2 * X[:, 0]))
+    end = rng.exponential(2, n)
+    time = np.minimum(failure, end)
+    return X, Surv.from_arrays(failure <= end, np.ceil(8 * time) if tied else time)
+
+
+def mixed_cohort(n=160, seed=0, tied=True):
+    """Numbers with ties and gaps, a category with gaps, an ordered category and a flag."""
+    rng = np.random.default_rng(seed)
+    X = pd.DataFrame(
+        {
+            "age": rng.normal(60, 10, n),
+            "score": rng.integers(0, 8, n).astype(float),
+            "site": pd.Categorical(rng.choice(list("abcde"), n)),
+            "stage": pd.Categorical(
+                rng.choice(["low", "mid", "high"], n), ["low", "mid", "high"], ordered=True
+            ),
+            "smoker": rng.random(n) < 0.4,
+        }
+    )
+    risk = 0.2 * X["score"] + X["site"].isin(["b", "d"]) + 0.4 * X["stage"].cat.codes
+    failure, end = rng.exponential(np.exp(1.5 - risk)), rng.exponential(3, n)
+    for column in ["age", "score", "site", "stage"]:
+        X[column] = X[column].mask(rng.random(n) < 0.12)
+    time = np.minimum(failure, end)
+    return X, Surv.from_arrays(failure <= end, np.ceil(20 * time) if tied else time)

@@ -1,0 +1,95 @@
+"""Threads, processors, memory and the way a forest was grown change no digit."""
+
+import pickle
+
+import numpy as np
+import pytest
+from cohorts import mixed_cohort, numeric_cohort
+
+from survband_core import PairedSurvivalForest
+from survband_core.forest import grove, neighbours
+from survband_core.forest.kernel import grow_baseline
+from survband_core.forest.kernel.cpu import has_avx2
+
+X, Y = mixed_cohort(80)
+NEW = mixed_cohort(3, seed=1)[0]
+N_PAIRS = 900  # three whole batches and a part
+
+
+def results(forest):
+    bands = [
+        band
+        for method in ("smoothed", "pooled")
+        for band in [
+            *forest.predict_band(NEW, method=method),
+            forest.predict_difference(NEW.iloc[0], NEW.iloc[2], method=method),
+        ]
+    ]
+    parts = [[band.estimate, band.lower, band.upper] for band in bands]
+    parts += [[band.seed_shift for band in bands], forest.predict(NEW), forest.predict_oob()]
+    return np.concatenate([np.ravel(part) for part in parts])
+
+
+@pytest.fixture(scope="module")
+def expected():
+    return results(PairedSurvivalForest(N_PAIRS, n_jobs=1).fit(X, Y))
+
+
+@pytest.mark.parametrize("n_jobs", [2, 5])
+def test_threads(expected, n_jobs):
+    forest = PairedSurvivalForest(N_PAIRS, n_jobs=n_jobs).fit(X, Y)
+    np.testing.assert_array_equal(results(forest), expected)
+
+
+@pytest.mark.parametrize("seed", [1, None, np.random.RandomState(0), np.random.default_rng(0)])
+def test_another_seed_does_change_them(expected, seed):
+    other = results(PairedSurvivalForest(N_PAIRS, random_state=seed).fit(X, Y))
+    assert np.mean(other != expected) > 0.5
+
+
+def test_adding_pairs(expected):
+    forest = PairedSurvivalForest(100).fit(X, Y).add_pairs(412).add_pairs(N_PAIRS - 512)
+    assert forest.n_pairs == N_PAIRS
+    np.testing.assert_array_equal(results(forest), expected)
+
+
+def test_pickling(expected):
+    forest = pickle.loads(pickle.dumps(PairedSurvivalForest(N_PAIRS).fit(X, Y)))
+    np.testing.assert_array_equal(results(forest), expected)
+
+
+@pytest.mark.parametrize("held", [10**9, 200_000, 1000], ids=["all", "one", "none"])
+@pytest.mark.parametrize("kept", [0, 400_000])
+def test_regrowing_what_is_too_big_to_keep(expected, monkeypatch, kept, held):
+    monkeypatch.setattr(grove, "KEPT_BYTES", kept)
+    monkeypatch.setattr(neighbours, "HELD_BYTES", held)
+    forest = PairedSurvivalForest(N_PAIRS - 1).fit(X, Y).add_pairs(1)
+    assert len(forest._grove.kept) == (kept > 0)
+    np.testing.assert_array_equal(results(forest), expected)
+
+
+@pytest.mark.parametrize("kept", [0, 10**9])
+def test_changing_alpha_or_method_grows_no_tree(monkeypatch, kept):
+    monkeypatch.setattr(grove, "KEPT_BYTES", kept)
+    forest = PairedSurvivalForest(50).fit(X, Y)
+    before = forest.predict_band(NEW)
+    monkeypatch.setattr(grove, "Grower", None)
+    assert forest.predict_band(NEW, alpha=0.2)[1].critical_value < before[1].critical_value
+    assert forest.predict_band(NEW, method="pooled")[1].method == "pooled"
+
+
+@pytest.mark.skipif(not has_avx2(), reason="this processor has only the baseline path")
+@pytest.mark.parametrize(
+    ("cohort", "leaf"),
+    [
+        (mixed_cohort(300), 1),
+        (numeric_cohort(1000, 6), 15),
+        (numeric_cohort(9000, 3, tied=True), 5),
+    ],
+)
+def test_baseline_and_vector_code_grow_the_same_trees(monkeypatch, cohort, leaf):
+    assert grove.Grower is not grow_baseline.Grower
+    forest = PairedSurvivalForest(100_000 // len(cohort[1]), min_samples_leaf=leaf)
+    vector = forest.fit(*cohort)._grove.kept
+    monkeypatch.setattr(grove, "Grower", grow_baseline.Grower)
+    np.testing.assert_equal(forest.fit(*cohort)._grove.kept, vector)
