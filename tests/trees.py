@@ -4,8 +4,10 @@ import numpy as np
 from by_the_book import nelson_aalen
 
 NODE = np.dtype(
-    [("threshold", "f8")]
-    + [(name, "i4") for name in "covariate left start size default_left categorical".split()]
+    {
+        "names": ["threshold", "covariate", "left", "start", "size", "default_left", "categorical"],
+        "formats": ["f8"] + 6 * ["i4"],
+    }
 )
 
 

@@ -102,7 +102,7 @@ class PairedSurvivalForest(BaseEstimator):
         event, time = split_outcomes(y)
         matrix = encoding.encode(X)
         training = prepare_training(matrix, encoding.n_levels, event, time)
-        settings = resolve_settings(self.get_params(), *matrix.shape)
+        settings = resolve_settings(self.get_params(), len(matrix), len(encoding.covariates))
         del matrix
         grove = Grove(training, settings).extended(n_pairs, self._threads, progress)
 

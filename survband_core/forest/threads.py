@@ -24,7 +24,8 @@ def count_threads(n_jobs: object) -> int:
         return 1
     if not isinstance(n_jobs, Integral) or n_jobs == 0:
         raise ValueError(f"n_jobs must be a number of threads, or -1 for all, not {n_jobs!r}.")
-    return int(n_jobs) if n_jobs > 0 else max(1, cpu_count() + 1 + int(n_jobs))
+    count = int(n_jobs)
+    return count if count > 0 else max(1, cpu_count() + 1 + count)
 
 
 def map_in_order(

@@ -62,6 +62,6 @@ def prepare_training(
         rank=rank,
         code=code,
         n_levels=n_levels.astype(np.int32),
-        n_known=np.sum(~np.isnan(values), axis=1, dtype=np.int32),
+        n_known=np.asarray(np.sum(~np.isnan(values), axis=1), np.int32),
         has_ties=((n_levels > 0) | (code.max(axis=1) < n_rows - 1)).astype(np.uint8),
     )

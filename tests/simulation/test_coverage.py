@@ -1,0 +1,41 @@
+"""A small coverage study, and proof that it would notice a band that is too narrow."""
+
+from dataclasses import replace
+
+from survband_core.bands import methods
+from survband_core.simulation.designs import Design
+from survband_core.simulation.repeat import run_repeat
+from survband_core.simulation.summary import summarise
+
+DESIGN = Design("3", 300, (1000,), min_samples_leaf=8, n_times=30, difference_repeats=0, seed=1)
+# The study's standard errors are 0.01 to 0.02 for coverage, and 0.1 for the variance ratio.
+FLOORS = {
+    ("smoothed", "covers_expected_whole"): 0.89,
+    ("pooled", "covers_true_supported"): 0.93,
+    ("smoothed", "raw_variance_ratio"): 0.7,
+    ("pooled", "raw_variance_ratio"): 0.7,
+}
+
+
+def shortfalls():
+    summary = summarise(DESIGN, [run_repeat(DESIGN, number) for number in range(100)])
+    means = {cell["method"]: cell for cell in summary["cells"] if cell["target"] == "mean"}
+    return {key for key, floor in FLOORS.items() if means[key[0]][key[1]][0] < floor}
+
+
+def test_bands_cover():
+    assert shortfalls() == set()
+
+
+def test_they_would_not_if_the_variance_were_halved(monkeypatch):
+    def halved(find):
+        def find_halved(*arguments):
+            moments = find(*arguments)
+            half = {name: getattr(moments, name) / 2 for name in ("variances", "covariance")}
+            return replace(moments, **half)
+
+        return find_halved
+
+    for name in ("hazard_moments", "influence_moments"):
+        monkeypatch.setattr(methods, name, halved(getattr(methods, name)))
+    assert shortfalls() == set(FLOORS)
