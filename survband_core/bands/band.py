@@ -32,6 +32,8 @@ class Band:
         How far the limits would move under another seed: the root mean square move up to
         ``supported_until``, as a share of the band's width on the cumulative hazard scale.
     scale : {"cumulative_hazard", "survival", "difference"}
+    pointwise : numpy.ndarray or None
+        Two rows, lower and upper: the narrower limits that are meant for one time alone.
     """
 
     times: np.ndarray
@@ -44,6 +46,7 @@ class Band:
     method: str
     seed_shift: float
     scale: Scale = "cumulative_hazard"
+    pointwise: np.ndarray | None = None
 
     @property
     def stable(self) -> bool:
@@ -70,6 +73,7 @@ class Band:
             lower=np.exp(-self.upper),
             upper=np.exp(-self.lower),
             scale="survival",
+            pointwise=None if self.pointwise is None else np.exp(-self.pointwise[::-1]),
         )
 
     def to_frame(self) -> pd.DataFrame:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtri
 
 from .band import Band
 from .critical import critical_value
@@ -52,6 +53,7 @@ class Draft:
     def band(self, alpha: float, order: np.ndarray | slice = slice(None)) -> Band:
         critical, error = critical_value(self.maxima, alpha)
         lower, upper = self.limits(self.estimate, self.variances, critical)
+        pointwise = self.limits(self.estimate, self.variances, -float(ndtri(alpha / 2)))
         return Band(
             times=self.request.times[order],
             estimate=self.estimate[order],
@@ -63,6 +65,7 @@ class Draft:
             method=self.method,
             seed_shift=self._seed_shift(critical, error),
             scale="difference" if self.request.is_difference else "cumulative_hazard",
+            pointwise=np.array(pointwise)[:, order],
         )
 
     def _seed_shift(self, critical: float, critical_error: float) -> float:
