@@ -1,18 +1,22 @@
 """The look that all charts share."""
 
+from typing import Any
+
 import plotly.graph_objects as go
 import streamlit as st
 from plotly.colors import hex_to_rgb
 
 from survband_app.text import escape_plotly
 
-# Okabe and Ito's palette for colour-blind readers, without its yellow, which vanishes on white.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#000000")
+# Every colour here must show on a light page and on a dark one: the server cannot tell which it is.
+# Okabe and Ito's palette for colour-blind readers, with a violet in place of its yellow and black.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#8E6BD8")
 # A second cue beside colour, for print and for readers who see none.
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "star")
-INK = "#1F2933"
-MUTED = "#616E7C"
-_GRID = "#E9EDF1"
+INK = "#6B7785"
+MUTED = "#8793A0"
+CLEAR = "rgba(0,0,0,0)"
+_GRID = "rgba(135,147,160,0.2)"
 
 _CONFIG = {
     "displaylogo": False,
@@ -46,18 +50,17 @@ def new_figure(x_title: str, y_title: str, height: int = 440) -> go.Figure:
             "template": "none",
             "height": height,
             "colorway": COLOURS,
-            "font": {"family": '"Source Sans", sans-serif', "size": 14, "color": INK},
-            "paper_bgcolor": "white",
-            "plot_bgcolor": "white",
+            # Streamlit fills in the page's own colours of text and paper.
+            "font": {"family": '"Source Sans", sans-serif', "size": 14},
+            "plot_bgcolor": CLEAR,
             "margin": {"l": 10, "r": 10, "t": 40, "b": 10},
             "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
-            "hoverlabel": {"bgcolor": "white", "font": {"color": INK}},
             "xaxis": {**axis, "title": {"text": escape_plotly(x_title), "standoff": 10}},
             "yaxis": {**axis, "title": {"text": escape_plotly(y_title), "standoff": 10}},
         }
     )
 
 
-def show_chart(figure: go.Figure, key: str, description: str) -> None:
+def show_chart(figure: go.Figure, key: str, description: str, **options: Any) -> None:
     """Draw a figure on the page; ``description`` is what a screen reader says."""
-    st.plotly_chart(figure, key=key, theme=None, config=_CONFIG, alt=description)
+    st.plotly_chart(figure, key=key, theme=None, config=_CONFIG, alt=description, **options)
