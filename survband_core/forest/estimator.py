@@ -112,9 +112,10 @@ class PairedSurvivalForest(BaseEstimator):
         self.subsample_size_, self.max_features_ = settings.subsample_size, settings.max_features
         names = [covariate.name for covariate in encoding.covariates]
         self.n_features_in_ = len(names)
-        vars(self).pop("feature_names_in_", None)
         if all(isinstance(name, str) for name in names):
             self.feature_names_in_ = np.array(names, dtype=object)
+        elif hasattr(self, "feature_names_in_"):
+            del self.feature_names_in_
         return self
 
     def add_pairs(self, n_more: int, *, progress: Progress | None = None) -> Self:

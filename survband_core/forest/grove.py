@@ -66,6 +66,9 @@ class Grove:
                 if used > KEPT_BYTES:
                     break
                 kept.append(batch)
+                # Whole trees cost more than regrown branches: a small share is not worth growing.
+                if used / len(kept) * grove.n_batches > 2 * KEPT_BYTES:
+                    break
                 done = len(kept) * self.batch_size - self.n_pairs
                 if progress and 0 < done < total:
                     progress(done, total)
