@@ -1,6 +1,6 @@
 """Runs a job behind a progress bar with a Cancel button."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from concurrent.futures import wait
 from typing import Any, TypeVar
 
@@ -10,19 +10,27 @@ from streamlit.delta_generator import DeltaGenerator
 from survband_app.jobs import Job, Work, Worker
 from survband_app.state import kept
 from survband_app.text import escape_markdown
-from survband_app.wording import duration
+from survband_app.wording import count, duration
 
 T = TypeVar("T")
 
 # Quick jobs show no bar, which would only flicker.
 _SECONDS_BEFORE_BAR = 0.3
-_SECONDS_BETWEEN_UPDATES = 0.1
+_SECONDS_BETWEEN_UPDATES = 0.2
 
 
 # The cache is here for its hook, which stops the work when the visitor closes the tab.
 @st.cache_resource(scope="session", on_release=Worker.cancel, show_spinner=False)
-def _worker() -> Worker:
+def visitor_worker() -> Worker:
     return kept("worker", Worker)
+
+
+def cached(name: str, make: Callable[[], T]) -> T:
+    """Like :func:`state.kept`, for something large that jobs can make again, such as a forest.
+
+    It is dropped if other visitors need the memory while this one is idle.
+    """
+    return visitor_worker().cache(name, make)
 
 
 def with_progress(slot: DeltaGenerator, label: str, key: Hashable, work: Work[T]) -> T:
@@ -31,13 +39,14 @@ def with_progress(slot: DeltaGenerator, label: str, key: Hashable, work: Work[T]
     If it is cancelled or refused, ``slot`` (an ``st.empty``) says so and the page ends here. So
     draw every control first.
     """
-    job = _worker().job(label, key, work)
+    worker = visitor_worker()
+    job = worker.job(label, key, work)
     if not job.cancelled and wait([job.future], _SECONDS_BEFORE_BAR).not_done:
         _watch(slot, label, job)
     if job.cancelled:
         with slot.container():
             st.info("Cancelled. Your choices are kept: change one, or start again.")
-            st.button("Start again", type="primary", on_click=_worker().forget, args=(label,))
+            st.button("Start again", type="primary", on_click=worker.forget, args=(label,))
         st.stop()
     try:
         return job.future.result()
@@ -54,11 +63,14 @@ def _watch(slot: DeltaGenerator, label: str, job: Job[Any]) -> None:
         st.button("Cancel", key=f"cancel {label}", on_click=job.cancel)
     while not job.cancelled and wait([job.future], _SECONDS_BETWEEN_UPDATES).not_done:
         # Each update is also Streamlit's chance to act on a click.
-        bar.progress(job.share_done, f"{label}… {job.share_done:.0%}{_outlook(job.seconds_left)}")
+        bar.progress(job.share_done, f"{label}… {job.share_done:.0%}{_outlook(job)}")
     slot.empty()
 
 
-def _outlook(seconds_left: float | None) -> str:
+def _outlook(job: Job[Any]) -> str:
+    if ahead := job.jobs_ahead:
+        return f", waiting for a turn behind {count(ahead, 'other job')}"
+    seconds_left = job.seconds_left
     if seconds_left is None or seconds_left < 5:
         return ""
     advice = ". Fewer pairs of trees would be quicker." if seconds_left > 60 else ""

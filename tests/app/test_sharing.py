@@ -1,0 +1,164 @@
+"""Several visitors' jobs at once: whose turn it is, and whose results make room."""
+
+import gc
+import queue
+import threading
+import time
+import weakref
+from concurrent.futures import CancelledError
+
+import numpy as np
+import pytest
+
+from survband_app.jobs import Worker
+from survband_app.memory import Budget, array_bytes
+from survband_app.turns import LONG_SECONDS, TURN_SECONDS, Line
+from survband_core import PairedSurvivalForest, load_sample
+
+PATIENCE = 30
+
+
+def until(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.002)
+
+
+class Room:
+    """One job runs at a time, and time passes only when the test lets that job take a step."""
+
+    def __init__(self, long_places=4):
+        self.now = 0.0
+        self.line = Line(at_once=1, long_places=long_places, clock=lambda: self.now)
+        self.workers = {}
+        self._ready = queue.Queue()
+
+    def start(self, name, steps, seconds=TURN_SECONDS, grows=True):
+        began = threading.Event()
+
+        def work(progress):
+            began.set()
+            for step in range(steps):
+                if step:
+                    progress(step, steps)
+                go = threading.Event()
+                self._ready.put((name, seconds, go))
+                assert go.wait(PATIENCE)
+
+        worker = self.workers.setdefault(name, Worker(self.line, Budget()))
+        job = worker.job("fit", object(), work, grows)
+        until(lambda: began.is_set() or job.jobs_ahead is not None)
+        return job
+
+    def steps(self, how_many):
+        """Whose steps come next."""
+        names = ""
+        for _ in range(how_many):
+            name, seconds, go = self._ready.get(timeout=PATIENCE)
+            names += name
+            self.now += seconds
+            go.set()
+        return names
+
+
+def test_visitors_take_turns_in_order_of_arrival():
+    room = Room()
+    jobs = [room.start(name, steps) for name, steps in [("a", 3), ("b", 2), ("c", 1)]]
+    assert [job.jobs_ahead for job in jobs] == [None, 1, 2]
+    assert room.steps(6) == "abcaba"
+
+
+def test_a_turn_is_a_length_of_time_however_often_progress_is_reported():
+    room = Room()
+    room.start("a", 8, seconds=TURN_SECONDS / 4)
+    room.start("b", 2)
+    assert room.steps(10) == "aaaabaaaab"
+
+
+def test_long_jobs_beyond_the_places_pause_while_quick_ones_pass():
+    room = Room(long_places=1)
+    room.start("a", 5, seconds=LONG_SECONDS)
+    paused = room.start("b", 2, seconds=LONG_SECONDS)
+    assert room.steps(2) == "ab"
+    until(lambda: paused.jobs_ahead == 1)
+    room.start("q", 1)
+    assert room.steps(6) == "aqaaab"
+
+
+def test_work_whose_memory_does_not_grow_needs_no_long_place():
+    room = Room(long_places=1)
+    room.start("a", 3, seconds=LONG_SECONDS)
+    room.start("b", 3, seconds=LONG_SECONDS, grows=False)
+    assert room.steps(6) == "ababab"
+
+
+def test_a_visitor_s_bands_follow_their_fit_before_later_visitors_long_fits():
+    room = Room(long_places=1)
+    fit = room.start("a", 2, seconds=LONG_SECONDS)
+    room.now += 0.125
+    room.start("b", 4, seconds=LONG_SECONDS)
+    room.start("c", 2, seconds=LONG_SECONDS)
+    assert room.steps(4) == "abca"
+    fit.future.result(PATIENCE)
+    room.start("a", 2, seconds=LONG_SECONDS)
+    assert room.steps(6) == "babbac"
+
+
+def test_a_job_cancelled_while_it_waits_leaves_the_line_without_running():
+    room = Room()
+    _, waiting, last = (room.start(name, 1) for name in "abc")
+    waiting.cancel()
+    with pytest.raises(CancelledError):
+        waiting.future.result(PATIENCE)
+    assert last.jobs_ahead == 1
+    assert room.steps(2) == "ac"
+
+
+def test_a_failed_job_gives_up_its_turn_and_what_it_had_made():
+    line, made = Line(at_once=1), []
+
+    def fail(progress):
+        trees = np.zeros(10)
+        made.append(weakref.ref(trees))
+        raise ValueError("refused")
+
+    job = Worker(line).job("fit", 1, fail)
+    assert str(job.future.exception(PATIENCE)) == "refused"
+    assert made[0]() is None
+    assert Worker(line).job("fit", 1, lambda _: "done").future.result(PATIENCE) == "done"
+
+
+def hold(worker, n_bytes):
+    return worker.job("fit", 1, lambda _: np.zeros(n_bytes, np.uint8)).future.result(PATIENCE)
+
+
+def test_past_the_budget_the_longest_idle_visitor_s_results_are_freed_and_made_again():
+    budget = Budget(2500)
+    first, second, third = (Worker(Line(), budget) for _ in range(3))
+    held = [weakref.ref(hold(worker, 1000)) for worker in (first, second)]
+    cache = second.cache("forest", list)
+    assert hold(first, 1000) is held[0]()
+    hold(third, 1000)
+    gc.collect()
+    assert [reference() is not None for reference in held] == [True, False]
+    assert second.cache("forest", list) is not cache
+    assert len(hold(second, 1000)) == 1000
+
+
+def test_a_visitor_with_a_job_running_keeps_their_results():
+    budget, go = Budget(1500), threading.Event()
+    busy, other = Worker(Line(), budget), Worker(Line(), budget)
+    forest = hold(busy, 1000)
+    job = busy.job("bands", 1, lambda _: go.wait(PATIENCE))
+    hold(other, 1000)
+    go.set()
+    assert job.future.result(PATIENCE)
+    assert hold(busy, 1000) is forest
+
+
+def test_a_forest_s_size_is_found_and_counted_once():
+    cohort = load_sample("veteran")
+    forest = PairedSurvivalForest(n_pairs=300).fit(cohort.X, cohort.y)
+    trees = sum(batch.nbytes for batch in forest._grove.kept)
+    assert trees < array_bytes([forest, {"again": forest}]) < 1.2 * trees
