@@ -16,6 +16,10 @@ def _port(text: str) -> int:
     return int(text)
 
 
+def _serve(args: argparse.Namespace) -> int:
+    return launcher.serve(args.host, args.port, not args.no_browser, args.samples_only)
+
+
 def build_parser() -> argparse.ArgumentParser:
     # These take seconds to load, and a Ctrl-C meanwhile must reach main().
     from survband_app.commands import bands, inspect, simulate
@@ -35,7 +39,10 @@ def build_parser() -> argparse.ArgumentParser:
         help="where to listen: 0.0.0.0 lets other machines in (default: this machine only)",
     )
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
-    parser.set_defaults(run=lambda args: launcher.serve(args.host, args.port, not args.no_browser))
+    parser.add_argument(
+        "--samples-only", action="store_true", help="turn uploads off, as for a class"
+    )
+    parser.set_defaults(run=_serve)
 
     subparsers = parser.add_subparsers(title="commands", metavar="[COMMAND]")
     for command in (inspect, bands, simulate):

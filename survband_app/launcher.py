@@ -2,27 +2,35 @@
 
 import contextlib
 import errno
+import gc
 import ipaddress
+import os
 import socket
 import threading
 import time
 import webbrowser
 
 from survband_app.locations import SITE
+from survband_app.mode import SAMPLES_ONLY
 
 LOOPBACK = "127.0.0.1"
 USUAL_PORTS = range(8501, 8601)
 
 
-def serve(host: str, port: int | None, open_browser: bool) -> int:
+def serve(host: str, port: int | None, open_browser: bool, samples_only: bool = False) -> int:
     """Run the app until it is interrupted."""
     from streamlit import net_util
     from streamlit.web import cli
 
     port = choose_port(host, port)
+    if samples_only:
+        os.environ[SAMPLES_ONLY] = "1"
     threading.Thread(target=_announce, args=(host, port, open_browser), daemon=True).start()
     # Streamlit asks an outside site for this machine's address before it refuses a foreign origin.
     net_util.get_external_ip = lambda: None  # type: ignore[assignment]
+    # Streamlit collects garbage after every page run, while all visitors wait. Sparing it the
+    # libraries' own objects, which are most of them, makes that several times quicker.
+    gc.freeze()
     cli.main(["run", str(SITE / "app.py"), *streamlit_flags(host, port)], standalone_mode=False)
     return 0
 

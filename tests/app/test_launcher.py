@@ -23,7 +23,12 @@ def served(monkeypatch):
 def test_the_command_alone_opens_the_app_on_loopback(served):
     assert cli.main([]) == 0
     assert cli.main(["--port", "9000", "--no-browser", "--host", "0.0.0.0"]) == 0
-    assert served == [("127.0.0.1", None, True), ("0.0.0.0", 9000, False)]
+    assert cli.main(["--samples-only"]) == 0
+    assert served == [
+        ("127.0.0.1", None, True, False),
+        ("0.0.0.0", 9000, False, False),
+        ("127.0.0.1", None, True, True),
+    ]
 
 
 @pytest.mark.parametrize("port", ["0", "65536", "-1", "eighty"])
