@@ -1,0 +1,1 @@
+"""The band's intermediate steps, laid open for teaching. Not part of the public interface."""

@@ -1,0 +1,123 @@
+"""What lies between a subject's leaves and their band, one function for each step."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.stats import norm
+
+from ..bands.band import Band
+from ..bands.blas import one_blas_thread
+from ..bands.correction import project, smooth_diagonal
+from ..bands.critical import critical_value
+from ..bands.methods import draft_bands
+from ..bands.moments import Moments, hazard_moments
+from ..forest.batch import Leaves
+from .case import Case, first_pairs
+from .pair import tree_hazards
+
+N_DRAWS = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Terms:
+    """The variance is ``within - overall``."""
+
+    within: np.ndarray  # half the mean squared gap between the two trees of a pair
+    overall: np.ndarray  # the variance of all the trees about their mean
+    variance: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """Normal vectors with the corrected covariance, in standard errors."""
+
+    curves: np.ndarray  # (draws, times)
+
+    @cached_property
+    def maxima(self) -> np.ndarray:
+        return abs(self.curves).max(axis=1).astype(float)
+
+    def limits(self, alpha: float) -> tuple[float, float]:
+        """The multiple of the standard error for one time, and for all times at once."""
+        return float(norm.isf(alpha / 2)), critical_value(self.maxima, alpha)[0]
+
+
+@dataclass(frozen=True, eq=False)
+class Lesson:
+    """A forest of any number of pairs up to that of ``leaves`` is the start of this one."""
+
+    case: Case
+    leaves: Leaves
+
+    @cached_property
+    def times(self) -> np.ndarray:
+        return self.case.grid
+
+    @cached_property
+    def _whole(self) -> Moments:
+        return hazard_moments([self._chunks()], self.case.training, self.times)
+
+    def moments(self, n_pairs: int | None = None) -> Moments:
+        if n_pairs in (None, self.leaves.n_pairs):
+            return self._whole
+        return hazard_moments([self._chunks(n_pairs)], self.case.training, self.times)
+
+    def trees(self, n_pairs: int) -> np.ndarray:
+        """The curves of the first pairs' trees, shaped (trees, times)."""
+        chunks = self._chunks(n_pairs)
+        return np.vstack([tree_hazards(self.case, chunk, self.times) for chunk in chunks])
+
+    def terms(self, n_pairs: int) -> Terms:
+        moments = self.moments(n_pairs)
+        squares = np.zeros(len(self.times))
+        for chunk in self._chunks(n_pairs):
+            squares += (tree_hazards(self.case, chunk, self.times) ** 2).sum(axis=0)
+        overall = squares / (2 * n_pairs) - moments.mean**2
+        return Terms(overall + moments.variances, overall, moments.variances)
+
+    def covariances(self, n_pairs: int) -> dict[str, np.ndarray]:
+        """The matrix as it is estimated, and after each of the two repairs."""
+        raw = self.moments(n_pairs).covariance
+        with one_blas_thread():
+            projected = project(raw)
+            smoothed = smooth_diagonal(projected)
+            return {"raw": raw, "projected": projected.power(1), "smoothed": smoothed.power(1)}
+
+    @cached_property
+    def draws(self) -> Draws:
+        """The very draws whose maxima give the smoothed band its critical value."""
+        generator = np.random.default_rng(self.case.settings.seed)
+        normal = generator.standard_normal((N_DRAWS, len(self.times)), np.float32)
+        with one_blas_thread():
+            covariance = smooth_diagonal(project(self.moments().covariance))
+            root = covariance.power(0.5) / np.sqrt(covariance.variances)
+            return Draws(normal @ root.astype(np.float32))
+
+    def bands(self, alpha: float) -> dict[str, Band]:
+        case, methods = self.case, ["smoothed", "pooled"]
+        with one_blas_thread():
+            drafts = draft_bands(
+                [self._chunks()], case.training, self.times, methods, N_DRAWS, case.settings.seed
+            )
+            return {method: draft.band(alpha) for method, draft in drafts.items()}
+
+    def leaves_in_use(self) -> np.ndarray:
+        """At each time, the share of trees whose leaf still has someone at risk."""
+        last = np.sort(self.case.training.time[self.leaves.rows[self.leaves.starts[1:] - 1]])
+        return 1 - np.searchsorted(last, self.times) / len(last)
+
+    def ceiling(self) -> float:
+        """The most that the forest's curve could reach: 1 + 1/2 + ... + 1/size, over the leaves."""
+        sizes = np.diff(self.leaves.starts)
+        return float(np.cumsum(1 / np.arange(1, sizes.max() + 1))[sizes - 1].mean())
+
+    def _chunks(self, n_pairs: int | None = None) -> list[Leaves]:
+        return first_pairs(self.leaves, n_pairs or self.leaves.n_pairs)
+
+
+def correlations(covariance: np.ndarray) -> np.ndarray:
+    """NaN wherever a variance is not positive. A raw matrix may give values beyond ±1."""
+    variances = np.diag(covariance)
+    deviations = np.sqrt(np.where(variances > 0, variances, np.nan))
+    return covariance / np.outer(deviations, deviations)
