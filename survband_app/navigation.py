@@ -6,10 +6,16 @@ from survband_app.locations import ASSETS, SITE
 
 BANDS_PAGE = SITE / "pages/bands.py"
 DATA_PAGE = SITE / "pages/data.py"
+CHECK_PAGE = SITE / "pages/model_check.py"
 ABOUT_PAGE = SITE / "pages/about.py"
 
 # A page's address is its file's name, so renaming a file breaks people's links.
-_TITLES = {BANDS_PAGE: "Curves and bands", DATA_PAGE: "Data", ABOUT_PAGE: "About the band"}
+_TITLES = {
+    BANDS_PAGE: "Curves and bands",
+    DATA_PAGE: "Data",
+    CHECK_PAGE: "Model check",
+    ABOUT_PAGE: "About the band",
+}
 _ROUTED = "routed"
 
 

@@ -3,6 +3,7 @@
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from itertools import repeat
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -11,19 +12,35 @@ from .batch import Batch
 from .grove import Grove
 from .kernel import walk
 from .threads import Progress
+from .training import Training
 
 # In one call of the kernel, which cannot be interrupted.
 _MOST_SUBJECTS = 4096
 
 
+class Subjects(NamedTuple):
+    values: np.ndarray  # a row each
+    own_row: np.ndarray  # of Training: trees that saw it are skipped. n_rows stands for none.
+
+    @classmethod
+    def new(cls, training: Training, values: np.ndarray) -> Self:
+        return cls(values, np.full(len(values), training.n_rows, np.int32))
+
+    @classmethod
+    def out_of_bag(cls, training: Training, rows: np.ndarray | slice = slice(None)) -> Self:
+        """Training rows, numbered as the user gave them."""
+        own_row = training.position[rows]
+        return cls(np.ascontiguousarray(training.values.T[own_row]), own_row)
+
+
 def mean_hazards(
     grove: Grove,
-    subjects: np.ndarray | None,
+    subjects: Subjects,
     grid: np.ndarray,
     n_threads: int,
     progress: Progress | None = None,
 ) -> np.ndarray:
-    """Cumulative hazards at sorted times. Without subjects: the training rows', out of bag."""
+    """Cumulative hazards at sorted times."""
     cells, weights = grove.training.cells(grid), np.ones(grove.training.n_rows)
     jumps = _mean_jumps(grove, subjects, cells, weights, len(grid), n_threads, progress)
     return np.cumsum(jumps, axis=1, out=jumps)
@@ -31,7 +48,7 @@ def mean_hazards(
 
 def mean_risks(
     grove: Grove,
-    subjects: np.ndarray | None,
+    subjects: Subjects,
     event_times: np.ndarray,
     n_threads: int,
     progress: Progress | None = None,
@@ -45,7 +62,7 @@ def mean_risks(
 
 def _mean_jumps(
     grove: Grove,
-    subjects: np.ndarray | None,
+    subjects: Subjects,
     cell: np.ndarray,
     weight: np.ndarray,
     n_cells: int,
@@ -53,24 +70,20 @@ def _mean_jumps(
     progress: Progress | None,
 ) -> np.ndarray:
     training = grove.training
-    if subjects is None:
-        walkers, own_row = training.values.T[training.position], training.position
-    else:
-        walkers, own_row = subjects, np.full(len(subjects), training.n_rows, np.int32)
-    walkers = np.ascontiguousarray(walkers)
-    check_result_size(len(walkers), n_cells)
-    sums, counts = np.zeros((len(walkers), n_cells)), np.zeros(len(walkers), np.int64)
+    values, own_row = subjects
+    check_result_size(len(values), n_cells)
+    sums, counts = np.zeros((len(values), n_cells)), np.zeros(len(values), np.int64)
     outcomes = training.event, training.tie_group, cell, weight
 
     def add(batch: Batch, part: slice) -> None:
-        walk.add_jumps(*batch, walkers[part], own_row[part], *outcomes, sums[part], counts[part])
+        walk.add_jumps(*batch, values[part], own_row[part], *outcomes, sums[part], counts[part])
 
     # Threads share out the subjects, not the trees, so every sum runs in the order of the trees.
-    size = min(-(-len(walkers) // n_threads), _MOST_SUBJECTS)
-    parts = [slice(start, start + size) for start in range(0, len(walkers), size)]
-    few = subjects is not None and len(subjects) < grove.settings.subsample_size
+    size = min(-(-len(values) // n_threads), _MOST_SUBJECTS)
+    parts = [slice(start, start + size) for start in range(0, len(values), size)]
+    wanted = values if len(values) < grove.settings.subsample_size else None
     with (
-        closing(grove.map(lambda batch: batch, subjects if few else None, n_threads)) as batches,
+        closing(grove.map(lambda batch: batch, wanted, n_threads)) as batches,
         ThreadPoolExecutor(n_threads) as pool,
     ):
         for done, batch in enumerate(batches, 1):

@@ -39,6 +39,11 @@ class Batch(NamedTuple):
     def nbytes(self) -> int:
         return sum(array.nbytes for array in self)
 
+    @property
+    def split_covariates(self) -> np.ndarray:
+        covariates = self.nodes.view(np.int32)[:, 2]  # the field after the 8-byte threshold
+        return covariates[covariates >= 0]
+
     def leaves(self, subject: np.ndarray) -> Leaves:
         return Leaves(*walk.collect_leaves(*self, subject))
 

@@ -17,7 +17,7 @@ from ..bands.moments import hazard_moments
 from ..checks import check_result_size, whole_number
 from ..data.encoding import learn_encoding
 from ..limits import MAX_PAIRS, MAX_TIMES
-from .averages import mean_hazards, mean_risks
+from .averages import Subjects, mean_hazards, mean_risks
 from .batch import Leaves
 from .grove import Grove
 from .neighbours import Neighbours
@@ -205,7 +205,7 @@ class PairedSurvivalForest(BaseEstimator):
 
     def predict(self, X: Any) -> np.ndarray:
         """Risk scores, as in scikit-survival: the cumulative hazard summed over event times."""
-        return mean_risks(self._grove, self._encode(X), self.event_times_, self._threads)
+        return mean_risks(self._grove, self._new(X), self.event_times_, self._threads)
 
     def score(self, X: Any, y: ArrayLike) -> float:
         """Harrell's concordance index."""
@@ -213,7 +213,7 @@ class PairedSurvivalForest(BaseEstimator):
 
     def predict_cumulative_hazard_function(self, X: Any, return_array: bool = False) -> np.ndarray:
         """A step function for each subject; or a row each, of values at ``unique_times_``."""
-        curves = mean_hazards(self._grove, self._encode(X), self.unique_times_, self._threads)
+        curves = mean_hazards(self._grove, self._new(X), self.unique_times_, self._threads)
         return curves if return_array else as_functions(self.unique_times_, curves, 0.0)
 
     def predict_survival_function(self, X: Any, return_array: bool = False) -> np.ndarray:
@@ -223,7 +223,8 @@ class PairedSurvivalForest(BaseEstimator):
 
     def predict_oob(self, *, progress: Progress | None = None) -> np.ndarray:
         """Each training row's risk score, from the trees that did not see it."""
-        return mean_risks(self._grove, None, self.event_times_, self._threads, progress)
+        subjects = Subjects.out_of_bag(self._grove.training)
+        return mean_risks(self._grove, subjects, self.event_times_, self._threads, progress)
 
     def predict_oob_cumulative_hazard(
         self, times: ArrayLike | None = None, *, progress: Progress | None = None
@@ -231,7 +232,8 @@ class PairedSurvivalForest(BaseEstimator):
         """Each training row's cumulative hazard from the trees that did not see it, shaped
         (rows, times). ``times`` is as in :meth:`predict_band`."""
         grid, order = self._grid(times)
-        return mean_hazards(self._grove, None, grid, self._threads, progress)[:, order]
+        subjects = Subjects.out_of_bag(self._grove.training)
+        return mean_hazards(self._grove, subjects, grid, self._threads, progress)[:, order]
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -251,6 +253,9 @@ class PairedSurvivalForest(BaseEstimator):
     def _encode(self, X: Any) -> np.ndarray:
         check_is_fitted(self)
         return self._encoding.encode(X)
+
+    def _new(self, X: Any) -> Subjects:
+        return Subjects.new(self._grove.training, self._encode(X))
 
     def _grid(self, times: ArrayLike | None) -> tuple[np.ndarray, np.ndarray]:
         """The sorted distinct times, and where each one asked for is among them."""

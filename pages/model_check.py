@@ -1,0 +1,117 @@
+import streamlit as st
+
+from survband_app.charts.style import show_chart
+from survband_app.current import current_horizons, current_plan
+from survband_app.model_check import charts, findings
+from survband_app.model_check.run import current_check
+from survband_app.navigation import BANDS_PAGE, open_page
+from survband_app.progress import with_progress
+from survband_app.state import set_widget
+from survband_app.text import escape_markdown
+from survband_app.wording import at_time, cohort_size, count
+
+open_page("Can I believe the model?")
+plan = current_plan()
+cohort = plan.cohort
+st.markdown(
+    f"**{escape_markdown(cohort.name)}**: {cohort_size(cohort, 'patient')}. This page tests how "
+    "well the forest predicts patients whom it has not seen."
+)
+check = current_check(st.empty())
+
+kind, words = findings.verdict(check)
+if kind == "good":
+    st.success(words, icon=":material/check_circle:")
+else:
+    st.warning(words, icon=":material/warning:")
+for caution in findings.cautions(check):
+    st.warning(caution, icon=":material/info:")
+
+left, right = st.columns(2, gap="large")
+left.table(findings.score_table(check))
+right.markdown(
+    "**Concordance** is how often, of two patients, the model picks the one whose event comes "
+    "first: 0.5 is a coin toss and 1 is perfect.\n\n**The Brier score** is the squared error of "
+    "the predicted chances, averaged over the times in the chart below. Lower is better."
+)
+st.caption(findings.basis(check))
+
+left, right = st.columns(2, gap="large")
+with left:
+    st.header("Error over time", anchor=False)
+    st.markdown("A model is useful at the times when its line lies below the dotted one.")
+    show_chart(
+        charts.brier_figure(check, cohort.time_unit),
+        key="brier_chart",
+        description="Brier score over time for the forest and the models that it is compared with",
+    )
+with right:
+    st.header("Do the chances come true?", anchor=False)
+    horizons = current_horizons()
+    horizon = st.segmented_control(
+        "Survival at",
+        horizons,
+        default=horizons[-1],
+        required=True,
+        format_func=lambda time: escape_markdown(at_time(time, cohort.time_unit)),
+        help="These are the times chosen for the read-outs, on the page of curves and bands.",
+        key=f"calibration_horizon_{horizons}",
+        persist_state="session",
+    )
+    calibration_status, calibration_place = st.empty(), st.container()
+
+st.header("Which covariates matter?", anchor=False)
+st.markdown(
+    "Each bar is how much worse the forest predicts when one covariate is shuffled among the "
+    "patients. It shows what the forest relies on, not what causes the event."
+)
+show_chart(
+    charts.importance_figure(check),
+    key="importance_chart",
+    description="The loss of concordance when each covariate is shuffled",
+)
+if len(check.importance) < check.n_covariates:
+    st.caption(f"Of {check.n_covariates:,} covariates, these are the ones split on most often.")
+
+st.header("Which node size?", anchor=False)
+better = findings.better_node_size(check)
+st.markdown(
+    "The node size is the fewest patients in a leaf. Small leaves follow detail, and noise with "
+    f"it; large ones are steadier but blunter. Yours is **{plan.node_size}**, the large dot"
+    + (f"; **{better}** has a clearly lower error." if better else ". No other is clearly better.")
+)
+if better:
+    st.button(f"Use node size {better}", on_click=set_widget, args=("node_size", better))
+measures = {
+    "concordance": "Concordance (higher is better)",
+    "mean_brier": "Brier score (lower is better)",
+}
+for column, (measure, title) in zip(st.columns(2, gap="large"), measures.items(), strict=True):
+    with column:
+        show_chart(
+            charts.node_size_figure(check, measure, title, plan.node_size),
+            key=f"node_size_{measure}",
+            description=f"{title} at each node size",
+        )
+st.page_link(BANDS_PAGE, label="Back to the curves and settings", icon=":material/arrow_back:")
+
+calibration = with_progress(
+    calibration_status,
+    "Checking the chances",
+    (check, horizon),
+    lambda _: check.calibration(horizon),
+)
+with calibration_place:
+    show_chart(
+        charts.calibration_figure(calibration),
+        key="calibration_chart",
+        description="Observed against predicted survival, for groups of patients",
+    )
+    st.caption(
+        "Each point is a group of patients with similar predictions, and its bar a 95% interval. "
+        "Points near the diagonal mean that the chances can be taken at face value."
+    )
+    if unknown := findings.unknown_groups(calibration["forest"]):
+        st.caption(
+            f"Not shown: {count(unknown, 'group')} of the forest's, whose follow-up ends sooner."
+        )

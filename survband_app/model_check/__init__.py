@@ -1,0 +1,1 @@
+"""The parts of ``pages/model_check.py``."""

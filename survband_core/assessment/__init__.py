@@ -1,0 +1,1 @@
+"""How well a forest predicts subjects whom it has not seen."""
