@@ -8,6 +8,7 @@ BANDS_PAGE = SITE / "pages/bands.py"
 DATA_PAGE = SITE / "pages/data.py"
 CHECK_PAGE = SITE / "pages/model_check.py"
 ABOUT_PAGE = SITE / "pages/about.py"
+LAB_PAGE = SITE / "pages/lab.py"
 
 # A page's address is its file's name, so renaming a file breaks people's links.
 _TITLES = {
@@ -15,6 +16,11 @@ _TITLES = {
     DATA_PAGE: "Data",
     CHECK_PAGE: "Model check",
     ABOUT_PAGE: "About the band",
+}
+_TEACHING = {
+    SITE / "pages/lesson.py": "How the band works",
+    LAB_PAGE: "Simulation lab",
+    SITE / "pages/paper.py": "The paper, reproduced",
 }
 _ROUTED = "routed"
 
@@ -29,7 +35,8 @@ def route() -> st.Page:
         st.Page(script, title=title, default=script == BANDS_PAGE)
         for script, title in _TITLES.items()
     ]
-    return st.navigation(pages, position="top")
+    teaching = [st.Page(script, title=title) for script, title in _TEACHING.items()]
+    return st.navigation({"": pages, "Teaching": teaching}, position="top")
 
 
 def open_page(title: str) -> None:

@@ -63,15 +63,16 @@ def _watch(slot: DeltaGenerator, label: str, job: Job[Any]) -> None:
         st.button("Cancel", key=f"cancel {label}", on_click=job.cancel)
     while not job.cancelled and wait([job.future], _SECONDS_BETWEEN_UPDATES).not_done:
         # Each update is also Streamlit's chance to act on a click.
-        bar.progress(job.share_done, f"{label}… {job.share_done:.0%}{_outlook(job)}")
+        bar.progress(job.share_done, f"{label}… {job.share_done:.0%}{outlook(job)}")
     slot.empty()
 
 
-def _outlook(job: Job[Any]) -> str:
+def outlook(job: Job[Any], advise: bool = True) -> str:
+    """What to add to a progress bar's label: what the job waits for, or how long it has left."""
     if ahead := job.jobs_ahead:
         return f", waiting for a turn behind {count(ahead, 'other job')}"
     seconds_left = job.seconds_left
     if seconds_left is None or seconds_left < 5:
         return ""
-    advice = ". Fewer pairs of trees would be quicker." if seconds_left > 60 else ""
+    advice = ". Fewer pairs of trees would be quicker." if advise and seconds_left > 60 else ""
     return f", about {duration(seconds_left)} left{advice}"

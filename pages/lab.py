@@ -1,0 +1,68 @@
+import time
+
+import streamlit as st
+
+from survband_app.lab_page import controls, results
+from survband_app.lab_page.bench import Bench
+from survband_app.links import Link, share_button
+from survband_app.navigation import open_page
+from survband_app.progress import visitor_worker, with_progress
+from survband_app.state import kept
+from survband_app.text import escape_markdown
+from survband_app.wording import without_parameter_names
+
+open_page("Simulation lab")
+link, bench = Link("lab"), kept("bench", Bench)
+running = bench.running
+
+with st.sidebar:
+    experiment, n_repeats = controls.experiment_panel(link, running)
+n_done = bench.done_of(experiment)
+n_left = n_repeats - n_done
+
+complaints = st.container()
+st.markdown(
+    "Does a band hold the curve as often as it promises? Here the truth is known. Each *repeat* "
+    "invents a study, grows a forest on it, and draws the band for the same target patient."
+)
+
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    go = st.button(
+        "Continue" if n_done else "Start",
+        key="lab_start",
+        type="primary",
+        disabled=running or n_left <= 0,
+        on_click=link.change,
+    )
+    st.button("Stop", key="lab_stop", disabled=not running, on_click=bench.stop)
+    st.space("stretch")
+    method, supported = controls.view_buttons(link)
+    with complaints:
+        address = link.publish()
+    share_button(address, "Whoever opens this and presses Start gets the same repeats.")
+
+# Filled last, so that the repeats already done stay in view whatever happens to the next.
+status = st.empty()
+
+bands = [repeat[method] for repeat in bench.repeats]
+with st.container():
+    if bench.failure:
+        st.error(escape_markdown(without_parameter_names(str(bench.failure))))
+    if bands and experiment != bench.experiment:
+        st.info("These results are for the earlier settings, given below. Start replaces them.")
+if bench.experiment and bands:
+    results.show(bench.experiment, bands, supported, n_repeats)
+
+if running:
+    with status.container():
+        results.watch(bench, len(bands), n_repeats, time.monotonic())
+elif n_left <= 0:
+    status.markdown(f"All {n_done:,} repeats are done. Raise the number of repeats to add more.")
+else:
+    label = "Timing a trial run"
+    seconds = with_progress(status, label, experiment, lambda _: experiment.seconds_per_repeat())
+    if go:
+        bench.start(visitor_worker(), experiment, n_repeats)
+        st.rerun()
+    kept_so_far = f"{n_done:,} done and kept. The other " if n_done else ""
+    status.markdown(kept_so_far + results.expected_time(seconds * n_left, n_left))

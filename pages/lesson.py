@@ -1,0 +1,52 @@
+from functools import partial
+
+import streamlit as st
+
+from survband_app.lesson_page import controls
+from survband_app.lesson_page.pictures import PICTURES
+from survband_app.lesson_page.scene import set_scene
+from survband_app.lesson_page.words import WORDS
+from survband_app.links import Link, share_button
+from survband_app.navigation import LAB_PAGE, open_page
+from survband_app.progress import with_progress
+from survband_app.text import escape_markdown
+
+open_page("How the band works")
+link = Link("lesson")
+example = controls.read_example(link)
+with st.container():
+    address = link.publish(example.private)
+
+with st.container(horizontal=True):
+    step = controls.step_buttons(link)
+    st.space("stretch")
+    controls.example_button(link, example)
+    share_button(
+        address,
+        "Your data are never in a link: this one opens the same step on the veterans' trial."
+        if example.is_own
+        else "Whoever opens this sees the same step, settings and picture.",
+    )
+
+words = WORDS[step - 1]
+text, picture = st.columns([1, 2], gap="medium")
+with text:
+    st.markdown(words.idea)
+    for control in controls.CONTROLS[step - 1]:
+        control(link)
+    st.markdown(f"**Question.** {words.question}")
+    # A key for each step, or an answer would still be open when the next question appears.
+    st.expander("Answer", key=f"answer_{step}").markdown(words.answer)
+    st.expander("Formulas", key=f"formulas_{step}").markdown(words.formulas)
+    if step < len(WORDS):
+        following = {controls.STEP.name: step + 1}
+        st.button(f"Next: {WORDS[step].name.lower()}", on_click=link.change, args=(following,))
+    else:
+        st.page_link(LAB_PAGE, label="Next: test the bands in the simulation lab")
+
+with picture:
+    plan = example.cohort, link.value(example.patient) - 1, link.value(controls.NODE_SIZE)
+    grow = partial(set_scene, *plan, controls.MOST_PAIRS)
+    scene = with_progress(st.empty(), "Growing the lesson's trees", plan, grow)
+    PICTURES[step - 1](scene, link)
+    st.caption(escape_markdown(" ".join([scene.summary, *scene.cautions])))
