@@ -1,25 +1,25 @@
-from functools import partial
-
 import streamlit as st
 
-from survband_app.analysis import SCALES, KeptForest, bands_table, subject_bands
-from survband_app.bands_page import notes, patients
-from survband_app.bands_page.choices import choices_for
+from survband_app.analysis import bands_table
+from survband_app.bands_page import editor, notes, patients, readouts, view
+from survband_app.bands_page.cards import patient_cards
+from survband_app.bands_page.overview import overview_tab
 from survband_app.bands_page.settings import settings_panel
+from survband_app.bands_page.uploaded import list_tab
 from survband_app.charts.bands import bands_figure
 from survband_app.charts.style import show_chart
-from survband_app.navigation import DATA_PAGE, open_page
-from survband_app.progress import with_progress
-from survband_app.state import current_cohort, kept
-from survband_app.text import csv_bytes, escape_markdown
-from survband_app.wording import SCALE_NAMES
+from survband_app.current import current_bands, current_choices, current_study
+from survband_app.navigation import COMPARE_PAGE, DATA_PAGE, REPORT_PAGE, open_page
+from survband_app.subjects import MAX_SHOWN
+from survband_app.text import csv_bytes
+from survband_app.wording import NOT_A_DEVICE, SCALE_NAMES
 
 open_page("Curves and confidence bands")
-cohort = current_cohort()
-choices = choices_for(cohort)
+st.caption(NOT_A_DEVICE)
+choices = current_choices()
 
 with st.sidebar:
-    plan, settings = settings_panel(choices)
+    settings_panel(choices)
 
 with st.container(horizontal=True, vertical_alignment="center"):
     notes.data_note(choices)
@@ -27,55 +27,73 @@ with st.container(horizontal=True, vertical_alignment="center"):
 
 with st.container(horizontal=True, vertical_alignment="bottom"):
     patients.patient_box(choices)
-    scale = st.segmented_control(
-        "Scale",
-        SCALES,
-        default=SCALES[0],
-        required=True,
-        format_func=SCALE_NAMES.__getitem__,
-        key="scale",
-        persist_state="session",
-    )
-    download = st.container(width="content")
+    editor.new_patient_button(choices)
+    editor.change_menu(choices)
+with st.container():
+    editor.patient_form(choices)
 
-# Filled last, so that every control works while the trees grow.
+# The empty places are filled last, so that every control works while the trees grow.
 status = st.empty()
-results = st.container()
+with st.container(horizontal=True, vertical_alignment="center"):
+    view.scale_switch(choices)
+    view.overlay_boxes(choices)
+    download = st.container(horizontal_alignment="right")
+chart = st.container()
 
-st.header("Choose patients from the table", anchor=False)
-st.caption(f"Tick up to {patients.MAX_PATIENTS} on the left. Click a heading to sort.")
-patients.patient_table(choices)
-st.caption("survband is for research and teaching. It is not a medical device.")
+st.header("Read-outs", anchor=False)
+with st.container():
+    readouts.horizon_box(choices)
+numbers = st.container()
 
-if not choices.rows:
-    status.info("Choose a patient, in the box above or the table below, to see their curve.")
-    st.stop()
-
-rows = tuple(choices.rows)
-grow = partial(kept("forest", KeptForest).grow, plan)
-forest = with_progress(status, "Growing trees", plan, grow)
-predict = partial(subject_bands, forest, cohort, rows, settings)
-subjects, cautions = with_progress(status, "Working out the bands", (plan, rows, settings), predict)
-subjects = [subject.on_scale(scale) for subject in subjects]
-
-download.download_button(
-    "Download CSV",
-    csv_bytes(bands_table(subjects)),
-    file_name="bands.csv",
-    mime="text/csv",
-    on_click="ignore",
-    icon=":material/download:",
+st.header("Choose other patients", anchor=False)
+table, overview, uploaded = st.tabs(
+    ["From the table", "From everyone's curves", "From a list of new patients"],
+    key="choose_from",
+    on_change="rerun",
 )
-if cautions:
-    status.warning("\n\n".join(map(escape_markdown, cautions)), icon=":material/warning:")
-with results:
-    show_chart(
-        bands_figure(subjects, cohort.time_unit),
-        key="bands_chart",
-        description=f"{SCALE_NAMES[scale]} over time, with a confidence band for each patient",
+if table.open:
+    with table:
+        st.caption(f"Tick up to {MAX_SHOWN} on the left. Click a heading to sort.")
+        patients.patient_table(choices)
+
+study = current_study()
+cohort, scale = study.cohort, study.view.scale
+if study.subjects:
+    bands = current_bands(status, study.subjects)
+    on_scale = [band.on_scale(scale) for band in bands]
+    download.download_button(
+        "Download CSV",
+        csv_bytes(bands_table(on_scale)),
+        file_name="bands.csv",
+        mime="text/csv",
+        on_click="ignore",
+        icon=":material/download:",
     )
-    notes.how_to_read(scale, settings)
-    notes.coverage_note(settings.method)
-    notes.stability_note(subjects, plan.n_pairs)
-    patients.patient_cards(choices, subjects)
-    notes.held_out_note(choices)
+    with chart:
+        show_chart(
+            bands_figure(on_scale, cohort.time_unit, cohort.y, study.view),
+            key="bands_chart",
+            description=f"{SCALE_NAMES[scale]} over time, with a confidence band for each patient",
+        )
+        notes.cautions_note(study)
+        notes.how_to_read(study)
+        notes.coverage_note(study.settings.method)
+        notes.stability_note([shown.band for shown in bands], study.plan.n_pairs)
+    with numbers:
+        readouts.readout_table(bands, study.horizons, cohort.time_unit)
+        patient_cards(choices, bands)
+        notes.held_out_note(choices)
+        with st.container(horizontal=True):
+            st.page_link(
+                COMPARE_PAGE, label="Compare two patients", icon=":material/compare_arrows:"
+            )
+            st.page_link(REPORT_PAGE, label="Get a report, or save", icon=":material/description:")
+else:
+    status.info("Choose a patient, in the box above or the table below, to see their curve.")
+
+if overview.open:
+    with overview:
+        overview_tab(choices)
+if uploaded.open:
+    with uploaded:
+        list_tab(choices)

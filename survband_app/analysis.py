@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from survband_app.cautions import collected_cautions
+from survband_app.subjects import Subject, as_frame, from_row
 from survband_core import PairedSurvivalForest
 from survband_core.bands.band import STABLE_SHIFT, Band
 from survband_core.data import Cohort
@@ -15,6 +17,8 @@ from survband_core.forest.threads import Progress
 from survband_core.limits import MAX_PAIRS
 
 SCALES = ("cumulative_hazard", "survival")
+# What the app's controls allow, and so what a saved study may hold.
+ALPHAS, FEWEST_PAIRS, FEWEST_DRAWS, LARGEST_SEED = (0.001, 0.5), 2, 100, 2**32 - 1
 
 
 @dataclass(frozen=True)
@@ -29,16 +33,21 @@ class ForestPlan:
     mtry: int | None = None
     seed: int = 0
 
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """The settings under the library's names."""
+        return {
+            "n_pairs": self.n_pairs,
+            "subsample_size": self.subsample_size,
+            "min_samples_leaf": self.node_size,
+            "max_features": "half" if self.mtry is None else self.mtry,
+            "random_state": self.seed,
+        }
+
     def fit(self, progress: Progress | None = None) -> PairedSurvivalForest:
         training = np.ones(len(self.cohort.y), dtype=bool)
         training[list(self.held_out)] = False
-        forest = PairedSurvivalForest(
-            n_pairs=self.n_pairs,
-            subsample_size=self.subsample_size,
-            min_samples_leaf=self.node_size,
-            max_features="half" if self.mtry is None else self.mtry,
-            random_state=self.seed,
-        )
+        forest = PairedSurvivalForest(**self.parameters)
         return forest.fit(self.cohort.X.loc[training], self.cohort.y[training], progress=progress)
 
 
@@ -53,12 +62,12 @@ class BandSettings:
 
 @dataclass(frozen=True)
 class SubjectBand:
-    """A band, whose it is, and what happened to them."""
+    """A band, whose it is, and what happened to them. A new patient has no time."""
 
     label: str
     band: Band
-    time: float
-    event: bool
+    time: float | None = None
+    event: bool = False
 
     def on_scale(self, scale: str) -> "SubjectBand":
         return replace(self, band=self.band.survival()) if scale == "survival" else self
@@ -93,18 +102,42 @@ def subject_bands(
     """Cumulative hazard bands for rows left out of training, and any warnings about those rows."""
     with collected_cautions() as cautions:
         bands = forest.predict_band(
-            cohort.X.iloc[list(rows)],
-            alpha=settings.alpha,
-            method=settings.method,
-            n_draws=settings.n_draws,
-            progress=progress,
+            cohort.X.iloc[list(rows)], **asdict(settings), progress=progress
         )
-    time, event = cohort.y["time"], cohort.y["event"]
-    subjects = [
-        SubjectBand(cohort.labels[row], band, float(time[row]), bool(event[row]))
-        for row, band in zip(rows, bands, strict=True)
-    ]
-    return subjects, cautions
+    found = zip(rows, bands, strict=True)
+    return [with_outcome(cohort, from_row(cohort, row), band) for row, band in found], cautions
+
+
+def predict_bands(
+    forest: PairedSurvivalForest,
+    cohort: Cohort,
+    subjects: Sequence[Subject],
+    settings: BandSettings,
+    progress: Progress | None = None,
+) -> list[Band]:
+    """Cumulative hazard bands. ``subjects.cautions_about`` stands in for the library's warnings."""
+    with collected_cautions():
+        X = as_frame(cohort, subjects)
+        return forest.predict_band(X, **asdict(settings), progress=progress)
+
+
+def difference_band(
+    forest: PairedSurvivalForest,
+    cohort: Cohort,
+    pair: tuple[Subject, Subject],
+    settings: BandSettings,
+    progress: Progress | None = None,
+) -> Band:
+    with collected_cautions():
+        X = as_frame(cohort, pair)
+        return forest.predict_difference(X[:1], X[1:], **asdict(settings), progress=progress)
+
+
+def with_outcome(cohort: Cohort, subject: Subject, band: Band) -> SubjectBand:
+    if subject.is_new:
+        return SubjectBand(subject.label, band)
+    outcome = cohort.y[subject.row]
+    return SubjectBand(subject.label, band, float(outcome["time"]), bool(outcome["event"]))
 
 
 def bands_table(subjects: Sequence[SubjectBand]) -> pd.DataFrame:

@@ -5,6 +5,8 @@ import streamlit as st
 from survband_app.locations import ASSETS, SITE
 
 BANDS_PAGE = SITE / "pages/bands.py"
+COMPARE_PAGE = SITE / "pages/compare.py"
+REPORT_PAGE = SITE / "pages/report.py"
 DATA_PAGE = SITE / "pages/data.py"
 CHECK_PAGE = SITE / "pages/model_check.py"
 ABOUT_PAGE = SITE / "pages/about.py"
@@ -14,7 +16,9 @@ LAB_PAGE = SITE / "pages/lab.py"
 _TITLES = {
     BANDS_PAGE: "Curves and bands",
     DATA_PAGE: "Data",
+    COMPARE_PAGE: "Compare",
     CHECK_PAGE: "Model check",
+    REPORT_PAGE: "Report and save",
     ABOUT_PAGE: "About the band",
 }
 _TEACHING = {

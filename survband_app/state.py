@@ -4,8 +4,8 @@ Streamlit's ordinary caches are shared by all visitors, so data and forests are 
 A widget that must survive a change of page takes a ``key`` and ``persist_state="session"``.
 """
 
-from collections.abc import Callable
-from typing import TypeVar
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
 
 import streamlit as st
 
@@ -27,11 +27,22 @@ def set_widget(key: str, value: object) -> None:
         st.session_state[key] = value
 
 
+def bound(key: str, value: object, store: Callable[[Any], object]) -> dict[str, Any]:
+    """The arguments that make a widget show ``value``, and hand each change to ``store``."""
+    set_widget(key, value)
+    return {"key": key, "on_change": lambda: store(st.session_state[key])}
+
+
 def current_cohort() -> Cohort:
     """The visitor's data: the veterans' trial until they choose their own."""
     return kept("cohort", lambda: load_sample("veteran"))
 
 
-def set_cohort(cohort: Cohort) -> None:
+def current_roles() -> Mapping[str, str]:
+    """Which columns of the visitor's file gave the outcome and the labels. Empty for a sample."""
+    return st.session_state.get("roles", {})
+
+
+def set_cohort(cohort: Cohort, roles: Mapping[str, str] | None = None) -> None:
     """Use this cohort on every page. A new object means new data, and so a new forest."""
-    st.session_state["cohort"] = cohort
+    st.session_state["cohort"], st.session_state["roles"] = cohort, roles or {}

@@ -1,10 +1,23 @@
 """Phrases that pages, charts and commands share. They are plain text: escape them to show them."""
 
+import re
+
 import numpy as np
 
 from survband_core.data import Cohort
 
 SCALE_NAMES = {"cumulative_hazard": "Cumulative hazard", "survival": "Survival"}
+NOT_A_DEVICE = (
+    "survband is for research and teaching. It is not a medical device: do not base a patient's "
+    "care on it."
+)
+
+_IN_PLAIN_WORDS = {
+    r", min_samples_leaf|subsample_size, |n_draws, ": "",
+    r"\balpha\b": "α",
+    r"\bdraws\b": "simulated curves",
+    r"\b(row|subject)(?=s?\b)": "patient",
+}
 
 
 def number(value: float) -> str:
@@ -40,3 +53,10 @@ def duration(seconds: float) -> str:
 
 def confidence(alpha: float) -> str:
     return f"{number(100 * (1 - alpha))}%"
+
+
+def without_parameter_names(message: str) -> str:
+    """One of the library's refusals, in the words that the app's controls use."""
+    for pattern, words in _IN_PLAIN_WORDS.items():
+        message = re.sub(pattern, words, message)
+    return message

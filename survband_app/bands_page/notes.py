@@ -5,16 +5,15 @@ from collections.abc import Sequence
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from survband_app.analysis import BandSettings, SubjectBand, pairs_for_stability
+from survband_app.analysis import pairs_for_stability
+from survband_app.answers import chart_caption
 from survband_app.bands_page.choices import Choices
 from survband_app.bands_page.settings import set_method, set_pairs
+from survband_app.study import Study
+from survband_app.subjects import Subject
 from survband_app.text import escape_markdown
-from survband_app.wording import cohort_size, confidence, count
-
-_LINE_MEANS = {
-    "cumulative_hazard": "the risk that builds up over time (higher is worse)",
-    "survival": "the chance of still being free of the event",
-}
+from survband_app.wording import at_time, cohort_size, count
+from survband_core import Band
 
 
 def data_note(choices: Choices) -> None:
@@ -25,19 +24,33 @@ def data_note(choices: Choices) -> None:
     st.markdown(note, width="content")
 
 
-def how_to_read(scale: str, settings: BandSettings) -> None:
-    st.markdown(
-        f"Each line is {_LINE_MEANS[scale]} for patients like this one, and the shading is its "
-        f"{confidence(settings.alpha)} confidence band for all times at once. The marker is the "
-        "actual time of the event (hollow if censored); where the chart fades, too few similar "
-        "patients remain."
-    )
+def contents_note(choices: Choices) -> None:
+    """What the files will be about."""
+    cohort = choices.cohort
+    labels = ", ".join(subject.label for subject in choices.subjects) or "nobody"
+    times = ", ".join(at_time(time, cohort.time_unit) for time in choices.horizons)
+    about = f"Curves for {labels}, with read-outs at {times}."
+    st.markdown(f"**{escape_markdown(cohort.name)}**. {escape_markdown(about)}", width="content")
+
+
+def cautions_note(study: Study, subjects: Sequence[Subject] | None = None) -> None:
+    if cautions := study.cautions(subjects):
+        st.warning("\n\n".join(map(escape_markdown, cautions)), icon=":material/warning:")
+
+
+def how_to_read(study: Study) -> None:
+    st.markdown(chart_caption(study))
 
 
 def held_out_note(choices: Choices) -> None:
+    copies = any(subject.is_new and subject.row is not None for subject in choices.subjects)
+    if not choices.held_out:
+        st.markdown(f"**The forest learns from all {count(choices.n_training, 'patient')}.**")
+        return
     st.markdown(
         f"**The forest learns from the other {count(choices.n_training, 'patient')}.** Those shown "
-        "are left out of training, so their own outcomes cannot shape their curves."
+        f"{'or copied ' if copies else ''}are left out of training, so their own outcomes cannot "
+        "shape their curves."
     )
 
 
@@ -58,12 +71,12 @@ def coverage_note(method: str) -> None:
     _beside(note).button(offer, on_click=set_method, args=(other,), width="stretch")
 
 
-def stability_note(subjects: Sequence[SubjectBand], n_pairs: int) -> None:
+def stability_note(bands: Sequence[Band], n_pairs: int) -> None:
     """Say that there are enough trees, or offer more."""
-    worst = max((subject.band for subject in subjects), key=lambda band: band.seed_shift)
+    worst = max(bands, key=lambda band: band.seed_shift)
     finding = (
         f"With {n_pairs:,} pairs of trees, another random seed would move the limits by about "
-        f"{worst.seed_shift:.1%} of the band's width{' at most' if len(subjects) > 1 else ''}"
+        f"{worst.seed_shift:.1%} of the band's width{' at most' if len(bands) > 1 else ''}"
     )
     if worst.stable:
         st.markdown(f":green-badge[:material/check: Stable] {finding}.")

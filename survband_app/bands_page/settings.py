@@ -6,7 +6,14 @@ from typing import Any
 
 import streamlit as st
 
-from survband_app.analysis import BandSettings, ForestPlan
+from survband_app.analysis import (
+    ALPHAS,
+    FEWEST_DRAWS,
+    FEWEST_PAIRS,
+    LARGEST_SEED,
+    BandSettings,
+    ForestPlan,
+)
 from survband_app.bands_page.choices import Choices
 from survband_app.state import set_widget
 from survband_app.wording import confidence, count
@@ -18,21 +25,23 @@ _METHOD_WORDS = {
     "projected": ("The average prediction, unsmoothed", "Projected: misses more often."),
 }
 _PAIRS, _METHOD = "n_pairs", "method"
+# These widgets keep their own values, under the names of the fields that they fill.
+_FOREST_KEYS, _BAND_KEYS = (_PAIRS, "node_size", "seed"), ("alpha", _METHOD, "n_draws")
 
 
 def settings_panel(choices: Choices) -> tuple[ForestPlan, BandSettings]:
     st.header("Settings", anchor=False)
-    subsample_size = _subsample_size(choices)
-    n_pairs = _number(
+    _subsample_size(choices)
+    _number(
         "Pairs of trees (B)",
         _PAIRS,
         ForestPlan.n_pairs,
-        min_value=2,
+        min_value=FEWEST_PAIRS,
         max_value=MAX_PAIRS,
         step=1000,
         help="More pairs give a steadier band and take longer. Raising it keeps the trees grown.",
     )
-    node_size = _number(
+    _number(
         "Fewest patients in a leaf (node size)",
         "node_size",
         ForestPlan.node_size,
@@ -45,8 +54,8 @@ def settings_panel(choices: Choices) -> tuple[ForestPlan, BandSettings]:
         "Chance that the band misses (α)",
         "alpha",
         BandSettings.alpha,
-        min_value=0.001,
-        max_value=0.5,
+        min_value=ALPHAS[0],
+        max_value=ALPHAS[1],
         step=0.01,
         format="%g",
         help="The share of studies in which the band may miss the curve at some time.",
@@ -54,7 +63,7 @@ def settings_panel(choices: Choices) -> tuple[ForestPlan, BandSettings]:
     st.caption(f"This is a {confidence(alpha)} confidence band.")
 
     with st.expander("Advanced"):
-        method = st.radio(
+        st.radio(
             "The band should hold",
             list(_METHOD_WORDS),
             format_func=lambda method: _METHOD_WORDS[method][0],
@@ -62,38 +71,52 @@ def settings_panel(choices: Choices) -> tuple[ForestPlan, BandSettings]:
             key=_METHOD,
             persist_state="session",
         )
-        n_covariates = choices.cohort.X.shape[1]
-        mtry = _size(
+        _size(
             st.number_input,
             "Covariates tried at each split (mtry)",
             "mtry",
             choices,
-            default=math.ceil(n_covariates / 2),
-            largest=n_covariates,
             help="Each split looks at this many covariates, picked at random. Half is usual.",
         )
-        n_draws = _number(
+        _number(
             "Simulated curves (M)",
             "n_draws",
             BandSettings.n_draws,
-            min_value=100,
+            min_value=FEWEST_DRAWS,
             max_value=MAX_DRAWS,
             step=500,
             help="The band's width is found by simulating this many curves. A small α needs more.",
         )
-        seed = _number(
+        _number(
             "Random seed",
             "seed",
             ForestPlan.seed,
             min_value=0,
-            max_value=2**32 - 1,
+            max_value=LARGEST_SEED,
             help="The same data, settings and seed always give the same band.",
         )
+    return chosen_settings(choices)
 
-    held_out = frozenset(choices.rows)
-    plan = ForestPlan(choices.cohort, held_out, n_pairs, subsample_size, node_size, mtry, seed)
+
+def chosen_settings(choices: Choices) -> tuple[ForestPlan, BandSettings]:
+    """What the panel is set to, whether or not this page draws it."""
+    forest, band = (
+        {key: st.session_state[key] for key in keys if key in st.session_state}
+        for keys in (_FOREST_KEYS, _BAND_KEYS)
+    )
+    forest |= {name: _chosen_size(choices, name) for name in _size_limits(choices)}
     # The + and − buttons leave binary dust, such as 0.060000000000000005.
-    return plan, BandSettings(round(alpha, 10), method, n_draws)
+    band["alpha"] = round(band.get("alpha", BandSettings.alpha), 10)
+    return ForestPlan(choices.cohort, choices.held_out, **forest), BandSettings(**band)
+
+
+def restore_settings(choices: Choices, plan: ForestPlan, settings: BandSettings) -> None:
+    """Set the whole panel. For a button's ``on_click``."""
+    for source, keys in [(plan, _FOREST_KEYS), (settings, _BAND_KEYS)]:
+        st.session_state.update({key: getattr(source, key) for key in keys})
+    for name, (default, _) in _size_limits(choices).items():
+        if getattr(plan, name) not in (None, default):
+            choices.sizes[name] = getattr(plan, name)
 
 
 def set_pairs(n_pairs: int) -> None:
@@ -106,29 +129,38 @@ def set_method(method: str) -> None:
     st.session_state[_METHOD] = method
 
 
-def _subsample_size(choices: Choices) -> int | None:
+def _subsample_size(choices: Choices) -> None:
     half = choices.n_training // 2
     if half < 2:
         # There is nothing to choose, and the library says why it cannot fit.
-        return None
-    size = _size(
+        return
+    _size(
         st.slider,
         "Patients per tree (k)",
         "subsample_size",
         choices,
-        default=half,
-        largest=half,
         help="Each tree learns from this many patients, picked at random. More is usually better.",
     )
     st.caption(
         f"At most {half:,}, half of the {count(choices.n_training, 'training patient')}: "
         "the two trees of a pair must not share a patient."
     )
-    return size
 
 
 def _number(label: str, key: str, default: float, **options: Any) -> Any:
-    return st.number_input(label, value=default, key=key, persist_state="session", **options)
+    st.session_state.setdefault(key, default)
+    return st.number_input(label, key=key, persist_state="session", **options)
+
+
+def _size_limits(choices: Choices) -> dict[str, tuple[int, int]]:
+    """Each size's default and ceiling."""
+    half, n_covariates = choices.n_training // 2, choices.cohort.X.shape[1]
+    return {"subsample_size": (half, half), "mtry": (math.ceil(n_covariates / 2), n_covariates)}
+
+
+def _chosen_size(choices: Choices, name: str) -> int | None:
+    default, largest = _size_limits(choices)[name]
+    return min(choices.sizes.get(name, default), largest) or None
 
 
 def _size(
@@ -136,15 +168,14 @@ def _size(
     label: str,
     name: str,
     choices: Choices,
-    default: int,
-    largest: int,
     help: str,
-) -> int:
+) -> None:
     """A whole number whose default and ceiling follow the data.
 
     Streamlit resets a value that a new ceiling excludes. This one is lowered to the ceiling, and
     comes back if the ceiling does.
     """
+    default, largest = _size_limits(choices)[name]
     key = f"{name}_up_to_{largest}"
 
     def take() -> None:
@@ -152,5 +183,5 @@ def _size(
         if choices.sizes[name] == default:
             del choices.sizes[name]
 
-    set_widget(key, min(choices.sizes.get(name, default), largest))
-    return widget(label, min_value=1, max_value=largest, key=key, on_change=take, help=help)
+    set_widget(key, _chosen_size(choices, name))
+    widget(label, min_value=1, max_value=largest, key=key, on_change=take, help=help)

@@ -5,6 +5,7 @@ import pytest
 
 from survband_app.analysis import SubjectBand
 from survband_app.charts.bands import bands_figure
+from survband_app.charts.style import CLEAR
 from survband_core.bands.band import Band
 
 ESTIMATE = np.array([0.2, 0.5, 1.0, 3.0])
@@ -57,4 +58,4 @@ def test_limits_that_are_unsupported_or_huge_do_not_flatten_the_opening_view():
 def test_the_marker_is_hollow_only_for_censoring():
     for event in [True, False]:
         _, traces = drawn(SubjectBand("a", BAND, 15, event))
-        assert (traces["actual time"].marker.color == "white") is not event
+        assert (traces["actual time"].marker.color == CLEAR) is not event

@@ -1,0 +1,39 @@
+import streamlit as st
+
+from survband_app.bands_page import notes
+from survband_app.bands_page.settings import settings_panel
+from survband_app.current import current_choices, current_results
+from survband_app.navigation import BANDS_PAGE, open_page
+from survband_app.report_page.downloads import save_button, take_away
+from survband_app.report_page.reopening import reopen_box
+
+open_page("Report and save")
+choices = current_choices()
+
+with st.sidebar:
+    settings_panel(choices)
+
+with st.container(horizontal=True, vertical_alignment="center"):
+    notes.contents_note(choices)
+    st.page_link(BANDS_PAGE, label="Change these", icon=":material/edit:")
+
+# Filled last, so that a study can be reopened while the trees grow.
+status = st.empty()
+files = st.container()
+
+saving, reopening = st.columns(2, gap="large")
+saving.header("Save this study", anchor=False)
+saving.markdown("One file with the data, settings, patients and results, to reopen here later.")
+with reopening:
+    st.header("Reopen a study", anchor=False)
+    reopen_box()
+
+if not choices.subjects:
+    status.info("Choose a patient on the page of curves, to have something to report or save.")
+    st.stop()
+
+results = current_results(status)
+with files:
+    take_away(results)
+with saving:
+    save_button(results)

@@ -1,0 +1,54 @@
+"""The read-outs under the chart, and the times at which they are made."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from survband_app.analysis import SubjectBand
+from survband_app.answers import answers_table, table_note
+from survband_app.bands_page.choices import Choices
+from survband_app.horizons import MAX_HORIZONS, read_horizon, round_times, usual_horizons
+from survband_app.state import bound
+from survband_app.text import escape_markdown
+from survband_core.data.cells import number_text
+
+_PROBLEM = "horizon_problem"
+
+
+def horizon_box(choices: Choices) -> None:
+    unit = choices.cohort.time_unit
+
+    def store(typed: list[str]) -> None:
+        times = set()
+        for text in typed:
+            try:
+                times.add(read_horizon(text, unit))
+            except ValueError as error:
+                st.session_state[_PROBLEM] = str(error)
+        choices.times = tuple(sorted(times))
+
+    offered = sorted({*round_times(choices.cohort), *choices.horizons})
+    usual = ", ".join(map(number_text, usual_horizons(choices.cohort)))
+    st.multiselect(
+        escape_markdown(f"Times to read the curves at{f' ({unit})' if unit else ''}"),
+        list(map(number_text, offered)),
+        accept_new_options=True,
+        max_selections=MAX_HORIZONS,
+        select_all=False,
+        filter_mode="prefix",
+        placeholder=f"Type a time. Until then: {usual}",
+        help=f"Pick up to {MAX_HORIZONS}, or type your own and press Enter.",
+        width=520,
+        **bound("horizons", list(map(number_text, choices.times)), store),
+    )
+    if problem := st.session_state.pop(_PROBLEM, None):
+        st.error(escape_markdown(problem))
+
+
+def readout_table(
+    bands: Sequence[SubjectBand], horizons: Sequence[float], time_unit: str | None
+) -> None:
+    table = answers_table(bands, horizons, time_unit).map(escape_markdown)
+    with st.container(key="readouts"):
+        st.table(table.rename(index=escape_markdown, columns=escape_markdown), border="horizontal")
+    st.caption(table_note(bands[0].band.alpha))

@@ -1,0 +1,19 @@
+"""Fills in the templates in ``assets``."""
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, select_autoescape
+
+from survband_app.locations import ASSETS
+
+_TEMPLATES = Environment(
+    loader=FileSystemLoader(ASSETS),
+    autoescape=select_autoescape(["html"]),
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    keep_trailing_newline=True,
+)
+
+
+def render(name: str, **values: object) -> str:
+    """Values are escaped for HTML templates only."""
+    return _TEMPLATES.get_template(name).render(values)

@@ -1,0 +1,1 @@
+"""The .survband file, which docs/study-file.md describes."""

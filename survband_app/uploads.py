@@ -1,0 +1,26 @@
+"""A box for a file that is handed over once, and then kept by whoever asked for it."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from survband_app.mode import samples_only
+from survband_core.data import limits
+
+
+def upload_box(label: str, name: str, receive: Callable[[str, bytes], object]) -> None:
+    """``receive`` is given the file's name and content before the page is drawn again."""
+    if samples_only():
+        st.info("This server offers the sample data only, so uploads are off.")
+        return
+    counter = f"{name}_uploads"
+    key = f"{name}_{st.session_state.setdefault(counter, 0)}"
+
+    def take() -> None:
+        if file := st.session_state[key]:
+            # A new key empties the box.
+            st.session_state[counter] += 1
+            receive(file.name, file.getvalue())
+
+    megabytes = limits.MAX_FILE_BYTES // limits.MEGABYTE
+    st.file_uploader(label, key=key, on_change=take, max_upload_size=megabytes)

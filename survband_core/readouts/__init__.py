@@ -1,0 +1,5 @@
+"""Answers read from a band: survival at a time, median survival and restricted mean survival."""
+
+from .curve import Readout, median_survival, restricted_mean, survival_at
+
+__all__ = ["Readout", "median_survival", "restricted_mean", "survival_at"]

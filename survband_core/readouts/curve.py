@@ -1,0 +1,118 @@
+"""Numbers read from one subject's band.
+
+A band is computed at certain times, and says nothing of its own about the gaps between them. But
+survival never rises, so within a gap it is at most the upper limit at the gap's start, and at least
+the lower limit at its end. Every limit here is read in that way. So whenever the band holds the
+curve at its own times, all read-outs up to the last of those times hold too, however many are made.
+
+After its last time a band is carried on level. By default that is the last event time, after which
+the forest has nothing to add.
+"""
+
+import math
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+
+from ..bands.band import Band
+from ..forest.outcomes import SAME_TIME
+
+
+@dataclass(frozen=True)
+class Readout:
+    """A number with limits taken from a band.
+
+    Attributes
+    ----------
+    estimate, lower, upper : float
+        A median that is not reached is infinite.
+    supported : bool
+        False if it rests on times beyond the band's ``supported_until``.
+    """
+
+    estimate: float
+    lower: float
+    upper: float
+    supported: bool
+
+
+@dataclass(frozen=True, eq=False)
+class _Stretches:
+    """Survival from each start to the next, with limits that hold all the way."""
+
+    starts: np.ndarray  # 0, then the band's times
+    estimate: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+
+    @classmethod
+    def of(cls, band: Band) -> "_Stretches":
+        survival = band.survival()
+        times, first = np.unique(survival.times, return_index=True)
+        lower = survival.lower[first]
+        return cls(
+            starts=np.r_[0, times],
+            estimate=np.r_[1, survival.estimate[first]],
+            lower=np.r_[lower, lower[-1]],
+            upper=np.r_[1, survival.upper[first]],
+        )
+
+
+def survival_at(band: Band, time: float) -> Readout:
+    """The chance of being free of the event at ``time``.
+
+    Between two of the band's times, the estimate and upper limit are those of the earlier, and the
+    lower limit is that of the later.
+    """
+    _check_time(time)
+    stretches = _Stretches.of(band)
+    at_or_before = np.searchsorted(stretches.starts, time * (1 + SAME_TIME), side="right") - 1
+    before = np.searchsorted(stretches.starts[1:], time * (1 - SAME_TIME))
+    return Readout(
+        float(stretches.estimate[at_or_before]),
+        float(stretches.lower[before]),
+        float(stretches.upper[at_or_before]),
+        _is_supported(band, time),
+    )
+
+
+def median_survival(band: Band) -> Readout:
+    """The first time at which survival is at most a half; infinite if it is not reached.
+
+    The limits are the earliest and the latest median of any curve that stays within the band.
+    """
+    stretches = _Stretches.of(band)
+    estimate, lower, upper = (
+        float(np.min(stretches.starts[curve <= 0.5], initial=math.inf))
+        for curve in (stretches.estimate, stretches.lower, stretches.upper)
+    )
+    # An upper limit that is not reached claims nothing. An estimate that is not rests on all times.
+    rests_on = upper if math.isfinite(upper) else min(estimate, stretches.starts[-1])
+    return Readout(estimate, lower, upper, _is_supported(band, rests_on))
+
+
+def restricted_mean(band: Band, time: float) -> Readout:
+    """The mean time free of the event, counting up to ``time``: the area under the curve.
+
+    The limits are the least and the greatest area under any curve that stays within the band.
+    """
+    _check_time(time)
+    stretches = _Stretches.of(band)
+    lengths = np.diff(np.minimum(stretches.starts, time), append=time)
+    estimate, lower, upper = (
+        math.fsum(lengths * curve)
+        for curve in (stretches.estimate, stretches.lower, stretches.upper)
+    )
+    return Readout(estimate, lower, upper, _is_supported(band, time))
+
+
+def _is_supported(band: Band, time: float) -> bool:
+    return bool(time <= band.supported_until * (1 + SAME_TIME))
+
+
+def _check_time(time: object) -> None:
+    if isinstance(time, bool) or not isinstance(time, Real) or not 0 <= float(time) < math.inf:
+        raise ValueError(
+            f"time must be one number, 0 or more, in the unit of the follow-up times, not {time!r}."
+        )

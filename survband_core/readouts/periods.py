@@ -1,0 +1,34 @@
+"""When two subjects differ, by the band for their difference."""
+
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+
+from ..bands.band import Band
+
+
+@dataclass(frozen=True)
+class Period:
+    """The first and last of a run of the band's times at which it lies on one side of zero."""
+
+    start: float
+    end: float
+    first_is_higher: bool  # in cumulative hazard, and so lower in survival
+    supported: bool
+
+
+def periods_apart(difference: Band) -> list[Period]:
+    """In order of time. A run that crosses ``supported_until`` is cut in two there."""
+    if difference.scale != "difference":
+        raise ValueError("This is one subject's band. Use predict_difference to compare two.")
+    times, first = np.unique(difference.times, return_index=True)
+    side = (difference.lower[first] > 0).astype(int) - (difference.upper[first] < 0)
+    kinds = zip(side.tolist(), (times <= difference.supported_until).tolist(), strict=True)
+    periods, start = [], 0
+    for (sign, supported), run in groupby(kinds):
+        end = start + len(list(run))
+        if sign:
+            periods.append(Period(float(times[start]), float(times[end - 1]), sign > 0, supported))
+        start = end
+    return periods
