@@ -25,8 +25,9 @@ from survband_app.bands_page.settings import chosen_settings, restore_settings
 from survband_app.jobs import Work
 from survband_app.progress import cached, visitor_worker, with_progress
 from survband_app.state import current_cohort, current_roles, kept, set_cohort
-from survband_app.study import VERSION, Results, Study
+from survband_app.study import Results, Study
 from survband_app.subjects import MAX_NEW, Subject
+from survband_app.version import VERSION
 from survband_app.wording import without_parameter_names
 from survband_core import Band, PairedSurvivalForest
 from survband_core.forest.threads import Progress

@@ -2,14 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from importlib.metadata import version
 
 from survband_app.analysis import SCALES, BandSettings, ForestPlan, SubjectBand
 from survband_app.subjects import Subject, cautions_about
+from survband_app.version import VERSION
 from survband_core import Band
 from survband_core.data import Cohort
-
-VERSION = version("survband")
 
 
 @dataclass(frozen=True)
