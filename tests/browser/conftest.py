@@ -26,7 +26,8 @@ def chromium_path():
 @pytest.fixture(scope="package")
 def browser(chromium_path):
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium_path)
+        # Without a graphics card, Chromium would spend most of its time imitating one.
+        yield playwright.chromium.launch(executable_path=chromium_path, args=["--disable-gpu"])
 
 
 @pytest.fixture(scope="package")
