@@ -23,7 +23,7 @@ class BuildKernel(build_ext):
         if self.compiler.compiler_type == "msvc":
             flags, avx2 = ["/O2", "/fp:precise"], ["/arch:AVX2"]
         else:
-            flags = ["-O1", *SANITIZERS] if CHECKED else ["-O3", "-funroll-loops"]
+            flags = ["-O1", *SANITIZERS] if CHECKED else ["-O3", "-funroll-loops", "-g0"]
             # Python's own flags make signed overflow wrap, which slows loops and would hide it
             # from the sanitizer.
             flags += ["-ffp-contract=off", "-fno-math-errno", "-fno-wrapv"]
