@@ -1,9 +1,10 @@
-import time
+from functools import partial
+from itertools import count
 
 import streamlit as st
 
 from survband_app.lab_page import controls, results
-from survband_app.lab_page.bench import Bench
+from survband_app.lab_page.bench import Bench, trial
 from survband_app.links import Link, share_button
 from survband_app.navigation import open_page
 from survband_app.progress import visitor_worker, with_progress
@@ -21,31 +22,35 @@ n_done = bench.done_of(experiment)
 n_left = n_repeats - n_done
 
 complaints = st.container()
-st.markdown(
-    "Does a band hold the curve as often as it promises? Here the truth is known. Each *repeat* "
-    "invents a study, grows a forest on it, and draws the band for the same target patient."
-)
+with st.container(horizontal=True, wrap=False):
+    st.markdown(
+        "Does a band hold the curve as often as it promises? Here the truth is known. Each "
+        "*repeat* invents a study, grows a forest on it, and draws the band for the same patient.",
+        width="stretch",
+    )
+    sharing = st.container(width="content")
 
 with st.container(horizontal=True, vertical_alignment="bottom"):
     go = st.button(
-        "Continue" if n_done else "Start",
+        "Continue" if n_done and n_left > 0 and not running else "Start",
         key="lab_start",
         type="primary",
         disabled=running or n_left <= 0,
         on_click=link.change,
     )
     st.button("Stop", key="lab_stop", disabled=not running, on_click=bench.stop)
-    st.space("stretch")
     method, supported = controls.view_buttons(link)
-    with complaints:
-        address = link.publish()
+with complaints:
+    address = link.publish()
+with sharing:
     share_button(address, "Whoever opens this and presses Start gets the same repeats.")
-
-# Filled last, so that the repeats already done stay in view whatever happens to the next.
-status = st.empty()
 
 bands = [repeat[method] for repeat in bench.repeats]
 with st.container():
+    if running:
+        results.watch(bench, len(bands), n_repeats, count())
+    # Filled last, so that the repeats already done stay in view whatever happens to the next.
+    status = st.empty()
     if bench.failure:
         st.error(escape_markdown(without_parameter_names(str(bench.failure))))
     if bands and experiment != bench.experiment:
@@ -53,14 +58,10 @@ with st.container():
 if bench.experiment and bands:
     results.show(bench.experiment, bands, supported, n_repeats)
 
-if running:
-    with status.container():
-        results.watch(bench, len(bands), n_repeats, time.monotonic())
-elif n_left <= 0:
+if not running and n_left <= 0:
     status.markdown(f"All {n_done:,} repeats are done. Raise the number of repeats to add more.")
-else:
-    label = "Timing a trial run"
-    seconds = with_progress(status, label, experiment, lambda _: experiment.seconds_per_repeat())
+elif not running:
+    seconds = with_progress(status, "Timing a trial run", experiment, partial(trial, experiment))
     if go:
         bench.start(visitor_worker(), experiment, n_repeats)
         st.rerun()

@@ -65,10 +65,14 @@ if by_pairs:
 else:
     tables.absence_note(["by-pairs"])
 
+st.header("The figures", anchor=False)
+figures = st.container()
+
 st.header("Regenerate the results", anchor=False)
 designs = [f"{family}-{scenario}" for family in families for scenario in tables.SCENARIOS]
 st.code(f"survband simulate {' '.join(designs)} by-pairs", language=None, wrap_lines=True)
 st.caption("It takes hours, and goes on where it left off if it is stopped.")
 
-st.header("The figures", anchor=False)
-gallery(ours, by_pairs)
+# Filled last, since the veterans' forest takes a moment to grow.
+with figures:
+    gallery(ours, by_pairs)

@@ -77,9 +77,14 @@ class Link:
         value = values.get(setting.name)
         return value if value is not None and value in setting.allowed else setting.default
 
-    def widget(self, setting: Setting, resets: Collection[str] = ()) -> dict[str, Any]:
-        """The arguments that tie a widget to a setting. A change also forgets ``resets``."""
-        key = f"{self._page}_{setting.name}"
+    def widget(
+        self, setting: Setting, resets: Collection[str] = (), place: str = ""
+    ) -> dict[str, Any]:
+        """The arguments that tie a widget to a setting. A change also forgets ``resets``.
+
+        A setting with a second widget needs a ``place`` to tell them apart.
+        """
+        key = f"{self._page}_{setting.name}{place}"
         set_widget(key, self.value(setting))
 
         def take() -> None:

@@ -8,13 +8,14 @@ from survband_app.charts.style import INK, MUTED, new_figure
 from survband_core.lesson.lab import Coverage, Tally
 
 SHOWN_BANDS = 100
+_CROSS = {"symbol": "x", "size": 9, "color": ORANGE}
 CURVES = {"expected": ("Expected forest curve", BLUE), "true": ("True curve", GREEN)}
 
 
 def pile_figure(tally: Tally, against: str) -> go.Figure:
     """The limits of the latest bands. A miss is coloured, and marked where it first happens."""
     coverage: Coverage = getattr(tally, against)
-    figure, times, latest = new_figure("Time", "Cumulative hazard", 340), tally.times, -SHOWN_BANDS
+    figure, times, latest = new_figure("Time", "Cumulative hazard", 320), tally.times, -SHOWN_BANDS
     limits, held = np.array([tally.lower, tally.upper])[:, latest:], coverage.held[latest:]
     first_misses = coverage.outside[latest:][~held].argmax(axis=1)
     marks = line(times[first_misses], coverage.curve[first_misses], "First miss", ORANGE)
@@ -23,7 +24,7 @@ def pile_figure(tally: Tally, against: str) -> go.Figure:
             bundle(times, limits[:, held], "Held it", MUTED, 0.45),
             bundle(times, limits[:, ~held], "Missed", ORANGE, 0.9 if held.mean() > 0.7 else 0.4),
             line(times, coverage.curve, *CURVES[against], width=4).update(showlegend=False),
-            marks.update(mode="markers", marker={"symbol": "x", "size": 9, "color": ORANGE}),
+            marks.update(mode="markers", marker=_CROSS, showlegend=False),
         ]
     )
     # The same view for both curves, which one wild upper limit must not flatten.

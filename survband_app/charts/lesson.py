@@ -28,7 +28,7 @@ from survband_core.lesson.steps import Draws, Terms
 
 # With the heading and the steps above it, this fits a projector's 720 lines.
 HEIGHT = 420
-SHOWN_DRAWS = 100
+SHOWN_DRAWS = 40
 _HAZARD = "Cumulative hazard"
 
 
@@ -40,8 +40,8 @@ def pair_figure(
     unit: str | None,
 ) -> go.Figure:
     """The two curves, above each half's patients at their own times."""
-    figure = new_figure(time_title(unit), _HAZARD, HEIGHT)
-    add_lower_panel(figure, "", 0.3)
+    figure = new_figure(time_title(unit), _HAZARD, HEIGHT - 90)
+    add_lower_panel(figure, "", 0.33)
     for place, (tree, colour) in enumerate(zip(trees, (BLUE, ORANGE), strict=True)):
         name, in_leaf = f"Tree {place + 1}", np.isin(tree.rows, tree.leaf)
         figure.add_trace(line(*_from_zero(times, tree.hazard), name, colour, shape="hv"))
@@ -127,8 +127,8 @@ def draws_figure(times: np.ndarray, draws: Draws, alpha: float, unit: str | None
     pointwise, simultaneous = draws.limits(alpha)
     for name, colour, chosen, opacity in _fates(draws.maxima[:SHOWN_DRAWS], draws.limits(alpha)):
         figure.add_trace(bundle(x, draws.curves[:SHOWN_DRAWS][chosen], name, colour, opacity))
-    limits = [(pointwise, VIOLET, "dash"), (simultaneous, ORANGE, "solid")]
-    shapes = [rule("y", sign * at, *style) for at, *style in limits for sign in (1, -1)]
+    limits = [(pointwise, "dash"), (simultaneous, "solid")]
+    shapes = [rule("y", sign * at, INK, dash) for at, dash in limits for sign in (1, -1)]
     return figure.update_layout(shapes=shapes, yaxis_range=[-5, 5], showlegend=False)
 
 
@@ -140,13 +140,13 @@ def maxima_figure(draws: Draws, alpha: float) -> go.Figure:
         counts = np.histogram(draws.maxima[chosen], edges)[0].tolist()
         middles = (edges[1:] - 0.05).round(2).tolist()
         figure.add_trace(go.Bar(x=middles, y=counts, name=name, marker_color=colour))
-    shapes = [rule("x", pointwise, VIOLET), rule("x", simultaneous, ORANGE, "solid")]
+    shapes = [rule("x", pointwise, INK), rule("x", simultaneous, INK, "solid")]
     return figure.update_layout(shapes=shapes, barmode="stack", bargap=0.05, showlegend=False)
 
 
 def support_figure(bands: Sequence[Band], in_use: np.ndarray, unit: str | None) -> go.Figure:
     figure = new_figure(time_title(unit), _HAZARD, HEIGHT)
-    add_lower_panel(figure, "Leaves", 0.22)
+    add_lower_panel(figure, "", 0.22)
     first = bands[0]
     for band in bands:
         name, colour = f"{band.method.title()} band", METHOD_COLOURS[band.method]
@@ -156,10 +156,9 @@ def support_figure(bands: Sequence[Band], in_use: np.ndarray, unit: str | None) 
     share = line(first.times, in_use, "Leaves with anyone at risk", INK, shape="vh")
     figure.add_trace(share.update(yaxis="y2", fill="tozeroy", hovertemplate="%{y:.0%}"))
     # The pooled band's upper limit soars at the end, and would flatten everything else.
-    top = max(1.5 * first.upper[-1], 1.1 * bands[-1].estimate[-1])
+    top = 2 * first.upper[-1]
     return figure.update_layout(
         shapes=[rule("x", first.supported_until, INK)],
-        xaxis_rangemode="tozero",
         yaxis_range=[0, top],
         yaxis2={"tickformat": ".0%", "tickvals": [0, 0.5, 1], "range": [0, 1.05]},
         hovermode="x",
@@ -172,9 +171,9 @@ def _fates(
     """A name, a colour, which curves they are for, and how boldly to draw them."""
     pointwise, simultaneous = (maxima > limit for limit in limits)
     return [
-        ("Inside both", MUTED, ~pointwise & ~simultaneous, 0.35),
-        ("Escapes the pointwise limits", VIOLET, pointwise & ~simultaneous, 0.4),
-        ("Escapes the band", ORANGE, simultaneous, 0.9),
+        ("Inside both", MUTED, ~pointwise & ~simultaneous, 0.6),
+        ("Escapes the pointwise limits", VIOLET, pointwise & ~simultaneous, 0.55),
+        ("Escapes the band", ORANGE, simultaneous, 1),
     ]
 
 
@@ -185,7 +184,7 @@ def _from_zero(times: np.ndarray, curves: np.ndarray) -> tuple[np.ndarray, np.nd
 def _by_position(times: np.ndarray, unit: str | None, title: str) -> tuple[go.Figure, np.ndarray]:
     """Event times crowd together at the start, which is where most variances go negative."""
     figure = new_figure(f"{time_title(unit)}, events spaced evenly", title, HEIGHT)
-    figure.update_xaxes(**_ticks(times))
+    figure.update_xaxes(range=[-0.5, 1.04 * len(times)], **_ticks(times))
     return figure, np.arange(len(times))
 
 

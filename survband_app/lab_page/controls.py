@@ -16,7 +16,7 @@ SCENARIO_NAMES = {
 _SPANS = {"whole": "At every time", "supported": "Until the leaves run out"}
 
 SCENARIO = Setting("scenario", "1", tuple(SCENARIO_NAMES))
-TARGET = Setting("x", 0.5, TARGETS)
+TARGET = Setting("x", 0.25, TARGETS)
 ROWS = Setting("n", 500, range(40, 2001))
 SUBSAMPLE = Setting("k", None, range(2, 1001))
 PAIRS = Setting("pairs", 2000, range(10, 20_001))

@@ -17,13 +17,14 @@ MOST_PAIRS = 10_000
 STEP = Setting("step", 1, range(1, len(WORDS) + 1))
 PAIR = Setting("pair", 1, range(1, MOST_PAIRS + 1))
 PAIRS = Setting("pairs", 20, (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000, MOST_PAIRS))
-MATRIX = Setting("matrix", "smoothed", ("raw", "projected", "smoothed"))
+MATRIX = Setting("matrix", "raw", ("raw", "projected", "smoothed"))
 ALPHA = Setting("alpha", 0.05, (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5))
 NODE_SIZE = Setting("node-size", 5, (1, 2, 3, 5, 10, 15, 20, 30))
 BAND = Setting("band", "smoothed", ("smoothed", "both"))
 
 _OWN = "own"
-_PAPER_PATIENT = 88
+# One of the paper's two, whose leaves run out early enough to show what follows.
+_PAPER_PATIENT = 97
 
 
 @dataclass(frozen=True)
@@ -84,8 +85,7 @@ def example_button(link: Link, example: Example) -> None:
             example.patient,
             help="This patient is left out of training, and the band is for them.",
         )
-        if _node_size not in CONTROLS[link.value(STEP) - 1]:
-            _node_size(link)
+        _node_size(link, place="_beside_data")
 
 
 def _another_pair(link: Link) -> None:
@@ -108,9 +108,9 @@ def _alpha(link: Link) -> None:
     st.select_slider("Chance that the band misses (α)", ALPHA.allowed, **link.widget(ALPHA))
 
 
-def _node_size(link: Link) -> None:
+def _node_size(link: Link, place: str = "") -> None:
     label = "Fewest patients in a leaf (node size)"
-    st.select_slider(label, NODE_SIZE.allowed, **link.widget(NODE_SIZE))
+    st.select_slider(label, NODE_SIZE.allowed, **link.widget(NODE_SIZE, place=place))
 
 
 def _band(link: Link) -> None:

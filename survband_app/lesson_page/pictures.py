@@ -26,19 +26,23 @@ def _one_pair(scene: Scene, link: Link) -> None:
     times = np.union1d(times, case.training.time[np.concatenate([tree.leaf for tree in trees])])
     trees = open_pair(case, pair - 1, times)
     figure = charts.pair_figure(trees, times, case.training, scene.label_of, scene.cohort.time_unit)
+    end = 1.03 * max(scene.view_end, *(case.training.time[tree.leaf[-1]] for tree in trees))
+    figure.update_xaxes(range=[-0.02 * end, end])
     show_chart(figure, "lesson_pair_chart", "Two trees' curves, above the patients of each half")
-    st.markdown(
-        f"**Pair {pair:,}.** Each dot is a patient at their own time, hollow if censored. "
-        "The large dots are the leaf, and each of their events is a step in the curve."
-    )
     for place, (column, tree) in enumerate(zip(st.columns(2), trees, strict=True)):
         names = [scene.label_of(row) for row in tree.leaf[:_NAMED_IN_LEAF]]
         more = len(tree.leaf) - len(names)
-        leaf = f"The leaf: {', '.join(names)}{f' and {more:,} more' if more else ''}"
+        leaf = f"The leaf holds patients {', '.join(names)}{f' and {more:,} more' if more else ''}"
         steps = [f"1. {escape_markdown(in_words(branch))}" for branch in tree.path]
         title = f":{['blue', 'orange'][place]}[**Tree {place + 1}**]"
         start = f"{title} starts with {count(len(tree.rows), 'patient')}."
         column.markdown("\n".join([start, *steps, "", escape_markdown(leaf)]))
+    later = sum(np.sum(case.training.time[tree.rows] > end) for tree in trees)
+    st.markdown(
+        f"This is pair {pair:,}. Each dot is a patient at their own time, hollow if censored. "
+        "Each event in the leaf is a step in the curve."
+        + (f" Zoom out to see {count(later, 'later patient')}." if later else "")
+    )
 
 
 def _many_pairs(scene: Scene, link: Link) -> None:
@@ -47,6 +51,7 @@ def _many_pairs(scene: Scene, link: Link) -> None:
     means = {f"Mean of {count(n_pairs, 'pair')}": mean, f"Mean of {MOST_PAIRS:,} pairs": whole}
     trees = lesson.trees(min(n_pairs, _SHOWN_PAIRS))
     figure = charts.mean_figure(lesson.times, trees, means, scene.cohort.time_unit)
+    figure.update_xaxes(range=[0, scene.view_end])
     show_chart(figure, "lesson_mean_chart", "Single trees' curves, and their mean")
     gap = f"The two means are at most **{abs(mean - whole).max():.3f}** apart. "
     st.markdown(f"{gap if n_pairs < MOST_PAIRS else ''}The first {len(trees)} trees are in grey.")
@@ -95,9 +100,9 @@ def _critical_value(scene: Scene, link: Link) -> None:
         show_chart(figure, "lesson_maxima_chart", "A histogram of each curve's largest error")
     pointwise, simultaneous = draws.limits(alpha)
     st.markdown(
-        f"Of {N_DRAWS:,} curves, **{np.mean(draws.maxima > pointwise):.0%}** escape the "
-        f":violet[**pointwise limits**] (dashed, ±{pointwise:.2f}), and "
-        f"**{np.mean(draws.maxima > simultaneous):.0%}** escape the :orange[**band**] (solid, "
+        f"Of {N_DRAWS:,} curves, **{np.mean(draws.maxima > pointwise):.0%}** "
+        f":violet[**escape the pointwise limits**] (dashed, ±{pointwise:.2f}), and "
+        f"**{np.mean(draws.maxima > simultaneous):.0%}** :orange[**escape the band**] (solid, "
         f"±{simultaneous:.2f}). Bonferroni's limits would be "
         f"±{norm.isf(alpha / 2 / len(times)):.2f}. The first {charts.SHOWN_DRAWS} curves are "
         f"drawn, for the forest of {MOST_PAIRS:,} pairs."
@@ -109,16 +114,18 @@ def _running_out(scene: Scene, link: Link) -> None:
     bands = lesson.bands(alpha)
     shown = [bands["smoothed"], bands["pooled"]][: 2 if link.value(BAND) == "both" else 1]
     figure = charts.support_figure(shown, lesson.leaves_in_use(), unit)
+    figure.update_xaxes(range=[0, scene.view_end])
     show_chart(figure, "lesson_support_chart", "The band, above the share of leaves still in use")
-    ends = " ".join(
-        f"The {confidence(alpha)} {band.method} band ends at **{band.estimate[-1]:.2f}** "
-        f"({band.lower[-1]:.2f} to {band.upper[-1]:.2f})."
+    last = max(np.searchsorted(lesson.times, scene.view_end, side="right") - 1, 0)
+    ends = ", and ".join(
+        f"the {band.method} band runs from **{band.lower[last]:.2f} to {band.upper[last]:.2f}**"
         for band in shown
     )
     st.markdown(
         f"By the dashed line, at **{escape_markdown(at_time(shown[0].supported_until, unit))}**, "
         "half of the leaves have run out. Leaves of these sizes could never take the forest's "
-        f"curve above **{lesson.ceiling():.2f}**. {ends}"
+        f"curve above **{lesson.ceiling():.2f}**. At the right edge, with {confidence(alpha)} "
+        f"confidence, {ends}."
     )
 
 

@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from survband_app.cautions import collected_cautions
-from survband_app.wording import at_time, count, number, without_parameter_names
+from survband_app.wording import at_time, number, without_parameter_names
+from survband_core.bands.moments import supported_until
 from survband_core.data import Cohort
 from survband_core.forest.threads import Progress
 from survband_core.lesson.case import hold_out
@@ -14,6 +15,7 @@ from survband_core.lesson.pair import Branch
 from survband_core.lesson.steps import Lesson
 
 _MOST_LEVELS = 6
+_VIEW_BEYOND = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +32,12 @@ class Scene:
 
     def label_of(self, training_row: int) -> str:
         return self.cohort.labels[self._cohort_rows[training_row]]
+
+    @cached_property
+    def view_end(self) -> float:
+        """Where a chart over time ends: long after the leaves have run out, nothing happens."""
+        until = supported_until([self.lesson.leaves], self.lesson.case.training)
+        return min(_VIEW_BEYOND * until or np.inf, self.lesson.times[-1]) or 1.0
 
     @property
     def summary(self) -> str:
@@ -55,7 +63,7 @@ def set_scene(cohort: Cohort, row: int, node_size: int, n_pairs: int, progress: 
 
 
 def in_words(branch: Branch) -> str:
-    """Such as "Age is above 61.5: 23 patients"."""
+    """Such as "Age is above 61.5 (23 left)"."""
     answers = [str(level) for level in branch.levels[:_MOST_LEVELS]]
     if len(branch.levels) > _MOST_LEVELS:
         answers.append(f"one of {len(branch.levels) - _MOST_LEVELS:,} more")
@@ -67,4 +75,4 @@ def in_words(branch: Branch) -> str:
         answers.append("known")
     if branch.with_missing:
         answers.append("unknown")
-    return f"{branch.covariate} is {' or '.join(answers)}: {count(branch.n_rows, 'patient')}"
+    return f"{branch.covariate} is {' or '.join(answers)} ({branch.n_rows:,} left)"

@@ -15,8 +15,8 @@ WORDS = (
     Words(
         "One pair",
         "**Deal the patients into two halves, and grow a tree on each.** A tree asks questions "
-        "until only a few patients like ours are left: its *leaf*. Its answer is their cumulative "
-        "hazard, which is about −log of their Kaplan–Meier curve.",
+        "until only a few patients like ours are left: its *leaf*, the large dots. Its answer is "
+        "their cumulative hazard, which is about −log of their Kaplan–Meier curve.",
         "Why must the two halves share no patient?",
         "So that the two curves are independent, like the results of two separate studies. The gap "
         "between them then shows how much one tree's answer depends on which patients were "
@@ -69,11 +69,11 @@ Products at two times, in place of squares, give the covariance matrix $\hat\Sig
     Words(
         "The repair",
         "**Turn the estimate into something that a covariance could be.** *Projecting* finds the "
-        "nearest matrix in which no variance is negative. *Smoothing* then averages each variance "
-        "with its neighbours in time, so that a chance dip cannot pinch the band.",
+        "nearest matrix with no negative variance and no impossible correlation. *Smoothing* then "
+        "averages each variance with its neighbours, so that a chance dip cannot pinch the band.",
         "The projected variance is never below the raw one. What does that do to the band?",
         "It widens it. Projecting removes the negative part of the noise and keeps the positive "
-        "part, so the estimate is no longer unbiased. With few pairs the band is too wide; as "
+        "part, so the estimate is no longer unbiased. With few pairs it tends to be too large; as "
         "pairs are added, there is less to repair.",
         r"""
 Write $\hat\Sigma = Q \Lambda Q^\top$, and raise each eigenvalue to a small floor:
@@ -81,7 +81,7 @@ Write $\hat\Sigma = Q \Lambda Q^\top$, and raise each eigenvalue to a small floo
 $$\hat\Sigma_+ = Q \max(\Lambda, 10^{-6})\, Q^\top .$$
 
 Then replace its diagonal by a Gaussian kernel average over the grid of times, at Silverman's
-bandwidth, and project once more.
+bandwidth, and project once more. That last projection can bring back a sharp peak.
 """,
     ),
     Words(
@@ -108,7 +108,7 @@ and the band is $U(t) \pm \zeta\, s(t)$.
         "the band stops widening and may narrow, just where the forest knows least. The *pooled* "
         "band gathers the patients of all the leaves before it draws one curve.",
         "The flat end of the band may be narrow. Is the band wrong there?",
-        "It does what it promises: it holds the curve that forests give *on average*. But all "
+        "It promises only to hold the curve that forests give *on average*. But all "
         "forests go flat, while the true hazard may climb on, so it can miss the truth badly. "
         "That is why survband fades a band after the dashed line. The simulation lab measures it.",
         r"""
