@@ -5,6 +5,7 @@ import streamlit as st
 
 from survband_app.data_page.draft import Desk
 from survband_app.data_page.questions import ask
+from survband_app.mode import samples_only
 from survband_app.navigation import BANDS_PAGE
 from survband_app.state import set_cohort
 from survband_app.text import csv_bytes, escape_markdown
@@ -27,6 +28,9 @@ TEMPLATE = pd.DataFrame(
 
 
 def uploader(desk: Desk) -> None:
+    if samples_only():
+        st.info("This server offers the sample data only, so uploads are off.")
+        return
     # A new key empties the box: the desk has the file from then on.
     file = st.file_uploader(
         "Upload a table with one row for each patient: CSV, Excel, SPSS, Stata, SAS, R or Parquet",
@@ -50,6 +54,8 @@ def samples_and_template() -> None:
                     set_cohort(load_sample(name))
                     st.switch_page(BANDS_PAGE)
                 st.caption(escape_markdown(f"{sample.about} {sample.credit}."))
+        if samples_only():
+            return
         st.download_button(
             "Download a template",
             csv_bytes(TEMPLATE),
