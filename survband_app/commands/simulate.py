@@ -47,7 +47,7 @@ def add_parser(subparsers: Any) -> None:
     )
     parser.add_argument("--repeats", type=int, help="default: as in the published results")
     parser.add_argument("--pairs", type=int, help="pairs of trees, B (default: the design's)")
-    parser.add_argument("--seed", type=int, default=0, help="default: %(default)s")
+    parser.add_argument("--seed", type=int, default=Design.seed, help="default: %(default)s")
     parser.add_argument("--jobs", type=int, help="processes (default: one for each core)")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     parser.set_defaults(run=run)

@@ -18,9 +18,11 @@ from .pool import Pool
 # Allows for the noise of the estimated variance, and for the bias that pooling leaves.
 ALLOWANCE = 1.25
 # A forest chooses its weights, so it varies at least this much more than with weights fixed.
-LEAST_INFLATION = 1.5
+LEAST_INFLATION = 1.75
 # Counts of events are skewed: both limits rise by these multiples of ζ²c.
-LOWER_SKEW, UPPER_SKEW = 0.2, 0.6
+LOWER_SKEW, UPPER_SKEW = 0.2, 0.3
+# The upper one rises by this much more as the hazard grows, for a high hazard is underestimated.
+LATE_SKEW = 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +61,8 @@ class _Limits:
         reach = np.sqrt(unit * hazard)
         # Below unit / 4 the formula turns upwards again, after it has already passed zero.
         lower = np.where(hazard > unit / 4, hazard - reach + LOWER_SKEW * unit, 0)
-        return lower, hazard + reach + UPPER_SKEW * unit
+        skew = UPPER_SKEW + LATE_SKEW * hazard / (hazard + unit)
+        return lower, hazard + reach + skew * unit
 
 
 def pooled_draft(pools: Sequence[Pool], moments: Moments, request: Request) -> Draft:

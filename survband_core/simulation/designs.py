@@ -16,8 +16,8 @@ class Design:
     n_times: int | None = 500  # even, from 0 to just short of τ; None for the default grid
     alpha: float = 0.05
     n_draws: int = 1000
-    difference_repeats: int = 250  # the first repeats also compare two subjects
-    seed: int = 0
+    difference_repeats: int = 200  # the first repeats also compare two subjects
+    seed: int = 1
 
 
 def _designs() -> dict[str, tuple[Design, int]]:
@@ -29,12 +29,14 @@ def _designs() -> dict[str, tuple[Design, int]]:
         designs[f"authors-{number}"] = authors, 200
         designs[f"small-{number}"] = (
             replace(paper, n_rows=140, min_samples_leaf=5, n_times=None),
-            250,
+            200,
         )
     pairs = (500, 1000, 2500, 5000, 10_000, 20_000)
     designs["by-pairs"] = Design("3", pairs=pairs, difference_repeats=0), 200
-    designs["veteran"] = Design("veteran", 137, min_samples_leaf=5, n_times=None), 250
-    designs["gbsg2"] = Design("gbsg2", 686, min_samples_leaf=5, n_times=None), 250
+    designs["veteran"] = Design("veteran", 137, min_samples_leaf=5, n_times=None), 200
+    designs["gbsg2"] = Design("gbsg2", 686, min_samples_leaf=5, n_times=None), 200
+    designs["veteran-400"] = Design("veteran", 400, min_samples_leaf=10, n_times=None), 200
+    designs["gbsg2-200"] = Design("gbsg2", 200, min_samples_leaf=5, n_times=None), 200
     return dict(sorted(designs.items()))
 
 
