@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import sys
 from typing import Any
 
 from survband_app.commands.file_options import add_file_options, reading_from_options
@@ -24,7 +25,10 @@ def add_parser(subparsers: Any) -> None:
 
 def run(args: argparse.Namespace) -> int:
     reading = reading_from_options(args)
-    print(json.dumps(as_json(reading), indent=2) if args.json else as_text(reading))
+    text = json.dumps(as_json(reading), indent=2) if args.json else as_text(reading)
+    # A terminal may lack some of the file's letters.
+    encoding = sys.stdout.encoding or "utf-8"
+    print(text.encode(encoding, "backslashreplace").decode(encoding))
     return 0
 
 

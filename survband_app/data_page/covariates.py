@@ -15,6 +15,7 @@ from survband_core.data.roles import TYPES
 from survband_core.data.summary import describe_covariate
 
 _VISIBLE_ROWS = 15
+_FIRST_DRAWN = "covariates_first_drawn"
 _REMARK = "Values, or the reason to leave it out"
 
 
@@ -24,11 +25,19 @@ def covariate_table(draft: Draft) -> None:
     names = sorted((n for n in reasons if reasons[n] != EMPTY), key=lambda n: bool(reasons[n]))
     columns = [outcomes.table[name] for name in names]
     types = [draft.types.get(column.name, usual_type(column)) for column in columns]
+    now = {"Use": [draft.is_ticked(name) for name in names], "Type": types}
+    # Edits are kept by position, so they must not outlive this list of rows.
+    key = f"data_covariates_{draft.number}_{abs(hash(tuple(reasons.items())))}"
+    # They are laid over the table as first drawn. Were that to follow them, the browser would
+    # answer each edit with a second message, which can undo a click on "Use these data".
+    if key not in st.session_state:
+        st.session_state[_FIRST_DRAWN] = now
+    first = st.session_state[_FIRST_DRAWN]
     frame = pd.DataFrame(
         {
-            "Use": [draft.is_ticked(name) for name in names],
+            "Use": first["Use"],
             "Column": names,
-            "Type": types,
+            "Type": first["Type"],
             "Gaps": [int((~column.present).sum()) for column in columns],
             _REMARK: [
                 reasons[column.name] or _values(column, kind)
@@ -36,19 +45,19 @@ def covariate_table(draft: Draft) -> None:
             ],
         }
     )
-    # Edits are kept by position, so they must not outlive this list of rows.
-    key = f"data_covariates_{draft.number}_{abs(hash(tuple(names)))}"
 
     def store() -> None:
-        for position, edits in st.session_state[key]["edited_rows"].items():
-            if "Use" in edits:
-                draft.tick(names[position], bool(edits["Use"]))
-            if edits.get("Type"):
-                draft.set_type(names[position], edits["Type"])
+        edits = st.session_state[key]["edited_rows"]
+        for position, name in enumerate(names):
+            use, kind = (edits.get(position, {}).get(f, first[f][position]) for f in first)
+            if bool(use) != draft.ticks.get(name, reasons[name] is None):
+                draft.tick(name, bool(use))
+            if kind and kind != draft.types.get(name, usual_type(columns[position])):
+                draft.set_type(name, kind)
 
     st.caption(
-        "Use only what was known when follow-up began. Make a column categorical if its numbers "
-        "are codes with no order, such as hospitals."
+        "Tick only what was known when follow-up began. If a column's numbers are codes with no "
+        "order, such as hospitals, double-click its type and make it categorical."
     )
     if names:
         st.data_editor(
@@ -59,18 +68,22 @@ def covariate_table(draft: Draft) -> None:
             disabled=["Column", "Gaps", _REMARK],
             column_config={
                 "Use": st.column_config.CheckboxColumn(width=65, pinned=True),
-                "Type": st.column_config.SelectboxColumn(options=TYPES, required=True),
+                "Type": st.column_config.SelectboxColumn(options=TYPES, required=True, width=110),
+                "Gaps": st.column_config.NumberColumn(width=60),
             },
             height=35 * (min(len(names), _VISIBLE_ROWS) + 1) + 3,
             alt="The columns that could be covariates",
         )
+    more, empty = len(names) - _VISIBLE_ROWS, len(reasons) - len(names)
+    unseen = [f"Scroll the table for {more:,} more."] if more > 0 else []
+    unseen += [f"Not listed: {count(empty, 'empty column')}."] if empty else []
+    if unseen:
+        st.caption(" ".join(unseen))
     if leaks := [n for n in names if LEAK in (reasons[n] or "") and not draft.is_ticked(n)]:
         st.caption(
             "Unticked, since they would give the outcome away: "
             f"{escape_markdown(listed(map(quoted, leaks), 12))}."
         )
-    if empty := len(reasons) - len(names):
-        st.caption(f"Not listed: {count(empty, 'empty column')}.")
 
 
 def _values(column: Column, kind: str) -> str:

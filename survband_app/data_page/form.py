@@ -1,6 +1,5 @@
 """The form in which the visitor confirms the follow-up, the event and the subjects."""
 
-import datetime
 from functools import partial
 
 import streamlit as st
@@ -64,7 +63,7 @@ def _follow_up(draft: Draft, roles: Roles) -> None:
             select("End date", columns, roles.time, set_time, help="The event, or last contact.")
     else:
         columns = _of_kind(table, "number", "text")
-        with left:
+        with st.container() if time is None else left:
             about = "From the start until the event, or until last contact if there was none."
             select("Follow-up time", columns, roles.time, set_time, help=about)
     if time is None:
@@ -96,18 +95,14 @@ def _follow_up(draft: Draft, roles: Roles) -> None:
 
 
 def _closing_date(draft: Draft) -> None:
-    closing = draft.roles.closing_date
-    st.date_input(
+    st.text_input(
         "Study closed on (optional)",
-        value=None,
-        min_value=datetime.date(1800, 1, 1),
-        max_value=datetime.date(2200, 1, 1),
-        format="YYYY-MM-DD",
+        placeholder="YYYY-MM-DD",
         help="Patients with no end date, or a later one, are censored on this day.",
         **bound(
             "closing_date",
-            datetime.date.fromisoformat(closing) if closing else None,
-            lambda day: draft.choose(closing_date=day.isoformat() if day else None),
+            draft.roles.closing_date or "",
+            lambda text: draft.choose(closing_date=text.strip() or None),
         ),
     )
 

@@ -1,6 +1,8 @@
 """Put the reader's questions to the visitor."""
 
+from collections.abc import Callable, Iterator
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -12,32 +14,36 @@ from survband_core.data.roles import NONE
 DECIMALS = {".": "Point, as in 1,234.5", ",": "Comma, as in 1.234,5"}
 DATE_ORDERS = {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}
 _SPELLINGS = {"decimal": DECIMALS, "date_order": DATE_ORDERS, "sheet": {}}
+_TITLES: dict[str, Callable[[Any], str]] = {
+    "skip_invalid": lambda _: "Leave these rows out",
+    "label": lambda _: "They are different people",
+    "start": "Count from {}".format,
+    "keep": lambda keep: "Keep {} = {}".format(*next(iter(keep.items()))),
+}
+_MOST_BUTTONS = 8
 
 
 def ask(refusal: Refusal, desk: Desk, upload: Upload) -> None:
-    """Show what stands in the way, with a button for each answer that the form does not take."""
+    """Show what stands in the way, with a button for each answer that one click can give."""
     if not isinstance(refusal, Question):
         st.error(escape_markdown(refusal))
         return
     st.warning(escape_markdown(refusal.text))
-    buttons = []
-    for option, values in refusal.answers.items():
+    with st.container(horizontal=True):
+        for place, (title, answer) in enumerate(_answers(refusal, desk, upload)):
+            key = f"data_answer_{id(upload)}_{place}"
+            st.button(escape_markdown(title), on_click=answer, key=key)
+
+
+def _answers(
+    question: Question, desk: Desk, upload: Upload
+) -> Iterator[tuple[str, Callable[[], None]]]:
+    values: Any
+    for option, values in question.answers.items():
         for value in values:
             if option in _SPELLINGS:
-                title = _SPELLINGS[option].get(str(value), value)
-                buttons.append((title, partial(desk.respell, upload, **{option: value})))
-            elif option == "skip_invalid" and desk.draft:
-                buttons.append(
-                    ("Leave these rows out", partial(desk.draft.choose, skip_invalid=True))
-                )
-            elif option == "label" and desk.draft:
-                buttons.append(
-                    ("They are different people", partial(desk.draft.choose, label=NONE))
-                )
-            elif option == "start" and desk.draft:
-                buttons.append((f"Count from {value}", partial(desk.draft.choose, start=value)))
-    with st.container(horizontal=True):
-        for place, (title, answer) in enumerate(buttons):
-            st.button(
-                escape_markdown(title), on_click=answer, key=f"data_answer_{id(upload)}_{place}"
-            )
+                title = _SPELLINGS[option].get(value, value)
+                yield title, partial(desk.respell, upload, **{option: value})
+            elif option in _TITLES and desk.draft and len(values) <= _MOST_BUTTONS:
+                choice = {option: NONE if value is False else value}
+                yield _TITLES[option](value), partial(desk.draft.choose, **choice)

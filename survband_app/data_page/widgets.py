@@ -9,10 +9,18 @@ import streamlit as st
 
 def bound(key: str, value: object, store: Callable[[Any], object]) -> dict[str, Any]:
     """The arguments that make a widget show ``value``, and hand each change to ``store``."""
-    key = f"data_{key}"
+    key, shown = f"data_{key}", f"shown_{key}"
     if key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
-    return {"key": key, "on_change": lambda: store(st.session_state[key])}
+    st.session_state[shown] = value
+
+    def changed() -> None:
+        # A message that crosses a change of page reports every widget as changed.
+        if st.session_state[key] != st.session_state[shown]:
+            st.session_state[shown] = st.session_state[key]
+            store(st.session_state[key])
+
+    return {"key": key, "on_change": changed}
 
 
 def select(

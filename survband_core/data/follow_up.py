@@ -9,7 +9,7 @@ from survband_core.data.cells import UNKNOWN, among, tidy
 from survband_core.data.column import Column
 from survband_core.data.dates import read_date
 from survband_core.data.messages import Question, Refusal, listed, quoted
-from survband_core.data.roles import Roles
+from survband_core.data.roles import NONE, Roles
 from survband_core.data.suggestion import event_candidates, suggest_unit, time_candidates
 from survband_core.data.table import Table
 
@@ -109,6 +109,13 @@ def read_follow_up(table: Table, roles: Roles) -> FollowUp:
 def _time_column(table: Table, roles: Roles) -> Column:
     if roles.time:
         return table[roles.time]
+    if roles.start or roles.time == NONE:
+        raise Question(
+            "Choose the date on which follow-up ends: that of the event, or of last contact.",
+            time=[
+                c.name for c in table.columns.values() if c.kind == "date" and c.name != roles.start
+            ],
+        )
     if likely := [column.name for column in time_candidates(table, roles.event)]:
         raise Question(
             f"Several columns could hold the follow-up time: {listed(map(quoted, likely))}. "

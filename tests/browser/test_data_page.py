@@ -11,6 +11,8 @@ from playwright.sync_api import expect
 
 from browser.chart import settle, traces
 
+GRID = '[class*="st-key-data_covariates"] .dvn-scroller'
+
 
 @pytest.fixture
 def visitor(page, server):
@@ -37,7 +39,10 @@ def see(page, text):
 
 
 def choose(page, label, option):
-    page.get_by_role("combobox", name=label).click()
+    # Typed, since a list that a click has opened closes again if the page is still scrolling.
+    box = page.get_by_role("combobox", name=label)
+    box.scroll_into_view_if_needed()
+    box.fill(option)
     page.get_by_role("option", name=option, exact=True).click()
     settle(page)
 
@@ -48,8 +53,7 @@ def tick_value(page, value):
 
 def click_covariate(page, row):
     """The table is drawn on a canvas, with its boxes in the first column."""
-    grid = page.locator('[class*="st-key-data_covariates"] .dvn-scroller')
-    grid.click(position={"x": 32, "y": 35 * (row + 1.5)})
+    page.locator(GRID).click(position={"x": 32, "y": 35 * (row + 1.5)})
 
 
 def go_on(page):
@@ -93,6 +97,21 @@ def test_a_clean_file_with_chosen_columns_changes_the_chart(page, server):
     open_tab(page, "Data")
     see(page, "40 had the event")
     see(page, "60 patients and 4 covariates")
+
+
+def test_codes_can_be_made_categorical(visitor):
+    frame = study().iloc[:, :3].assign(hospital=[1, 2, 3, 4, 99, 5] * 10)
+    upload(visitor, "trial.csv", frame)
+    see(visitor, '"hospital" has 99 in 10 rows')
+    click_covariate(visitor, 0)
+    see(visitor, "There are no covariates")
+    click_covariate(visitor, 0)
+    see(visitor, "60 patients and 1 covariate")
+    grid = visitor.locator(GRID)
+    grid.dblclick(position={"x": 0.35 * grid.bounding_box()["width"], "y": 52}, delay=50)
+    visitor.get_by_role("option", name="categorical").click()
+    expect(visitor.get_by_text('"hospital" has 99')).to_have_count(0)
+    see(visitor, "60 patients and 1 covariate")
 
 
 def test_the_curve_is_the_kaplan_meier_estimate(visitor):
@@ -174,9 +193,9 @@ def test_a_sample_opens_on_the_bands(visitor, sample, size):
 
 
 def close_study(page):
-    page.locator(".st-key-data_closing_date").get_by_role("spinbutton").first.click()
-    page.keyboard.type("19960101")
-    page.keyboard.press("Enter")
+    box = page.get_by_role("textbox", name="Study closed on")
+    box.fill("1996-01-01")
+    box.press("Enter")
 
 
 def by_dates(page):
@@ -187,7 +206,7 @@ def by_dates(page):
 REAL_FILES = {
     "lung_cancer.csv": (228, 165, lambda page: tick_value(page, "2")),
     "pbc.csv": (418, 161, lambda page: tick_value(page, "2")),
-    "colon.csv": (929, 452, lambda page: choose(page, "Patients have several rows", "etype = 2")),
+    "colon.csv": (929, 452, lambda page: page.get_by_role("button", name="etype = 2").click()),
     "jasa.csv": (103, 75, by_dates),
     "seer_Breast_Cancer.csv": (4024, 616, None),
     "cbioportal_paad_data_clinical_patient.txt": (185, 100, None),

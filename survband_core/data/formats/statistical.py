@@ -45,7 +45,7 @@ def read_statistical(data: bytes, kind: str, encoding: str | None) -> RawTable:
 
     headings = [
         Heading(
-            name,
+            name or "",
             meta.column_names_to_labels.get(name) or "",
             _value_labels(meta.variable_value_labels.get(name, {})),
             ordered=meta.variable_measure.get(name) == "ordinal",
@@ -78,4 +78,4 @@ def _read(data: bytes, kind: str, encoding: str | None) -> tuple[dict[str, Any],
 def _value_labels(labels: dict[Any, str]) -> dict[str, str]:
     # Stata's labels may mix numbers with the letters of its missing values.
     codes = sorted(labels, key=lambda code: (isinstance(code, str), code))
-    return {as_text(pa.array([code]))[0].as_py(): labels[code] for code in codes}
+    return {as_text(pa.array([code]))[0].as_py(): labels[code] or "" for code in codes}
