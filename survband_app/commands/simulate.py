@@ -45,7 +45,7 @@ def add_parser(subparsers: Any) -> None:
         metavar="FOLDER",
         help="for the repeats, and a summary DESIGN.json (default: %(default)s)",
     )
-    parser.add_argument("--repeats", type=int, help="default: as in the published results")
+    parser.add_argument("--repeats", type=int, help="default: 1,000 for paper-*, else 200")
     parser.add_argument("--pairs", type=int, help="pairs of trees, B (default: the design's)")
     parser.add_argument("--seed", type=int, default=Design.seed, help="default: %(default)s")
     parser.add_argument("--jobs", type=int, help="processes (default: one for each core)")

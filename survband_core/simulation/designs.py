@@ -1,6 +1,6 @@
 """The settings of the coverage study."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
@@ -20,25 +20,29 @@ class Design:
     seed: int = 1
 
 
-def _designs() -> dict[str, tuple[Design, int]]:
-    designs = {}
-    for number in "1234":
-        paper = Design(number)
-        designs[f"paper-{number}"] = paper, 1000
-        authors = replace(paper, min_samples_leaf=1, min_samples_split=16, difference_repeats=0)
-        designs[f"authors-{number}"] = authors, 200
-        designs[f"small-{number}"] = (
-            replace(paper, n_rows=140, min_samples_leaf=5, n_times=None),
-            200,
-        )
+def _designs() -> dict[str, Design]:
+    def as_users_would(scenario: str, n_rows: int, leaf: int = 5) -> Design:
+        return Design(scenario, n_rows, min_samples_leaf=leaf, n_times=None)
+
     pairs = (500, 1000, 2500, 5000, 10_000, 20_000)
-    designs["by-pairs"] = Design("3", pairs=pairs, difference_repeats=0), 200
-    designs["veteran"] = Design("veteran", 137, min_samples_leaf=5, n_times=None), 200
-    designs["gbsg2"] = Design("gbsg2", 686, min_samples_leaf=5, n_times=None), 200
-    designs["veteran-400"] = Design("veteran", 400, min_samples_leaf=10, n_times=None), 200
-    designs["gbsg2-200"] = Design("gbsg2", 200, min_samples_leaf=5, n_times=None), 200
-    return dict(sorted(designs.items()))
+    designs = {
+        "by-pairs": Design("3", pairs=pairs, difference_repeats=0),
+        "veteran": as_users_would("veteran", 137),
+        "veteran-400": as_users_would("veteran", 400, leaf=10),
+        "gbsg2": as_users_would("gbsg2", 686),
+        "gbsg2-200": as_users_would("gbsg2", 200),
+    }
+    for number in "1234":
+        designs[f"paper-{number}"] = Design(number)
+        designs[f"small-{number}"] = as_users_would(number, 140)
+        designs[f"authors-{number}"] = Design(
+            number, min_samples_leaf=1, min_samples_split=16, difference_repeats=0
+        )
+    return designs
 
 
-# Each design, with the repeats that the published results have.
-DESIGNS = _designs()
+# Each design, with its full number of repeats.
+DESIGNS = {
+    name: (design, 1000 if name.startswith("paper") else 200)
+    for name, design in sorted(_designs().items())
+}

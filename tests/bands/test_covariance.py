@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from by_the_book import nelson_aalen, paired_covariance
+from by_the_book import kernel_smooth, nearest_positive_definite, nelson_aalen, paired_covariance
 from cohorts import mixed_cohort
 from sksurv.util import Surv
 from trees import leaves_of, tree_curves
@@ -71,6 +71,35 @@ def test_pooled_curve_and_covariance(case):
     scale = np.abs(paired_covariance(first - second)).max()
     check_moments(influence_moments(both[:1], pools[:1], len(TIMES)), first, 1e-4 * scale)
     check_moments(influence_moments(both, pools, len(TIMES)), first - second, 1e-4 * scale)
+
+
+def test_pooled_limits_as_the_method_page_gives_them(case):
+    forest, y, new = case
+    (band,) = forest.predict_band(new[:1], TIMES, method="pooled")
+    shown = band.supported_until >= TIMES
+    assert 4 < shown.sum() < len(TIMES)
+    hazard, curves = pooled_by_the_book(forest, new.iloc[0], y)
+    L, weights = hazard[shown], np.zeros(len(y))
+    for rows in leaves_of(forest, new.iloc[0]):
+        weights[rows] += 1 / len(rows) / (2 * N_PAIRS)
+    squares = np.sum(weights**2)
+
+    def fixed_term(j):
+        at_risk = weights[y["time"] >= y["time"][j]]
+        return weights[j] * np.sum(at_risk**2) / at_risk.sum() ** 3
+
+    dead = np.flatnonzero(y["event"] & (weights > 0))
+    fixed = np.array([sum(fixed_term(j) for j in dead if y["time"][j] <= t) for t in TIMES[shown]])
+    q = np.array([a / level if level else squares for a, level in zip(fixed, L, strict=True)])
+    covariance = paired_covariance(curves[..., shown])
+    v = np.diag(nearest_positive_definite(covariance, (squares / 3) ** 2))
+    R = max(1.75, v.sum() / np.sum(fixed + squares**2))
+    u = band.critical_value**2 * np.maximum(1.25 * kernel_smooth(v) / kernel_smooth(L), R * q)
+    lower = np.where(u / 4 > L, 0, L - np.sqrt(u * L) + 0.2 * u)
+    upper = L + np.sqrt(u * L) + (0.3 + 0.6 * L / (L + u)) * u
+    every = range(len(L))
+    assert band.lower[shown] == pytest.approx([max(0, *lower[: j + 1]) for j in every], abs=1e-4)
+    assert band.upper[shown] == pytest.approx([min(upper[j:]) for j in every], abs=1e-4)
 
 
 def test_covariance_is_unbiased_where_the_answer_is_known():
