@@ -19,7 +19,7 @@ def pointwise_figure(stored: Stored, target: int) -> go.Figure:
         figure.add_trace(line(chart["times"], chart["pointwise_expected"], name, colour))
     lowest = min(min(trace.y) for trace in figure.data)
     level = 1 - stored.design["alpha"]
-    y_axis = {"tickformat": ".0%", "range": [min(lowest, level) - 0.02, 1.005]}
+    y_axis = {"tickformat": ".1~%", "range": [min(lowest, level) - 0.02, 1.005]}
     return figure.update_layout(shapes=[rule("y", level, INK)], yaxis=y_axis)
 
 
@@ -35,7 +35,7 @@ def mean_variance_figure(stored: Stored, target: int) -> go.Figure:
 
 def negative_figure(stored: Stored, target: int) -> go.Figure:
     figure = _by_pairs(stored, target, "negative", "Share of repeats with a negative variance")
-    return figure.update_yaxes(tickformat=".0%")
+    return figure.update_yaxes(tickformat=".1~%", rangemode="nonnegative")
 
 
 def noise_figure(stored: Stored, target: int) -> go.Figure:

@@ -1,7 +1,7 @@
 """A chart that can change every second without blinking.
 
 Streamlit takes a changed Plotly chart down before it draws the new one. So there are two places,
-one on top of the other: the last chart stays where it is, while the next is drawn over it.
+one on top of the other: the last chart stays in view until the next has been drawn.
 """
 
 from collections.abc import Callable, Hashable
@@ -29,14 +29,17 @@ def show_steadily(
         front = _Frame(version, 1 - last.place if last else 0, draw())
     st.session_state[f"{key}_frame"] = front
     figures = {frame.place: frame.figure for frame in (last, front) if frame}
-    st.html(
-        f"<style>.st-key-{key} {{display: grid; grid-template-columns: minmax(0, 1fr)}} "
-        f".st-key-{key} > * {{grid-area: 1 / 1; z-index: 0}} "
-        f".st-key-{key} > .st-key-{key}_{front.place} {{z-index: 1}}</style>"
-    )
     with st.container(key=key):
         for place in (0, 1):
             if place in figures:
                 show_chart(figures[place], f"{key}_{place}", description)
             else:
                 st.empty()
+    stack, new, old = (
+        f".st-key-{key}{end}" for end in ("", f"_{front.place}", f"_{1 - front.place}")
+    )
+    st.html(
+        f"<style>{stack} {{display: grid; grid-template-columns: minmax(0, 1fr)}} "
+        f"{stack} > * {{grid-area: 1 / 1}} "
+        f"{stack}:has({new} .trace) {old} {{visibility: hidden}}</style>"
+    )

@@ -24,7 +24,9 @@ WORDS = (
         r"""
 A leaf with $d_j$ events among $Y_j$ patients at risk at time $t_j$ gives the Nelson–Aalen curve
 
-$$h(t) = \sum_{t_j \le t} d_j / Y_j .$$
+$$
+h(t) = \sum_{t_j \le t} d_j / Y_j .
+$$
 
 Each question is the cut with the largest log-rank statistic, among half of the covariates picked
 at random.
@@ -42,7 +44,9 @@ at random.
         r"""
 With $h_{b1}$ and $h_{b2}$ the curves of pair $b$,
 
-$$U(t) = \frac{1}{2B} \sum_{b=1}^{B} \big( h_{b1}(t) + h_{b2}(t) \big).$$
+$$
+U(t) = \frac{1}{2B} \sum_{b=1}^{B} \big( h_{b1}(t) + h_{b2}(t) \big).
+$$
 
 Its distance from the mean over all possible deals shrinks like $1 / \sqrt{B}$.
 """,
@@ -57,9 +61,13 @@ Its distance from the mean over all possible deals shrinks like $1 / \sqrt{B}$.
         "few pairs, and the noise can be larger than the true gap between them. More pairs shrink "
         "the noise and leave the gap, so negative values become rare.",
         r"""
-$$\text{within} = \frac{1}{2B} \sum_b (h_{b1} - h_{b2})^2$$
+$$
+\text{within} = \frac{1}{2B} \sum_b (h_{b1} - h_{b2})^2
+$$
 
-$$\text{among} = \frac{1}{2B} \sum_b \sum_{i=1}^{2} (h_{bi} - U)^2$$
+$$
+\text{among} = \frac{1}{2B} \sum_b \sum_{i=1}^{2} (h_{bi} - U)^2
+$$
 
 The first estimates the variance of one tree, and the second the part of it that is left once the
 data are fixed. By the law of total variance, their difference estimates the variance of $U$.
@@ -78,7 +86,9 @@ Products at two times, in place of squares, give the covariance matrix $\hat\Sig
         r"""
 Write $\hat\Sigma = Q \Lambda Q^\top$, and raise each eigenvalue to a small floor:
 
-$$\hat\Sigma_+ = Q \max(\Lambda, 10^{-6})\, Q^\top .$$
+$$
+\hat\Sigma_+ = Q \max(\Lambda, 10^{-6})\, Q^\top .
+$$
 
 Then replace its diagonal by a Gaussian kernel average over the grid of times, at Silverman's
 bandwidth, and project once more. That last projection can bring back a sharp peak.
@@ -97,7 +107,9 @@ bandwidth, and project once more. That last projection can bring back a sharp pe
 Draw $W \sim N(0, \hat\Sigma)$ from the repaired matrix, whose standard errors are $s(t)$. The
 critical value $\zeta$ is the $1 - \alpha$ quantile of
 
-$$\max_t |W(t)| / s(t),$$
+$$
+\max_t |W(t)| / s(t),
+$$
 
 and the band is $U(t) \pm \zeta\, s(t)$.
 """,
@@ -116,7 +128,9 @@ A leaf of $m$ patients can never show more than $1 + \frac12 + \dots + \frac1m$.
 gives patient $i$ the weight $w_i$, the mean over the trees of $1/m$ where they share the leaf and 0
 elsewhere:
 
-$$L(t) = \sum_{t_i \le t} \frac{w_i \delta_i}{\sum_{t_j \ge t_i} w_j},$$
+$$
+L(t) = \sum_{t_i \le t} \frac{w_i \delta_i}{\sum_{t_j \ge t_i} w_j},
+$$
 
 with $\delta_i = 1$ for an event. The evidence for its band is from simulation, not a theorem.
 """,

@@ -81,7 +81,7 @@ def gallery(ours: Mapping[str, Stored], by_pairs: Stored | None) -> None:
     figure = FIGURES[name]
     choose = partial(st.segmented_control, required=True, persist_state="session")
     with st.container(horizontal=True):
-        x = choose("Target (x)", TARGETS, default=TARGETS[1], key="paper_x")
+        x = choose("Target (x)", TARGETS, default=TARGETS[0], key="paper_x")
         if figure.by_pairs:
             design, stored = "by-pairs", by_pairs
         else:

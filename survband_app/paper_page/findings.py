@@ -16,8 +16,8 @@ def findings(
     """Sentences in Markdown. The mappings hold the scenarios that have results."""
     for method in PAPER_METHODS if ours else ():
         yield f"**The {method} band's coverage** {gap(compare_coverage(ours, method))}"
-    if by_pairs:
-        yield f"**The share of negative variances** {gap(compare_by_pairs(by_pairs, 'negative'))}"
+    if by_pairs and (negative := compare_by_pairs(by_pairs, "negative")):
+        yield f"**The share of negative variances** {gap(negative)}"
         yield f"**Coverage by number of pairs** {gap(compare_by_pairs(by_pairs, 'coverage'))}"
     if ours:
         yield _node_size(authors)

@@ -53,5 +53,5 @@ def side_by_side(corner: str, tables: Mapping[str, Sequence[Comparison]]) -> Non
 
 
 def _cell(cell: Comparison) -> str:
-    ours = f"**{100 * cell.ours.mean:.1f}**&nbsp;±&nbsp;{100 * cell.ours.error:.1f}"
+    ours = f"**{100 * cell.ours.mean:.1f}** ±&nbsp;{100 * cell.ours.error:.1f}"
     return f"{ours} :gray[({100 * cell.paper:.1f})]&nbsp;{_MARKS[cell.verdict]}"
