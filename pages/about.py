@@ -42,6 +42,17 @@ the risk has gone. The chart fades from the time when this has happened in half 
 """
     )
 
+    st.header("Read-outs", anchor=False)
+    st.markdown(
+        """
+Survival at a time, the median and the restricted mean all take their limits from the band: the
+lowest and highest value that any curve inside it could give. So you may read off as many as you
+like, and they hold together whenever the band does. The band is worked out at the times of events.
+Between two of them, the lower limit of survival is taken from the later one, which is the cautious
+choice. A read-out that reaches into the faded part is marked *unsupported*.
+"""
+    )
+
     st.header("What no band tells you", anchor=False)
     st.markdown(
         """

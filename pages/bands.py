@@ -9,13 +9,14 @@ from survband_app.bands_page.uploaded import list_tab
 from survband_app.charts.bands import bands_figure
 from survband_app.charts.style import show_chart
 from survband_app.current import current_bands, current_choices, current_study
+from survband_app.mode import samples_only
 from survband_app.navigation import COMPARE_PAGE, DATA_PAGE, REPORT_PAGE, open_page
 from survband_app.subjects import MAX_SHOWN
 from survband_app.text import csv_bytes
 from survband_app.wording import NOT_A_DEVICE, SCALE_NAMES
 
 open_page("Curves and confidence bands")
-st.caption(NOT_A_DEVICE)
+st.markdown(f":material/info: {NOT_A_DEVICE}")
 choices = current_choices()
 
 with st.sidebar:
@@ -23,7 +24,10 @@ with st.sidebar:
 
 with st.container(horizontal=True, vertical_alignment="center"):
     notes.data_note(choices)
-    st.page_link(DATA_PAGE, label="Use your own data", icon=":material/upload:")
+    if samples_only():
+        st.page_link(DATA_PAGE, label="Choose another sample", icon=":material/table:")
+    else:
+        st.page_link(DATA_PAGE, label="Use your own data", icon=":material/upload:")
 
 with st.container(horizontal=True, vertical_alignment="bottom"):
     patients.patient_box(choices)
@@ -70,12 +74,13 @@ if study.subjects:
         icon=":material/download:",
     )
     with chart:
+        with st.container():
+            notes.cautions_note(study)
         show_chart(
             bands_figure(on_scale, cohort.time_unit, cohort.y, study.view),
             key="bands_chart",
             description=f"{SCALE_NAMES[scale]} over time, with a confidence band for each patient",
         )
-        notes.cautions_note(study)
         notes.how_to_read(study)
         notes.coverage_note(study.settings.method)
         notes.stability_note([shown.band for shown in bands], study.plan.n_pairs)

@@ -33,7 +33,7 @@ labels, unit = [subject.label for subject in pair], study.cohort.time_unit
 
 with st.container(border=True, key="verdict"):
     st.markdown(escape_markdown(answers.comparison(difference, labels, unit)))
-    st.markdown(f"**Association, not cause.** {answers.NOT_AN_EFFECT}")
+    st.markdown(f":material/info: {answers.NOT_AN_EFFECT}")
 show_chart(
     difference_figure(difference, labels, unit),
     key="difference_chart",

@@ -8,6 +8,7 @@ from survband_app.data_page.preview import preview
 from survband_app.data_page.questions import ask
 from survband_app.navigation import BANDS_PAGE, open_page
 from survband_app.state import current_cohort, kept, set_cohort
+from survband_app.study import roles_record
 from survband_app.text import escape_markdown
 from survband_core.data.messages import Refusal
 
@@ -54,7 +55,7 @@ with st.container():
 st.header("3. See the bands", anchor=False)
 st.markdown(cohort_line(reading))
 if st.button("Use these data", type="primary", icon=":material/arrow_forward:"):
-    set_cohort(reading.cohort)
+    set_cohort(reading.cohort, roles_record(reading.outcomes.roles))
     st.switch_page(BANDS_PAGE)
 if reading.cohort is not current_cohort():
     in_use = current_cohort().name

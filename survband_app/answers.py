@@ -15,7 +15,7 @@ from survband_core.readouts import Readout, median_survival, restricted_mean, su
 from survband_core.readouts.periods import Period, periods_apart
 
 NOT_REACHED = "not reached"
-UNSUPPORTED = "†"
+UNSUPPORTED = "unsupported"
 NOT_AN_EFFECT = (
     "A difference between two patients is an association, not the effect of a treatment. Changing "
     "a value, even a treatment, compares the kinds of patient who had each value; it does not show "
@@ -84,10 +84,10 @@ def chart_caption(study: Study) -> str:
 
 def table_note(alpha: float) -> str:
     return (
-        f"In brackets: limits read from the {confidence(alpha)} band. {UNSUPPORTED} Rests on times "
-        "when too few similar patients remain: do not rely on it. Survival is being free of the "
-        "event. The median is the time by which half have had the event. The restricted mean is "
-        "the average time free of it, counting only up to the time named."
+        f"In brackets: limits read from the {confidence(alpha)} band. An {UNSUPPORTED} number "
+        "rests on times when too few similar patients remain: do not rely on it. Survival is being "
+        "free of the event. The median is the time by which half have had the event. The "
+        "restricted mean is the average time free of it, counting only up to the time named."
     )
 
 

@@ -18,7 +18,7 @@ _CUSTOMARY = {
     "months": [1, 3, 6, 12, 24, 36, 60, 120, 240],
     "years": [0.5, 1, 2, 3, 5, 10, 15, 20],
 }
-_NUMBER = re.compile(r"(\d+\.?\d*|\.\d+)\s*([^\W\d]*)", re.ASCII)
+_NUMBER = re.compile(r"((?:\d+\.?\d*|\.\d+)(?:e-\d+)?)\s*([^\W\d]*)", re.ASCII)
 
 
 def round_times(cohort: Cohort) -> list[float]:

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from survband_app.locations import ASSETS, SITE
+from survband_app.state import begin_run
 
 BANDS_PAGE = SITE / "pages/bands.py"
 COMPARE_PAGE = SITE / "pages/compare.py"
@@ -52,5 +53,6 @@ def open_page(title: str) -> None:
     if _ROUTED not in st.session_state:
         route()
         st.rerun()
+    begin_run(title)
     st.set_page_config(page_title=f"{title} · survband")
     st.title(title, anchor=False)

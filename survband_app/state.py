@@ -12,6 +12,7 @@ import streamlit as st
 from survband_core.data import Cohort, load_sample
 
 T = TypeVar("T")
+_DRAWN, _IN_BROWSER = "widgets_drawn", "widgets_in_browser"
 
 
 def kept(key: str, make: Callable[[], T]) -> T:
@@ -21,9 +22,24 @@ def kept(key: str, make: Callable[[], T]) -> T:
     return st.session_state[key]
 
 
+def begin_run(page: str) -> None:
+    """Note which widgets the browser still has: those of the last run, if it was of this page."""
+    last_page, drawn = st.session_state.get(_DRAWN, (None, set()))
+    st.session_state[_IN_BROWSER] = drawn if last_page == page else set()
+    st.session_state[_DRAWN] = page, set()
+
+
+def browser_has(key: str) -> bool:
+    """Call before drawing a widget. Streamlit can remember a value that the browser has dropped."""
+    _, drawn = st.session_state.setdefault(_DRAWN, (None, set()))
+    known = key in drawn or key in st.session_state.get(_IN_BROWSER, ())
+    drawn.add(key)
+    return known and key in st.session_state
+
+
 def set_widget(key: str, value: object) -> None:
     """Give a widget its value, unless it has it: sending it again would interrupt typing."""
-    if key not in st.session_state or st.session_state[key] != value:
+    if not browser_has(key) or st.session_state[key] != value:
         st.session_state[key] = value
 
 

@@ -8,6 +8,17 @@ from survband_app.subjects import Subject, cautions_about
 from survband_app.version import VERSION
 from survband_core import Band
 from survband_core.data import Cohort
+from survband_core.data.roles import Roles
+
+_RECORDED = ("time", "start", "censored_time", "closing_date", "event", "event_values", "label")
+
+
+def roles_record(roles: Roles) -> dict[str, str]:
+    """How a file was read, as text for the report and the saved study."""
+    record = {name: getattr(roles, name) for name in _RECORDED}
+    record["event_values"] = ", ".join(map(str, roles.event_values or ()))
+    record["keep"] = ", ".join(f"{name} = {value}" for name, value in roles.keep.items())
+    return {name: str(value) for name, value in record.items() if value}
 
 
 @dataclass(frozen=True)

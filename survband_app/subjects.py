@@ -113,7 +113,7 @@ def cautions_about(
     for cautions, gaps in zip(found, unseen_gaps, strict=True):
         if gaps:
             cautions.append(
-                f"Unknown here, but known for every training patient: {listed(gaps)}. The trees "
-                "follow the larger group, and the band does not widen for what is unknown."
+                f"Unknown: {listed(gaps)}. No training patient had such a gap, so the forest "
+                "assumes the commoner kind of value, and the band does not allow for that."
             )
     return found

@@ -25,7 +25,9 @@ def escape_markdown(text: object) -> str:
 
 def escape_plotly(text: object) -> str:
     """For a chart's titles, legend and hover text, which take HTML, $TeX$ and %{fields}."""
-    return html.escape(str(text), quote=False).replace("$", "&#36;").replace("%{", "&#37;{")
+    # Streamlit swaps codes such as #000012 for its colours, wherever in a chart they stand.
+    escaped = html.escape(str(text), quote=False).replace("#0", "&#35;0")
+    return escaped.replace("$", "&#36;").replace("%{", "&#37;{")
 
 
 def escape_cell(value: object) -> object:

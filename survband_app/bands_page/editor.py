@@ -59,6 +59,8 @@ def begin(choices: Choices, like: Subject) -> None:
     else:
         label = choices.free_label(like.label and f"{like.label} copy")
         choices.new[label] = Subject(label, like.values, like.row)
+        if like.label:
+            choices.pair = label, like.label
     choices.show(label)
     edit(choices, label)
 

@@ -5,7 +5,7 @@ import pandas as pd
 import streamlit as st
 
 from survband_app.bands_page.choices import Choices
-from survband_app.state import bound
+from survband_app.state import bound, browser_has
 from survband_app.subjects import MAX_SHOWN
 from survband_app.wording import count
 from survband_core.data import Cohort
@@ -28,6 +28,7 @@ def patient_box(choices: Choices) -> None:
         **bound(_BOX, list(choices.labels), store),
         max_selections=MAX_SHOWN,
         select_all=False,
+        wrap=True,
         filter_mode="contains",
         placeholder="Type a patient's number or name",
         help=f"Up to {MAX_SHOWN}. You can also tick them in the table below the chart.",
@@ -55,7 +56,7 @@ def patient_table(choices: Choices) -> None:
             choices.labels = wanted
 
     # Sending back what the browser already shows would undo a tick made in the meantime.
-    if key not in st.session_state or {*st.session_state[key]["selection"]["rows"]} != {*in_table}:
+    if not browser_has(key) or {*st.session_state[key]["selection"]["rows"]} != {*in_table}:
         st.session_state[key] = {"selection": {"rows": in_table}}
     st.dataframe(
         table,

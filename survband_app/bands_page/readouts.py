@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import streamlit as st
 
 from survband_app.analysis import SubjectBand
-from survband_app.answers import answers_table, table_note
+from survband_app.answers import UNSUPPORTED, answers_table, table_note
 from survband_app.bands_page.choices import Choices
 from survband_app.horizons import MAX_HORIZONS, read_horizon, round_times, usual_horizons
 from survband_app.state import bound
@@ -48,7 +48,14 @@ def horizon_box(choices: Choices) -> None:
 def readout_table(
     bands: Sequence[SubjectBand], horizons: Sequence[float], time_unit: str | None
 ) -> None:
-    table = answers_table(bands, horizons, time_unit).map(escape_markdown)
+    table = answers_table(bands, horizons, time_unit).map(_cell)
     with st.container(key="readouts"):
-        st.table(table.rename(index=escape_markdown, columns=escape_markdown), border="horizontal")
+        st.table(table.rename(index=escape_markdown, columns=escape_markdown))
     st.caption(table_note(bands[0].band.alpha))
+
+
+def _cell(text: str) -> str:
+    numbers = escape_markdown(text.removesuffix(UNSUPPORTED))
+    # A narrow column should break before the limits, not inside them.
+    numbers = numbers.replace(" to ", "\u00a0to\u00a0")
+    return f":gray[{numbers}] :orange-badge[{UNSUPPORTED}]" if UNSUPPORTED in text else numbers

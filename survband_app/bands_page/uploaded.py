@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from survband_app.answers import UNSUPPORTED, answers_table
+from survband_app.answers import answers_table, table_note
 from survband_app.bands_page.choices import Choices
 from survband_app.current import current_bands, current_study
 from survband_app.export.tables import readouts_table
@@ -127,7 +127,7 @@ def _everyone(choices: Choices) -> None:
         column_config={"Caution": st.column_config.TextColumn(width="medium")},
         alt="Read-outs for every new patient",
     )
-    st.caption(f"{UNSUPPORTED} Rests on times when too few similar patients remain.")
+    st.caption(table_note(study.settings.alpha))
     numbers = readouts_table(bands, study.horizons, cohort.time_unit, cautions)
     _csv_button("Download these read-outs", csv_bytes(numbers), "new-patients-readouts.csv")
 

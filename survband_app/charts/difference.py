@@ -30,6 +30,7 @@ def difference_figure(band: Band, labels: Sequence[str], time_unit: str | None) 
     figure.update_layout(
         legend={"itemclick": False, "itemdoubleclick": False, "traceorder": "normal"}
     )
+    figure.update_layout(height=500)
     apart = [period for period in periods_apart(band) if period.supported]
     for period in apart:
         figure.add_scatter(

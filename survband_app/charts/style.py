@@ -17,6 +17,7 @@ INK = "#6B7785"
 MUTED = "#8793A0"
 CLEAR = "rgba(0,0,0,0)"
 _GRID = "rgba(135,147,160,0.2)"
+_TEXT = {"size": 14}
 
 _CONFIG = {
     "displaylogo": False,
@@ -41,26 +42,31 @@ def new_figure(x_title: str, y_title: str, height: int = 440) -> go.Figure:
         "automargin": True,
         "gridcolor": _GRID,
         "linecolor": MUTED,
+        "showgrid": True,
         "showline": True,
+        "tickcolor": MUTED,
+        "tickfont": _TEXT,
         "ticks": "outside",
         "zeroline": False,
     }
+    title = {"standoff": 10, "font": {"size": 15}}
     return go.Figure(
         layout={
-            "template": "none",
+            # Streamlit puts the page's own colours of text and paper into the template's layout.
+            "template": {"layout": {"autosize": True}},
             "height": height,
             "colorway": COLOURS,
-            # Streamlit fills in the page's own colours of text and paper.
             "font": {"family": '"Source Sans", sans-serif', "size": 14},
             "plot_bgcolor": CLEAR,
-            "margin": {"l": 10, "r": 10, "t": 40, "b": 10},
-            "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
-            "xaxis": {**axis, "title": {"text": escape_plotly(x_title), "standoff": 10}},
-            "yaxis": {**axis, "title": {"text": escape_plotly(y_title), "standoff": 10}},
+            "margin": {"l": 10, "r": 10, "t": 40, "b": 10, "pad": 0},
+            "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "font": _TEXT},
+            "hoverlabel": {"font": _TEXT},
+            "xaxis": {**axis, "title": {"text": escape_plotly(x_title), **title}},
+            "yaxis": {**axis, "title": {"text": escape_plotly(y_title), **title}},
         }
     )
 
 
 def show_chart(figure: go.Figure, key: str, description: str, **options: Any) -> None:
     """Draw a figure on the page; ``description`` is what a screen reader says."""
-    st.plotly_chart(figure, key=key, theme=None, config=_CONFIG, alt=description, **options)
+    st.plotly_chart(figure, key=key, config=_CONFIG, alt=description, **options)

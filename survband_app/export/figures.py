@@ -50,7 +50,7 @@ def _image(draw: Callable[[Axes, Results], list[Line2D]], results: Results, kind
         axes = figure.add_subplot()
         keys = draw(axes, results)
         axes.set_xlabel(_printable(time_title(results.study.cohort.time_unit)))
-        per_line = max(1, min(4, 95 // (8 + max(len(str(key.get_label())) for key in keys))))
+        per_line = max(1, min(4, 105 // (8 + max(len(str(key.get_label())) for key in keys))))
         figure.legend(handles=keys, loc="outside upper center", ncols=per_line, frameon=False)
         metadata = {"Date": None} if kind == "svg" else {}
         figure.savefig(file, format=kind, dpi=DOTS_PER_INCH, metadata=metadata)
@@ -125,6 +125,9 @@ def _ribbon(axes: Axes, band: Band, colour: str, end: float, shade: float) -> No
         times, opacity = corners["time"], shade / 4 if faded else shade
         limits = corners["lower"], corners["upper"]
         axes.fill_between(times, *limits, step="post", color=colour, alpha=opacity, linewidth=0)
+        if not faded:
+            edges = corners[["lower", "upper"]]
+            axes.step(times, edges, where="post", color=colour, alpha=0.6, linewidth=0.4)
         line: dict[str, Any] = (
             {"linestyle": ":", "linewidth": 1, "alpha": 0.6} if faded else {"linewidth": 1.6}
         )

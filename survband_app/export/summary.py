@@ -3,6 +3,7 @@
 from survband_app.answers import NOT_AN_EFFECT
 from survband_app.study import Results, Study
 from survband_app.wording import NOT_A_DEVICE, at_time, cohort_size, confidence, count, number
+from survband_core.data.samples import SAMPLES
 
 CITATION = (
     "Formentini, Liang and Zhu. Confidence Band Estimation for Survival Random Forests. "
@@ -33,6 +34,7 @@ def data_facts(study: Study) -> dict[str, str]:
     left_out = [cohort.labels[row] for row in sorted(study.plan.held_out)]
     return {
         "Data": cohort.name,
+        **{"Source": f"{x.about} {x.credit}." for x in SAMPLES.values() if x.title == cohort.name},
         "Size": cohort_size(cohort, "patient"),
         "Censored": f"{(~y['event']).sum():,} ({(~y['event']).mean():.0%})",
         "Longest follow-up": at_time(y["time"].max(), cohort.time_unit),

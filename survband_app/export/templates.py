@@ -14,6 +14,6 @@ _TEMPLATES = Environment(
 )
 
 
-def render(name: str, **values: object) -> str:
+def render(name: str, /, **values: object) -> str:
     """Values are escaped for HTML templates only."""
     return _TEMPLATES.get_template(name).render(values)
