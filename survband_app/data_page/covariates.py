@@ -28,11 +28,10 @@ def covariate_table(draft: Draft) -> None:
     now = {"Use": [draft.is_ticked(name) for name in names], "Type": types}
     # Edits are kept by position, so they must not outlive this list of rows.
     key = f"data_covariates_{draft.number}_{abs(hash(tuple(reasons.items())))}"
-    # They are laid over the table as first drawn. Were that to follow them, the browser would
-    # answer each edit with a second message, which can undo a click on "Use these data".
-    if key not in st.session_state:
-        st.session_state[_FIRST_DRAWN] = now
-    first = st.session_state[_FIRST_DRAWN]
+    # The browser lays them over the table as it was first drawn, so that stays as it is.
+    if key not in st.session_state or key not in st.session_state[_FIRST_DRAWN]:
+        st.session_state[_FIRST_DRAWN] = {key: now}
+    first = st.session_state[_FIRST_DRAWN][key]
     frame = pd.DataFrame(
         {
             "Use": first["Use"],

@@ -49,9 +49,8 @@ def _follow_up(draft: Draft, roles: Roles) -> None:
 
     st.radio(
         "Follow-up is given as",
-        (_DURATION, _DATES),
         horizontal=True,
-        **bound("mode", _DATES if by_dates else _DURATION, set_mode),
+        **bound("mode", _DATES if by_dates else _DURATION, set_mode, (_DURATION, _DATES)),
     )
     left, right = st.columns(2)
     if by_dates:

@@ -47,14 +47,12 @@ def _spelling(desk: Desk, draft: Draft) -> None:
     ):
         place.selectbox(
             label,
-            ["", *titles],
             format_func={"": "Automatic", **titles}.__getitem__,
-            **bound(option, spelling.get(option) or "", store(option)),
+            **bound(option, spelling.get(option) or "", store(option), ["", *titles]),
         )
     last.number_input(
         "Row of the column names",
         min_value=1,
-        value=None,
         placeholder="Automatic",
         **bound("header_row", spelling.get("header_row"), store("header_row")),
     )

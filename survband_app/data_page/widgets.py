@@ -1,26 +1,40 @@
 """Widgets that are views of the draft, so that nothing is lost with them on a change of page."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
+from survband_app.state import kept
 
-def bound(key: str, value: object, store: Callable[[Any], object]) -> dict[str, Any]:
-    """The arguments that make a widget show ``value``, and hand each change to ``store``."""
-    key, shown = f"data_{key}", f"shown_{key}"
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
-    st.session_state[shown] = value
+
+def bound(
+    name: str,
+    value: object,
+    store: Callable[[Any], object],
+    options: Sequence[object] | None = None,
+) -> dict[str, Any]:
+    """The arguments that make a widget show ``value``, and hand each change to ``store``.
+
+    Streamlit can put a widget back to its default and report that as a change. So the default is
+    always ``value`` itself, and a widget that shows anything else is replaced by a new one.
+    """
+    editions, shown = kept("data_editions", Counter[str]), kept("data_shown", dict[str, object])
+    if st.session_state.get(f"data_{name}_{editions[name]}", value) != value:
+        editions[name] += 1
+    key, shown[name] = f"data_{name}_{editions[name]}", value
 
     def changed() -> None:
-        # A message that crosses a change of page reports every widget as changed.
-        if st.session_state[key] != st.session_state[shown]:
-            st.session_state[shown] = st.session_state[key]
-            store(st.session_state[key])
+        if st.session_state[key] != shown[name]:
+            shown[name] = st.session_state[key]
+            store(shown[name])
 
-    return {"key": key, "on_change": changed}
+    default: dict[str, object] = {"value": value}
+    if options is not None:
+        default = {"options": options, "index": options.index(value) if value in options else None}
+    return {"key": key, "on_change": changed, **default}
 
 
 def select(
@@ -37,11 +51,10 @@ def select(
         choices.append(value)
     st.selectbox(
         label,
-        choices,
         format_func=lambda choice: choice or none or "",
         placeholder="Choose one",
         help=help,
-        **bound(label, value or (None if none is None else ""), store),
+        **bound(label, value or (None if none is None else ""), store, choices),
     )
 
 
