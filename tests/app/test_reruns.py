@@ -1,10 +1,13 @@
 """What the bands page computes, which a browser cannot see."""
 
+from dataclasses import replace
+
 import pytest
 from streamlit.testing.v1 import AppTest
 
 from survband_app.locations import SITE
-from survband_core import PairedSurvivalForest
+from survband_app.mode import SAMPLES_ONLY
+from survband_core import PairedSurvivalForest, load_sample
 
 
 @pytest.fixture
@@ -39,7 +42,6 @@ def app(work):
 @pytest.mark.parametrize(
     ("key", "value", "expected"),
     [
-        ("scale", "survival", []),
         ("alpha", 0.1, ["predict_band"]),
         ("method", "pooled", ["predict_band"]),
         ("n_draws", 500, ["predict_band"]),
@@ -59,3 +61,48 @@ def test_with_no_patient_the_page_asks_for_one(app, work):
     app.multiselect(key="patients").set_value([]).run()
     assert "Choose a patient" in app.info[0].value
     assert work == []
+
+
+def test_a_change_of_view_or_of_horizons_does_no_work(app, work):
+    app.button_group(key="scale").set_value("survival").run()
+    app.checkbox(key="pointwise").check().run()
+    app.multiselect(key="horizons").set_value(["180"]).run()
+    assert app.table[0].value.index[0] == "Survival at 180 days"
+    assert "Survival, with 95% band" in app.get("plotly_chart")[0].proto.spec
+    assert work == []
+
+
+def test_a_new_patient_uses_the_kept_forest_once_something_is_known(app, work):
+    next(button for button in app.button if button.label == "New patient").click().run()
+    assert work == []
+    app.number_input(key="new_number_4").set_value(60).run()
+    assert list(app.table[0].value.columns) == ["Patient 88", "Patient 97", "Patient N1"]
+    assert work == ["predict_band"]
+
+
+def test_a_copy_keeps_its_original_out_of_training(app, work):
+    app.menu_button(key="change_menu").click("Copy patient 88").run()
+    app.number_input(key="new_number_4").set_value(70).run()
+    app.multiselect(key="patients").set_value(["97", "88 copy"]).run()
+    assert any("the other 135 patients" in text.value for text in app.markdown)
+    assert work == ["predict_band"]
+
+
+def test_new_patients_outlast_other_data_and_another_reading_of_the_same(app):
+    app.menu_button(key="change_menu").click("Copy patient 97").run()
+    app.number_input(key="new_number_4").set_value(70).run()
+    veteran = app.session_state["cohort"]
+    app.session_state["cohort"] = load_sample("gbsg2")
+    assert app.run().multiselect(key="patients").value == ["1", "2"]
+    app.session_state["cohort"] = replace(veteran, X=veteran.X.drop(columns="Treatment"))
+    assert app.run().multiselect(key="patients").value == ["88", "97", "97 copy"]
+    assert any("Age\\: 70 \\(was 66" in caption.value for caption in app.caption)
+
+
+@pytest.mark.parametrize(("switch", "boxes"), [("0", 1), ("1", 0)])
+def test_a_samples_only_server_offers_no_upload(app, monkeypatch, switch, boxes):
+    monkeypatch.setenv(SAMPLES_ONLY, switch)
+    app.session_state["choose_from"] = "From a list of new patients"
+    assert len(app.run().get("file_uploader")) == boxes
+    assert len(app.switch_page("pages/report.py").run().get("file_uploader")) == boxes
+    assert not app.exception

@@ -1,0 +1,56 @@
+"""Small finished studies, made without a running app."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from survband_app.analysis import (
+    BandSettings,
+    ForestPlan,
+    difference_band,
+    predict_bands,
+    with_outcome,
+)
+from survband_app.study import Results, Study, View
+from survband_app.subjects import Subject, from_row
+from survband_core import load_sample
+
+FORMULA, MARKUP, QUOTES = "=1+1", "<b>x</b> ![a](b) $a$", 'it\'s """ {{ 7 * 7 }} \\ é"); exit()'
+ARRAY_FORMULA = "{=1+1}"
+
+
+def finished(study, forest=None):
+    forest, cohort = forest or study.plan.fit(), study.cohort
+    bands = predict_bands(forest, cohort, study.subjects, study.settings)
+    pair = study.compared
+    return Results(
+        study,
+        tuple(with_outcome(cohort, *each) for each in zip(study.subjects, bands, strict=True)),
+        pair and difference_band(forest, cohort, pair, study.settings),
+    )
+
+
+def awkward_study(method="smoothed"):
+    """The veterans with gaps, an ordered covariate, and names that could pass for code."""
+    cohort = load_sample("veteran")
+    X = cohort.X.copy()
+    X["Age"] = (X["Age"] / 3).mask(np.arange(137) % 9 == 0)
+    X["Prior therapy"] = X["Prior therapy"].cat.reorder_categories(["yes", "no"], ordered=True)
+    X["Treatment"] = X["Treatment"].cat.rename_categories([ARRAY_FORMULA, QUOTES])
+    X.loc[5, "Cell type"] = None
+    X = X.rename(columns={"Age": FORMULA, "Treatment": MARKUP, "Cell type": QUOTES})
+    cohort = replace(cohort, X=X, labels=(FORMULA, *cohort.labels[1:]), name=MARKUP)
+
+    first = from_row(cohort, 0)
+    copy = replace(from_row(cohort, 96), label=MARKUP, is_new=True).with_value(2, 150.0)
+    typed = Subject(QUOTES, (QUOTES, None, 70.0, None, 20.5, "no"))
+    return Study(
+        ForestPlan(cohort, frozenset({0, 96}), 300, subsample_size=60, node_size=4, mtry=2, seed=7),
+        BandSettings(0.1, method, 500),
+        subjects=(first, copy, typed),
+        horizons=(30.0, 100.5, 365.0),
+        compared=(typed, first),
+        new_patients=(copy, typed, Subject("not shown", (None,) * 6)),
+        view=View("survival", kaplan_meier=True, pointwise=True),
+        roles={"time": FORMULA, "event": MARKUP},
+    )
