@@ -9,7 +9,7 @@ import pytest
 from data.studies import csv, shared, study
 from playwright.sync_api import expect
 
-from browser.chart import settle, traces
+from browser.chart import CHART, settle, traces
 
 GRID = '[class*="st-key-data_covariates"] .dvn-scroller'
 
@@ -58,6 +58,8 @@ def click_covariate(page, row):
 
 def go_on(page):
     page.get_by_role("button", name="Use these data").click()
+    # The largest file has 4,024 patients, whose trees take a while on a busy machine.
+    page.locator(CHART).wait_for(timeout=300_000)
     return traces(page)
 
 
