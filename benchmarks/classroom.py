@@ -10,6 +10,7 @@ import argparse
 import asyncio
 import os
 import re
+import socket
 import subprocess
 import sys
 import tempfile
@@ -20,7 +21,7 @@ import numpy as np
 
 from benchmarks.common import describe_machine
 from benchmarks.visitor import Visitor
-from survband_app.launcher import LOOPBACK, choose_port
+from survband_app.launcher import LOOPBACK
 
 MOST_SECONDS = 600
 LARGE_PAIRS = 100_000
@@ -115,7 +116,9 @@ async def teach(port: int, pid: int, n_visitors: int) -> list[str]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--visitors", type=int, default=20, choices=range(1, 61), metavar="1..60")
-    n_visitors, port = parser.parse_args().visitors, choose_port(LOOPBACK, None)
+    n_visitors = parser.parse_args().visitors
+    with socket.create_server((LOOPBACK, 0)) as probe:
+        port = probe.getsockname()[1]
     print(f"{describe_machine()}; load before starting {os.getloadavg()[0]:.1f}\n")
     options = ["--samples-only", "--no-browser", "--port", str(port)]
     command = [sys.executable, "-m", "survband_app", *options]
@@ -128,7 +131,7 @@ def main() -> int:
             work = asyncio.wait_for(teach(port, server.pid, n_visitors), MOST_SECONDS)
             errors = asyncio.run(work)
         finally:
-            server.terminate()
+            server.kill()
         log.seek(0)
         if "Traceback" in (output := log.read()):
             errors.append(output)

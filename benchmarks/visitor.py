@@ -20,7 +20,7 @@ class Visitor:
 
     def __init__(self, connection: ClientConnection) -> None:
         self._connection = connection
-        self._page = self._query = ""
+        self._page = self._query = self._page_hash = ""
         self._timer: Any = None
         self.elements: list[tuple[str, Any]] = []
         self.errors: list[str] = []
@@ -34,7 +34,7 @@ class Visitor:
         await self._connection.close()
 
     async def open(self, page: str, query: str = "") -> float:
-        self._page, self._query = page, query
+        self._page, self._query, self._page_hash = page, query, ""
         return await self._run(ClientState())
 
     async def enter(self, label: str, value: int) -> float:
@@ -64,6 +64,7 @@ class Visitor:
     async def _run(self, state: ClientState) -> float:
         began = time.perf_counter()
         state.page_name, state.query_string = self._page, self._query
+        state.page_script_hash = self._page_hash
         async with asyncio.timeout(PATIENCE_SECONDS):
             await self._connection.send(BackMsg(rerun_script=state).SerializeToString())
             while not self._read(ForwardMsg.FromString(await self._connection.recv(decode=False))):
@@ -73,8 +74,10 @@ class Visitor:
     def _read(self, message: ForwardMsg) -> bool:
         """Whether the page is complete."""
         what = message.WhichOneof("type")
-        if what == "new_session" and not message.new_session.fragment_ids_this_run:
+        if what == "new_session" and not message.metadata.run.fragment_ids:
             self.elements, self._timer = [], None
+        elif what == "navigation":
+            self._page_hash = message.navigation.page_script_hash
         elif what == "auto_rerun":
             self._timer = message.auto_rerun
         elif what == "page_info_changed":

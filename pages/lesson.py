@@ -47,6 +47,6 @@ with text:
 with picture:
     plan = example.cohort, link.value(example.patient) - 1, link.value(controls.NODE_SIZE)
     grow = partial(set_scene, *plan, controls.MOST_PAIRS)
-    scene = with_progress(st.empty(), "Growing the lesson's trees", plan, grow)
+    scene = with_progress(st.empty(), "Growing the lesson's trees", plan, grow, grows=False)
     PICTURES[step - 1](scene, link)
     st.caption(escape_markdown(" ".join([scene.summary, *scene.cautions])))

@@ -27,11 +27,14 @@ class Job(Generic[T]):
         self, key: Hashable, work: Work[T], executor: Executor, line: Line, ticket: Ticket
     ) -> None:
         self.key = key
-        self.share_done = 0.0
         self.seconds_left: float | None = None
         self._first_report: tuple[float, float] | None = None
         self._line, self._ticket = line, ticket
         self.future: Future[T] = executor.submit(self._run, work)
+
+    @property
+    def share_done(self) -> float:
+        return self._ticket.share_done
 
     @property
     def cancelled(self) -> bool:
@@ -60,7 +63,7 @@ class Job(Generic[T]):
             self._line.leave(self._ticket)
 
     def _report(self, done: int, total: int) -> None:
-        self.share_done = min(done / max(total, 1), 1.0)
+        self._ticket.share_done = min(done / max(total, 1), 1.0)
         # The pace is taken from the first report on, which leaves out preparing.
         now = time.monotonic()
         began, share_then = self._first_report = self._first_report or (now, self.share_done)

@@ -4,6 +4,8 @@ Whatever a job made can be made again from its settings, to the last digit. So p
 visitors who have been idle longest lose theirs, and pay only with a wait if they come back.
 """
 
+import ctypes
+import sys
 import threading
 from typing import Protocol
 from weakref import WeakKeyDictionary
@@ -40,6 +42,13 @@ class Budget:
                 if excess > 0 and held and other.release():
                     self._held[other] = 0
                     excess -= held
+                    _return_free_pages()
+
+
+def _return_free_pages() -> None:
+    """glibc keeps what is freed for the thread that had it, out of other visitors' reach."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 def array_bytes(root: object) -> int:

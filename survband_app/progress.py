@@ -16,7 +16,7 @@ T = TypeVar("T")
 
 # Quick jobs show no bar, which would only flicker.
 _SECONDS_BEFORE_BAR = 0.3
-_SECONDS_BETWEEN_UPDATES = 0.2
+_SECONDS_BETWEEN_UPDATES = 0.3
 
 
 # The cache is here for its hook, which stops the work when the visitor closes the tab.
@@ -33,14 +33,16 @@ def cached(name: str, make: Callable[[], T]) -> T:
     return visitor_worker().cache(name, make)
 
 
-def with_progress(slot: DeltaGenerator, label: str, key: Hashable, work: Work[T]) -> T:
+def with_progress(
+    slot: DeltaGenerator, label: str, key: Hashable, work: Work[T], grows: bool = True
+) -> T:
     """The result of ``work(progress)``, which runs again only when ``key`` changes.
 
     If it is cancelled or refused, ``slot`` (an ``st.empty``) says so and the page ends here. So
-    draw every control first.
+    draw every control first. ``grows`` is as in :meth:`jobs.Worker.job`.
     """
     worker = visitor_worker()
-    job = worker.job(label, key, work)
+    job = worker.job(label, key, work, grows)
     if not job.cancelled and wait([job.future], _SECONDS_BEFORE_BAR).not_done:
         _watch(slot, label, job)
     if job.cancelled:
@@ -60,7 +62,8 @@ def with_progress(slot: DeltaGenerator, label: str, key: Hashable, work: Work[T]
 def _watch(slot: DeltaGenerator, label: str, job: Job[Any]) -> None:
     with slot.container(horizontal=True, vertical_alignment="bottom"):
         bar = st.progress(job.share_done, f"{label}…")
-        st.button("Cancel", key=f"cancel {label}", on_click=job.cancel)
+        # Streamlit keeps a callback for the whole visit, so job.cancel would keep the result too.
+        st.button("Cancel", key=f"cancel {label}", on_click=visitor_worker().cancel)
     while not job.cancelled and wait([job.future], _SECONDS_BETWEEN_UPDATES).not_done:
         # Each update is also Streamlit's chance to act on a click.
         bar.progress(job.share_done, f"{label}… {job.share_done:.0%}{outlook(job)}")

@@ -15,7 +15,8 @@ from dataclasses import dataclass
 from joblib import cpu_count
 
 TURN_SECONDS = 0.5
-LONG_SECONDS = 2.0
+# Of processor time, which says how many trees a job holds however busy the machine is.
+LONG_SECONDS = 1.0
 LONG_PLACES = 4
 
 
@@ -26,8 +27,14 @@ class Ticket:
     number: float
     grows: bool = True  # whether its memory grows as it runs
     cancelled: bool = False
-    seconds_used: float = 0.0
+    share_done: float = 0.0
+    seconds_used: float = 0.0  # of processor time
     turn_began: float = 0.0
+
+    @property
+    def is_long(self) -> bool:
+        """A job that is half done will at most double, and is better finished than paused."""
+        return self.grows and self.seconds_used >= LONG_SECONDS and self.share_done < 0.5
 
 
 class Line:
@@ -38,12 +45,14 @@ class Line:
         at_once: int | None = None,
         long_places: int = LONG_PLACES,
         clock: Callable[[], float] = time.monotonic,
+        processor_clock: Callable[[], float] = time.process_time,
     ) -> None:
         # A fit spreads over every core. Two at once, so that one that is slow to report progress
         # does not hold everyone up.
         self._at_once = at_once or max(2, cpu_count() // 2)
         self._long_places = long_places
-        self.clock = clock
+        self.clock, self._processor_clock = clock, processor_clock
+        self._charged_until = processor_clock()
         self._changed = threading.Condition()
         self._running: set[Ticket] = set()
         self._waiting: list[Ticket] = []
@@ -54,11 +63,10 @@ class Line:
         """Return when the job may go on. Raises ``CancelledError`` once it is cancelled."""
         with self._changed:
             if ticket in self._running and self.clock() - ticket.turn_began >= TURN_SECONDS:
-                ticket.seconds_used += self.clock() - ticket.turn_began
+                self._charge()
                 self._running.remove(ticket)
             if ticket not in self._running:
-                is_long = ticket.grows and ticket.seconds_used >= LONG_SECONDS
-                needs_place = is_long and ticket not in self._long
+                needs_place = ticket.is_long and ticket not in self._long
                 (self._paused if needs_place else self._waiting).append(ticket)
                 self._advance()
                 self._changed.wait_for(lambda: ticket in self._running or ticket.cancelled)
@@ -67,6 +75,7 @@ class Line:
 
     def leave(self, ticket: Ticket) -> None:
         with self._changed:
+            self._charge()
             for group in (self._running, self._waiting, self._long, self._paused):
                 if ticket in group:
                     group.remove(ticket)
@@ -86,7 +95,15 @@ class Line:
                 return len(self._running) + self._waiting.index(ticket)
             return None
 
+    def _charge(self) -> None:
+        """A job works on threads of its own, so the process's time is split among those running."""
+        now = self._processor_clock()
+        for ticket in self._running:
+            ticket.seconds_used += (now - self._charged_until) / len(self._running)
+        self._charged_until = now
+
     def _advance(self) -> None:
+        self._charge()
         self._paused.sort(key=lambda ticket: ticket.number)
         while self._paused and len(self._long) < self._long_places:
             self._long.add(self._paused[0])

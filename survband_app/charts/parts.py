@@ -47,7 +47,7 @@ def ribbon(
 ) -> list[go.Scatter]:
     """A shaded band that shares the legend's entry of a line whose group is ``name``."""
     low, high = (line(x, y, name, colour, width=0, **style) for y in (lower, upper))
-    high.update(fill="tonexty", fillcolor=translucent(colour, 0.18))
+    high.update(fill="tonexty", fillcolor=translucent(colour, 0.24))
     quiet = {"showlegend": False, "hoverinfo": "skip", "hovertemplate": None, "legendgroup": name}
     return [low.update(quiet), high.update(quiet)]
 

@@ -9,6 +9,7 @@ from concurrent.futures import CancelledError
 
 import numpy as np
 import pytest
+from streamlit.testing.v1 import AppTest
 
 from survband_app.jobs import Worker
 from survband_app.memory import Budget, array_bytes
@@ -29,19 +30,20 @@ class Room:
     """One job runs at a time, and time passes only when the test lets that job take a step."""
 
     def __init__(self, long_places=4):
-        self.now = 0.0
-        self.line = Line(at_once=1, long_places=long_places, clock=lambda: self.now)
+        self.now = self.used = 0.0
+        self.speed = 1.0
+        self.line = Line(1, long_places, clock=lambda: self.now, processor_clock=lambda: self.used)
         self.workers = {}
         self._ready = queue.Queue()
 
-    def start(self, name, steps, seconds=TURN_SECONDS, grows=True):
+    def start(self, name, steps, seconds=TURN_SECONDS, grows=True, share_done=0.0):
         began = threading.Event()
 
         def work(progress):
             began.set()
             for step in range(steps):
                 if step:
-                    progress(step, steps)
+                    progress(100 * share_done, 100)
                 go = threading.Event()
                 self._ready.put((name, seconds, go))
                 assert go.wait(PATIENCE)
@@ -58,6 +60,7 @@ class Room:
             name, seconds, go = self._ready.get(timeout=PATIENCE)
             names += name
             self.now += seconds
+            self.used += seconds * self.speed
             go.set()
         return names
 
@@ -86,10 +89,19 @@ def test_long_jobs_beyond_the_places_pause_while_quick_ones_pass():
     assert room.steps(6) == "aqaaab"
 
 
-def test_work_whose_memory_does_not_grow_needs_no_long_place():
+@pytest.mark.parametrize("reason", [{"grows": False}, {"share_done": 0.5}])
+def test_work_that_will_not_grow_much_needs_no_long_place(reason):
     room = Room(long_places=1)
     room.start("a", 3, seconds=LONG_SECONDS)
-    room.start("b", 3, seconds=LONG_SECONDS, grows=False)
+    room.start("b", 3, seconds=LONG_SECONDS, **reason)
+    assert room.steps(6) == "ababab"
+
+
+def test_a_busy_machine_does_not_make_a_quick_job_long():
+    room = Room(long_places=1)
+    room.speed = 0.25
+    room.start("a", 3, seconds=4 * LONG_SECONDS)
+    room.start("b", 3, seconds=LONG_SECONDS)
     assert room.steps(6) == "ababab"
 
 
@@ -144,6 +156,29 @@ def test_past_the_budget_the_longest_idle_visitor_s_results_are_freed_and_made_a
     assert [reference() is not None for reference in held] == [True, False]
     assert second.cache("forest", list) is not cache
     assert len(hold(second, 1000)) == 1000
+
+
+def test_a_page_that_showed_a_progress_bar_does_not_keep_the_result():
+    def page():
+        import time
+        import weakref
+
+        import numpy as np
+        import streamlit as st
+
+        from survband_app.progress import with_progress
+
+        def slow(progress):
+            time.sleep(1)
+            return np.zeros(10)
+
+        st.session_state["result"] = weakref.ref(with_progress(st.empty(), "Fit", 1, slow))
+
+    app = AppTest.from_function(page, default_timeout=PATIENCE).run()
+    assert app.session_state["result"]() is not None
+    assert app.session_state["worker"].release()
+    gc.collect()
+    assert app.session_state["result"]() is None
 
 
 def test_a_visitor_with_a_job_running_keeps_their_results():

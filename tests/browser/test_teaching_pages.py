@@ -52,8 +52,8 @@ def test_the_lesson_s_settings_outlast_a_visit_to_another_page(page, server):
     page.get_by_role("link", name="Next: test the bands").click()
     expect(page.get_by_text("should take")).to_be_visible()
     expect(page.get_by_test_id("stAlert")).to_have_count(0)
-    page.get_by_text("Teaching", exact=True).first.click()
-    page.get_by_role("link", name="How the band works").click()
+    page.get_by_role("button", name="Teaching").click()
+    page.get_by_role("menuitem", name="How the band works").click()
     assert drawn(page, "lesson_support_chart") == before
     expect(page).to_have_url(f"{server}/lesson?step=6&node-size=10")
 
