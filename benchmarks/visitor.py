@@ -8,7 +8,7 @@ from streamlit.proto.Alert_pb2 import Alert
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ClientState_pb2 import ClientState
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
-from streamlit.proto.WidgetStates_pb2 import WidgetState
+from streamlit.proto.WidgetStates_pb2 import WidgetState, WidgetStates
 from websockets.asyncio.client import ClientConnection, connect
 
 PATIENCE_SECONDS = 240
@@ -39,13 +39,13 @@ class Visitor:
 
     async def enter(self, label: str, value: int) -> float:
         widget = WidgetState(id=self._id("number_input", label), double_value=value)
-        return await self._run(ClientState(widget_states={"widgets": [widget]}))
+        return await self._run(ClientState(widget_states=WidgetStates(widgets=[widget])))
 
     async def press(self, label: str) -> float:
         """Also keeps up whatever the page then refreshes on a timer, until it stops."""
         began = time.perf_counter()
         widget = WidgetState(id=self._id("button", label), trigger_value=True)
-        await self._run(ClientState(widget_states={"widgets": [widget]}))
+        await self._run(ClientState(widget_states=WidgetStates(widgets=[widget])))
         for _ in range(_MOST_LOOKS):
             if self._timer is None:
                 break

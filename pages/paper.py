@@ -12,7 +12,8 @@ from survband_core.simulation.comparison import (
 )
 
 open_page("The paper, reproduced")
-families = {family: tables.load_scenarios(family) for family in ("paper", "authors")}
+meanings = {"paper": "Fewest in a leaf (ours)", "authors": "Stop splitting (theirs)"}
+families = {family: tables.load_scenarios(family) for family in meanings}
 ours, by_pairs = families["paper"], tables.load("by-pairs")
 
 with st.container(width=900):
@@ -36,7 +37,7 @@ family = st.segmented_control(
     list(families),
     default="paper",
     required=True,
-    format_func={"paper": "Fewest in a leaf (ours)", "authors": "Stop splitting (theirs)"}.get,
+    format_func=meanings.__getitem__,
     key="paper_family",
     persist_state="session",
 )

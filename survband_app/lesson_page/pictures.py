@@ -116,7 +116,7 @@ def _running_out(scene: Scene, link: Link) -> None:
     figure = charts.support_figure(shown, lesson.leaves_in_use(), unit)
     figure.update_xaxes(range=[0, scene.view_end])
     show_chart(figure, "lesson_support_chart", "The band, above the share of leaves still in use")
-    last = max(np.searchsorted(lesson.times, scene.view_end, side="right") - 1, 0)
+    last = max(int(np.sum(lesson.times <= scene.view_end)) - 1, 0)
     ends = ", and ".join(
         f"the {band.method} band runs from **{band.lower[last]:.2f} to {band.upper[last]:.2f}**"
         for band in shown

@@ -86,7 +86,7 @@ class Coverage(NamedTuple):
 
     @property
     def held(self) -> np.ndarray:
-        return ~self.outside.any(axis=1)
+        return self.outside.sum(axis=1) == 0
 
     def running(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The share held after each repeat, and Clopper and Pearson's 95% limits for it."""
