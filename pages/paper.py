@@ -26,9 +26,11 @@ with st.container(width=900):
     if sentences := list(findings(ours, families["authors"], by_pairs)):
         st.header("Where we differ", anchor=False)
         st.markdown("\n".join(f"- {sentence}" for sentence in sentences))
+        used = [*ours.values(), *families["authors"].values(), *([by_pairs] if by_pairs else [])]
         st.caption(
-            "The paper leaves some details of its projection and smoothing open, so ours may not "
-            "be quite the same."
+            f"Ours are from {tables.repeats_note(used)}; the fewer, the larger a gap can go "
+            "unnoticed. The paper leaves some details of its projection and smoothing open, so "
+            "ours may not be quite the same."
         )
 
 st.header("Coverage, by scenario", anchor=False)
