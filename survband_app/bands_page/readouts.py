@@ -27,6 +27,10 @@ def horizon_box(choices: Choices) -> None:
                 st.session_state[_PROBLEM] = str(error)
         choices.times = tuple(sorted(times))
 
+    # Above the box, as its open list would hide anything below.
+    notice = st.empty()
+    if problem := st.session_state.pop(_PROBLEM, None):
+        notice.error(escape_markdown(problem))
     offered = sorted({*round_times(choices.cohort), *choices.horizons})
     usual = ", ".join(map(number_text, usual_horizons(choices.cohort)))
     st.multiselect(
@@ -41,8 +45,6 @@ def horizon_box(choices: Choices) -> None:
         width=520,
         **bound("horizons", list(map(number_text, choices.times)), store),
     )
-    if problem := st.session_state.pop(_PROBLEM, None):
-        st.error(escape_markdown(problem))
 
 
 def readout_table(

@@ -31,10 +31,11 @@ _CORRECTIONS = {
 
 def data_facts(study: Study) -> dict[str, str]:
     cohort, y = study.cohort, study.cohort.y
+    sample = next((each for each in SAMPLES.values() if each.title == cohort.name), None)
     left_out = [cohort.labels[row] for row in sorted(study.plan.held_out)]
     return {
         "Data": cohort.name,
-        **{"Source": f"{x.about} {x.credit}." for x in SAMPLES.values() if x.title == cohort.name},
+        **({"Source": f"{sample.about} {sample.credit}."} if sample else {}),
         "Size": cohort_size(cohort, "patient"),
         "Censored": f"{(~y['event']).sum():,} ({(~y['event']).mean():.0%})",
         "Longest follow-up": at_time(y["time"].max(), cohort.time_unit),

@@ -13,7 +13,7 @@ from survband_app.charts.difference import difference_name
 from survband_app.charts.geometry import at_risk_columns, bands_window
 from survband_app.export.summary import caveats, data_facts, settings_facts
 from survband_app.study import Results
-from survband_app.subjects import as_frame
+from survband_app.subjects import as_frame, cautions_about
 
 _WIDEST_COLUMN = 600  # pixels
 
@@ -49,7 +49,8 @@ def readouts_table(
 def result_tables(results: Results) -> dict[str, pd.DataFrame]:
     """The tables that are offered as CSV, by title."""
     study = results.study
-    cautions = [" ".join(study.cautions([subject])) for subject in study.subjects]
+    found = cautions_about(study.cohort, study.plan.held_out, study.subjects)
+    cautions = [" ".join(own) for own in found]
     tables = {
         "Read-outs": readouts_table(
             results.bands, study.horizons, study.cohort.time_unit, cautions

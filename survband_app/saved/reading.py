@@ -1,5 +1,6 @@
 """From a .survband file to results. The file is only ever parsed as JSON."""
 
+import codecs
 import io
 import zipfile
 import zlib
@@ -74,7 +75,7 @@ def _member(data: bytes, name: str, part: type[Part], most_bytes: int) -> Part:
     if len(content) > most_bytes:
         raise _damaged(f"{name} is larger than survband ever writes")
     try:
-        return part.model_validate_json(content)
+        return part.model_validate_json(content.removeprefix(codecs.BOM_UTF8))
     except ValidationError as error:
         first = error.errors(include_input=False)[0]
         place = " > ".join(map(str, [name, *first["loc"]]))

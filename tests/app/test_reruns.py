@@ -3,10 +3,12 @@
 from dataclasses import replace
 
 import pytest
+from example_studies import awkward_study, finished
 from streamlit.testing.v1 import AppTest
 
 from survband_app.locations import SITE
 from survband_app.mode import SAMPLES_ONLY
+from survband_app.saved.writing import study_file
 from survband_core import PairedSurvivalForest, load_sample
 
 
@@ -106,3 +108,22 @@ def test_a_samples_only_server_offers_no_upload(app, monkeypatch, switch, boxes)
     assert len(app.run().get("file_uploader")) == boxes
     assert len(app.switch_page("pages/report.py").run().get("file_uploader")) == boxes
     assert not app.exception
+
+
+def test_a_reopened_study_shows_its_own_bands_until_new_ones_are_needed(app, work):
+    older = replace(finished(awkward_study("pooled")), version="0.0.9")
+    app.switch_page("pages/report.py").run()
+    work.clear()
+    app.file_uploader[0].set_value(("a.survband", study_file(older), "application/zip")).run()
+    assert "0\\.0\\.9" in app.info[0].value
+    next(button for button in app.button if button.label == "Open this study").click().run()
+    app.switch_page("pages/bands.py").run()
+    assert not app.exception and work == []
+    shown = [box.value for box in [*app.sidebar.slider, *app.sidebar.number_input]]
+    assert shown == [60, 300, 4, 0.1, 2, 500, 7] and app.radio(key="method").value == "pooled"
+    saved_table = app.table[0].value
+
+    next(button for button in app.button if button.label == "New patient").click().run()
+    app.number_input(key="new_number_2").set_value(50).run()
+    assert work == ["fit", "predict_band"]
+    assert app.table[0].value.iloc[:, :3].equals(saved_table)

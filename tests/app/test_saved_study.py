@@ -91,6 +91,12 @@ def test_keys_added_later_are_ignored(results):
     assert study_file(read_study_file(edited(data, ["study.json", "later"], 1))) == data
 
 
+def test_a_byte_order_mark_from_an_editor_is_ignored(results):
+    data = study_file(results)
+    marked = zipped({name: "\ufeff" + json.dumps(part) for name, part in members(data).items()})
+    assert study_file(read_study_file(marked)) == data
+
+
 @pytest.mark.parametrize(
     ("data", "message"),
     [

@@ -6,7 +6,7 @@ from survband_app.navigation import route
 from survband_app.state import kept, set_cohort
 from survband_core import load_sample
 
-LABELS = ("=1+1", "<b>x</b> $a$ %{y} &lt; ![a](http://127.0.0.1/a.png)")
+LABELS = ("=1+1", "<b>x</b> $a$ %{y} &lt; #000012 ![a](http://127.0.0.1/a.png)")
 NAME = "**n** :smile: :red[r] :material/home: www.a.test a@b.test a -> b -- c <= d `e` \\ [l](m)"
 LEVEL = "![only](here) *x*"
 COLUMN = "<i>_c_</i> :streamlit: http://127.0.0.1/b"

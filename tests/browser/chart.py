@@ -62,3 +62,30 @@ def tick(page, row):
     row_height = 35
     position = {"x": 17, "y": row_height * (row + 1.5)}
     page.get_by_test_id("stDataFrame").locator(".dvn-scroller").click(position=position)
+
+
+def choose(page, label, option):
+    box = page.get_by_role("combobox", name=label)
+    box.click()
+    box.fill(option)
+    page.get_by_role("option", name=option, exact=True).click()
+
+
+def go_to(page, title):
+    """Follow a link at the top, and wait for that page to be the one drawn."""
+    heading = page.get_by_role("heading", level=1)
+    before = heading.inner_text()
+    page.get_by_test_id("stHeader").get_by_role("link", name=title, exact=True).click()
+    expect(heading).not_to_have_text(before)
+    settle(page)
+
+
+def download(page, button, folder):
+    """Press a download button, and return the path of the file."""
+    page.get_by_role("button", name=button).wait_for()
+    settle(page)
+    with page.expect_download() as started:
+        page.get_by_role("button", name=button).click()
+    path = folder / started.value.suggested_filename
+    started.value.save_as(path)
+    return path
