@@ -51,7 +51,7 @@ with right:
     horizon = st.segmented_control(
         "Survival at",
         horizons,
-        default=horizons[-1],
+        default=horizons[len(horizons) // 2],
         required=True,
         format_func=lambda time: escape_markdown(at_time(time, cohort.time_unit)),
         help="These are the times chosen for the read-outs, on the page of curves and bands.",

@@ -60,7 +60,7 @@ def calibration_figure(calibration: dict[str, list[Group]]) -> go.Figure:
 
 def importance_figure(check: ModelCheck) -> go.Figure:
     ranked = sorted(check.importance.items(), key=lambda item: item[1].mean())
-    figure = new_figure("Concordance lost when shuffled", "", 110 + 32 * len(ranked))
+    figure = new_figure("Concordance lost", "", 110 + 32 * len(ranked))
     # Positions, not names, place the bars: two long names may shorten to the same text.
     figure.add_bar(
         x=[float(losses.mean()) for _, losses in ranked],
@@ -77,7 +77,7 @@ def importance_figure(check: ModelCheck) -> go.Figure:
 
 
 def node_size_figure(check: ModelCheck, measure: str, title: str, chosen: int) -> go.Figure:
-    figure = new_figure("Node size", title, 280)
+    figure = new_figure("Node size", title, 320)
     sizes = list(check.by_node_size)
     figure.add_scatter(
         x=sizes,

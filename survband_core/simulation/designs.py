@@ -27,6 +27,8 @@ def _designs() -> dict[str, Design]:
     pairs = (500, 1000, 2500, 5000, 10_000, 20_000)
     designs = {
         "by-pairs": Design("3", pairs=pairs, difference_repeats=0),
+        # Leaves too large for a curve that changes fast: where the pooled band fails.
+        "coarse-4": as_users_would("4", 500, leaf=15),
         "veteran": as_users_would("veteran", 137),
         "veteran-400": as_users_would("veteran", 400, leaf=10),
         "gbsg2": as_users_would("gbsg2", 686),

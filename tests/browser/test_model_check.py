@@ -1,0 +1,88 @@
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from browser import awkward_app
+from browser.chart import settle
+from browser.servers import running, streamlit_run
+from survband_core import PairedSurvivalForest, load_sample
+from survband_core.assessment.check import check_model
+
+
+def chart(page, key):
+    return page.locator(f".st-key-{key} .js-plotly-plot:visible")
+
+
+def finished(page):
+    chart(page, "calibration_chart").locator(".point").first.wait_for()
+    settle(page)
+
+
+def check_upload(page, server, tmp_path, table):
+    table.to_csv(tmp_path / "trial.csv", index=False)
+    page.goto(f"{server}/data")
+    page.locator("input[type=file]").first.set_input_files(tmp_path / "trial.csv")
+    page.get_by_role("button", name="Use these data").click()
+    expect(page.get_by_text("Patients to show")).to_be_visible()
+    page.get_by_role("link", name="Model check").first.click()
+
+
+def noise(n, n_events):
+    rng = np.random.default_rng(0)
+    status = np.where(rng.permutation(n) < n_events, "dead", "censored")
+    covariates = {name: rng.normal(size=n).round(3) for name in ("weight", "height")}
+    return pd.DataFrame({"months": rng.exponential(20, n).round(2), "status": status, **covariates})
+
+
+def test_the_veterans_figures_are_the_librarys(page, server):
+    cohort, rows = load_sample("veteran"), np.setdiff1d(np.arange(137), [87, 96])
+    check = check_model(PairedSurvivalForest(), cohort.X.iloc[rows], cohort.y[rows])
+    page.goto(f"{server}/model_check")
+    finished(page)
+    expect(page.get_by_text("predicts better than ignoring the covariates")).to_be_visible()
+    for name, title in [("forest", "Forest"), ("cox", "Cox model")]:
+        row = page.get_by_role("row").filter(has_text=title)
+        expect(row).to_contain_text(f"{check.scores[name].concordance:.3f}")
+        expect(row).to_contain_text(f"{check.scores[name].mean_brier:.3f}")
+    expect(chart(page, "importance_chart").locator(".ytick").last).to_have_text("Karnofsky score")
+
+    page.get_by_text("30 days", exact=True).click()
+    observed = [group.observed for group in check.calibration(30)["forest"]]
+    page.wait_for_function(
+        """first => [...document.querySelectorAll('.st-key-calibration_chart .js-plotly-plot')]
+            .some(chart => Math.abs(chart.data?.[0].y[0] - first) < 1e-9)""",
+        arg=observed[0],
+    )
+    drawn = chart(page, "calibration_chart").evaluate("chart => chart.data[0].y")
+    assert drawn == pytest.approx(observed)
+
+
+def test_noise_is_called_no_better_and_a_larger_node_size_can_be_taken(page, server, tmp_path):
+    check_upload(page, server, tmp_path, noise(400, 300))
+    finished(page)
+    expect(page.get_by_text("does no better than ignoring the covariates")).to_be_visible()
+    button = page.get_by_role("button", name="Use node size")
+    size = button.inner_text().split()[-1]
+    button.click()
+    expect(page.get_by_text(f"Yours is {size},")).to_be_visible()
+    settle(page)
+    page.get_by_role("link", name="Back to the curves").click()
+    expect(page.get_by_role("spinbutton", name="Node size")).to_have_value(size)
+
+
+def test_too_few_events(page, server, tmp_path):
+    check_upload(page, server, tmp_path, noise(60, 8))
+    expect(page.get_by_text("too few events to check the model")).to_be_visible()
+
+
+def test_names_stay_text(page):
+    with running(streamlit_run(awkward_app.__file__)) as address:
+        page.goto(address)
+        page.get_by_role("link", name="Model check").first.click()
+        finished(page)
+        ticks = chart(page, "importance_chart").locator(".ytick").all_text_contents()
+        assert awkward_app.COLUMN[:27] + "…" in ticks
+        expect(chart(page, "brier_chart").locator(".xtitle")).to_have_text("Time (<u>d</u>)")
+        prose = page.get_by_test_id("stMain").get_by_test_id("stMarkdown")
+        assert awkward_app.NAME in " ".join(prose.all_inner_texts()).replace("\u200b", "")
