@@ -67,7 +67,7 @@ if study.subjects:
     on_scale = [band.on_scale(scale) for band in bands]
     download.download_button(
         "Download CSV",
-        csv_bytes(bands_table(on_scale)),
+        lambda: csv_bytes(bands_table(on_scale)),
         file_name="bands.csv",
         mime="text/csv",
         on_click="ignore",

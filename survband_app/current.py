@@ -4,7 +4,7 @@ The functions that take a ``slot`` (an ``st.empty``) may work behind a progress 
 page if that is cancelled or refused. So draw every control first.
 """
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import TypeVar
@@ -30,7 +30,6 @@ from survband_app.subjects import MAX_NEW, Subject
 from survband_app.version import VERSION
 from survband_app.wording import without_parameter_names
 from survband_core import Band, PairedSurvivalForest
-from survband_core.forest.threads import Progress
 
 T = TypeVar("T")
 
@@ -135,7 +134,7 @@ def _pair_key(pair: tuple[Subject, Subject]) -> Hashable:
 
 
 def _run(slot: DeltaGenerator, label: str, key: Hashable, work: Work[T]) -> T:
-    def in_plain_words(progress: Progress) -> T:
+    def in_plain_words(progress: Callable[[int, int], None]) -> T:
         try:
             return work(progress)
         except ValueError as error:

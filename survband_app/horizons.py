@@ -11,7 +11,7 @@ from survband_core.data.messages import quoted
 MAX_HORIZONS = 5
 LONGEST_HORIZON = 1e15
 
-_CUSTOMARY = {
+_CUSTOMARY: dict[str, list[float]] = {
     "hours": [1, 6, 12, 24, 48, 72, 168, 720],
     "days": [1, 7, 14, 30, 90, 180, 365, 730, 1095, 1825, 3650],
     "weeks": [1, 4, 12, 26, 52, 104, 156, 260],

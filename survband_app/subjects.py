@@ -92,7 +92,7 @@ def cautions_about(
     for place, (name, column) in enumerate(cohort.X.items()):
         known = column[training].dropna()
         seen = set() if levels_of(column) is None else set(known.unique())
-        low, high = (known.min(), known.max()) if levels_of(column) is None else (None, None)
+        low, high = (known.min(), known.max()) if levels_of(column) is None else (np.nan, np.nan)
         for subject, cautions, gaps in zip(subjects, found, unseen_gaps, strict=True):
             value = subject.values[place]
             if value is None:

@@ -108,7 +108,9 @@ def test_a_typed_patient_goes_all_the_way_to_a_report_and_a_reopened_study(
     numbers = pd.read_csv(download(home, "Read-outs (CSV)", tmp_path), dtype={"subject": str})
     row = numbers.query("subject == 'N1' and measure == 'survival' and horizon == 45").iloc[0]
     assert float(row["lower"]) == pytest.approx(chance.lower)
-    assert len(pd.read_excel(download(home, "Everything (Excel)", tmp_path))) == len(numbers)
+    assert len(
+        pd.read_excel(download(home, "Everything (Excel)", tmp_path), engine="openpyxl")
+    ) == len(numbers)
     assert download(home, "Curves (PNG)", tmp_path).read_bytes().startswith(b"\x89PNG")
     assert "N1 minus patient 97" in download(home, "Difference (SVG)", tmp_path).read_text("utf-8")
     zipfile.ZipFile(download(home, "Script and data", tmp_path)).extractall(tmp_path / "script")
