@@ -202,7 +202,7 @@ def test_too_few_trees_bring_an_offer_of_more_until_the_band_is_stable(home):
 def test_an_impossible_setting_is_explained_and_can_be_taken_back(home):
     before = traces(home)
     enter(home, "Fewest patients in a leaf", 40)
-    expect(home.get_by_role("alert")).to_contain_text("leaf")
+    expect(home.get_by_role("alert")).to_contain_text("leaves of 40 (the node size) need 80")
     expect(home.locator(CHART)).to_have_count(0)
     enter(home, "Fewest patients in a leaf", 5)
     np.testing.assert_equal(traces(home), before)
