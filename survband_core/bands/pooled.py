@@ -54,15 +54,25 @@ class _Limits:
         self, estimate: np.ndarray, variances: np.ndarray, critical: float
     ) -> tuple[np.ndarray, np.ndarray]:
         unit = critical**2 * self.ratio(variances)
-        if self.request.is_difference:
-            reach = unit / 2 + np.sqrt(unit * self.level + unit**2 / 4)
-            return estimate - reach, estimate + reach
-        hazard = np.maximum(estimate, 0)
-        reach = np.sqrt(unit * hazard)
-        # Below unit / 4 the formula turns upwards again, after it has already passed zero.
-        lower = np.where(hazard > unit / 4, hazard - reach + LOWER_SKEW * unit, 0)
-        skew = UPPER_SKEW + LATE_SKEW * hazard / (hazard + unit)
-        return lower, hazard + reach + skew * unit
+        if not self.request.is_difference:
+            hazard = np.maximum(estimate, 0)
+            down, up = _reaches(hazard, unit)
+            return hazard - down, hazard + up
+        # A difference is lowest when the first curve is low and the second high.
+        (first_down, first_up), (second_down, second_up) = (
+            _reaches(np.maximum(self.level + sign * estimate, 0) / 2, unit) for sign in (1, -1)
+        )
+        return estimate - np.hypot(first_down, second_up), estimate + np.hypot(
+            first_up, second_down
+        )
+
+
+def _reaches(hazard: np.ndarray, unit: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """How far one curve's limits lie below and above it."""
+    reach = np.sqrt(unit * hazard)
+    # Below unit / 4 the lower limit's formula turns upwards again, after it has passed zero.
+    down = np.where(hazard > unit / 4, np.minimum(reach - LOWER_SKEW * unit, hazard), hazard)
+    return down, reach + (UPPER_SKEW + LATE_SKEW * hazard / (hazard + unit)) * unit
 
 
 def pooled_draft(pools: Sequence[Pool], moments: Moments, request: Request) -> Draft:
