@@ -45,7 +45,9 @@ first, second = map(escape_markdown, labels)
 st.markdown(
     f"Above zero, patient {first} has built up more risk, and so has the lower survival; below "
     f"zero, patient {second} has. This band allows for the two curves coming from the same data, "
-    "so it can exclude zero even where the patients' own bands overlap."
+    "so it can exclude zero even where the patients' own bands overlap. A forest pulls curves "
+    "together: the true difference is often larger, and even the pooled band misses it more often "
+    "than its confidence level says."
 )
 notes.coverage_note(study.settings.method)
 notes.stability_note([difference], study.plan.n_pairs)

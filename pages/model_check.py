@@ -1,9 +1,8 @@
 import streamlit as st
 
 from survband_app.charts.style import show_chart
-from survband_app.current import current_horizons, current_plan
+from survband_app.current import current_check, current_horizons, current_plan
 from survband_app.model_check import charts, findings
-from survband_app.model_check.run import current_check
 from survband_app.navigation import BANDS_PAGE, open_page
 from survband_app.progress import with_progress
 from survband_app.state import set_widget

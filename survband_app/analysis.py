@@ -44,11 +44,14 @@ class ForestPlan:
             "random_state": self.seed,
         }
 
+    def training(self) -> tuple[pd.DataFrame, np.ndarray]:
+        """X and y of everyone who is not held out."""
+        kept = np.ones(len(self.cohort.y), dtype=bool)
+        kept[list(self.held_out)] = False
+        return self.cohort.X.loc[kept], self.cohort.y[kept]
+
     def fit(self, progress: Progress | None = None) -> PairedSurvivalForest:
-        training = np.ones(len(self.cohort.y), dtype=bool)
-        training[list(self.held_out)] = False
-        forest = PairedSurvivalForest(**self.parameters)
-        return forest.fit(self.cohort.X.loc[training], self.cohort.y[training], progress=progress)
+        return PairedSurvivalForest(**self.parameters).fit(*self.training(), progress=progress)
 
 
 @dataclass(frozen=True)

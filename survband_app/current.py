@@ -30,6 +30,7 @@ from survband_app.subjects import MAX_NEW, Subject
 from survband_app.version import VERSION
 from survband_app.wording import without_parameter_names
 from survband_core import Band, PairedSurvivalForest
+from survband_core.assessment.check import ModelCheck, check_model
 
 T = TypeVar("T")
 
@@ -52,6 +53,12 @@ def current_forest(slot: DeltaGenerator) -> PairedSurvivalForest:
     """The forest of :func:`current_plan`, grown only if the kept one will not do."""
     plan = current_plan()
     return _run(slot, "Growing trees", plan, partial(cached("forest", KeptForest).grow, plan))
+
+
+def current_check(slot: DeltaGenerator) -> ModelCheck:
+    plan = current_plan()
+    forest = PairedSurvivalForest(**plan.parameters)
+    return _run(slot, "Checking the model", plan, partial(check_model, forest, *plan.training()))
 
 
 def current_study() -> Study:

@@ -23,6 +23,7 @@ class Stored:
     repeats: int
     cells: list[dict[str, Any]]
     charts: list[dict[str, Any]]
+    differences: list[dict[str, Any]]
 
     def measure(
         self, name: str, method: str, target: int | str, pairs: int | None = None
@@ -44,7 +45,7 @@ def load_results(name: str) -> Stored | None:
     """None if the design's file is absent, and a ``ValueError`` if it cannot be read."""
     try:
         summary = json.loads((RESULTS / f"{name}.json").read_bytes())
-        return Stored(*(summary[key] for key in ("design", "repeats", "cells", "charts")))
+        return Stored(**summary)
     except FileNotFoundError:
         return None
     except (ValueError, KeyError, TypeError):
