@@ -1,6 +1,6 @@
 """Out-of-sample accuracy beside scikit-survival's forest, in five-fold cross-validation.
 
-Both grow 200 trees with leaves of 15, and otherwise keep their defaults. We take the data as they
+Both grow 100 trees with leaves of 15, and otherwise keep their defaults. We take the data as they
 are; scikit-survival gets the categories one-hot encoded.
 """
 
@@ -40,8 +40,8 @@ def scores(
 def main() -> None:
     for name, X, y in cohorts():
         folds = StratifiedKFold(5, shuffle=True, random_state=0).split(X, y[y.dtype.names[0]])
-        ours = PairedSurvivalForest(100, min_samples_leaf=15)
-        theirs = RandomSurvivalForest(200, min_samples_leaf=15, random_state=0, n_jobs=-1)
+        ours = PairedSurvivalForest(50, min_samples_leaf=15)
+        theirs = RandomSurvivalForest(100, min_samples_leaf=15, random_state=0, n_jobs=-1)
         encoded = pd.get_dummies(X, drop_first=True, dtype=float)
         table = np.array(
             [[scores(ours, X, y, *fold), scores(theirs, encoded, y, *fold)] for fold in folds]
