@@ -15,11 +15,13 @@ from sksurv.ensemble import RandomSurvivalForest
 from sksurv.metrics import concordance_index_censored, integrated_brier_score
 
 from survband_core import PairedSurvivalForest
+from survband_core.forest.outcomes import split_outcomes
 
 
 def cohorts() -> Iterator[tuple[str, pd.DataFrame, np.ndarray]]:
-    yield "GBSG2", *datasets.load_gbsg2()
-    yield "WHAS500", *datasets.load_whas500()
+    for name, load in [("GBSG2", datasets.load_gbsg2), ("WHAS500", datasets.load_whas500)]:
+        X, y = load()
+        yield name, X, y
     X, y = datasets.load_flchain()
     yield "FLCHAIN", X.drop(columns="chapter"), y  # the cause of death gives the outcome away
 
@@ -27,7 +29,7 @@ def cohorts() -> Iterator[tuple[str, pd.DataFrame, np.ndarray]]:
 def scores(
     forest: Any, X: pd.DataFrame, y: np.ndarray, train: np.ndarray, test: np.ndarray
 ) -> tuple[float, float]:
-    event, time = (y[name] for name in y.dtype.names or ())
+    event, time = split_outcomes(y)
     times = np.quantile(time[event], np.linspace(0.1, 0.9, 30))
     forest.fit(X.iloc[train], y[train])
     survival = [curve(times) for curve in forest.predict_survival_function(X.iloc[test])]
@@ -39,7 +41,7 @@ def scores(
 
 def main() -> None:
     for name, X, y in cohorts():
-        folds = StratifiedKFold(5, shuffle=True, random_state=0).split(X, y[y.dtype.names[0]])
+        folds = StratifiedKFold(5, shuffle=True, random_state=0).split(X, split_outcomes(y)[0])
         ours = PairedSurvivalForest(50, min_samples_leaf=15)
         theirs = RandomSurvivalForest(100, min_samples_leaf=15, random_state=0, n_jobs=-1)
         encoded = pd.get_dummies(X, drop_first=True, dtype=float)

@@ -61,7 +61,10 @@ def test_cancelling_leaves_the_forest_as_it_was():
     assert not workers()
 
 
-def test_ctrl_c_reaches_the_caller_and_tells_the_workers_to_stop():
+def test_ctrl_c_reaches_the_caller_and_tells_the_workers_to_stop(request):
+    # A process started in the background inherits an ignored Ctrl-C.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     told = threading.Event()
 
     def work(item, stop):

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from survband_core.bands import methods
+from survband_core.bands import methods, pooled
 from survband_core.simulation.designs import Design
 from survband_core.simulation.repeat import run_repeat
 from survband_core.simulation.summary import summarise
@@ -38,4 +38,6 @@ def test_they_would_not_if_the_variance_were_halved(monkeypatch):
 
     for name in ("hazard_moments", "influence_moments"):
         monkeypatch.setattr(methods, name, halved(getattr(methods, name)))
+    # The pooled band's variance has a floor, which is halved with it.
+    monkeypatch.setattr(pooled, "LEAST_INFLATION", pooled.LEAST_INFLATION / 2)
     assert shortfalls() == set(FLOORS)
