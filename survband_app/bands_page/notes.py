@@ -68,7 +68,7 @@ def coverage_note(method: str) -> None:
             "curve. To read a band as “the truth lies in here”, use the pooled band."
         )
         offer, other = "Show the pooled band", "pooled"
-    _beside(note).button(offer, on_click=set_method, args=(other,), width="stretch")
+    _beside(note).button(offer, on_click=set_method, args=(other,))
 
 
 def stability_note(bands: Sequence[Band], n_pairs: int) -> None:
@@ -91,12 +91,11 @@ def stability_note(bands: Sequence[Band], n_pairs: int) -> None:
         type="primary",
         on_click=set_pairs,
         args=(target,),
-        width="stretch",
     )
 
 
 def _beside(note: str) -> DeltaGenerator:
     """Write a note, and return the place for its button."""
-    left, right = st.columns([3, 1], vertical_alignment="center")
-    left.markdown(note)
-    return right
+    row = st.container(horizontal=True, vertical_alignment="center")
+    row.markdown(note, width="stretch")
+    return row
