@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from survband_app.cautions import collected_cautions
-from survband_app.subjects import Subject, as_frame, from_row
+from survband_app.subjects import Subject, as_frame, from_row, in_training
 from survband_core import PairedSurvivalForest
 from survband_core.bands.band import STABLE_SHIFT, Band
 from survband_core.data import Cohort
@@ -46,8 +46,7 @@ class ForestPlan:
 
     def training(self) -> tuple[pd.DataFrame, np.ndarray]:
         """X and y of everyone who is not held out."""
-        kept = np.ones(len(self.cohort.y), dtype=bool)
-        kept[list(self.held_out)] = False
+        kept = in_training(self.cohort, self.held_out)
         return self.cohort.X.loc[kept], self.cohort.y[kept]
 
     def fit(self, progress: Progress | None = None) -> PairedSurvivalForest:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from survband_app.analysis import ForestPlan
+from survband_app.subjects import in_training
 from survband_core import PairedSurvivalForest
 from survband_core.forest.outcomes import thin
 from survband_core.forest.threads import Progress
@@ -28,6 +29,6 @@ def out_of_bag(
     """More patients than a chart can hold are thinned evenly by risk, keeping both extremes."""
     times = thin(forest.event_times_, _TIMES)
     hazards = forest.predict_oob_cumulative_hazard(times, progress=progress)
-    training = np.setdiff1d(np.arange(len(plan.cohort.y)), list(plan.held_out))
+    training = np.flatnonzero(in_training(plan.cohort, plan.held_out))
     shown = thin(np.argsort(hazards.sum(axis=1), kind="stable"), MOST_CURVES)
     return Overview(training[shown], times, hazards[shown])

@@ -81,12 +81,18 @@ def describe(cohort: Cohort, subject: Subject, most: int | None = None) -> str:
     return " · ".join(parts)
 
 
+def in_training(cohort: Cohort, held_out: frozenset[int]) -> np.ndarray:
+    """For each row, whether the forest learns from it."""
+    training = np.ones(len(cohort.y), dtype=bool)
+    training[list(held_out)] = False
+    return training
+
+
 def cautions_about(
     cohort: Cohort, held_out: frozenset[int], subjects: Sequence[Subject]
 ) -> list[list[str]]:
     """For each subject, where their values go beyond what the forest has learnt from."""
-    training = np.ones(len(cohort.y), dtype=bool)
-    training[list(held_out)] = False
+    training = in_training(cohort, held_out)
     found: list[list[str]] = [[] for _ in subjects]
     unseen_gaps: list[list[str]] = [[] for _ in subjects]
     for place, (name, column) in enumerate(cohort.X.items()):
