@@ -4,8 +4,7 @@ import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from common import describe_machine, paper_data, seconds
-
+from benchmarks.common import describe_machine, paper_data, seconds
 from survband_core import PairedSurvivalForest
 
 # Rows, covariates, pairs, node size.

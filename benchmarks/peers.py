@@ -13,9 +13,10 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
-from common import describe_machine, medians, paper_data, paper_forest, seconds
 from sksurv.ensemble import RandomSurvivalForest
 from threadpoolctl import threadpool_limits
+
+from benchmarks.common import describe_machine, medians, paper_data, paper_forest, seconds
 
 X, Y = paper_data()
 

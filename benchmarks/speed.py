@@ -7,8 +7,8 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from common import TARGETS, describe_machine, medians, paper_data, paper_forest, seconds
 
+from benchmarks.common import TARGETS, describe_machine, medians, paper_data, paper_forest, seconds
 from survband_core import PairedSurvivalForest, load_sample
 
 X, Y = paper_data()

@@ -3,8 +3,8 @@
 from collections import defaultdict
 
 import numpy as np
-from common import TARGETS, paper_data
 
+from benchmarks.common import TARGETS, paper_data
 from survband_core import Band, PairedSurvivalForest, load_sample
 
 SEEDS = 20

@@ -1,6 +1,6 @@
 """How soon the chart follows a change to a new patient, in Chromium, on the veteran data.
 
-Start the app, then run: python benchmarks/what_if.py http://127.0.0.1:8501
+Start the app, then run: python -m benchmarks.what_if http://127.0.0.1:8501
 """
 
 import os

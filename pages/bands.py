@@ -1,18 +1,21 @@
 import streamlit as st
 
 from survband_app.analysis import bands_table
-from survband_app.bands_page import editor, notes, patients, readouts, view
+from survband_app.answers import chart_caption
+from survband_app.bands_page import editor, patients, view
 from survband_app.bands_page.cards import patient_cards
 from survband_app.bands_page.overview import overview_tab
-from survband_app.bands_page.settings import settings_panel
 from survband_app.bands_page.uploaded import list_tab
 from survband_app.charts.bands import bands_figure
 from survband_app.charts.style import show_chart
-from survband_app.current import current_bands, current_choices, current_study
 from survband_app.mode import samples_only
 from survband_app.navigation import COMPARE_PAGE, DATA_PAGE, REPORT_PAGE, open_page
 from survband_app.subjects import MAX_SHOWN
 from survband_app.text import csv_bytes
+from survband_app.visitor.current import current_bands, current_choices, current_study
+from survband_app.widgets import notes, readouts
+from survband_app.widgets.downloads import download_button
+from survband_app.widgets.settings_panel import settings_panel
 from survband_app.wording import NOT_A_DEVICE, SCALE_NAMES
 
 open_page("Curves and confidence bands")
@@ -65,14 +68,8 @@ cohort, scale = study.cohort, study.view.scale
 if study.subjects:
     bands = current_bands(status, study.subjects)
     on_scale = [band.on_scale(scale) for band in bands]
-    download.download_button(
-        "Download CSV",
-        lambda: csv_bytes(bands_table(on_scale)),
-        file_name="bands.csv",
-        mime="text/csv",
-        on_click="ignore",
-        icon=":material/download:",
-    )
+    with download:
+        download_button("Download CSV", "bands.csv", lambda: csv_bytes(bands_table(on_scale)))
     with chart:
         with st.container():
             notes.cautions_note(study)
@@ -81,7 +78,7 @@ if study.subjects:
             key="bands_chart",
             description=f"{SCALE_NAMES[scale]} over time, with a confidence band for each patient",
         )
-        notes.how_to_read(study)
+        st.markdown(chart_caption(study))
         notes.coverage_note(study.settings.method)
         notes.stability_note([shown.band for shown in bands], study.plan.n_pairs)
     with numbers:

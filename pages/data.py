@@ -7,9 +7,9 @@ from survband_app.data_page.form import roles_form
 from survband_app.data_page.preview import preview
 from survband_app.data_page.questions import ask
 from survband_app.navigation import BANDS_PAGE, open_page
-from survband_app.state import current_cohort, kept, set_cohort
 from survband_app.study import roles_record
 from survband_app.text import escape_markdown
+from survband_app.visitor.state import current_cohort, kept, set_cohort
 from survband_core.data.messages import Refusal
 
 open_page("Data")

@@ -1,15 +1,14 @@
-from functools import partial
 from itertools import count
 
 import streamlit as st
 
 from survband_app.lab_page import controls, results
-from survband_app.lab_page.bench import Bench, trial
-from survband_app.links import Link, share_button
+from survband_app.lab_page.bench import Bench
 from survband_app.navigation import open_page
-from survband_app.progress import visitor_worker, with_progress
-from survband_app.state import kept
 from survband_app.text import escape_markdown
+from survband_app.visitor.links import Link, share_button
+from survband_app.visitor.progress import visitor_worker, with_progress
+from survband_app.visitor.state import kept
 from survband_app.wording import without_parameter_names
 
 open_page("Simulation lab")
@@ -61,7 +60,10 @@ if bench.experiment and bands:
 if not running and n_left <= 0:
     status.markdown(f"All {n_done:,} repeats are done. Raise the number of repeats to add more.")
 elif not running:
-    seconds = with_progress(status, "Timing a trial run", experiment, partial(trial, experiment))
+    # This is also where impossible settings are refused.
+    seconds = with_progress(
+        status, "Timing a trial run", experiment, lambda _: experiment.seconds_per_repeat()
+    )
     if go:
         bench.start(visitor_worker(), experiment, n_repeats)
         st.rerun()

@@ -6,10 +6,10 @@ from survband_app.lesson_page import controls
 from survband_app.lesson_page.pictures import PICTURES
 from survband_app.lesson_page.scene import set_scene
 from survband_app.lesson_page.words import WORDS
-from survband_app.links import Link, share_button
 from survband_app.navigation import LAB_PAGE, open_page
-from survband_app.progress import with_progress
 from survband_app.text import escape_markdown
+from survband_app.visitor.links import Link, share_button
+from survband_app.visitor.progress import with_progress
 
 open_page("How the band works")
 link = Link("lesson")

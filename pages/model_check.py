@@ -1,13 +1,15 @@
 import streamlit as st
 
+from survband_app.charts import model_check as charts
 from survband_app.charts.style import show_chart
-from survband_app.current import current_check, current_horizons, current_plan
-from survband_app.model_check import charts, findings
+from survband_app.model_check_page import findings
 from survband_app.navigation import BANDS_PAGE, open_page
-from survband_app.progress import with_progress
-from survband_app.state import set_widget
 from survband_app.text import escape_markdown
-from survband_app.wording import at_time, cohort_size, count
+from survband_app.visitor.current import current_check, current_horizons, current_plan
+from survband_app.visitor.progress import with_progress
+from survband_app.visitor.state import set_widget
+from survband_app.wording import at_time, cohort_size
+from survband_core.data.messages import counted
 
 open_page("Can I believe the model?")
 plan = current_plan()
@@ -112,5 +114,5 @@ with calibration_place:
     )
     if unknown := findings.unknown_groups(calibration["forest"]):
         st.caption(
-            f"Not shown: {count(unknown, 'group')} of the forest's, whose follow-up ends sooner."
+            f"Not shown: {counted(unknown, 'group')} of the forest's, whose follow-up ends sooner."
         )

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from survband_app.cautions import collected_cautions
-from survband_app.subjects import Subject, as_frame, from_row, in_training
+from survband_app.subjects import Subject, as_frame, in_training
 from survband_core import PairedSurvivalForest
 from survband_core.bands.band import STABLE_SHIFT, Band
 from survband_core.data import Cohort
@@ -94,33 +94,18 @@ class KeptForest:
         return self._latest[1]
 
 
-def subject_bands(
-    forest: PairedSurvivalForest,
-    cohort: Cohort,
-    rows: Sequence[int],
-    settings: BandSettings,
-    progress: Progress | None = None,
-) -> tuple[list[SubjectBand], list[str]]:
-    """Cumulative hazard bands for rows left out of training, and any warnings about those rows."""
-    with collected_cautions() as cautions:
-        bands = forest.predict_band(
-            cohort.X.iloc[list(rows)], **asdict(settings), progress=progress
-        )
-    found = zip(rows, bands, strict=True)
-    return [with_outcome(cohort, from_row(cohort, row), band) for row, band in found], cautions
-
-
 def predict_bands(
     forest: PairedSurvivalForest,
     cohort: Cohort,
     subjects: Sequence[Subject],
     settings: BandSettings,
     progress: Progress | None = None,
-) -> list[Band]:
+) -> list[SubjectBand]:
     """Cumulative hazard bands. ``subjects.cautions_about`` stands in for the library's warnings."""
     with collected_cautions():
         X = as_frame(cohort, subjects)
-        return forest.predict_band(X, **asdict(settings), progress=progress)
+        bands = forest.predict_band(X, **asdict(settings), progress=progress)
+    return [with_outcome(cohort, *each) for each in zip(subjects, bands, strict=True)]
 
 
 def difference_band(

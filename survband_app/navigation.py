@@ -3,7 +3,7 @@
 import streamlit as st
 
 from survband_app.locations import ASSETS, SITE
-from survband_app.state import begin_run
+from survband_app.visitor.state import begin_run
 
 BANDS_PAGE = SITE / "pages/bands.py"
 COMPARE_PAGE = SITE / "pages/compare.py"

@@ -1,7 +1,8 @@
 """Someone whose curve is wanted: a patient from the data, or a new one."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import count
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,8 @@ Value = float | str | None
 
 MAX_SHOWN = 6
 MAX_NEW = 1000
+PAPER_PATIENTS = ("88", "97")
+CHART_IS_FULL = f"The chart holds {MAX_SHOWN} patients. Take one off to make room."
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,14 @@ def from_row(cohort: Cohort, row: int) -> Subject:
         for value in cohort.X.iloc[row]
     )
     return Subject(cohort.labels[row], values, row, is_new=False)
+
+
+def free_label(wanted: str | None, is_taken: Callable[[str], bool]) -> str:
+    """The label wanted, numbered if it is taken; or else the first free of N1, N2 and so on."""
+    if wanted and not is_taken(wanted):
+        return wanted
+    tries = (f"{wanted} ({n + 1})" if wanted else f"N{n}" for n in count(1))
+    return next(label for label in tries if not is_taken(label))
 
 
 def levels_of(column: pd.Series) -> list[str] | None:

@@ -5,8 +5,10 @@ import re
 import numpy as np
 
 from survband_core.data import Cohort
+from survband_core.data.messages import counted
 
 SCALE_NAMES = {"cumulative_hazard": "Cumulative hazard", "survival": "Survival"}
+MODEL_NAMES = {"forest": "Forest", "cox": "Cox model", "baseline": "No covariates"}
 NOT_A_DEVICE = (
     "survband is for research and teaching. It is not a medical device: do not base a patient's "
     "care on it."
@@ -25,15 +27,11 @@ def number(value: float) -> str:
     return np.format_float_positional(value, precision=6, fractional=False, trim="-")
 
 
-def count(how_many: int, noun: str) -> str:
-    return f"{how_many:,} {noun}{'' if how_many == 1 else 's'}"
-
-
 def cohort_size(cohort: Cohort, noun: str) -> str:
     """Such as "137 patients, 128 events, 6 covariates"."""
     n_rows, n_covariates = cohort.X.shape
     n_events = int(cohort.y["event"].sum())
-    return f"{count(n_rows, noun)}, {count(n_events, 'event')}, {count(n_covariates, 'covariate')}"
+    return ", ".join(map(counted, (n_rows, n_events, n_covariates), (noun, "event", "covariate")))
 
 
 def at_time(time: float, time_unit: str | None) -> str:
@@ -47,8 +45,8 @@ def duration(seconds: float) -> str:
     """Roughly, for a wait: "35 seconds", "12 minutes", "3 hours"."""
     for unit, length in [("hour", 3600), ("minute", 60)]:
         if seconds >= 1.5 * length:
-            return count(round(seconds / length), unit)
-    return count(5 * round(seconds / 5), "second")
+            return counted(round(seconds / length), unit)
+    return counted(5 * round(seconds / 5), "second")
 
 
 def confidence(alpha: float) -> str:

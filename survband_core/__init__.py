@@ -1,7 +1,7 @@
 """Random survival forests with simultaneous confidence bands."""
 
-from .bands.band import Band
-from .data import Cohort, load_sample, read_cohort
-from .forest.estimator import PairedSurvivalForest
+from survband_core.bands.band import Band
+from survband_core.data import Cohort, load_sample, read_cohort
+from survband_core.forest.estimator import PairedSurvivalForest
 
 __all__ = ["Band", "Cohort", "PairedSurvivalForest", "load_sample", "read_cohort"]

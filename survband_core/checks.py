@@ -2,9 +2,7 @@
 
 from numbers import Integral
 
-import numpy as np
-
-from .limits import MAX_RESULT
+from survband_core.limits import MAX_RESULT
 
 
 def whole_number(name: str, value: object, least: int, most: int | None = None) -> int:
@@ -14,14 +12,6 @@ def whole_number(name: str, value: object, least: int, most: int | None = None) 
             return number
     span = f"of at least {least:,}" if most is None else f"from {least:,} to {most:,}"
     raise ValueError(f"{name} must be a whole number {span}, not {value!r}.")
-
-
-def describe_rows(bad: np.ndarray, noun: str) -> str:
-    """'3 negative times (rows 4, 17, 52)', with rows counted from 1."""
-    rows = np.flatnonzero(bad) + 1
-    listed = ", ".join(map(str, rows[:5])) + (", ..." if len(rows) > 5 else "")
-    plural = "s" if len(rows) > 1 else ""
-    return f"{len(rows):,} {noun}{plural} (row{plural} {listed})"
 
 
 def check_result_size(n_subjects: int, per_subject: int) -> None:

@@ -9,7 +9,6 @@ from survband_app.analysis import (
     ForestPlan,
     difference_band,
     predict_bands,
-    with_outcome,
 )
 from survband_app.study import Results, Study, View
 from survband_app.subjects import Subject, from_row
@@ -25,7 +24,7 @@ def finished(study, forest=None):
     pair = study.compared
     return Results(
         study,
-        tuple(with_outcome(cohort, *each) for each in zip(study.subjects, bands, strict=True)),
+        tuple(bands),
         pair and difference_band(forest, cohort, pair, study.settings),
     )
 

@@ -4,6 +4,7 @@ import ast
 import graphlib
 import subprocess
 import sys
+from collections import defaultdict
 from pathlib import Path
 
 import survband_core
@@ -49,6 +50,20 @@ def test_nor_does_it_load_one():
 def test_no_modules_import_each_other():
     order = list(graphlib.TopologicalSorter(IMPORTS).static_order())
     assert order.index("survband_core.forest.grove") < order.index("survband_app.analysis")
+
+
+def folder_of(module):
+    # The estimator lives with the trees, but stands above the bands, which are made from them.
+    return module if module.endswith(".estimator") else ".".join(module.split(".")[:2])
+
+
+def test_nor_do_any_folders_and_no_page_borrows_from_another():
+    uses = defaultdict(set)
+    for module, names in IMPORTS.items():
+        uses[folder_of(module)] |= {*map(folder_of, names)} - {folder_of(module)}
+    order = list(graphlib.TopologicalSorter(uses).static_order())
+    assert order.index("survband_app.work") < order.index("survband_app.widgets")
+    assert not [name for names in uses.values() for name in names if name.endswith("_page")]
 
 
 def test_the_public_names():

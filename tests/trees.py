@@ -3,13 +3,6 @@
 import numpy as np
 from by_the_book import nelson_aalen
 
-NODE = np.dtype(
-    {
-        "names": ["threshold", "covariate", "left", "start", "size", "default_left", "categorical"],
-        "formats": ["f8"] + 6 * ["i4"],
-    }
-)
-
 
 def users_rows(forest, rows):
     return np.argsort(forest._grove.training.position)[rows]
@@ -35,7 +28,7 @@ def tree_curves(forest, subject, y, times):
 def nodes_of(forest):
     """Yields (node, its rows, its left child's rows or None) for every node of every tree."""
     for batch in forest._grove.kept:
-        nodes = batch.nodes.view(NODE)[:, 0]
+        nodes = batch.node_records
         for root, rows in zip(batch.roots, batch.rows, strict=True):
             found = []
             _gather(nodes, root, users_rows(forest, rows), found)

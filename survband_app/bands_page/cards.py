@@ -6,10 +6,10 @@ import streamlit as st
 
 from survband_app import answers
 from survband_app.analysis import SubjectBand
-from survband_app.bands_page.choices import Choices
 from survband_app.charts.style import COLOURS
 from survband_app.subjects import describe
 from survband_app.text import escape_markdown
+from survband_app.visitor.choices import Choices
 from survband_app.wording import at_time
 
 _COVARIATES = 8

@@ -5,10 +5,17 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from survband_app.bands_page.choices import Choices
-from survband_app.state import bound
-from survband_app.subjects import MAX_NEW, MAX_SHOWN, Subject, Value, levels_of, shown_value
+from survband_app.subjects import (
+    CHART_IS_FULL,
+    MAX_NEW,
+    Subject,
+    Value,
+    levels_of,
+    shown_value,
+)
 from survband_app.text import escape_markdown
+from survband_app.visitor.choices import Choices
+from survband_app.visitor.state import bound
 from survband_core.data.cells import tidy
 from survband_core.data.summary import describe_covariate
 
@@ -51,7 +58,7 @@ def begin(choices: Choices, like: Subject) -> None:
     if like.is_blank and unused and (unused[0].label in choices.labels or not choices.is_full):
         label = unused[0].label
     elif choices.is_full:
-        st.toast(f"The chart holds {MAX_SHOWN} patients. Take one off to make room.")
+        st.toast(CHART_IS_FULL)
         return
     elif len(choices.new) >= MAX_NEW:
         st.toast(f"There are {MAX_NEW:,} new patients, which is the limit. Delete one first.")

@@ -4,14 +4,14 @@ from functools import partial
 
 import streamlit as st
 
-from survband_app.bands_page.choices import Choices
 from survband_app.charts.overview import overview_figure
 from survband_app.charts.style import show_chart
-from survband_app.current import current_forest, current_plan
-from survband_app.overview import out_of_bag
-from survband_app.progress import with_progress
-from survband_app.subjects import MAX_SHOWN
+from survband_app.out_of_bag import out_of_bag
+from survband_app.subjects import CHART_IS_FULL
 from survband_app.text import escape_markdown
+from survband_app.visitor.choices import Choices
+from survband_app.visitor.current import current_forest, current_plan
+from survband_app.visitor.progress import with_progress
 
 _CLICKS = "overview_clicks"
 
@@ -53,7 +53,7 @@ def overview_tab(choices: Choices) -> None:
 
 def _add(choices: Choices, label: str) -> None:
     if choices.is_full:
-        st.toast(f"The chart holds {MAX_SHOWN} patients. Take one off to make room.")
+        st.toast(CHART_IS_FULL)
     else:
         choices.show(label)
         st.toast(f"Patient {escape_markdown(label)} is now on the chart above.")

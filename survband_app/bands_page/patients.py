@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from survband_app.bands_page.choices import Choices
-from survband_app.state import bound, browser_has
 from survband_app.subjects import MAX_SHOWN
-from survband_app.wording import count
+from survband_app.visitor.choices import Choices
+from survband_app.visitor.state import bound, browser_has
 from survband_core.data import Cohort
+from survband_core.data.messages import counted
 
 # The browser is sent the whole table, so a very large one is cut.
 _TABLE_COVARIATES = 50
@@ -71,8 +71,8 @@ def patient_table(choices: Choices) -> None:
     )
     if len(table) < len(cohort.y) or cohort.X.shape[1] > _TABLE_COVARIATES:
         st.caption(
-            f"The table shows the first {count(len(table), 'patient')} and "
-            f"{count(min(cohort.X.shape[1], _TABLE_COVARIATES), 'covariate')}. The forest uses "
+            f"The table shows the first {counted(len(table), 'patient')} and "
+            f"{counted(min(cohort.X.shape[1], _TABLE_COVARIATES), 'covariate')}. The forest uses "
             "them all, and any patient can be typed in above the chart."
         )
 

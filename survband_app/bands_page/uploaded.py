@@ -7,16 +7,16 @@ from typing import Any
 import streamlit as st
 
 from survband_app.answers import answers_table, table_note
-from survband_app.bands_page.choices import Choices
-from survband_app.current import current_bands, current_study
 from survband_app.export.tables import readouts_table
 from survband_app.patient_list import PatientList, read_patient_list, template
 from survband_app.subjects import MAX_NEW, cautions_about
 from survband_app.text import csv_bytes, escape_markdown
-from survband_app.uploads import upload_box
-from survband_app.wording import count
+from survband_app.visitor.choices import Choices
+from survband_app.visitor.current import current_bands, current_study
+from survband_app.widgets.downloads import download_button
+from survband_app.widgets.uploads import upload_box
 from survband_core.data import Cohort
-from survband_core.data.messages import Question, Refusal, listed
+from survband_core.data.messages import Question, Refusal, counted, listed
 
 _LATEST = "latest_list"
 _ANSWERS = {".": "The decimal mark is a point", ",": "The decimal mark is a comma"}
@@ -41,7 +41,9 @@ def list_tab(choices: Choices) -> None:
         "patient_list",
         lambda name, data: _read(choices, _Attempt(choices.cohort, name, data)),
     )
-    _csv_button("Download a template", csv_bytes(template(choices.cohort)), "new-patients.csv")
+    download_button(
+        "Download a template", "new-patients.csv", lambda: csv_bytes(template(choices.cohort))
+    )
     attempt = st.session_state.get(_LATEST)
     if attempt and attempt.cohort is choices.cohort:
         _report(choices, attempt)
@@ -64,7 +66,7 @@ def _take(choices: Choices, found: PatientList) -> list[str]:
     others = len(choices.new) - len(choices.uploaded)
     if others + len(found.patients) > MAX_NEW:
         raise Refusal(
-            f"With the {count(others, 'new patient')} already here, that would be more than the "
+            f"With the {counted(others, 'new patient')} already here, that would be more than the "
             f"limit of {MAX_NEW:,}. Shorten the list."
         )
     for label in choices.uploaded:
@@ -78,7 +80,7 @@ def _take(choices: Choices, found: PatientList) -> list[str]:
 
     shown = sum(label in choices.labels for label in labels)
     notes = [
-        f"{count(len(labels), 'new patient')}, with {shown} on the chart. "
+        f"{counted(len(labels), 'new patient')}, with {shown} on the chart. "
         "Choose any of them in the box above the chart."
     ]
     given = [patient.label for patient in found.patients]
@@ -120,7 +122,7 @@ def _everyone(choices: Choices) -> None:
     cautions = [" ".join(own) for own in cautions_about(cohort, study.plan.held_out, patients)]
     table = answers_table(bands, study.horizons, cohort.time_unit).T
     if any(cautions):
-        st.warning(f"See the Caution column for {count(sum(map(bool, cautions)), 'patient')}.")
+        st.warning(f"See the Caution column for {counted(sum(map(bool, cautions)), 'patient')}.")
         table.insert(0, "Caution", cautions)
     st.dataframe(
         table,
@@ -129,8 +131,6 @@ def _everyone(choices: Choices) -> None:
     )
     st.caption(table_note(study.settings.alpha))
     numbers = readouts_table(bands, study.horizons, cohort.time_unit, cautions)
-    _csv_button("Download these read-outs", csv_bytes(numbers), "new-patients-readouts.csv")
-
-
-def _csv_button(label: str, data: bytes, name: str) -> None:
-    st.download_button(label, data, name, "text/csv", on_click="ignore", icon=":material/download:")
+    download_button(
+        "Download these read-outs", "new-patients-readouts.csv", partial(csv_bytes, numbers)
+    )

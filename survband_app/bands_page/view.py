@@ -6,8 +6,8 @@ from typing import Any
 import streamlit as st
 
 from survband_app.analysis import SCALES
-from survband_app.bands_page.choices import Choices
-from survband_app.state import bound
+from survband_app.visitor.choices import Choices
+from survband_app.visitor.state import bound
 from survband_app.wording import SCALE_NAMES
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from survband_app.charts.style import COLOURS, MUTED, new_figure, time_title, translucent
-from survband_app.overview import Overview
+from survband_app.out_of_bag import Overview
 from survband_app.subjects import describe, from_row
 from survband_app.text import escape_plotly
 from survband_app.wording import SCALE_NAMES

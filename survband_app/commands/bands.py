@@ -17,14 +17,15 @@ from survband_app.analysis import (
     SubjectBand,
     bands_table,
     pairs_for_stability,
-    subject_bands,
+    predict_bands,
 )
 from survband_app.commands.file_options import add_file_options, cohort_from_options
+from survband_app.subjects import cautions_about, from_row
 from survband_app.text import csv_bytes
-from survband_app.wording import at_time, cohort_size, count
+from survband_app.wording import at_time, cohort_size
 from survband_core.bands.methods import METHODS, check_band_options
 from survband_core.data import Cohort
-from survband_core.data.messages import listed
+from survband_core.data.messages import counted, listed
 from survband_core.forest.threads import Progress
 
 _WORKBOOKS = {".xls", ".xlsx", ".xlsm", ".ods"}
@@ -86,6 +87,7 @@ def run(args: argparse.Namespace) -> int:
     check_band_options(args.alpha, args.method, args.draws)
     cohort = cohort_from_options(args)
     rows = _find_rows(cohort, args.subjects)
+    subjects = [from_row(cohort, row) for row in rows]
     if args.output:
         _check_output(args.output, Path(args.file))
     plan = ForestPlan(
@@ -104,16 +106,16 @@ def run(args: argparse.Namespace) -> int:
     with _progress_bar("Growing trees") as progress:
         forest = plan.fit(progress)
     with _progress_bar("Working out the bands") as progress:
-        subjects, cautions = subject_bands(forest, cohort, rows, settings, progress)
-    for caution in cautions:
-        _say(f"Warning: {caution}")
-    for subject in subjects:
-        _say(_verdict(subject, cohort.time_unit, plan.n_pairs))
+        bands = predict_bands(forest, cohort, subjects, settings, progress)
+    for band, cautions in zip(bands, cautions_about(cohort, plan.held_out, subjects), strict=True):
+        _say(_verdict(band, cohort.time_unit, plan.n_pairs))
+        for caution in cautions:
+            _say(f"  Warning: {caution}")
 
-    table = bands_table([subject.on_scale(args.scale) for subject in subjects])
+    table = bands_table([band.on_scale(args.scale) for band in bands])
     if args.output:
         args.output.write_bytes(csv_bytes(table))
-        _say(f"Wrote {count(len(table), 'row')} to {args.output}.")
+        _say(f"Wrote {counted(len(table), 'row')} to {args.output}.")
     else:
         sys.stdout.buffer.write(csv_bytes(table))
     return 0

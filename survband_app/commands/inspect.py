@@ -6,8 +6,7 @@ import sys
 from typing import Any
 
 from survband_app.commands.file_options import add_file_options, reading_from_options
-from survband_app.wording import count
-from survband_core.data.messages import listed
+from survband_core.data.messages import counted, listed
 from survband_core.data.reading import Reading
 from survband_core.data.summary import describe_covariate
 
@@ -56,16 +55,16 @@ def as_text(reading: Reading) -> str:
     cohort, outcomes, table = reading.cohort, reading.outcomes, reading.table
     label = f'"{outcomes.roles.label}"' if outcomes.roles.label else "row number"
     lines = [
-        f"{cohort.name}: {table.format}, {count(len(table), 'row')}, "
-        f"{count(len(table.columns), 'column')}",
-        f"{count(len(cohort.y), 'subject')}, labelled by {label}: {outcomes.in_words}.",
+        f"{cohort.name}: {table.format}, {counted(len(table), 'row')}, "
+        f"{counted(len(table.columns), 'column')}",
+        f"{counted(len(cohort.y), 'subject')}, labelled by {label}: {outcomes.in_words}.",
         outcomes.rule,
         "",
         "Covariates",
     ]
     width = min(40, max(map(len, cohort.X)))
     for name, values in cohort.X.items():
-        gaps = f"; {count(n, 'gap')}" if (n := int(values.isna().sum())) else ""
+        gaps = f"; {counted(n, 'gap')}" if (n := int(values.isna().sum())) else ""
         lines.append(f"  {name:<{width}}  {describe_covariate(values)}{gaps}")
 
     by_reason: dict[str, list[str]] = {}

@@ -1,1 +1,1 @@
-"""The parts of the Data page, in the order that it shows them."""
+"""The parts of ``pages/data.py``."""

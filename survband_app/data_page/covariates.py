@@ -5,11 +5,10 @@ import streamlit as st
 
 from survband_app.data_page.draft import Draft
 from survband_app.text import escape_markdown
-from survband_app.wording import count
 from survband_core.data.column import Column
 from survband_core.data.covariates import usual_type
 from survband_core.data.exclusions import EMPTY, LEAK
-from survband_core.data.messages import listed, quoted
+from survband_core.data.messages import counted, listed, quoted
 from survband_core.data.reading import Reading
 from survband_core.data.roles import TYPES
 from survband_core.data.summary import describe_covariate
@@ -75,7 +74,7 @@ def covariate_table(draft: Draft) -> None:
         )
     more, empty = len(names) - _VISIBLE_ROWS, len(reasons) - len(names)
     unseen = [f"Scroll the table for {more:,} more."] if more > 0 else []
-    unseen += [f"Not listed: {count(empty, 'empty column')}."] if empty else []
+    unseen += [f"Not listed: {counted(empty, 'empty column')}."] if empty else []
     if unseen:
         st.caption(" ".join(unseen))
     if leaks := [n for n in names if LEAK in (reasons[n] or "") and not draft.is_ticked(n)]:
@@ -91,7 +90,7 @@ def _values(column: Column, kind: str) -> str:
 
 def cohort_line(reading: Reading) -> str:
     X = reading.cohort.X
-    line = f"**{count(len(X), 'patient')} and {count(X.shape[1], 'covariate')}.**"
+    line = f"**{counted(len(X), 'patient')} and {counted(X.shape[1], 'covariate')}.**"
     if gaps := int(X.isna().any(axis="columns").sum()):
         return f"{line} {gaps:,} of the patients have a gap in some covariate; they stay in."
     return f"{line} No covariate has a gap."

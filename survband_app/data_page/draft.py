@@ -84,11 +84,9 @@ class Desk:
 
     draft: Draft | None = None
     failure: tuple[Upload, Refusal] | None = None
-    uploads: int = 0
 
     def receive(self, name: str, data: bytes) -> None:
         """Open a new file. One of the same name is taken for a corrected copy of the last."""
-        self.uploads += 1
         spelling = {}
         if self.draft and self.draft.upload.name == name:
             spelling = self.draft.upload.spelling

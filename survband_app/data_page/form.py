@@ -5,11 +5,12 @@ from functools import partial
 import streamlit as st
 
 from survband_app.data_page.draft import Draft
-from survband_app.data_page.widgets import bound, select
+from survband_app.data_page.inputs import select, showing
 from survband_app.text import escape_markdown
-from survband_app.wording import count
 from survband_core.data import events, subjects
-from survband_core.data.follow_up import DAYS_IN, by_presence
+from survband_core.data.follow_up import DAYS_IN
+from survband_core.data.messages import counted
+from survband_core.data.outcome_columns import by_presence
 from survband_core.data.outcomes import suggest_roles
 from survband_core.data.roles import NONE, Roles
 from survband_core.data.suggestion import suggest_end_date, suggest_unit
@@ -50,7 +51,7 @@ def _follow_up(draft: Draft, roles: Roles) -> None:
     st.radio(
         "Follow-up is given as",
         horizontal=True,
-        **bound("mode", _DATES if by_dates else _DURATION, set_mode, (_DURATION, _DATES)),
+        **showing("mode", _DATES if by_dates else _DURATION, set_mode, (_DURATION, _DATES)),
     )
     left, right = st.columns(2)
     if by_dates:
@@ -98,7 +99,7 @@ def _closing_date(draft: Draft) -> None:
         "Study closed on (optional)",
         placeholder="YYYY-MM-DD",
         help="Patients with no end date, or a later one, are censored on this day.",
-        **bound(
+        **showing(
             "closing_date",
             draft.roles.closing_date or "",
             lambda text: draft.choose(closing_date=text.strip() or None),
@@ -141,8 +142,8 @@ def _event(draft: Draft, roles: Roles) -> None:
         with st.container(horizontal=True, gap="medium"):
             for level, size in counts.items():
                 st.checkbox(
-                    f"**{escape_markdown(level)}** ({count(size, 'row')})",
-                    **bound(f"value_{level}", level in chosen, partial(store, level)),
+                    f"**{escape_markdown(level)}** ({counted(size, 'row')})",
+                    **showing(f"value_{level}", level in chosen, partial(store, level)),
                 )
 
 

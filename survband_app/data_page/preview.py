@@ -6,11 +6,11 @@ import numpy as np
 import streamlit as st
 
 from survband_app.data_page.draft import Desk, Draft
+from survband_app.data_page.inputs import select, show_rows, showing
 from survband_app.data_page.questions import DATE_ORDERS, DECIMALS
-from survband_app.data_page.widgets import bound, select, show_rows
 from survband_app.text import escape_markdown
-from survband_app.wording import count
 from survband_core.data.formats.decoding import CODE_PAGES
+from survband_core.data.messages import counted
 
 _ROWS, _COLUMNS = 100, 200
 _ENCODINGS = {"utf-8": "Unicode (UTF-8)", **{k: f"{v} ({k})" for k, v in CODE_PAGES.items()}}
@@ -19,7 +19,7 @@ _ENCODINGS = {"utf-8": "Unicode (UTF-8)", **{k: f"{v} ({k})" for k, v in CODE_PA
 def preview(desk: Desk, draft: Draft) -> None:
     table = draft.table
     st.header(escape_markdown(draft.upload.name), anchor=False)
-    size = f"{count(len(table), 'row')} and {count(len(table.columns), 'column')}"
+    size = f"{counted(len(table), 'row')} and {counted(len(table.columns), 'column')}"
     st.caption(escape_markdown(" ".join([f"{size}, read as {table.format}.", *table.notes])))
     if len(table.sheets) > 1:
         select("Sheet", table.sheets, table.sheet, lambda s: desk.respell(draft.upload, sheet=s))
@@ -48,20 +48,20 @@ def _spelling(desk: Desk, draft: Draft) -> None:
         place.selectbox(
             label,
             format_func={"": "Automatic", **titles}.__getitem__,
-            **bound(option, spelling.get(option) or "", store(option), ["", *titles]),
+            **showing(option, spelling.get(option) or "", store(option), ["", *titles]),
         )
     last.number_input(
         "Row of the column names",
         min_value=1,
         placeholder="Automatic",
-        **bound("header_row", spelling.get("header_row"), store("header_row")),
+        **showing("header_row", spelling.get("header_row"), store("header_row")),
     )
     st.text_input(
         "Other values that mean missing",
         placeholder="-99; 999; not tested",
         help="Separate them with semicolons. They apply to every column. Empty cells, NA and "
         "the like are missing already.",
-        **bound(
+        **showing(
             "missing",
             "; ".join(spelling.get("missing", ())),
             lambda text: desk.respell(

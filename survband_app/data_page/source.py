@@ -7,8 +7,10 @@ from survband_app.data_page.draft import Desk
 from survband_app.data_page.questions import ask
 from survband_app.mode import samples_only
 from survband_app.navigation import BANDS_PAGE
-from survband_app.state import set_cohort
 from survband_app.text import csv_bytes, escape_markdown
+from survband_app.visitor.state import set_cohort
+from survband_app.widgets.downloads import download_button
+from survband_app.widgets.uploads import upload_box
 from survband_core.data import limits, load_sample
 from survband_core.data.messages import Question
 from survband_core.data.samples import SAMPLES
@@ -28,22 +30,14 @@ TEMPLATE = pd.DataFrame(
 
 
 def uploader(desk: Desk) -> None:
-    if samples_only():
-        st.info("This server offers the sample data only, so uploads are off.")
-        return
-    # A new key empties the box: the desk has the file from then on.
-    file = st.file_uploader(
+    upload_box(
         "Upload a table with one row for each patient: CSV, Excel, SPSS, Stata, SAS, R or Parquet",
-        key=f"data_upload_{desk.uploads}",
-        max_upload_size=limits.MAX_FILE_BYTES // limits.MEGABYTE,
+        "data_upload",
+        desk.receive,
         help=f"Up to {limits.MAX_ROWS:,} rows, {limits.MAX_COLUMNS:,} columns and "
         f"{limits.MAX_CELLS:,} cells. The file is held in memory by the computer that runs "
         "survband, and is neither saved nor sent on.",
     )
-    if file is not None:
-        with st.spinner("Reading the file"):
-            desk.receive(file.name, file.getvalue())
-        st.rerun()
 
 
 def samples_and_template() -> None:
@@ -54,16 +48,10 @@ def samples_and_template() -> None:
                     set_cohort(load_sample(name))
                     st.switch_page(BANDS_PAGE)
                 st.caption(escape_markdown(f"{sample.about} {sample.credit}."))
-        if samples_only():
-            return
-        st.download_button(
-            "Download a template",
-            csv_bytes(TEMPLATE),
-            file_name="survband-template.csv",
-            mime="text/csv",
-            on_click="ignore",
-            icon=":material/download:",
-        )
+        if not samples_only():
+            download_button(
+                "Download a template", "survband-template.csv", lambda: csv_bytes(TEMPLATE)
+            )
 
 
 def failure_note(desk: Desk) -> None:

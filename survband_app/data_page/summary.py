@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from survband_app.charts.kaplan_meier import kaplan_meier_figure
 from survband_app.charts.style import show_chart
-from survband_app.data_page.kaplan_meier import kaplan_meier_figure
-from survband_app.data_page.widgets import show_rows
+from survband_app.data_page.inputs import show_rows
 from survband_app.text import csv_bytes, escape_markdown
-from survband_app.wording import count
+from survband_app.widgets.downloads import download_button
 from survband_core.data import Cohort
+from survband_core.data.messages import counted
 from survband_core.data.outcomes import Outcomes
 from survband_core.data.summary import describe_covariate
 from survband_core.data.table import Table
@@ -25,7 +26,7 @@ def _curve(y: np.ndarray, time_unit: str | None) -> None:
 
 
 def outcome_summary(outcomes: Outcomes) -> None:
-    st.subheader(f"{count(len(outcomes.y), 'patient')}: {outcomes.in_words}", anchor=False)
+    st.subheader(f"{counted(len(outcomes.y), 'patient')}: {outcomes.in_words}", anchor=False)
     st.markdown(escape_markdown(outcomes.rule))
     _curve(outcomes.y, outcomes.roles.time_unit)
 
@@ -50,20 +51,15 @@ def unusable_rows(table: Table, outcomes: Outcomes) -> None:
     def as_csv(some: list[int]) -> bytes:
         return csv_bytes(rows(some).reset_index(allow_duplicates=True))
 
-    with st.expander(f"{count(len(numbers), 'row')} left out for want of a usable time or status"):
+    with st.expander(
+        f"{counted(len(numbers), 'row')} left out for want of a usable time or status"
+    ):
         show_rows(
             rows(numbers[:_LISTED_ROWS]).iloc[:, :_LISTED_COLUMNS],
             "The rows left out",
             "data_unusable",
         )
-        st.download_button(
-            "Download these rows",
-            partial(as_csv, numbers),
-            file_name="rows-left-out.csv",
-            mime="text/csv",
-            on_click="ignore",
-            icon=":material/download:",
-        )
+        download_button("Download these rows", "rows-left-out.csv", partial(as_csv, numbers))
 
 
 def cohort_in_use(cohort: Cohort) -> None:
@@ -71,7 +67,7 @@ def cohort_in_use(cohort: Cohort) -> None:
     st.header(f"In use: {escape_markdown(cohort.name)}", anchor=False)
     happened = int(cohort.y["event"].sum())
     st.markdown(
-        f"{count(len(cohort.y), 'patient')}: {happened:,} had the event, "
+        f"{counted(len(cohort.y), 'patient')}: {happened:,} had the event, "
         f"{len(cohort.y) - happened:,} censored."
     )
     left, right = st.columns([3, 2], gap="large")

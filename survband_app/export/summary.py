@@ -2,7 +2,8 @@
 
 from survband_app.answers import NOT_AN_EFFECT
 from survband_app.study import Results, Study
-from survband_app.wording import NOT_A_DEVICE, at_time, cohort_size, confidence, count, number
+from survband_app.wording import NOT_A_DEVICE, at_time, cohort_size, confidence, number
+from survband_core.data.messages import counted
 from survband_core.data.samples import SAMPLES
 
 CITATION = (
@@ -90,15 +91,15 @@ def methods_paragraph(results: Results) -> str:
     study = results.study
     plan, settings, (n_rows, n_covariates) = study.plan, study.settings, study.cohort.X.shape
     return (
-        f"A random survival forest was fitted to {count(n_rows - len(plan.held_out), 'patient')} "
+        f"A random survival forest was fitted to {counted(n_rows - len(plan.held_out), 'patient')} "
         f"with survband {results.version} (seed {plan.seed}); any patient from the data whose "
         f"curve is shown was left out. It had {plan.n_pairs:,} pairs of trees, the two of a pair "
         f"grown on disjoint subsamples of {plan.subsample_size:,}, with log-rank splits among "
-        f"{plan.mtry:,} of {count(n_covariates, 'covariate')} drawn at each node and at least "
-        f"{count(plan.node_size, 'patient')} in a leaf. Cumulative hazards are Nelson–Aalen "
+        f"{plan.mtry:,} of {counted(n_covariates, 'covariate')} drawn at each node and at least "
+        f"{counted(plan.node_size, 'patient')} in a leaf. Cumulative hazards are Nelson–Aalen "
         "estimates from the leaves in which a patient falls, and survival is exp(−cumulative "
         f"hazard). Simultaneous {confidence(settings.alpha)} confidence bands at "
-        f"{count(len(results.bands[0].band.times), 'event time')} were built from the covariance "
+        f"{counted(len(results.bands[0].band.times), 'event time')} were built from the covariance "
         f"between paired trees (Formentini, Liang and Zhu). {_CORRECTIONS[settings.method]} The "
         f"critical value for α = {number(settings.alpha)} came from {settings.n_draws:,} normal "
         "draws. Limits for survival at a time, the median and the restricted mean are the extremes "

@@ -1,1 +1,1 @@
-"""The parts of the page "Simulation lab"."""
+"""The parts of ``pages/lab.py``."""

@@ -3,8 +3,7 @@
 from dataclasses import dataclass, field
 from functools import partial
 
-from survband_app.jobs import Job, Worker
-from survband_app.wording import without_parameter_names
+from survband_app.work.jobs import Job, Worker
 from survband_core.bands.band import Band
 from survband_core.forest.threads import Progress
 from survband_core.lesson.lab import Experiment
@@ -39,14 +38,6 @@ class Bench:
     def stop(self) -> None:
         if self.job:
             self.job.cancel()
-
-
-def trial(experiment: Experiment, progress: Progress) -> float:
-    """The seconds that a repeat takes. This is also where impossible settings are refused."""
-    try:
-        return experiment.seconds_per_repeat()
-    except ValueError as error:
-        raise ValueError(without_parameter_names(str(error))) from None
 
 
 def _fill(

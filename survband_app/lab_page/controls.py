@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from survband_app.links import Link, Setting
+from survband_app.visitor.links import Link, Setting
 from survband_core.bands.methods import METHODS
 from survband_core.lesson.lab import Experiment
 from survband_core.simulation.stored import TARGETS

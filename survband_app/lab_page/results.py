@@ -8,9 +8,10 @@ import streamlit as st
 from survband_app.charts.lab import CURVES, SHOWN_BANDS, pile_figure, running_figure
 from survband_app.charts.steady import show_steadily
 from survband_app.lab_page.bench import Bench
-from survband_app.progress import outlook
-from survband_app.wording import confidence, count, duration
+from survband_app.visitor.progress import outlook
+from survband_app.wording import confidence, duration
 from survband_core.bands.band import Band
+from survband_core.data.messages import counted
 from survband_core.lesson.lab import Experiment, tally
 from survband_core.simulation.stored import TARGETS
 
@@ -23,7 +24,7 @@ _MEANINGS = {
 
 def expected_time(seconds: float, n_repeats: int) -> str:
     length = "a few seconds" if seconds < 5 else f"about {duration(seconds)}"
-    return f"{count(n_repeats, 'repeat')} should take {length}."
+    return f"{counted(n_repeats, 'repeat')} should take {length}."
 
 
 @st.fragment(run_every=_SECONDS_BETWEEN_LOOKS)

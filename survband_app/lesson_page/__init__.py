@@ -1,1 +1,1 @@
-"""The parts of the page "How the band works"."""
+"""The parts of ``pages/lesson.py``."""

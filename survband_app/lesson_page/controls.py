@@ -7,9 +7,9 @@ from functools import partial
 import streamlit as st
 
 from survband_app.lesson_page.words import WORDS
-from survband_app.links import Link, Setting
-from survband_app.state import current_cohort, kept
 from survband_app.text import escape_markdown
+from survband_app.visitor.links import Link, Setting
+from survband_app.visitor.state import current_cohort, kept
 from survband_core.data import Cohort, load_sample
 from survband_core.data.samples import SAMPLES
 

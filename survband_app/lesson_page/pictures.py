@@ -8,9 +8,10 @@ from survband_app.charts import lesson as charts
 from survband_app.charts.style import show_chart
 from survband_app.lesson_page.controls import ALPHA, BAND, MATRIX, MOST_PAIRS, PAIR, PAIRS
 from survband_app.lesson_page.scene import Scene, in_words
-from survband_app.links import Link
 from survband_app.text import escape_markdown
-from survband_app.wording import at_time, confidence, count
+from survband_app.visitor.links import Link
+from survband_app.wording import at_time, confidence
+from survband_core.data.messages import counted
 from survband_core.lesson.pair import open_pair
 from survband_core.lesson.steps import N_DRAWS, correlations
 
@@ -35,20 +36,20 @@ def _one_pair(scene: Scene, link: Link) -> None:
         leaf = f"The leaf holds patients {', '.join(names)}{f' and {more:,} more' if more else ''}"
         steps = [f"1. {escape_markdown(in_words(branch))}" for branch in tree.path]
         title = f":{['blue', 'orange'][place]}[**Tree {place + 1}**]"
-        start = f"{title} starts with {count(len(tree.rows), 'patient')}."
+        start = f"{title} starts with {counted(len(tree.rows), 'patient')}."
         column.markdown("\n".join([start, *steps, "", escape_markdown(leaf)]))
     later = sum(np.sum(case.training.time[tree.rows] > end) for tree in trees)
     st.markdown(
         f"This is pair {pair:,}. Each dot is a patient at their own time, hollow if censored. "
         "Each event in the leaf is a step in the curve."
-        + (f" Zoom out to see {count(later, 'later patient')}." if later else "")
+        + (f" Zoom out to see {counted(later, 'later patient')}." if later else "")
     )
 
 
 def _many_pairs(scene: Scene, link: Link) -> None:
     lesson, n_pairs = scene.lesson, link.value(PAIRS)
     mean, whole = lesson.moments(n_pairs).mean, lesson.moments().mean
-    means = {f"Mean of {count(n_pairs, 'pair')}": mean, f"Mean of {MOST_PAIRS:,} pairs": whole}
+    means = {f"Mean of {counted(n_pairs, 'pair')}": mean, f"Mean of {MOST_PAIRS:,} pairs": whole}
     trees = lesson.trees(min(n_pairs, _SHOWN_PAIRS))
     figure = charts.mean_figure(lesson.times, trees, means, scene.cohort.time_unit)
     figure.update_xaxes(range=[0, scene.view_end])
@@ -63,7 +64,7 @@ def _variance(scene: Scene, link: Link) -> None:
     figure = charts.terms_figure(lesson.times, terms, scene.cohort.time_unit)
     show_chart(figure, "lesson_terms_chart", "Two variances, and their difference")
     st.markdown(
-        f"With {count(n_pairs, 'pair')}, the estimate is negative at "
+        f"With {counted(n_pairs, 'pair')}, the estimate is negative at "
         f"**{np.sum(terms.variance < 0)} of {len(lesson.times)}** times. Averaged over the times, "
         f"it is {terms.within.mean():.3g} − {terms.overall.mean():.3g} = "
         f"{terms.variance.mean():.2g}."

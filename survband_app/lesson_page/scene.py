@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from survband_app.cautions import collected_cautions
-from survband_app.wording import at_time, number, without_parameter_names
+from survband_app.wording import at_time, number
 from survband_core.bands.moments import supported_until
 from survband_core.data import Cohort
 from survband_core.forest.threads import Progress
@@ -58,7 +58,7 @@ def set_scene(cohort: Cohort, row: int, node_size: int, n_pairs: int, progress: 
             case = hold_out(cohort, row, node_size)
     except ValueError as error:
         where = "The data and the node size are under the Patient button."
-        raise ValueError(f"{without_parameter_names(str(error))} {where}") from None
+        raise ValueError(f"{error} {where}") from None
     return Scene(cohort, row, Lesson(case, case.grow(n_pairs, progress)), cautions)
 
 

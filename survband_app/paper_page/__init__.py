@@ -1,1 +1,1 @@
-"""The parts of the page "The paper, reproduced"."""
+"""The parts of ``pages/paper.py``."""

@@ -7,12 +7,13 @@ from typing import NamedTuple
 import plotly.graph_objects as go
 import streamlit as st
 
-from survband_app.analysis import BandSettings, ForestPlan, SubjectBand, subject_bands
+from survband_app.analysis import BandSettings, ForestPlan, SubjectBand, predict_bands
 from survband_app.charts import paper as charts
 from survband_app.charts.bands import bands_figure
 from survband_app.charts.style import show_chart
 from survband_app.paper_page.tables import SCENARIOS, absence_note
-from survband_app.progress import with_progress
+from survband_app.subjects import PAPER_PATIENTS, from_row
+from survband_app.visitor.progress import with_progress
 from survband_core.data import load_sample
 from survband_core.forest.threads import Progress
 from survband_core.simulation.stored import TARGETS, Stored
@@ -60,7 +61,6 @@ FIGURES = {
     ),
 }
 _VETERANS = "Two veterans"
-_VETERAN_LABELS = ("88", "97")
 
 
 def gallery(ours: Mapping[str, Stored], by_pairs: Stored | None) -> None:
@@ -107,12 +107,12 @@ def _veterans() -> None:
     )
     st.caption(
         "Worked out just now. Regenerate with "
-        f"`survband bands sample_data/veteran.csv --subjects {','.join(_VETERAN_LABELS)}`."
+        f"`survband bands sample_data/veteran.csv --subjects {','.join(PAPER_PATIENTS)}`."
     )
 
 
 def _veteran_bands(progress: Progress) -> list[SubjectBand]:
     cohort = load_sample("veteran")
-    rows = [cohort.labels.index(label) for label in _VETERAN_LABELS]
+    rows = [cohort.labels.index(label) for label in PAPER_PATIENTS]
     forest = ForestPlan(cohort, frozenset(rows)).fit(progress)
-    return subject_bands(forest, cohort, rows, BandSettings())[0]
+    return predict_bands(forest, cohort, [from_row(cohort, row) for row in rows], BandSettings())

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from statistics import fmean
 
-from survband_app.wording import count
+from survband_core.data.messages import counted
 from survband_core.simulation.comparison import Comparison, compare_by_pairs, compare_coverage
 from survband_core.simulation.stored import TARGETS, Stored
 
@@ -27,17 +27,18 @@ def findings(
 def gap(cells: Sequence[Comparison]) -> str:
     """Completes a sentence about one table."""
     lower, higher = (sum(cell.verdict == sign for cell in cells) for sign in (-1, 1))
+    size = counted(len(cells), "cell")
     means = (
         f"averages {fmean(cell.ours.mean for cell in cells):.1%} here and "
         f"{fmean(cell.paper for cell in cells):.1%} in the paper."
     )
     if not lower and not higher:
-        return f"{means} None of its {count(len(cells), 'cell')} differs by more than chance."
+        return f"{means} None of its {size} differs by more than chance."
     sides = [f"{side} in {n}" for side, n in [("lower", lower), ("higher", higher)] if n]
     widest = max((c for c in cells if c.verdict), key=lambda c: abs(c.ours.mean - c.paper))
     case = f"B = {widest.case:,}" if isinstance(widest.case, int) else f"scenario {widest.case}"
     return (
-        f"{means} Beyond chance, ours is **{' and '.join(sides)} of {count(len(cells), 'cell')}**, "
+        f"{means} Beyond chance, ours is **{' and '.join(sides)} of {size}**, "
         f"and furthest off at {case}, x = {widest.x}: {widest.ours.mean:.1%} against "
         f"{widest.paper:.1%}."
     )

@@ -1,9 +1,6 @@
-"""The buttons that hand over the results. Each file is made only when it is asked for."""
+"""The buttons that hand over the results."""
 
-import mimetypes
-from collections.abc import Callable
 from functools import partial
-from typing import Literal
 
 import streamlit as st
 
@@ -14,7 +11,8 @@ from survband_app.export.tables import result_tables, workbook
 from survband_app.saved.writing import study_file
 from survband_app.study import Results
 from survband_app.text import csv_bytes
-from survband_app.wording import count
+from survband_app.widgets.downloads import download_button
+from survband_core.data.messages import counted
 
 
 def take_away(results: Results) -> None:
@@ -22,7 +20,9 @@ def take_away(results: Results) -> None:
     numbers, script = st.columns(2, border=True)
     with report:
         _heading("Report", "Charts, read-outs, caveats and methods in one file that opens offline.")
-        _button("Report (HTML)", "report.html", partial(report_html, results), "primary")
+        download_button(
+            "Report (HTML)", "survband-report.html", partial(report_html, results), "primary"
+        )
         st.caption("For a PDF, open it and print it.")
     with figures:
         _heading(
@@ -33,49 +33,38 @@ def take_away(results: Results) -> None:
             with st.container(horizontal=True):
                 for kind in ("png", "svg"):
                     make = partial(images[title], results, kind)
-                    _button(f"{title} ({kind.upper()})", f"{title.lower()}.{kind}", make)
+                    download_button(
+                        f"{title} ({kind.upper()})", f"survband-{title.lower()}.{kind}", make
+                    )
     with numbers:
         _heading("Numbers", "Unrounded. The workbook has every table, and the settings.")
         with st.container(horizontal=True):
-            _button("Everything (Excel)", "results.xlsx", partial(workbook, results))
+            download_button(
+                "Everything (Excel)", "survband-results.xlsx", partial(workbook, results)
+            )
             for title, table in result_tables(results).items():
-                name = f"{title.lower().replace('-', '')}.csv"
-                _button(f"{title} (CSV)", name, partial(csv_bytes, table))
+                name = f"survband-{title.lower().replace('-', '')}.csv"
+                download_button(f"{title} (CSV)", name, partial(csv_bytes, table))
     with script:
         _heading(
             "Python script",
             "Works these numbers out again. It comes with the saved study, which contains "
             "patient data.",
         )
-        _button("Script and data (ZIP)", "script.zip", partial(script_archive, results))
+        download_button(
+            "Script and data (ZIP)", "survband-script.zip", partial(script_archive, results)
+        )
 
 
 def save_button(results: Results) -> None:
     st.warning(
         f"**The file contains patient data:** the identifiers, covariates and outcomes of all "
-        f"{count(len(results.study.cohort.y), 'patient')}, and any new patients. It is not "
+        f"{counted(len(results.study.cohort.y), 'patient')}, and any new patients. It is not "
         "encrypted. Keep and share it as you would the original table.",
         icon=":material/lock:",
     )
-    _button("Save the study", "study.survband", partial(study_file, results), "primary")
+    download_button("Save the study", "study.survband", partial(study_file, results), "primary")
 
 
 def _heading(title: str, about: str) -> None:
     st.markdown(f"**{title}**  \n{about}")
-
-
-def _button(
-    label: str,
-    name: str,
-    make: Callable[[], bytes],
-    emphasis: Literal["primary", "secondary"] = "secondary",
-) -> None:
-    st.download_button(
-        label,
-        make,
-        file_name=name if name.endswith(".survband") else f"survband-{name}",
-        mime=mimetypes.guess_type(name)[0] or "application/octet-stream",
-        on_click="ignore",
-        type=emphasis,
-        icon=":material/download:",
-    )

@@ -2,13 +2,13 @@
 
 import streamlit as st
 
-from survband_app.current import reopen
 from survband_app.navigation import BANDS_PAGE
 from survband_app.saved.reading import read_study_file
 from survband_app.study import Results
 from survband_app.text import escape_markdown
-from survband_app.uploads import upload_box
 from survband_app.version import VERSION
+from survband_app.visitor.current import reopen
+from survband_app.widgets.uploads import upload_box
 from survband_app.wording import cohort_size
 from survband_core.data.messages import Refusal
 

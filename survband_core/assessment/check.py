@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 from sklearn.base import clone
 
-from ..bands.blas import one_blas_thread
-from ..data.cohort import outcome_array
-from ..forest.averages import Subjects
-from ..forest.estimator import PairedSurvivalForest
-from ..forest.outcomes import split_outcomes
-from ..forest.threads import Progress
-from .calibration import MOST_GROUPS, Group, calibrate
-from .out_of_bag import OutOfBag
-from .rivals import FOLDS, cox_model, deal_folds, without_covariates
-from .scoring import Predictions, Scorer, Scores
+from survband_core.assessment.calibration import MOST_GROUPS, Group, calibrate
+from survband_core.assessment.out_of_bag import OutOfBag
+from survband_core.assessment.rivals import FOLDS, cox_model, deal_folds, without_covariates
+from survband_core.assessment.scoring import Predictions, Scorer, Scores
+from survband_core.bands.blas import one_blas_thread
+from survband_core.data.cohort import outcome_array
+from survband_core.forest.averages import Subjects
+from survband_core.forest.estimator import PairedSurvivalForest
+from survband_core.forest.outcomes import split_outcomes
+from survband_core.forest.threads import Progress
 
 FEWEST_EVENTS = 10
 ENOUGH_EVENTS = 50

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..forest.averages import Subjects, mean_hazards, mean_risks
-from ..forest.grove import Grove
+from survband_core.forest.averages import Subjects, mean_hazards, mean_risks
+from survband_core.forest.grove import Grove
 
 SHUFFLES = 5
 

@@ -1,0 +1,1 @@
+"""Leaves → covariance → correction → critical value → Band."""

@@ -1,23 +1,28 @@
 """How many standard errors wide a band must be to hold at all of its times at once."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from .correction import Covariance
+from survband_core.bands.correction import Covariance
 
 _BLOCK = 2000  # draws held at once
 
 
-def simulate_maxima(covariance: Covariance, n_draws: int, seed: int) -> np.ndarray:
-    """The largest |W| / sd over the times, for each of n_draws normal vectors W."""
+def standard_draws(covariance: Covariance, n_draws: int, seed: int) -> Iterator[np.ndarray]:
+    """W / sd for n_draws normal vectors W, in blocks shaped (draws, times)."""
     # The symmetric root does not depend on the signs that the solver gave the eigenvectors.
     root = (covariance.power(0.5) / np.sqrt(covariance.variances)).astype(np.float32)
     generator = np.random.default_rng(seed)
-    maxima = np.empty(n_draws)
     for start in range(0, n_draws, _BLOCK):
-        block = maxima[start : start + _BLOCK]
-        normal = generator.standard_normal((len(block), len(root)), np.float32)
-        block[:] = abs(normal @ root).max(axis=1)
-    return maxima
+        shape = min(_BLOCK, n_draws - start), len(root)
+        yield generator.standard_normal(shape, np.float32) @ root
+
+
+def simulate_maxima(covariance: Covariance, n_draws: int, seed: int) -> np.ndarray:
+    """The largest |W| / sd over the times, for each draw."""
+    blocks = standard_draws(covariance, n_draws, seed)
+    return np.concatenate([abs(block).max(axis=1) for block in blocks], dtype=float)
 
 
 def critical_value(maxima: np.ndarray, alpha: float) -> tuple[float, float]:

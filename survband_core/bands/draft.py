@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from .band import Band
-from .critical import critical_value
+from survband_core.bands.band import Band
+from survband_core.bands.critical import critical_value
 
 # (estimate, variances, critical value) -> (lower, upper), along the last axis.
 Rule = Callable[[np.ndarray, np.ndarray, float], tuple[np.ndarray, np.ndarray]]

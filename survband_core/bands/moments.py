@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..forest.batch import Leaves
-from ..forest.kernel import curves
-from ..forest.training import Training
+from survband_core.forest.batch import Leaves
+from survband_core.forest.kernel import curves
+from survband_core.forest.training import Training
 
 # Pairs are dealt to this many groups, whose disagreement shows the noise from having few trees.
 N_GROUPS = 16
@@ -62,5 +62,5 @@ def hazard_moments(
 
 
 def supported_until(subject: Iterable[Leaves], training: Training) -> float:
-    last_rows = np.concatenate([leaves.rows[leaves.starts[1:] - 1] for leaves in subject])
+    last_rows = np.concatenate([leaves.last_rows for leaves in subject])
     return float(np.median(training.time[last_rows]))

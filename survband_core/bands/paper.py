@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from .correction import EIGENVALUE_FLOOR, project, smooth, smooth_diagonal
-from .critical import simulate_maxima
-from .draft import Draft, Request, symmetric, variance_changes
-from .moments import Moments
+from survband_core.bands.correction import EIGENVALUE_FLOOR, project, smooth, smooth_diagonal
+from survband_core.bands.critical import simulate_maxima
+from survband_core.bands.draft import Draft, Request, symmetric, variance_changes
+from survband_core.bands.moments import Moments
 
 
 def paper_drafts(moments: Moments, request: Request, methods: Sequence[str]) -> Iterator[Draft]:

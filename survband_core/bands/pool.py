@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..forest.batch import Leaves
-from ..forest.kernel import curves
-from ..forest.training import Training
-from .moments import N_GROUPS, Moments, combine
+from survband_core.bands.moments import N_GROUPS, Moments, combine
+from survband_core.forest.batch import Leaves
+from survband_core.forest.kernel import curves
+from survband_core.forest.training import Training
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .correction import project, smooth
-from .critical import simulate_maxima
-from .draft import Draft, Request, variance_changes
-from .moments import Moments
-from .pool import Pool
+from survband_core.bands.correction import project, smooth
+from survband_core.bands.critical import simulate_maxima
+from survband_core.bands.draft import Draft, Request, variance_changes
+from survband_core.bands.moments import Moments
+from survband_core.bands.pool import Pool
 
 # Allows for the noise of the estimated variance, and for the bias that pooling leaves.
 ALLOWANCE = 1.25
@@ -62,9 +62,8 @@ class _Limits:
         (first_down, first_up), (second_down, second_up) = (
             _reaches(np.maximum(self.level + sign * estimate, 0) / 2, unit) for sign in (1, -1)
         )
-        return estimate - np.hypot(first_down, second_up), estimate + np.hypot(
-            first_up, second_down
-        )
+        down, up = np.hypot(first_down, second_up), np.hypot(first_up, second_down)
+        return estimate - down, estimate + up
 
 
 def _reaches(hazard: np.ndarray, unit: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -10,8 +10,8 @@ import pandas as pd
 from pandas.api.types import infer_dtype
 from scipy.sparse import issparse
 
-from ..checks import describe_rows
-from ..limits import MAX_COVARIATES, MAX_ROWS, MAX_VALUES
+from survband_core.data.messages import describe_rows, listed, quoted
+from survband_core.limits import MAX_COVARIATES, MAX_ROWS, MAX_VALUES
 
 _NUMBERS = {"floating", "integer", "mixed-integer-float", "decimal", "boolean", "empty"}
 # The code of a level that no training row has. No split lists it, so it takes the larger child.
@@ -58,11 +58,9 @@ class Covariate:
         codes = levels.get_indexer(pd.Index(cells, dtype=object)).astype(float)
         for level in pd.unique(cells[(codes < 0) & ~gap]):
             if level not in self.absent:
-                known = ", ".join(f'"{name}"' for name in levels[:10])
                 raise ValueError(
                     f'Column "{self.name}" has the level "{level}", which training never saw. '
-                    f"Use one of {known}{', ...' if len(levels) > 10 else ''}, "
-                    "or leave the value empty."
+                    f"Use one of {listed(map(quoted, levels), 10)}, or leave the value empty."
                 )
             warnings.warn(
                 f'No training subject has the level "{level}" of "{self.name}", so at splits on '
@@ -109,9 +107,8 @@ class Encoding:
         names = [covariate.name for covariate in self.covariates]
         lacking = [name for name in names if name not in frame.columns]
         if lacking:
-            listed = ", ".join(f'"{name}"' for name in lacking[:10])
             raise ValueError(
-                f"The forest was trained with {listed}{', ...' if len(lacking) > 10 else ''}, "
+                f"The forest was trained with {listed(map(quoted, lacking), 10)}, "
                 "which these subjects lack. Add each column; its values may be empty."
             )
         return _check_names(frame[names])

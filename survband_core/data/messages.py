@@ -1,6 +1,8 @@
-"""How the reader words what it has to say, and the errors by which it refuses or asks."""
+"""How messages are worded, and the errors by which the reader refuses or asks."""
 
 from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
 
 _LONGEST_QUOTE = 60
 
@@ -27,6 +29,12 @@ def in_rows(numbers: Iterable[int]) -> str:
     """Point to rows: "row 4", "rows 4, 17, 52"."""
     rows = list(numbers)
     return f"{'row' if len(rows) == 1 else 'rows'} {listed(rows)}"
+
+
+def describe_rows(bad: np.ndarray, noun: str) -> str:
+    """Such as "3 negative times (rows 4, 17, 52)", with rows counted from 1."""
+    rows = np.flatnonzero(bad) + 1
+    return f"{counted(len(rows), noun)} ({in_rows(rows)})"
 
 
 class Refusal(ValueError):

@@ -7,8 +7,9 @@ import pandas as pd
 
 from survband_core.data import events, subjects
 from survband_core.data.cohort import outcome_array
-from survband_core.data.follow_up import Fault, FollowUp, by_presence, read_follow_up
+from survband_core.data.follow_up import Fault, FollowUp, read_follow_up
 from survband_core.data.messages import Question, Refusal, counted, in_rows, listed, quoted
+from survband_core.data.outcome_columns import by_presence
 from survband_core.data.placeholders import placeholder_note
 from survband_core.data.roles import Roles
 from survband_core.data.suggestion import suggest_outcome

@@ -1,0 +1,1 @@
+"""The estimator, its trees, and the compiled kernel that grows them."""

@@ -7,12 +7,12 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from ..checks import check_result_size
-from .batch import Batch
-from .grove import Grove
-from .kernel import walk
-from .threads import Progress
-from .training import Training
+from survband_core.checks import check_result_size
+from survband_core.forest.batch import Batch
+from survband_core.forest.grove import Grove
+from survband_core.forest.kernel import walk
+from survband_core.forest.threads import Progress
+from survband_core.forest.training import Training
 
 # In one call of the kernel, which cannot be interrupted.
 _MOST_SUBJECTS = 4096

@@ -10,22 +10,20 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 from sksurv.metrics import concordance_index_censored
 
-from ..bands.band import Band
-from ..bands.blas import one_blas_thread
-from ..bands.methods import check_band_options, draft_bands
-from ..bands.moments import hazard_moments
-from ..checks import check_result_size, whole_number
-from ..data.encoding import learn_encoding
-from ..limits import MAX_PAIRS, MAX_TIMES
-from .averages import Subjects, mean_hazards, mean_risks
-from .batch import Leaves
-from .grove import Grove
-from .neighbours import Neighbours
-from .outcomes import check_times, default_grid, split_outcomes, thin
-from .settings import resolve_settings
-from .steps import as_functions
-from .threads import Progress, count_threads
-from .training import prepare_training
+from survband_core.bands.band import Band
+from survband_core.bands.blas import one_blas_thread
+from survband_core.bands.methods import check_band_options, draft_bands
+from survband_core.bands.moments import hazard_moments
+from survband_core.checks import check_result_size, whole_number
+from survband_core.forest.averages import Subjects, mean_hazards, mean_risks
+from survband_core.forest.batch import Leaves
+from survband_core.forest.grove import Grove
+from survband_core.forest.neighbours import Neighbours
+from survband_core.forest.outcomes import check_times, default_grid, split_outcomes, thin
+from survband_core.forest.planting import plant
+from survband_core.forest.steps import as_functions
+from survband_core.forest.threads import Progress, count_threads
+from survband_core.limits import MAX_PAIRS, MAX_TIMES
 
 
 class PairedSurvivalForest(BaseEstimator):
@@ -98,17 +96,12 @@ class PairedSurvivalForest(BaseEstimator):
             The event indicator first and the time second, as in scikit-survival.
         """
         n_pairs = whole_number("n_pairs", self.n_pairs, 1, MAX_PAIRS)
-        encoding = learn_encoding(X)
-        event, time = split_outcomes(y)
-        matrix = encoding.encode(X)
-        training = prepare_training(matrix, encoding.n_levels, event, time)
-        settings = resolve_settings(self.get_params(), len(matrix), len(encoding.covariates))
-        del matrix
-        grove = Grove(training, settings).extended(n_pairs, self._threads, progress)
+        encoding, empty = plant(X, y, self.get_params())
+        grove, settings = empty.extended(n_pairs, self._threads, progress), empty.settings
 
         self._encoding, self._neighbours = encoding, Neighbours(grove)
-        self.event_times_ = np.unique(time[event])
-        self.unique_times_ = thin(np.unique(time), MAX_TIMES)
+        self.event_times_ = grove.training.event_times
+        self.unique_times_ = thin(np.unique(grove.training.time), MAX_TIMES)
         self.subsample_size_, self.max_features_ = settings.subsample_size, settings.max_features
         names = [covariate.name for covariate in encoding.covariates]
         self.n_features_in_ = len(names)

@@ -14,11 +14,11 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .batch import Batch
-from .kernel.cpu import has_avx2
-from .settings import Settings
-from .threads import Progress, map_in_order
-from .training import Training
+from survband_core.forest.batch import Batch
+from survband_core.forest.kernel.cpu import has_avx2
+from survband_core.forest.settings import Settings
+from survband_core.forest.threads import Progress, map_in_order
+from survband_core.forest.training import Training
 
 Result = TypeVar("Result")
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .batch import Leaves, in_chunks
-from .grove import Grove
-from .threads import Progress
+from survband_core.forest.batch import Leaves, in_chunks
+from survband_core.forest.grove import Grove
+from survband_core.forest.threads import Progress
 
 HELD_BYTES = 256 * 2**20
 # What Python spends on a pair of small arrays.

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import describe_rows
+from survband_core.data.messages import describe_rows
 
 # Times closer than this share of their size differ only by rounding, as 0.1 + 0.2 and 0.3 do.
 # A share, not a distance, so that the unit of time does not matter.

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import whole_number
+from survband_core.checks import whole_number
 
 
 @dataclass(frozen=True)

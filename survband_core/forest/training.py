@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .outcomes import with_tolerance
+from survband_core.forest.outcomes import with_tolerance
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +27,10 @@ class Training:
     @property
     def n_rows(self) -> int:
         return len(self.time)
+
+    @property
+    def event_times(self) -> np.ndarray:
+        return np.unique(self.time[self.event > 0])
 
     def cells(self, grid: np.ndarray) -> np.ndarray:
         """For each row, the first of the sorted times that is not before its own."""

@@ -5,15 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from ..data import Cohort
-from ..data.encoding import Encoding, learn_encoding
-from ..forest.batch import Leaves, in_chunks
-from ..forest.grove import Grove
-from ..forest.neighbours import Neighbours
-from ..forest.outcomes import default_grid, split_outcomes
-from ..forest.settings import Settings, resolve_settings
-from ..forest.threads import Progress, count_threads
-from ..forest.training import Training, prepare_training
+from survband_core.data import Cohort
+from survband_core.data.encoding import Encoding
+from survband_core.forest.batch import Leaves
+from survband_core.forest.grove import Grove
+from survband_core.forest.neighbours import Neighbours
+from survband_core.forest.outcomes import default_grid
+from survband_core.forest.planting import plant
+from survband_core.forest.settings import Settings
+from survband_core.forest.threads import Progress, count_threads
+from survband_core.forest.training import Training
 
 # The paper's k. Trees on more rows than this would keep a class waiting.
 MOST_PER_TREE = 500
@@ -28,22 +29,19 @@ class Case:
 
     @property
     def grid(self) -> np.ndarray:
-        return default_grid(np.unique(self.training.time[self.training.event > 0]))
+        return default_grid(self.training.event_times)
 
-    def grow(self, n_pairs: int, progress: Progress | None = None) -> Leaves:
+    def grow(self, n_pairs: int, progress: Progress | None = None) -> list[Leaves]:
         """The subject's leaf in every tree. Only the branches that lead there are grown."""
         neighbours = Neighbours(Grove(self.training, self.settings, n_pairs))
         (chunks,) = neighbours.find(self.subject[None], count_threads(-1), progress)
-        (leaves,) = in_chunks(chunks, n_pairs)
-        return leaves
+        return list(chunks)
 
 
 def prepare_case(
     X: Any, y: np.ndarray, subject: Any, subsample_size: int | None, node_size: int, seed: int
 ) -> Case:
     """The trees are those of a ``PairedSurvivalForest`` with its other settings left alone."""
-    encoding = learn_encoding(X)
-    training = prepare_training(encoding.encode(X), encoding.n_levels, *split_outcomes(y))
     parameters = {
         "subsample_size": subsample_size,
         "min_samples_leaf": node_size,
@@ -51,8 +49,8 @@ def prepare_case(
         "max_features": "half",
         "random_state": seed,
     }
-    settings = resolve_settings(parameters, training.n_rows, len(encoding.covariates))
-    return Case(encoding, training, settings, encoding.encode(subject)[0])
+    encoding, grove = plant(X, y, parameters)
+    return Case(encoding, grove.training, grove.settings, encoding.encode(subject)[0])
 
 
 def hold_out(cohort: Cohort, row: int, node_size: int) -> Case:
@@ -63,12 +61,3 @@ def hold_out(cohort: Cohort, row: int, node_size: int) -> Case:
     return prepare_case(
         X.loc[others], cohort.y[others], X.iloc[[row]], subsample_size, node_size, 0
     )
-
-
-def first_pairs(leaves: Leaves, n_pairs: int) -> list[Leaves]:
-    """The leaves of a smaller forest, in the chunks that the bands are worked out from."""
-    chunk_pairs, chunks = 512, []
-    for first in range(0, n_pairs, chunk_pairs):
-        starts = leaves.starts[2 * first : 2 * min(first + chunk_pairs, n_pairs) + 1]
-        chunks.append(Leaves(leaves.rows[starts[0] : starts[-1]], starts - starts[0]))
-    return chunks

@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy.stats import beta
 
-from ..bands.band import Band
-from ..bands.blas import one_blas_thread
-from ..bands.methods import METHODS, draft_bands
-from ..forest.threads import Progress
-from ..simulation.designs import Design
-from ..simulation.repeat import draw_cohort
-from ..simulation.scenarios import SCENARIOS
-from .case import first_pairs, prepare_case
+from survband_core.bands.band import Band
+from survband_core.bands.blas import one_blas_thread
+from survband_core.bands.methods import METHODS, draft_bands
+from survband_core.forest.threads import Progress
+from survband_core.lesson.case import prepare_case
+from survband_core.simulation.designs import Design
+from survband_core.simulation.repeat import draw_cohort
+from survband_core.simulation.scenarios import SCENARIOS
 
 N_TIMES = 100
 _TRIAL_PAIRS = 512
@@ -58,7 +58,7 @@ class Experiment:
         X, y, seed = draw_cohort(self.design, number)
         subject = SCENARIOS[self.scenario].subjects().iloc[[self.target]]
         case = prepare_case(X, y, subject, self.subsample_size, self.node_size, seed)
-        leaves = first_pairs(case.grow(self.n_pairs, progress), self.n_pairs)
+        leaves = case.grow(self.n_pairs, progress)
         with one_blas_thread():
             n_draws = self.design.n_draws
             drafts = draft_bands([leaves], case.training, self.times, METHODS, n_draws, seed)

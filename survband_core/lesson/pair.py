@@ -5,16 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..data.encoding import Covariate
-from ..forest.batch import Batch, Leaves
-from ..forest.grove import Grower
-from ..forest.kernel import curves
-from .case import Case
-
-# The struct of forest/kernel/node.pxd.
-_WHOLE_FIELDS = ("covariate", "left", "start", "size", "default_left", "categorical")
-_NODE = np.dtype([("threshold", np.float64), *((name, np.int32) for name in _WHOLE_FIELDS)])
-_LEAF = -1
+from survband_core.data.encoding import Covariate
+from survband_core.forest.batch import LEAF, Batch, Leaves
+from survband_core.forest.grove import Grower
+from survband_core.forest.kernel import curves
+from survband_core.lesson.case import Case
 
 
 @dataclass(frozen=True)
@@ -65,9 +60,9 @@ def tree_hazards(case: Case, leaves: Leaves, times: np.ndarray) -> np.ndarray:
 
 
 def _path(case: Case, batch: Batch, tree: int) -> Iterator[Branch]:
-    nodes, rows = batch.nodes.view(_NODE).ravel(), batch.rows[tree]
+    nodes, rows = batch.node_records, batch.rows[tree]
     node = nodes[batch.roots[tree]]
-    while (column := node["covariate"]) != _LEAF:
+    while (column := node["covariate"]) != LEAF:
         # The subject is first, and the tree's rows follow.
         values = np.append(case.subject[column], case.training.values[column, rows])
         left = _goes_left(node, values, batch.levels)

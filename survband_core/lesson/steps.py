@@ -6,15 +6,15 @@ from functools import cached_property
 import numpy as np
 from scipy.stats import norm
 
-from ..bands.band import Band
-from ..bands.blas import one_blas_thread
-from ..bands.correction import project, smooth_diagonal
-from ..bands.critical import critical_value
-from ..bands.methods import draft_bands
-from ..bands.moments import Moments, hazard_moments
-from ..forest.batch import Leaves
-from .case import Case, first_pairs
-from .pair import tree_hazards
+from survband_core.bands.band import Band
+from survband_core.bands.blas import one_blas_thread
+from survband_core.bands.correction import project, smooth_diagonal
+from survband_core.bands.critical import critical_value, standard_draws
+from survband_core.bands.methods import draft_bands
+from survband_core.bands.moments import Moments, hazard_moments
+from survband_core.forest.batch import Leaves, first_pairs, join
+from survband_core.lesson.case import Case
+from survband_core.lesson.pair import tree_hazards
 
 N_DRAWS = 1000
 
@@ -45,10 +45,14 @@ class Draws:
 
 @dataclass(frozen=True, eq=False)
 class Lesson:
-    """A forest of any number of pairs up to that of ``leaves`` is the start of this one."""
+    """A forest of any number of pairs up to that of ``chunks`` is the start of this one."""
 
     case: Case
-    leaves: Leaves
+    chunks: list[Leaves]
+
+    @cached_property
+    def leaves(self) -> Leaves:
+        return join(self.chunks)
 
     @cached_property
     def times(self) -> np.ndarray:
@@ -56,22 +60,22 @@ class Lesson:
 
     @cached_property
     def _whole(self) -> Moments:
-        return hazard_moments([self._chunks()], self.case.training, self.times)
+        return hazard_moments([self.chunks], self.case.training, self.times)
 
     def moments(self, n_pairs: int | None = None) -> Moments:
-        if n_pairs in (None, self.leaves.n_pairs):
+        if n_pairs is None or n_pairs == self.leaves.n_pairs:
             return self._whole
-        return hazard_moments([self._chunks(n_pairs)], self.case.training, self.times)
+        return hazard_moments([first_pairs(self.chunks, n_pairs)], self.case.training, self.times)
 
     def trees(self, n_pairs: int) -> np.ndarray:
         """The curves of the first pairs' trees, shaped (trees, times)."""
-        chunks = self._chunks(n_pairs)
+        chunks = first_pairs(self.chunks, n_pairs)
         return np.vstack([tree_hazards(self.case, chunk, self.times) for chunk in chunks])
 
     def terms(self, n_pairs: int) -> Terms:
         moments = self.moments(n_pairs)
         squares = np.zeros(len(self.times))
-        for chunk in self._chunks(n_pairs):
+        for chunk in first_pairs(self.chunks, n_pairs):
             squares += (tree_hazards(self.case, chunk, self.times) ** 2).sum(axis=0)
         overall = squares / (2 * n_pairs) - moments.mean**2
         return Terms(overall + moments.variances, overall, moments.variances)
@@ -87,33 +91,28 @@ class Lesson:
     @cached_property
     def draws(self) -> Draws:
         """The very draws whose maxima give the smoothed band its critical value."""
-        generator = np.random.default_rng(self.case.settings.seed)
-        normal = generator.standard_normal((N_DRAWS, len(self.times)), np.float32)
         with one_blas_thread():
             covariance = smooth_diagonal(project(self.moments().covariance))
-            root = covariance.power(0.5) / np.sqrt(covariance.variances)
-            return Draws(normal @ root.astype(np.float32))
+            blocks = standard_draws(covariance, N_DRAWS, self.case.settings.seed)
+            return Draws(np.vstack(list(blocks)))
 
     def bands(self, alpha: float) -> dict[str, Band]:
         case, methods = self.case, ["smoothed", "pooled"]
         with one_blas_thread():
             drafts = draft_bands(
-                [self._chunks()], case.training, self.times, methods, N_DRAWS, case.settings.seed
+                [self.chunks], case.training, self.times, methods, N_DRAWS, case.settings.seed
             )
             return {method: draft.band(alpha) for method, draft in drafts.items()}
 
     def leaves_in_use(self) -> np.ndarray:
         """At each time, the share of trees whose leaf still has someone at risk."""
-        last = np.sort(self.case.training.time[self.leaves.rows[self.leaves.starts[1:] - 1]])
+        last = np.sort(self.case.training.time[self.leaves.last_rows])
         return 1 - np.searchsorted(last, self.times) / len(last)
 
     def ceiling(self) -> float:
         """The most that the forest's curve could reach: 1 + 1/2 + ... + 1/size, over the leaves."""
         sizes = np.diff(self.leaves.starts)
         return float(np.cumsum(1 / np.arange(1, sizes.max() + 1))[sizes - 1].mean())
-
-    def _chunks(self, n_pairs: int | None = None) -> list[Leaves]:
-        return first_pairs(self.leaves, n_pairs or self.leaves.n_pairs)
 
 
 def correlations(covariance: np.ndarray) -> np.ndarray:

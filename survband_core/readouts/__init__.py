@@ -1,5 +1,5 @@
 """Answers read from a band: survival at a time, median survival and restricted mean survival."""
 
-from .curve import Readout, median_survival, restricted_mean, survival_at
+from survband_core.readouts.curve import Readout, median_survival, restricted_mean, survival_at
 
 __all__ = ["Readout", "median_survival", "restricted_mean", "survival_at"]

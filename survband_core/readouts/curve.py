@@ -15,8 +15,8 @@ from numbers import Real
 
 import numpy as np
 
-from ..bands.band import Band
-from ..forest.outcomes import SAME_TIME
+from survband_core.bands.band import Band
+from survband_core.forest.outcomes import SAME_TIME
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Populations with known curves, and the study of how often the bands hold them."""

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..forest.outcomes import thin
-from .repeat import FIELDS
+from survband_core.forest.outcomes import thin
+from survband_core.simulation.repeat import FIELDS
 
 CHART_TIMES = 50
 

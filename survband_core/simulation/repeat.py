@@ -2,22 +2,20 @@
 
 import zlib
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ..bands.blas import one_blas_thread
-from ..bands.methods import METHODS, draft_bands
-from ..data.encoding import learn_encoding
-from ..forest.batch import Leaves
-from ..forest.grove import Grove
-from ..forest.neighbours import Neighbours
-from ..forest.outcomes import default_grid, split_outcomes, thin
-from ..forest.settings import resolve_settings
-from ..forest.training import prepare_training
-from .designs import Design
-from .scenarios import N_TARGETS, SCENARIOS, TWIN
+from survband_core.bands.blas import one_blas_thread
+from survband_core.bands.methods import METHODS, draft_bands
+from survband_core.forest.batch import Leaves, first_pairs
+from survband_core.forest.grove import Grove
+from survband_core.forest.neighbours import Neighbours
+from survband_core.forest.outcomes import default_grid, thin
+from survband_core.forest.planting import plant
+from survband_core.simulation.designs import Design
+from survband_core.simulation.scenarios import N_TARGETS, SCENARIOS, TWIN
 
 FIELDS = ("estimate", "lower", "upper", "raw_variances", "variances")
 COMPARISONS = {"different": (0, 2), "same": (1, TWIN)}
@@ -50,18 +48,15 @@ def draw_cohort(design: Design, number: int) -> tuple[object, np.ndarray, int]:
 def run_repeat(design: Design, number: int) -> Repeat:
     scenario = SCENARIOS[design.scenario]
     X, y, seed = draw_cohort(design, number)
-    encoding, (event, time) = learn_encoding(X), split_outcomes(y)
-    training = prepare_training(encoding.encode(X), encoding.n_levels, event, time)
-    parameters = asdict(design) | {"max_features": "half", "random_state": seed}
-    settings = resolve_settings(parameters, design.n_rows, len(encoding.covariates))
+    encoding, empty = plant(X, y, asdict(design) | {"max_features": "half", "random_state": seed})
     # A grove that keeps nothing grows only the branches that lead to the subjects.
-    grove = Grove(training, settings, design.pairs[-1])
+    grove = replace(empty, n_pairs=design.pairs[-1])
     compare = number < design.difference_repeats
     subjects = encoding.encode(scenario.subjects())[: None if compare else N_TARGETS]
     leaves = list(Neighbours(grove).find(subjects, n_threads=1))
 
     if design.n_times is None:
-        grid = default_grid(np.unique(time[event]))
+        grid = default_grid(grove.training.event_times)
     else:
         grid = np.arange(design.n_times) * scenario.follow_up / design.n_times
     with one_blas_thread():
@@ -84,7 +79,7 @@ def _bands(
     values, until = np.empty(shape, np.float32), np.empty((len(design.pairs), len(cases)))
     for size, n_pairs in enumerate(design.pairs):
         for case, subjects in enumerate(cases):
-            first = [_first_pairs(subject, n_pairs) for subject in subjects]
+            first = [first_pairs(subject, n_pairs) for subject in subjects]
             seed = grove.settings.seed
             drafts = draft_bands(first, grove.training, grid, methods, design.n_draws, seed)
             for i, draft in enumerate(drafts[method] for method in methods):
@@ -93,14 +88,3 @@ def _bands(
                 values[size, i, case] = *limits, draft.raw_variances, draft.variances
                 until[size, case] = band.supported_until
     return Bands(grid, values, until)
-
-
-def _first_pairs(subject: Iterable[Leaves], n_pairs: int) -> list[Leaves]:
-    first = []
-    for leaves in subject:
-        if n_pairs <= 0:
-            break
-        starts = leaves.starts[: 2 * n_pairs + 1]
-        first.append(Leaves(leaves.rows[: starts[-1]], starts))
-        n_pairs -= leaves.n_pairs
-    return first

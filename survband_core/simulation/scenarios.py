@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from ..data import load_sample
-from ..data.cohort import outcome_array
+from survband_core.data import load_sample
+from survband_core.data.cohort import outcome_array
 
 N_TARGETS = 3
 # The subjects whose bands are studied: three targets, then a twin of the middle one, who differs

@@ -10,10 +10,10 @@ from typing import IO, Any
 import numpy as np
 from joblib import Parallel, delayed
 
-from ..forest.threads import Progress
-from .designs import Design
-from .repeat import Bands, Repeat, run_repeat
-from .summary import summarise
+from survband_core.forest.threads import Progress
+from survband_core.simulation.designs import Design
+from survband_core.simulation.repeat import Bands, Repeat, run_repeat
+from survband_core.simulation.summary import summarise
 
 
 def run_study(

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ..bands.methods import METHODS
-from .designs import Design
-from .measures import Cell
-from .repeat import COMPARISONS, DIFFERENCE_METHODS, Bands, Repeat
-from .scenarios import N_TARGETS, SCENARIOS
+from survband_core.bands.methods import METHODS
+from survband_core.simulation.designs import Design
+from survband_core.simulation.measures import Cell
+from survband_core.simulation.repeat import COMPARISONS, DIFFERENCE_METHODS, Bands, Repeat
+from survband_core.simulation.scenarios import N_TARGETS, SCENARIOS
 
 EXAMPLE_BANDS = 25
 
@@ -42,11 +42,9 @@ def summarise(design: Design, repeats: Sequence[Repeat]) -> dict[str, Any]:
     differences = [repeat.differences for repeat in repeats if repeat.differences is not None]
     for i, method in enumerate(DIFFERENCE_METHODS if len(differences) > 1 else ()):
         for j, (name, subjects) in enumerate(COMPARISONS.items()):
-            measures_of_pair = _cell(
-                design, differences, (-1, i, j), subjects
-            ).difference_measures()
+            cell = _cell(design, differences, (-1, i, j), subjects)
             key = {"method": method, "comparison": name, "repeats": len(differences)}
-            summary["differences"].append(key | _with_errors(measures_of_pair))
+            summary["differences"].append(key | _with_errors(cell.difference_measures()))
     return summary
 
 

@@ -9,8 +9,9 @@ from survband_app.analysis import (
     ForestPlan,
     KeptForest,
     pairs_for_stability,
-    subject_bands,
+    predict_bands,
 )
+from survband_app.subjects import from_row
 from survband_core import load_sample
 from survband_core.limits import MAX_PAIRS
 
@@ -23,7 +24,8 @@ def plan():
 
 
 def limits(forest, plan):
-    subjects, _ = subject_bands(forest, plan.cohort, ROWS, BandSettings())
+    shown = [from_row(plan.cohort, row) for row in ROWS]
+    subjects = predict_bands(forest, plan.cohort, shown, BandSettings())
     return np.array([[subject.band.lower, subject.band.upper] for subject in subjects])
 
 

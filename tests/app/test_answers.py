@@ -66,7 +66,7 @@ def test_a_value_beyond_the_range_is_treated_as_its_edge_as_the_caution_says():
     forest = ForestPlan(VETERAN, frozenset(), n_pairs=100).fit()
     subjects = [from_row(VETERAN, 0).with_value(4, age) for age in (81.0, 120.0)]
     edge, beyond = predict_bands(forest, VETERAN, subjects, BandSettings())
-    np.testing.assert_array_equal(edge.upper, beyond.upper)
+    np.testing.assert_array_equal(edge.band.upper, beyond.band.upper)
     assert "treats it as 81" in cautions_about(VETERAN, frozenset(), subjects)[1][0]
     assert describe(VETERAN, subjects[1], 1) == "Age: 120 (was 69) · and 5 more"
 

@@ -5,8 +5,8 @@ from types import SimpleNamespace
 import pytest
 
 from survband_app import jobs
-from survband_app.jobs import Worker
 from survband_app.wording import duration
+from survband_app.work.jobs import Worker
 
 PATIENCE = 30
 

@@ -7,10 +7,10 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from survband_app.state import kept
+from survband_app.visitor.state import kept
 
 
-def bound(
+def showing(
     name: str,
     value: object,
     store: Callable[[Any], object],
@@ -18,8 +18,9 @@ def bound(
 ) -> dict[str, Any]:
     """The arguments that make a widget show ``value``, and hand each change to ``store``.
 
-    Streamlit can put a widget back to its default and report that as a change. So the default is
-    always ``value`` itself, and a widget that shows anything else is replaced by a new one.
+    ``state.bound`` will not do where the options change with the file: Streamlit can then put a
+    widget back to its default and report that as a change. So here the default is always ``value``
+    itself, and a widget that shows anything else is replaced by a new one.
     """
     editions, shown = kept("data_editions", Counter[str]), kept("data_shown", dict[str, object])
     if st.session_state.get(f"data_{name}_{editions[name]}", value) != value:
@@ -54,7 +55,7 @@ def select(
         format_func=lambda choice: choice or none or "",
         placeholder="Choose one",
         help=help,
-        **bound(label, value or (None if none is None else ""), store, choices),
+        **showing(label, value or (None if none is None else ""), store, choices),
     )
 
 

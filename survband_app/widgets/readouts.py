@@ -6,10 +6,10 @@ import streamlit as st
 
 from survband_app.analysis import SubjectBand
 from survband_app.answers import UNSUPPORTED, answers_table, table_note
-from survband_app.bands_page.choices import Choices
 from survband_app.horizons import MAX_HORIZONS, read_horizon, round_times, usual_horizons
-from survband_app.state import bound
 from survband_app.text import escape_markdown
+from survband_app.visitor.choices import Choices
+from survband_app.visitor.state import bound
 from survband_core.data.cells import number_text
 
 _PROBLEM = "horizon_problem"

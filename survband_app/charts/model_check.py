@@ -5,8 +5,8 @@ import math
 import plotly.graph_objects as go
 
 from survband_app.charts.style import COLOURS, MUTED, SYMBOLS, new_figure, time_title, translucent
-from survband_app.model_check.findings import MODEL_NAMES
 from survband_app.text import escape_plotly
+from survband_app.wording import MODEL_NAMES
 from survband_core.assessment.calibration import Group
 from survband_core.assessment.check import ModelCheck
 

@@ -8,7 +8,9 @@ from survband_app.mode import samples_only
 from survband_core.data import limits
 
 
-def upload_box(label: str, name: str, receive: Callable[[str, bytes], object]) -> None:
+def upload_box(
+    label: str, name: str, receive: Callable[[str, bytes], object], help: str | None = None
+) -> None:
     """``receive`` is given the file's name and content before the page is drawn again."""
     if samples_only():
         st.info("This server offers the sample data only, so uploads are off.")
@@ -20,7 +22,8 @@ def upload_box(label: str, name: str, receive: Callable[[str, bytes], object]) -
         if file := st.session_state[key]:
             # A new key empties the box.
             st.session_state[counter] += 1
-            receive(file.name, file.getvalue())
+            with st.spinner("Reading the file"):
+                receive(file.name, file.getvalue())
 
     megabytes = limits.MAX_FILE_BYTES // limits.MEGABYTE
-    st.file_uploader(label, key=key, on_change=take, max_upload_size=megabytes)
+    st.file_uploader(label, key=key, on_change=take, max_upload_size=megabytes, help=help)

@@ -8,8 +8,8 @@ from collections.abc import Callable, Hashable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from typing import Any, Generic, TypeVar
 
-from survband_app.memory import Budget, array_bytes
-from survband_app.turns import Line, Ticket
+from survband_app.work.memory import Budget, array_bytes
+from survband_app.work.turns import Line, Ticket
 
 T = TypeVar("T")
 Work = Callable[[Callable[[int, int], None]], T]

@@ -2,22 +2,18 @@
 
 import numpy as np
 import plotly.graph_objects as go
-from sksurv.nonparametric import kaplan_meier_estimator
 
 from survband_app.charts.style import COLOURS, new_figure, time_title
-
-_MOST_STEPS = 2_000
+from survband_core.readouts.cohort import at_risk_table, kaplan_meier
 
 
 def kaplan_meier_figure(y: np.ndarray, time_unit: str | None) -> go.Figure:
-    times, survival = kaplan_meier_estimator(y["event"], y["time"])
-    at_risk = len(y) - np.searchsorted(np.sort(y["time"]), times)
-    shown = np.unique(np.linspace(0, len(times) - 1, _MOST_STEPS).round().astype(int))
+    times, survival = kaplan_meier(y)
     figure = new_figure(time_title(time_unit), "Kaplan–Meier survival", height=300)
     figure.add_scatter(
-        x=[0, *times[shown].tolist()],
-        y=[1, *survival[shown].tolist()],
-        customdata=[len(y), *at_risk[shown].tolist()],
+        x=times.tolist(),
+        y=survival.tolist(),
+        customdata=at_risk_table(y, times)["at_risk"].tolist(),
         mode="lines",
         line={"shape": "hv", "color": COLOURS[0]},
         hovertemplate="%{y:.0%} at %{x:.4~g}, with %{customdata:,} at risk<extra></extra>",

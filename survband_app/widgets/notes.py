@@ -6,14 +6,14 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from survband_app.analysis import pairs_for_stability
-from survband_app.answers import chart_caption
-from survband_app.bands_page.choices import Choices
-from survband_app.bands_page.settings import set_method, set_pairs
 from survband_app.study import Study
 from survband_app.subjects import Subject
 from survband_app.text import escape_markdown
-from survband_app.wording import at_time, cohort_size, count
+from survband_app.visitor.choices import Choices
+from survband_app.visitor.settings import set_method, set_pairs
+from survband_app.wording import at_time, cohort_size
 from survband_core import Band
+from survband_core.data.messages import counted
 
 
 def data_note(choices: Choices) -> None:
@@ -38,19 +38,15 @@ def cautions_note(study: Study, subjects: Sequence[Subject] | None = None) -> No
         st.warning("\n\n".join(map(escape_markdown, cautions)), icon=":material/warning:")
 
 
-def how_to_read(study: Study) -> None:
-    st.markdown(chart_caption(study))
-
-
 def held_out_note(choices: Choices) -> None:
     copies = any(subject.is_new and subject.row is not None for subject in choices.subjects)
     if not choices.held_out:
-        st.markdown(f"**The forest learns from all {count(choices.n_training, 'patient')}.**")
+        st.markdown(f"**The forest learns from all {counted(choices.n_training, 'patient')}.**")
         return
     st.markdown(
-        f"**The forest learns from the other {count(choices.n_training, 'patient')}.** Those shown "
-        f"{'or copied ' if copies else ''}are left out of training, so their own outcomes cannot "
-        "shape their curves."
+        f"**The forest learns from the other {counted(choices.n_training, 'patient')}.** Those "
+        f"shown {'or copied ' if copies else ''}are left out of training, so their own outcomes "
+        "cannot shape their curves."
     )
 
 
@@ -87,7 +83,7 @@ def stability_note(bands: Sequence[Band], n_pairs: int) -> None:
         st.markdown(f"{note} The forest is as large as it can be; larger leaves may help.")
         return
     _beside(note).button(
-        f"Add {count(target - n_pairs, 'pair')}",
+        f"Add {counted(target - n_pairs, 'pair')}",
         type="primary",
         on_click=set_pairs,
         args=(target,),

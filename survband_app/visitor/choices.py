@@ -3,18 +3,16 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import count
 
 import streamlit as st
 
 from survband_app.horizons import usual_horizons
-from survband_app.state import kept
 from survband_app.study import Study, View
-from survband_app.subjects import MAX_SHOWN, Subject, fits, from_row
+from survband_app.subjects import MAX_SHOWN, PAPER_PATIENTS, Subject, fits, free_label, from_row
+from survband_app.visitor.state import kept
 from survband_core.data import Cohort
 from survband_core.data.samples import SAMPLES
 
-PAPER_PATIENTS = ("88", "97")
 _DATA_SETS_REMEMBERED = 3
 
 
@@ -87,11 +85,7 @@ class Choices:
         return label in self.new or label in self.row_of
 
     def free_label(self, wanted: str | None = None) -> str:
-        """The label wanted, numbered if it is taken; or else the first free of N1, N2 and so on."""
-        if wanted and not self.is_taken(wanted):
-            return wanted
-        tries = (f"{wanted} ({n + 1})" if wanted else f"N{n}" for n in count(1))
-        return next(label for label in tries if not self.is_taken(label))
+        return free_label(wanted, self.is_taken)
 
     def show(self, label: str) -> None:
         if label not in self.labels and not self.is_full:

@@ -1,6 +1,5 @@
 """The controls of the forest and of the band."""
 
-import math
 from collections.abc import Callable
 from typing import Any
 
@@ -14,9 +13,11 @@ from survband_app.analysis import (
     BandSettings,
     ForestPlan,
 )
-from survband_app.bands_page.choices import Choices
-from survband_app.state import set_widget
-from survband_app.wording import confidence, count
+from survband_app.visitor.choices import Choices
+from survband_app.visitor.settings import METHOD, PAIRS, chosen_size, size_limits
+from survband_app.visitor.state import set_widget
+from survband_app.wording import confidence
+from survband_core.data.messages import counted
 from survband_core.limits import MAX_DRAWS, MAX_PAIRS, MAX_ROWS
 
 _METHOD_WORDS = {
@@ -24,17 +25,14 @@ _METHOD_WORDS = {
     "pooled": ("The true curve", "Pooled: up to where the chart fades. Tested by simulation."),
     "projected": ("The average prediction, unsmoothed", "Projected: misses more often."),
 }
-_PAIRS, _METHOD = "n_pairs", "method"
-# These widgets keep their own values, under the names of the fields that they fill.
-_FOREST_KEYS, _BAND_KEYS = (_PAIRS, "node_size", "seed"), ("alpha", _METHOD, "n_draws")
 
 
-def settings_panel(choices: Choices) -> tuple[ForestPlan, BandSettings]:
+def settings_panel(choices: Choices) -> None:
     st.header("Settings", anchor=False)
     _subsample_size(choices)
     _number(
         "Pairs of trees (B)",
-        _PAIRS,
+        PAIRS,
         ForestPlan.n_pairs,
         min_value=FEWEST_PAIRS,
         max_value=MAX_PAIRS,
@@ -68,7 +66,7 @@ def settings_panel(choices: Choices) -> tuple[ForestPlan, BandSettings]:
             list(_METHOD_WORDS),
             format_func=lambda method: _METHOD_WORDS[method][0],
             captions=[caption for _, caption in _METHOD_WORDS.values()],
-            key=_METHOD,
+            key=METHOD,
             persist_state="session",
         )
         _size(
@@ -95,38 +93,6 @@ def settings_panel(choices: Choices) -> tuple[ForestPlan, BandSettings]:
             max_value=LARGEST_SEED,
             help="The same data, settings and seed always give the same band.",
         )
-    return chosen_settings(choices)
-
-
-def chosen_settings(choices: Choices) -> tuple[ForestPlan, BandSettings]:
-    """What the panel is set to, whether or not this page draws it."""
-    forest, band = (
-        {key: st.session_state[key] for key in keys if key in st.session_state}
-        for keys in (_FOREST_KEYS, _BAND_KEYS)
-    )
-    forest |= {name: _chosen_size(choices, name) for name in _size_limits(choices)}
-    # The + and − buttons leave binary dust, such as 0.060000000000000005.
-    band["alpha"] = round(band.get("alpha", BandSettings.alpha), 10)
-    return ForestPlan(choices.cohort, choices.held_out, **forest), BandSettings(**band)
-
-
-def restore_settings(choices: Choices, plan: ForestPlan, settings: BandSettings) -> None:
-    """Set the whole panel. For a button's ``on_click``."""
-    for source, keys in [(plan, _FOREST_KEYS), (settings, _BAND_KEYS)]:
-        st.session_state.update({key: getattr(source, key) for key in keys})
-    for name, (default, _) in _size_limits(choices).items():
-        if getattr(plan, name) not in (None, default):
-            choices.sizes[name] = getattr(plan, name)
-
-
-def set_pairs(n_pairs: int) -> None:
-    """For a button's ``on_click``."""
-    st.session_state[_PAIRS] = n_pairs
-
-
-def set_method(method: str) -> None:
-    """For a button's ``on_click``."""
-    st.session_state[_METHOD] = method
 
 
 def _subsample_size(choices: Choices) -> None:
@@ -142,7 +108,7 @@ def _subsample_size(choices: Choices) -> None:
         help="Each tree learns from this many patients, picked at random. More is usually better.",
     )
     st.caption(
-        f"At most {half:,}, half of the {count(choices.n_training, 'training patient')}: "
+        f"At most {half:,}, half of the {counted(choices.n_training, 'training patient')}: "
         "the two trees of a pair must not share a patient."
     )
 
@@ -150,17 +116,6 @@ def _subsample_size(choices: Choices) -> None:
 def _number(label: str, key: str, default: float, **options: Any) -> Any:
     st.session_state.setdefault(key, default)
     return st.number_input(label, key=key, persist_state="session", **options)
-
-
-def _size_limits(choices: Choices) -> dict[str, tuple[int, int]]:
-    """Each size's default and ceiling."""
-    half, n_covariates = choices.n_training // 2, choices.cohort.X.shape[1]
-    return {"subsample_size": (half, half), "mtry": (math.ceil(n_covariates / 2), n_covariates)}
-
-
-def _chosen_size(choices: Choices, name: str) -> int | None:
-    default, largest = _size_limits(choices)[name]
-    return min(choices.sizes.get(name, default), largest) or None
 
 
 def _size(
@@ -175,7 +130,7 @@ def _size(
     Streamlit resets a value that a new ceiling excludes. This one is lowered to the ceiling, and
     comes back if the ceiling does.
     """
-    default, largest = _size_limits(choices)[name]
+    default, largest = size_limits(choices)[name]
     key = f"{name}_up_to_{largest}"
 
     def take() -> None:
@@ -183,5 +138,5 @@ def _size(
         if choices.sizes[name] == default:
             del choices.sizes[name]
 
-    set_widget(key, _chosen_size(choices, name))
+    set_widget(key, chosen_size(choices, name))
     widget(label, min_value=1, max_value=largest, key=key, on_change=take, help=help)

@@ -4,10 +4,10 @@ from functools import partial
 
 import streamlit as st
 
-from survband_app.bands_page.choices import Choices
-from survband_app.state import bound
 from survband_app.subjects import describe
 from survband_app.text import escape_markdown
+from survband_app.visitor.choices import Choices
+from survband_app.visitor.state import bound
 
 _COVARIATES = 8
 

@@ -4,10 +4,9 @@ The functions that take a ``slot`` (an ``st.empty``) may work behind a progress 
 page if that is cancelled or refused. So draw every control first.
 """
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import TypeVar
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -20,19 +19,15 @@ from survband_app.analysis import (
     predict_bands,
     with_outcome,
 )
-from survband_app.bands_page.choices import Choices, adopt, choices_for
-from survband_app.bands_page.settings import chosen_settings, restore_settings
-from survband_app.jobs import Work
-from survband_app.progress import cached, visitor_worker, with_progress
-from survband_app.state import current_cohort, current_roles, kept, set_cohort
 from survband_app.study import Results, Study
 from survband_app.subjects import MAX_NEW, Subject
 from survband_app.version import VERSION
-from survband_app.wording import without_parameter_names
+from survband_app.visitor.choices import Choices, adopt, choices_for
+from survband_app.visitor.progress import cached, visitor_worker, with_progress
+from survband_app.visitor.settings import chosen_settings, restore_settings
+from survband_app.visitor.state import current_cohort, current_roles, kept, set_cohort
 from survband_core import Band, PairedSurvivalForest
 from survband_core.assessment.check import ModelCheck, check_model
-
-T = TypeVar("T")
 
 
 def current_choices() -> Choices:
@@ -52,13 +47,17 @@ def current_horizons() -> tuple[float, ...]:
 def current_forest(slot: DeltaGenerator) -> PairedSurvivalForest:
     """The forest of :func:`current_plan`, grown only if the kept one will not do."""
     plan = current_plan()
-    return _run(slot, "Growing trees", plan, partial(cached("forest", KeptForest).grow, plan))
+    return with_progress(
+        slot, "Growing trees", plan, partial(cached("forest", KeptForest).grow, plan)
+    )
 
 
 def current_check(slot: DeltaGenerator) -> ModelCheck:
     plan = current_plan()
     forest = PairedSurvivalForest(**plan.parameters)
-    return _run(slot, "Checking the model", plan, partial(check_model, forest, *plan.training()))
+    return with_progress(
+        slot, "Checking the model", plan, partial(check_model, forest, *plan.training())
+    )
 
 
 def current_study() -> Study:
@@ -80,8 +79,10 @@ def current_bands(slot: DeltaGenerator, subjects: Sequence[Subject]) -> list[Sub
     known = _known_bands(study, [subject.values for subject in subjects])
     if missing := tuple(subject for subject in subjects if subject.values not in known):
         work = partial(predict_bands, current_forest(slot), study.cohort, missing, study.settings)
-        bands = _run(slot, "Working out the bands", (study.plan, study.settings, missing), work)
-        known.update(zip((subject.values for subject in missing), bands, strict=True))
+        bands = with_progress(
+            slot, "Working out the bands", (study.plan, study.settings, missing), work
+        )
+        known.update((each.values, shown.band) for each, shown in zip(missing, bands, strict=True))
     return [with_outcome(study.cohort, subject, known[subject.values]) for subject in subjects]
 
 
@@ -96,7 +97,7 @@ def current_results(slot: DeltaGenerator) -> Results:
             forest = current_forest(slot)
             work = partial(difference_band, forest, study.cohort, study.compared, study.settings)
             key = study.plan, study.settings, pair
-            known[pair] = _run(slot, "Comparing the two patients", key, work)
+            known[pair] = with_progress(slot, "Comparing the two patients", key, work)
         difference = known[pair]
     bands = tuple(current_bands(slot, study.subjects))
     return Results(study, bands, difference, st.session_state["known_bands"].version)
@@ -138,13 +139,3 @@ def _known_bands(study: Study, wanted: Sequence[Hashable]) -> dict[Hashable, Ban
 
 def _pair_key(pair: tuple[Subject, Subject]) -> Hashable:
     return pair[0].values, pair[1].values
-
-
-def _run(slot: DeltaGenerator, label: str, key: Hashable, work: Work[T]) -> T:
-    def in_plain_words(progress: Callable[[int, int], None]) -> T:
-        try:
-            return work(progress)
-        except ValueError as error:
-            raise ValueError(without_parameter_names(str(error))) from None
-
-    return with_progress(slot, label, key, in_plain_words)

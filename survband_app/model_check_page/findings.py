@@ -5,12 +5,11 @@ from typing import Literal
 
 import pandas as pd
 
-from survband_app.wording import count
+from survband_app.wording import MODEL_NAMES
 from survband_core.assessment.calibration import Group
 from survband_core.assessment.check import ENOUGH_EVENTS, ModelCheck
 from survband_core.assessment.scoring import advantage
-
-MODEL_NAMES = {"forest": "Forest", "cox": "Cox model", "baseline": "No covariates"}
+from survband_core.data.messages import counted
 
 _AGAINST_COX = {
     1: "It also does better than a Cox model.",
@@ -45,7 +44,7 @@ def cautions(check: ModelCheck) -> list[str]:
     found = []
     if check.n_events < ENOUGH_EVENTS:
         found.append(
-            f"There are only {count(check.n_events, 'event')}, too few for a firm check. Take "
+            f"There are only {counted(check.n_events, 'event')}, too few for a firm check. Take "
             "every figure on this page as rough."
         )
     if check.cox_failure:
@@ -54,12 +53,12 @@ def cautions(check: ModelCheck) -> list[str]:
 
 
 def basis(check: ModelCheck) -> str:
-    scored = count(check.n_training, "training patient")
+    scored = counted(check.n_training, "training patient")
     if len(check.y) < check.n_training:
         scored = f"a random {len(check.y):,} of the {scored}"
     return (
-        f"Scored on {scored}, with {count(check.n_events, 'event')}. Each is predicted by trees "
-        f"that never saw them, from the forest's first {count(check.n_pairs, 'pair')}; the other "
+        f"Scored on {scored}, with {counted(check.n_events, 'event')}. Each is predicted by trees "
+        f"that never saw them, from the forest's first {counted(check.n_pairs, 'pair')}; the other "
         "models are cross-validated in five parts."
     )
 

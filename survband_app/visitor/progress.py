@@ -7,10 +7,11 @@ from typing import Any, TypeVar
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from survband_app.jobs import Job, Work, Worker
-from survband_app.state import kept
 from survband_app.text import escape_markdown
-from survband_app.wording import count, duration
+from survband_app.visitor.state import kept
+from survband_app.wording import duration, without_parameter_names
+from survband_app.work.jobs import Job, Work, Worker
+from survband_core.data.messages import counted
 
 T = TypeVar("T")
 
@@ -53,7 +54,7 @@ def with_progress(
     try:
         return job.future.result()
     except ValueError as error:
-        slot.error(escape_markdown(error))
+        slot.error(escape_markdown(without_parameter_names(str(error))))
     except MemoryError:
         slot.error("This machine ran out of memory. Use fewer pairs, or fewer patients per tree.")
     st.stop()
@@ -73,7 +74,7 @@ def _watch(slot: DeltaGenerator, label: str, job: Job[Any]) -> None:
 def outlook(job: Job[Any], advise: bool = True) -> str:
     """What to add to a progress bar's label: what the job waits for, or how long it has left."""
     if ahead := job.jobs_ahead:
-        return f", waiting for a turn behind {count(ahead, 'other job')}"
+        return f", waiting for a turn behind {counted(ahead, 'other job')}"
     seconds_left = job.seconds_left
     if seconds_left is None or seconds_left < 5:
         return ""

@@ -11,8 +11,8 @@ from urllib.parse import urlencode
 
 import streamlit as st
 
-from survband_app.state import kept, set_widget
 from survband_app.text import escape_markdown
+from survband_app.visitor.state import kept, set_widget
 
 _LONGEST_QUOTE = 40
 _MOST_UNKNOWN = 5

@@ -1,0 +1,1 @@
+"""What one visitor has chosen, and what has been worked out for them."""
