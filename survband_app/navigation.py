@@ -3,6 +3,7 @@
 import streamlit as st
 
 from survband_app.locations import ASSETS, SITE
+from survband_app.visitor.leaving import ask_before_leaving
 from survband_app.visitor.state import begin_run
 
 BANDS_PAGE = SITE / "pages/bands.py"
@@ -55,4 +56,5 @@ def open_page(title: str) -> None:
         st.rerun()
     begin_run(title)
     st.set_page_config(page_title=f"{title} · survband")
+    ask_before_leaving()
     st.title(title, anchor=False)

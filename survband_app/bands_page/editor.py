@@ -15,7 +15,7 @@ from survband_app.subjects import (
 )
 from survband_app.text import escape_markdown
 from survband_app.visitor.choices import Choices
-from survband_app.visitor.state import bound
+from survband_app.visitor.state import bound, note_entry
 from survband_core.data.cells import tidy
 from survband_core.data.summary import describe_covariate
 
@@ -68,6 +68,7 @@ def begin(choices: Choices, like: Subject) -> None:
         choices.new[label] = Subject(label, like.values, like.row)
         if like.label:
             choices.pair = label, like.label
+    note_entry()
     choices.show(label)
     edit(choices, label)
 

@@ -2,7 +2,6 @@
 
 import argparse
 import contextlib
-import csv
 import os
 import sys
 from collections.abc import Iterator, Sequence
@@ -20,12 +19,12 @@ from survband_app.analysis import (
     predict_bands,
 )
 from survband_app.commands.file_options import add_file_options, cohort_from_options
-from survband_app.subjects import cautions_about, from_row
+from survband_app.commands.subject_options import add_subject_options, subjects_from_options
+from survband_app.subjects import cautions_about
 from survband_app.text import csv_bytes
 from survband_app.wording import at_time, cohort_size
 from survband_core.bands.methods import METHODS, check_band_options
-from survband_core.data import Cohort
-from survband_core.data.messages import counted, listed
+from survband_core.data.messages import counted
 from survband_core.forest.threads import Progress
 
 _WORKBOOKS = {".xls", ".xlsx", ".xlsm", ".ods"}
@@ -35,17 +34,11 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
     parser = subparsers.add_parser(
         "bands",
         help="write subjects' curves and bands as CSV",
-        description="Leave some subjects out, grow a forest on the rest, and write each one's "
-        "curve and simultaneous confidence band as CSV.",
+        description="Grow a forest, and write curves with simultaneous confidence bands as CSV, "
+        "for subjects who are left out of training or for new ones.",
     )
+    add_subject_options(parser)
     add_file_options(parser)
-    parser.add_argument(
-        "--subjects",
-        required=True,
-        type=_labels,
-        metavar="A,B",
-        help="their identifiers, or row numbers from 1 if the file has none",
-    )
     parser.add_argument("--output", type=Path, metavar="CSV", help="default: standard output")
 
     forest = parser.add_argument_group("the forest")
@@ -80,19 +73,21 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         help="curves simulated to find the width (default: %(default)s)",
     )
     band.add_argument("--scale", choices=SCALES, default=SCALES[0], help="default: %(default)s")
-    parser.set_defaults(run=run)
+    parser.set_defaults(run=run, usage_error=parser.error)
 
 
 def run(args: argparse.Namespace) -> int:
+    if not (args.subjects or args.new):
+        args.usage_error("say whose bands you want, with --subjects or --new")
     check_band_options(args.alpha, args.method, args.draws)
     cohort = cohort_from_options(args)
-    rows = _find_rows(cohort, args.subjects)
-    subjects = [from_row(cohort, row) for row in rows]
+    subjects = subjects_from_options(args, cohort)
+    rows = frozenset(subject.row for subject in subjects if subject.row is not None)
     if args.output:
-        _check_output(args.output, Path(args.file))
+        _check_output(args.output, [args.file, args.new or args.file])
     plan = ForestPlan(
         cohort,
-        frozenset(rows),
+        rows,
         n_pairs=args.pairs,
         subsample_size=args.subsample_size,
         node_size=args.node_size,
@@ -102,7 +97,8 @@ def run(args: argparse.Namespace) -> int:
     settings = BandSettings(args.alpha, args.method, args.draws)
 
     _say(f"{cohort.name}: {cohort_size(cohort, 'subject')}.")
-    _say(f"Training on {len(cohort.y) - len(rows):,}, leaving out the {len(rows):,} asked for.")
+    left_out = f", leaving out the {len(rows):,} asked for" if rows else ""
+    _say(f"Training on {len(cohort.y) - len(rows):,}{left_out}.")
     with _progress_bar("Growing trees") as progress:
         forest = plan.fit(progress)
     with _progress_bar("Working out the bands") as progress:
@@ -121,32 +117,9 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _labels(text: str) -> list[str]:
-    """Read as a line of CSV, so that a label with a comma in it can be given in quotes."""
-    lines = csv.reader(text.splitlines(), skipinitialspace=True)
-    labels = [cell.strip() for line in lines for cell in line if cell.strip()]
-    if not labels:
-        raise argparse.ArgumentTypeError("name at least one subject, as in --subjects 88,97")
-    return list(dict.fromkeys(labels))
-
-
-def _find_rows(cohort: Cohort, labels: Sequence[str]) -> list[int]:
-    row_of = {label: row for row, label in enumerate(cohort.labels)}
-    if unknown := [label for label in labels if label not in row_of]:
-        raise ValueError(
-            f"The data have no subject {_some(unknown)}. Their subjects are called "
-            f"{_some(cohort.labels)}. Use those names, or row numbers with --no-label."
-        )
-    return [row_of[label] for label in labels]
-
-
-def _some(labels: Sequence[str]) -> str:
-    return listed((f'"{label}"' for label in labels), most=3)
-
-
-def _check_output(output: Path, source: Path) -> None:
+def _check_output(output: Path, sources: Sequence[str]) -> None:
     """Refuse now what would fail, or do harm, after a long fit."""
-    if output.exists() and output.samefile(source):
+    if output.exists() and any(output.samefile(Path(each).expanduser()) for each in sources):
         problem = "is the data file. Choose another name"
     elif output.is_dir():
         problem = f'is a folder. Add a file name, as in "{output / "bands.csv"}"'

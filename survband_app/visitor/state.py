@@ -62,3 +62,12 @@ def current_roles() -> Mapping[str, str]:
 def set_cohort(cohort: Cohort, roles: Mapping[str, str] | None = None) -> None:
     """Use this cohort on every page. A new object means new data, and so a new forest."""
     st.session_state["cohort"], st.session_state["roles"] = cohort, roles or {}
+
+
+def note_entry() -> None:
+    """Call when the visitor gives something of their own: a file, or a new patient."""
+    st.session_state["entered"] = True
+
+
+def has_entered() -> bool:
+    return st.session_state.get("entered", False)

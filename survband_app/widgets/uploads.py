@@ -5,6 +5,7 @@ from collections.abc import Callable
 import streamlit as st
 
 from survband_app.mode import samples_only
+from survband_app.visitor.state import note_entry
 from survband_core.data import limits
 
 
@@ -22,6 +23,7 @@ def upload_box(
         if file := st.session_state[key]:
             # A new key empties the box.
             st.session_state[counter] += 1
+            note_entry()
             with st.spinner("Reading the file"):
                 receive(file.name, file.getvalue())
 

@@ -63,6 +63,41 @@ def test_subjects_go_by_identifier_which_stays_text_and_warnings_are_shown(tmp_p
     assert any("Warning" in line and "giant" in line for line in printed.err.splitlines())
 
 
+def test_new_subjects_are_named_as_in_the_app_and_leave_nobody_out(tmp_path, capsys):
+    cohort = load_sample("veteran")
+    new = cohort.X.iloc[:3].assign(Age=[40.0, np.nan, 120.0])
+    new.assign(ID=["Ann", "", "88"]).iloc[:, ::-1].to_csv(tmp_path / "new.csv", index=False)
+    assert bands("--new", tmp_path / "new.csv", "--pairs", 50) == 0
+    printed = capsys.readouterr()
+    table = pd.read_csv(io.StringIO(printed.out))
+    assert table.subject.unique().tolist() == ["Ann", "N1", "88 (2)"]
+    expected = PairedSurvivalForest(50).fit(cohort.X, cohort.y).predict_band(new)
+    np.testing.assert_allclose(table.upper, np.concatenate([band.upper for band in expected]))
+    for text in ["Training on 137.", 'also have "88"', "outside the training range", "unknown"]:
+        assert text in printed.err
+
+
+@pytest.mark.parametrize(
+    ("content", "output", "message"),
+    [
+        ("Age,Sex\n50,male\n", "bands.csv", "new.csv: The list lacks 5 columns"),
+        (VETERAN.read_text(), "new.csv", "is the data file"),
+    ],
+    ids=["other columns", "written over"],
+)
+def test_a_list_of_new_subjects_is_checked_and_kept(content, output, message, tmp_path, capsys):
+    (tmp_path / "new.csv").write_text(content)
+    assert bands("--new", tmp_path / "new.csv", "--output", tmp_path / output) == 1
+    assert message in capsys.readouterr().err
+    assert [path.read_text() for path in tmp_path.iterdir()] == [content]
+
+
+def test_asking_for_nobody_is_a_usage_error(capsys):
+    with pytest.raises(SystemExit, match="2"):
+        bands()
+    assert "--subjects or --new" in capsys.readouterr().err
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
@@ -73,6 +108,7 @@ def test_subjects_go_by_identifier_which_stays_text_and_warnings_are_shown(tmp_p
         ("--subjects 88 --output ./veteran.csv", "is the data file"),
         ("--subjects 88 --subsample-size 69", "68"),
         ("--subjects 88 --pairs 0", "pairs"),
+        ("--new absent.csv", 'Cannot use "absent.csv"'),
         ("--subjects 88 --pairs 10 --alpha 95", "alpha"),
     ],
 )

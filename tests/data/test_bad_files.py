@@ -38,6 +38,7 @@ BAD = {
     "pickle": (pickle.dumps(study()), "pickle"),
     "Word": (archive("[Content_Types].xml", "word/document.xml"), "document"),
     "two files": (archive("a.csv", "b.csv"), "zip archive of 2 files"),
+    "saved study": (archive("manifest.json", "study.json"), "saved study.*Report and save"),
     "locked zip": (archive("a.csv", locked=True), "encrypted"),
     "locked workbook": (OLE + "EncryptedPackage".encode("utf-16-le"), "encrypted"),
     "cut gzip": (gzip.compress(CLEAN)[:-30], "cut short"),

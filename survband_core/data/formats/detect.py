@@ -142,6 +142,10 @@ def _only_member(data: bytes) -> bytes | None:
         return None
     if "[Content_Types].xml" in names:
         raise not_a_table("a document or a presentation")
+    if sorted(names) == ["manifest.json", "study.json"]:
+        raise Refusal(
+            "The file is a saved study, not a table. Reopen it on the app's page Report and save."
+        )
     if len(members) != 1:
         raise Refusal(
             f"The file is a zip archive of {len(members)} files. Unpack it, and use the table."
