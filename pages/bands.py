@@ -17,6 +17,7 @@ from survband_app.widgets import notes, readouts
 from survband_app.widgets.downloads import download_button
 from survband_app.widgets.settings_panel import settings_panel
 from survband_app.wording import NOT_A_DEVICE, SCALE_NAMES
+from survband_core.data.samples import sample_of
 
 open_page("Curves and confidence bands")
 st.markdown(f":material/info: {NOT_A_DEVICE}")
@@ -29,6 +30,8 @@ with st.container(horizontal=True, vertical_alignment="center"):
     notes.data_note(choices)
     if samples_only():
         st.page_link(DATA_PAGE, label="Choose another sample", icon=":material/table:")
+    elif not sample_of(choices.cohort):
+        st.page_link(DATA_PAGE, label="Change the data", icon=":material/table:")
     else:
         st.page_link(DATA_PAGE, label="Use your own data", icon=":material/upload:")
 

@@ -10,6 +10,7 @@ from survband_app.navigation import LAB_PAGE, open_page
 from survband_app.text import escape_markdown
 from survband_app.visitor.links import Link, share_button
 from survband_app.visitor.progress import with_progress
+from survband_app.widgets.scripts import scroll_to_top
 
 open_page("How the band works")
 link = Link("lesson")
@@ -28,6 +29,7 @@ with st.container(horizontal=True):
         else "Whoever opens this sees the same step, settings and picture.",
     )
 
+scroll_to_top(step)
 words = WORDS[step - 1]
 text, picture = st.columns([1, 2], gap="medium")
 with text:
@@ -42,7 +44,7 @@ with text:
         following = {controls.STEP.name: step + 1}
         st.button(f"Next: {WORDS[step].name.lower()}", on_click=link.change, args=(following,))
     else:
-        st.page_link(LAB_PAGE, label="Next: test the bands in the simulation lab")
+        st.page_link(LAB_PAGE, label="Next: the simulation lab", icon=":material/arrow_forward:")
 
 with picture:
     plan = example.cohort, link.value(example.patient) - 1, link.value(controls.NODE_SIZE)

@@ -45,6 +45,7 @@ with left:
         charts.brier_figure(check, cohort.time_unit),
         key="brier_chart",
         description="Brier score over time for the forest and the models that it is compared with",
+        zoom=False,
     )
 with right:
     st.header("Do the chances come true?", anchor=False)
@@ -70,6 +71,7 @@ show_chart(
     charts.importance_figure(check),
     key="importance_chart",
     description="The loss of concordance when each covariate is shuffled",
+    zoom=False,
 )
 if len(check.importance) < check.n_covariates:
     st.caption(f"Of {check.n_covariates:,} covariates, these are the ones split on most often.")
@@ -93,6 +95,7 @@ for column, (measure, title) in zip(st.columns(2, gap="large"), measures.items()
             charts.node_size_figure(check, measure, title, plan.node_size),
             key=f"node_size_{measure}",
             description=f"{title} at each node size",
+            zoom=False,
         )
 st.page_link(BANDS_PAGE, label="Back to the curves and settings", icon=":material/arrow_back:")
 
@@ -107,6 +110,7 @@ with calibration_place:
         charts.calibration_figure(calibration),
         key="calibration_chart",
         description="Observed against predicted survival, for groups of patients",
+        zoom=False,
     )
     st.caption(
         "Each point is a group of patients with similar predictions, and its bar a 95% interval. "

@@ -4,12 +4,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from survband_app.analysis import SubjectBand
 from survband_app.study import Study
-from survband_app.wording import at_time, confidence, number
+from survband_app.wording import at_time, confidence, rounded, time_text
 from survband_core import Band
 from survband_core.readouts import Readout, median_survival, restricted_mean, survival_at
 from survband_core.readouts.periods import Period, periods_apart
@@ -73,11 +72,13 @@ def chart_caption(study: Study) -> str:
         " The dashed pointwise limits are meant for one time alone: a curve strays outside them "
         "somewhere much more often, which is why the band is wider."
     )
+    marker = " A marker is the actual time of the event (hollow if censored)."
     return (
-        f"Each line is {_LINE_MEANS[study.view.scale]} for patients like this one, and the shading "
-        f"is its {confidence(study.settings.alpha)} confidence band for all times at once. A "
-        "marker is the actual time of the event (hollow if censored); where the chart fades, too "
-        "few similar patients remain. The counts below it are for the whole cohort."
+        f"{'Each' if len(study.subjects) > 1 else 'The'} line is {_LINE_MEANS[study.view.scale]} "
+        f"for patients like this one, and the shading is its {confidence(study.settings.alpha)} "
+        "confidence band for all times at once."
+        f"{'' if all(subject.is_new for subject in study.subjects) else marker} Where the chart "
+        "fades, too few similar patients remain. The counts below it are for the whole cohort."
         f"{pointwise if study.view.pointwise else ''}"
     )
 
@@ -135,7 +136,7 @@ def comparison(difference: Band, labels: Sequence[str], time_unit: str | None) -
         )
     findings.append(f"The comparison is supported up to {until}.")
     if not all(period.supported for period in periods):
-        findings.append("The band also leaves zero after that, but do not rely on it there.")
+        findings.append("The band excludes zero at some later times, but do not rely on it there.")
     return " ".join(findings)
 
 
@@ -147,18 +148,15 @@ def percent(share: float) -> str:
 
 
 def _time(value: float) -> str:
-    if math.isinf(value):
-        return NOT_REACHED
-    if value >= 100:
-        return f"{value:.0f}"
-    return np.format_float_positional(value, precision=3, fractional=False, trim="-")
+    return NOT_REACHED if math.isinf(value) else rounded(value)
 
 
 def _when(periods: Sequence[Period], time_unit: str | None) -> str:
     spans = [
         f"at {at_time(each.end, time_unit)}"
         if each.start == each.end
-        else f"from {number(each.start)} to {at_time(each.end, time_unit).removeprefix('time ')}"
+        else f"from {time_text(each.start)} to "
+        + at_time(each.end, time_unit).removeprefix("time ")
         for each in periods
     ]
     if len(spans) > _MOST_PERIODS:

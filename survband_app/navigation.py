@@ -3,8 +3,8 @@
 import streamlit as st
 
 from survband_app.locations import ASSETS, SITE
-from survband_app.visitor.leaving import ask_before_leaving
 from survband_app.visitor.state import begin_run
+from survband_app.widgets.scripts import ask_before_leaving
 
 BANDS_PAGE = SITE / "pages/bands.py"
 COMPARE_PAGE = SITE / "pages/compare.py"
@@ -29,6 +29,10 @@ _TEACHING = {
     SITE / "pages/paper.py": "The paper, reproduced",
 }
 _ROUTED = "routed"
+# Streamlit shades a link that has the keyboard's focus much as it shades the current page.
+_FOCUS_RING = (
+    "<style>body a[href]:focus-visible {outline: 2px solid #2F8AC9; outline-offset: -2px}</style>"
+)
 
 
 def route() -> st.Page:
@@ -56,5 +60,6 @@ def open_page(title: str) -> None:
         st.rerun()
     begin_run(title)
     st.set_page_config(page_title=f"{title} · survband")
+    st.html(_FOCUS_RING)
     ask_before_leaving()
     st.title(title, anchor=False)

@@ -8,10 +8,11 @@ import pandas as pd
 
 from survband_app.subjects import MAX_NEW, Subject, Value, levels_of
 from survband_core.data import Cohort
-from survband_core.data.cells import UNKNOWN, key, number_text
+from survband_core.data.cells import UNKNOWN, key, matching, number_text
 from survband_core.data.column import Column
 from survband_core.data.messages import Refusal, counted, in_rows, listed, quoted
 from survband_core.data.names import subject_rank
+from survband_core.data.numbers import BOUND, read_bounds
 from survband_core.data.table import Table, read_table
 
 
@@ -61,6 +62,13 @@ def read_patient_list(data: bytes, cohort: Cohort, **spelling: Any) -> PatientLi
     notes = list(table.notes)
     if unused := [quoted(name) for name in others if name != naming]:
         notes.append(f"Not used, as the forest did not learn from them: {listed(unused)}.")
+    bounded = [
+        quoted(column.name)
+        for column, (_, trained) in zip(columns, cohort.X.items(), strict=True)
+        if levels_of(trained) is None and matching(column.cells, BOUND).any()
+    ]
+    if bounded:
+        notes.append(f'Entries such as "<1" were read as their limit in {listed(bounded)}.')
     gaps = [
         f"{quoted(column.name)} ({own.count(None):,})"
         for column, own in zip(columns, values, strict=True)
@@ -88,15 +96,18 @@ def _numbers(column: Column, rows: np.ndarray) -> list[Value]:
     if column.doubt and column.dates is None:
         raise column.doubt
     known = np.array([not _is_unknown(cell) for cell in column.cells.to_pylist()])
-    if (bad := known & ~np.isfinite(column.numbers)).any():
+    numbers = column.measured
+    if column.kind == "text":
+        # A short list may have nothing in a column but entries such as "<1".
+        limits = read_bounds(column.cells)
+        numbers = np.where(np.isnan(numbers) & ~limits.two_way, limits.values("."), numbers)
+    if (bad := known & ~np.isfinite(numbers)).any():
         raise Refusal(
             f"Column {quoted(column.name)} must hold numbers, but has "
             f"{listed(map(quoted, column.examples(bad)), 3)} ({in_rows(rows[bad])}). Give one "
             "number in each cell, or leave it empty."
         )
-    return [
-        float(x) if is_known else None for x, is_known in zip(column.numbers, known, strict=True)
-    ]
+    return [float(x) if is_known else None for x, is_known in zip(numbers, known, strict=True)]
 
 
 def _levels(column: Column, rows: np.ndarray, levels: list[str]) -> list[Value]:

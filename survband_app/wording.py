@@ -34,11 +34,23 @@ def cohort_size(cohort: Cohort, noun: str) -> str:
     return ", ".join(map(counted, (n_rows, n_events, n_covariates), (noun, "event", "covariate")))
 
 
+def time_text(time: float) -> str:
+    """A time as it was typed or recorded. One that was worked out, as from dates, is rounded."""
+    return number(time) if float(number(time)) == time else rounded(time)
+
+
+def rounded(value: float) -> str:
+    """Three significant figures, or the nearest whole number."""
+    if value >= 100:
+        return f"{value:.0f}"
+    return np.format_float_positional(value, precision=3, fractional=False, trim="-")
+
+
 def at_time(time: float, time_unit: str | None) -> str:
     """Such as "283 days", or "time 283" when the unit is not known."""
     if time_unit is None:
-        return f"time {number(time)}"
-    return f"{number(time)} {time_unit.removesuffix('s') if time == 1 else time_unit}"
+        return f"time {time_text(time)}"
+    return f"{time_text(time)} {time_unit.removesuffix('s') if time == 1 else time_unit}"
 
 
 def duration(seconds: float) -> str:

@@ -96,6 +96,8 @@ def patient_form(choices: Choices) -> None:
                 _field(choices, place, choices.cohort.X.iloc[:, place], subject.values[place])
         with st.container(horizontal=True):
             st.button("Done", type="primary", on_click=edit, args=(choices, None))
+            if len(choices.labels) > 1:
+                st.button("Show only this patient", on_click=choices.show_only, args=(label,))
             st.button("Delete this patient", on_click=choices.delete, args=(label,))
 
 

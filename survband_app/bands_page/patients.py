@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from survband_app.subjects import MAX_SHOWN
+from survband_app.subjects import CHART_IS_FULL, MAX_SHOWN
 from survband_app.visitor.choices import Choices
 from survband_app.visitor.state import bound, browser_has
 from survband_core.data import Cohort
@@ -48,9 +48,12 @@ def patient_table(choices: Choices) -> None:
         ticked = st.session_state[key]["selection"]["rows"]
         unticked = [shown[row] for row in in_table if row not in ticked]
         staying = [label for label in choices.labels if label not in unticked]
-        wanted = list(dict.fromkeys([*staying, *(cohort.labels[row] for row in ticked)]))
+        # Only new ticks count. The browser also reports those that it was sent, and may do so
+        # along with a patient's removal from the box.
+        added = [cohort.labels[row] for row in ticked if row not in in_table]
+        wanted = list(dict.fromkeys([*staying, *added]))
         if len(wanted) > MAX_SHOWN:
-            st.toast(f"The chart holds {MAX_SHOWN} patients. Untick one to make room.")
+            st.toast(CHART_IS_FULL)
             st.session_state[_REFUSALS] += 1
         else:
             choices.labels = wanted

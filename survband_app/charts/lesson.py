@@ -20,7 +20,7 @@ from survband_app.charts.parts import (
 )
 from survband_app.charts.style import INK, MUTED, new_figure, time_title, translucent
 from survband_app.text import escape_plotly
-from survband_app.wording import number
+from survband_app.wording import time_text
 from survband_core.bands.band import Band
 from survband_core.forest.training import Training
 from survband_core.lesson.pair import Tree
@@ -183,14 +183,14 @@ def _from_zero(times: np.ndarray, curves: np.ndarray) -> tuple[np.ndarray, np.nd
 
 def _by_position(times: np.ndarray, unit: str | None, title: str) -> tuple[go.Figure, np.ndarray]:
     """Event times crowd together at the start, which is where most variances go negative."""
-    figure = new_figure(f"{time_title(unit)}, events spaced evenly", title, HEIGHT)
+    figure = new_figure(f"{time_title(unit)}, by event", title, HEIGHT)
     figure.update_xaxes(range=[-0.5, 1.04 * len(times)], **_ticks(times))
     return figure, np.arange(len(times))
 
 
 def _ticks(times: np.ndarray) -> dict[str, list[Any]]:
     places = np.unique(np.linspace(0, len(times) - 1, 5).round().astype(int))
-    return {"tickvals": places.tolist(), "ticktext": [number(time) for time in times[places]]}
+    return {"tickvals": places.tolist(), "ticktext": [time_text(time) for time in times[places]]}
 
 
 def _zero(axis: str) -> dict[str, Any]:

@@ -19,12 +19,8 @@ CLEAR = "rgba(0,0,0,0)"
 _GRID = "rgba(135,147,160,0.2)"
 _TEXT = {"size": 14}
 
-_CONFIG = {
-    "displaylogo": False,
-    # Listed in full so that no release of Plotly can add a button that uploads the chart.
-    "modeBarButtons": [["zoom2d", "pan2d", "zoomOut2d", "autoScale2d", "resetScale2d", "toImage"]],
-    "toImageButtonOptions": {"filename": "survband", "scale": 3},
-}
+_CONFIG = {"displaylogo": False, "toImageButtonOptions": {"filename": "survband", "scale": 3}}
+_ZOOM_BUTTONS = ("zoom2d", "pan2d", "zoomOut2d", "autoScale2d", "resetScale2d")
 
 
 def translucent(colour: str, opacity: float) -> str:
@@ -67,6 +63,16 @@ def new_figure(x_title: str, y_title: str, height: int = 440) -> go.Figure:
     )
 
 
-def show_chart(figure: go.Figure, key: str, description: str, **options: Any) -> None:
-    """Draw a figure on the page; ``description`` is what a screen reader says."""
-    st.plotly_chart(figure, key=key, config=_CONFIG, alt=description, **options)
+def show_chart(
+    figure: go.Figure, key: str, description: str, zoom: bool = True, **options: Any
+) -> None:
+    """Draw a figure on the page; ``description`` is what a screen reader says.
+
+    Each button of the toolbar is a stop for the Tab key, so a small chart does without ``zoom``.
+    """
+    # Listed in full so that no release of Plotly can add a button that uploads the chart.
+    buttons = [*(_ZOOM_BUTTONS if zoom else ()), "toImage"]
+    if not zoom:
+        figure.update_xaxes(fixedrange=True).update_yaxes(fixedrange=True)
+    config = _CONFIG | {"modeBarButtons": [buttons]}
+    st.plotly_chart(figure, key=key, config=config, alt=description, **options)

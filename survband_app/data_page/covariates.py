@@ -85,7 +85,7 @@ def covariate_table(draft: Draft) -> None:
 
 
 def _values(column: Column, kind: str) -> str:
-    return describe_covariate(pd.Series(column.numbers if kind == "numeric" else column.levels))
+    return describe_covariate(pd.Series(column.measured if kind == "numeric" else column.levels))
 
 
 def cohort_line(reading: Reading) -> str:

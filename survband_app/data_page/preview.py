@@ -25,6 +25,7 @@ def preview(desk: Desk, draft: Draft) -> None:
         select("Sheet", table.sheets, table.sheet, lambda s: desk.respell(draft.upload, sheet=s))
     rows = table.written(np.arange(min(len(table), _ROWS)))
     show_rows(rows.iloc[:, :_COLUMNS], "The first rows of the file", f"data_rows_{draft.number}")
+    st.caption("Messages number the rows as here, from the first patient.")
     with st.expander("Does the table look wrong?"):
         _spelling(desk, draft)
 

@@ -44,6 +44,7 @@ def report_html(results: Results) -> bytes:
     notice, *caveats = summary.caveats(results)
     page = render(
         "report.html",
+        title=_title(results),
         name=cohort.name,
         today=datetime.date.today().isoformat(),
         notice=notice,
@@ -63,6 +64,13 @@ def report_html(results: Results) -> bytes:
         citation=summary.CITATION,
     )
     return page.encode()
+
+
+def _title(results: Results) -> str:
+    first, *others = results.bands
+    if others:
+        return f"Patients {', '.join(shown.label for shown in results.bands)}"
+    return f"Patient {first.label}: {answers.outcome(first, results.study.cohort.time_unit)}"
 
 
 def _embedded(svg: bytes) -> str:

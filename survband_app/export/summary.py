@@ -4,7 +4,7 @@ from survband_app.answers import NOT_AN_EFFECT
 from survband_app.study import Results, Study
 from survband_app.wording import NOT_A_DEVICE, at_time, cohort_size, confidence, number
 from survband_core.data.messages import counted
-from survband_core.data.samples import SAMPLES
+from survband_core.data.samples import sample_of
 
 CITATION = (
     "Formentini, Liang and Zhu. Confidence Band Estimation for Survival Random Forests. "
@@ -32,7 +32,7 @@ _CORRECTIONS = {
 
 def data_facts(study: Study) -> dict[str, str]:
     cohort, y = study.cohort, study.cohort.y
-    sample = next((each for each in SAMPLES.values() if each.title == cohort.name), None)
+    sample = sample_of(cohort)
     left_out = [cohort.labels[row] for row in sorted(study.plan.held_out)]
     return {
         "Data": cohort.name,
@@ -81,7 +81,7 @@ def caveats(results: Results) -> list[str]:
         "still be wrong.",
         "A band is for the risk among similar patients. It is not a range for one person's time "
         "of event.",
-        NOT_AN_EFFECT,
+        *([NOT_AN_EFFECT] if study.compared else []),
         "The method assumes independent patients from one population, who left the study for "
         "reasons unrelated to their outlook. Nothing here shows that the model holds elsewhere.",
     ]

@@ -11,7 +11,7 @@ from survband_app.text import escape_markdown
 from survband_app.visitor.links import Link, Setting
 from survband_app.visitor.state import current_cohort, kept
 from survband_core.data import Cohort, load_sample
-from survband_core.data.samples import SAMPLES
+from survband_core.data.samples import SAMPLES, sample_of
 
 MOST_PAIRS = 10_000
 STEP = Setting("step", 1, range(1, len(WORDS) + 1))
@@ -45,7 +45,7 @@ class Example:
 def read_example(link: Link) -> Example:
     """Take every setting from the link, including those of the steps that are not shown."""
     link.value(STEP)
-    has_own = current_cohort().name not in [sample.title for sample in SAMPLES.values()]
+    has_own = sample_of(current_cohort()) is None
     data = Setting("data", "veteran", (*SAMPLES, _OWN) if has_own else tuple(SAMPLES))
     name = link.value(data)
     cohort = (

@@ -23,7 +23,8 @@ def take_away(results: Results) -> None:
         download_button(
             "Report (HTML)", "survband-report.html", partial(report_html, results), "primary"
         )
-        st.caption("For a PDF, open it and print it.")
+        named = " It names all the patients above." if len(results.bands) > 1 else ""
+        st.caption(f"For paper or a PDF, open it and print it.{named}")
     with figures:
         _heading(
             "Figures", f"For a journal: PNG at {DOTS_PER_INCH} dpi, or SVG with editable text."

@@ -91,6 +91,9 @@ class Choices:
         if label not in self.labels and not self.is_full:
             self.labels.append(label)
 
+    def show_only(self, label: str) -> None:
+        self.labels = [label]
+
     def rename(self, old: str, label: str) -> None:
         def renamed(labels: Iterable[str]) -> list[str]:
             return [label if each == old else each for each in labels]

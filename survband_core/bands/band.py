@@ -48,6 +48,12 @@ class Band:
     scale: Scale = "cumulative_hazard"
     pointwise: np.ndarray | None = None
 
+    def __repr__(self) -> str:
+        return (
+            f"<Band: {100 * (1 - self.alpha):g}% {self.method}, {self.scale} at {len(self.times)} "
+            f"times, supported until {self.supported_until:g}>"
+        )
+
     @property
     def stable(self) -> bool:
         """Whether the forest has enough trees for another seed to give much the same band."""

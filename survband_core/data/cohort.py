@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from survband_core.data.messages import counted
+
 
 @dataclass(frozen=True, eq=False)
 class Cohort:
@@ -31,6 +33,14 @@ class Cohort:
     labels: tuple[str, ...]
     name: str
     time_unit: str | None = None
+
+    def __repr__(self) -> str:
+        # Short, and without anyone's data, since it may end up in a log.
+        return (
+            f"<Cohort {self.name!r}: {counted(len(self.y), 'subject')}, "
+            f"{counted(int(self.y['event'].sum()), 'event')}, "
+            f"{counted(self.X.shape[1], 'covariate')}>"
+        )
 
 
 def outcome_array(event: ArrayLike, time: ArrayLike) -> np.ndarray:

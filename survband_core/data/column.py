@@ -58,6 +58,13 @@ class Column:
         gaps = np.isnan(self.numbers) if self.dates is None else np.isnat(self.dates)
         return self.present & gaps
 
+    @property
+    def measured(self) -> np.ndarray:
+        """``numbers``, with each cell such as "<0.1" at its limit."""
+        if self.bounds is None:
+            return self.numbers
+        return np.where(np.isnan(self.numbers), self.bounds, self.numbers)
+
     @cached_property
     def codes(self) -> np.ndarray:
         """A number for each distinct value, the same for equal values; -1 in a gap."""

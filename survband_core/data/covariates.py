@@ -79,9 +79,7 @@ def _numbers(column: Column) -> np.ndarray:
             f"{quoted(column.examples(column.present)[0])}. Make it categorical.",
             types=[{column.name: "categorical"}],
         )
-    if column.bounds is None:
-        return column.numbers
-    return np.where(np.isnan(column.numbers), column.bounds, column.numbers)
+    return column.measured
 
 
 def _text_notes(column: Column, rows: np.ndarray) -> list[str]:

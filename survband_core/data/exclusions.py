@@ -38,6 +38,8 @@ def reason_to_leave_out(column: Column, outcomes: Outcomes) -> str | None:
         return f"{LEAK}: {leak}"
     if column.name in outcomes.varying:
         return "differs between a subject's rows"
+    if column.kind == "date" and names.words(column.name) & names.BIRTH:
+        return "a date of birth: age at the start says more"
     if column.kind == "date":
         return "a date, which may lie after the start of follow-up"
     if column.kind == "text":

@@ -102,6 +102,11 @@ SAMPLES = {
 }
 
 
+def sample_of(cohort: Cohort) -> Sample | None:
+    """The sample that a cohort is, going by its name."""
+    return next((each for each in SAMPLES.values() if each.title == cohort.name), None)
+
+
 def load_sample(name: str = "veteran") -> Cohort:
     """Load a public study.
 

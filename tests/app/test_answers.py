@@ -9,7 +9,7 @@ from survband_app import answers
 from survband_app.analysis import BandSettings, ForestPlan, SubjectBand, predict_bands
 from survband_app.horizons import read_horizon, usual_horizons
 from survband_app.subjects import cautions_about, describe, from_row
-from survband_app.wording import without_parameter_names
+from survband_app.wording import at_time, without_parameter_names
 from survband_core import Band, load_sample
 
 VETERAN = load_sample("veteran")
@@ -102,3 +102,11 @@ def test_the_librarys_refusals_lose_their_parameter_names(plan, settings):
         predict_bands(forest, VETERAN, [from_row(VETERAN, 0)], BandSettings(**settings))
     said = without_parameter_names(str(refusal.value))
     assert not any(word in said for word in ["_", "alpha", "rows", "subject"])
+
+
+@pytest.mark.parametrize(
+    ("time", "shown"),
+    [(965 / 30.4375, "31.7"), (3101 / 30.4375, "102"), (365.25, "365.25"), (0.001, "0.001")],
+)
+def test_a_time_from_dates_is_rounded_and_a_typed_one_is_not(time, shown):
+    assert at_time(time, "months") == f"{shown} months"

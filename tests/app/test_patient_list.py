@@ -77,3 +77,11 @@ def test_a_doubtful_decimal_mark_is_asked_about():
     with pytest.raises(Question, match="decimal mark"):
         read(text)
     assert read(text, decimal=",").patients[0].values[3] == 1.234
+
+
+def test_a_value_beyond_a_limit_is_read_as_in_the_data_and_pointed_out():
+    cohort = load_sample("veteran")
+    text = template(cohort).assign(Age=">80").to_csv(index=False)
+    found = read_patient_list(text.encode(), cohort)
+    assert found.patients[0].values[4] == 80
+    assert 'read as their limit in "Age"' in " ".join(found.notes)

@@ -16,7 +16,6 @@ from browser.chart import (
     traces,
     width,
 )
-from browser.servers import running, streamlit_run
 from survband_core import PairedSurvivalForest, load_sample
 
 
@@ -137,6 +136,17 @@ def test_the_table_stops_at_six_patients(home):
     expect_patients(home, 88, 97, 2, 3, 4)
 
 
+def test_patients_taken_off_one_after_another_stay_off(home):
+    add_patient(home, "1")
+    expect_patients(home, 88, 97, 1)
+    for gone, left in [(88, [97, 1]), (97, [1])]:
+        home.get_by_role("button", name=f"Remove {gone}").click()
+        expect_patients(home, *left)
+    home.get_by_role("radio", name="Survival").click()
+    expect_axis(home, "Survival, with 95% band")
+    expect_patients(home, 1)
+
+
 def test_hover_gives_the_limits_and_dragging_zooms(home):
     opening = time_range(home)
     assert 283 < opening[1] < 999
@@ -206,12 +216,3 @@ def test_an_impossible_setting_is_explained_and_can_be_taken_back(home):
     expect(home.locator(CHART)).to_have_count(0)
     enter(home, "Fewest patients in a leaf", 5)
     np.testing.assert_equal(traces(home), before)
-
-
-def test_a_link_straight_to_a_page_works_on_a_fresh_server(page, tmp_path):
-    with running(streamlit_run(), cwd=tmp_path) as address:
-        page.goto(f"{address}/about")
-        expect(page.get_by_role("heading", name="Which band to choose")).to_be_visible()
-        expect(page.get_by_text("Page not found")).to_have_count(0)
-        page.get_by_role("link", name="Curves and bands").click()
-        expect_patients(page, 88, 97)

@@ -29,10 +29,12 @@ def test_a_class_goes_through_the_lesson_and_follows_the_teacher_s_link(new_page
     expect(answer).to_be_hidden()
     teacher.get_by_text("Answer", exact=True).click()
     expect(answer).to_be_visible()
+    teacher.get_by_text("Formulas", exact=True).click()
     for chart in ["mean", "terms", "repair", "draws", "support"]:
         teacher.get_by_role("button", name="Next:").click()
         drawn(teacher, f"lesson_{chart}_chart")
         expect(teacher.locator("details[open]")).to_have_count(0)
+        teacher.wait_for_function("document.querySelector('.stMain').scrollTop == 0")
         expect(teacher.locator(".katex-error")).to_have_count(0)
 
     teacher.get_by_text("Smoothed and pooled").click()
@@ -49,7 +51,7 @@ def test_a_class_goes_through_the_lesson_and_follows_the_teacher_s_link(new_page
 def test_the_lesson_s_settings_outlast_a_visit_to_another_page(page, server):
     page.goto(f"{server}/lesson?step=6&node-size=10")
     before = drawn(page, "lesson_support_chart")
-    page.get_by_role("link", name="Next: test the bands").click()
+    page.get_by_role("link", name="Next: the simulation lab").click()
     expect(page.get_by_text("should take")).to_be_visible()
     expect(page.get_by_test_id("stAlert")).to_have_count(0)
     page.get_by_role("button", name="Teaching").click()

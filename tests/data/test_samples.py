@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from sksurv import datasets
 
+from survband_core import PairedSurvivalForest
 from survband_core.data import load_sample
 
 ORIGINALS = {
@@ -49,3 +50,10 @@ def test_tumour_grade_is_ordered():
 def test_an_unknown_sample_lists_the_known():
     with pytest.raises(ValueError, match="veteran, gbsg2, whas500"):
         load_sample("lung")
+
+
+def test_a_cohort_and_a_band_print_as_one_line():
+    cohort = load_sample("veteran")
+    assert repr(cohort).endswith("137 subjects, 128 events, 6 covariates>")
+    (band,) = PairedSurvivalForest(5).fit(cohort.X, cohort.y).predict_band(cohort.X[:1], [9, 30])
+    assert repr(band.survival()).startswith("<Band: 95% smoothed, survival at 2 times, supported")

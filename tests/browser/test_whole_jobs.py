@@ -1,0 +1,103 @@
+"""A clinician's job and an analyst's, from their own file to what they take away."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from browser.chart import choose, download, enter, expect_patients, go_to, redrawn, settle
+from survband_app import cli
+from survband_core import PairedSurvivalForest, read_cohort
+
+NEW = pd.DataFrame({"Patient": ["Mrs K", "Mr L"], "Age": [72, 58], "Stage": ["III", None]})
+
+
+@pytest.fixture
+def audit(tmp_path):
+    """A workbook with dates instead of durations, and gaps."""
+    rng, n = np.random.default_rng(0), 120
+    start = pd.Timestamp("2016-01-01") + pd.to_timedelta(rng.integers(0, 900, n), "D")
+    end = pd.Series(start + pd.to_timedelta(rng.integers(1, 2000, n), "D"))
+    died = rng.random(n) < 0.6
+    table = {
+        "Hospital No": [f"H{number}" for number in range(501, 501 + n)],
+        "Date of surgery": start,
+        "Age": rng.integers(45, 90, n),
+        "Stage": rng.choice(["I", "II", "III", None], n),
+        "Date of death": end.where(died),
+        "Last seen": end.mask(died),
+    }
+    pd.DataFrame(table).to_excel(tmp_path / "audit.xlsx", index=False)
+    return tmp_path / "audit.xlsx"
+
+
+@pytest.fixture
+def loaded(page, server, audit):
+    page.goto(f"{server}/data")
+    page.locator("input[type=file]").set_input_files(audit)
+    expect(page.get_by_text("120 patients and 2 covariates")).to_be_visible()
+    settle(page)
+    choose(page, "Unit of time", "months")
+    expect(page.get_by_text("without the event, in months")).to_be_visible()
+    settle(page)
+    page.get_by_role("button", name="Use these data").click()
+    expect_patients(page, "H501", "H502")
+    return page
+
+
+def press(page, role, name):
+    """Reach a control with the Tab key alone, and work it with Enter."""
+    control = page.get_by_role(role, name=name).first
+    control.wait_for()
+    settle(page)
+    for _ in range(150):
+        page.keyboard.press("Tab")
+        if control.evaluate("control => control === document.activeElement"):
+            return page.keyboard.press("Enter")
+    pytest.fail(f"Tab never reaches {name}")
+
+
+def test_a_clinician_gets_a_report_that_names_one_new_patient_and_nobody_else(
+    loaded, new_page, tmp_path
+):
+    page, asked = loaded, []
+    page.on("dialog", lambda dialog: (asked.append(dialog.type), dialog.dismiss()))
+    press(page, "button", "New patient")
+    with redrawn(page):
+        enter(page, "Age", 72)
+    press(page, "button", "Show only this patient")
+    expect_patients(page, "N1")
+    press(page, "link", "Get a report")
+    report = download(page, "Report (HTML)", tmp_path)
+    assert asked == []
+
+    reader = new_page()
+    reader.goto(report.as_uri())
+    expect(reader.get_by_role("heading", level=1)).to_have_text("Patient N1: new patient")
+    text = reader.locator("body").inner_text()
+    assert "Age: 72 · Stage: unknown" in text and "H50" not in text and "compared" not in text
+
+    with page.expect_event("dialog"):
+        page.evaluate("setTimeout(() => location.reload())")
+    assert asked == ["beforeunload"]
+    go_to(page, "Curves and bands")
+    expect_patients(page, "N1")
+
+
+def test_a_script_the_command_and_the_app_give_an_analyst_the_same_numbers(loaded, audit, tmp_path):
+    cohort = read_cohort(audit, time_unit="months")
+    forest = PairedSurvivalForest().fit(cohort.X[2:], cohort.y[2:])
+    bands = forest.predict_band(cohort.X[:2]) + forest.predict_band(NEW)
+
+    new, output = tmp_path / "new.csv", tmp_path / "command.csv"
+    NEW.to_csv(new, index=False)
+    whose = ["--subjects", "H501,H502", "--new", str(new), "--output", str(output)]
+    assert cli.main(["bands", str(audit), "--time-unit", "months", *whose]) == 0
+    written = pd.read_csv(output, dtype=str)
+    for part in ["estimate", "lower", "upper"]:
+        assert list(map(float, written[part])) == [x for band in bands for x in getattr(band, part)]
+
+    loaded.get_by_role("tab", name="From a list of new patients").click()
+    loaded.locator("input[type=file]").set_input_files(new)
+    expect_patients(loaded, "H501", "H502", "Mrs K", "Mr L")
+    assert download(loaded, "Download CSV", tmp_path).read_bytes() == output.read_bytes()
