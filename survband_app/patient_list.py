@@ -41,7 +41,7 @@ def read_patient_list(data: bytes, cohort: Cohort, **spelling: Any) -> PatientLi
     if len(table) > MAX_NEW:
         raise Refusal(
             f"The list has {len(table):,} patients, and the limit is {MAX_NEW:,}. Split it, or "
-            "use survband from Python."
+            "use the Python library."
         )
     columns = _match_columns(table, cohort)
     values = [

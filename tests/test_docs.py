@@ -42,6 +42,7 @@ def readers_folder(tmp_path, monkeypatch):
     veteran = pd.read_csv(ROOT / "sample_data/veteran.csv")
     trial = veteran.rename(columns={"Survival (days)": "months", "Status": "status"})
     trial.assign(status=trial["status"].str.title()).to_excel(tmp_path / "trial.xlsx", index=False)
+    veteran.head(2).to_csv(tmp_path / "referrals.csv", index=False)
     shutil.copy(ROOT / "tests/app/version-1.survband", tmp_path / "study.survband")
     monkeypatch.chdir(tmp_path)
 

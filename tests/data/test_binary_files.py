@@ -3,6 +3,7 @@ import shutil
 import subprocess
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pyreadstat
 import pytest
@@ -94,6 +95,14 @@ def test_a_sheet_of_notes_is_passed_over_but_two_tables_are_a_question():
     with pytest.raises(ValueError, match="sheet='Pilot', sheet='Main'"):
         read(data)
     assert_is_study(read(data, sheet="main"))
+
+
+def test_a_stray_entry_far_from_the_table_is_named_as_a_cause():
+    book, buffer = openpyxl.load_workbook(io.BytesIO(workbook(Data=study()))), io.BytesIO()
+    book["Data"]["XFD2"] = "x"
+    book.save(buffer)
+    with pytest.raises(ValueError, match=r"2,000 columns.*stray entry"):
+        read(buffer.getvalue())
 
 
 def test_typed_cells_are_never_ambiguous():

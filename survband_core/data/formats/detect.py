@@ -22,6 +22,10 @@ PARQUET = "Parquet"
 
 ENCRYPTED = "The file is encrypted. Save a copy without a password, and use that."
 SAVE_AS_TABLE = "Save the table as CSV or Excel, with one row for each subject."
+STRAY_ENTRY = (
+    "One stray entry far from the table makes a sheet too large: Ctrl+End in Excel goes to the "
+    "last cell in use. Copy the table alone into a new workbook."
+)
 
 _SAS_MAGIC = bytes(12) + bytes.fromhex("c2ea8160b31411cfbd92080009c7318c181f1011")
 _OLE_MAGIC = bytes.fromhex("d0cf11e0a1b11ae1")

@@ -9,7 +9,7 @@ import pyarrow as pa
 import python_calamine as calamine
 
 from survband_core.data import limits
-from survband_core.data.formats.detect import ENCRYPTED, EXCEL
+from survband_core.data.formats.detect import ENCRYPTED, EXCEL, STRAY_ENTRY
 from survband_core.data.formats.raw import RawTable, choose_sheet
 from survband_core.data.messages import Refusal, quoted
 
@@ -32,7 +32,10 @@ def read_excel(data: bytes, wanted: str | None) -> RawTable:
     sheet = book.get_sheet_by_name(name)
     if sheet.end is None:
         raise Refusal(f"Sheet {quoted(name)} is empty. Choose a sheet or a file with a table.")
-    limits.check_shape(sheet.end[0] + 1 - limits.MAX_PREAMBLE, sheet.width)
+    try:
+        limits.check_shape(sheet.end[0] + 1 - limits.MAX_PREAMBLE, sheet.width)
+    except Refusal as refusal:
+        raise Refusal(f"{refusal} {STRAY_ENTRY}") from None
     # The empty rows above the table stay, so that a row's number is the one that Excel shows.
     above = [""] * (sheet.end[0] + 1 - sheet.height)
     cells = [

@@ -14,6 +14,7 @@ from pathlib import Path
 import pyarrow as pa
 
 from survband_core.data import limits
+from survband_core.data.formats.detect import EXCEL, STRAY_ENTRY
 from survband_core.data.formats.raw import Heading, RawTable
 from survband_core.data.messages import Question, Refusal
 
@@ -49,7 +50,8 @@ def read_isolated(data: bytes, kind: str, sheet: str | None, encoding: str | Non
         seconds = limits.MAX_READER_SECONDS
         raise Refusal(f"Reading this {kind} file took over {seconds} seconds. {_REMEDY}") from None
     if finished.returncode:
-        raise Refusal(f"The {kind} reader crashed or ran out of memory on this file. {_REMEDY}")
+        remedy = f"{_REMEDY} {STRAY_ENTRY}" if kind == EXCEL else _REMEDY
+        raise Refusal(f"The {kind} reader crashed or ran out of memory on this file. {remedy}")
 
     end = finished.stdout.index(b"\n")
     reply = json.loads(finished.stdout[:end])
