@@ -26,7 +26,7 @@ def run_study(
     """
     _claim(folder, design)
     paths = [folder / f"{number:05}.npz" for number in range(repeats)]
-    found = {number: _load(path) for number, path in enumerate(paths)}
+    found = {number: load_repeat(path) for number, path in enumerate(paths)}
     done = {number: repeat for number, repeat in found.items() if repeat is not None}
     if progress:
         progress(len(done), repeats)
@@ -75,7 +75,7 @@ def _save(path: Path, repeat: Repeat) -> None:
     write_whole(path, lambda file: np.savez(file, **arrays))
 
 
-def _load(path: Path) -> Repeat | None:
+def load_repeat(path: Path) -> Repeat | None:
     """None for a repeat that is absent or damaged: it is simply run again."""
     try:
         with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
