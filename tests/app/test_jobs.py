@@ -4,8 +4,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from survband_app import jobs
 from survband_app.wording import duration
+from survband_app.work import jobs
 from survband_app.work.jobs import Worker
 
 PATIENCE = 30
