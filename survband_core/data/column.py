@@ -145,7 +145,7 @@ class Column:
             self,
             cells=self.cells.take(pa.array(rows, mask=gaps)),
             numbers=np.where(gaps, np.nan, self.numbers[rows]),
-            dates=taken(self.dates, np.datetime64("NaT")),
+            dates=taken(self.dates, np.datetime64("NaT", "s")),
             bounds=taken(self.bounds, np.nan),
         )
 
