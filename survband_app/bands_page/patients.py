@@ -65,6 +65,8 @@ def patient_table(choices: Choices) -> None:
         table,
         key=key,
         on_select=take,
+        # For a browser that loads the table only after a later run has replaced this one.
+        selection_default={"selection": {"rows": in_table}},
         selection_mode="multi-row",
         column_config=titles,
         hide_index=True,

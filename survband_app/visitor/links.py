@@ -12,7 +12,7 @@ from urllib.parse import urlencode
 import streamlit as st
 
 from survband_app.text import escape_markdown
-from survband_app.visitor.state import kept, set_widget
+from survband_app.visitor.state import bound, kept
 
 _LONGEST_QUOTE = 40
 _MOST_UNKNOWN = 5
@@ -84,13 +84,11 @@ class Link:
 
         A setting with a second widget needs a ``place`` to tell them apart.
         """
-        key = f"{self._page}_{setting.name}{place}"
-        set_widget(key, self.value(setting))
 
-        def take() -> None:
-            self.change(dict.fromkeys(resets) | {setting.name: st.session_state[key]})
+        def store(value: Any) -> None:
+            self.change(dict.fromkeys(resets) | {setting.name: value})
 
-        return {"key": key, "on_change": take}
+        return bound(f"{self._page}_{setting.name}{place}", self.value(setting), store)
 
     def number(self, label: str, setting: Setting, **options: Any) -> Any:
         low, high = setting.allowed[0], setting.allowed[-1]

@@ -44,9 +44,17 @@ def set_widget(key: str, value: object) -> None:
 
 
 def bound(key: str, value: object, store: Callable[[Any], object]) -> dict[str, Any]:
-    """The arguments that make a widget show ``value``, and hand each change to ``store``."""
+    """The arguments that make a widget show ``value``, and hand each change to ``store``.
+
+    A click can start the next run before the browser has loaded the widget. Streamlit then sends
+    the value again only if it persists; any other widget falls to its default, as if by a change.
+    """
     set_widget(key, value)
-    return {"key": key, "on_change": lambda: store(st.session_state[key])}
+    return {
+        "key": key,
+        "on_change": lambda: store(st.session_state[key]),
+        "persist_state": "session",
+    }
 
 
 def current_cohort() -> Cohort:

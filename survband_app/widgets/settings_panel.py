@@ -15,7 +15,7 @@ from survband_app.analysis import (
 )
 from survband_app.visitor.choices import Choices
 from survband_app.visitor.settings import METHOD, PAIRS, chosen_size, size_limits
-from survband_app.visitor.state import set_widget
+from survband_app.visitor.state import bound
 from survband_app.wording import confidence
 from survband_core.data.messages import counted
 from survband_core.limits import MAX_DRAWS, MAX_PAIRS, MAX_ROWS
@@ -131,12 +131,11 @@ def _size(
     comes back if the ceiling does.
     """
     default, largest = size_limits(choices)[name]
-    key = f"{name}_up_to_{largest}"
 
-    def take() -> None:
-        choices.sizes[name] = st.session_state[key]
-        if choices.sizes[name] == default:
+    def store(size: int) -> None:
+        choices.sizes[name] = size
+        if size == default:
             del choices.sizes[name]
 
-    set_widget(key, chosen_size(choices, name))
-    widget(label, min_value=1, max_value=largest, key=key, on_change=take, help=help)
+    tie = bound(f"{name}_up_to_{largest}", chosen_size(choices, name), store)
+    widget(label, min_value=1, max_value=largest, help=help, **tie)
