@@ -81,6 +81,7 @@ def test_a_clean_file_with_chosen_columns_changes_the_chart(page, server):
     frame = study().rename(columns={"months": "wait", "status": "code"})
     upload(page, "trial.csv", frame.assign(code=[2, 2, 1] * 20))
     choose(page, "Follow-up time", "wait")
+    see(page, "No column looks like a status")
     choose(page, "Status column", "code")
     see(page, "Files disagree on such codes")
     tick_value(page, "2")
