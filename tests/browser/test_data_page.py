@@ -39,9 +39,12 @@ def see(page, text):
 
 
 def choose(page, label, option):
-    # Typed, since a list that a click has opened closes again if the page is still scrolling.
+    # Any scrolling closes an open list, even the little that focus causes at the window's edge.
     box = page.get_by_role("combobox", name=label)
-    box.scroll_into_view_if_needed()
+    box.evaluate("""box => {
+        box.scrollIntoView({block: "center", behavior: "instant"});
+        return new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)));
+    }""")
     box.fill(option)
     page.get_by_role("option", name=option, exact=True).click()
     settle(page)
