@@ -65,10 +65,15 @@ def tick(page, row):
 
 
 def choose(page, label, option):
+    # Any scrolling closes an open list, even the little that focus causes at the window's edge.
     box = page.get_by_role("combobox", name=label)
-    box.click()
+    box.evaluate("""box => {
+        box.scrollIntoView({block: "center", behavior: "instant"});
+        return new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)));
+    }""")
     box.fill(option)
     page.get_by_role("option", name=option, exact=True).click()
+    settle(page)
 
 
 def go_to(page, title):

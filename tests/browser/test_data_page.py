@@ -9,7 +9,7 @@ import pytest
 from data.studies import csv, shared, study
 from playwright.sync_api import expect
 
-from browser.chart import CHART, settle, traces
+from browser.chart import CHART, choose, settle, traces
 
 GRID = '[class*="st-key-data_covariates"] .dvn-scroller'
 
@@ -35,18 +35,6 @@ def upload(page, name, content):
 
 def see(page, text):
     expect(page.get_by_text(text).first).to_be_visible()
-    settle(page)
-
-
-def choose(page, label, option):
-    # Any scrolling closes an open list, even the little that focus causes at the window's edge.
-    box = page.get_by_role("combobox", name=label)
-    box.evaluate("""box => {
-        box.scrollIntoView({block: "center", behavior: "instant"});
-        return new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)));
-    }""")
-    box.fill(option)
-    page.get_by_role("option", name=option, exact=True).click()
     settle(page)
 
 
