@@ -1,0 +1,121 @@
+"""The library's documented names, arguments and numbers."""
+
+import json
+import pickle
+from inspect import Parameter, signature
+
+import numpy as np
+import pytest
+from release.seeded import RECORDED, VETERANS, library_numbers, tolerance
+from sklearn.base import clone
+
+from survband_core import Band, Cohort, PairedSurvivalForest, load_sample, read_cohort
+from survband_core.readouts import Readout, median_survival, restricted_mean, survival_at
+
+NUMBERS = json.loads((RECORDED / "library.json").read_text())
+Forest = PairedSurvivalForest
+BAND_OPTIONS = "times=None, alpha=0.05, method='smoothed', n_draws=1000, *, progress=None"
+SIGNATURES = {
+    Forest: "n_pairs=10000, subsample_size=None, min_samples_leaf=5, min_samples_split=None, "
+    "max_features='half', random_state=0, n_jobs=-1",
+    Forest.fit: "self, X, y, *, progress=None",
+    Forest.add_pairs: "self, n_more, *, progress=None",
+    Forest.predict_band: f"self, X, {BAND_OPTIONS}",
+    Forest.predict_difference: f"self, row_a, row_b, {BAND_OPTIONS}",
+    Forest.predict_covariance: "self, X, times=None, *, progress=None",
+    Forest.predict: "self, X",
+    Forest.score: "self, X, y",
+    Forest.predict_cumulative_hazard_function: "self, X, return_array=False",
+    Forest.predict_survival_function: "self, X, return_array=False",
+    Forest.predict_oob: "self, *, progress=None",
+    Forest.predict_oob_cumulative_hazard: "self, times=None, *, progress=None",
+    Forest.subsamples: "self, b",
+    Band: "times, estimate, lower, upper, critical_value, supported_until, alpha, method, "
+    "seed_shift, scale='cumulative_hazard', pointwise=None",
+    Band.survival: "self",
+    Band.to_frame: "self",
+    Cohort: "X, y, labels, name, time_unit=None",
+    load_sample: "name='veteran'",
+    read_cohort: "source, *, time=None, event=None, event_values=None, start=None, "
+    "censored_time=None, closing_date=None, time_unit=None, label=None, keep=None, "
+    "skip_invalid=False, covariates=None, types=None, sheet=None, header_row=None, "
+    "encoding=None, decimal=None, date_order=None, missing=()",
+    Readout: "estimate, lower, upper, supported",
+    survival_at: "band, time",
+    median_survival: "band",
+    restricted_mean: "band, time",
+}
+COVARIATES = [
+    "Treatment",
+    "Cell type",
+    "Karnofsky score",
+    "Months from diagnosis",
+    "Age",
+    "Prior therapy",
+]
+
+
+@pytest.mark.parametrize("function", SIGNATURES, ids=lambda function: function.__qualname__)
+def test_arguments_keep_their_position_kind_and_default(function):
+    promised = signature(eval(f"lambda {SIGNATURES[function]}: None")).parameters
+    found = signature(function).parameters
+    for position, (name, old) in enumerate(promised.items()):
+        assert found[name].default == old.default, name
+        assert found[name].kind in (old.kind, Parameter.POSITIONAL_OR_KEYWORD), name
+        if old.kind is Parameter.POSITIONAL_OR_KEYWORD:
+            assert list(found).index(name) == position, name
+    for name in found.keys() - promised.keys():
+        gathers = found[name].kind in (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
+        assert gathers or found[name].default is not Parameter.empty, f"{name} is not optional"
+
+
+@pytest.fixture(scope="module")
+def numbers():
+    return library_numbers()
+
+
+@pytest.mark.parametrize("result", NUMBERS)
+def test_a_seeded_script_gives_the_same_numbers(numbers, result):
+    for part, recorded in NUMBERS[result].items():
+        found = np.asarray(numbers[result][part], dtype=float)
+        assert found.shape == np.shape(recorded), part
+        np.testing.assert_allclose(found, recorded, err_msg=part, **tolerance(part))
+
+
+@pytest.mark.parametrize(
+    ("name", "subjects", "events"),
+    [("veteran", 137, 128), ("gbsg2", 686, 299), ("whas500", 500, 215)],
+)
+def test_the_samples(name, subjects, events):
+    cohort = load_sample(name)
+    assert isinstance(cohort, Cohort) and cohort.y.dtype.names == ("event", "time")
+    assert (len(cohort.X), cohort.y["event"].sum(), cohort.time_unit) == (subjects, events, "days")
+    assert list(cohort.labels) == [str(row + 1) for row in range(subjects)]
+    assert cohort.name
+
+
+def test_the_sample_file_is_read_as_the_sample():
+    cohort = read_cohort(VETERANS, time="Survival (days)", event="Status", event_values=["dead"])
+    assert list(cohort.X) == COVARIATES
+    assert cohort.y.tolist() == load_sample("veteran").y.tolist()
+
+
+def test_what_a_fitted_forest_and_its_bands_offer():
+    cohort, calls = load_sample("veteran"), []
+    forest = clone(Forest(n_pairs=50))
+    assert forest.fit(cohort.X[2:], cohort.y[2:], progress=lambda *now: calls.append(now)) is forest
+    assert calls[-1][0] == calls[-1][1]
+    assert list(forest.feature_names_in_) == COVARIATES
+
+    (band,) = forest.predict_band(cohort.X.iloc[0].to_dict(), alpha=0.1, method="pooled")
+    difference = forest.predict_difference(cohort.X.iloc[0], cohort.X.iloc[1])
+    assert isinstance(band, Band) and isinstance(median_survival(band), Readout)
+    assert (band.alpha, band.method) == (0.1, "pooled")
+    scales = [each.scale for each in (band, band.survival(), difference)]
+    assert scales == ["cumulative_hazard", "survival", "difference"]
+    assert list(band.to_frame())[:5] == ["time", "estimate", "lower", "upper", "supported"]
+
+    copy = pickle.loads(pickle.dumps(forest))
+    assert copy.predict(cohort.X[:2]).tolist() == forest.predict(cohort.X[:2]).tolist()
+    with pytest.raises(ValueError, match="Age"):
+        forest.predict_band(cohort.X[:1].drop(columns="Age"))
