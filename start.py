@@ -29,6 +29,12 @@ COMPILER_ADVICE = {
     "linux": "Debian or Ubuntu:  sudo apt-get install build-essential python3-dev\n"
     "Fedora or Red Hat:  sudo dnf install gcc python3-devel",
 }
+# Each stage after the first begins when pip prints a line with one of these openings.
+STAGES = {
+    ("Collecting ", "Processing "): "Downloading the libraries",
+    ("Building wheels for ",): "Compiling the kernel",
+    ("Installing collected packages",): "Installing",
+}
 
 
 class SetupError(Exception):
@@ -84,18 +90,31 @@ def make_environment(folder: Path, python: Path) -> None:
         )
 
 
-def install(python: Path, requirement: str) -> None:
-    command = [
-        str(python),
-        "-m",
-        "pip",
-        "install",
-        "--disable-pip-version-check",
-        "-e",
-        requirement,
-    ]
+def say(message: str) -> None:
     # Standard output is kept for the command's own results.
-    if subprocess.run(command, cwd=ROOT, stdout=sys.stderr, check=False).returncode:
+    print(message, file=sys.stderr, flush=True)
+
+
+def install(python: Path, requirement: str) -> None:
+    """Run pip, naming each stage as it begins. Its own output is shown only if it fails."""
+    # Nobody would see a question of pip's, so it must not wait for an answer.
+    options = ["--disable-pip-version-check", "--no-input"]
+    to_come, output = dict(STAGES), []
+    say("  Fetching the build tools...")
+    with subprocess.Popen(
+        [str(python), "-m", "pip", "install", *options, "-e", requirement],
+        cwd=ROOT,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        errors="replace",
+    ) as pip:
+        for line in pip.stdout or ():
+            output.append(line)
+            for openings in list(to_come):
+                if line.startswith(openings):
+                    say(f"  {to_come.pop(openings)}...")
+    if pip.returncode:
+        say("".join(output))
         raise SetupError(
             "The installation failed; pip's reason is above. If it could not download a package, "
             "check the connection or proxy. Running this command again carries on from here."
@@ -119,11 +138,12 @@ def set_up(root: Path, for_tests: bool) -> Path:
             "survband needs a C compiler and Python's header files, and cannot find both.\n"
             f"{advice}\nThen run this command again."
         )
-    print("Setting up survband in .venv. The first time takes a few minutes.", file=sys.stderr)
+    say("Setting up survband in .venv. The first time takes a few minutes.")
     make_environment(folder, python)
     stamp.unlink(missing_ok=True)
     install(python, requirement)
     stamp.write_text(f"{fingerprint(root)} {requirement}")
+    say("survband is set up.")
     return python
 
 

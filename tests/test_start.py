@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import zipfile
 
 import pytest
 
@@ -75,6 +76,60 @@ def test_a_failed_installation_is_tried_again(checkout, installs, monkeypatch):
         start.set_up(checkout, for_tests=True)
     start.set_up(checkout, for_tests=False)
     assert installs == [".", "."]
+
+
+def write_wheel(folder, name, requires=""):
+    with zipfile.ZipFile(folder / f"{name}-1-py3-none-any.whl", "w") as wheel:
+        for file, text in {
+            "METADATA": f"Metadata-Version: 2.1\nName: {name}\nVersion: 1\n{requires}",
+            "WHEEL": "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n",
+            "RECORD": "",
+        }.items():
+            wheel.writestr(f"{name}-1.dist-info/{file}", text)
+
+
+@pytest.fixture
+def project(tmp_path, monkeypatch):
+    """A tiny project that the real pip installs into a temporary folder, with no network."""
+    (tmp_path / "pyproject.toml").write_text(
+        '[build-system]\nrequires = []\nbuild-backend = "backend"\nbackend-path = ["."]\n'
+    )
+    (tmp_path / "backend.py").write_text(
+        "import os, shutil\n"
+        "def build_editable(folder, *arguments, **options):\n"
+        "    return os.path.basename(shutil.copy('tiny-1-py3-none-any.whl', folder))\n"
+    )
+    write_wheel(tmp_path, "tiny", "Requires-Dist: needed\n")
+    (tmp_path / "index/needed").mkdir(parents=True)
+    for name in [name for name in os.environ if name.startswith("PIP_")]:
+        monkeypatch.delenv(name)
+    monkeypatch.setenv("PIP_CONFIG_FILE", os.devnull)
+    monkeypatch.setenv("PIP_INDEX_URL", (tmp_path / "index").as_uri())
+    monkeypatch.setenv("PIP_PREFIX", str(tmp_path / "installed"))
+    monkeypatch.setattr(start, "ROOT", tmp_path)
+    return tmp_path
+
+
+def test_an_installation_names_its_stages_and_nothing_else(project, capfd):
+    write_wheel(project / "index/needed", "needed")
+    (project / "index/needed/index.html").write_text('<a href="needed-1-py3-none-any.whl">1</a>')
+    start.install(sys.executable, ".")
+    printed = capfd.readouterr()
+    assert list(project.glob("installed/**/needed-1.dist-info")) and not printed.out
+    assert printed.err.splitlines() == [
+        "  Fetching the build tools...",
+        "  Downloading the libraries...",
+        "  Compiling the kernel...",
+        "  Installing...",
+    ]
+
+
+def test_a_failed_installation_shows_all_that_pip_said(project, capfd):
+    with pytest.raises(start.SetupError, match="pip's reason is above"):
+        start.install(sys.executable, ".")
+    printed = capfd.readouterr()
+    assert "Obtaining file:" in printed.err and not printed.out
+    assert "No matching distribution found for needed" in printed.err
 
 
 @pytest.mark.skipif(start.WINDOWS, reason="Windows does not read CC")
