@@ -10,10 +10,10 @@ from typing import Any
 from setuptools import build_meta
 from setuptools.build_meta import *  # noqa: F403
 
-# survband_app.locations and survband_core.data.samples look in these places first.
+# survband_app.locations and survband_core.cohort.samples look in these places first.
 CARRIED = {
     "survband_app/site": ["app.py", "pages/*.py", ".streamlit/config.toml"],
-    "survband_core/data": ["sample_data/*"],
+    "survband_core/cohort": ["sample_data/*"],
 }
 
 

@@ -21,7 +21,7 @@ import numpy as np
 import pandas as pd
 
 from survband_core import read_cohort
-from survband_core.data import limits
+from survband_core.reading.formats import file_sizes
 
 CAP_BYTES = 4 * 2**30
 COLUMNS = 50
@@ -43,7 +43,7 @@ def study(rows: int) -> pd.DataFrame:
 
 def write_large(path: Path) -> None:
     with path.open("wb") as file:
-        file.truncate(10 * limits.MAX_FILE_BYTES)
+        file.truncate(10 * file_sizes.MAX_FILE_BYTES)
 
 
 def write_packed(path: Path) -> None:

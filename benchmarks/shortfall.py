@@ -13,7 +13,7 @@ import pandas as pd
 
 from survband_core.bands.methods import METHODS
 from survband_core.simulation.repeat import FIELDS
-from survband_core.simulation.study import load_repeat
+from survband_core.simulation.runner import load_repeat
 
 EARLY_HAZARD = 0.1
 

@@ -17,7 +17,7 @@ from survband_app.widgets import notes, readouts
 from survband_app.widgets.downloads import download_button
 from survband_app.widgets.settings_panel import settings_panel
 from survband_app.wording import NOT_A_DEVICE, SCALE_NAMES
-from survband_core.data.samples import sample_of
+from survband_core.cohort.samples import sample_of
 
 open_page("Curves and confidence bands")
 st.markdown(f":material/info: {NOT_A_DEVICE}")

@@ -10,7 +10,7 @@ from survband_app.navigation import BANDS_PAGE, open_page
 from survband_app.study import roles_record
 from survband_app.text import escape_markdown
 from survband_app.visitor.state import current_cohort, kept, set_cohort
-from survband_core.data.messages import Refusal
+from survband_core.messages import Refusal
 
 open_page("Data")
 desk = kept("desk", Desk)

@@ -9,7 +9,7 @@ from survband_app.visitor.current import current_check, current_horizons, curren
 from survband_app.visitor.progress import with_progress
 from survband_app.visitor.state import set_widget
 from survband_app.wording import at_time, cohort_size
-from survband_core.data.messages import counted
+from survband_core.messages import counted
 
 open_page("Can I believe the model?")
 plan = current_plan()

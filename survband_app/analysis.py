@@ -12,9 +12,9 @@ from survband_app.cautions import collected_cautions
 from survband_app.subjects import Subject, as_frame, in_training
 from survband_core import PairedSurvivalForest
 from survband_core.bands.band import STABLE_SHIFT, Band
-from survband_core.data import Cohort
-from survband_core.forest.threads import Progress
-from survband_core.limits import MAX_PAIRS
+from survband_core.capacity import MAX_PAIRS
+from survband_core.cohort.cohort import Cohort
+from survband_core.threads import Progress
 
 SCALES = ("cumulative_hazard", "survival")
 # What the app's controls allow, and so what a saved study may hold.

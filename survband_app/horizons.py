@@ -5,8 +5,8 @@ import re
 
 import numpy as np
 
-from survband_core.data import Cohort
-from survband_core.data.messages import quoted
+from survband_core.cohort.cohort import Cohort
+from survband_core.messages import quoted
 
 MAX_HORIZONS = 5
 LONGEST_HORIZON = 1e15

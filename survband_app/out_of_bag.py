@@ -7,8 +7,8 @@ import numpy as np
 from survband_app.analysis import ForestPlan
 from survband_app.subjects import in_training
 from survband_core import PairedSurvivalForest
-from survband_core.forest.outcomes import thin
-from survband_core.forest.threads import Progress
+from survband_core.cohort.outcomes import thin
+from survband_core.threads import Progress
 
 MOST_CURVES = 300
 _TIMES = 100

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from survband_app.wording import number
-from survband_core.data import Cohort
-from survband_core.data.messages import listed, quoted
+from survband_core.cohort.cohort import Cohort
+from survband_core.messages import listed, quoted
 
 Value = float | str | None
 

@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from survband_core.data import Cohort
-from survband_core.data.messages import counted
+from survband_core.cohort.cohort import Cohort
+from survband_core.messages import counted
 
 SCALE_NAMES = {"cumulative_hazard": "Cumulative hazard", "survival": "Survival"}
 MODEL_NAMES = {"forest": "Forest", "cox": "Cox model", "baseline": "No covariates"}

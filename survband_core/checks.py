@@ -2,7 +2,7 @@
 
 from numbers import Integral
 
-from survband_core.limits import MAX_RESULT
+from survband_core.capacity import MAX_RESULT
 
 
 def whole_number(name: str, value: object, least: int, most: int | None = None) -> int:

@@ -16,8 +16,8 @@ from survband_app.subjects import (
 from survband_app.text import escape_markdown
 from survband_app.visitor.choices import Choices
 from survband_app.visitor.state import bound, note_entry
-from survband_core.data.cells import tidy
-from survband_core.data.summary import describe_covariate
+from survband_core.cohort.summary import describe_covariate
+from survband_core.reading.formats.cells import tidy
 
 _MOST_FIELDS = 24
 _FIELD_WIDTH = 200

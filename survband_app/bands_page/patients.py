@@ -7,8 +7,8 @@ import streamlit as st
 from survband_app.subjects import CHART_IS_FULL, MAX_SHOWN
 from survband_app.visitor.choices import Choices
 from survband_app.visitor.state import bound, browser_has
-from survband_core.data import Cohort
-from survband_core.data.messages import counted
+from survband_core.cohort.cohort import Cohort
+from survband_core.messages import counted
 
 # The browser is sent the whole table, so a very large one is cut.
 _TABLE_COVARIATES = 50

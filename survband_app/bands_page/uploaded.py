@@ -15,8 +15,8 @@ from survband_app.visitor.choices import Choices
 from survband_app.visitor.current import current_bands, current_study
 from survband_app.widgets.downloads import download_button
 from survband_app.widgets.uploads import upload_box
-from survband_core.data import Cohort
-from survband_core.data.messages import Question, Refusal, counted, listed
+from survband_core.cohort.cohort import Cohort
+from survband_core.messages import Question, Refusal, counted, listed
 
 _LATEST = "latest_list"
 _ANSWERS = {".": "The decimal mark is a point", ",": "The decimal mark is a comma"}

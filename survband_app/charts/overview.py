@@ -8,7 +8,7 @@ from survband_app.out_of_bag import Overview
 from survband_app.subjects import describe, from_row
 from survband_app.text import escape_plotly
 from survband_app.wording import SCALE_NAMES
-from survband_core.data import Cohort
+from survband_core.cohort.cohort import Cohort
 
 _HOVER_COVARIATES = 8
 

@@ -24,8 +24,8 @@ from survband_app.subjects import cautions_about
 from survband_app.text import csv_bytes
 from survband_app.wording import at_time, cohort_size
 from survband_core.bands.methods import METHODS, check_band_options
-from survband_core.data.messages import counted
-from survband_core.forest.threads import Progress
+from survband_core.messages import counted
+from survband_core.threads import Progress
 
 _WORKBOOKS = {".xls", ".xlsx", ".xlsm", ".ods"}
 

@@ -5,13 +5,13 @@ import shlex
 import sys
 from collections.abc import Mapping
 
-from survband_core.data import Cohort
-from survband_core.data.dates import ORDERS
-from survband_core.data.follow_up import DAYS_IN
-from survband_core.data.messages import Question, Refusal
-from survband_core.data.reading import Reading, interpret, load
-from survband_core.data.roles import NONE, Roles
-from survband_core.data.table import read_table
+from survband_core.cohort.cohort import Cohort
+from survband_core.messages import Question, Refusal
+from survband_core.reading.interpretation import Reading, interpret, load
+from survband_core.reading.roles.follow_up import DAYS_IN
+from survband_core.reading.roles.roles import NONE, Roles
+from survband_core.reading.table.dates import ORDERS
+from survband_core.reading.table.table import read_table
 
 # The flags for read_cohort's lists and dicts take one item at a time.
 _SINGULAR = {"event_values": "event_value", "types": "type"}

@@ -6,9 +6,9 @@ import sys
 from typing import Any
 
 from survband_app.commands.file_options import add_file_options, reading_from_options
-from survband_core.data.messages import counted, listed
-from survband_core.data.reading import Reading
-from survband_core.data.summary import describe_covariate
+from survband_core.cohort.summary import describe_covariate
+from survband_core.messages import counted, listed
+from survband_core.reading.interpretation import Reading
 
 
 def add_parser(subparsers: Any) -> None:

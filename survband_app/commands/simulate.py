@@ -13,10 +13,10 @@ import joblib
 import pandas as pd
 from tqdm import tqdm
 
+from survband_core.capacity import MAX_PAIRS
 from survband_core.checks import whole_number
-from survband_core.limits import MAX_PAIRS
 from survband_core.simulation.designs import DESIGNS, Design
-from survband_core.simulation.study import run_study, write_whole
+from survband_core.simulation.runner import run_study, write_whole
 
 _COLUMNS = {
     "covers_expected_whole": "expected curve",

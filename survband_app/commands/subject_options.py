@@ -8,9 +8,9 @@ from dataclasses import replace
 
 from survband_app.patient_list import read_patient_list
 from survband_app.subjects import MAX_NEW, Subject, free_label, from_row
-from survband_core.data import Cohort
-from survband_core.data.messages import Question, Refusal, listed, quoted
-from survband_core.data.reading import load
+from survband_core.cohort.cohort import Cohort
+from survband_core.messages import Question, Refusal, listed, quoted
+from survband_core.reading.interpretation import load
 
 
 def add_subject_options(parser: argparse.ArgumentParser) -> None:

@@ -5,13 +5,13 @@ import streamlit as st
 
 from survband_app.data_page.draft import Draft
 from survband_app.text import escape_markdown
-from survband_core.data.column import Column
-from survband_core.data.covariates import usual_type
-from survband_core.data.exclusions import EMPTY, LEAK
-from survband_core.data.messages import counted, listed, quoted
-from survband_core.data.reading import Reading
-from survband_core.data.roles import TYPES
-from survband_core.data.summary import describe_covariate
+from survband_core.cohort.summary import describe_covariate
+from survband_core.messages import counted, listed, quoted
+from survband_core.reading.interpretation import Reading
+from survband_core.reading.roles.covariates import usual_type
+from survband_core.reading.roles.exclusions import EMPTY, LEAK
+from survband_core.reading.roles.roles import TYPES
+from survband_core.reading.table.column import Column
 
 _VISIBLE_ROWS = 15
 _FIRST_DRAWN = "covariates_first_drawn"

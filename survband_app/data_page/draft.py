@@ -4,12 +4,12 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from survband_core.data.covariates import review_columns
-from survband_core.data.messages import Refusal
-from survband_core.data.outcomes import Outcomes, read_outcomes, suggest_roles
-from survband_core.data.reading import Reading, add_covariates
-from survband_core.data.roles import Roles
-from survband_core.data.table import Table, read_table
+from survband_core.messages import Refusal
+from survband_core.reading.interpretation import Reading, add_covariates
+from survband_core.reading.roles.covariates import review_columns
+from survband_core.reading.roles.patients import Outcomes, read_outcomes, suggest_roles
+from survband_core.reading.roles.roles import Roles
+from survband_core.reading.table.table import Table, read_table
 
 
 @dataclass(frozen=True)

@@ -7,14 +7,14 @@ import streamlit as st
 from survband_app.data_page.draft import Draft
 from survband_app.data_page.inputs import select, showing
 from survband_app.text import escape_markdown
-from survband_core.data import events, subjects
-from survband_core.data.follow_up import DAYS_IN
-from survband_core.data.messages import counted
-from survband_core.data.outcome_columns import by_presence
-from survband_core.data.outcomes import suggest_roles
-from survband_core.data.roles import NONE, Roles
-from survband_core.data.suggestion import suggest_end_date, suggest_unit
-from survband_core.data.table import Table
+from survband_core.messages import counted
+from survband_core.reading.roles import events, identifiers
+from survband_core.reading.roles.follow_up import DAYS_IN
+from survband_core.reading.roles.outcome_columns import by_presence
+from survband_core.reading.roles.patients import suggest_roles
+from survband_core.reading.roles.roles import NONE, Roles
+from survband_core.reading.roles.suggestion import suggest_end_date, suggest_unit
+from survband_core.reading.table.table import Table
 
 _DURATION, _DATES = "A duration", "Start and end dates"
 
@@ -124,7 +124,7 @@ def _event(draft: Draft, roles: Roles) -> None:
     )
     if not roles.event or by_presence(table, roles):
         return
-    status = subjects.keep_rows(table, roles.keep)[roles.event]
+    status = identifiers.keep_rows(table, roles.keep)[roles.event]
     counts = events.status_counts(status)
     if len(counts) > events.MOST_CODES:
         return
@@ -157,8 +157,8 @@ def _subjects(draft: Draft, roles: Roles) -> None:
         none="Row number",
         help="The column that tells patients apart. It names them on the charts.",
     )
-    codes = subjects.subject_codes(table, roles.label)
-    kinds = subjects.row_kinds(table, codes, roles)
+    codes = identifiers.subject_codes(table, roles.label)
+    kinds = identifiers.row_kinds(table, codes, roles)
     filters = {
         f"{column.name} = {level}": {column.name: level}
         for column in (*kinds, *(table[name] for name in roles.keep))

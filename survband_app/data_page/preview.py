@@ -9,8 +9,8 @@ from survband_app.data_page.draft import Desk, Draft
 from survband_app.data_page.inputs import select, show_rows, showing
 from survband_app.data_page.questions import DATE_ORDERS, DECIMALS
 from survband_app.text import escape_markdown
-from survband_core.data.formats.decoding import CODE_PAGES
-from survband_core.data.messages import counted
+from survband_core.messages import counted
+from survband_core.reading.formats.decoding import CODE_PAGES
 
 _ROWS, _COLUMNS = 100, 200
 _ENCODINGS = {"utf-8": "Unicode (UTF-8)", **{k: f"{v} ({k})" for k, v in CODE_PAGES.items()}}

@@ -8,8 +8,8 @@ import streamlit as st
 
 from survband_app.data_page.draft import Desk, Upload
 from survband_app.text import escape_markdown
-from survband_core.data.messages import Question, Refusal
-from survband_core.data.roles import NONE
+from survband_core.messages import Question, Refusal
+from survband_core.reading.roles.roles import NONE
 
 DECIMALS = {".": "Point, as in 1,234.5", ",": "Comma, as in 1.234,5"}
 DATE_ORDERS = {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}

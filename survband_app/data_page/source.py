@@ -11,9 +11,9 @@ from survband_app.text import csv_bytes, escape_markdown
 from survband_app.visitor.state import set_cohort
 from survband_app.widgets.downloads import download_button
 from survband_app.widgets.uploads import upload_box
-from survband_core.data import limits, load_sample
-from survband_core.data.messages import Question
-from survband_core.data.samples import SAMPLES
+from survband_core.cohort.samples import SAMPLES, load_sample
+from survband_core.messages import Question
+from survband_core.reading.formats import file_sizes
 
 # Made-up patients, to be typed over.
 TEMPLATE = pd.DataFrame(
@@ -34,8 +34,8 @@ def uploader(desk: Desk) -> None:
         "Upload a table with one row for each patient: CSV, Excel, SPSS, Stata, SAS, R or Parquet",
         "data_upload",
         desk.receive,
-        help=f"Up to {limits.MAX_ROWS:,} rows, {limits.MAX_COLUMNS:,} columns and "
-        f"{limits.MAX_CELLS:,} cells. The file is held in memory by the computer that runs "
+        help=f"Up to {file_sizes.MAX_ROWS:,} rows, {file_sizes.MAX_COLUMNS:,} columns and "
+        f"{file_sizes.MAX_CELLS:,} cells. The file is held in memory by the computer that runs "
         "survband, and is neither saved nor sent on.",
     )
 

@@ -11,11 +11,11 @@ from survband_app.charts.style import show_chart
 from survband_app.data_page.inputs import show_rows
 from survband_app.text import csv_bytes, escape_markdown
 from survband_app.widgets.downloads import download_button
-from survband_core.data import Cohort
-from survband_core.data.messages import counted
-from survband_core.data.outcomes import Outcomes
-from survband_core.data.summary import describe_covariate
-from survband_core.data.table import Table
+from survband_core.cohort.cohort import Cohort
+from survband_core.cohort.summary import describe_covariate
+from survband_core.messages import counted
+from survband_core.reading.roles.patients import Outcomes
+from survband_core.reading.table.table import Table
 
 _LISTED_ROWS, _LISTED_COLUMNS = 1_000, 50
 

@@ -10,7 +10,7 @@ from survband_app.export.templates import render
 from survband_app.study import Results
 from survband_app.subjects import describe
 from survband_app.wording import at_time
-from survband_core.data.summary import describe_covariate
+from survband_core.cohort.summary import describe_covariate
 
 _MOST_COVARIATES = 60
 

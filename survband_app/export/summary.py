@@ -3,8 +3,8 @@
 from survband_app.answers import NOT_AN_EFFECT
 from survband_app.study import Results, Study
 from survband_app.wording import NOT_A_DEVICE, at_time, cohort_size, confidence, number
-from survband_core.data.messages import counted
-from survband_core.data.samples import sample_of
+from survband_core.cohort.samples import sample_of
+from survband_core.messages import counted
 
 CITATION = (
     "Formentini, Liang and Zhu. Confidence Band Estimation for Survival Random Forests. "

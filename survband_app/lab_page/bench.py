@@ -5,8 +5,8 @@ from functools import partial
 
 from survband_app.work.jobs import Job, Worker
 from survband_core.bands.band import Band
-from survband_core.forest.threads import Progress
 from survband_core.lesson.lab import Experiment
+from survband_core.threads import Progress
 
 
 @dataclass

@@ -11,8 +11,8 @@ from survband_app.lab_page.bench import Bench
 from survband_app.visitor.progress import outlook
 from survband_app.wording import confidence, duration
 from survband_core.bands.band import Band
-from survband_core.data.messages import counted
 from survband_core.lesson.lab import Experiment, tally
+from survband_core.messages import counted
 from survband_core.simulation.stored import TARGETS
 
 _SECONDS_BETWEEN_LOOKS = 1.5

@@ -10,8 +10,8 @@ from survband_app.lesson_page.words import WORDS
 from survband_app.text import escape_markdown
 from survband_app.visitor.links import Link, Setting
 from survband_app.visitor.state import current_cohort, kept
-from survband_core.data import Cohort, load_sample
-from survband_core.data.samples import SAMPLES, sample_of
+from survband_core.cohort.cohort import Cohort
+from survband_core.cohort.samples import SAMPLES, load_sample, sample_of
 
 MOST_PAIRS = 10_000
 STEP = Setting("step", 1, range(1, len(WORDS) + 1))

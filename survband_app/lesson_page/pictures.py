@@ -11,9 +11,9 @@ from survband_app.lesson_page.scene import Scene, in_words
 from survband_app.text import escape_markdown
 from survband_app.visitor.links import Link
 from survband_app.wording import at_time, confidence
-from survband_core.data.messages import counted
 from survband_core.lesson.pair import open_pair
 from survband_core.lesson.steps import N_DRAWS, correlations
+from survband_core.messages import counted
 
 _SHOWN_PAIRS = 20
 _NAMED_IN_LEAF = 12

@@ -8,11 +8,11 @@ import numpy as np
 from survband_app.cautions import collected_cautions
 from survband_app.wording import at_time, number
 from survband_core.bands.moments import supported_until
-from survband_core.data import Cohort
-from survband_core.forest.threads import Progress
+from survband_core.cohort.cohort import Cohort
 from survband_core.lesson.case import hold_out
 from survband_core.lesson.pair import Branch
 from survband_core.lesson.steps import Lesson
+from survband_core.threads import Progress
 
 _MOST_LEVELS = 6
 _VIEW_BEYOND = 4

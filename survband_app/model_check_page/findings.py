@@ -9,7 +9,7 @@ from survband_app.wording import MODEL_NAMES
 from survband_core.assessment.calibration import Group
 from survband_core.assessment.check import ENOUGH_EVENTS, ModelCheck
 from survband_core.assessment.scoring import advantage
-from survband_core.data.messages import counted
+from survband_core.messages import counted
 
 _AGAINST_COX = {
     1: "It also does better than a Cox model.",

@@ -14,9 +14,9 @@ from survband_app.charts.style import show_chart
 from survband_app.paper_page.tables import SCENARIOS, absence_note
 from survband_app.subjects import PAPER_PATIENTS, from_row
 from survband_app.visitor.progress import with_progress
-from survband_core.data import load_sample
-from survband_core.forest.threads import Progress
+from survband_core.cohort.samples import load_sample
 from survband_core.simulation.stored import TARGETS, Stored
+from survband_core.threads import Progress
 
 
 class Figure(NamedTuple):

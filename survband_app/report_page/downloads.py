@@ -12,7 +12,7 @@ from survband_app.saved.writing import study_file
 from survband_app.study import Results
 from survband_app.text import csv_bytes
 from survband_app.widgets.downloads import download_button
-from survband_core.data.messages import counted
+from survband_core.messages import counted
 
 
 def take_away(results: Results) -> None:

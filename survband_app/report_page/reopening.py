@@ -10,7 +10,7 @@ from survband_app.version import VERSION
 from survband_app.visitor.current import reopen
 from survband_app.widgets.uploads import upload_box
 from survband_app.wording import cohort_size
-from survband_core.data.messages import Refusal
+from survband_core.messages import Refusal
 
 _OFFERED, _OPENED = "offered_study", "opened_study"
 

@@ -16,9 +16,9 @@ from survband_app.saved import schema
 from survband_app.study import Results, Study, View
 from survband_app.subjects import Subject, from_row
 from survband_core import Band, Cohort
-from survband_core.data import limits
-from survband_core.data.cohort import outcome_array
-from survband_core.data.messages import Refusal
+from survband_core.cohort.cohort import outcome_array
+from survband_core.messages import Refusal
+from survband_core.reading.formats import file_sizes
 
 Part = TypeVar("Part", bound=schema.Part)
 
@@ -52,7 +52,7 @@ def read_study_file(data: bytes) -> Results:
             f"This study was saved by a newer survband, in format version {manifest.version}; "
             f"this one reads up to version {schema.FORMAT_VERSION}. Update survband to open it."
         )
-    return _results(_member(data, schema.STUDY, schema.Study, limits.MAX_UNPACKED_BYTES))
+    return _results(_member(data, schema.STUDY, schema.Study, file_sizes.MAX_UNPACKED_BYTES))
 
 
 def _damaged(how: str) -> Refusal:

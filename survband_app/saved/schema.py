@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 from survband_app.analysis import ALPHAS, FEWEST_DRAWS, FEWEST_PAIRS, LARGEST_SEED
 from survband_app.horizons import LONGEST_HORIZON, MAX_HORIZONS
 from survband_app.subjects import MAX_NEW, MAX_SHOWN
-from survband_core.limits import MAX_COVARIATES, MAX_DRAWS, MAX_PAIRS, MAX_ROWS, MAX_TIMES
+from survband_core.capacity import MAX_COVARIATES, MAX_DRAWS, MAX_PAIRS, MAX_ROWS, MAX_TIMES
 
 FORMAT, FORMAT_VERSION = "survband-study", 1
 MANIFEST, STUDY = "manifest.json", "study.json"

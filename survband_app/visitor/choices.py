@@ -10,8 +10,8 @@ from survband_app.horizons import usual_horizons
 from survband_app.study import Study, View
 from survband_app.subjects import MAX_SHOWN, PAPER_PATIENTS, Subject, fits, free_label, from_row
 from survband_app.visitor.state import kept
-from survband_core.data import Cohort
-from survband_core.data.samples import SAMPLES
+from survband_core.cohort.cohort import Cohort
+from survband_core.cohort.samples import SAMPLES
 
 _DATA_SETS_REMEMBERED = 3
 

@@ -11,7 +11,7 @@ from survband_app.text import escape_markdown
 from survband_app.visitor.state import kept
 from survband_app.wording import duration, without_parameter_names
 from survband_app.work.jobs import Job, Work, Worker
-from survband_core.data.messages import counted
+from survband_core.messages import counted
 
 T = TypeVar("T")
 

@@ -9,7 +9,8 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from survband_core.data import Cohort, load_sample
+from survband_core.cohort.cohort import Cohort
+from survband_core.cohort.samples import load_sample
 
 T = TypeVar("T")
 _DRAWN, _IN_BROWSER = "widgets_drawn", "widgets_in_browser"

@@ -13,7 +13,7 @@ from survband_app.visitor.choices import Choices
 from survband_app.visitor.settings import set_method, set_pairs
 from survband_app.wording import at_time, cohort_size
 from survband_core import Band
-from survband_core.data.messages import counted
+from survband_core.messages import counted
 
 
 def data_note(choices: Choices) -> None:

@@ -10,7 +10,7 @@ from survband_app.horizons import MAX_HORIZONS, read_horizon, round_times, usual
 from survband_app.text import escape_markdown
 from survband_app.visitor.choices import Choices
 from survband_app.visitor.state import bound
-from survband_core.data.cells import number_text
+from survband_core.reading.formats.cells import number_text
 
 _PROBLEM = "horizon_problem"
 

@@ -17,8 +17,8 @@ from survband_app.visitor.choices import Choices
 from survband_app.visitor.settings import METHOD, PAIRS, chosen_size, size_limits
 from survband_app.visitor.state import bound
 from survband_app.wording import confidence
-from survband_core.data.messages import counted
-from survband_core.limits import MAX_DRAWS, MAX_PAIRS, MAX_ROWS
+from survband_core.capacity import MAX_DRAWS, MAX_PAIRS, MAX_ROWS
+from survband_core.messages import counted
 
 _METHOD_WORDS = {
     "smoothed": ("The forest's average prediction", "Smoothed: the published method."),

@@ -6,7 +6,7 @@ import streamlit as st
 
 from survband_app.mode import samples_only
 from survband_app.visitor.state import note_entry
-from survband_core.data import limits
+from survband_core.reading.formats import file_sizes
 
 
 def upload_box(
@@ -27,5 +27,5 @@ def upload_box(
             with st.spinner("Reading the file"):
                 receive(file.name, file.getvalue())
 
-    megabytes = limits.MAX_FILE_BYTES // limits.MEGABYTE
+    megabytes = file_sizes.MAX_FILE_BYTES // file_sizes.MEGABYTE
     st.file_uploader(label, key=key, on_change=take, max_upload_size=megabytes, help=help)

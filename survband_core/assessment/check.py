@@ -11,12 +11,12 @@ from survband_core.assessment.calibration import MOST_GROUPS, Group, calibrate
 from survband_core.assessment.out_of_bag import OutOfBag
 from survband_core.assessment.rivals import FOLDS, cox_model, deal_folds, without_covariates
 from survband_core.assessment.scoring import Predictions, Scorer, Scores
-from survband_core.bands.blas import one_blas_thread
-from survband_core.data.cohort import outcome_array
+from survband_core.blas import one_blas_thread
+from survband_core.cohort.cohort import outcome_array
+from survband_core.cohort.outcomes import split_outcomes
+from survband_core.estimators.paired import PairedSurvivalForest
 from survband_core.forest.averages import Subjects
-from survband_core.forest.estimator import PairedSurvivalForest
-from survband_core.forest.outcomes import split_outcomes
-from survband_core.forest.threads import Progress
+from survband_core.threads import Progress
 
 FEWEST_EVENTS = 10
 ENOUGH_EVENTS = 50

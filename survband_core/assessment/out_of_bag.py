@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from survband_core.forest.averages import Subjects, mean_hazards, mean_risks
-from survband_core.forest.grove import Grove
+from survband_core.forest.ensemble import Grove
 
 SHUFFLES = 5
 

@@ -5,15 +5,15 @@ from numbers import Real
 
 import numpy as np
 
-from survband_core.bands.draft import Draft, Request
+from survband_core.bands.family import Draft, Request
 from survband_core.bands.moments import hazard_moments, supported_until
 from survband_core.bands.paper import paper_drafts
 from survband_core.bands.pool import gather_pool, influence_moments
 from survband_core.bands.pooled import pooled_draft
+from survband_core.capacity import MAX_DRAWS
 from survband_core.checks import whole_number
 from survband_core.forest.batch import Leaves
 from survband_core.forest.training import Training
-from survband_core.limits import MAX_DRAWS
 
 METHODS = ("smoothed", "projected", "pooled")
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from survband_core.bands.correction import EIGENVALUE_FLOOR, project, smooth, smooth_diagonal
 from survband_core.bands.critical import simulate_maxima
-from survband_core.bands.draft import Draft, Request, symmetric, variance_changes
+from survband_core.bands.family import Draft, Request, symmetric, variance_changes
 from survband_core.bands.moments import Moments
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from survband_core.bands.correction import project, smooth
 from survband_core.bands.critical import simulate_maxima
-from survband_core.bands.draft import Draft, Request, variance_changes
+from survband_core.bands.family import Draft, Request, variance_changes
 from survband_core.bands.moments import Moments
 from survband_core.bands.pool import Pool
 

@@ -1,1 +1,1 @@
-"""The estimator, its trees, and the compiled kernel that grows them."""
+"""Trees, the leaves that a subject falls in, and the compiled kernel. It knows nothing of bands."""

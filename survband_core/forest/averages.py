@@ -9,10 +9,10 @@ import numpy as np
 
 from survband_core.checks import check_result_size
 from survband_core.forest.batch import Batch
-from survband_core.forest.grove import Grove
+from survband_core.forest.ensemble import Grove
 from survband_core.forest.kernel import walk
-from survband_core.forest.threads import Progress
 from survband_core.forest.training import Training
+from survband_core.threads import Progress
 
 # In one call of the kernel, which cannot be interrupted.
 _MOST_SUBJECTS = 4096

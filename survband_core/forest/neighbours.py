@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from survband_core.forest.batch import Leaves, in_chunks
-from survband_core.forest.grove import Grove
-from survband_core.forest.threads import Progress
+from survband_core.forest.ensemble import Grove
+from survband_core.threads import Progress
 
 HELD_BYTES = 256 * 2**20
 # What Python spends on a pair of small arrays.

@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from survband_core.data import Cohort
-from survband_core.data.encoding import Encoding
+from survband_core.cohort.cohort import Cohort
+from survband_core.cohort.encoding import Encoding
+from survband_core.cohort.outcomes import default_grid
 from survband_core.forest.batch import Leaves
-from survband_core.forest.grove import Grove
+from survband_core.forest.ensemble import Grove
 from survband_core.forest.neighbours import Neighbours
-from survband_core.forest.outcomes import default_grid
-from survband_core.forest.planting import plant
+from survband_core.forest.preparation import plant
 from survband_core.forest.settings import Settings
-from survband_core.forest.threads import Progress, count_threads
 from survband_core.forest.training import Training
+from survband_core.threads import Progress, count_threads
 
 # The paper's k. Trees on more rows than this would keep a class waiting.
 MOST_PER_TREE = 500

@@ -9,13 +9,13 @@ import numpy as np
 from scipy.stats import beta
 
 from survband_core.bands.band import Band
-from survband_core.bands.blas import one_blas_thread
 from survband_core.bands.methods import METHODS, draft_bands
-from survband_core.forest.threads import Progress
+from survband_core.blas import one_blas_thread
 from survband_core.lesson.case import prepare_case
 from survband_core.simulation.designs import Design
 from survband_core.simulation.repeat import draw_cohort
 from survband_core.simulation.scenarios import SCENARIOS
+from survband_core.threads import Progress
 
 N_TIMES = 100
 _TRIAL_PAIRS = 512

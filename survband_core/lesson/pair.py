@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from survband_core.data.encoding import Covariate
+from survband_core.cohort.encoding import Covariate
 from survband_core.forest.batch import LEAF, Batch, Leaves
-from survband_core.forest.grove import Grower
+from survband_core.forest.ensemble import Grower
 from survband_core.forest.kernel import curves
 from survband_core.lesson.case import Case
 

@@ -7,11 +7,11 @@ import numpy as np
 from scipy.stats import norm
 
 from survband_core.bands.band import Band
-from survband_core.bands.blas import one_blas_thread
 from survband_core.bands.correction import project, smooth_diagonal
 from survband_core.bands.critical import critical_value, standard_draws
 from survband_core.bands.methods import draft_bands
 from survband_core.bands.moments import Moments, hazard_moments
+from survband_core.blas import one_blas_thread
 from survband_core.forest.batch import Leaves, first_pairs, join
 from survband_core.lesson.case import Case
 from survband_core.lesson.pair import tree_hazards

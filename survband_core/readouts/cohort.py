@@ -5,8 +5,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from sksurv.nonparametric import kaplan_meier_estimator
 
-from survband_core.forest.outcomes import SAME_TIME, check_times, split_outcomes, thin
-from survband_core.limits import MAX_TIMES
+from survband_core.capacity import MAX_TIMES
+from survband_core.cohort.outcomes import SAME_TIME, check_times, split_outcomes, thin
 
 
 def at_risk_table(y: np.ndarray, times: ArrayLike) -> pd.DataFrame:

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from survband_core.bands.blas import one_blas_thread
 from survband_core.bands.methods import METHODS, draft_bands
+from survband_core.blas import one_blas_thread
+from survband_core.cohort.outcomes import default_grid, thin
 from survband_core.forest.batch import Leaves, first_pairs
-from survband_core.forest.grove import Grove
+from survband_core.forest.ensemble import Grove
 from survband_core.forest.neighbours import Neighbours
-from survband_core.forest.outcomes import default_grid, thin
-from survband_core.forest.planting import plant
+from survband_core.forest.preparation import plant
 from survband_core.simulation.designs import Design
 from survband_core.simulation.scenarios import N_TARGETS, SCENARIOS, TWIN
 

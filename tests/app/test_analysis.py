@@ -13,7 +13,7 @@ from survband_app.analysis import (
 )
 from survband_app.subjects import from_row
 from survband_core import load_sample
-from survband_core.limits import MAX_PAIRS
+from survband_core.capacity import MAX_PAIRS
 
 ROWS = (87, 96)
 

@@ -8,7 +8,7 @@ from example_studies import awkward_study
 from survband_app.patient_list import read_patient_list, template
 from survband_app.text import csv_bytes
 from survband_core import load_sample
-from survband_core.data.messages import Question, Refusal
+from survband_core.messages import Question, Refusal
 
 VETERAN = load_sample("veteran")
 HEADER = "Treatment,Cell type,Karnofsky score,Months from diagnosis,Age,Prior therapy\n"

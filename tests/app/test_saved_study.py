@@ -13,8 +13,8 @@ from survband_app.export.report import report_html
 from survband_app.saved.reading import read_study_file
 from survband_app.saved.writing import study_file, zipped
 from survband_core import load_sample
-from survband_core.data import limits
-from survband_core.data.messages import Refusal
+from survband_core.messages import Refusal
+from survband_core.reading.formats import file_sizes
 from survband_core.readouts import median_survival, survival_at
 
 # Saved from the app in format version 1. Never write it again: it stands for users' files.
@@ -160,7 +160,7 @@ def test_a_cut_or_changed_byte_is_refused_or_harmless():
 
 
 def test_a_file_that_unpacks_past_the_limit_is_refused(monkeypatch):
-    monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 1000)
+    monkeypatch.setattr(file_sizes, "MAX_UNPACKED_BYTES", 1000)
     with pytest.raises(Refusal, match="larger than survband ever writes"):
         read_study_file(VERSION_1.read_bytes())
 

@@ -12,8 +12,7 @@ from survband_app.lesson_page import controls as lesson_controls
 from survband_app.lesson_page.scene import in_words
 from survband_app.locations import SITE
 from survband_core import PairedSurvivalForest, load_sample
-from survband_core.data import Cohort
-from survband_core.data.cohort import outcome_array
+from survband_core.cohort.cohort import Cohort, outcome_array
 from survband_core.lesson.pair import Branch
 
 SMALL_LAB = {"n": "60", "pairs": "20", "node-size": "5", "repeats": "3"}

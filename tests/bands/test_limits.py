@@ -8,9 +8,9 @@ from scipy import stats
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from survband_core import PairedSurvivalForest, load_sample
-from survband_core.bands.blas import one_blas_thread
 from survband_core.bands.correction import project
 from survband_core.bands.critical import critical_value, simulate_maxima
+from survband_core.blas import one_blas_thread
 
 
 @pytest.mark.parametrize("alpha", [0.01, 0.05, 0.3])

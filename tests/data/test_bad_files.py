@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 from data.studies import assert_is_study, csv, read, study
 
-from survband_core.data import limits
-from survband_core.data.formats import isolation
+from survband_core.reading.formats import file_sizes, isolation
 
 CLEAN = csv(study()).encode()
 PARQUET = study().to_parquet()
@@ -66,13 +65,13 @@ def test_what_is_no_table_gets_a_plain_message(name):
     ids=range(6),
 )
 def test_each_limit_is_stated_when_passed(monkeypatch, limit, data, message):
-    monkeypatch.setattr(limits, limit, 7)
+    monkeypatch.setattr(file_sizes, limit, 7)
     with pytest.raises(ValueError, match=message):
         read(data)
 
 
 def test_a_small_binary_file_of_too_many_rows_is_refused():
-    data = study()[["age"]].iloc[np.zeros(limits.MAX_ROWS + 1, int)].to_parquet(index=False)
+    data = study()[["age"]].iloc[np.zeros(file_sizes.MAX_ROWS + 1, int)].to_parquet(index=False)
     assert len(data) < 100_000
     with pytest.raises(ValueError, match="limit of 1,000,000 rows"):
         read(data)
@@ -89,7 +88,7 @@ def test_a_reader_that_dies_or_hangs_costs_only_that_file(tmp_path, script, seco
     (tmp_path / "worker.py").write_text(script)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(isolation, "_WORKER", tmp_path / "worker.py")
-        patch.setattr(limits, "MAX_READER_SECONDS", seconds)
+        patch.setattr(file_sizes, "MAX_READER_SECONDS", seconds)
         with pytest.raises(ValueError, match=message):
             read(PARQUET)
     assert_is_study(read(PARQUET))

@@ -10,9 +10,9 @@ from data.studies import csv, read, study
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from survband_core.data.dates import read_date
-from survband_core.data.messages import Refusal
-from survband_core.data.numbers import read_numbers
+from survband_core.messages import Refusal
+from survband_core.reading.table.dates import read_date
+from survband_core.reading.table.numbers import read_numbers
 
 fuzz = settings(
     derandomize=True,

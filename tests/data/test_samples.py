@@ -3,7 +3,7 @@ import pytest
 from sksurv import datasets
 
 from survband_core import PairedSurvivalForest
-from survband_core.data import load_sample
+from survband_core.cohort.samples import load_sample
 
 ORIGINALS = {
     "veteran": datasets.load_veterans_lung_cancer,

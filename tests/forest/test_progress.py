@@ -9,8 +9,8 @@ from cohorts import numeric_cohort
 from trees import nodes_of
 
 from survband_core import PairedSurvivalForest
-from survband_core.forest import grove
-from survband_core.forest.threads import map_in_order
+from survband_core.forest import ensemble
+from survband_core.threads import map_in_order
 
 X, Y = numeric_cohort(60)
 
@@ -29,7 +29,7 @@ def workers():
 
 @pytest.mark.parametrize("kept", [0, 10**9])
 def test_progress_rises_to_its_total_on_the_calling_thread(monkeypatch, kept):
-    monkeypatch.setattr(grove, "KEPT_BYTES", kept)
+    monkeypatch.setattr(ensemble, "KEPT_BYTES", kept)
     forest = PairedSurvivalForest(1000)
     for work, least_calls in [
         (lambda progress: forest.fit(X, Y, progress=progress), 4 if kept else 1),
@@ -81,6 +81,6 @@ def test_ctrl_c_reaches_the_caller_and_tells_the_workers_to_stop(request):
 
 def test_the_kernel_heeds_the_stop_flag():
     forest = PairedSurvivalForest(3).fit(X, Y)
-    grower = grove.Grower(forest._grove.training, forest._grove.settings)
+    grower = ensemble.Grower(forest._grove.training, forest._grove.settings)
     assert len(list(nodes_of(forest))) > 6
     assert len(grower.grow(0, 3, None, np.ones(1, np.uint8))[0]) == 6

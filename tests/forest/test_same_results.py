@@ -7,7 +7,7 @@ import pytest
 from cohorts import mixed_cohort, numeric_cohort
 
 from survband_core import PairedSurvivalForest
-from survband_core.forest import grove, neighbours
+from survband_core.forest import ensemble, neighbours
 from survband_core.forest.kernel import grow_baseline
 from survband_core.forest.kernel.cpu import has_avx2
 
@@ -61,7 +61,7 @@ def test_pickling(expected):
 @pytest.mark.parametrize("held", [10**9, 200_000, 1000], ids=["all", "one", "none"])
 @pytest.mark.parametrize("kept", [0, 400_000])
 def test_regrowing_what_is_too_big_to_keep(expected, monkeypatch, kept, held):
-    monkeypatch.setattr(grove, "KEPT_BYTES", kept)
+    monkeypatch.setattr(ensemble, "KEPT_BYTES", kept)
     monkeypatch.setattr(neighbours, "HELD_BYTES", held)
     forest = PairedSurvivalForest(N_PAIRS - 1).fit(X, Y).add_pairs(1)
     assert len(forest._grove.kept) == (kept > 0)
@@ -70,10 +70,10 @@ def test_regrowing_what_is_too_big_to_keep(expected, monkeypatch, kept, held):
 
 @pytest.mark.parametrize("kept", [0, 10**9])
 def test_changing_alpha_or_method_grows_no_tree(monkeypatch, kept):
-    monkeypatch.setattr(grove, "KEPT_BYTES", kept)
+    monkeypatch.setattr(ensemble, "KEPT_BYTES", kept)
     forest = PairedSurvivalForest(50).fit(X, Y)
     before = forest.predict_band(NEW)
-    monkeypatch.setattr(grove, "Grower", None)
+    monkeypatch.setattr(ensemble, "Grower", None)
     assert forest.predict_band(NEW, alpha=0.2)[1].critical_value < before[1].critical_value
     assert forest.predict_band(NEW, method="pooled")[1].method == "pooled"
 
@@ -88,8 +88,8 @@ def test_changing_alpha_or_method_grows_no_tree(monkeypatch, kept):
     ],
 )
 def test_baseline_and_vector_code_grow_the_same_trees(monkeypatch, cohort, leaf):
-    assert grove.Grower is not grow_baseline.Grower
+    assert ensemble.Grower is not grow_baseline.Grower
     forest = PairedSurvivalForest(100_000 // len(cohort[1]), min_samples_leaf=leaf)
     vector = forest.fit(*cohort)._grove.kept
-    monkeypatch.setattr(grove, "Grower", grow_baseline.Grower)
+    monkeypatch.setattr(ensemble, "Grower", grow_baseline.Grower)
     np.testing.assert_equal(forest.fit(*cohort)._grove.kept, vector)

@@ -1,0 +1,55 @@
+"""The cohort: what a file becomes, and what a forest is fitted to."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from survband_core.messages import counted
+
+
+@dataclass(frozen=True, eq=False)
+class Cohort:
+    """Independent subjects with their covariates and follow-up.
+
+    Attributes
+    ----------
+    X : pandas.DataFrame
+        One row a subject. Columns are numeric or categorical, and may have gaps.
+    y : numpy.ndarray
+        scikit-survival's structured array, with the fields ``event`` and ``time``.
+    labels : tuple of str
+        A distinct name for each subject: its identifier, or its row number counted from 1.
+    name : str
+        What to call the data.
+    time_unit : str or None
+        The unit of ``y["time"]`` in the plural, such as ``"days"``; None when unknown.
+    """
+
+    X: pd.DataFrame
+    y: np.ndarray
+    labels: tuple[str, ...]
+    name: str
+    time_unit: str | None = None
+
+    def __repr__(self) -> str:
+        # Short, and without anyone's data, since it may end up in a log.
+        return (
+            f"<Cohort {self.name!r}: {counted(len(self.y), 'subject')}, "
+            f"{counted(int(self.y['event'].sum()), 'event')}, "
+            f"{counted(self.X.shape[1], 'covariate')}>"
+        )
+
+
+def outcome_array(event: ArrayLike, time: ArrayLike) -> np.ndarray:
+    """Join event indicators and times into the array that ``Cohort.y`` holds."""
+    y = np.empty(len(np.asarray(time)), dtype=[("event", bool), ("time", float)])
+    y["event"], y["time"] = event, time
+    return y
+
+
+def row_labels(positions: Iterable[int]) -> tuple[str, ...]:
+    """Name subjects by row number, counted from 1."""
+    return tuple(str(position + 1) for position in positions)

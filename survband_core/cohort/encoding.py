@@ -1,0 +1,178 @@
+"""Covariates as a matrix of numbers, coded the same way in training and at prediction."""
+
+import warnings
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas.api.types import infer_dtype
+from scipy.sparse import issparse
+
+from survband_core.capacity import MAX_COVARIATES, MAX_ROWS, MAX_VALUES
+from survband_core.messages import describe_rows, listed, quoted
+
+_NUMBERS = {"floating", "integer", "mixed-integer-float", "decimal", "boolean", "empty"}
+# The code of a level that no training row has. No split lists it, so it takes the larger child.
+_ABSENT = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Covariate:
+    """How one column is coded. Numbers stay; a level becomes its position in `levels`."""
+
+    name: Hashable
+    levels: pd.Index | None = None
+    ordered: bool = False
+    absent: frozenset[Hashable] = frozenset()  # declared, but in no training row
+
+    @property
+    def n_levels(self) -> int:
+        """Zero for whatever is cut like a number. Otherwise it is also the code of a gap."""
+        return 0 if self.levels is None or self.ordered else len(self.levels)
+
+    def encode(self, column: pd.Series) -> np.ndarray:
+        return self._numbers(column) if self.levels is None else self._codes(column, self.levels)
+
+    def _numbers(self, column: pd.Series) -> np.ndarray:
+        if column.dtype.kind not in "biuf":
+            cells = column.astype(object)
+            column = pd.to_numeric(cells, errors="coerce")
+            unread = cells[column.isna() & cells.notna()]
+            if len(unread):
+                raise ValueError(
+                    f'Column "{self.name}" held numbers in training, but here it has '
+                    f'"{unread.iloc[0]}". Give a number, or leave the value empty.'
+                )
+        numbers = column.to_numpy(dtype=float, na_value=np.nan)
+        if np.isinf(numbers).any():
+            raise ValueError(
+                f'Column "{self.name}" has {describe_rows(np.isinf(numbers), "infinite value")}. '
+                "Give a finite number, or leave the value empty."
+            )
+        return numbers
+
+    def _codes(self, column: pd.Series, levels: pd.Index) -> np.ndarray:
+        cells, gap = column.to_numpy(dtype=object), column.isna().to_numpy()
+        codes = levels.get_indexer(pd.Index(cells, dtype=object)).astype(float)
+        for level in pd.unique(cells[(codes < 0) & ~gap]):
+            if level not in self.absent:
+                raise ValueError(
+                    f'Column "{self.name}" has the level "{level}", which training never saw. '
+                    f"Use one of {listed(map(quoted, levels), 10)}, or leave the value empty."
+                )
+            warnings.warn(
+                f'No training subject has the level "{level}" of "{self.name}", so at splits on '
+                "that column the subject follows the larger group.",
+                UserWarning,
+                stacklevel=2,
+            )
+        codes[codes < 0] = _ABSENT
+        codes[gap] = self.n_levels or np.nan
+        return codes
+
+
+@dataclass(frozen=True, eq=False)
+class Encoding:
+    covariates: tuple[Covariate, ...]
+    named: bool  # whether training had a DataFrame, whose columns are then matched by name
+
+    @property
+    def n_levels(self) -> np.ndarray:
+        return np.array([covariate.n_levels for covariate in self.covariates])
+
+    def encode(self, X: Any) -> np.ndarray:
+        """A row for each subject. A Series, a dict of values or a flat array is one subject."""
+        if isinstance(X, pd.Series):
+            X = X.to_frame().T
+        elif isinstance(X, Mapping):
+            X = pd.DataFrame([X] if all(np.ndim(value) == 0 for value in X.values()) else X)
+        frame = _as_frame(X, flat_is_row=True)
+        if len(frame) == 0:
+            raise ValueError("X has no rows. Give at least one subject.")
+        if self.named and isinstance(X, pd.DataFrame):
+            frame = self._select(frame)
+        elif frame.shape[1] != len(self.covariates):
+            raise ValueError(
+                f"X has {frame.shape[1]} columns, but the forest was trained on "
+                f"{len(self.covariates)}. Give the same covariates, in the same order."
+            )
+        matrix = np.empty(frame.shape)
+        for j, (_, column) in enumerate(frame.items()):
+            matrix[:, j] = self.covariates[j].encode(column)
+        return matrix
+
+    def _select(self, frame: pd.DataFrame) -> pd.DataFrame:
+        names = [covariate.name for covariate in self.covariates]
+        lacking = [name for name in names if name not in frame.columns]
+        if lacking:
+            raise ValueError(
+                f"The forest was trained with {listed(map(quoted, lacking), 10)}, "
+                "which these subjects lack. Add each column; its values may be empty."
+            )
+        return _check_names(frame[names])
+
+
+def learn_encoding(X: Any) -> Encoding:
+    """Text and pandas categories are categories; an ordered category keeps its order."""
+    _check_size(*(X.shape if len(getattr(X, "shape", ())) == 2 else (0, 0)))
+    frame = _check_names(_as_frame(X, flat_is_row=False))
+    _check_size(*frame.shape)
+    if frame.shape[1] == 0:
+        raise ValueError("X has no covariates. A forest needs at least one.")
+    covariates = tuple(_learn_column(name, column) for name, column in frame.items())
+    return Encoding(covariates, isinstance(X, pd.DataFrame))
+
+
+def _learn_column(name: Hashable, column: pd.Series) -> Covariate:
+    kind = infer_dtype(column, skipna=True)
+    if kind in _NUMBERS:
+        return Covariate(name)
+    if kind not in ("categorical", "string"):
+        what = "a mixture of numbers and text" if kind.startswith("mixed") else f"{kind} values"
+        raise ValueError(
+            f'Column "{name}" holds {what}. Convert it to numbers, '
+            'or to categories with astype("category"), or leave it out.'
+        )
+    categories = column.astype("category").cat
+    declared = pd.Index(categories.categories, dtype=object)
+    if categories.ordered:
+        return Covariate(name, declared, ordered=True)
+    present = pd.Index(categories.remove_unused_categories().cat.categories, dtype=object)
+    return Covariate(name, present, absent=frozenset(declared) - frozenset(present))
+
+
+def _as_frame(X: Any, flat_is_row: bool) -> pd.DataFrame:
+    if isinstance(X, pd.DataFrame):
+        return X
+    if issparse(X):
+        raise ValueError("X is a sparse matrix. Make it dense with X.toarray().")
+    array = X if isinstance(X, np.ndarray) else np.array(X, dtype=object)
+    if array.ndim == 1 and flat_is_row:
+        array = array[None]
+    if array.ndim != 2:
+        raise ValueError(
+            "X must be a table, with a row for each subject and a column for each covariate, "
+            f"but its shape is {array.shape}. For a single covariate use X.reshape(-1, 1)."
+        )
+    return pd.DataFrame(array, copy=False)
+
+
+def _check_names(frame: pd.DataFrame) -> pd.DataFrame:
+    if not frame.columns.is_unique:
+        repeated = frame.columns[frame.columns.duplicated()][0]
+        raise ValueError(f'More than one column is named "{repeated}". Rename or drop the others.')
+    return frame
+
+
+def _check_size(n_rows: int, n_columns: int) -> None:
+    for count, limit, noun in [
+        (n_rows, MAX_ROWS, "rows"),
+        (n_columns, MAX_COVARIATES, "covariates"),
+        (n_rows * n_columns, MAX_VALUES, "values (rows × covariates)"),
+    ]:
+        if count > limit:
+            raise ValueError(
+                f"X has {count:,} {noun}, and the limit is {limit:,}. Use a part of the data."
+            )

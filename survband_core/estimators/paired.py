@@ -1,0 +1,282 @@
+"""The estimator: checks what it is given, and hands the work on."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted
+from sksurv.metrics import concordance_index_censored
+
+from survband_core.bands.band import Band
+from survband_core.bands.methods import check_band_options, draft_bands
+from survband_core.bands.moments import hazard_moments
+from survband_core.blas import one_blas_thread
+from survband_core.capacity import MAX_PAIRS, MAX_TIMES
+from survband_core.checks import check_result_size, whole_number
+from survband_core.cohort.outcomes import check_times, default_grid, split_outcomes, thin
+from survband_core.estimators.steps import as_functions
+from survband_core.forest.averages import Subjects, mean_hazards, mean_risks
+from survband_core.forest.batch import Leaves
+from survband_core.forest.ensemble import Grove
+from survband_core.forest.neighbours import Neighbours
+from survband_core.forest.preparation import plant
+from survband_core.threads import Progress, count_threads
+
+
+class PairedSurvivalForest(BaseEstimator):
+    """A random survival forest that gives simultaneous confidence bands.
+
+    Trees are grown in pairs, on subsamples that share no subject. How much the two trees of a
+    pair agree gives an unbiased estimate of the covariance of the forest's curve.
+
+    Parameters
+    ----------
+    n_pairs : int
+        B in the paper. The forest has twice as many trees.
+    subsample_size : int or None
+        k: the rows that each tree sees, at most half of them. None means half.
+    min_samples_leaf : int
+        The node size: the fewest subjects in a leaf.
+    min_samples_split : int or None
+        The fewest subjects in a node that may split. None means twice the node size.
+    max_features : "half", "sqrt", int, float or None
+        mtry: the covariates tried at each node, as a rule, a number or a share. None means all.
+    random_state : int, None, or a NumPy generator
+        A whole number gives the same results on any number of threads.
+    n_jobs : int or None
+        Threads. -1 means one for each core.
+
+    Attributes
+    ----------
+    event_times_ : numpy.ndarray
+        The distinct times of the training events.
+    unique_times_ : numpy.ndarray
+        The distinct training times, thinned evenly by rank to at most 2,000.
+    subsample_size_, max_features_ : int
+        k and mtry as they were used.
+    n_features_in_ : int
+    feature_names_in_ : numpy.ndarray
+        Only after fitting to a DataFrame whose column names are strings.
+
+    Notes
+    -----
+    Methods that take ``progress`` call ``progress(done, total)`` now and then, on the calling
+    thread. An exception raised there cancels the work and leaves the forest as it was.
+    """
+
+    def __init__(
+        self,
+        n_pairs: int = 10_000,
+        subsample_size: int | None = None,
+        min_samples_leaf: int = 5,
+        min_samples_split: int | None = None,
+        max_features: int | float | str | None = "half",
+        random_state: int | np.random.RandomState | np.random.Generator | None = 0,
+        n_jobs: int | None = -1,
+    ) -> None:
+        self.n_pairs = n_pairs
+        self.subsample_size = subsample_size
+        self.min_samples_leaf = min_samples_leaf
+        self.min_samples_split = min_samples_split
+        self.max_features = max_features
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+
+    def fit(self, X: Any, y: ArrayLike, *, progress: Progress | None = None) -> Self:
+        """Grow the trees.
+
+        Parameters
+        ----------
+        X : pandas.DataFrame or array of shape (subjects, covariates)
+            Numbers, text or categories, with gaps allowed.
+        y : structured array
+            The event indicator first and the time second, as in scikit-survival.
+        """
+        n_pairs = whole_number("n_pairs", self.n_pairs, 1, MAX_PAIRS)
+        encoding, empty = plant(X, y, self.get_params())
+        grove, settings = empty.extended(n_pairs, self._threads, progress), empty.settings
+
+        self._encoding, self._neighbours = encoding, Neighbours(grove)
+        self.event_times_ = grove.training.event_times
+        self.unique_times_ = thin(np.unique(grove.training.time), MAX_TIMES)
+        self.subsample_size_, self.max_features_ = settings.subsample_size, settings.max_features
+        names = [covariate.name for covariate in encoding.covariates]
+        self.n_features_in_ = len(names)
+        if all(isinstance(name, str) for name in names):
+            self.feature_names_in_ = np.array(names, dtype=object)
+        elif hasattr(self, "feature_names_in_"):
+            del self.feature_names_in_
+        return self
+
+    def add_pairs(self, n_more: int, *, progress: Progress | None = None) -> Self:
+        """Extend the forest, and raise ``n_pairs``. It equals a fresh fit of the larger size."""
+        grove = self._grove
+        n_pairs = grove.n_pairs + whole_number("n_more", n_more, 1, MAX_PAIRS - grove.n_pairs)
+        self._neighbours = Neighbours(grove.extended(n_pairs, self._threads, progress))
+        self.n_pairs = n_pairs
+        return self
+
+    def subsamples(self, b: int) -> tuple[np.ndarray, np.ndarray]:
+        """The row positions that the two trees of pair ``b`` were grown on, counted from 0."""
+        return self._grove.subsamples(whole_number("b", b, 0, self._grove.n_pairs - 1))
+
+    def predict_band(
+        self,
+        X: Any,
+        times: ArrayLike | None = None,
+        alpha: float = 0.05,
+        method: str = "smoothed",
+        n_draws: int = 1000,
+        *,
+        progress: Progress | None = None,
+    ) -> list[Band]:
+        """Each subject's cumulative hazard, with a band that holds at all times at once.
+
+        Parameters
+        ----------
+        X : pandas.DataFrame or array
+            Subjects who were not among the training rows. Columns are matched by name.
+        times : array-like or None
+            In any order. None means the event times, thinned evenly by rank to at most 200.
+        alpha : float
+            One minus the confidence level.
+        method : {"smoothed", "projected", "pooled"}
+            The first two are the paper's, and cover the curve that the forest gives on average.
+            The pooled band aims at the true curve, up to ``supported_until``.
+        n_draws : int
+            M: the normal vectors simulated to find the critical value.
+        """
+        check_band_options(alpha, method, n_draws)
+        grid, order = self._grid(times)
+        return [
+            self._band([leaves], grid, order, alpha, method, n_draws)
+            for leaves in self._leaves(self._encode(X), progress)
+        ]
+
+    def predict_difference(
+        self,
+        row_a: Any,
+        row_b: Any,
+        times: ArrayLike | None = None,
+        alpha: float = 0.05,
+        method: str = "smoothed",
+        n_draws: int = 1000,
+        *,
+        progress: Progress | None = None,
+    ) -> Band:
+        """A band for H(t | a) − H(t | b), which is an association and not a treatment effect.
+
+        Each row is a Series, a dict, a flat array or a table of one row. The other arguments are
+        those of :meth:`predict_band`. ``excludes_zero`` of the result says when the two differ.
+        """
+        check_band_options(alpha, method, n_draws)
+        grid, order = self._grid(times)
+        rows = [self._encode(row) for row in (row_a, row_b)]
+        if any(len(row) != 1 for row in rows):
+            raise ValueError(
+                f"row_a and row_b must be one subject each, not {len(rows[0])} and {len(rows[1])}."
+            )
+        both = list(self._leaves(np.vstack(rows), progress))
+        return self._band(both, grid, order, alpha, method, n_draws)
+
+    def predict_covariance(
+        self, X: Any, times: ArrayLike | None = None, *, progress: Progress | None = None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Cumulative hazards, shaped (subjects, times), and their unbiased covariances, shaped
+        (subjects, times, times). These are not corrected: a variance may be negative."""
+        grid, order = self._grid(times)
+        subjects, size = self._encode(X), len(order)
+        check_result_size(len(subjects), size * size)
+        means, covariances = np.empty((len(subjects), size)), np.empty((len(subjects), size, size))
+        for i, leaves in enumerate(self._leaves(subjects, progress)):
+            moments = hazard_moments([leaves], self._grove.training, grid)
+            means[i], covariances[i] = moments.mean[order], moments.covariance[np.ix_(order, order)]
+        return means, covariances
+
+    def predict(self, X: Any) -> np.ndarray:
+        """Risk scores, as in scikit-survival: the cumulative hazard summed over event times."""
+        return mean_risks(self._grove, self._new(X), self.event_times_, self._threads)
+
+    def score(self, X: Any, y: ArrayLike) -> float:
+        """Harrell's concordance index."""
+        return float(concordance_index_censored(*split_outcomes(y), self.predict(X))[0])
+
+    def predict_cumulative_hazard_function(self, X: Any, return_array: bool = False) -> np.ndarray:
+        """A step function for each subject; or a row each, of values at ``unique_times_``."""
+        curves = mean_hazards(self._grove, self._new(X), self.unique_times_, self._threads)
+        return curves if return_array else as_functions(self.unique_times_, curves, 0.0)
+
+    def predict_survival_function(self, X: Any, return_array: bool = False) -> np.ndarray:
+        """exp(−H), in the form of :meth:`predict_cumulative_hazard_function`."""
+        curves = np.exp(-self.predict_cumulative_hazard_function(X, return_array=True))
+        return curves if return_array else as_functions(self.unique_times_, curves, 1.0)
+
+    def predict_oob(self, *, progress: Progress | None = None) -> np.ndarray:
+        """Each training row's risk score, from the trees that did not see it."""
+        subjects = Subjects.out_of_bag(self._grove.training)
+        return mean_risks(self._grove, subjects, self.event_times_, self._threads, progress)
+
+    def predict_oob_cumulative_hazard(
+        self, times: ArrayLike | None = None, *, progress: Progress | None = None
+    ) -> np.ndarray:
+        """Each training row's cumulative hazard from the trees that did not see it, shaped
+        (rows, times). ``times`` is as in :meth:`predict_band`."""
+        grid, order = self._grid(times)
+        subjects = Subjects.out_of_bag(self._grove.training)
+        return mean_hazards(self._grove, subjects, grid, self._threads, progress)[:, order]
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.target_tags.required = True
+        tags.input_tags.allow_nan = tags.input_tags.categorical = tags.input_tags.string = True
+        return tags
+
+    @property
+    def _grove(self) -> Grove:
+        check_is_fitted(self)
+        return self._neighbours.grove
+
+    @property
+    def _threads(self) -> int:
+        return count_threads(self.n_jobs)
+
+    def _encode(self, X: Any) -> np.ndarray:
+        check_is_fitted(self)
+        return self._encoding.encode(X)
+
+    def _new(self, X: Any) -> Subjects:
+        return Subjects.new(self._grove.training, self._encode(X))
+
+    def _grid(self, times: ArrayLike | None) -> tuple[np.ndarray, np.ndarray]:
+        """The sorted distinct times, and where each one asked for is among them."""
+        check_is_fitted(self)
+        asked = default_grid(self.event_times_) if times is None else check_times(times)
+        if len(asked) > MAX_TIMES:
+            raise ValueError(
+                f"{len(asked):,} times were asked for, and the limit is {MAX_TIMES:,}. Use a "
+                "coarser grid, or leave times out for the default."
+            )
+        grid, order = np.unique(asked, return_inverse=True)
+        return grid, order
+
+    def _leaves(
+        self, subjects: np.ndarray, progress: Progress | None
+    ) -> Iterator[Iterable[Leaves]]:
+        return self._neighbours.find(subjects, self._threads, progress)
+
+    def _band(
+        self,
+        subjects: Sequence[Iterable[Leaves]],
+        grid: np.ndarray,
+        order: np.ndarray,
+        alpha: float,
+        method: str,
+        n_draws: int,
+    ) -> Band:
+        training, seed = self._grove.training, self._grove.settings.seed
+        with one_blas_thread():
+            drafts = draft_bands(subjects, training, grid, [method], n_draws, seed)
+            return drafts[method].band(float(alpha), order)

@@ -1,0 +1,1 @@
+"""From a file to a cohort, in three steps: ``formats``, ``table`` and ``roles``."""

@@ -1,0 +1,65 @@
+"""What every format is read into: columns of text, before anything is interpreted.
+
+One set of rules then finds the gaps, numbers and dates, whichever program wrote the file.
+"""
+
+from dataclasses import dataclass, field
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from survband_core.messages import Question, listed, quoted
+
+
+@dataclass(frozen=True)
+class Heading:
+    """What a file says about a column, besides its cells."""
+
+    name: str
+    description: str = ""
+    value_labels: dict[str, str] = field(default_factory=dict)  # code -> label, in level order
+    ordered: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class RawTable:
+    """Cells as text, with "" for an empty one."""
+
+    format: str
+    cells: list[pa.Array]
+    headings: list[Heading] | None = None  # None: the names are somewhere among the cells
+    sheet: str | None = None
+    sheets: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    usual_decimal: str | None = "."  # the mark to expect when no number shows which is in use
+
+
+def as_text(values: pa.Array | pa.ChunkedArray) -> pa.Array:
+    """Spell typed values so that they can be read back in only one way."""
+    if isinstance(values, pa.ChunkedArray):
+        values = values.combine_chunks()
+    if pa.types.is_duration(values.type):
+        seconds = values.cast(pa.duration("s"), safe=False).cast(pa.int64())
+        values = pc.divide(seconds, 86_400.0)
+    text = values.cast(pa.string())
+    if pa.types.is_floating(values.type) or pa.types.is_decimal(values.type):
+        # 1.234 could be taken for a thousand and more; 1.2340 cannot.
+        text = pc.replace_substring_regex(text, r"^(-?[1-9]\d{0,2}\.\d{3})$", r"\10")
+    return text.fill_null("")
+
+
+def choose_sheet(wanted: str | None, names: list[str], tables: list[str]) -> str:
+    """Pick among a workbook's sheets or an R file's objects, of which some look like tables."""
+    if wanted is not None:
+        matches = [name for name in names if name.strip().casefold() == wanted.strip().casefold()]
+        if wanted in names or matches:
+            return wanted if wanted in names else matches[0]
+        raise Question(f"The file has no sheet or table named {quoted(wanted)}.", sheet=names)
+    candidates = tables or names
+    if len(candidates) > 1:
+        raise Question(
+            f"The file holds several tables ({listed(map(quoted, candidates))}). "
+            "Choose the one with your subjects.",
+            sheet=names,
+        )
+    return candidates[0]

@@ -1,0 +1,202 @@
+"""From a file to a cohort, with an account of how it was read."""
+
+import datetime
+import os
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO, Literal
+
+from survband_core.cohort.cohort import Cohort
+from survband_core.messages import Refusal, listed, quoted
+from survband_core.reading.formats import file_sizes
+from survband_core.reading.roles.covariates import read_covariates, review_columns
+from survband_core.reading.roles.exclusions import OBVIOUS
+from survband_core.reading.roles.patients import Outcomes, read_outcomes
+from survband_core.reading.roles.roles import NONE, Roles
+from survband_core.reading.table.table import Table, read_table
+
+Source = str | os.PathLike[str] | BinaryIO
+NOT_CHOSEN = "not chosen"
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """A cohort and how it came about. ``left_out`` gives the reason for each unused column."""
+
+    table: Table
+    outcomes: Outcomes
+    cohort: Cohort
+    left_out: dict[str, str]
+    covariate_warnings: list[str]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*self.table.notes, *self.outcomes.warnings, *self.covariate_warnings]
+
+    @property
+    def cautions(self) -> list[str]:
+        """All that a user who sees no summary must still be told."""
+        columns = [
+            f"{quoted(name)} ({reason})"
+            for name, reason in self.left_out.items()
+            if reason not in (*OBVIOUS, NOT_CHOSEN)
+        ]
+        unused = [f"Not used as covariates: {listed(columns)}."] if columns else []
+        return [*self.warnings, *unused]
+
+
+def interpret(table: Table, roles: Roles, name: str) -> Reading:
+    outcomes = read_outcomes(table, roles)
+    return add_covariates(table, outcomes, review_columns(outcomes), roles, name)
+
+
+def add_covariates(
+    table: Table, outcomes: Outcomes, reasons: dict[str, str | None], roles: Roles, name: str
+) -> Reading:
+    X, notes = read_covariates(outcomes, reasons, roles)
+    left_out = {
+        column: reason if reason and roles.covariates is None else NOT_CHOSEN
+        for column, reason in reasons.items()
+        if column not in X
+    }
+    cohort = Cohort(X, outcomes.y, outcomes.labels, name, outcomes.roles.time_unit)
+    return Reading(table, outcomes, cohort, left_out, notes)
+
+
+def load(source: Source) -> tuple[bytes, str]:
+    """A file's content and name, without reading far past the limit on size."""
+    if isinstance(source, str | os.PathLike):
+        with Path(source).expanduser().open("rb") as file:
+            file_sizes.check_file_size(os.fstat(file.fileno()).st_size)
+            return load(file)
+    if not hasattr(source, "read"):
+        raise TypeError(f"source must be a path or an open file, not {type(source).__name__}.")
+    blocks, size = [], 0
+    while block := source.read(16 * file_sizes.MEGABYTE):
+        blocks.append(block.encode() if isinstance(block, str) else block)
+        size += len(blocks[-1])
+        file_sizes.check_file_size(size)
+    return b"".join(blocks), Path(str(getattr(source, "name", "data"))).name
+
+
+def _several(values: object) -> tuple[object, ...]:
+    """One value stands for a list of one."""
+    single = isinstance(values, str) or not isinstance(values, Iterable)
+    return (values,) if single else tuple(values)  # type: ignore[arg-type]
+
+
+def read_cohort(
+    source: Source,
+    *,
+    time: str | None = None,
+    event: str | None = None,
+    event_values: Iterable[object] | None = None,
+    start: str | None = None,
+    censored_time: str | None = None,
+    closing_date: str | datetime.date | None = None,
+    time_unit: str | None = None,
+    label: str | Literal[False] | None = None,
+    keep: Mapping[str, object] | None = None,
+    skip_invalid: bool = False,
+    covariates: Iterable[str] | None = None,
+    types: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+    header_row: int | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    date_order: str | None = None,
+    missing: Iterable[object] = (),
+) -> Cohort:
+    """Read subjects from delimited text, or an Excel, SPSS, Stata, SAS, R or Parquet file.
+
+    What is left out is inferred. Where the file can be read in more than one way, the error
+    lists the choices.
+
+    Parameters
+    ----------
+    source : path or binary file
+        The format is told from the content.
+    time : str, optional
+        The column of follow-up times or, with ``start``, of end dates.
+    event : str, optional
+        The status column. If it holds dates, whoever has one had the event.
+    event_values : list, optional
+        The statuses that mean the event. The others count as censored.
+    start : str, optional
+        The column of dates on which follow-up starts.
+    censored_time : str, optional
+        The column that stands in for ``time`` for those without the event.
+    closing_date : str or datetime.date, optional
+        When the study closed. Follow-up that has no end, or a later one, is censored then.
+    time_unit : {"hours", "days", "weeks", "months", "years"}, optional
+        Names the unit of a duration. Follow-up between dates is converted to it.
+    label : str or False, optional
+        The column that identifies subjects; False for row numbers.
+    keep : dict, optional
+        Use only the rows with these values, as in ``{"etype": 2}``.
+    skip_invalid : bool
+        Leave out rows whose time is negative or unreadable, instead of refusing the file.
+    covariates : list of str, optional
+        By default, all other columns but identifiers, dates, constants and those that give the
+        outcome away.
+    types : dict, optional
+        ``"numeric"`` or ``"categorical"``, by column.
+    sheet : str, optional
+        A workbook's sheet, or a data frame in an R file.
+    header_row : int, optional
+        The row of column names, counted from 1.
+    encoding : str, optional
+        The text encoding, such as ``"cp1250"``.
+    decimal : {".", ","}, optional
+        The decimal mark, for numbers such as 1,234.
+    date_order : {"dmy", "mdy", "ymd"}, optional
+        The order, for dates such as 03/04/2020.
+    missing : list, optional
+        Further values that stand for a gap, such as -99.
+
+    Returns
+    -------
+    Cohort
+
+    Raises
+    ------
+    ValueError
+        If the file cannot be used, or is ambiguous.
+
+    Warns
+    -----
+    UserWarning
+        Of rows and columns left out or merged, and of entries such as "<0.1".
+    """
+    if not all(isinstance(mapping, Mapping | None) for mapping in (keep, types)):
+        raise Refusal('keep and types take a dict by column, as in keep={"etype": 2}.')
+    data, name = load(source)
+    table = read_table(
+        data,
+        sheet=None if sheet is None else str(sheet),
+        header_row=header_row,
+        encoding=encoding,
+        decimal=decimal,
+        date_order=date_order,
+        missing=[str(value) for value in _several(missing)],
+    )
+    roles = Roles(
+        time=time,
+        start=start,
+        censored_time=censored_time,
+        closing_date=None if closing_date is None else str(closing_date),
+        time_unit=time_unit,
+        event=event,
+        event_values=None if event_values is None else _several(event_values),
+        label=NONE if label is False else label,
+        keep=keep or {},
+        skip_invalid=skip_invalid,
+        covariates=None if covariates is None else tuple(map(str, _several(covariates))),
+        types=types or {},
+    )
+    reading = interpret(table, roles, name)
+    for caution in reading.cautions:
+        warnings.warn(caution, stacklevel=2)
+    return reading.cohort

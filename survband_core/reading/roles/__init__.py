@@ -1,0 +1,1 @@
+"""From columns to patients, each with a time, an event and covariates."""

@@ -1,0 +1,110 @@
+"""Choose the covariates, and make each numeric or categorical."""
+
+import numpy as np
+import pandas as pd
+
+from survband_core.messages import Question, Refusal, counted, in_rows, listed, quoted
+from survband_core.reading.roles.exclusions import reason_to_leave_out
+from survband_core.reading.roles.patients import Outcomes
+from survband_core.reading.roles.placeholders import placeholder_note
+from survband_core.reading.roles.roles import TYPES, Roles
+from survband_core.reading.table.column import Column
+
+
+def review_columns(outcomes: Outcomes) -> dict[str, str | None]:
+    """Each column that has no other role, with the reason to leave it out if there is one."""
+    roles = outcomes.roles
+    taken = {*roles.outcome_columns, roles.label}
+    return {
+        name: reason_to_leave_out(column, outcomes)
+        for name, column in outcomes.table.columns.items()
+        if name not in taken
+    }
+
+
+def usual_type(column: Column) -> str:
+    return "categorical" if column.kind == "text" else "numeric"
+
+
+def read_covariates(
+    outcomes: Outcomes, reasons: dict[str, str | None], roles: Roles
+) -> tuple[pd.DataFrame, list[str]]:
+    """The covariates in the file's order, and what the user should know about them."""
+    table = outcomes.table
+    types = {table[name].name: kind for name, kind in roles.types.items()}
+    for name, kind in types.items():
+        if kind not in TYPES:
+            raise Refusal(f"The type of {quoted(name)} must be numeric or categorical.")
+    if roles.covariates is None:
+        chosen = {name for name, reason in reasons.items() if reason is None}
+    else:
+        chosen = {table[name].name for name in roles.covariates}
+    if taken := sorted(chosen - set(reasons)):
+        raise Refusal(
+            f"Column {quoted(taken[0])} gives the follow-up, the status or the label, so it "
+            "cannot be a covariate too. Take it off the list."
+        )
+    if not chosen:
+        why = listed(f"{quoted(name)} ({reason})" for name, reason in reasons.items() if reason)
+        raise Refusal(
+            "There are no covariates. The forest needs at least one column that describes the "
+            "subjects at the start, such as age." + (f" Left out: {why}." if why else "")
+        )
+
+    X: dict[str, np.ndarray | pd.Categorical] = {}
+    notes: list[str | None] = []
+    for name in (name for name in reasons if name in chosen):
+        column = table[name]
+        if not column.present.any():
+            raise Refusal(f"Column {quoted(name)} is empty, so it cannot be a covariate.")
+        if reasons[name]:
+            notes.append(f"Column {quoted(name)} is used as asked, despite this: {reasons[name]}.")
+        if types.get(name, usual_type(column)) == "categorical":
+            X[name] = column.levels.remove_unused_categories()
+            notes.append(None if name in types else _mixed_note(column))
+        else:
+            X[name] = _numbers(column)
+            notes += [*_text_notes(column, table.rows), placeholder_note(column)]
+    return pd.DataFrame(X), [note for note in notes if note]
+
+
+def _numbers(column: Column) -> np.ndarray:
+    if column.doubt:
+        raise column.doubt
+    if column.dates is not None:
+        return 1970 + (column.dates - np.datetime64(0, "s")) / np.timedelta64(1, "D") / 365.2425
+    if np.isnan(column.numbers).all():
+        raise Question(
+            f"Column {quoted(column.name)} holds no numbers, only text such as "
+            f"{quoted(column.examples(column.present)[0])}. Make it categorical.",
+            types=[{column.name: "categorical"}],
+        )
+    return column.measured
+
+
+def _text_notes(column: Column, rows: np.ndarray) -> list[str]:
+    """Point out the entries of a numeric column that are not plain numbers."""
+    bounded = np.zeros(len(rows), bool) if column.bounds is None else ~np.isnan(column.bounds)
+    kind = "dates" if column.kind == "date" else "numbers"
+    return [
+        f"Column {quoted(column.name)} holds {kind}, but {counted(where.sum(), 'entry', 'entries')}"
+        f" such as {listed(map(quoted, column.examples(where)), 3)} ({in_rows(rows[where])}). "
+        f"{treatment} If that is wrong, correct the file or make the column categorical."
+        for where, treatment in (
+            (bounded, "Each was read as its limit."),
+            (column.unreadable & ~bounded, "Each was read as a gap."),
+        )
+        if where.any()
+    ]
+
+
+def _mixed_note(column: Column) -> str | None:
+    """Point out a column of codes that a few words have made categorical."""
+    words = column.unreadable
+    if not 0 < words.sum() < column.present.sum() / 2:
+        return None
+    return (
+        f"Column {quoted(column.name)} holds numbers, but also "
+        f"{listed(map(quoted, column.examples(words)), 3)}, so it was read as categories. If it "
+        "is a measurement, make it numeric."
+    )

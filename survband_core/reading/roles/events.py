@@ -1,0 +1,165 @@
+"""Which values of the status column mean the event."""
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+from survband_core.messages import Question, listed, quoted
+from survband_core.reading.formats.cells import UNKNOWN, key
+from survband_core.reading.table import names
+from survband_core.reading.table.column import Column
+
+MOST_CODES = 20
+
+_DIED = names.DEATH | {"expired", "tot", "decede", "mort", "muerto", "fallecido", "morto"}
+_HAPPENED = (
+    _DIED
+    | (names.OTHER_ENDPOINT - {"free", "specific"})
+    | {"event", "failed", "failure", "uncensored"}
+)
+_NOT_YET = (names.ALIVE | names.CENSOR) | {
+    *("lost", "ltfu", "withdrawn", "withdrew", "ongoing", "free", "ned"),
+    *("lebend", "lebt", "vivant", "vivo", "zensiert"),
+}
+_NEGATION = {"no", "not", "non", "without", "never"}
+_YES = {"1", "yes", "y", "true", "t", "ja", "oui", "si", "sí", "sim", "wahr", "vrai", "checked"}
+_NO = {"0", "no", "n", "false", "f", "nein", "non", "não", "falsch", "faux", "unchecked"}
+
+
+def status_counts(column: Column) -> dict[str, int]:
+    """How often each status occurs. "Unknown" is no status."""
+    return {level: n for level, n in column.counts().items() if n and key(level) not in UNKNOWN}
+
+
+def _marks_only(column: Column) -> bool:
+    """Whether it has one value and gaps, as when only deaths are marked."""
+    return len(status_counts(column)) == 1 and not column.present.all()
+
+
+def _legend(column: Column) -> dict[str, str]:
+    return dict(names.LEGEND.findall(f"{column.name}; {column.description}"))
+
+
+def _says_event(text: str) -> bool | None:
+    """True for "Dead", False for "Alive with recurrence" or "No event", None for "2"."""
+    found = names.words(re.sub(r"^\d+ ?[:=]", "", text))
+    happened, not_yet = found & _HAPPENED, found & _NOT_YET
+    if found & _DIED and not found & (_NEGATION | names.ALIVE):
+        return True
+    if found & _NEGATION:
+        return False if happened and len(found) == 2 else None
+    return False if not_yet else True if happened else None
+
+
+def speaks_of_survival(column: Column) -> bool:
+    """Whether the values are words such as "Dead" and "Alive"."""
+    if column.kind != "text" or column.distinct > MOST_CODES:
+        return False
+    return {_says_event(level) for level in status_counts(column)} == {True, False}
+
+
+def _yes_means_event(column: Column, answers: set[str]) -> bool | None:
+    found, in_digits = names.words(column.name), answers <= {"0", "1"}
+    if found & _NEGATION or ("free" in found and not found & names.STATUS):
+        return None
+    if found & names.CENSOR:
+        # CDISC fixes CNSR = 1 as censored, but many a "cens" or "censor" is 1 for the event.
+        return False if "cnsr" in found or not in_digits else None
+    if found & names.ALIVE:
+        return None if found & names.DEATH else False
+    if found & (_HAPPENED | {"os", "delta", "observed"}):
+        return True
+    # Registries code vital status both ways round, and "survival = 1" may mean survived.
+    if found & {"vital", "survival", "surv", "outcome"}:
+        return None
+    return True if found & names.STATUS and answers <= {"0", "1", "false", "true"} else None
+
+
+def suggest_values(column: Column) -> tuple[str, ...] | None:
+    """The values that mean the event, where nobody could read them another way."""
+    levels = list(status_counts(column))
+    if not levels or len(levels) > MOST_CODES or _marks_only(column):
+        return None
+    legend = _legend(column)
+    spoken = {level: legend.get(level, level) for level in levels}
+    meanings = {level: _says_event(text) for level, text in spoken.items()}
+    answers = {level: key(re.sub(r"^\d+ ?[:=] ?", "", text)) for level, text in spoken.items()}
+    if set(answers.values()) <= _YES | _NO and not (legend and set(legend) != set(levels)):
+        polarity = _yes_means_event(column, set(answers.values()))
+        if polarity is None:
+            return None
+        return tuple(level for level in levels if (answers[level] in _YES) == polarity)
+    if "cnsr" in names.words(column.name) and "0" in levels:
+        return ("0",)
+    events = tuple(level for level in levels if meanings[level])
+    return events if None not in meanings.values() and len(events) <= 1 else None
+
+
+def choices(column: Column) -> str:
+    counts = status_counts(column)
+    return listed((f"{quoted(level)} ({n:,})" for level, n in counts.items()), MOST_CODES)
+
+
+def resolve_values(column: Column, given: Iterable[object] | None) -> tuple[str, ...]:
+    """The levels that the user means, or the suggestion, or else a question."""
+    levels = list(status_counts(column))
+    ask = {"event_values": [[level] for level in levels]}
+    if given is None:
+        if (suggested := suggest_values(column)) is not None:
+            return suggested
+        if _marks_only(column):
+            raise Question(
+                f"Column {quoted(column.name)} holds only {choices(column)} and gaps. If a gap "
+                f"means no event, say that {quoted(levels[0])} is the event; if not, fill them in.",
+                **ask,
+            )
+        competing = " The others will count as censored." if len(levels) > 2 else ""
+        raise Question(
+            f"Column {quoted(column.name)} holds {choices(column)}. Files disagree on such codes, "
+            f"so say which of them means that the event happened.{competing}",
+            **ask,
+        )
+    found: dict[str, None] = {}
+    for value in given:
+        if (level := column.find_level(value)) is None:
+            raise Question(
+                f"Column {quoted(column.name)} has no value {quoted(value)}, so there would be no "
+                f"such events. It holds {choices(column)}.",
+                **ask,
+            )
+        found[level] = None
+    if not found:
+        raise Question(f"Say which value of {quoted(column.name)} means the event.", **ask)
+    return tuple(found)
+
+
+def read_events(column: Column, values: tuple[str, ...]) -> tuple[np.ndarray, np.ndarray]:
+    """Who had the event, and whose status is known."""
+    known = column.levels.isin([*status_counts(column), *values])
+    if _marks_only(column):
+        known |= ~column.present
+    return np.asarray(column.levels.isin(values)), np.asarray(known)
+
+
+def is_death(column: Column, values: tuple[str, ...]) -> bool:
+    legend = _legend(column)
+    texts = [legend.get(value, value) for value in values]
+    in_values = bool(texts) and all(names.words(text.split(":")[-1]) & _DIED for text in texts)
+    return in_values or names.made_of(column.name, names.DEATH, names.DATE)
+
+
+def censoring_note(column: Column, values: tuple[str, ...]) -> str | None:
+    """What it means to count gaps, or several codes, as censored."""
+    if _marks_only(column):
+        return f"The gaps in column {quoted(column.name)} count as censored."
+    counts = status_counts(column)
+    others = [level for level in counts if level not in values]
+    if len(others) < 2 or all(_says_event(level) is False for level in others):
+        return None
+    return (
+        f"In column {quoted(column.name)}, {listed(map(quoted, others))} all count as censored. "
+        "If one is a competing event, such as a transplant or death from another cause, the "
+        "cumulative hazard is that of the chosen event among those who have had neither. One "
+        "minus survival then overstates the real chance of the event."
+    )

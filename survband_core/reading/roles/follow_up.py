@@ -1,0 +1,190 @@
+"""Work out each row's time and event from the columns that have those roles."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from survband_core.messages import Question, Refusal, listed, quoted
+from survband_core.reading.formats.cells import UNKNOWN, among, tidy
+from survband_core.reading.roles import events
+from survband_core.reading.roles.outcome_columns import by_presence, time_and_status
+from survband_core.reading.roles.roles import Roles
+from survband_core.reading.roles.suggestion import suggest_unit
+from survband_core.reading.table import names
+from survband_core.reading.table.column import Column
+from survband_core.reading.table.dates import read_date
+from survband_core.reading.table.table import Table
+
+DAYS_IN = {"hours": 1 / 24, "days": 1.0, "weeks": 7.0, "months": 365.25 / 12, "years": 365.25}
+
+
+@dataclass(frozen=True, eq=False)
+class Fault:
+    """Rows without a usable time or status. A wrong value breaks a ``rule``; a gap does not."""
+
+    where: np.ndarray
+    column: str
+    what: str
+    rule: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class FollowUp:
+    """A time and an event for every row of a table; they mean nothing in the rows of a fault."""
+
+    roles: Roles
+    time: np.ndarray
+    event: np.ndarray
+    faults: list[Fault]
+    after_closing: np.ndarray
+
+    @property
+    def usable(self) -> np.ndarray:
+        usable = np.ones(len(self.time), dtype=bool)
+        for fault in self.faults:
+            usable &= ~fault.where
+        return usable
+
+
+def read_follow_up(table: Table, roles: Roles) -> FollowUp:
+    """``roles`` must have been through ``suggest_outcome``; what is still open is asked here."""
+    time, status = time_and_status(table, roles)
+    faults: list[Fault] = []
+    if by_presence(table, roles):
+        event = status.present.copy()
+        roles = replace(roles, event_values=())
+    else:
+        values = events.resolve_values(status, roles.event_values)
+        event, known = events.read_events(status, values)
+        faults.append(Fault(~known, status.name, "no status"))
+        roles = replace(roles, event_values=values)
+
+    end = _values(time)
+    faults += _unreadable(time, event | (not roles.censored_time))
+    if roles.censored_time:
+        last_seen = table[roles.censored_time]
+        end = np.where(~event & last_seen.present, _values(last_seen), end)
+        faults += _unreadable(last_seen, ~event)
+    origin = np.zeros(len(table))
+    if roles.start:
+        origin = _values(table[roles.start])
+        faults += _unreadable(table[roles.start], True)
+        faults.append(Fault(np.isnan(origin), roles.start, "no start"))
+
+    after_closing = np.zeros(len(table), dtype=bool)
+    if roles.closing_date:
+        closing = _closing_day(roles.closing_date)
+        # An event at any hour of the closing day is within the study.
+        late = end >= closing + 1
+        after_closing = late & event
+        end = np.where(late | (np.isnan(end) & ~event), np.fmax(closing, origin), end)
+        event = event & ~late
+        faults.append(
+            Fault(origin >= closing + 1, roles.start or "", "a start after the closing date")
+        )
+    _check_gaps(table, roles, np.isnan(end), event, faults)
+
+    duration = end - origin
+    for rows, name in ((event, time.name), (~event, roles.censored_time or time.name)):
+        faults.append(Fault(rows & np.isnan(end), name, "no time"))
+        what = f"an end before the start in {quoted(roles.start)}" if roles.start else None
+        rule = "Follow-up cannot be negative"
+        faults.append(Fault(rows & (duration < 0), name, what or "a negative value", rule))
+
+    unit = _unit(table, roles)
+    if time.kind == "date":
+        duration = duration / DAYS_IN[unit or "days"]
+    return FollowUp(
+        replace(roles, time_unit=unit), duration, event, _distinct(faults), after_closing
+    )
+
+
+def _values(column: Column) -> np.ndarray:
+    """Numbers as they are, and dates in days."""
+    if column.dates is None:
+        return column.numbers
+    return (column.dates - np.datetime64(0, "s")) / np.timedelta64(1, "D")
+
+
+def _unreadable(column: Column, needed: np.ndarray | bool) -> list[Fault]:
+    where = column.unreadable & needed
+    if where.any():
+        where &= ~among(column.cells, UNKNOWN)
+    if not where.any():
+        return []
+    kind = "date" if column.kind == "date" else "number"
+    examples = listed(map(quoted, column.examples(where)), 3)
+    return [Fault(where, column.name, f"text such as {examples}", f"Follow-up needs a {kind}")]
+
+
+def _closing_day(text: str) -> float:
+    dates = set(read_date(tidy(text)).values())
+    if len(dates) != 1:
+        raise Refusal(
+            f"The closing date {quoted(text)} is not clear. Write it year first, as in 2020-12-31."
+        )
+    return float(np.datetime64(dates.pop(), "D").astype(int))
+
+
+def _check_gaps(
+    table: Table, roles: Roles, lacking: np.ndarray, event: np.ndarray, faults: list[Fault]
+) -> None:
+    """Leaving out most of the censored, or most of the events, would bend every curve."""
+    sound = ~np.logical_or.reduce([np.zeros_like(event), *(fault.where for fault in faults)])
+    kind = table[roles.time or ""].kind
+    columns = [c for c in table.columns.values() if c.kind == kind]
+    for rows, who in ((sound & ~event, "without"), (sound & event, "with")):
+        gaps = rows & lacking
+        few = 0 if by_presence(table, roles) else 2
+        if gaps.sum() <= max(rows.sum() / 2, few):
+            continue
+        some = "The" if gaps.sum() == rows.sum() else f"{gaps.sum():,} of the"
+        problem = f"{some} {rows.sum():,} rows {who} the event have no time."
+        filling = [
+            column.name
+            for column in columns
+            if column.name not in roles.outcome_columns and column.present[gaps].mean() > 0.5
+        ]
+        if kind != "date":
+            filling = [name for name in filling if names.words(name) & (names.TIME | names.UNIT)]
+        if who == "with":
+            raise Question(f"{problem} Choose the column with the event's time.", time=filling)
+        if kind == "date":
+            raise Question(
+                f"{problem} Give the date on which the study closed, or the column with their "
+                "date of last contact.",
+                closing_date=[],
+                censored_time=filling,
+            )
+        raise Question(
+            f"{problem} Choose the column with their time to last contact.", censored_time=filling
+        )
+
+
+def _unit(table: Table, roles: Roles) -> str | None:
+    named = suggest_unit(table, roles.time or "")
+    other = suggest_unit(table, roles.censored_time) if roles.censored_time else None
+    if named and other and named != other:
+        raise Refusal(
+            f"Column {quoted(roles.time)} is in {named} but {quoted(roles.censored_time)} is in "
+            f"{other}. Put them in one unit."
+        )
+    if not roles.time_unit:
+        return named if roles.time_unit is None or table[roles.time or ""].kind == "date" else None
+    if unit := names.unit_in(roles.time_unit):
+        return unit
+    raise Question(f"{quoted(roles.time_unit)} is not a unit of time.", time_unit=list(DAYS_IN))
+
+
+def _distinct(faults: list[Fault]) -> list[Fault]:
+    """Give each row its first fault only, and join faults that read the same."""
+    taken = np.zeros_like(faults[0].where)
+    joined: dict[tuple[str, str], Fault] = {}
+    for fault in faults:
+        where = fault.where & ~taken
+        taken = taken | where
+        if earlier := joined.get((fault.column, fault.what)):
+            where = where | earlier.where
+        if where.any():
+            joined[fault.column, fault.what] = replace(fault, where=where)
+    return list(joined.values())

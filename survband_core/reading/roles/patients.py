@@ -1,0 +1,158 @@
+"""From a table's rows to subjects, each with a label, a time and an event."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from survband_core.cohort.cohort import outcome_array
+from survband_core.messages import Question, Refusal, counted, in_rows, listed, quoted
+from survband_core.reading.roles import events, identifiers
+from survband_core.reading.roles.follow_up import Fault, FollowUp, read_follow_up
+from survband_core.reading.roles.outcome_columns import by_presence
+from survband_core.reading.roles.placeholders import placeholder_note
+from survband_core.reading.roles.roles import Roles
+from survband_core.reading.roles.suggestion import suggest_outcome
+from survband_core.reading.table.table import Table
+
+
+@dataclass(frozen=True, eq=False)
+class Outcomes:
+    """The subjects of a table.
+
+    Attributes
+    ----------
+    table : Table
+        One row for each subject.
+    roles : Roles
+        The user's choices, with the suggestions filled in.
+    unusable : dict
+        Why each row that was left out has no usable time or status, by row number.
+    varying : list of str
+        The columns in which a subject's merged rows disagreed.
+    warnings : list of str
+        What the user should know before trusting the result.
+    """
+
+    table: Table
+    roles: Roles
+    y: np.ndarray
+    labels: tuple[str, ...]
+    unusable: dict[int, str]
+    varying: list[str]
+    warnings: list[str]
+
+    @property
+    def in_words(self) -> str:
+        """Such as "165 died, 63 censored"."""
+        status, happened = self.table[self.roles.event or ""], int(self.y["event"].sum())
+        died = events.is_death(status, tuple(map(str, self.roles.event_values or ())))
+        verb = "died" if died else "had the event"
+        return f"{happened:,} {verb}, {len(self.y) - happened:,} censored"
+
+    @property
+    def rule(self) -> str:
+        """How the event and the time were read."""
+        roles = self.roles
+        if roles.event_values:
+            values = " or ".join(map(quoted, roles.event_values))
+            event = f"The event is {values} in {quoted(roles.event)}."
+        else:
+            event = f"Whoever has an entry in {quoted(roles.event)} had the event."
+        time = quoted(roles.time)
+        if roles.censored_time:
+            time += f", or {quoted(roles.censored_time)} for those without the event"
+        time = f"runs from {quoted(roles.start)} to {time}" if roles.start else f"is {time}"
+        unit = f", in {roles.time_unit}" if roles.time_unit else ""
+        closing = f" The study closed on {roles.closing_date}." if roles.closing_date else ""
+        return f"{event} Follow-up {time}{unit}.{closing}"
+
+
+def suggest_roles(table: Table, given: Roles) -> Roles:
+    """The user's choices of label, time and event, with whatever else is beyond doubt."""
+    label = identifiers.suggest_label(table) if given.label is None else given.label
+    kept = identifiers.keep_rows(table, given.keep)
+    return replace(suggest_outcome(kept, given), label=label and table[label].name)
+
+
+def read_outcomes(table: Table, given: Roles) -> Outcomes:
+    roles = suggest_roles(table, given)
+    table = identifiers.keep_rows(table, roles.keep)
+    identifiers.refuse_intervals(table, roles)
+    follow_up = read_follow_up(table, roles)
+    roles = follow_up.roles
+    wrong = [fault for fault in follow_up.faults if fault.rule]
+    if wrong and not roles.skip_invalid:
+        raise Question(
+            f"{_describe(table, wrong[0])}. {wrong[0].rule}: correct the file, or leave these "
+            "rows out.",
+            skip_invalid=[True],
+        )
+    codes = identifiers.subject_codes(table, roles.label)
+    identifiers.check_one_outcome(table, codes, follow_up)
+
+    rows = np.flatnonzero(follow_up.usable)
+    warnings = [f"{_describe(table, fault)}: left out." for fault in follow_up.faults]
+    if not len(rows):
+        raise Refusal(
+            f"No row has a usable time and status. {_describe(table, follow_up.faults[0])}. "
+            "Check the choice of columns."
+        )
+    codes = pd.factorize(codes[rows])[0]
+    merged, varying = identifiers.merge_rows(table.take(rows), codes)
+    first = rows[np.unique(codes, return_index=True)[1]]
+    y = outcome_array(follow_up.event[first], follow_up.time[first])
+    _check_outcomes(y, table, roles)
+    if len(first) < len(rows):
+        warnings.append(
+            f"{len(rows):,} rows were merged into {len(first):,} subjects by "
+            f"{quoted(roles.label)}, since each subject's rows agree on follow-up."
+        )
+    unusable = {
+        int(row): f"{quoted(fault.column)} has {fault.what}"
+        for fault in follow_up.faults
+        for row in table.rows[fault.where]
+    }
+    warnings += _cautions(merged, follow_up, first)
+    labels = identifiers.subject_labels(merged, roles.label)
+    return Outcomes(merged, roles, y, labels, dict(sorted(unusable.items())), varying, warnings)
+
+
+def _describe(table: Table, fault: Fault) -> str:
+    rows = table.rows[fault.where]
+    return (
+        f"Column {quoted(fault.column)} has {fault.what} in {counted(len(rows), 'row')} "
+        f"({in_rows(rows)})"
+    )
+
+
+def _check_outcomes(y: np.ndarray, table: Table, roles: Roles) -> None:
+    if len(y) < 2:
+        raise Refusal("There is only one usable subject. A forest learns from many: add rows.")
+    if not y["event"].any():
+        holds = "" if by_presence(table, roles) else events.choices(table[roles.event or ""])
+        raise Refusal(
+            "There are no events, so there is no risk to estimate. Check column "
+            f"{quoted(roles.event)}" + (f", which holds {holds}." if holds else ".")
+        )
+    if not y["time"].any():
+        raise Refusal(f"Every follow-up time is 0. Check column {quoted(roles.time)}.")
+
+
+def _cautions(table: Table, follow_up: FollowUp, rows: np.ndarray) -> list[str]:
+    roles = follow_up.roles
+    notes = [placeholder_note(table[roles.time or ""])]
+    if not roles.label:
+        notes.append(identifiers.repeats_note(table))
+    if late := int(follow_up.after_closing[rows].sum()):
+        notes.append(f"Censored at the closing date: {counted(late, 'event')} that came after it.")
+    if values := tuple(map(str, roles.event_values or ())):
+        status = table[roles.event or ""]
+        notes.append(events.censoring_note(status, values))
+        usual = events.suggest_values(status)
+        if usual and not set(usual) & set(values):
+            notes.append(
+                f"In a column such as {quoted(status.name)} the event is usually "
+                f"{listed(map(quoted, usual))}, and not {listed(map(quoted, values))}. Check this."
+            )
+    return [note for note in notes if note]

@@ -1,0 +1,1 @@
+"""From cells to named columns of numbers, dates or levels."""
