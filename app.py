@@ -1,3 +1,3 @@
-from survband_app.navigation import route
+from survband_app.web.navigation import route
 
 route().run()

@@ -1,6 +1,6 @@
 import streamlit as st
 
-from survband_app.navigation import open_page
+from survband_app.web.navigation import open_page
 
 open_page("About the band")
 

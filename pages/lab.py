@@ -2,14 +2,14 @@ from itertools import count
 
 import streamlit as st
 
-from survband_app.lab_page import controls, results
-from survband_app.lab_page.bench import Bench
-from survband_app.navigation import open_page
-from survband_app.text import escape_markdown
-from survband_app.visitor.links import Link, share_button
-from survband_app.visitor.progress import visitor_worker, with_progress
-from survband_app.visitor.state import kept
-from survband_app.wording import without_parameter_names
+from survband_app.study.wording import without_parameter_names
+from survband_app.web.escaping import escape_markdown
+from survband_app.web.navigation import open_page
+from survband_app.web.screens.lab import controls, results
+from survband_app.web.screens.lab.bench import Bench
+from survband_app.web.visitor.links import Link, share_button
+from survband_app.web.visitor.progress import visitor_worker, with_progress
+from survband_app.web.visitor.state import kept
 
 open_page("Simulation lab")
 link, bench = Link("lab"), kept("bench", Bench)

@@ -2,15 +2,15 @@ from functools import partial
 
 import streamlit as st
 
-from survband_app.lesson_page import controls
-from survband_app.lesson_page.pictures import PICTURES
-from survband_app.lesson_page.scene import set_scene
-from survband_app.lesson_page.words import WORDS
-from survband_app.navigation import LAB_PAGE, open_page
-from survband_app.text import escape_markdown
-from survband_app.visitor.links import Link, share_button
-from survband_app.visitor.progress import with_progress
-from survband_app.widgets.scripts import scroll_to_top
+from survband_app.web.escaping import escape_markdown
+from survband_app.web.navigation import LAB_PAGE, open_page
+from survband_app.web.screens.lesson import controls
+from survband_app.web.screens.lesson.pictures import PICTURES
+from survband_app.web.screens.lesson.scene import set_scene
+from survband_app.web.screens.lesson.words import WORDS
+from survband_app.web.visitor.links import Link, share_button
+from survband_app.web.visitor.progress import with_progress
+from survband_app.web.widgets.scripts import scroll_to_top
 
 open_page("How the band works")
 link = Link("lesson")

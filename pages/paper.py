@@ -1,9 +1,9 @@
 import streamlit as st
 
-from survband_app.navigation import open_page
-from survband_app.paper_page import tables
-from survband_app.paper_page.figures import gallery
-from survband_app.paper_page.findings import PAPER_METHODS, findings
+from survband_app.web.navigation import open_page
+from survband_app.web.screens.paper import tables
+from survband_app.web.screens.paper.differences import PAPER_METHODS, findings
+from survband_app.web.screens.paper.figures import gallery
 from survband_core.simulation.comparison import (
     LEVEL,
     PAPER_REPEATS,

@@ -1,11 +1,11 @@
 import streamlit as st
 
-from survband_app.navigation import BANDS_PAGE, open_page
-from survband_app.report_page.downloads import save_button, take_away
-from survband_app.report_page.reopening import reopen_box
-from survband_app.visitor.current import current_choices, current_results
-from survband_app.widgets import notes
-from survband_app.widgets.settings_panel import settings_panel
+from survband_app.web.navigation import BANDS_PAGE, open_page
+from survband_app.web.screens.report.downloads import save_button, take_away
+from survband_app.web.screens.report.reopening import reopen_box
+from survband_app.web.visitor.current import current_choices, current_results
+from survband_app.web.widgets import notes
+from survband_app.web.widgets.settings import settings_panel
 
 open_page("Report and save")
 choices = current_choices()

@@ -5,7 +5,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from survband_app import launcher
+from survband_app.web import launcher
 
 INTERRUPTED = 130
 

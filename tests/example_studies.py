@@ -4,14 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from survband_app.analysis import (
-    BandSettings,
-    ForestPlan,
-    difference_band,
-    predict_bands,
-)
-from survband_app.study import Results, Study, View
-from survband_app.subjects import Subject, from_row
+from survband_app.study.analysis import BandSettings, ForestPlan, difference_band, predict_bands
+from survband_app.study.study import Results, Study, View
+from survband_app.study.subjects import Subject, from_row
 from survband_core import load_sample
 
 FORMULA, MARKUP, QUOTES = "=1+1", "<b>x</b> ![a](b) $a$", 'it\'s """ {{ 7 * 7 }} \\ é"); exit()'

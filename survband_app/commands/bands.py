@@ -9,7 +9,9 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from survband_app.analysis import (
+from survband_app.commands.file_options import add_file_options, cohort_from_options
+from survband_app.commands.subject_options import add_subject_options, subjects_from_options
+from survband_app.study.analysis import (
     SCALES,
     BandSettings,
     ForestPlan,
@@ -18,11 +20,9 @@ from survband_app.analysis import (
     pairs_for_stability,
     predict_bands,
 )
-from survband_app.commands.file_options import add_file_options, cohort_from_options
-from survband_app.commands.subject_options import add_subject_options, subjects_from_options
-from survband_app.subjects import cautions_about
-from survband_app.text import csv_bytes
-from survband_app.wording import at_time, cohort_size
+from survband_app.study.subjects import cautions_about
+from survband_app.study.wording import at_time, cohort_size
+from survband_app.web.escaping import csv_bytes
 from survband_core.bands.methods import METHODS, check_band_options
 from survband_core.messages import counted
 from survband_core.threads import Progress

@@ -4,14 +4,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from survband_app.analysis import (
+from survband_app.study.analysis import (
     BandSettings,
     ForestPlan,
     KeptForest,
     pairs_for_stability,
     predict_bands,
 )
-from survband_app.subjects import from_row
+from survband_app.study.subjects import from_row
 from survband_core import load_sample
 from survband_core.capacity import MAX_PAIRS
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from survband_app import answers
-from survband_app.analysis import BandSettings, ForestPlan, SubjectBand, predict_bands
-from survband_app.horizons import read_horizon, usual_horizons
-from survband_app.subjects import cautions_about, describe, from_row
-from survband_app.wording import at_time, without_parameter_names
+from survband_app.study import answers
+from survband_app.study.analysis import BandSettings, ForestPlan, SubjectBand, predict_bands
+from survband_app.study.horizons import read_horizon, usual_horizons
+from survband_app.study.subjects import cautions_about, describe, from_row
+from survband_app.study.wording import at_time, without_parameter_names
 from survband_core import Band, load_sample
 
 VETERAN = load_sample("veteran")

@@ -3,7 +3,7 @@ import warnings
 
 import pytest
 
-from survband_app.cautions import collected_cautions
+from survband_app.study.cautions import collected_cautions
 
 
 def test_a_warning_is_collected_every_time_but_listed_once():

@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from survband_app.analysis import SubjectBand
-from survband_app.charts.bands import bands_figure
-from survband_app.charts.style import CLEAR
+from survband_app.study.analysis import SubjectBand
+from survband_app.web.charts.bands import bands_figure
+from survband_app.web.charts.style import CLEAR
 from survband_core.bands.band import Band
 
 ESTIMATE = np.array([0.2, 0.5, 1.0, 3.0])

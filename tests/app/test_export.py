@@ -13,11 +13,11 @@ import pytest
 from example_studies import ARRAY_FORMULA, FORMULA, MARKUP, QUOTES, awkward_study, finished
 from PIL import Image
 
-from survband_app.export.figures import bands_image, difference_image
-from survband_app.export.report import report_html
-from survband_app.export.script import script_archive, script_text
-from survband_app.export.tables import result_tables, workbook
-from survband_app.text import csv_bytes
+from survband_app.files.export.figures import bands_image, difference_image
+from survband_app.files.export.report import report_html
+from survband_app.files.export.script import script_archive, script_text
+from survband_app.files.export.tables import result_tables, workbook
+from survband_app.web.escaping import csv_bytes
 from survband_core.readouts import survival_at
 
 

@@ -4,9 +4,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from survband_app.wording import duration
-from survband_app.work import jobs
-from survband_app.work.jobs import Worker
+from survband_app.study.wording import duration
+from survband_app.web.work import jobs
+from survband_app.web.work.jobs import Worker
 
 PATIENCE = 30
 

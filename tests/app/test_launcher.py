@@ -3,8 +3,9 @@ import tomllib
 
 import pytest
 
-from survband_app import cli, launcher
+from survband_app import cli
 from survband_app.locations import SITE
+from survband_app.web import launcher
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from survband_app.locations import SITE
-from survband_app.paper_page.figures import FIGURES
+from survband_app.web.screens.paper.figures import FIGURES
 from survband_core.simulation import stored
 from survband_core.simulation.designs import Design
 from survband_core.simulation.published import BY_PAIRS, COVERAGE

@@ -6,9 +6,9 @@ import pytest
 from example_studies import awkward_study, finished
 from streamlit.testing.v1 import AppTest
 
+from survband_app.files.saved.saving import study_file
 from survband_app.locations import SITE
-from survband_app.mode import SAMPLES_ONLY
-from survband_app.saved.writing import study_file
+from survband_app.web.mode import SAMPLES_ONLY
 from survband_core import PairedSurvivalForest, load_sample
 
 

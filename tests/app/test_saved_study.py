@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 from example_studies import awkward_study, finished
 
-from survband_app.export.report import report_html
-from survband_app.saved.reading import read_study_file
-from survband_app.saved.writing import study_file, zipped
+from survband_app.files.export.report import report_html
+from survband_app.files.saved.opening import read_study_file
+from survband_app.files.saved.saving import study_file, zipped
 from survband_core import load_sample
 from survband_core.messages import Refusal
 from survband_core.reading.formats import file_sizes

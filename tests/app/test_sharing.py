@@ -11,9 +11,9 @@ import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from survband_app.work.jobs import Worker
-from survband_app.work.memory import Budget, array_bytes
-from survband_app.work.turns import LONG_SECONDS, TURN_SECONDS, Line
+from survband_app.web.work.jobs import Worker
+from survband_app.web.work.memory import Budget, array_bytes
+from survband_app.web.work.turns import LONG_SECONDS, TURN_SECONDS, Line
 from survband_core import PairedSurvivalForest, load_sample
 
 PATIENCE = 30
@@ -166,7 +166,7 @@ def test_a_page_that_showed_a_progress_bar_does_not_keep_the_result():
         import numpy as np
         import streamlit as st
 
-        from survband_app.visitor.progress import with_progress
+        from survband_app.web.visitor.progress import with_progress
 
         def slow(progress):
             time.sleep(1)

@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from survband_app.lesson_page import controls as lesson_controls
-from survband_app.lesson_page.scene import in_words
 from survband_app.locations import SITE
+from survband_app.web.screens.lesson import controls as lesson_controls
+from survband_app.web.screens.lesson.scene import in_words
 from survband_core import PairedSurvivalForest, load_sample
 from survband_core.cohort.cohort import Cohort, outcome_array
 from survband_core.lesson.pair import Branch

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from survband_app.navigation import route
-from survband_app.visitor.state import kept, set_cohort
+from survband_app.web.navigation import route
+from survband_app.web.visitor.state import kept, set_cohort
 from survband_core import load_sample
 
 LABELS = ("=1+1", "<b>x</b> $a$ %{y} &lt; #000012 ![a](http://127.0.0.1/a.png)")

@@ -1,0 +1,4 @@
+"""The files that survband writes: spreadsheets here, ``saved`` studies, and each ``export``.
+
+Those two load slow libraries, so they are imported by their own names.
+"""

@@ -1,0 +1,77 @@
+"""One HTML file that says it all, and needs nothing else to open."""
+
+import base64
+import datetime
+
+from survband_app.files.export import summary
+from survband_app.files.export.figures import bands_image, difference_image
+from survband_app.files.export.templates import render
+from survband_app.study import answers
+from survband_app.study.study import Results
+from survband_app.study.subjects import describe
+from survband_app.study.wording import at_time
+from survband_core.cohort.summary import describe_covariate
+
+_MOST_COVARIATES = 60
+
+
+def report_html(results: Results) -> bytes:
+    study = results.study
+    cohort, unit = study.cohort, study.cohort.time_unit
+    patients = [
+        {
+            "label": subject.label,
+            "outcome": answers.outcome(shown, unit),
+            "until": at_time(shown.band.supported_until, unit),
+            "sentence": answers.sentence(shown.band, study.horizons, unit),
+            "values": describe(cohort, subject, _MOST_COVARIATES),
+        }
+        for subject, shown in zip(study.subjects, results.bands, strict=True)
+    ]
+    comparison = None
+    if study.compared and results.difference:
+        labels = [subject.label for subject in study.compared]
+        comparison = {
+            "labels": labels,
+            "finding": answers.comparison(results.difference, labels, unit),
+            "reminder": answers.NOT_AN_EFFECT,
+            "chart": _embedded(difference_image(results, "svg")),
+        }
+    covariates = [
+        (name, describe_covariate(column), int(column.isna().sum()))
+        for name, column in cohort.X.iloc[:, :_MOST_COVARIATES].items()
+    ]
+    notice, *caveats = summary.caveats(results)
+    page = render(
+        "report.html",
+        title=_title(results),
+        name=cohort.name,
+        today=datetime.date.today().isoformat(),
+        notice=notice,
+        chart=_embedded(bands_image(results, "svg")),
+        caption=answers.chart_caption(study),
+        cautions=study.cautions(),
+        patients=patients,
+        readouts=answers.answers_table(results.bands, study.horizons, unit),
+        readouts_note=answers.table_note(study.settings.alpha),
+        comparison=comparison,
+        caveats=caveats,
+        data=summary.data_facts(study),
+        covariates=covariates,
+        more_covariates=cohort.X.shape[1] - len(covariates),
+        settings=summary.settings_facts(results),
+        methods=summary.methods_paragraph(results),
+        citation=summary.CITATION,
+    )
+    return page.encode()
+
+
+def _title(results: Results) -> str:
+    first, *others = results.bands
+    if others:
+        return f"Patients {', '.join(shown.label for shown in results.bands)}"
+    return f"Patient {first.label}: {answers.outcome(first, results.study.cohort.time_unit)}"
+
+
+def _embedded(svg: bytes) -> str:
+    return f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"

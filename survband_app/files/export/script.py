@@ -1,0 +1,27 @@
+"""A script that works the numbers out again, with the saved study that it reads."""
+
+from dataclasses import asdict
+
+from survband_app.files.export.templates import render
+from survband_app.files.saved.saving import study_file, zipped
+from survband_app.study.study import Results
+
+SCRIPT, STUDY = "reproduce.py", "study.survband"
+
+
+def script_text(results: Results) -> str:
+    """Only numbers and survband's own words go into the code; the user's text stays in the data."""
+    study = results.study
+    return render(
+        "reproduce.py.jinja",
+        study_file=STUDY,
+        held_out=sorted(study.plan.held_out),
+        parameters=study.plan.parameters,
+        options=asdict(study.settings),
+        horizons=list(study.horizons),
+        compared=bool(study.compared),
+    )
+
+
+def script_archive(results: Results) -> bytes:
+    return zipped({SCRIPT: script_text(results), STUDY: study_file(results)})

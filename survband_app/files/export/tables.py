@@ -1,0 +1,99 @@
+"""The numbers, as tables and as a workbook."""
+
+import io
+import math
+from collections.abc import Sequence
+
+import pandas as pd
+import xlsxwriter
+
+from survband_app.files.export.summary import caveats, data_facts, settings_facts
+from survband_app.study.analysis import SubjectBand, bands_table
+from survband_app.study.answers import NOT_REACHED, answers
+from survband_app.study.geometry import at_risk_columns, bands_window
+from survband_app.study.study import Results
+from survband_app.study.subjects import as_frame, cautions_about
+from survband_app.web.charts.difference import difference_name
+
+_WIDEST_COLUMN = 600  # pixels
+
+
+def readouts_table(
+    subjects: Sequence[SubjectBand],
+    horizons: Sequence[float],
+    time_unit: str | None,
+    cautions: Sequence[str],
+) -> pd.DataFrame:
+    """One row a subject and read-out. ``cautions`` has an entry for each subject."""
+    rows = [
+        {
+            "subject": subject.label,
+            "measure": answer.measure,
+            "horizon": answer.horizon,
+            **{
+                name: NOT_REACHED if value == math.inf else value
+                for name, value in vars(answer.readout).items()
+            },
+            "supported_until": subject.band.supported_until,
+            "time_unit": time_unit,
+            "method": subject.band.method,
+            "alpha": subject.band.alpha,
+            "caution": caution,
+        }
+        for subject, caution in zip(subjects, cautions, strict=True)
+        for answer in answers(subject.band, horizons)
+    ]
+    return pd.DataFrame(rows)
+
+
+def result_tables(results: Results) -> dict[str, pd.DataFrame]:
+    """The tables that are offered as CSV, by title."""
+    study = results.study
+    found = cautions_about(study.cohort, study.plan.held_out, study.subjects)
+    cautions = [" ".join(own) for own in found]
+    tables = {
+        "Read-outs": readouts_table(
+            results.bands, study.horizons, study.cohort.time_unit, cautions
+        ),
+        "Bands": bands_table(results.on_scale),
+    }
+    if study.compared and results.difference:
+        name = difference_name([subject.label for subject in study.compared])
+        tables["Difference"] = bands_table([SubjectBand(name, results.difference)])
+    return tables
+
+
+def workbook(results: Results) -> bytes:
+    """Every table, with the patients' covariates, the settings and the caveats."""
+    study = results.study
+    patients = as_frame(study.cohort, study.subjects)
+    patients.insert(0, "subject", [each.label for each in study.subjects], allow_duplicates=True)
+    about = [
+        *data_facts(study).items(),
+        *settings_facts(results).items(),
+        *(("Caveat", caveat) for caveat in caveats(results)),
+    ]
+    sheets = result_tables(results) | {
+        "At risk": at_risk_columns(study.cohort.y, bands_window(results.bands)),
+        "Patients": patients,
+        "About": pd.DataFrame(about, columns=["item", "value"]),
+    }
+    file = io.BytesIO()
+    # Without in_memory, the sheets would pass through temporary files.
+    with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
+        for title, table in sheets.items():
+            _write_sheet(book, title, table)
+    return file.getvalue()
+
+
+def _write_sheet(book: xlsxwriter.Workbook, title: str, table: pd.DataFrame) -> None:
+    sheet, bold = book.add_worksheet(title), book.add_format({"bold": True})
+    for row, cells in enumerate([table.columns, *table.astype(object).to_numpy().tolist()]):
+        for column, cell in enumerate(cells):
+            if isinstance(cell, str):
+                # The general write() would make a formula of "{=1+1}" whatever its options say.
+                sheet.write_string(row, column, cell, None if row else bold)
+            elif not pd.isna(cell):
+                sheet.write(row, column, cell)
+    sheet.freeze_panes(1, 0)
+    sheet.autofit(_WIDEST_COLUMN)

@@ -1,0 +1,161 @@
+"""From a .survband file to results. The file is only ever parsed as JSON."""
+
+import codecs
+import io
+import zipfile
+import zlib
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+import pandas as pd
+from pydantic import ValidationError
+
+from survband_app.files.saved import schema
+from survband_app.study.analysis import BandSettings, ForestPlan, with_outcome
+from survband_app.study.study import Results, Study, View
+from survband_app.study.subjects import Subject, from_row
+from survband_core import Band, Cohort
+from survband_core.cohort.cohort import outcome_array
+from survband_core.messages import Refusal
+from survband_core.reading.formats import file_sizes
+
+Part = TypeVar("Part", bound=schema.Part)
+
+_NOT_A_STUDY = (
+    "This is not a saved survband study. Choose a file that ends in .survband and was saved from "
+    "this page. A table of patients goes on the Data page."
+)
+_LARGEST_MANIFEST = 2**16
+# What zipfile raises on broken headers, wrong checksums, passwords and unknown compression.
+_ARCHIVE_ERRORS = (
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    RuntimeError,
+    ValueError,
+    OverflowError,
+)
+
+
+def read_study_file(data: bytes) -> Results:
+    """Raises ``Refusal`` if the file is of another kind, damaged, or from a newer survband."""
+    if not data:
+        raise _damaged("it is empty")
+    if not data.startswith(b"PK") and schema.MANIFEST.encode() not in data:
+        raise Refusal(_NOT_A_STUDY)
+    manifest = _member(data, schema.MANIFEST, schema.Manifest, _LARGEST_MANIFEST)
+    if manifest.format != schema.FORMAT:
+        raise Refusal(_NOT_A_STUDY)
+    if manifest.version > schema.FORMAT_VERSION:
+        raise Refusal(
+            f"This study was saved by a newer survband, in format version {manifest.version}; "
+            f"this one reads up to version {schema.FORMAT_VERSION}. Update survband to open it."
+        )
+    return _results(_member(data, schema.STUDY, schema.Study, file_sizes.MAX_UNPACKED_BYTES))
+
+
+def _damaged(how: str) -> Refusal:
+    return Refusal(
+        f"This study file is damaged: {how}. Use another copy of it, or save the study again."
+    )
+
+
+def _member(data: bytes, name: str, part: type[Part], most_bytes: int) -> Part:
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            names = archive.namelist()
+            content = _unpack(archive, name, most_bytes) if name in names else None
+    except _ARCHIVE_ERRORS:
+        raise _damaged("it is incomplete, or was changed after it was saved") from None
+    if content is None:
+        if {schema.MANIFEST, schema.STUDY}.isdisjoint(names):
+            raise Refusal(_NOT_A_STUDY + _packed_hint(names))
+        raise _damaged(f"{name} is missing from it")
+    if len(content) > most_bytes:
+        raise _damaged(f"{name} is larger than survband ever writes")
+    try:
+        return part.model_validate_json(content.removeprefix(codecs.BOM_UTF8))
+    except ValidationError as error:
+        first = error.errors(include_input=False)[0]
+        place = " > ".join(map(str, [name, *first["loc"]]))
+        raise _damaged(f"in {place}, {first['msg'].removeprefix('Value error, ')}") from None
+
+
+def _unpack(archive: zipfile.ZipFile, name: str, most_bytes: int) -> bytes:
+    # Only with these two does zipfile stop unpacking at the size asked for.
+    if archive.getinfo(name).compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise zipfile.BadZipFile
+    with archive.open(name) as member:
+        return member.read(most_bytes + 1)
+
+
+def _packed_hint(names: list[str]) -> str:
+    inside = any(name.endswith(".survband") for name in names)
+    return " This archive has a study inside it: unzip it first." if inside else ""
+
+
+def _results(saved: schema.Study) -> Results:
+    cohort, settings = _cohort(saved.data), saved.settings
+    row_of = {label: row for row, label in enumerate(cohort.labels)}
+    new = {
+        each.label: Subject(each.label, tuple(each.values), row_of.get(each.copied_from or ""))
+        for each in saved.new_patients
+    }
+    shown = {label: new.get(label) or from_row(cohort, row_of[label]) for label in saved.shown}
+    held_out = frozenset(each.row for each in shown.values() if each.row is not None)
+    if settings.subsample_size > (len(row_of) - len(held_out)) // 2:
+        raise _damaged("its trees would each take more than half of the training patients")
+    study = Study(
+        ForestPlan(
+            cohort,
+            held_out,
+            n_pairs=settings.n_pairs,
+            subsample_size=settings.subsample_size,
+            node_size=settings.min_samples_leaf,
+            mtry=settings.max_features,
+            seed=settings.random_state,
+        ),
+        BandSettings(settings.alpha, settings.method, settings.n_draws),
+        subjects=tuple(shown.values()),
+        horizons=tuple(sorted(set(saved.horizons))),
+        compared=saved.compared and (shown[saved.compared[0]], shown[saved.compared[1]]),
+        new_patients=tuple(new.values()),
+        view=View(**saved.view.model_dump()),
+        roles=saved.roles,
+    )
+    results = saved.results
+    bands = tuple(
+        with_outcome(cohort, subject, _band(band, settings))
+        for subject, band in zip(study.subjects, results.bands, strict=True)
+    )
+    difference = None
+    if results.difference:
+        difference = replace(_band(results.difference, settings), scale="difference")
+    return Results(study, bands, difference, results.survband_version)
+
+
+def _cohort(data: schema.Data) -> Cohort:
+    columns = {
+        each.name: np.array(each.values, dtype=float)
+        if isinstance(each, schema.Numeric)
+        else pd.Categorical(each.values, each.levels, each.ordered)
+        for each in data.covariates
+    }
+    y = outcome_array(data.event, data.time)
+    return Cohort(pd.DataFrame(columns), y, tuple(data.labels), data.name, data.time_unit)
+
+
+def _band(saved: schema.Band, settings: schema.Settings) -> Band:
+    return Band(
+        times=np.array(saved.times),
+        estimate=np.array(saved.estimate),
+        lower=np.array(saved.lower),
+        upper=np.array(saved.upper),
+        critical_value=saved.critical_value,
+        supported_until=saved.supported_until,
+        alpha=settings.alpha,
+        method=settings.method,
+        seed_shift=saved.seed_shift,
+        pointwise=np.array([saved.pointwise_lower, saved.pointwise_upper]),
+    )

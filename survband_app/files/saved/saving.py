@@ -1,0 +1,84 @@
+"""From results to a .survband file."""
+
+import io
+import zipfile
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+import pandas as pd
+
+from survband_app.files.saved import schema
+from survband_app.study.study import Results
+from survband_app.study.subjects import levels_of
+from survband_core import Band
+
+
+def study_file(results: Results) -> bytes:
+    study = results.study
+    cohort = study.cohort
+    content = {
+        "data": {
+            "name": cohort.name,
+            "time_unit": cohort.time_unit,
+            "labels": list(cohort.labels),
+            "time": cohort.y["time"].tolist(),
+            "event": cohort.y["event"].tolist(),
+            "covariates": [_covariate(column) for _, column in cohort.X.items()],
+        },
+        "roles": dict(study.roles),
+        "settings": study.plan.parameters | asdict(study.settings),
+        "new_patients": [
+            {
+                "label": patient.label,
+                "values": list(patient.values),
+                "copied_from": None if patient.row is None else cohort.labels[patient.row],
+            }
+            for patient in study.new_patients
+        ],
+        "shown": [subject.label for subject in study.subjects],
+        "compared": study.compared and tuple(subject.label for subject in study.compared),
+        "horizons": list(study.horizons),
+        "view": asdict(study.view),
+        "results": {
+            "survband_version": results.version,
+            "bands": [_band(shown.band) for shown in results.bands],
+            "difference": results.difference and _band(results.difference),
+        },
+    }
+    # Going through the reader's schema means that nothing is written which could not be read.
+    checked = schema.Study.model_validate(content)
+    manifest = schema.Manifest(format=schema.FORMAT, version=schema.FORMAT_VERSION)
+    return zipped(
+        {schema.MANIFEST: manifest.model_dump_json(), schema.STUDY: checked.model_dump_json()}
+    )
+
+
+def zipped(members: Mapping[str, str | bytes]) -> bytes:
+    """An archive that depends on its content alone, and not on the clock."""
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        for name, content in members.items():
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+    return file.getvalue()
+
+
+def _covariate(column: pd.Series) -> dict[str, Any]:
+    levels = levels_of(column)
+    cells = (column.astype(float) if levels is None else column).astype(object)
+    common = {"name": column.name, "values": cells.where(column.notna(), None).tolist()}
+    if levels is None:
+        return common | {"type": "numeric"}
+    return common | {"type": "categorical", "levels": levels, "ordered": bool(column.cat.ordered)}
+
+
+def _band(band: Band) -> dict[str, Any]:
+    assert band.pointwise is not None
+    return {
+        **{name: getattr(band, name).tolist() for name in ("times", "estimate", "lower", "upper")},
+        "pointwise_lower": band.pointwise[0].tolist(),
+        "pointwise_upper": band.pointwise[1].tolist(),
+        "critical_value": band.critical_value,
+        "supported_until": band.supported_until,
+        "seed_shift": band.seed_shift,
+    }

@@ -1,0 +1,171 @@
+"""What version 1 of the file holds. Files in this form must stay readable for ever."""
+
+from collections.abc import Hashable, Sequence
+from itertools import pairwise
+from typing import Annotated, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from survband_app.study.analysis import ALPHAS, FEWEST_DRAWS, FEWEST_PAIRS, LARGEST_SEED
+from survband_app.study.horizons import LONGEST_HORIZON, MAX_HORIZONS
+from survband_app.study.subjects import MAX_NEW, MAX_SHOWN
+from survband_core.capacity import MAX_COVARIATES, MAX_DRAWS, MAX_PAIRS, MAX_ROWS, MAX_TIMES
+
+FORMAT, FORMAT_VERSION = "survband-study", 1
+MANIFEST, STUDY = "manifest.json", "study.json"
+
+Time = Annotated[float, Field(ge=0)]
+Name = Annotated[str, Field(min_length=1)]
+# A long list of wrong values would otherwise become a longer list of errors.
+_FIRST_ERROR = Field(fail_fast=True)
+
+
+class Part(BaseModel):
+    """Keys that it does not know are ignored, so that a later survband may add some."""
+
+    model_config = ConfigDict(strict=True, allow_inf_nan=False, frozen=True)
+
+
+class Manifest(Part):
+    format: str
+    version: int = Field(ge=1)
+
+
+class Numeric(Part):
+    name: Name
+    type: Literal["numeric"]
+    values: Annotated[list[float | None], _FIRST_ERROR]
+
+    def allows(self, value: object) -> bool:
+        return not isinstance(value, str)
+
+
+class Categorical(Part):
+    name: Name
+    type: Literal["categorical"]
+    levels: Annotated[list[str], _FIRST_ERROR]
+    ordered: bool
+    values: Annotated[list[str | None], _FIRST_ERROR]
+
+    def allows(self, value: object) -> bool:
+        return value is None or value in self.levels
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        _require(_distinct(self.levels), "a level is listed twice")
+        _require(set(self.values) <= {None, *self.levels}, "a value is not among the levels")
+        return self
+
+
+class Data(Part):
+    name: str
+    time_unit: Name | None
+    labels: list[Name] = Field(min_length=1, max_length=MAX_ROWS, fail_fast=True)
+    time: Annotated[list[Time], _FIRST_ERROR]
+    event: Annotated[list[bool], _FIRST_ERROR]
+    covariates: list[Annotated[Numeric | Categorical, Field(discriminator="type")]] = Field(
+        min_length=1, max_length=MAX_COVARIATES, fail_fast=True
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        columns = [self.time, self.event, *(each.values for each in self.covariates)]
+        _require({*map(len, columns)} == {len(self.labels)}, "the columns differ in length")
+        _require(_distinct(self.labels), "two patients have one label")
+        _require(_distinct([each.name for each in self.covariates]), "two columns have one name")
+        filled = (any(value is not None for value in each.values) for each in self.covariates)
+        _require(all(filled), "a covariate has no values")
+        return self
+
+
+class Settings(Part):
+    n_pairs: int = Field(ge=FEWEST_PAIRS, le=MAX_PAIRS)
+    subsample_size: int = Field(ge=1)
+    min_samples_leaf: int = Field(ge=1, le=MAX_ROWS)
+    max_features: int = Field(ge=1)
+    random_state: int = Field(ge=0, le=LARGEST_SEED)
+    alpha: float = Field(ge=ALPHAS[0], le=ALPHAS[1])
+    method: Literal["smoothed", "projected", "pooled"]
+    n_draws: int = Field(ge=FEWEST_DRAWS, le=MAX_DRAWS)
+
+
+class NewPatient(Part):
+    label: Name
+    values: Annotated[list[float | str | None], _FIRST_ERROR]
+    copied_from: str | None
+
+
+class View(Part):
+    scale: Literal["cumulative_hazard", "survival"]
+    kaplan_meier: bool
+    pointwise: bool
+
+
+class Band(Part):
+    times: list[Time] = Field(min_length=1, max_length=MAX_TIMES, fail_fast=True)
+    estimate: Annotated[list[float], _FIRST_ERROR]
+    lower: Annotated[list[float], _FIRST_ERROR]
+    upper: Annotated[list[float], _FIRST_ERROR]
+    pointwise_lower: Annotated[list[float], _FIRST_ERROR]
+    pointwise_upper: Annotated[list[float], _FIRST_ERROR]
+    critical_value: float
+    supported_until: Time
+    seed_shift: float = Field(ge=0, le=1e6)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        curves = self.estimate, self.lower, self.upper, self.pointwise_lower, self.pointwise_upper
+        _require({*map(len, curves)} == {len(self.times)}, "the curves differ in length")
+        _require(all(a < b for a, b in pairwise(self.times)), "the times are out of order")
+        return self
+
+
+class Results(Part):
+    survband_version: str
+    bands: Annotated[list[Band], _FIRST_ERROR]
+    difference: Band | None
+
+
+class Study(Part):
+    data: Data
+    roles: dict[str, str]
+    settings: Settings
+    new_patients: list[NewPatient] = Field(max_length=MAX_NEW, fail_fast=True)
+    shown: list[str] = Field(min_length=1, max_length=MAX_SHOWN, fail_fast=True)
+    compared: tuple[str, str] | None
+    horizons: list[Annotated[float, Field(gt=0, lt=LONGEST_HORIZON)]] = Field(
+        min_length=1, max_length=MAX_HORIZONS, fail_fast=True
+    )
+    view: View
+    results: Results
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        covariates, in_data = self.data.covariates, {None, *self.data.labels}
+        everyone = [*self.data.labels, *(each.label for each in self.new_patients)]
+        _require(_distinct(everyone), "two patients have one label")
+        for patient in self.new_patients:
+            fitting = len(patient.values) == len(covariates) and all(
+                each.allows(value) for each, value in zip(covariates, patient.values, strict=True)
+            )
+            _require(fitting, "a new patient's values do not fit the covariates")
+            _require(patient.copied_from in in_data, "a copy's original is missing")
+        blank = {each.label for each in self.new_patients if set(each.values) == {None}}
+        known = _distinct(self.shown) and set(self.shown) <= set(everyone) - blank
+        _require(known, "a patient shown is missing, blank or listed twice")
+        _require(len(self.results.bands) == len(self.shown), "there is not one band a patient")
+        if self.compared:
+            _require(len({*self.compared} & {*self.shown}) == 2, "the two compared are not shown")
+        paired = {len(self.shown) > 1, bool(self.compared), bool(self.results.difference)}
+        _require(len(paired) == 1, "the comparison is incomplete")
+        _require(self.settings.max_features <= len(covariates), "mtry exceeds the covariates")
+        return self
+
+
+def _distinct(items: Sequence[Hashable]) -> bool:
+    return len(set(items)) == len(items)
+
+
+def _require(holds: bool, otherwise: str) -> None:
+    if not holds:
+        raise ValueError(otherwise)

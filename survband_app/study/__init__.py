@@ -1,0 +1,1 @@
+"""The user's choices and the answers that follow from them, with no interface."""

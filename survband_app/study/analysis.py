@@ -1,0 +1,148 @@
+"""The main job, as the app and the command line both do it: hold out, fit, draw bands."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from survband_app.study.cautions import collected_cautions
+from survband_app.study.subjects import Subject, as_frame, in_training
+from survband_core import PairedSurvivalForest
+from survband_core.bands.band import STABLE_SHIFT, Band
+from survband_core.capacity import MAX_PAIRS
+from survband_core.cohort.cohort import Cohort
+from survband_core.threads import Progress
+
+SCALES = ("cumulative_hazard", "survival")
+# What the app's controls allow, and so what a saved study may hold.
+ALPHAS, FEWEST_PAIRS, FEWEST_DRAWS, LARGEST_SEED = (0.001, 0.5), 2, 100, 2**32 - 1
+
+
+@dataclass(frozen=True)
+class ForestPlan:
+    """Everything that decides the trees. None leaves a setting to the library."""
+
+    cohort: Cohort
+    held_out: frozenset[int]
+    n_pairs: int = 10_000
+    subsample_size: int | None = None
+    node_size: int = 5
+    mtry: int | None = None
+    seed: int = 0
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """The settings under the library's names."""
+        return {
+            "n_pairs": self.n_pairs,
+            "subsample_size": self.subsample_size,
+            "min_samples_leaf": self.node_size,
+            "max_features": "half" if self.mtry is None else self.mtry,
+            "random_state": self.seed,
+        }
+
+    def training(self) -> tuple[pd.DataFrame, np.ndarray]:
+        """X and y of everyone who is not held out."""
+        kept = in_training(self.cohort, self.held_out)
+        return self.cohort.X.loc[kept], self.cohort.y[kept]
+
+    def fit(self, progress: Progress | None = None) -> PairedSurvivalForest:
+        return PairedSurvivalForest(**self.parameters).fit(*self.training(), progress=progress)
+
+
+@dataclass(frozen=True)
+class BandSettings:
+    """What can change without growing a tree."""
+
+    alpha: float = 0.05
+    method: str = "smoothed"
+    n_draws: int = 1000
+
+
+@dataclass(frozen=True)
+class SubjectBand:
+    """A band, whose it is, and what happened to them. A new patient has no time."""
+
+    label: str
+    band: Band
+    time: float | None = None
+    event: bool = False
+
+    def on_scale(self, scale: str) -> "SubjectBand":
+        return replace(self, band=self.band.survival()) if scale == "survival" else self
+
+
+class KeptForest:
+    """The latest forest, which is extended when a new plan only asks for more pairs."""
+
+    def __init__(self) -> None:
+        self._latest: tuple[ForestPlan, PairedSurvivalForest] | None = None
+
+    def grow(self, plan: ForestPlan, progress: Progress | None = None) -> PairedSurvivalForest:
+        """The forest for this plan. If the work is cancelled, the last forest stays as it was."""
+        if self._latest is not None:
+            last_plan, forest = self._latest
+            more = plan.n_pairs - forest.n_pairs
+            if more >= 0 and replace(last_plan, n_pairs=plan.n_pairs) == plan:
+                if more:
+                    forest.add_pairs(more, progress=progress)
+                return forest
+        self._latest = plan, plan.fit(progress)
+        return self._latest[1]
+
+
+def predict_bands(
+    forest: PairedSurvivalForest,
+    cohort: Cohort,
+    subjects: Sequence[Subject],
+    settings: BandSettings,
+    progress: Progress | None = None,
+) -> list[SubjectBand]:
+    """Cumulative hazard bands. ``subjects.cautions_about`` stands in for the library's warnings."""
+    with collected_cautions():
+        X = as_frame(cohort, subjects)
+        bands = forest.predict_band(X, **asdict(settings), progress=progress)
+    return [with_outcome(cohort, *each) for each in zip(subjects, bands, strict=True)]
+
+
+def difference_band(
+    forest: PairedSurvivalForest,
+    cohort: Cohort,
+    pair: tuple[Subject, Subject],
+    settings: BandSettings,
+    progress: Progress | None = None,
+) -> Band:
+    with collected_cautions():
+        X = as_frame(cohort, pair)
+        return forest.predict_difference(X[:1], X[1:], **asdict(settings), progress=progress)
+
+
+def with_outcome(cohort: Cohort, subject: Subject, band: Band) -> SubjectBand:
+    if subject.is_new:
+        return SubjectBand(subject.label, band)
+    outcome = cohort.y[subject.row]
+    return SubjectBand(subject.label, band, float(outcome["time"]), bool(outcome["event"]))
+
+
+def bands_table(subjects: Sequence[SubjectBand]) -> pd.DataFrame:
+    """One row a subject and time, saying what kind of band it is."""
+    frames = []
+    for subject in subjects:
+        band = subject.band
+        frame = band.to_frame().assign(scale=band.scale, method=band.method, alpha=band.alpha)
+        frame.insert(0, "subject", subject.label)
+        frames.append(frame)
+    return pd.concat(frames, ignore_index=True)
+
+
+def pairs_for_stability(n_pairs: int, seed_shift: float) -> int:
+    """A round number of pairs to try next, for a band that moves by ``seed_shift``.
+
+    The shift falls as 1 / √pairs. It is itself a noisy estimate, so aim a fifth further, but never
+    more than ten times at once.
+    """
+    factor = min(1.2 * (seed_shift / STABLE_SHIFT) ** 2, 10)
+    return min(1000 * math.ceil(n_pairs * factor / 1000), MAX_PAIRS)

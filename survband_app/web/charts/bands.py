@@ -1,0 +1,162 @@
+"""Subjects' curves with their bands."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from survband_app.study import geometry
+from survband_app.study.analysis import SubjectBand
+from survband_app.study.study import View
+from survband_app.web.charts.style import (
+    CLEAR,
+    COLOURS,
+    MUTED,
+    SYMBOLS,
+    new_figure,
+    time_title,
+    translucent,
+)
+from survband_app.web.escaping import escape_plotly
+from survband_core.bands.band import Band
+
+_ROW_HEIGHT, _AXIS_HEIGHT = 19, 58
+
+
+def bands_figure(
+    subjects: Sequence[SubjectBand],
+    time_unit: str | None,
+    y: np.ndarray | None = None,
+    view: View | None = None,
+) -> go.Figure:
+    """Step curves, faded beyond ``supported_until``, each with a marker at the actual time.
+
+    With the cohort's outcomes ``y``, the at-risk table stands under the chart.
+    """
+    first, view = subjects[0].band, view or View()
+    window = geometry.bands_window(subjects)
+    figure = empty_chart(first, window, time_unit)
+    for place, subject in enumerate(subjects):
+        band, colour = subject.band, COLOURS[place]
+        name = f"Patient {escape_plotly(subject.label)}"
+        traces = band_traces(band, name, colour, window.end, geometry.shading(len(subjects)))
+        if view.pointwise:
+            corners = geometry.steps(band, 0, band.supported_until)
+            style = {"width": 1.3, "color": colour, "dash": "dash"}
+            traces += [_line(corners, f"pointwise {side}", style) for side in ("lower", "upper")]
+        traces.append(_marker_trace(subject, place))
+        figure.add_traces([trace | {"name": name, "legendgroup": str(place)} for trace in traces])
+    if y is not None:
+        if view.kaplan_meier:
+            figure.add_trace(_cohort_trace(y, first.scale))
+        _add_at_risk_table(figure, geometry.at_risk_columns(y, window))
+    return figure
+
+
+def empty_chart(band: Band, window: geometry.Window, time_unit: str | None) -> go.Figure:
+    figure = new_figure(time_title(time_unit), geometry.height_title(band))
+    figure.update_xaxes(range=window.times, hoverformat=",.6~r")
+    figure.update_yaxes(
+        range=window.heights, tickformat=".0%" if band.scale == "survival" else None
+    )
+    figure.update_layout(hovermode="x unified", hoverdistance=-1, showlegend=True)
+    return figure
+
+
+def band_traces(band: Band, name: str, colour: str, end: float, shade: float) -> list[dict]:
+    """A curve with its ribbon and its line in the hover box. ``name`` is already escaped."""
+    traces = []
+    for corners, faded in geometry.parts(band, end):
+        edge = {"width": 0 if faded else 0.7, "color": translucent(colour, 0.5)}
+        fill = {"fill": "tonexty", "fillcolor": translucent(colour, shade / 4 if faded else shade)}
+        curve = {"width": 2.5, "color": colour}
+        if faded:
+            curve = {"width": 1.5, "color": translucent(colour, 0.55), "dash": "dot"}
+        traces += [
+            _line(corners, "lower", edge, faded),
+            _line(corners, "upper", edge, faded) | fill,
+            _line(corners, "estimate", curve, faded),
+        ]
+    return [*traces, _hover_trace(band, name, colour)]
+
+
+def _line(corners: pd.DataFrame, column: str, style: dict, faded: bool = False) -> dict:
+    return {
+        "x": corners["time"].tolist(),
+        "y": corners[column].tolist(),
+        "meta": f"faded {column}" if faded else column,
+        "mode": "lines",
+        "line": {"shape": "hv", **style},
+        "showlegend": False,
+        "hoverinfo": "skip",
+    }
+
+
+def _hover_trace(band: Band, name: str, colour: str) -> dict:
+    """An unseen trace, so that each subject has one line in the hover box."""
+    form = ".1%" if band.scale == "survival" else ".2f"
+    text = [
+        f"{name}: <b>{row.estimate:{form}}</b> ({row.lower:{form}} to {row.upper:{form}})"
+        + ("" if row.supported else " <i>unsupported</i>")
+        for row in band.to_frame().itertuples()
+    ]
+    return {
+        "x": band.times.tolist(),
+        "y": band.estimate.tolist(),
+        "meta": "hover",
+        "mode": "lines",
+        "line": {"width": 0, "color": colour},
+        "hovertext": text,
+        "hovertemplate": "%{hovertext}<extra></extra>",
+        "showlegend": False,
+    }
+
+
+def _marker_trace(subject: SubjectBand, place: int) -> dict:
+    """The actual time: filled for an event, hollow for censoring. It is also the legend's entry."""
+    colour, time = COLOURS[place], subject.time
+    return {
+        "x": [time],
+        "y": [None if time is None else geometry.height_at(subject.band, time)],
+        "meta": "actual time",
+        "mode": "lines" if time is None else "lines+markers",
+        "line": {"width": 2.5, "color": colour},
+        "marker": {
+            "symbol": SYMBOLS[place],
+            "size": 13,
+            "color": colour if subject.event else CLEAR,
+            "line": {"width": 2, "color": colour},
+        },
+        "zorder": 1,
+        "hoverinfo": "skip",
+    }
+
+
+def _cohort_trace(y: np.ndarray, scale: str) -> dict:
+    times, heights = geometry.cohort_curve(y, scale)
+    corners = pd.DataFrame({"time": times, "cohort": heights})
+    trace = _line(corners, "cohort", {"width": 2, "color": MUTED})
+    return trace | {"name": geometry.KAPLAN_MEIER, "showlegend": True}
+
+
+def _add_at_risk_table(figure: go.Figure, table: pd.DataFrame) -> None:
+    """Each number is tied to its time, so it stays in the right place when the chart is zoomed."""
+    notes = []
+    for line, (column, title) in enumerate(geometry.AT_RISK_ROWS.items()):
+        place = {
+            "y": 0,
+            "yref": "paper",
+            "yanchor": "top",
+            "yshift": -_AXIS_HEIGHT - line * _ROW_HEIGHT,
+            "showarrow": False,
+            "font": {"size": 13},
+        }
+        heading = {"text": title, "x": 0, "xref": "paper", "xanchor": "right", "xshift": -22}
+        notes.append(place | heading)
+        notes += [
+            place | {"text": f"{count:,}", "x": time}
+            for time, count in zip(table["time"], table[column], strict=True)
+        ]
+    below = _AXIS_HEIGHT + len(geometry.AT_RISK_ROWS) * _ROW_HEIGHT + 8
+    figure.update_layout(annotations=notes, height=500, margin={"l": 84, "b": below})

@@ -1,0 +1,47 @@
+"""The band for the difference between two subjects."""
+
+from collections.abc import Sequence
+
+import plotly.graph_objects as go
+
+from survband_app.study import geometry
+from survband_app.web.charts.bands import band_traces, empty_chart
+from survband_app.web.charts.style import COLOURS, MUTED
+from survband_app.web.escaping import escape_plotly
+from survband_core.bands.band import Band
+from survband_core.readouts.periods import periods_apart
+
+COLOUR, APART_COLOUR = COLOURS[5], COLOURS[4]
+APART = "They differ"
+
+
+def difference_name(labels: Sequence[str]) -> str:
+    return f"Patient {labels[0]} minus patient {labels[1]}"
+
+
+def difference_figure(band: Band, labels: Sequence[str], time_unit: str | None) -> go.Figure:
+    """The periods in which the band excludes zero are marked along the zero line."""
+    window = geometry.difference_window(band)
+    figure = empty_chart(band, window, time_unit)
+    name = escape_plotly(difference_name(labels))
+    for trace in band_traces(band, "Difference", COLOUR, window.end, geometry.shading(1)):
+        figure.add_trace(trace | {"name": name, "showlegend": trace["meta"] == "estimate"})
+    figure.update_yaxes(zeroline=True, zerolinecolor=MUTED, zerolinewidth=1.5)
+    figure.update_layout(
+        legend={"itemclick": False, "itemdoubleclick": False, "traceorder": "normal"}
+    )
+    figure.update_layout(height=500)
+    apart = [period for period in periods_apart(band) if period.supported]
+    for period in apart:
+        figure.add_scatter(
+            x=[period.start, period.end],
+            y=[0, 0],
+            name=APART,
+            meta="apart",
+            mode="lines+markers",
+            line={"width": 7, "color": APART_COLOUR},
+            marker={"size": 7},
+            showlegend=period is apart[0],
+            hoverinfo="skip",
+        )
+    return figure

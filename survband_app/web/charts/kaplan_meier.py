@@ -1,0 +1,23 @@
+"""The whole cohort's survival curve, by which a wrong reading of the event is plain to see."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+from survband_app.web.charts.style import COLOURS, new_figure, time_title
+from survband_core.readouts.cohort import at_risk_table, kaplan_meier
+
+
+def kaplan_meier_figure(y: np.ndarray, time_unit: str | None) -> go.Figure:
+    times, survival = kaplan_meier(y)
+    figure = new_figure(time_title(time_unit), "Kaplan–Meier survival", height=300)
+    figure.add_scatter(
+        x=times.tolist(),
+        y=survival.tolist(),
+        customdata=at_risk_table(y, times)["at_risk"].tolist(),
+        mode="lines",
+        line={"shape": "hv", "color": COLOURS[0]},
+        hovertemplate="%{y:.0%} at %{x:.4~g}, with %{customdata:,} at risk<extra></extra>",
+    )
+    figure.update_yaxes(range=[0, 1.03], tickformat=".0%")
+    figure.update_layout(margin={"t": 25})
+    return figure

@@ -1,0 +1,53 @@
+"""Everyone's out-of-bag curves, each with a dot to choose that patient by."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+from survband_app.study.overview import Overview
+from survband_app.study.subjects import describe, from_row
+from survband_app.study.wording import SCALE_NAMES
+from survband_app.web.charts.style import COLOURS, MUTED, new_figure, time_title, translucent
+from survband_app.web.escaping import escape_plotly
+from survband_core.cohort.cohort import Cohort
+
+_HOVER_COVARIATES = 8
+
+
+def overview_figure(overview: Overview, cohort: Cohort, scale: str) -> go.Figure:
+    """The dots are in the order of ``overview.rows``."""
+    outcomes = cohort.y[overview.rows]
+    times = np.r_[0, overview.times, max(outcomes["time"].max(), overview.times[-1])]
+    hazards = np.c_[np.zeros(len(outcomes)), overview.hazards, overview.hazards[:, -1]]
+    curves = np.exp(-hazards) if scale == "survival" else hazards
+    figure = new_figure(time_title(cohort.time_unit), f"{SCALE_NAMES[scale]}, out of bag")
+    # One trace, broken by gaps, draws far faster than one for each patient.
+    figure.add_scatter(
+        x=np.tile(np.r_[times, np.nan], len(curves)),
+        y=np.c_[curves, np.full(len(curves), np.nan)].ravel().astype(np.float32),
+        mode="lines",
+        line={"shape": "hv", "width": 1, "color": translucent(MUTED, 0.35)},
+        hoverinfo="skip",
+    )
+    step = np.searchsorted(times, outcomes["time"], side="right") - 1
+    figure.add_scatter(
+        x=outcomes["time"].tolist(),
+        y=curves[np.arange(len(curves)), step].tolist(),
+        mode="markers",
+        marker={
+            "size": 9,
+            "color": COLOURS[0],
+            "symbol": np.where(outcomes["event"], "circle", "circle-open").tolist(),
+        },
+        hovertext=[_hover(cohort, row) for row in overview.rows],
+        hovertemplate="%{hovertext}<extra></extra>",
+    )
+    figure.update_xaxes(range=[0, 1.02 * times[-1]])
+    figure.update_yaxes(tickformat=".0%" if scale == "survival" else None)
+    figure.update_layout(showlegend=False, hovermode="closest", margin={"t": 25})
+    return figure
+
+
+def _hover(cohort: Cohort, row: int) -> str:
+    subject = from_row(cohort, row)
+    values = escape_plotly(describe(cohort, subject, _HOVER_COVARIATES)).replace(" · ", "<br>")
+    return f"<b>Patient {escape_plotly(subject.label)}</b><br>{values}"

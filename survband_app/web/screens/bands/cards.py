@@ -1,0 +1,35 @@
+"""A card for each patient shown: who they are, and what their band says in one sentence."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from survband_app.study import answers
+from survband_app.study.analysis import SubjectBand
+from survband_app.study.subjects import describe
+from survband_app.study.wording import at_time
+from survband_app.web.charts.style import COLOURS
+from survband_app.web.escaping import escape_markdown
+from survband_app.web.visitor.choices import Choices
+
+_COVARIATES = 8
+_GLYPHS = "●■◆▲▼★"
+
+
+def patient_cards(choices: Choices, bands: Sequence[SubjectBand]) -> None:
+    cohort, unit = choices.cohort, choices.cohort.time_unit
+    per_line = 2 if len(bands) in (2, 4) else min(len(bands), 3)
+    for place, (subject, shown) in enumerate(zip(choices.subjects, bands, strict=True)):
+        if place % per_line == 0:
+            columns = st.columns(per_line)
+        with columns[place % per_line].container(border=True, height="stretch", gap="xsmall"):
+            glyph = "━" if subject.is_new else _GLYPHS[place]
+            until = at_time(shown.band.supported_until, unit)
+            st.markdown(
+                f':color[{glyph}]{{foreground="{COLOURS[place]}"}} '
+                f"**Patient {escape_markdown(subject.label)}**: "
+                f"{escape_markdown(answers.outcome(shown, unit))}  \n"
+                f"Curve supported up to {escape_markdown(until)}."
+            )
+            st.markdown(escape_markdown(answers.sentence(shown.band, choices.horizons, unit)))
+            st.caption(escape_markdown(describe(cohort, subject, _COVARIATES)))

@@ -1,0 +1,146 @@
+"""The form for a new patient. Each change reaches the chart at once."""
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from survband_app.study.subjects import (
+    CHART_IS_FULL,
+    MAX_NEW,
+    Subject,
+    Value,
+    levels_of,
+    shown_value,
+)
+from survband_app.web.escaping import escape_markdown
+from survband_app.web.visitor.choices import Choices
+from survband_app.web.visitor.state import bound, note_entry
+from survband_core.cohort.summary import describe_covariate
+from survband_core.reading.formats.cells import tidy
+
+_MOST_FIELDS = 24
+_FIELD_WIDTH = 200
+
+
+def new_patient_button(choices: Choices) -> None:
+    blank = Subject("", (None,) * choices.cohort.X.shape[1])
+    st.button("New patient", icon=":material/person_add:", on_click=begin, args=(choices, blank))
+
+
+def change_menu(choices: Choices) -> None:
+    """Beside the chart, so that the form opens where it can be seen."""
+    subjects = [choices.subject(label) for label in choices.labels]
+    actions = {f"Copy patient {x.label}": x for x in subjects if not x.is_blank}
+    actions |= {f"Edit patient {x.label}": x for x in subjects if x.is_new}
+
+    def take() -> None:
+        action = st.session_state["change_menu"]
+        if action.startswith("Edit"):
+            edit(choices, actions[action].label)
+        else:
+            begin(choices, actions[action])
+
+    if actions:
+        st.menu_button(
+            "Copy or edit",
+            list(actions),
+            format_func=escape_markdown,
+            icon=":material/edit:",
+            key="change_menu",
+            on_click=take,
+        )
+
+
+def begin(choices: Choices, like: Subject) -> None:
+    """Open the form on a new patient with these values. For a button's ``on_click``."""
+    unused = [each for each in choices.new.values() if each.is_blank]
+    if like.is_blank and unused and (unused[0].label in choices.labels or not choices.is_full):
+        label = unused[0].label
+    elif choices.is_full:
+        st.toast(CHART_IS_FULL)
+        return
+    elif len(choices.new) >= MAX_NEW:
+        st.toast(f"There are {MAX_NEW:,} new patients, which is the limit. Delete one first.")
+        return
+    else:
+        label = choices.free_label(like.label and f"{like.label} copy")
+        choices.new[label] = Subject(label, like.values, like.row)
+        if like.label:
+            choices.pair = label, like.label
+    note_entry()
+    choices.show(label)
+    edit(choices, label)
+
+
+def edit(choices: Choices, label: str | None) -> None:
+    choices.editing = label
+
+
+def patient_form(choices: Choices) -> None:
+    label = choices.editing
+    if label is None or label not in choices.labels or label not in choices.new:
+        return
+    subject = choices.new[label]
+    with st.container(border=True, key="patient_form"):
+        advice = "Change any value" if not subject.is_blank else "Enter what you know"
+        st.markdown(
+            f"**Patient {escape_markdown(label)}.** {advice}, and the chart follows. Leave a box "
+            "empty if the value is unknown."
+        )
+        places = _places(choices)
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            name = bound("new_name", label, partial(_rename, choices))
+            st.text_input("Name on the chart", max_chars=60, width=_FIELD_WIDTH, **name)
+            for place in places:
+                _field(choices, place, choices.cohort.X.iloc[:, place], subject.values[place])
+        with st.container(horizontal=True):
+            st.button("Done", type="primary", on_click=edit, args=(choices, None))
+            if len(choices.labels) > 1:
+                st.button("Show only this patient", on_click=choices.show_only, args=(label,))
+            st.button("Delete this patient", on_click=choices.delete, args=(label,))
+
+
+def _places(choices: Choices) -> list[int]:
+    """The covariates that get a box: all, or those picked from a long list."""
+    names = list(choices.cohort.X.columns)
+    if len(names) <= _MOST_FIELDS:
+        return list(range(len(names)))
+    picked = st.multiselect(
+        f"Covariates to enter, of {len(names):,} (the others keep their values)",
+        names,
+        default=names[: _MOST_FIELDS // 3],
+        max_selections=_MOST_FIELDS,
+        select_all=False,
+    )
+    return [names.index(name) for name in picked]
+
+
+def _field(choices: Choices, place: int, column: pd.Series, value: Value) -> None:
+    def store(entered: Value) -> None:
+        if choices.editing in choices.new:
+            choices.new[choices.editing] = choices.new[choices.editing].with_value(place, entered)
+
+    title, levels = escape_markdown(column.name), levels_of(column)
+    shared = {
+        "help": escape_markdown(f"In the data: {describe_covariate(column)}"),
+        "placeholder": shown_value(None),
+        "width": _FIELD_WIDTH,
+        **bound(f"new_{'number' if levels is None else 'level'}_{place}", value, store),
+    }
+    if levels is None:
+        spread = float(column.max() - column.min())
+        step = 1.0 if spread >= 10 or not (column.dropna() % 1).any() else 0.1
+        st.number_input(title, value=None, step=step, format="%g", **shared)
+    else:
+        st.selectbox(title, levels, index=None, **shared)
+
+
+def _rename(choices: Choices, typed: str) -> None:
+    label = tidy(typed)
+    if not label or label == choices.editing or choices.editing not in choices.new:
+        return
+    free = choices.free_label(label)
+    if free != label:
+        st.toast(escape_markdown(f"There is already a patient {label}, so this one is {free}."))
+    choices.rename(choices.editing, free)

@@ -1,0 +1,136 @@
+"""Uploading a list of new patients, and the read-outs for everyone on it."""
+
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from survband_app.files.export.tables import readouts_table
+from survband_app.study.answers import answers_table, table_note
+from survband_app.study.patient_list import PatientList, read_patient_list, template
+from survband_app.study.subjects import MAX_NEW, cautions_about
+from survband_app.web.escaping import csv_bytes, escape_markdown
+from survband_app.web.visitor.choices import Choices
+from survband_app.web.visitor.current import current_bands, current_study
+from survband_app.web.widgets.downloads import download_button
+from survband_app.web.widgets.uploads import upload_box
+from survband_core.cohort.cohort import Cohort
+from survband_core.messages import Question, Refusal, counted, listed
+
+_LATEST = "latest_list"
+_ANSWERS = {".": "The decimal mark is a point", ",": "The decimal mark is a comma"}
+
+
+@dataclass
+class _Attempt:
+    """The last file given, and what came of it."""
+
+    cohort: Cohort
+    name: str
+    data: bytes
+    spelling: dict[str, Any] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    refusal: Refusal | None = None
+
+
+def list_tab(choices: Choices) -> None:
+    upload_box(
+        f"A table of up to {MAX_NEW:,} new patients, with a column for each covariate. It "
+        "replaces the last list.",
+        "patient_list",
+        lambda name, data: _read(choices, _Attempt(choices.cohort, name, data)),
+    )
+    download_button(
+        "Download a template", "new-patients.csv", lambda: csv_bytes(template(choices.cohort))
+    )
+    attempt = st.session_state.get(_LATEST)
+    if attempt and attempt.cohort is choices.cohort:
+        _report(choices, attempt)
+    if any(not subject.is_blank for subject in choices.new.values()):
+        _everyone(choices)
+
+
+def _read(choices: Choices, attempt: _Attempt, **spelling: Any) -> None:
+    attempt = _Attempt(attempt.cohort, attempt.name, attempt.data, attempt.spelling | spelling)
+    st.session_state[_LATEST] = attempt
+    try:
+        found = read_patient_list(attempt.data, choices.cohort, **attempt.spelling)
+        attempt.notes = [*_take(choices, found), *found.notes]
+    except Refusal as refusal:
+        attempt.refusal = refusal.with_traceback(None)
+
+
+def _take(choices: Choices, found: PatientList) -> list[str]:
+    """Put these patients in place of the last list, and say what became of them."""
+    others = len(choices.new) - len(choices.uploaded)
+    if others + len(found.patients) > MAX_NEW:
+        raise Refusal(
+            f"With the {counted(others, 'new patient')} already here, that would be more than the "
+            f"limit of {MAX_NEW:,}. Shorten the list."
+        )
+    for label in choices.uploaded:
+        choices.delete(label)
+    labels = []
+    for patient in found.patients:
+        labels.append(choices.free_label(patient.label))
+        choices.new[labels[-1]] = replace(patient, label=labels[-1])
+        choices.show(labels[-1])
+    choices.uploaded = tuple(labels)
+
+    shown = sum(label in choices.labels for label in labels)
+    notes = [
+        f"{counted(len(labels), 'new patient')}, with {shown} on the chart. "
+        "Choose any of them in the box above the chart."
+    ]
+    given = [patient.label for patient in found.patients]
+    if renamed := [now for was, now in zip(given, labels, strict=True) if was not in ("", now)]:
+        notes.append(f"Names that were taken have a number added: {listed(renamed)}.")
+    if any(label in choices.row_of for label in given):
+        notes.append(
+            "If someone on the list is also in the data, choose them from the data instead: only "
+            "then is their own outcome left out of training."
+        )
+    return notes
+
+
+def _report(choices: Choices, attempt: _Attempt) -> None:
+    name, refusal = escape_markdown(attempt.name), attempt.refusal
+    if refusal is None:
+        st.success(f"**{name} was read.** {' '.join(map(escape_markdown, attempt.notes))}")
+        return
+    question = refusal if isinstance(refusal, Question) else Question(str(refusal))
+    offers = [
+        (option, value)
+        for option, values in question.answers.items()
+        for value in values
+        if option in ("decimal", "sheet", "encoding")
+    ]
+    remedy = " Or save it as CSV UTF-8." if question.answers and not offers else ""
+    st.error(f"**{name} was not read.** {escape_markdown(question.text)}{remedy}")
+    with st.container(horizontal=True):
+        for option, value in offers:
+            answer = partial(_read, choices, attempt, **{option: value})
+            st.button(escape_markdown(_ANSWERS.get(str(value), value)), on_click=answer)
+
+
+def _everyone(choices: Choices) -> None:
+    study, cohort = current_study(), choices.cohort
+    patients = [subject for subject in study.new_patients if not subject.is_blank]
+    st.subheader("Read-outs for every new patient", anchor=False)
+    bands = current_bands(st.empty(), patients)
+    cautions = [" ".join(own) for own in cautions_about(cohort, study.plan.held_out, patients)]
+    table = answers_table(bands, study.horizons, cohort.time_unit).T
+    if any(cautions):
+        st.warning(f"See the Caution column for {counted(sum(map(bool, cautions)), 'patient')}.")
+        table.insert(0, "Caution", cautions)
+    st.dataframe(
+        table,
+        column_config={"Caution": st.column_config.TextColumn(width="medium")},
+        alt="Read-outs for every new patient",
+    )
+    st.caption(table_note(study.settings.alpha))
+    numbers = readouts_table(bands, study.horizons, cohort.time_unit, cautions)
+    download_button(
+        "Download these read-outs", "new-patients-readouts.csv", partial(csv_bytes, numbers)
+    )

@@ -1,0 +1,72 @@
+"""The file's first rows, and the settings for a file that was not read as it should be."""
+
+from collections.abc import Callable
+
+import numpy as np
+import streamlit as st
+
+from survband_app.web.escaping import escape_markdown
+from survband_app.web.screens.data.file_choices import Desk, Draft
+from survband_app.web.screens.data.inputs import select, show_rows, showing
+from survband_app.web.screens.data.questions import DATE_ORDERS, DECIMALS
+from survband_core.messages import counted
+from survband_core.reading.formats.decoding import CODE_PAGES
+
+_ROWS, _COLUMNS = 100, 200
+_ENCODINGS = {"utf-8": "Unicode (UTF-8)", **{k: f"{v} ({k})" for k, v in CODE_PAGES.items()}}
+
+
+def preview(desk: Desk, draft: Draft) -> None:
+    table = draft.table
+    st.header(escape_markdown(draft.upload.name), anchor=False)
+    size = f"{counted(len(table), 'row')} and {counted(len(table.columns), 'column')}"
+    st.caption(escape_markdown(" ".join([f"{size}, read as {table.format}.", *table.notes])))
+    if len(table.sheets) > 1:
+        select("Sheet", table.sheets, table.sheet, lambda s: desk.respell(draft.upload, sheet=s))
+    rows = table.written(np.arange(min(len(table), _ROWS)))
+    show_rows(rows.iloc[:, :_COLUMNS], "The first rows of the file", f"data_rows_{draft.number}")
+    st.caption("Messages number the rows as here, from the first patient.")
+    with st.expander("Does the table look wrong?"):
+        _spelling(desk, draft)
+
+
+def _spelling(desk: Desk, draft: Draft) -> None:
+    spelling = draft.upload.spelling
+
+    def store(option: str) -> Callable[[object], None]:
+        return lambda value: desk.respell(draft.upload, **{option: value or None})
+
+    *lists, last = st.columns(4)
+    for place, (label, option, titles) in zip(
+        lists,
+        (
+            ("Decimal mark", "decimal", DECIMALS),
+            ("Order in dates", "date_order", DATE_ORDERS),
+            ("Text encoding", "encoding", _ENCODINGS),
+        ),
+        strict=True,
+    ):
+        place.selectbox(
+            label,
+            format_func={"": "Automatic", **titles}.__getitem__,
+            **showing(option, spelling.get(option) or "", store(option), ["", *titles]),
+        )
+    last.number_input(
+        "Row of the column names",
+        min_value=1,
+        placeholder="Automatic",
+        **showing("header_row", spelling.get("header_row"), store("header_row")),
+    )
+    st.text_input(
+        "Other values that mean missing",
+        placeholder="-99; 999; not tested",
+        help="Separate them with semicolons. They apply to every column. Empty cells, NA and "
+        "the like are missing already.",
+        **showing(
+            "missing",
+            "; ".join(spelling.get("missing", ())),
+            lambda text: desk.respell(
+                draft.upload, missing=[part.strip() for part in text.split(";") if part.strip()]
+            ),
+        ),
+    )

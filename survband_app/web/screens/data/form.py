@@ -1,0 +1,174 @@
+"""The form in which the visitor confirms the follow-up, the event and the subjects."""
+
+from functools import partial
+
+import streamlit as st
+
+from survband_app.web.escaping import escape_markdown
+from survband_app.web.screens.data.file_choices import Draft
+from survband_app.web.screens.data.inputs import select, showing
+from survband_core.messages import counted
+from survband_core.reading.roles import events, identifiers
+from survband_core.reading.roles.follow_up import DAYS_IN
+from survband_core.reading.roles.outcome_columns import by_presence
+from survband_core.reading.roles.patients import suggest_roles
+from survband_core.reading.roles.roles import NONE, Roles
+from survband_core.reading.roles.suggestion import suggest_end_date, suggest_unit
+from survband_core.reading.table.table import Table
+
+_DURATION, _DATES = "A duration", "Start and end dates"
+
+
+def roles_form(draft: Draft) -> None:
+    roles = suggest_roles(draft.table, draft.roles)
+    _follow_up(draft, roles)
+    _event(draft, roles)
+    _subjects(draft, roles)
+
+
+def _of_kind(table: Table, *kinds: str) -> list[str]:
+    return [
+        c.name for kind in kinds for c in table.columns.values() if c.kind == kind and c.distinct
+    ]
+
+
+def _follow_up(draft: Draft, roles: Roles) -> None:
+    table = draft.table
+    time = table[roles.time] if roles.time else None
+    dated = time is not None and time.kind == "date"
+    by_dates = draft.by_dates or dated or bool(roles.start)
+
+    def set_mode(mode: str) -> None:
+        draft.by_dates = mode == _DATES
+        end = (suggest_end_date(table, roles.event) or NONE) if draft.by_dates else None
+        start = None if draft.by_dates else NONE
+        draft.choose(time=end, start=start, censored_time=None, closing_date=None, time_unit=None)
+
+    def set_time(name: str) -> None:
+        closing = roles.closing_date if table[name].kind == "date" else None
+        draft.choose(time=name, censored_time=None, closing_date=closing, time_unit=None)
+
+    st.radio(
+        "Follow-up is given as",
+        horizontal=True,
+        **showing("mode", _DATES if by_dates else _DURATION, set_mode, (_DURATION, _DATES)),
+    )
+    left, right = st.columns(2)
+    if by_dates:
+        # Without real dates, a file may still count days from some origin.
+        columns = _of_kind(table, "date") or _of_kind(table, "number")
+        with left:
+            select("Start date", columns, roles.start, lambda name: draft.choose(start=name))
+        with right:
+            select("End date", columns, roles.time, set_time, help="The event, or last contact.")
+    else:
+        columns = _of_kind(table, "number", "text")
+        with st.container() if time is None else left:
+            about = "From the start until the event, or until last contact if there was none."
+            select("Follow-up time", columns, roles.time, set_time, help=about)
+    if time is None:
+        return
+
+    if by_dates:
+        left, right = st.columns(2)
+    with right:
+        select(
+            "Unit of time",
+            list(DAYS_IN),
+            suggest_unit(table, time.name) if roles.time_unit is None else roles.time_unit,
+            lambda unit: draft.choose(time_unit=unit),
+            none=None if dated else "Not stated",
+            help="Follow-up is counted in this unit." if dated else "This only labels the charts.",
+        )
+    if dated:
+        with left:
+            _closing_date(draft)
+    if roles.censored_time or not time.present.all():
+        select(
+            "Last contact, for those without the event",
+            [name for name in _of_kind(table, time.kind) if name != time.name],
+            roles.censored_time,
+            lambda name: draft.choose(censored_time=name),
+            none="No separate column",
+            help="For files with one column for the time of the event, and another for the rest.",
+        )
+
+
+def _closing_date(draft: Draft) -> None:
+    st.text_input(
+        "Study closed on (optional)",
+        placeholder="YYYY-MM-DD",
+        help="Patients with no end date, or a later one, are censored on this day.",
+        **showing(
+            "closing_date",
+            draft.roles.closing_date or "",
+            lambda text: draft.choose(closing_date=text.strip() or None),
+        ),
+    )
+
+
+def _event(draft: Draft, roles: Roles) -> None:
+    table = draft.table
+    select(
+        "Status column",
+        [
+            column.name
+            for column in table.columns.values()
+            if 0 < column.distinct <= events.MOST_CODES
+            or (column.distinct and not column.present.all() and column.kind == "date")
+            or (column.name == roles.time and not column.present.all())
+        ],
+        roles.event,
+        lambda name: draft.choose(event=name, event_values=None),
+        help="It says who had the event. A date of the event will do, if the others have none.",
+    )
+    if not roles.event or by_presence(table, roles):
+        return
+    status = identifiers.keep_rows(table, roles.keep)[roles.event]
+    counts = events.status_counts(status)
+    if len(counts) > events.MOST_CODES:
+        return
+    given = events.suggest_values(status) if roles.event_values is None else roles.event_values
+    chosen = [level for level in counts if level in (given or ())]
+
+    def store(level: str, ticked: bool) -> None:
+        # Read afresh, since two ticks can arrive in one run.
+        now = chosen if draft.roles.event_values is None else draft.roles.event_values
+        values = [v for v in counts if (ticked if v == level else v in now)]
+        draft.choose(event=status.name, event_values=tuple(values))
+
+    with st.container(gap="xsmall"):
+        st.markdown(":small[Tick the values that mean the event happened. The rest are censored.]")
+        with st.container(horizontal=True, gap="medium"):
+            for level, size in counts.items():
+                st.checkbox(
+                    f"**{escape_markdown(level)}** ({counted(size, 'row')})",
+                    **showing(f"value_{level}", level in chosen, partial(store, level)),
+                )
+
+
+def _subjects(draft: Draft, roles: Roles) -> None:
+    table = draft.table
+    select(
+        "Patient label",
+        [c.name for c in table.columns.values() if c.distinct > 2],
+        roles.label,
+        lambda name: draft.choose(label=name),
+        none="Row number",
+        help="The column that tells patients apart. It names them on the charts.",
+    )
+    codes = identifiers.subject_codes(table, roles.label)
+    kinds = identifiers.row_kinds(table, codes, roles)
+    filters = {
+        f"{column.name} = {level}": {column.name: level}
+        for column in (*kinds, *(table[name] for name in roles.keep))
+        for level in column.counts()
+    }
+    if filters:
+        select(
+            "Patients have several rows. Keep",
+            list(filters),
+            next((title for title, keep in filters.items() if keep == roles.keep), None),
+            lambda title: draft.choose(keep=filters.get(title, {})),
+            none="All, merged where they agree on follow-up",
+        )

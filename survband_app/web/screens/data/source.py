@@ -1,0 +1,69 @@
+"""Where the data come from: the visitor's file, or a sample."""
+
+import pandas as pd
+import streamlit as st
+
+from survband_app.web.escaping import csv_bytes, escape_markdown
+from survband_app.web.mode import samples_only
+from survband_app.web.navigation import BANDS_PAGE
+from survband_app.web.screens.data.file_choices import Desk
+from survband_app.web.screens.data.questions import ask
+from survband_app.web.visitor.state import set_cohort
+from survband_app.web.widgets.downloads import download_button
+from survband_app.web.widgets.uploads import upload_box
+from survband_core.cohort.samples import SAMPLES, load_sample
+from survband_core.messages import Question
+from survband_core.reading.formats import file_sizes
+
+# Made-up patients, to be typed over.
+TEMPLATE = pd.DataFrame(
+    [
+        ("A-001", "14.5", "dead", "67", "male", "III"),
+        ("A-002", "36", "alive", "54", "female", "I"),
+        ("A-003", "8.2", "dead", "71", "female", "III"),
+        ("A-004", "22", "alive", "", "male", "II"),
+        ("A-005", "29.1", "dead", "62", "male", ""),
+        ("A-006", "41.3", "alive", "49", "female", "II"),
+    ],
+    columns=["Patient ID", "Follow-up (months)", "Status", "Age", "Sex", "Stage"],
+)
+
+
+def uploader(desk: Desk) -> None:
+    upload_box(
+        "Upload a table with one row for each patient: CSV, Excel, SPSS, Stata, SAS, R or Parquet",
+        "data_upload",
+        desk.receive,
+        help=f"Up to {file_sizes.MAX_ROWS:,} rows, {file_sizes.MAX_COLUMNS:,} columns and "
+        f"{file_sizes.MAX_CELLS:,} cells. The file is held in memory by the computer that runs "
+        "survband, and is neither saved nor sent on.",
+    )
+
+
+def samples_and_template() -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        with st.popover("Try a sample"):
+            for name, sample in SAMPLES.items():
+                if st.button(escape_markdown(sample.title), width="stretch"):
+                    set_cohort(load_sample(name))
+                    st.switch_page(BANDS_PAGE)
+                st.caption(escape_markdown(f"{sample.about} {sample.credit}."))
+        if not samples_only():
+            download_button(
+                "Download a template", "survband-template.csv", lambda: csv_bytes(TEMPLATE)
+            )
+
+
+def failure_note(desk: Desk) -> None:
+    """Say why the last file was not read."""
+    if desk.failure is None:
+        return
+    upload, refusal = desk.failure
+    name = escape_markdown(upload.name)
+    if isinstance(refusal, Question):
+        ask(refusal, desk, upload)
+    else:
+        st.error(
+            f"**{name} was not read.** {escape_markdown(refusal)} "
+            "Your data and choices are as they were."
+        )

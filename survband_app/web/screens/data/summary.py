@@ -1,0 +1,83 @@
+"""The reading in words and as a curve, and the rows that could not be used."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from survband_app.web.charts.kaplan_meier import kaplan_meier_figure
+from survband_app.web.charts.style import show_chart
+from survband_app.web.escaping import csv_bytes, escape_markdown
+from survband_app.web.screens.data.inputs import show_rows
+from survband_app.web.widgets.downloads import download_button
+from survband_core.cohort.cohort import Cohort
+from survband_core.cohort.summary import describe_covariate
+from survband_core.messages import counted
+from survband_core.reading.roles.patients import Outcomes
+from survband_core.reading.table.table import Table
+
+_LISTED_ROWS, _LISTED_COLUMNS = 1_000, 50
+
+
+def _curve(y: np.ndarray, time_unit: str | None) -> None:
+    figure = kaplan_meier_figure(y, time_unit)
+    show_chart(figure, key="data_curve", description="The Kaplan–Meier curve of all patients")
+
+
+def outcome_summary(outcomes: Outcomes) -> None:
+    st.subheader(f"{counted(len(outcomes.y), 'patient')}: {outcomes.in_words}", anchor=False)
+    st.markdown(escape_markdown(outcomes.rule))
+    _curve(outcomes.y, outcomes.roles.time_unit)
+
+
+def show_warnings(warnings: list[str]) -> None:
+    if warnings:
+        bullet = "- " if len(warnings) > 1 else ""
+        st.warning("\n".join(bullet + escape_markdown(warning) for warning in warnings))
+
+
+def unusable_rows(table: Table, outcomes: Outcomes) -> None:
+    if not outcomes.unusable:
+        return
+    numbers = list(outcomes.unusable)
+
+    def rows(some: list[int]) -> pd.DataFrame:
+        frame = table.written(np.searchsorted(table.rows, some))
+        reasons = [outcomes.unusable[number] for number in some]
+        frame.insert(0, "Why left out", reasons, allow_duplicates=True)
+        return frame
+
+    def as_csv(some: list[int]) -> bytes:
+        return csv_bytes(rows(some).reset_index(allow_duplicates=True))
+
+    with st.expander(
+        f"{counted(len(numbers), 'row')} left out for want of a usable time or status"
+    ):
+        show_rows(
+            rows(numbers[:_LISTED_ROWS]).iloc[:, :_LISTED_COLUMNS],
+            "The rows left out",
+            "data_unusable",
+        )
+        download_button("Download these rows", "rows-left-out.csv", partial(as_csv, numbers))
+
+
+def cohort_in_use(cohort: Cohort) -> None:
+    """What the other pages are working on, until there is a file to show."""
+    st.header(f"In use: {escape_markdown(cohort.name)}", anchor=False)
+    happened = int(cohort.y["event"].sum())
+    st.markdown(
+        f"{counted(len(cohort.y), 'patient')}: {happened:,} had the event, "
+        f"{len(cohort.y) - happened:,} censored."
+    )
+    left, right = st.columns([3, 2], gap="large")
+    covariates = [
+        (name, values.isna().sum(), describe_covariate(values)) for name, values in cohort.X.items()
+    ]
+    left.dataframe(
+        pd.DataFrame(covariates, columns=["Covariate", "Gaps", "Values"]),
+        hide_index=True,
+        alt="The covariates",
+    )
+    with right:
+        _curve(cohort.y, cohort.time_unit)

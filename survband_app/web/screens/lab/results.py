@@ -1,0 +1,69 @@
+"""What the lab shows of a run: how far it has got, and how the bands have fared."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import streamlit as st
+
+from survband_app.study.wording import confidence, duration
+from survband_app.web.charts.buffered import show_steadily
+from survband_app.web.charts.lab import CURVES, SHOWN_BANDS, pile_figure, running_figure
+from survband_app.web.screens.lab.bench import Bench
+from survband_app.web.visitor.progress import outlook
+from survband_core.bands.band import Band
+from survband_core.lesson.lab import Experiment, tally
+from survband_core.messages import counted
+from survband_core.simulation.stored import TARGETS
+
+_SECONDS_BETWEEN_LOOKS = 1.5
+_MEANINGS = {
+    "expected": "What the forest gives on average: the mean of the repeats so far.",
+    "true": "The cumulative hazard that the patients were really drawn from.",
+}
+
+
+def expected_time(seconds: float, n_repeats: int) -> str:
+    length = "a few seconds" if seconds < 5 else f"about {duration(seconds)}"
+    return f"{counted(n_repeats, 'repeat')} should take {length}."
+
+
+@st.fragment(run_every=_SECONDS_BETWEEN_LOOKS)
+def watch(bench: Bench, n_drawn: int, n_repeats: int, looks: Iterator[int]) -> None:
+    """The progress bar. Charts cost far more, so the page runs again only when there is news.
+
+    ``looks`` counts from 0. The first look is part of a run of the page, which it must not end.
+    """
+    if next(looks) and (len(bench.repeats) > n_drawn or not bench.running):
+        st.rerun()
+    words = outlook(bench.job, advise=False) if bench.job else ""
+    st.progress(min(n_drawn / n_repeats, 1.0), f"{n_drawn:,} of {n_repeats:,} repeats{words}")
+
+
+def show(experiment: Experiment, bands: Sequence[Band], supported: bool, n_repeats: int) -> None:
+    found = tally(experiment, bands, supported)
+    version = experiment, bands[0].method, len(bands), supported, n_repeats
+    for column, (against, (name, _)) in zip(st.columns(2), CURVES.items(), strict=True):
+        coverage = getattr(found, against)
+        share, lower, upper = (values[-1] for values in coverage.running())
+        with column:
+            st.subheader(f"{name}: {share:.0%}", anchor=False, help=_MEANINGS[against])
+            st.markdown(
+                f"Held by **{coverage.held.sum():,} of {len(bands):,}** bands "
+                f"(95% interval: {lower:.0%} to {upper:.0%})"
+            )
+            description = f"The bands' limits, around the {name.lower()}"
+            draw = partial(pile_figure, found, against)
+            show_steadily(draw, version, f"lab_{against}_chart", description)
+    draw = partial(running_figure, found, experiment.alpha, n_repeats)
+    show_steadily(draw, version, "lab_running_chart", "Coverage after each repeat")
+    k = experiment.subsample_size or experiment.n_rows // 2
+    st.caption(
+        f"Scenario {experiment.scenario}, x = {TARGETS[experiment.target]}, "
+        f"n = {experiment.n_rows:,}, k = {k:,}, B = {experiment.n_pairs:,}, node size "
+        f"{experiment.node_size}, seed {experiment.seed}. Each band is drawn as its two limits, "
+        "and a cross marks where one first misses. The dashed line is the "
+        f"{confidence(experiment.alpha)} that the band promises, and the shading is the error from "
+        "having few repeats. The expected curve is the mean of the repeats so far, which flatters "
+        "the first few bands, and a band can change colour as that mean moves. "
+        f"At most the latest {SHOWN_BANDS} bands are drawn."
+    )

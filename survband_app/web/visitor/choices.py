@@ -1,0 +1,176 @@
+"""The visitor's choices that make sense for one data set only."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import streamlit as st
+
+from survband_app.study.horizons import usual_horizons
+from survband_app.study.study import Study, View
+from survband_app.study.subjects import (
+    MAX_SHOWN,
+    PAPER_PATIENTS,
+    Subject,
+    fits,
+    free_label,
+    from_row,
+)
+from survband_app.web.visitor.state import kept
+from survband_core.cohort.cohort import Cohort
+from survband_core.cohort.samples import SAMPLES
+
+_DATA_SETS_REMEMBERED = 3
+
+
+@dataclass
+class Choices:
+    """Patients are named by label, whether they are from the data or in ``new``.
+
+    ``times`` are the horizons in the box, and ``sizes`` the settings moved off their default.
+    """
+
+    cohort: Cohort
+    labels: list[str]
+    times: tuple[float, ...]
+    new: dict[str, Subject] = field(default_factory=dict)
+    pair: tuple[str, ...] = ()
+    sizes: dict[str, int] = field(default_factory=dict)
+    view: View = field(default_factory=View)
+    editing: str | None = None
+    uploaded: tuple[str, ...] = ()
+    _from_data: dict[str, Subject] = field(default_factory=dict)
+
+    @cached_property
+    def row_of(self) -> dict[str, int]:
+        return {label: row for row, label in enumerate(self.cohort.labels)}
+
+    @property
+    def horizons(self) -> tuple[float, ...]:
+        return self.times or usual_horizons(self.cohort)
+
+    @property
+    def everyone(self) -> list[str]:
+        return [*self.new, *self.cohort.labels]
+
+    def subject(self, label: str) -> Subject:
+        if label in self.new:
+            return self.new[label]
+        if label not in self._from_data:
+            self._from_data[label] = from_row(self.cohort, self.row_of[label])
+        return self._from_data[label]
+
+    @property
+    def subjects(self) -> tuple[Subject, ...]:
+        """Those on the chart. A new patient joins them once something is known."""
+        return tuple(subject for subject in map(self.subject, self.labels) if not subject.is_blank)
+
+    @property
+    def compared(self) -> tuple[Subject, Subject] | None:
+        """The pair chosen as far as they are still shown, made up from the first of the others."""
+        shown = {subject.label: subject for subject in self.subjects}
+        found = [shown[label] for label in dict.fromkeys([*self.pair, *shown]) if label in shown]
+        return (found[0], found[1]) if len(found) > 1 else None
+
+    @property
+    def held_out(self) -> frozenset[int]:
+        return frozenset(subject.row for subject in self.subjects if subject.row is not None)
+
+    @property
+    def n_training(self) -> int:
+        return len(self.cohort.y) - len(self.held_out)
+
+    @property
+    def is_full(self) -> bool:
+        return len(self.labels) >= MAX_SHOWN
+
+    @property
+    def is_paper_example(self) -> bool:
+        return _is_veteran(self.cohort) and set(self.labels) == set(PAPER_PATIENTS)
+
+    def is_taken(self, label: str) -> bool:
+        return label in self.new or label in self.row_of
+
+    def free_label(self, wanted: str | None = None) -> str:
+        return free_label(wanted, self.is_taken)
+
+    def show(self, label: str) -> None:
+        if label not in self.labels and not self.is_full:
+            self.labels.append(label)
+
+    def show_only(self, label: str) -> None:
+        self.labels = [label]
+
+    def rename(self, old: str, label: str) -> None:
+        def renamed(labels: Iterable[str]) -> list[str]:
+            return [label if each == old else each for each in labels]
+
+        self.new[old] = replace(self.new[old], label=label)
+        self.new = {subject.label: subject for subject in self.new.values()}
+        self.labels, self.pair = renamed(self.labels), tuple(renamed(self.pair))
+        self.editing = label
+
+    def delete(self, label: str) -> None:
+        self.new.pop(label, None)
+        self.labels = [each for each in self.labels if each != label]
+        self.uploaded = tuple(each for each in self.uploaded if each != label)
+
+
+def choices_for(cohort: Cohort) -> Choices:
+    """The visitor's choices, carried over when they return to a file or read it in another way."""
+    earlier = _by_name().get(cohort.name)
+    if earlier and earlier.cohort is cohort:
+        return _remember(earlier)
+    choices = Choices(cohort, [], usual_horizons(cohort))
+    if earlier:
+        _carry_over(earlier, choices)
+    first = PAPER_PATIENTS if _is_veteran(cohort) else cohort.labels[:2]
+    choices.labels = choices.labels or [label for label in first if label in choices.row_of]
+    return _remember(choices)
+
+
+def adopt(study: Study) -> Choices:
+    """Make a saved study's choices the visitor's."""
+    choices = Choices(
+        study.cohort,
+        [subject.label for subject in study.subjects],
+        study.horizons,
+        new={subject.label: subject for subject in study.new_patients},
+        pair=tuple(subject.label for subject in study.compared or ()),
+        view=study.view,
+    )
+    return _remember(choices)
+
+
+def _by_name() -> dict[str, Choices]:
+    return kept("choices", dict)
+
+
+def _remember(choices: Choices) -> Choices:
+    others = [item for item in _by_name().items() if item[0] != choices.cohort.name]
+    latest = [*others, (choices.cohort.name, choices)]
+    st.session_state["choices"] = dict(latest[-_DATA_SETS_REMEMBERED:])
+    return choices
+
+
+def _carry_over(earlier: Choices, choices: Choices) -> None:
+    before, after = earlier.cohort, choices.cohort
+    now_called = {label: label for label in earlier.labels if label in choices.row_of}
+    for subject in earlier.new.values():
+        was = dict(zip(before.X.columns, subject.values, strict=True))
+        values = tuple(
+            was.get(name) if fits(column, was.get(name)) else None
+            for name, column in after.X.items()
+        )
+        row = None if subject.row is None else choices.row_of.get(before.labels[subject.row])
+        label = now_called[subject.label] = choices.free_label(subject.label)
+        choices.new[label] = Subject(label, values, row)
+    choices.labels = [now_called[label] for label in earlier.labels if label in now_called]
+    choices.uploaded = tuple(now_called[x] for x in earlier.uploaded if x in earlier.new)
+    choices.pair, choices.sizes, choices.view = earlier.pair, earlier.sizes, earlier.view
+    if before.time_unit == after.time_unit:
+        choices.times = earlier.times
+
+
+def _is_veteran(cohort: Cohort) -> bool:
+    return cohort.name == SAMPLES["veteran"].title

@@ -1,0 +1,141 @@
+"""How any page gets the visitor's plan, forest, horizons and results.
+
+The functions that take a ``slot`` (an ``st.empty``) may work behind a progress bar, and end the
+page if that is cancelled or refused. So draw every control first.
+"""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from survband_app.study.analysis import (
+    ForestPlan,
+    KeptForest,
+    SubjectBand,
+    difference_band,
+    predict_bands,
+    with_outcome,
+)
+from survband_app.study.study import Results, Study
+from survband_app.study.subjects import MAX_NEW, Subject
+from survband_app.version import VERSION
+from survband_app.web.visitor.choices import Choices, adopt, choices_for
+from survband_app.web.visitor.progress import cached, visitor_worker, with_progress
+from survband_app.web.visitor.settings import chosen_settings, restore_settings
+from survband_app.web.visitor.state import current_cohort, current_roles, kept, set_cohort
+from survband_core import Band, PairedSurvivalForest
+from survband_core.assessment.check import ModelCheck, check_model
+
+
+def current_choices() -> Choices:
+    return choices_for(current_cohort())
+
+
+def current_plan() -> ForestPlan:
+    """What decides the trees: the data, who is left out, and the settings."""
+    return chosen_settings(current_choices())[0]
+
+
+def current_horizons() -> tuple[float, ...]:
+    """The times chosen for the read-outs, in order. There is at least one."""
+    return current_choices().horizons
+
+
+def current_forest(slot: DeltaGenerator) -> PairedSurvivalForest:
+    """The forest of :func:`current_plan`, grown only if the kept one will not do."""
+    plan = current_plan()
+    return with_progress(
+        slot, "Growing trees", plan, partial(cached("forest", KeptForest).grow, plan)
+    )
+
+
+def current_check(slot: DeltaGenerator) -> ModelCheck:
+    plan = current_plan()
+    forest = PairedSurvivalForest(**plan.parameters)
+    return with_progress(
+        slot, "Checking the model", plan, partial(check_model, forest, *plan.training())
+    )
+
+
+def current_study() -> Study:
+    choices = current_choices()
+    return Study(
+        *chosen_settings(choices),
+        subjects=choices.subjects,
+        horizons=choices.horizons,
+        compared=choices.compared,
+        new_patients=tuple(choices.new.values()),
+        view=choices.view,
+        roles=current_roles(),
+    )
+
+
+def current_bands(slot: DeltaGenerator, subjects: Sequence[Subject]) -> list[SubjectBand]:
+    """These subjects' bands. Only those not seen under the present settings are worked out."""
+    study = current_study()
+    known = _known_bands(study, [subject.values for subject in subjects])
+    if missing := tuple(subject for subject in subjects if subject.values not in known):
+        work = partial(predict_bands, current_forest(slot), study.cohort, missing, study.settings)
+        bands = with_progress(
+            slot, "Working out the bands", (study.plan, study.settings, missing), work
+        )
+        known.update((each.values, shown.band) for each, shown in zip(missing, bands, strict=True))
+    return [with_outcome(study.cohort, subject, known[subject.values]) for subject in subjects]
+
+
+def current_results(slot: DeltaGenerator) -> Results:
+    """The shown subjects' bands, and the band for the difference between the two compared."""
+    study = current_study()
+    difference = None
+    if study.compared:
+        pair = _pair_key(study.compared)
+        known = _known_bands(study, [pair, *(subject.values for subject in study.subjects)])
+        if pair not in known:
+            forest = current_forest(slot)
+            work = partial(difference_band, forest, study.cohort, study.compared, study.settings)
+            key = study.plan, study.settings, pair
+            known[pair] = with_progress(slot, "Comparing the two patients", key, work)
+        difference = known[pair]
+    bands = tuple(current_bands(slot, study.subjects))
+    return Results(study, bands, difference, st.session_state["known_bands"].version)
+
+
+def reopen(results: Results) -> None:
+    """Take up a saved study. Its own bands are shown until a choice calls for new ones."""
+    study = results.study
+    visitor_worker().cancel()
+    set_cohort(study.cohort, study.roles)
+    restore_settings(adopt(study), study.plan, study.settings)
+    known = _KnownBands(chosen_settings(current_choices()), results.version)
+    for subject, shown in zip(study.subjects, results.bands, strict=True):
+        known.bands[subject.values] = shown.band
+    if study.compared and results.difference:
+        known.bands[_pair_key(study.compared)] = results.difference
+    st.session_state["known_bands"] = known
+
+
+@dataclass
+class _KnownBands:
+    """Bands under one plan and one choice of band, by the covariates that they are for."""
+
+    settings: Hashable
+    version: str = VERSION
+    bands: dict[Hashable, Band] = field(default_factory=dict)
+
+
+def _known_bands(study: Study, wanted: Sequence[Hashable]) -> dict[Hashable, Band]:
+    settings = study.plan, study.settings
+    known = kept("known_bands", lambda: _KnownBands(settings))
+    adding = any(key not in known.bands for key in wanted)
+    # Bands that another version saved are never shown beside this version's.
+    start_afresh = adding and (known.version != VERSION or len(known.bands) > 2 * MAX_NEW)
+    if known.settings != settings or start_afresh:
+        known = st.session_state["known_bands"] = _KnownBands(settings)
+    return known.bands
+
+
+def _pair_key(pair: tuple[Subject, Subject]) -> Hashable:
+    return pair[0].values, pair[1].values

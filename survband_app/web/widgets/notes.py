@@ -1,0 +1,97 @@
+"""What the page says about the chart: how to read it, and how far to trust it."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from survband_app.study.analysis import pairs_for_stability
+from survband_app.study.study import Study
+from survband_app.study.subjects import Subject
+from survband_app.study.wording import at_time, cohort_size
+from survband_app.web.escaping import escape_markdown
+from survband_app.web.visitor.choices import Choices
+from survband_app.web.visitor.settings import set_method, set_pairs
+from survband_core import Band
+from survband_core.messages import counted
+
+
+def data_note(choices: Choices) -> None:
+    cohort = choices.cohort
+    note = f"**{escape_markdown(cohort.name)}**: {cohort_size(cohort, 'patient')}."
+    if choices.is_paper_example:
+        note += " The published example; the event is death."
+    st.markdown(note, width="content")
+
+
+def contents_note(choices: Choices) -> None:
+    """What the files will be about."""
+    cohort = choices.cohort
+    labels = ", ".join(subject.label for subject in choices.subjects) or "nobody"
+    times = ", ".join(at_time(time, cohort.time_unit) for time in choices.horizons)
+    about = f"Curves for {labels}, with read-outs at {times}."
+    st.markdown(f"**{escape_markdown(cohort.name)}**. {escape_markdown(about)}", width="content")
+
+
+def cautions_note(study: Study, subjects: Sequence[Subject] | None = None) -> None:
+    if cautions := study.cautions(subjects):
+        st.warning("\n\n".join(map(escape_markdown, cautions)), icon=":material/warning:")
+
+
+def held_out_note(choices: Choices) -> None:
+    copies = any(subject.is_new and subject.row is not None for subject in choices.subjects)
+    if not choices.held_out:
+        st.markdown(f"**The forest learns from all {counted(choices.n_training, 'patient')}.**")
+        return
+    st.markdown(
+        f"**The forest learns from the other {counted(choices.n_training, 'patient')}.** Those "
+        f"shown {'or copied ' if copies else ''}are left out of training, so their own outcomes "
+        "cannot shape their curves."
+    )
+
+
+def coverage_note(method: str) -> None:
+    """Say what the band covers, and offer the other kind."""
+    if method == "pooled":
+        note = (
+            "**This pooled band aims to hold the true curve,** up to where the chart fades. The "
+            "evidence for that comes from simulation, not from a theorem."
+        )
+        offer, other = "Show the published band", "smoothed"
+    else:
+        note = (
+            "**This band is for the forest's average prediction,** which can differ from the true "
+            "curve. To read a band as “the truth lies in here”, use the pooled band."
+        )
+        offer, other = "Show the pooled band", "pooled"
+    _beside(note).button(offer, on_click=set_method, args=(other,))
+
+
+def stability_note(bands: Sequence[Band], n_pairs: int) -> None:
+    """Say that there are enough trees, or offer more."""
+    worst = max(bands, key=lambda band: band.seed_shift)
+    finding = (
+        f"With {n_pairs:,} pairs of trees, another random seed would move the limits by about "
+        f"{worst.seed_shift:.1%} of the band's width{' at most' if len(bands) > 1 else ''}"
+    )
+    if worst.stable:
+        st.markdown(f":green-badge[:material/check: Stable] {finding}.")
+        return
+    note = f":orange-badge[:material/warning: Not yet stable] {finding}."
+    target = pairs_for_stability(n_pairs, worst.seed_shift)
+    if target == n_pairs:
+        st.markdown(f"{note} The forest is as large as it can be; larger leaves may help.")
+        return
+    _beside(note).button(
+        f"Add {counted(target - n_pairs, 'pair')}",
+        type="primary",
+        on_click=set_pairs,
+        args=(target,),
+    )
+
+
+def _beside(note: str) -> DeltaGenerator:
+    """Write a note, and return the place for its button."""
+    row = st.container(horizontal=True, vertical_alignment="center")
+    row.markdown(note, width="stretch")
+    return row

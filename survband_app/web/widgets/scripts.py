@@ -1,0 +1,22 @@
+"""What Streamlit has no call for, and a line of JavaScript does. No text of a user's goes in."""
+
+import streamlit as st
+
+from survband_app.web.visitor.state import has_entered
+
+
+def ask_before_leaving() -> None:
+    """Have the browser ask before a reload, or closing the tab, loses what the visitor entered."""
+    _run("leaving", "onbeforeunload = event => event.preventDefault()" if has_entered() else "")
+
+
+def scroll_to_top(step: int) -> None:
+    """Each time that ``step`` changes."""
+    _run("scrolling", f"document.querySelector('.stMain').scrollTo(0, 0) // {step:d}")
+
+
+def _run(key: str, script: str) -> None:
+    """The browser runs it when it first comes, and when it has changed."""
+    leave_no_gap = f"<style>div:has(> .st-key-{key}) {{display: none}}</style>"
+    with st.container(key=key):
+        st.html(f"{leave_no_gap}<script>{script}</script>", unsafe_allow_javascript=True)
