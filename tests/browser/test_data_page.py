@@ -6,8 +6,8 @@ import io
 import numpy as np
 import pandas as pd
 import pytest
-from data.studies import csv, shared, study
 from playwright.sync_api import expect
+from reading.made_up import csv, shared, study
 
 from browser.chart import CHART, choose, settle, traces
 

@@ -18,7 +18,7 @@ from survband_core.reading.formats import file_sizes
 from survband_core.readouts import median_survival, survival_at
 
 # Saved from the app in format version 1. Never write it again: it stands for users' files.
-VERSION_1 = Path(__file__).with_name("version-1.survband")
+VERSION_1 = Path(__file__).resolve().parents[1] / "version-1.survband"
 
 
 @pytest.fixture(scope="module")

@@ -6,9 +6,9 @@ import os
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-from data.studies import csv, read, study
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
+from reading.made_up import csv, read, study
 
 from survband_core.messages import Refusal
 from survband_core.reading.table.dates import read_date

@@ -3,11 +3,11 @@ import shlex
 from pathlib import Path
 
 import pytest
-from data.studies import csv, study
+from reading.made_up import csv, study
 
 from survband_app.cli import main
 
-VETERAN = Path(__file__).resolve().parents[2] / "sample_data" / "veteran.csv"
+VETERAN = Path(__file__).resolve().parents[3] / "sample_data" / "veteran.csv"
 
 
 @pytest.fixture
