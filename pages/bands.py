@@ -1,12 +1,12 @@
 import streamlit as st
 
+from survband_app.files.spreadsheets import csv_bytes
 from survband_app.study.analysis import bands_table
 from survband_app.study.answers import chart_caption
 from survband_app.study.subjects import MAX_SHOWN
 from survband_app.study.wording import NOT_A_DEVICE, SCALE_NAMES
 from survband_app.web.charts.bands import bands_figure
 from survband_app.web.charts.style import show_chart
-from survband_app.web.escaping import csv_bytes
 from survband_app.web.mode import samples_only
 from survband_app.web.navigation import COMPARE_PAGE, DATA_PAGE, REPORT_PAGE, open_page
 from survband_app.web.screens.bands import editor, patients, view

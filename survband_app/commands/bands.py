@@ -11,6 +11,7 @@ from tqdm import tqdm
 
 from survband_app.commands.file_options import add_file_options, cohort_from_options
 from survband_app.commands.subject_options import add_subject_options, subjects_from_options
+from survband_app.files.spreadsheets import csv_bytes
 from survband_app.study.analysis import (
     SCALES,
     BandSettings,
@@ -22,7 +23,6 @@ from survband_app.study.analysis import (
 )
 from survband_app.study.subjects import cautions_about
 from survband_app.study.wording import at_time, cohort_size
-from survband_app.web.escaping import csv_bytes
 from survband_core.bands.methods import METHODS, check_band_options
 from survband_core.messages import counted
 from survband_core.threads import Progress

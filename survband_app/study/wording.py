@@ -1,6 +1,7 @@
 """Phrases that pages, charts and commands share. They are plain text: escape them to show them."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from survband_core.messages import counted
 
 SCALE_NAMES = {"cumulative_hazard": "Cumulative hazard", "survival": "Survival"}
 MODEL_NAMES = {"forest": "Forest", "cox": "Cox model", "baseline": "No covariates"}
+APART = "They differ"
 NOT_A_DEVICE = (
     "survband is for research and teaching. It is not a medical device: do not base a patient's "
     "care on it."
@@ -51,6 +53,14 @@ def at_time(time: float, time_unit: str | None) -> str:
     if time_unit is None:
         return f"time {time_text(time)}"
     return f"{time_text(time)} {time_unit.removesuffix('s') if time == 1 else time_unit}"
+
+
+def time_title(time_unit: str | None) -> str:
+    return f"Time ({time_unit})" if time_unit else "Time"
+
+
+def difference_name(labels: Sequence[str]) -> str:
+    return f"Patient {labels[0]} minus patient {labels[1]}"
 
 
 def duration(seconds: float) -> str:

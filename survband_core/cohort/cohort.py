@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from survband_core.messages import counted
 
@@ -41,13 +40,6 @@ class Cohort:
             f"{counted(int(self.y['event'].sum()), 'event')}, "
             f"{counted(self.X.shape[1], 'covariate')}>"
         )
-
-
-def outcome_array(event: ArrayLike, time: ArrayLike) -> np.ndarray:
-    """Join event indicators and times into the array that ``Cohort.y`` holds."""
-    y = np.empty(len(np.asarray(time)), dtype=[("event", bool), ("time", float)])
-    y["event"], y["time"] = event, time
-    return y
 
 
 def row_labels(positions: Iterable[int]) -> tuple[str, ...]:

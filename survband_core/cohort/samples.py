@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from survband_core.cohort.cohort import Cohort, outcome_array, row_labels
+from survband_core.cohort.cohort import Cohort, row_labels
+from survband_core.cohort.outcomes import outcome_array
 
 _NO_YES = ["no", "yes"]
 

@@ -16,7 +16,8 @@ from survband_core.bands.moments import hazard_moments
 from survband_core.blas import one_blas_thread
 from survband_core.capacity import MAX_PAIRS, MAX_TIMES
 from survband_core.checks import check_result_size, whole_number
-from survband_core.cohort.outcomes import check_times, default_grid, split_outcomes, thin
+from survband_core.cohort.outcomes import split_outcomes
+from survband_core.cohort.times import check_times, default_grid, thin
 from survband_core.estimators.steps import as_functions
 from survband_core.forest.averages import Subjects, mean_hazards, mean_risks
 from survband_core.forest.batch import Leaves

@@ -7,7 +7,7 @@ import numpy as np
 
 from survband_core.cohort.cohort import Cohort
 from survband_core.cohort.encoding import Encoding
-from survband_core.cohort.outcomes import default_grid
+from survband_core.cohort.times import default_grid
 from survband_core.forest.batch import Leaves
 from survband_core.forest.ensemble import Grove
 from survband_core.forest.neighbours import Neighbours

@@ -16,7 +16,7 @@ from numbers import Real
 import numpy as np
 
 from survband_core.bands.band import Band
-from survband_core.cohort.outcomes import SAME_TIME
+from survband_core.cohort.times import SAME_TIME
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import numpy as np
 
 from survband_core.bands.methods import METHODS, draft_bands
 from survband_core.blas import one_blas_thread
-from survband_core.cohort.outcomes import default_grid, thin
+from survband_core.cohort.times import default_grid, thin
 from survband_core.forest.batch import Leaves, first_pairs
 from survband_core.forest.ensemble import Grove
 from survband_core.forest.neighbours import Neighbours

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from survband_core.cohort.cohort import outcome_array
+from survband_core.cohort.outcomes import outcome_array
 from survband_core.cohort.samples import load_sample
 
 N_TARGETS = 3

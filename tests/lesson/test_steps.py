@@ -7,7 +7,8 @@ from by_the_book import kernel_smooth, nearest_positive_definite, nelson_aalen, 
 from cohorts import mixed_cohort, numeric_cohort
 
 from survband_core import PairedSurvivalForest, load_sample
-from survband_core.cohort.cohort import Cohort, outcome_array, row_labels
+from survband_core.cohort.cohort import Cohort, row_labels
+from survband_core.cohort.outcomes import outcome_array
 from survband_core.lesson.case import MOST_PER_TREE, hold_out
 from survband_core.lesson.pair import open_pair
 from survband_core.lesson.steps import Lesson, correlations

@@ -17,9 +17,9 @@ from matplotlib.ticker import PercentFormatter
 
 from survband_app.study import geometry
 from survband_app.study.cautions import collected_cautions
+from survband_app.study.palette import APART_COLOUR, COLOURS, DIFFERENCE_COLOUR
 from survband_app.study.study import Results
-from survband_app.web.charts import difference
-from survband_app.web.charts.style import COLOURS, time_title
+from survband_app.study.wording import APART, difference_name, time_title
 from survband_core import Band
 from survband_core.readouts.periods import periods_apart
 
@@ -107,16 +107,16 @@ def _draw_difference(axes: Axes, results: Results) -> list[Line2D]:
     band, pair = results.difference, results.study.compared
     assert band is not None and pair is not None
     window = geometry.difference_window(band)
-    _ribbon(axes, band, difference.COLOUR, window.end, geometry.shading(1))
+    _ribbon(axes, band, DIFFERENCE_COLOUR, window.end, geometry.shading(1))
     axes.axhline(0, color=_GREY, linewidth=0.8)
-    name = difference.difference_name([subject.label for subject in pair])
-    keys = [_key(name, color=difference.COLOUR)]
-    style: dict[str, Any] = {"color": difference.APART_COLOUR, "linewidth": 4}
+    name = difference_name([subject.label for subject in pair])
+    keys = [_key(name, color=DIFFERENCE_COLOUR)]
+    style: dict[str, Any] = {"color": APART_COLOUR, "linewidth": 4}
     apart = [period for period in periods_apart(band) if period.supported]
     for period in apart:
         axes.plot([period.start, period.end], [0, 0], marker="o", markersize=3, **style)
     if apart:
-        keys.append(_key(difference.APART, **style))
+        keys.append(_key(APART, **style))
     _frame(axes, band, window)
     return keys + _faded_key([band], window)
 

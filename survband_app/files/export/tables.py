@@ -13,7 +13,7 @@ from survband_app.study.answers import NOT_REACHED, answers
 from survband_app.study.geometry import at_risk_columns, bands_window
 from survband_app.study.study import Results
 from survband_app.study.subjects import as_frame, cautions_about
-from survband_app.web.charts.difference import difference_name
+from survband_app.study.wording import difference_name
 
 _WIDEST_COLUMN = 600  # pixels
 

@@ -16,7 +16,7 @@ from survband_app.study.analysis import BandSettings, ForestPlan, with_outcome
 from survband_app.study.study import Results, Study, View
 from survband_app.study.subjects import Subject, from_row
 from survband_core import Band, Cohort
-from survband_core.cohort.cohort import outcome_array
+from survband_core.cohort.outcomes import outcome_array
 from survband_core.messages import Refusal
 from survband_core.reading.formats import file_sizes
 

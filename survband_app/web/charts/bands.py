@@ -8,16 +8,10 @@ import plotly.graph_objects as go
 
 from survband_app.study import geometry
 from survband_app.study.analysis import SubjectBand
+from survband_app.study.palette import COLOURS
 from survband_app.study.study import View
-from survband_app.web.charts.style import (
-    CLEAR,
-    COLOURS,
-    MUTED,
-    SYMBOLS,
-    new_figure,
-    time_title,
-    translucent,
-)
+from survband_app.study.wording import time_title
+from survband_app.web.charts.style import CLEAR, MUTED, SYMBOLS, new_figure, translucent
 from survband_app.web.escaping import escape_plotly
 from survband_core.bands.band import Band
 

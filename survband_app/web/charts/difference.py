@@ -5,18 +5,13 @@ from collections.abc import Sequence
 import plotly.graph_objects as go
 
 from survband_app.study import geometry
+from survband_app.study.palette import APART_COLOUR, DIFFERENCE_COLOUR
+from survband_app.study.wording import APART, difference_name
 from survband_app.web.charts.bands import band_traces, empty_chart
-from survband_app.web.charts.style import COLOURS, MUTED
+from survband_app.web.charts.style import MUTED
 from survband_app.web.escaping import escape_plotly
 from survband_core.bands.band import Band
 from survband_core.readouts.periods import periods_apart
-
-COLOUR, APART_COLOUR = COLOURS[5], COLOURS[4]
-APART = "They differ"
-
-
-def difference_name(labels: Sequence[str]) -> str:
-    return f"Patient {labels[0]} minus patient {labels[1]}"
 
 
 def difference_figure(band: Band, labels: Sequence[str], time_unit: str | None) -> go.Figure:
@@ -24,7 +19,9 @@ def difference_figure(band: Band, labels: Sequence[str], time_unit: str | None) 
     window = geometry.difference_window(band)
     figure = empty_chart(band, window, time_unit)
     name = escape_plotly(difference_name(labels))
-    for trace in band_traces(band, "Difference", COLOUR, window.end, geometry.shading(1)):
+    for trace in band_traces(
+        band, "Difference", DIFFERENCE_COLOUR, window.end, geometry.shading(1)
+    ):
         figure.add_trace(trace | {"name": name, "showlegend": trace["meta"] == "estimate"})
     figure.update_yaxes(zeroline=True, zerolinecolor=MUTED, zerolinewidth=1.5)
     figure.update_layout(

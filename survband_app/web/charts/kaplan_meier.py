@@ -3,7 +3,9 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from survband_app.web.charts.style import COLOURS, new_figure, time_title
+from survband_app.study.palette import COLOURS
+from survband_app.study.wording import time_title
+from survband_app.web.charts.style import new_figure
 from survband_core.readouts.cohort import at_risk_table, kaplan_meier
 
 

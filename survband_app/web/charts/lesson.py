@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from survband_app.study.wording import time_text
+from survband_app.study.wording import time_text, time_title
 from survband_app.web.charts.parts import (
     BLUE,
     GREEN,
@@ -19,7 +19,7 @@ from survband_app.web.charts.parts import (
     ribbon,
     rule,
 )
-from survband_app.web.charts.style import INK, MUTED, new_figure, time_title, translucent
+from survband_app.web.charts.style import INK, MUTED, new_figure, translucent
 from survband_app.web.escaping import escape_plotly
 from survband_core.bands.band import Band
 from survband_core.forest.training import Training

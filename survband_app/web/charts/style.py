@@ -6,13 +6,12 @@ import plotly.graph_objects as go
 import streamlit as st
 from plotly.colors import hex_to_rgb
 
+from survband_app.study.palette import COLOURS
 from survband_app.web.escaping import escape_plotly
 
-# Every colour here must show on a light page and on a dark one: the server cannot tell which it is.
-# Okabe and Ito's palette for colour-blind readers, with a violet in place of its yellow and black.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#8E6BD8")
 # A second cue beside colour, for print and for readers who see none.
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "star")
+# Like the palette, these must show on a light page and on a dark one.
 INK = "#6B7785"
 MUTED = "#8793A0"
 CLEAR = "rgba(0,0,0,0)"
@@ -26,10 +25,6 @@ _ZOOM_BUTTONS = ("zoom2d", "pan2d", "zoomOut2d", "autoScale2d", "resetScale2d")
 def translucent(colour: str, opacity: float) -> str:
     red, green, blue = hex_to_rgb(colour)
     return f"rgba({red},{green},{blue},{opacity})"
-
-
-def time_title(time_unit: str | None) -> str:
-    return f"Time ({time_unit})" if time_unit else "Time"
 
 
 def new_figure(x_title: str, y_title: str, height: int = 440) -> go.Figure:

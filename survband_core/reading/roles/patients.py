@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from survband_core.cohort.cohort import outcome_array
+from survband_core.cohort.outcomes import outcome_array
 from survband_core.messages import Question, Refusal, counted, in_rows, listed, quoted
 from survband_core.reading.roles import events, identifiers
 from survband_core.reading.roles.follow_up import Fault, FollowUp, read_follow_up

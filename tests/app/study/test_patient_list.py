@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from example_studies import awkward_study
 
+from survband_app.files.spreadsheets import csv_bytes
 from survband_app.study.patient_list import read_patient_list, template
-from survband_app.web.escaping import csv_bytes
 from survband_core import load_sample
 from survband_core.messages import Question, Refusal
 

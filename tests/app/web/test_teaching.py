@@ -12,7 +12,8 @@ from survband_app.locations import SITE
 from survband_app.web.screens.lesson import controls as lesson_controls
 from survband_app.web.screens.lesson.scene import in_words
 from survband_core import PairedSurvivalForest, load_sample
-from survband_core.cohort.cohort import Cohort, outcome_array
+from survband_core.cohort.cohort import Cohort
+from survband_core.cohort.outcomes import outcome_array
 from survband_core.lesson.pair import Branch
 
 SMALL_LAB = {"n": "60", "pairs": "20", "node-size": "5", "repeats": "3"}

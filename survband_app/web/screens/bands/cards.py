@@ -6,9 +6,9 @@ import streamlit as st
 
 from survband_app.study import answers
 from survband_app.study.analysis import SubjectBand
+from survband_app.study.palette import COLOURS
 from survband_app.study.subjects import describe
 from survband_app.study.wording import at_time
-from survband_app.web.charts.style import COLOURS
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.visitor.choices import Choices
 

@@ -7,10 +7,11 @@ from typing import Any
 import streamlit as st
 
 from survband_app.files.export.tables import readouts_table
+from survband_app.files.spreadsheets import csv_bytes
 from survband_app.study.answers import answers_table, table_note
 from survband_app.study.patient_list import PatientList, read_patient_list, template
 from survband_app.study.subjects import MAX_NEW, cautions_about
-from survband_app.web.escaping import csv_bytes, escape_markdown
+from survband_app.web.escaping import escape_markdown
 from survband_app.web.visitor.choices import Choices
 from survband_app.web.visitor.current import current_bands, current_study
 from survband_app.web.widgets.downloads import download_button

@@ -3,7 +3,8 @@
 import pandas as pd
 import streamlit as st
 
-from survband_app.web.escaping import csv_bytes, escape_markdown
+from survband_app.files.spreadsheets import csv_bytes
+from survband_app.web.escaping import escape_markdown
 from survband_app.web.mode import samples_only
 from survband_app.web.navigation import BANDS_PAGE
 from survband_app.web.screens.data.file_choices import Desk

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from survband_app.files.spreadsheets import csv_bytes
 from survband_app.web.charts.kaplan_meier import kaplan_meier_figure
 from survband_app.web.charts.style import show_chart
-from survband_app.web.escaping import csv_bytes, escape_markdown
+from survband_app.web.escaping import escape_markdown
 from survband_app.web.screens.data.inputs import show_rows
 from survband_app.web.widgets.downloads import download_button
 from survband_core.cohort.cohort import Cohort

@@ -9,8 +9,8 @@ from survband_app.files.export.report import report_html
 from survband_app.files.export.script import script_archive
 from survband_app.files.export.tables import result_tables, workbook
 from survband_app.files.saved.saving import study_file
+from survband_app.files.spreadsheets import csv_bytes
 from survband_app.study.study import Results
-from survband_app.web.escaping import csv_bytes
 from survband_app.web.widgets.downloads import download_button
 from survband_core.messages import counted
 
