@@ -5,7 +5,7 @@ from survband_app.web.escaping import escape_markdown
 from survband_app.web.navigation import BANDS_PAGE, open_page
 from survband_app.web.screens.data import source, summary
 from survband_app.web.screens.data.covariates import cohort_line, covariate_table
-from survband_app.web.screens.data.file_choices import Desk
+from survband_app.web.screens.data.file_choices import Uploads
 from survband_app.web.screens.data.first_rows import preview
 from survband_app.web.screens.data.form import roles_form
 from survband_app.web.screens.data.questions import ask
@@ -13,51 +13,51 @@ from survband_app.web.visitor.state import current_cohort, kept, set_cohort
 from survband_core.messages import Refusal
 
 open_page("Data")
-desk = kept("desk", Desk)
+uploads = kept("uploads", Uploads)
 
-source.uploader(desk)
+source.uploader(uploads)
 source.samples_and_template()
 with st.container():
-    source.failure_note(desk)
+    source.failure_note(uploads)
 
-draft = desk.draft
-if draft is None:
+choices = uploads.choices
+if choices is None:
     summary.cohort_in_use(current_cohort())
     st.stop()
 
-preview(desk, draft)
+preview(uploads, choices)
 
 st.header("1. Check the follow-up and the event", anchor=False)
 form, verdict = st.columns(2, gap="large")
 with form:
-    roles_form(draft)
+    roles_form(choices)
 with verdict:
     try:
-        outcomes, _ = draft.review()
+        patients, _ = choices.review()
     except Refusal as refusal:
-        ask(refusal, desk, draft.upload)
+        ask(refusal, uploads, choices.upload)
         st.stop()
-    summary.outcome_summary(outcomes)
+    summary.outcome_summary(patients)
 with st.container():
-    summary.show_warnings(outcomes.warnings)
-    summary.unusable_rows(draft.table, outcomes)
+    summary.show_warnings(patients.warnings)
+    summary.unusable_rows(choices.table, patients)
 
 st.header("2. Check the covariates", anchor=False)
-covariate_table(draft)
+covariate_table(choices)
 try:
-    reading = draft.reading()
+    interpretation = choices.interpretation()
 except Refusal as refusal:
-    ask(refusal, desk, draft.upload)
+    ask(refusal, uploads, choices.upload)
     st.stop()
 with st.container():
-    summary.show_warnings(reading.covariate_warnings)
+    summary.show_warnings(interpretation.covariate_warnings)
 
 st.header("3. See the bands", anchor=False)
-st.markdown(cohort_line(reading))
+st.markdown(cohort_line(interpretation))
 if st.button("Use these data", type="primary", icon=":material/arrow_forward:"):
-    set_cohort(reading.cohort, roles_record(reading.outcomes.roles))
+    set_cohort(interpretation.cohort, roles_record(interpretation.patients.roles))
     st.switch_page(BANDS_PAGE)
-if reading.cohort is not current_cohort():
+if interpretation.cohort is not current_cohort():
     in_use = current_cohort().name
-    earlier = "your earlier choices for " if in_use == reading.cohort.name else ""
+    earlier = "your earlier choices for " if in_use == interpretation.cohort.name else ""
     st.caption(f"Until then, the other pages go on with {earlier}{escape_markdown(in_use)}.")

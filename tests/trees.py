@@ -5,7 +5,7 @@ from by_the_book import nelson_aalen
 
 
 def users_rows(forest, rows):
-    return np.argsort(forest._grove.training.position)[rows]
+    return np.argsort(forest._ensemble.training.position)[rows]
 
 
 def leaves_of(forest, subject):
@@ -27,7 +27,7 @@ def tree_curves(forest, subject, y, times):
 
 def nodes_of(forest):
     """Yields (node, its rows, its left child's rows or None) for every node of every tree."""
-    for batch in forest._grove.kept:
+    for batch in forest._ensemble.kept:
         nodes = batch.node_records
         for root, rows in zip(batch.roots, batch.rows, strict=True):
             found = []

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 from survband_core.cohort.cohort import Cohort
 from survband_core.messages import Question, Refusal
-from survband_core.reading.interpretation import Reading, interpret, load
+from survband_core.reading.interpretation import Interpretation, interpret, load
 from survband_core.reading.roles.follow_up import DAYS_IN
 from survband_core.reading.roles.roles import NONE, Roles
 from survband_core.reading.table.dates import ORDERS
@@ -65,7 +65,7 @@ def add_file_options(parser: argparse.ArgumentParser) -> None:
     add("--missing", action="append", metavar="VALUE", help="also a gap, as in --missing=-99")
 
 
-def reading_from_options(args: argparse.Namespace) -> Reading:
+def interpretation_from_options(args: argparse.Namespace) -> Interpretation:
     data, name = load(args.file)
     try:
         table = read_table(
@@ -98,11 +98,11 @@ def reading_from_options(args: argparse.Namespace) -> Reading:
 
 def cohort_from_options(args: argparse.Namespace) -> Cohort:
     """The cohort. How it was read goes to standard error."""
-    reading = reading_from_options(args)
-    outcomes = reading.outcomes
-    for line in (f"{outcomes.in_words}. {outcomes.rule}", *reading.cautions):
+    interpretation = interpretation_from_options(args)
+    patients = interpretation.patients
+    for line in (f"{patients.in_words}. {patients.rule}", *interpretation.cautions):
         print(line, file=sys.stderr)
-    return reading.cohort
+    return interpretation.cohort
 
 
 def _names(text: str | None, columns: list[str]) -> tuple[str, ...] | None:

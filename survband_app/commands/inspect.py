@@ -5,10 +5,10 @@ import json
 import sys
 from typing import Any
 
-from survband_app.commands.file_options import add_file_options, reading_from_options
+from survband_app.commands.file_options import add_file_options, interpretation_from_options
 from survband_core.cohort.summary import describe_covariate
 from survband_core.messages import counted, listed
-from survband_core.reading.interpretation import Reading
+from survband_core.reading.interpretation import Interpretation
 
 
 def add_parser(subparsers: Any) -> None:
@@ -23,16 +23,16 @@ def add_parser(subparsers: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    reading = reading_from_options(args)
-    text = json.dumps(as_json(reading), indent=2) if args.json else as_text(reading)
+    interpretation = interpretation_from_options(args)
+    text = json.dumps(as_json(interpretation), indent=2) if args.json else as_text(interpretation)
     # A terminal may lack some of the file's letters.
     encoding = sys.stdout.encoding or "utf-8"
     print(text.encode(encoding, "backslashreplace").decode(encoding))
     return 0
 
 
-def as_json(reading: Reading) -> dict[str, object]:
-    cohort, roles = reading.cohort, reading.outcomes.roles
+def as_json(interpretation: Interpretation) -> dict[str, object]:
+    cohort, roles = interpretation.cohort, interpretation.patients.roles
     return {
         "time": roles.time,
         "start": roles.start or None,
@@ -45,20 +45,20 @@ def as_json(reading: Reading) -> dict[str, object]:
         "events": int(cohort.y["event"].sum()),
         "covariates": list(cohort.X),
         "categorical": list(cohort.X.select_dtypes("category")),
-        "columns_left_out": reading.left_out,
-        "rows_left_out": list(reading.outcomes.unusable),
-        "notes": reading.warnings,
+        "columns_left_out": interpretation.left_out,
+        "rows_left_out": list(interpretation.patients.unusable),
+        "notes": interpretation.warnings,
     }
 
 
-def as_text(reading: Reading) -> str:
-    cohort, outcomes, table = reading.cohort, reading.outcomes, reading.table
-    label = f'"{outcomes.roles.label}"' if outcomes.roles.label else "row number"
+def as_text(interpretation: Interpretation) -> str:
+    cohort, patients, table = interpretation.cohort, interpretation.patients, interpretation.table
+    label = f'"{patients.roles.label}"' if patients.roles.label else "row number"
     lines = [
         f"{cohort.name}: {table.format}, {counted(len(table), 'row')}, "
         f"{counted(len(table.columns), 'column')}",
-        f"{counted(len(cohort.y), 'subject')}, labelled by {label}: {outcomes.in_words}.",
-        outcomes.rule,
+        f"{counted(len(cohort.y), 'subject')}, labelled by {label}: {patients.in_words}.",
+        patients.rule,
         "",
         "Covariates",
     ]
@@ -68,11 +68,11 @@ def as_text(reading: Reading) -> str:
         lines.append(f"  {name:<{width}}  {describe_covariate(values)}{gaps}")
 
     by_reason: dict[str, list[str]] = {}
-    for name, reason in reading.left_out.items():
+    for name, reason in interpretation.left_out.items():
         by_reason.setdefault(reason, []).append(name)
     sections = {
         "Columns left out": [f"{listed(names)} ({reason})" for reason, names in by_reason.items()],
-        "Notes": reading.warnings,
+        "Notes": interpretation.warnings,
     }
     for title, entries in sections.items():
         if entries:

@@ -16,7 +16,7 @@ from tqdm import tqdm
 from survband_core.capacity import MAX_PAIRS
 from survband_core.checks import whole_number
 from survband_core.simulation.designs import DESIGNS, Design
-from survband_core.simulation.runner import run_study, write_whole
+from survband_core.simulation.runner import run_design, write_whole
 
 _COLUMNS = {
     "covers_expected_whole": "expected curve",
@@ -86,7 +86,7 @@ def _run_one(name: str, design: Design, repeats: int, output: Path, n_jobs: int)
         bar.update(done - bar.n)
 
     try:
-        summary = run_study(design, repeats, output / name, n_jobs, progress)
+        summary = run_design(design, repeats, output / name, n_jobs, progress)
     finally:
         if bar is not None:
             bar.close()

@@ -49,7 +49,7 @@ class Answer:
         return f"{form(found.estimate)} ({form(found.lower)} to {form(found.upper)}){mark}"
 
 
-def answers(band: Band, horizons: Sequence[float]) -> list[Answer]:
+def read_answers(band: Band, horizons: Sequence[float]) -> list[Answer]:
     return [
         *(Answer("survival", time, survival_at(band, time)) for time in horizons),
         Answer("median", None, median_survival(band)),
@@ -61,7 +61,7 @@ def answers_table(
     subjects: Sequence[SubjectBand], horizons: Sequence[float], time_unit: str | None
 ) -> pd.DataFrame:
     """A row for each read-out and a column for each patient, as people read it."""
-    found = {f"Patient {each.label}": answers(each.band, horizons) for each in subjects}
+    found = {f"Patient {each.label}": read_answers(each.band, horizons) for each in subjects}
     titles = [answer.title(time_unit) for answer in next(iter(found.values()))]
     return pd.DataFrame({name: list(map(str, own)) for name, own in found.items()}, index=titles)
 

@@ -14,7 +14,7 @@ from survband_core.assessment.scoring import Predictions, Scorer, Scores
 from survband_core.blas import one_blas_thread
 from survband_core.cohort.outcomes import outcome_array, split_outcomes
 from survband_core.estimators.paired import PairedSurvivalForest
-from survband_core.forest.averages import Subjects
+from survband_core.forest.averages import EncodedSubjects
 from survband_core.threads import Progress
 
 FEWEST_EVENTS = 10
@@ -67,7 +67,7 @@ def check_model(
     n_pairs = min(forest.n_pairs, max(50, min(500, 1_000_000 // len(y))))
     report = progress or (lambda done, total: None)
     fitted = _grow(forest, X, y, lambda *_: report(0, 1), n_pairs=n_pairs)
-    seed, size = fitted._grove.settings.seed, fitted._grove.settings.min_leaf
+    seed, size = fitted._ensemble.settings.seed, fitted._ensemble.settings.min_leaf
     rows = _rows_to_score(y, seed)
     _require_events(int(y["event"][rows].sum()))
     own, scorer = _out_of_bag(fitted, rows), Scorer(y[rows])
@@ -83,7 +83,7 @@ def check_model(
 
     fold = deal_folds(y[rows], seed)
     with one_blas_thread():
-        cox = cox_model(own.subjects.values, own.grove.training.n_levels, y[rows], fold, advance)
+        cox = cox_model(own.subjects.values, own.ensemble.training.n_levels, y[rows], fold, advance)
     predictions: dict[str, Predictions] = {"forest": own}
     if not isinstance(cox, str):
         predictions["cox"] = cox
@@ -128,8 +128,8 @@ def _rows_to_score(y: np.ndarray, seed: int) -> np.ndarray:
 
 
 def _out_of_bag(forest: PairedSurvivalForest, rows: np.ndarray) -> OutOfBag:
-    subjects = Subjects.out_of_bag(forest._grove.training, rows)
-    return OutOfBag(forest._grove, subjects, forest.event_times_, forest._threads)
+    subjects = EncodedSubjects.out_of_bag(forest._ensemble.training, rows)
+    return OutOfBag(forest._ensemble, subjects, forest.event_times_, forest._threads)
 
 
 def _require_events(n_events: int) -> None:

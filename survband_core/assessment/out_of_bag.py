@@ -6,16 +6,16 @@ from functools import cached_property
 
 import numpy as np
 
-from survband_core.forest.averages import Subjects, mean_hazards, mean_risks
-from survband_core.forest.ensemble import Grove
+from survband_core.forest.averages import EncodedSubjects, mean_hazards, mean_risks
+from survband_core.forest.ensemble import Ensemble
 
 SHUFFLES = 5
 
 
 @dataclass(frozen=True, eq=False)
 class OutOfBag:
-    grove: Grove
-    subjects: Subjects
+    ensemble: Ensemble
+    subjects: EncodedSubjects
     event_times: np.ndarray
     n_threads: int
 
@@ -24,11 +24,11 @@ class OutOfBag:
         return self._risk_of(self.subjects)
 
     def survival(self, times: np.ndarray) -> np.ndarray:
-        return np.exp(-mean_hazards(self.grove, self.subjects, times, self.n_threads))
+        return np.exp(-mean_hazards(self.ensemble, self.subjects, times, self.n_threads))
 
     def shuffled_scores(self, covariate: int, score: Callable[[np.ndarray], float]) -> np.ndarray:
         """The risks' score after each of a few shufflings of one covariate among the subjects."""
-        generator = np.random.default_rng([self.grove.settings.seed, covariate])
+        generator = np.random.default_rng([self.ensemble.settings.seed, covariate])
         shuffled = self.subjects._replace(values=self.subjects.values.copy())
         scores = np.empty(SHUFFLES)
         for i in range(SHUFFLES):
@@ -39,9 +39,9 @@ class OutOfBag:
     def most_split_on(self, most: int) -> np.ndarray:
         """The positions of at most this many covariates, those that the kept trees use most."""
         counts = np.zeros(self.subjects.values.shape[1])
-        for batch in self.grove.kept:
+        for batch in self.ensemble.kept:
             counts += np.bincount(batch.split_covariates, minlength=len(counts))
         return np.sort(np.argsort(-counts, kind="stable")[:most])
 
-    def _risk_of(self, subjects: Subjects) -> np.ndarray:
-        return mean_risks(self.grove, subjects, self.event_times, self.n_threads)
+    def _risk_of(self, subjects: EncodedSubjects) -> np.ndarray:
+        return mean_risks(self.ensemble, subjects, self.event_times, self.n_threads)

@@ -30,7 +30,7 @@ class Request:
 
 
 @dataclass(frozen=True, eq=False)
-class Draft:
+class BandFamily:
     """All that a band needs except the confidence level."""
 
     request: Request

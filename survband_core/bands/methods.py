@@ -5,11 +5,11 @@ from numbers import Real
 
 import numpy as np
 
-from survband_core.bands.family import Draft, Request
+from survband_core.bands.family import BandFamily, Request
 from survband_core.bands.moments import hazard_moments, supported_until
-from survband_core.bands.paper import paper_drafts
+from survband_core.bands.paper import paper_families
 from survband_core.bands.pool import gather_pool, influence_moments
-from survband_core.bands.pooled import pooled_draft
+from survband_core.bands.pooled import pooled_family
 from survband_core.capacity import MAX_DRAWS
 from survband_core.checks import whole_number
 from survband_core.forest.batch import Leaves
@@ -32,22 +32,22 @@ def check_band_options(alpha: object, method: object, n_draws: object) -> None:
         )
 
 
-def draft_bands(
+def band_families(
     subjects: Sequence[Iterable[Leaves]],
     training: Training,
     grid: np.ndarray,
     methods: Sequence[str],
     n_draws: int,
     seed: int,
-) -> dict[str, Draft]:
-    """A draft by each method, for one subject or for the difference between two."""
+) -> dict[str, BandFamily]:
+    """A family by each method, for one subject or for the difference between two."""
     until = min(supported_until(subject, training) for subject in subjects)
     request = Request(grid, until, len(subjects) == 2, n_draws, seed)
-    drafts: list[Draft] = []
+    families: list[BandFamily] = []
     if papers := [method for method in methods if method != "pooled"]:
-        drafts += paper_drafts(hazard_moments(subjects, training, grid), request, papers)
+        families += paper_families(hazard_moments(subjects, training, grid), request, papers)
     if "pooled" in methods:
         pools = [gather_pool(subject, training, grid) for subject in subjects]
         moments = influence_moments(subjects, pools, request.n_supported)
-        drafts.append(pooled_draft(pools, moments, request))
-    return {draft.method: draft for draft in drafts}
+        families.append(pooled_family(pools, moments, request))
+    return {family.method: family for family in families}

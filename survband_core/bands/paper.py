@@ -6,11 +6,13 @@ import numpy as np
 
 from survband_core.bands.correction import EIGENVALUE_FLOOR, project, smooth, smooth_diagonal
 from survband_core.bands.critical import simulate_maxima
-from survband_core.bands.family import Draft, Request, symmetric, variance_changes
+from survband_core.bands.family import BandFamily, Request, symmetric, variance_changes
 from survband_core.bands.moments import Moments
 
 
-def paper_drafts(moments: Moments, request: Request, methods: Sequence[str]) -> Iterator[Draft]:
+def paper_families(
+    moments: Moments, request: Request, methods: Sequence[str]
+) -> Iterator[BandFamily]:
     projected = project(moments.covariance)
     raw = moments.variances
     changes = variance_changes(raw, moments.variances_without, projected.variances)
@@ -18,7 +20,7 @@ def paper_drafts(moments: Moments, request: Request, methods: Sequence[str]) -> 
         smoothed = method == "smoothed"
         covariance = smooth_diagonal(projected) if smoothed else projected
         without = covariance.variances + (smooth(changes) if smoothed else changes)
-        yield Draft(
+        yield BandFamily(
             request=request,
             method=method,
             estimate=moments.mean,

@@ -11,7 +11,7 @@ import numpy as np
 
 from survband_core.bands.correction import project, smooth
 from survband_core.bands.critical import simulate_maxima
-from survband_core.bands.family import Draft, Request, variance_changes
+from survband_core.bands.family import BandFamily, Request, variance_changes
 from survband_core.bands.moments import Moments
 from survband_core.bands.pool import Pool
 
@@ -74,7 +74,7 @@ def _reaches(hazard: np.ndarray, unit: np.ndarray) -> tuple[np.ndarray, np.ndarr
     return down, reach + (UPPER_SKEW + LATE_SKEW * hazard / (hazard + unit)) * unit
 
 
-def pooled_draft(pools: Sequence[Pool], moments: Moments, request: Request) -> Draft:
+def pooled_family(pools: Sequence[Pool], moments: Moments, request: Request) -> BandFamily:
     """`moments` are those of the influence curves, with a covariance for the supported times."""
     estimate = level = pools[0].hazard
     fixed = pools[0].fixed_variance
@@ -93,7 +93,7 @@ def pooled_draft(pools: Sequence[Pool], moments: Moments, request: Request) -> D
     beyond = moments.variances[request.n_supported :]
     variances = np.append(covariance.variances, np.maximum(beyond, floor))
     changes = variance_changes(moments.variances, moments.variances_without, variances)
-    return Draft(
+    return BandFamily(
         request=request,
         method="pooled",
         estimate=estimate,

@@ -11,7 +11,7 @@ from sklearn.utils.validation import check_is_fitted
 from sksurv.metrics import concordance_index_censored
 
 from survband_core.bands.band import Band
-from survband_core.bands.methods import check_band_options, draft_bands
+from survband_core.bands.methods import band_families, check_band_options
 from survband_core.bands.moments import hazard_moments
 from survband_core.blas import one_blas_thread
 from survband_core.capacity import MAX_PAIRS, MAX_TIMES
@@ -19,11 +19,11 @@ from survband_core.checks import check_result_size, whole_number
 from survband_core.cohort.outcomes import split_outcomes
 from survband_core.cohort.times import check_times, default_grid, thin
 from survband_core.estimators.steps import as_functions
-from survband_core.forest.averages import Subjects, mean_hazards, mean_risks
+from survband_core.forest.averages import EncodedSubjects, mean_hazards, mean_risks
 from survband_core.forest.batch import Leaves
-from survband_core.forest.ensemble import Grove
+from survband_core.forest.ensemble import Ensemble
 from survband_core.forest.neighbours import Neighbours
-from survband_core.forest.preparation import plant
+from survband_core.forest.preparation import prepare_ensemble
 from survband_core.threads import Progress, count_threads
 
 
@@ -97,12 +97,12 @@ class PairedSurvivalForest(BaseEstimator):
             The event indicator first and the time second, as in scikit-survival.
         """
         n_pairs = whole_number("n_pairs", self.n_pairs, 1, MAX_PAIRS)
-        encoding, empty = plant(X, y, self.get_params())
-        grove, settings = empty.extended(n_pairs, self._threads, progress), empty.settings
+        encoding, empty = prepare_ensemble(X, y, self.get_params())
+        ensemble, settings = empty.extended(n_pairs, self._threads, progress), empty.settings
 
-        self._encoding, self._neighbours = encoding, Neighbours(grove)
-        self.event_times_ = grove.training.event_times
-        self.unique_times_ = thin(np.unique(grove.training.time), MAX_TIMES)
+        self._encoding, self._neighbours = encoding, Neighbours(ensemble)
+        self.event_times_ = ensemble.training.event_times
+        self.unique_times_ = thin(np.unique(ensemble.training.time), MAX_TIMES)
         self.subsample_size_, self.max_features_ = settings.subsample_size, settings.max_features
         names = [covariate.name for covariate in encoding.covariates]
         self.n_features_in_ = len(names)
@@ -114,15 +114,15 @@ class PairedSurvivalForest(BaseEstimator):
 
     def add_pairs(self, n_more: int, *, progress: Progress | None = None) -> Self:
         """Extend the forest, and raise ``n_pairs``. It equals a fresh fit of the larger size."""
-        grove = self._grove
-        n_pairs = grove.n_pairs + whole_number("n_more", n_more, 1, MAX_PAIRS - grove.n_pairs)
-        self._neighbours = Neighbours(grove.extended(n_pairs, self._threads, progress))
+        ensemble = self._ensemble
+        n_pairs = ensemble.n_pairs + whole_number("n_more", n_more, 1, MAX_PAIRS - ensemble.n_pairs)
+        self._neighbours = Neighbours(ensemble.extended(n_pairs, self._threads, progress))
         self.n_pairs = n_pairs
         return self
 
     def subsamples(self, b: int) -> tuple[np.ndarray, np.ndarray]:
         """The row positions that the two trees of pair ``b`` were grown on, counted from 0."""
-        return self._grove.subsamples(whole_number("b", b, 0, self._grove.n_pairs - 1))
+        return self._ensemble.subsamples(whole_number("b", b, 0, self._ensemble.n_pairs - 1))
 
     def predict_band(
         self,
@@ -193,13 +193,13 @@ class PairedSurvivalForest(BaseEstimator):
         check_result_size(len(subjects), size * size)
         means, covariances = np.empty((len(subjects), size)), np.empty((len(subjects), size, size))
         for i, leaves in enumerate(self._leaves(subjects, progress)):
-            moments = hazard_moments([leaves], self._grove.training, grid)
+            moments = hazard_moments([leaves], self._ensemble.training, grid)
             means[i], covariances[i] = moments.mean[order], moments.covariance[np.ix_(order, order)]
         return means, covariances
 
     def predict(self, X: Any) -> np.ndarray:
         """Risk scores, as in scikit-survival: the cumulative hazard summed over event times."""
-        return mean_risks(self._grove, self._new(X), self.event_times_, self._threads)
+        return mean_risks(self._ensemble, self._new(X), self.event_times_, self._threads)
 
     def score(self, X: Any, y: ArrayLike) -> float:
         """Harrell's concordance index."""
@@ -207,7 +207,7 @@ class PairedSurvivalForest(BaseEstimator):
 
     def predict_cumulative_hazard_function(self, X: Any, return_array: bool = False) -> np.ndarray:
         """A step function for each subject; or a row each, of values at ``unique_times_``."""
-        curves = mean_hazards(self._grove, self._new(X), self.unique_times_, self._threads)
+        curves = mean_hazards(self._ensemble, self._new(X), self.unique_times_, self._threads)
         return curves if return_array else as_functions(self.unique_times_, curves, 0.0)
 
     def predict_survival_function(self, X: Any, return_array: bool = False) -> np.ndarray:
@@ -217,8 +217,8 @@ class PairedSurvivalForest(BaseEstimator):
 
     def predict_oob(self, *, progress: Progress | None = None) -> np.ndarray:
         """Each training row's risk score, from the trees that did not see it."""
-        subjects = Subjects.out_of_bag(self._grove.training)
-        return mean_risks(self._grove, subjects, self.event_times_, self._threads, progress)
+        subjects = EncodedSubjects.out_of_bag(self._ensemble.training)
+        return mean_risks(self._ensemble, subjects, self.event_times_, self._threads, progress)
 
     def predict_oob_cumulative_hazard(
         self, times: ArrayLike | None = None, *, progress: Progress | None = None
@@ -226,8 +226,8 @@ class PairedSurvivalForest(BaseEstimator):
         """Each training row's cumulative hazard from the trees that did not see it, shaped
         (rows, times). ``times`` is as in :meth:`predict_band`."""
         grid, order = self._grid(times)
-        subjects = Subjects.out_of_bag(self._grove.training)
-        return mean_hazards(self._grove, subjects, grid, self._threads, progress)[:, order]
+        subjects = EncodedSubjects.out_of_bag(self._ensemble.training)
+        return mean_hazards(self._ensemble, subjects, grid, self._threads, progress)[:, order]
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -236,9 +236,9 @@ class PairedSurvivalForest(BaseEstimator):
         return tags
 
     @property
-    def _grove(self) -> Grove:
+    def _ensemble(self) -> Ensemble:
         check_is_fitted(self)
-        return self._neighbours.grove
+        return self._neighbours.ensemble
 
     @property
     def _threads(self) -> int:
@@ -248,8 +248,8 @@ class PairedSurvivalForest(BaseEstimator):
         check_is_fitted(self)
         return self._encoding.encode(X)
 
-    def _new(self, X: Any) -> Subjects:
-        return Subjects.new(self._grove.training, self._encode(X))
+    def _new(self, X: Any) -> EncodedSubjects:
+        return EncodedSubjects.new(self._ensemble.training, self._encode(X))
 
     def _grid(self, times: ArrayLike | None) -> tuple[np.ndarray, np.ndarray]:
         """The sorted distinct times, and where each one asked for is among them."""
@@ -277,7 +277,7 @@ class PairedSurvivalForest(BaseEstimator):
         method: str,
         n_draws: int,
     ) -> Band:
-        training, seed = self._grove.training, self._grove.settings.seed
+        training, seed = self._ensemble.training, self._ensemble.settings.seed
         with one_blas_thread():
-            drafts = draft_bands(subjects, training, grid, [method], n_draws, seed)
-            return drafts[method].band(float(alpha), order)
+            families = band_families(subjects, training, grid, [method], n_draws, seed)
+            return families[method].band(float(alpha), order)

@@ -30,7 +30,7 @@ Grower: Any = import_module(
 
 
 @dataclass(frozen=True, eq=False)
-class Grove:
+class Ensemble:
     training: Training
     settings: Settings
     n_pairs: int = 0
@@ -55,26 +55,26 @@ class Grove:
     def all_kept(self) -> bool:
         return len(self.kept) == self.n_batches
 
-    def extended(self, n_pairs: int, n_threads: int, progress: Progress | None) -> "Grove":
-        """A grove of this many pairs. This one is left as it is, whatever happens."""
+    def extended(self, n_pairs: int, n_threads: int, progress: Progress | None) -> "Ensemble":
+        """An ensemble of this many pairs. This one is left as it is, whatever happens."""
         kept = [batch for batch in self.kept if batch.n_pairs == self.batch_size]
-        grove = replace(self, n_pairs=n_pairs, kept=tuple(kept))
+        ensemble = replace(self, n_pairs=n_pairs, kept=tuple(kept))
         used, total = sum(batch.nbytes for batch in kept), n_pairs - self.n_pairs
-        with closing(grove.map(lambda batch: batch, None, n_threads, len(kept))) as batches:
+        with closing(ensemble.map(lambda batch: batch, None, n_threads, len(kept))) as batches:
             for batch in batches:
                 used += batch.nbytes
                 if used > KEPT_BYTES:
                     break
                 kept.append(batch)
                 # Whole trees cost more than regrown branches: a small share is not worth growing.
-                if used / len(kept) * grove.n_batches > 2 * KEPT_BYTES:
+                if used / len(kept) * ensemble.n_batches > 2 * KEPT_BYTES:
                     break
                 done = len(kept) * self.batch_size - self.n_pairs
                 if progress and 0 < done < total:
                     progress(done, total)
         if progress:
             progress(total, total)
-        return replace(grove, kept=tuple(kept))
+        return replace(ensemble, kept=tuple(kept))
 
     def map(
         self,

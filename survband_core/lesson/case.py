@@ -9,9 +9,9 @@ from survband_core.cohort.cohort import Cohort
 from survband_core.cohort.encoding import Encoding
 from survband_core.cohort.times import default_grid
 from survband_core.forest.batch import Leaves
-from survband_core.forest.ensemble import Grove
+from survband_core.forest.ensemble import Ensemble
 from survband_core.forest.neighbours import Neighbours
-from survband_core.forest.preparation import plant
+from survband_core.forest.preparation import prepare_ensemble
 from survband_core.forest.settings import Settings
 from survband_core.forest.training import Training
 from survband_core.threads import Progress, count_threads
@@ -33,7 +33,7 @@ class Case:
 
     def grow(self, n_pairs: int, progress: Progress | None = None) -> list[Leaves]:
         """The subject's leaf in every tree. Only the branches that lead there are grown."""
-        neighbours = Neighbours(Grove(self.training, self.settings, n_pairs))
+        neighbours = Neighbours(Ensemble(self.training, self.settings, n_pairs))
         (chunks,) = neighbours.find(self.subject[None], count_threads(-1), progress)
         return list(chunks)
 
@@ -49,8 +49,8 @@ def prepare_case(
         "max_features": "half",
         "random_state": seed,
     }
-    encoding, grove = plant(X, y, parameters)
-    return Case(encoding, grove.training, grove.settings, encoding.encode(subject)[0])
+    encoding, ensemble = prepare_ensemble(X, y, parameters)
+    return Case(encoding, ensemble.training, ensemble.settings, encoding.encode(subject)[0])
 
 
 def hold_out(cohort: Cohort, row: int, node_size: int) -> Case:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.stats import beta
 
 from survband_core.bands.band import Band
-from survband_core.bands.methods import METHODS, draft_bands
+from survband_core.bands.methods import METHODS, band_families
 from survband_core.blas import one_blas_thread
 from survband_core.lesson.case import prepare_case
 from survband_core.simulation.designs import Design
@@ -61,8 +61,8 @@ class Experiment:
         leaves = case.grow(self.n_pairs, progress)
         with one_blas_thread():
             n_draws = self.design.n_draws
-            drafts = draft_bands([leaves], case.training, self.times, METHODS, n_draws, seed)
-            return {method: draft.band(self.alpha) for method, draft in drafts.items()}
+            families = band_families([leaves], case.training, self.times, METHODS, n_draws, seed)
+            return {method: family.band(self.alpha) for method, family in families.items()}
 
     def seconds_per_repeat(self) -> float:
         """From timing one repeat with hardly any trees, and one with some hundreds."""

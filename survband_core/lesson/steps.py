@@ -9,7 +9,7 @@ from scipy.stats import norm
 from survband_core.bands.band import Band
 from survband_core.bands.correction import project, smooth_diagonal
 from survband_core.bands.critical import critical_value, standard_draws
-from survband_core.bands.methods import draft_bands
+from survband_core.bands.methods import band_families
 from survband_core.bands.moments import Moments, hazard_moments
 from survband_core.blas import one_blas_thread
 from survband_core.forest.batch import Leaves, first_pairs, join
@@ -99,10 +99,10 @@ class Lesson:
     def bands(self, alpha: float) -> dict[str, Band]:
         case, methods = self.case, ["smoothed", "pooled"]
         with one_blas_thread():
-            drafts = draft_bands(
+            families = band_families(
                 [self.chunks], case.training, self.times, methods, N_DRAWS, case.settings.seed
             )
-            return {method: draft.band(alpha) for method, draft in drafts.items()}
+            return {method: family.band(alpha) for method, family in families.items()}
 
     def leaves_in_use(self) -> np.ndarray:
         """At each time, the share of trees whose leaf still has someone at risk."""

@@ -13,7 +13,7 @@ from survband_core.messages import Refusal, listed, quoted
 from survband_core.reading.formats import file_sizes
 from survband_core.reading.roles.covariates import read_covariates, review_columns
 from survband_core.reading.roles.exclusions import OBVIOUS
-from survband_core.reading.roles.patients import Outcomes, read_outcomes
+from survband_core.reading.roles.patients import Patients, read_patients
 from survband_core.reading.roles.roles import NONE, Roles
 from survband_core.reading.table.table import Table, read_table
 
@@ -22,18 +22,18 @@ NOT_CHOSEN = "not chosen"
 
 
 @dataclass(frozen=True, eq=False)
-class Reading:
+class Interpretation:
     """A cohort and how it came about. ``left_out`` gives the reason for each unused column."""
 
     table: Table
-    outcomes: Outcomes
+    patients: Patients
     cohort: Cohort
     left_out: dict[str, str]
     covariate_warnings: list[str]
 
     @property
     def warnings(self) -> list[str]:
-        return [*self.table.notes, *self.outcomes.warnings, *self.covariate_warnings]
+        return [*self.table.notes, *self.patients.warnings, *self.covariate_warnings]
 
     @property
     def cautions(self) -> list[str]:
@@ -47,22 +47,22 @@ class Reading:
         return [*self.warnings, *unused]
 
 
-def interpret(table: Table, roles: Roles, name: str) -> Reading:
-    outcomes = read_outcomes(table, roles)
-    return add_covariates(table, outcomes, review_columns(outcomes), roles, name)
+def interpret(table: Table, roles: Roles, name: str) -> Interpretation:
+    patients = read_patients(table, roles)
+    return add_covariates(table, patients, review_columns(patients), roles, name)
 
 
 def add_covariates(
-    table: Table, outcomes: Outcomes, reasons: dict[str, str | None], roles: Roles, name: str
-) -> Reading:
-    X, notes = read_covariates(outcomes, reasons, roles)
+    table: Table, patients: Patients, reasons: dict[str, str | None], roles: Roles, name: str
+) -> Interpretation:
+    X, notes = read_covariates(patients, reasons, roles)
     left_out = {
         column: reason if reason and roles.covariates is None else NOT_CHOSEN
         for column, reason in reasons.items()
         if column not in X
     }
-    cohort = Cohort(X, outcomes.y, outcomes.labels, name, outcomes.roles.time_unit)
-    return Reading(table, outcomes, cohort, left_out, notes)
+    cohort = Cohort(X, patients.y, patients.labels, name, patients.roles.time_unit)
+    return Interpretation(table, patients, cohort, left_out, notes)
 
 
 def load(source: Source) -> tuple[bytes, str]:
@@ -196,7 +196,7 @@ def read_cohort(
         covariates=None if covariates is None else tuple(map(str, _several(covariates))),
         types=types or {},
     )
-    reading = interpret(table, roles, name)
-    for caution in reading.cautions:
+    interpretation = interpret(table, roles, name)
+    for caution in interpretation.cautions:
         warnings.warn(caution, stacklevel=2)
-    return reading.cohort
+    return interpretation.cohort

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from survband_core.bands.methods import METHODS, draft_bands
+from survband_core.bands.methods import METHODS, band_families
 from survband_core.blas import one_blas_thread
 from survband_core.cohort.times import default_grid, thin
 from survband_core.forest.batch import Leaves, first_pairs
-from survband_core.forest.ensemble import Grove
+from survband_core.forest.ensemble import Ensemble
 from survband_core.forest.neighbours import Neighbours
-from survband_core.forest.preparation import plant
+from survband_core.forest.preparation import prepare_ensemble
 from survband_core.simulation.designs import Design
 from survband_core.simulation.scenarios import N_TARGETS, SCENARIOS, TWIN
 
@@ -48,29 +48,31 @@ def draw_cohort(design: Design, number: int) -> tuple[object, np.ndarray, int]:
 def run_repeat(design: Design, number: int) -> Repeat:
     scenario = SCENARIOS[design.scenario]
     X, y, seed = draw_cohort(design, number)
-    encoding, empty = plant(X, y, asdict(design) | {"max_features": "half", "random_state": seed})
-    # A grove that keeps nothing grows only the branches that lead to the subjects.
-    grove = replace(empty, n_pairs=design.pairs[-1])
+    encoding, empty = prepare_ensemble(
+        X, y, asdict(design) | {"max_features": "half", "random_state": seed}
+    )
+    # An ensemble that keeps nothing grows only the branches that lead to the subjects.
+    ensemble = replace(empty, n_pairs=design.pairs[-1])
     compare = number < design.difference_repeats
     subjects = encoding.encode(scenario.subjects())[: None if compare else N_TARGETS]
-    leaves = list(Neighbours(grove).find(subjects, n_threads=1))
+    leaves = list(Neighbours(ensemble).find(subjects, n_threads=1))
 
     if design.n_times is None:
-        grid = default_grid(grove.training.event_times)
+        grid = default_grid(ensemble.training.event_times)
     else:
         grid = np.arange(design.n_times) * scenario.follow_up / design.n_times
     with one_blas_thread():
-        curves = _bands(design, grove, [[own] for own in leaves[:N_TARGETS]], grid, METHODS)
+        curves = _bands(design, ensemble, [[own] for own in leaves[:N_TARGETS]], grid, METHODS)
         if not compare:
             return Repeat(curves, None)
         pairs = [[leaves[a], leaves[b]] for a, b in COMPARISONS.values()]
         grid = grid if design.n_times is None else thin(grid, DIFFERENCE_TIMES)
-        return Repeat(curves, _bands(design, grove, pairs, grid, DIFFERENCE_METHODS))
+        return Repeat(curves, _bands(design, ensemble, pairs, grid, DIFFERENCE_METHODS))
 
 
 def _bands(
     design: Design,
-    grove: Grove,
+    ensemble: Ensemble,
     cases: Sequence[Sequence[Iterable[Leaves]]],
     grid: np.ndarray,
     methods: Sequence[str],
@@ -80,11 +82,11 @@ def _bands(
     for size, n_pairs in enumerate(design.pairs):
         for case, subjects in enumerate(cases):
             first = [first_pairs(subject, n_pairs) for subject in subjects]
-            seed = grove.settings.seed
-            drafts = draft_bands(first, grove.training, grid, methods, design.n_draws, seed)
-            for i, draft in enumerate(drafts[method] for method in methods):
-                band = draft.band(design.alpha)
+            seed = ensemble.settings.seed
+            families = band_families(first, ensemble.training, grid, methods, design.n_draws, seed)
+            for i, family in enumerate(families[method] for method in methods):
+                band = family.band(design.alpha)
                 limits = band.estimate, band.lower, band.upper
-                values[size, i, case] = *limits, draft.raw_variances, draft.variances
+                values[size, i, case] = *limits, family.raw_variances, family.variances
                 until[size, case] = band.supported_until
     return Bands(grid, values, until)

@@ -16,7 +16,7 @@ from survband_core.simulation.summary import summarise
 from survband_core.threads import Progress
 
 
-def run_study(
+def run_design(
     design: Design, repeats: int, folder: Path, n_jobs: int = -1, progress: Progress | None = None
 ) -> dict[str, Any]:
     """Run whichever repeats `folder` lacks, and summarise the first `repeats`.

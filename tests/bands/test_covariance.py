@@ -43,7 +43,7 @@ def test_a_difference_uses_the_difference_of_the_curves(case):
     forest, y, new = case
     both = list(forest._leaves(forest._encode(new), None))
     first, second = (tree_curves(forest, new.iloc[i], y, TIMES) for i in range(2))
-    check_moments(hazard_moments(both, forest._grove.training, TIMES), first - second, 1e-12)
+    check_moments(hazard_moments(both, forest._ensemble.training, TIMES), first - second, 1e-12)
 
 
 def pooled_by_the_book(forest, subject, y):
@@ -64,7 +64,7 @@ def pooled_by_the_book(forest, subject, y):
 def test_pooled_curve_and_covariance(case):
     forest, y, new = case
     both = list(forest._leaves(forest._encode(new), None))
-    pools = [gather_pool(leaves, forest._grove.training, TIMES) for leaves in both]
+    pools = [gather_pool(leaves, forest._ensemble.training, TIMES) for leaves in both]
     (hazard, first), (_, second) = (pooled_by_the_book(forest, new.iloc[i], y) for i in range(2))
     (band,) = forest.predict_band(new[:1], TIMES, method="pooled")
     np.testing.assert_allclose(band.estimate, hazard, atol=1e-12)

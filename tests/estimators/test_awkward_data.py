@@ -110,7 +110,7 @@ def test_many_rows_and_distinct_times():
     assert len(forest.predict_band([[0.1]])[0].times) == 200
     assert forest.predict_survival_function([[0.1]], return_array=True).shape == (1, 2000)
     # What is kept grows with the rows, and not with rows times distinct times.
-    assert sum(batch.nbytes for batch in forest._grove.kept) < 5 * n
+    assert sum(batch.nbytes for batch in forest._ensemble.kept) < 5 * n
 
 
 def test_many_rows_with_heavy_ties():

@@ -81,6 +81,6 @@ def test_ctrl_c_reaches_the_caller_and_tells_the_workers_to_stop(request):
 
 def test_the_kernel_heeds_the_stop_flag():
     forest = PairedSurvivalForest(3).fit(X, Y)
-    grower = ensemble.Grower(forest._grove.training, forest._grove.settings)
+    grower = ensemble.Grower(forest._ensemble.training, forest._ensemble.settings)
     assert len(list(nodes_of(forest))) > 6
     assert len(grower.grow(0, 3, None, np.ones(1, np.uint8))[0]) == 6

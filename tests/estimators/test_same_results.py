@@ -64,7 +64,7 @@ def test_regrowing_what_is_too_big_to_keep(expected, monkeypatch, kept, held):
     monkeypatch.setattr(ensemble, "KEPT_BYTES", kept)
     monkeypatch.setattr(neighbours, "HELD_BYTES", held)
     forest = PairedSurvivalForest(N_PAIRS - 1).fit(X, Y).add_pairs(1)
-    assert len(forest._grove.kept) == (kept > 0)
+    assert len(forest._ensemble.kept) == (kept > 0)
     np.testing.assert_array_equal(results(forest), expected)
 
 
@@ -90,6 +90,6 @@ def test_changing_alpha_or_method_grows_no_tree(monkeypatch, kept):
 def test_baseline_and_vector_code_grow_the_same_trees(monkeypatch, cohort, leaf):
     assert ensemble.Grower is not grow_baseline.Grower
     forest = PairedSurvivalForest(100_000 // len(cohort[1]), min_samples_leaf=leaf)
-    vector = forest.fit(*cohort)._grove.kept
+    vector = forest.fit(*cohort)._ensemble.kept
     monkeypatch.setattr(ensemble, "Grower", grow_baseline.Grower)
-    np.testing.assert_equal(forest.fit(*cohort)._grove.kept, vector)
+    np.testing.assert_equal(forest.fit(*cohort)._ensemble.kept, vector)

@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from reading.made_up import csv, read, study
+from interpretation.made_up import csv, read, study
 
 from survband_core.messages import Refusal
 from survband_core.reading.table.dates import read_date

@@ -9,7 +9,7 @@ import xlsxwriter
 
 from survband_app.files.export.summary import caveats, data_facts, settings_facts
 from survband_app.study.analysis import SubjectBand, bands_table
-from survband_app.study.answers import NOT_REACHED, answers
+from survband_app.study.answers import NOT_REACHED, read_answers
 from survband_app.study.geometry import at_risk_columns, bands_window
 from survband_app.study.study import Results
 from survband_app.study.subjects import as_frame, cautions_about
@@ -41,7 +41,7 @@ def readouts_table(
             "caution": caution,
         }
         for subject, caution in zip(subjects, cautions, strict=True)
-        for answer in answers(subject.band, horizons)
+        for answer in read_answers(subject.band, horizons)
     ]
     return pd.DataFrame(rows)
 

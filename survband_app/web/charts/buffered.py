@@ -19,7 +19,7 @@ class _Frame(NamedTuple):
     figure: go.Figure
 
 
-def show_steadily(
+def show_buffered(
     draw: Callable[[], go.Figure], version: Hashable, key: str, description: str
 ) -> None:
     """Like ``show_chart``. ``draw`` is called only when ``version`` has changed."""

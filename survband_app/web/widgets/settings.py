@@ -15,7 +15,7 @@ from survband_app.study.analysis import (
 )
 from survband_app.study.wording import confidence
 from survband_app.web.visitor.choices import Choices
-from survband_app.web.visitor.settings import METHOD, PAIRS, chosen_size, size_limits
+from survband_app.web.visitor.settings import METHOD, PAIRS, chosen_size, size_ranges
 from survband_app.web.visitor.state import bound
 from survband_core.capacity import MAX_DRAWS, MAX_PAIRS, MAX_ROWS
 from survband_core.messages import counted
@@ -130,7 +130,7 @@ def _size(
     Streamlit resets a value that a new ceiling excludes. This one is lowered to the ceiling, and
     comes back if the ceiling does.
     """
-    default, largest = size_limits(choices)[name]
+    default, largest = size_ranges(choices)[name]
 
     def store(size: int) -> None:
         choices.sizes[name] = size

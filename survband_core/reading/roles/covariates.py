@@ -5,19 +5,19 @@ import pandas as pd
 
 from survband_core.messages import Question, Refusal, counted, in_rows, listed, quoted
 from survband_core.reading.roles.exclusions import reason_to_leave_out
-from survband_core.reading.roles.patients import Outcomes
+from survband_core.reading.roles.patients import Patients
 from survband_core.reading.roles.placeholders import placeholder_note
 from survband_core.reading.roles.roles import TYPES, Roles
 from survband_core.reading.table.column import Column
 
 
-def review_columns(outcomes: Outcomes) -> dict[str, str | None]:
+def review_columns(patients: Patients) -> dict[str, str | None]:
     """Each column that has no other role, with the reason to leave it out if there is one."""
-    roles = outcomes.roles
+    roles = patients.roles
     taken = {*roles.outcome_columns, roles.label}
     return {
-        name: reason_to_leave_out(column, outcomes)
-        for name, column in outcomes.table.columns.items()
+        name: reason_to_leave_out(column, patients)
+        for name, column in patients.table.columns.items()
         if name not in taken
     }
 
@@ -27,10 +27,10 @@ def usual_type(column: Column) -> str:
 
 
 def read_covariates(
-    outcomes: Outcomes, reasons: dict[str, str | None], roles: Roles
+    patients: Patients, reasons: dict[str, str | None], roles: Roles
 ) -> tuple[pd.DataFrame, list[str]]:
     """The covariates in the file's order, and what the user should know about them."""
-    table = outcomes.table
+    table = patients.table
     types = {table[name].name: kind for name, kind in roles.types.items()}
     for name, kind in types.items():
         if kind not in TYPES:

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from survband_core.reading.roles.patients import Outcomes
+from survband_core.reading.roles.patients import Patients
 from survband_core.reading.table import names
 from survband_core.reading.table.column import Column
 
@@ -23,20 +23,20 @@ _SAMPLE = 5_000
 _CHANCE = 1e-6
 
 
-def reason_to_leave_out(column: Column, outcomes: Outcomes) -> str | None:
+def reason_to_leave_out(column: Column, patients: Patients) -> str | None:
     if not column.present.any():
         return EMPTY
     if column.distinct == 1 and not (column.kind != "text" and column.unreadable.any()):
         return CONSTANT if column.present.all() else "only one value, apart from gaps"
-    if _is_row_number(column, outcomes.table.rows):
+    if _is_row_number(column, patients.table.rows):
         return ROW_NUMBER
     if names.is_identifier(column.name) or (
         names.subject_rank(column.name) is not None and column.distinct > len(column.cells) / 2
     ):
         return IDENTIFIER
-    if leak := _leak_by_name(column) or _leak_by_values(column, outcomes.y):
+    if leak := _leak_by_name(column) or _leak_by_values(column, patients.y):
         return f"{LEAK}: {leak}"
-    if column.name in outcomes.varying:
+    if column.name in patients.varying:
         return "differs between a subject's rows"
     if column.kind == "date" and names.words(column.name) & names.BIRTH:
         return "a date of birth: age at the start says more"

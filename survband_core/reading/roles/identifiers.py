@@ -131,9 +131,9 @@ def row_kinds(table: Table, codes: np.ndarray, roles: Roles) -> list[Column]:
 def check_one_outcome(table: Table, codes: np.ndarray, follow_up: FollowUp) -> None:
     """A subject's rows can be merged only if they agree on what happened."""
     usable = follow_up.usable
-    outcomes = pd.DataFrame({"who": codes, "time": follow_up.time, "event": follow_up.event})
-    outcomes.loc[~usable, ["time", "event"]] = np.nan, False
-    distinct = outcomes.drop_duplicates()["who"]
+    patients = pd.DataFrame({"who": codes, "time": follow_up.time, "event": follow_up.event})
+    patients.loc[~usable, ["time", "event"]] = np.nan, False
+    distinct = patients.drop_duplicates()["who"]
     torn = distinct[distinct.duplicated()].unique()
     if not len(torn):
         return

@@ -17,7 +17,7 @@ from survband_core.reading.table.table import Table
 
 
 @dataclass(frozen=True, eq=False)
-class Outcomes:
+class Patients:
     """The subjects of a table.
 
     Attributes
@@ -75,7 +75,7 @@ def suggest_roles(table: Table, given: Roles) -> Roles:
     return replace(suggest_outcome(kept, given), label=label and table[label].name)
 
 
-def read_outcomes(table: Table, given: Roles) -> Outcomes:
+def read_patients(table: Table, given: Roles) -> Patients:
     roles = suggest_roles(table, given)
     table = identifiers.keep_rows(table, roles.keep)
     identifiers.refuse_intervals(table, roles)
@@ -115,7 +115,7 @@ def read_outcomes(table: Table, given: Roles) -> Outcomes:
     }
     warnings += _cautions(merged, follow_up, first)
     labels = identifiers.subject_labels(merged, roles.label)
-    return Outcomes(merged, roles, y, labels, dict(sorted(unusable.items())), varying, warnings)
+    return Patients(merged, roles, y, labels, dict(sorted(unusable.items())), varying, warnings)
 
 
 def _describe(table: Table, fault: Fault) -> str:

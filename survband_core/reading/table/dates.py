@@ -118,16 +118,16 @@ def read_dates(cells: pa.Array) -> dict[str, np.ndarray] | None:
     }
 
 
-def fitting_orders(readings: dict[str, np.ndarray]) -> list[str]:
+def fitting_orders(parses: dict[str, np.ndarray]) -> list[str]:
     """The orders under which every cell that can be a date is one."""
-    valid = {order: ~np.isnat(dates) for order, dates in readings.items()}
+    valid = {order: ~np.isnat(dates) for order, dates in parses.items()}
     possible = np.logical_or.reduce(list(valid.values()))
     orders = [order for order in ORDERS if (valid[order] == possible).all()]
     if "dmy" in orders and "ymd" in orders:
         # 14/03/15 fits both. Two-digit years seldom come first, so that order stays in the running
         # only where it would gather the dates into fewer years.
-        years = {o: len(np.unique(readings[o][possible].astype("M8[Y]"))) for o in ("dmy", "ymd")}
-        if years["ymd"] >= years["dmy"] and not same_dates(readings["dmy"], readings["ymd"]):
+        years = {o: len(np.unique(parses[o][possible].astype("M8[Y]"))) for o in ("dmy", "ymd")}
+        if years["ymd"] >= years["dmy"] and not same_dates(parses["dmy"], parses["ymd"]):
             orders.remove("ymd")
     return orders
 

@@ -36,7 +36,7 @@ _PATTERNS = {".": _pattern(r"\.", ","), ",": _pattern(",", r"\.")}
 
 
 @dataclass(frozen=True, eq=False)
-class Readings:
+class Parses:
     """A column's cells under each decimal mark; NaN where a cell is no number under it."""
 
     point: np.ndarray
@@ -62,7 +62,7 @@ class Readings:
         return np.where(np.isnan(first), second, first)
 
 
-def read_numbers(cells: pa.Array) -> Readings:
+def read_numbers(cells: pa.Array) -> Parses:
     if plain := _read_plain(cells):
         return plain
     # Each spelling is read once, since most columns that are not plain numbers have few.
@@ -70,7 +70,7 @@ def read_numbers(cells: pa.Array) -> Readings:
     spellings = _with_leading_minus(distinct.dictionary)
     positions = distinct.indices.fill_null(len(spellings)).to_numpy()
     point, comma = (np.append(_read(spellings, mark), np.nan)[positions] for mark in ".,")
-    return Readings(point, comma)
+    return Parses(point, comma)
 
 
 def without_unit(cells: pa.Array) -> tuple[pa.Array, str]:
@@ -100,7 +100,7 @@ def _finite(cells: pa.Array) -> np.ndarray:
     return np.where(np.isfinite(values), values, np.nan)
 
 
-def _read_plain(cells: pa.Array) -> Readings | None:
+def _read_plain(cells: pa.Array) -> Parses | None:
     """The quick way, for a column of nothing but digits, signs and decimal points."""
     try:
         # Arrow is slow to fail, so a column of words is found out on its first cells.
@@ -112,7 +112,7 @@ def _read_plain(cells: pa.Array) -> Readings | None:
     comma = np.where(dotted, np.nan, point)
     grouped = dotted & matching(cells, r"[-+]?[1-9]\d{0,2}\.\d{3}") if dotted.any() else dotted
     comma[grouped] = np.round(point[grouped] * 1000)
-    return Readings(point, comma)
+    return Parses(point, comma)
 
 
 def _read(cells: pa.Array, decimal: str) -> np.ndarray:
@@ -123,33 +123,33 @@ def _read(cells: pa.Array, decimal: str) -> np.ndarray:
     return values
 
 
-def read_bounds(cells: pa.Array) -> Readings:
+def read_bounds(cells: pa.Array) -> Parses:
     """The number in each cell such as <0.1, and NaN for all other cells."""
     bounds = blanked(cells, ~matching(cells, BOUND))
     return read_numbers(pc.replace_substring_regex(bounds, r"[<>=≤≥ +]", ""))
 
 
-def decimal_mark(readings: Readings, elsewhere: set[str], usual: str | None) -> str | None:
+def decimal_mark(parses: Parses, elsewhere: set[str], usual: str | None) -> str | None:
     """The mark by which to read a column's two-way cells, or None if only the user can say.
 
     ``elsewhere`` holds the marks proved by the file's other columns, and ``usual`` is the one
     that goes with its format.
     """
-    two_way = readings.two_way
+    two_way = parses.two_way
     if not two_way.any():
         return "."
-    point, comma = np.abs(readings.point[two_way]), np.abs(readings.comma[two_way])
-    proved = readings.marks or elsewhere
+    point, comma = np.abs(parses.point[two_way]), np.abs(parses.comma[two_way])
+    proved = parses.marks or elsewhere
     if not proved:
         # A format's habit can vouch for 1.234 being a fraction, but not for 1,234 being a thousand.
         return "." if usual == "." and (point < comma).all() else None
     if len(proved) > 1:
-        return "." if not readings.marks and usual == "." and (point < comma).all() else None
+        return "." if not parses.marks and usual == "." and (point < comma).all() else None
     (mark,) = proved
     grouping = (point > comma if mark == "." else comma > point).any()
     # Whoever writes 1500 in full does not mean a thousand by 1,234.
-    in_full = (np.abs(readings.point) >= 1000) & (readings.point == readings.comma)
-    others = np.abs(readings.values(mark)[~two_way])
+    in_full = (np.abs(parses.point) >= 1000) & (parses.point == parses.comma)
+    others = np.abs(parses.values(mark)[~two_way])
     # Nor is 1,234 likely to be a thousand among values that never reach a hundred.
     out_of_scale = 0 < np.nanmax(others, initial=0) < 100 and two_way.mean() < 0.5
     return None if grouping and (in_full.any() or out_of_scale) else mark

@@ -15,7 +15,7 @@ from survband_core.reading.table.column import Column
 from survband_core.reading.table.dates import ORDERS, fitting_orders, read_dates, same_dates
 from survband_core.reading.table.numbers import (
     BOUND,
-    Readings,
+    Parses,
     decimal_mark,
     read_bounds,
     read_numbers,
@@ -32,36 +32,36 @@ def recognise(
     """Turn columns of text into columns of numbers, dates or levels, with notes for the user."""
     notes: list[str] = []
     columns: list[Column] = []
-    numbers: dict[int, Readings] = {}
+    numbers: dict[int, Parses] = {}
     dates: dict[int, dict[str, np.ndarray]] = {}
     for index, (heading, written) in enumerate(zip(raw.headings or [], raw.cells, strict=True)):
         cells = _with_gaps(text.tidy_all(written), missing)
         cells, unit = (cells, "") if heading.value_labels else without_unit(cells)
-        readings = read_numbers(cells)
+        parses = read_numbers(cells)
         description = f"{heading.description} {unit}".strip()
-        column = Column(heading.name, "text", cells, readings.values("."), description=description)
+        column = Column(heading.name, "text", cells, parses.values("."), description=description)
         if heading.value_labels:
             column = _labelled(column, heading)
             if column.kind == "text":
                 columns.append(column)
                 continue
-            readings = read_numbers(column.cells)
+            parses = read_numbers(column.cells)
         known = column.cells
-        if not readings.is_number[column.present].all():
+        if not parses.is_number[column.present].all():
             known = text.blanked(known, text.among(known, text.UNKNOWN))
-        if found := _dates(known, readings):
+        if found := _dates(known, parses):
             dates[index] = found
             # An "unknown" date of death stays: it still says that there was a death.
             column = replace(column, kind="date")
-        elif _mostly_numbers(known, readings):
-            numbers[index] = readings
+        elif _mostly_numbers(known, parses):
+            numbers[index] = parses
             column = replace(column, kind="number", cells=known)
         columns.append(column)
 
-    marks = {mark for readings in numbers.values() for mark in readings.marks}
-    for index, readings in numbers.items():
-        mark = decimal or decimal_mark(readings, marks, raw.usual_decimal)
-        columns[index] = _settle_numbers(columns[index], readings, mark)
+    marks = {mark for parses in numbers.values() for mark in parses.marks}
+    for index, parses in numbers.items():
+        mark = decimal or decimal_mark(parses, marks, raw.usual_decimal)
+        columns[index] = _settle_numbers(columns[index], parses, mark)
         if _is_serial_date(columns[index]):
             columns[index] = _from_serial(columns[index], notes)
     orders = {index: fitting_orders(readings_) for index, readings_ in dates.items()}
@@ -102,17 +102,17 @@ def _labelled(column: Column, heading: Heading) -> Column:
     )
 
 
-def _dates(cells: pa.Array, readings: Readings) -> dict[str, np.ndarray] | None:
-    numbers = readings.point[readings.is_number]
+def _dates(cells: pa.Array, parses: Parses) -> dict[str, np.ndarray] | None:
+    numbers = parses.point[parses.is_number]
     if len(numbers) <= (len(cells) - cells.null_count) / 2:
         return read_dates(cells)
     # Numbers such as 20200131 are dates only if every one of them is.
     found = read_dates(cells) if (numbers >= 19e6).all() else None
-    return found if found and not np.isnat(found["ymd"][readings.is_number]).any() else None
+    return found if found and not np.isnat(found["ymd"][parses.is_number]).any() else None
 
 
-def _mostly_numbers(cells: pa.Array, readings: Readings) -> bool:
-    numbers = readings.values(".")[readings.is_number]
+def _mostly_numbers(cells: pa.Array, parses: Parses) -> bool:
+    numbers = parses.values(".")[parses.is_number]
     others = len(cells) - cells.null_count - len(numbers)
     if not others or not len(numbers):
         return bool(len(numbers))
@@ -123,17 +123,17 @@ def _mostly_numbers(cells: pa.Array, readings: Readings) -> bool:
     return len(numbers) >= others - text.matching(cells, BOUND).sum()
 
 
-def _settle_numbers(column: Column, readings: Readings, mark: str | None) -> Column:
-    column = replace(column, numbers=readings.values(mark or "."))
+def _settle_numbers(column: Column, parses: Parses, mark: str | None) -> Column:
+    column = replace(column, numbers=parses.values(mark or "."))
     if column.unreadable.any():
         bounds = read_bounds(column.cells)
         if bounds.is_number.any():
-            own = "," if readings.marks == {","} else mark or "."
+            own = "," if parses.marks == {","} else mark or "."
             column = replace(column, bounds=bounds.values(own))
     if mark:
         return column
-    row = int(np.flatnonzero(readings.two_way)[0])
-    low, high = sorted((readings.point[row], readings.comma[row]), key=abs)
+    row = int(np.flatnonzero(parses.two_way)[0])
+    low, high = sorted((parses.point[row], parses.comma[row]), key=abs)
     question = Question(
         f"In column {quoted(column.name)}, {quoted(column.cells[row].as_py())} could be "
         f"{text.number_text(high)} or a decimal number near {low:.0f}. Say whether the file's "
@@ -171,7 +171,7 @@ def _from_serial(column: Column, notes: list[str]) -> Column:
 
 def _settle_dates(
     column: Column,
-    readings: dict[str, np.ndarray],
+    parses: dict[str, np.ndarray],
     fitting: list[str],
     proved: set[str],
     chosen: str | None,
@@ -180,15 +180,15 @@ def _settle_dates(
     if len(fitting) > 1 and len(proved) == 1 and proved <= set(fitting):
         fitting = list(proved)
     # An answer settles the doubtful columns; it does not overrule one that fits one order only.
-    if chosen and (len(fitting) != 1 or not np.isnat(readings[chosen][column.present]).any()):
-        return replace(column, dates=readings[chosen])
+    if chosen and (len(fitting) != 1 or not np.isnat(parses[chosen][column.present]).any()):
+        return replace(column, dates=parses[chosen])
     orders = fitting or list(ORDERS)
-    first = readings[orders[0]]
-    rival = next((order for order in orders if not same_dates(readings[order], first)), None)
+    first = parses[orders[0]]
+    rival = next((order for order in orders if not same_dates(parses[order], first)), None)
     if rival is None:
         return replace(column, dates=first)
     if fitting:
-        example = column.examples(column.present & (readings[rival] != first) & ~np.isnat(first))[0]
+        example = column.examples(column.present & (parses[rival] != first) & ~np.isnat(first))[0]
         doubt = f"could be read {' or '.join(ORDERS[order] for order in fitting)}, as {example} can"
     else:
         doubt = "have the day first in some rows and the month or year first in others"

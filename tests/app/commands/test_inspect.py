@@ -3,7 +3,7 @@ import shlex
 from pathlib import Path
 
 import pytest
-from reading.made_up import csv, study
+from interpretation.made_up import csv, study
 
 from survband_app.cli import main
 

@@ -195,5 +195,5 @@ def test_a_visitor_with_a_job_running_keeps_their_results():
 def test_a_forest_s_size_is_found_and_counted_once():
     cohort = load_sample("veteran")
     forest = PairedSurvivalForest(n_pairs=300).fit(cohort.X, cohort.y)
-    trees = sum(batch.nbytes for batch in forest._grove.kept)
+    trees = sum(batch.nbytes for batch in forest._ensemble.kept)
     assert trees < array_bytes([forest, {"again": forest}]) < 1.2 * trees

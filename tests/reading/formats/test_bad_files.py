@@ -5,7 +5,7 @@ import zipfile
 
 import numpy as np
 import pytest
-from reading.made_up import assert_is_study, csv, read, study
+from interpretation.made_up import assert_is_study, csv, read, study
 
 from survband_core.reading.formats import file_sizes, isolation
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pyreadstat
 import pytest
 import rdata
-from reading.made_up import assert_is_study, read, study
+from interpretation.made_up import assert_is_study, read, study
 
 
 def plain(frame):

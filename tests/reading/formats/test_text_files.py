@@ -6,7 +6,7 @@ import zipfile
 
 import numpy as np
 import pytest
-from reading.made_up import assert_is_study, csv, read, read_noting, study
+from interpretation.made_up import assert_is_study, csv, read, read_noting, study
 
 from survband_core import PairedSurvivalForest
 

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from reading.made_up import read, read_noting, study
+from interpretation.made_up import read, read_noting, study
 
 FRAME = study()
 DIED, TIME = FRAME["status"] == "Dead", FRAME["months"]

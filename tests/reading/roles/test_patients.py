@@ -3,7 +3,7 @@ import datetime
 import numpy as np
 import pandas as pd
 import pytest
-from reading.made_up import read, read_noting, study
+from interpretation.made_up import read, read_noting, study
 
 DIED = (study()["status"] == "Dead").to_numpy()
 

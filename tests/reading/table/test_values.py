@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from reading.made_up import csv, read, read_noting, study
+from interpretation.made_up import csv, read, read_noting, study
 
 
 def with_column(values):

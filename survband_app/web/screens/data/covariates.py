@@ -4,10 +4,10 @@ import pandas as pd
 import streamlit as st
 
 from survband_app.web.escaping import escape_markdown
-from survband_app.web.screens.data.file_choices import Draft
+from survband_app.web.screens.data.file_choices import FileChoices
 from survband_core.cohort.summary import describe_covariate
 from survband_core.messages import counted, listed, quoted
-from survband_core.reading.interpretation import Reading
+from survband_core.reading.interpretation import Interpretation
 from survband_core.reading.roles.covariates import usual_type
 from survband_core.reading.roles.exclusions import EMPTY, LEAK
 from survband_core.reading.roles.roles import TYPES
@@ -18,15 +18,15 @@ _FIRST_DRAWN = "covariates_first_drawn"
 _REMARK = "Values, or the reason to leave it out"
 
 
-def covariate_table(draft: Draft) -> None:
-    outcomes, reasons = draft.review()
+def covariate_table(choices: FileChoices) -> None:
+    patients, reasons = choices.review()
     # Suggested columns come first; the order does not follow the ticks, so rows stay put.
     names = sorted((n for n in reasons if reasons[n] != EMPTY), key=lambda n: bool(reasons[n]))
-    columns = [outcomes.table[name] for name in names]
-    types = [draft.types.get(column.name, usual_type(column)) for column in columns]
-    now = {"Use": [draft.is_ticked(name) for name in names], "Type": types}
+    columns = [patients.table[name] for name in names]
+    types = [choices.types.get(column.name, usual_type(column)) for column in columns]
+    now = {"Use": [choices.is_ticked(name) for name in names], "Type": types}
     # Edits are kept by position, so they must not outlive this list of rows.
-    key = f"data_covariates_{draft.number}_{abs(hash(tuple(reasons.items())))}"
+    key = f"data_covariates_{choices.number}_{abs(hash(tuple(reasons.items())))}"
     # The browser lays them over the table as it was first drawn, so that stays as it is.
     if key not in st.session_state or key not in st.session_state[_FIRST_DRAWN]:
         st.session_state[_FIRST_DRAWN] = {key: now}
@@ -48,10 +48,10 @@ def covariate_table(draft: Draft) -> None:
         edits = st.session_state[key]["edited_rows"]
         for position, name in enumerate(names):
             use, kind = (edits.get(position, {}).get(f, first[f][position]) for f in first)
-            if bool(use) != draft.ticks.get(name, reasons[name] is None):
-                draft.tick(name, bool(use))
-            if kind and kind != draft.types.get(name, usual_type(columns[position])):
-                draft.set_type(name, kind)
+            if bool(use) != choices.ticks.get(name, reasons[name] is None):
+                choices.tick(name, bool(use))
+            if kind and kind != choices.types.get(name, usual_type(columns[position])):
+                choices.set_type(name, kind)
 
     st.caption(
         "Tick only what was known when follow-up began. If a column's numbers are codes with no "
@@ -77,7 +77,7 @@ def covariate_table(draft: Draft) -> None:
     unseen += [f"Not listed: {counted(empty, 'empty column')}."] if empty else []
     if unseen:
         st.caption(" ".join(unseen))
-    if leaks := [n for n in names if LEAK in (reasons[n] or "") and not draft.is_ticked(n)]:
+    if leaks := [n for n in names if LEAK in (reasons[n] or "") and not choices.is_ticked(n)]:
         st.caption(
             "Unticked, since they would give the outcome away: "
             f"{escape_markdown(listed(map(quoted, leaks), 12))}."
@@ -88,8 +88,8 @@ def _values(column: Column, kind: str) -> str:
     return describe_covariate(pd.Series(column.measured if kind == "numeric" else column.levels))
 
 
-def cohort_line(reading: Reading) -> str:
-    X = reading.cohort.X
+def cohort_line(interpretation: Interpretation) -> str:
+    X = interpretation.cohort.X
     line = f"**{counted(len(X), 'patient')} and {counted(X.shape[1], 'covariate')}.**"
     if gaps := int(X.isna().any(axis="columns").sum()):
         return f"{line} {gaps:,} of the patients have a gap in some covariate; they stay in."

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from survband_core.messages import Refusal
-from survband_core.reading.interpretation import Reading, add_covariates
+from survband_core.reading.interpretation import Interpretation, add_covariates
 from survband_core.reading.roles.covariates import review_columns
-from survband_core.reading.roles.patients import Outcomes, read_outcomes, suggest_roles
+from survband_core.reading.roles.patients import Patients, read_patients, suggest_roles
 from survband_core.reading.roles.roles import Roles
 from survband_core.reading.table.table import Table, read_table
 
@@ -22,10 +22,10 @@ class Upload:
 
 
 @dataclass
-class Draft:
+class FileChoices:
     """``roles`` and ``ticks`` hold only what the visitor chose; the rest follows the suggestions.
 
-    ``number`` tells one draft's widgets from another's.
+    ``number`` tells one file's widgets from another's.
     """
 
     upload: Upload
@@ -35,40 +35,42 @@ class Draft:
     ticks: dict[str, bool] = field(default_factory=dict)
     types: dict[str, str] = field(default_factory=dict)
     by_dates: bool = False
-    _review: tuple[Outcomes, dict[str, str | None]] | None = None
-    _reading: Reading | None = None
+    _review: tuple[Patients, dict[str, str | None]] | None = None
+    _interpretation: Interpretation | None = None
 
     def choose(self, **roles: Any) -> None:
         self.roles = replace(self.roles, **roles)
-        self._review = self._reading = None
+        self._review = self._interpretation = None
 
     def tick(self, name: str, use: bool) -> None:
-        self.ticks[name], self._reading = use, None
+        self.ticks[name], self._interpretation = use, None
 
     def set_type(self, name: str, kind: str) -> None:
-        self.types[name], self._reading = kind, None
+        self.types[name], self._interpretation = kind, None
 
-    def review(self) -> tuple[Outcomes, dict[str, str | None]]:
+    def review(self) -> tuple[Patients, dict[str, str | None]]:
         """The subjects, and the reason if any to leave out each other column."""
         if self._review is None:
-            outcomes = read_outcomes(self.table, self.roles)
-            self._review = outcomes, review_columns(outcomes)
+            patients = read_patients(self.table, self.roles)
+            self._review = patients, review_columns(patients)
         return self._review
 
     def is_ticked(self, name: str) -> bool:
-        outcomes, reasons = self.review()
-        return self.ticks.get(name, reasons[name] is None) and outcomes.table[name].distinct > 0
+        patients, reasons = self.review()
+        return self.ticks.get(name, reasons[name] is None) and patients.table[name].distinct > 0
 
-    def reading(self) -> Reading:
+    def interpretation(self) -> Interpretation:
         """The same object until a choice changes, so that a forest is not grown again in vain."""
-        if self._reading is None:
-            outcomes, reasons = self.review()
+        if self._interpretation is None:
+            patients, reasons = self.review()
             ticked = tuple(filter(self.is_ticked, reasons))
             roles = replace(self.roles, covariates=ticked, types=self.types)
-            self._reading = add_covariates(self.table, outcomes, reasons, roles, self.upload.name)
-        return self._reading
+            self._interpretation = add_covariates(
+                self.table, patients, reasons, roles, self.upload.name
+            )
+        return self._interpretation
 
-    def inherit(self, earlier: "Draft") -> None:
+    def inherit(self, earlier: "FileChoices") -> None:
         """Take over the choices made for another version of the file, as far as they apply."""
         columns = self.table.columns
         self.ticks = {name: use for name, use in earlier.ticks.items() if name in columns}
@@ -79,17 +81,17 @@ class Draft:
 
 
 @dataclass
-class Desk:
+class Uploads:
     """The last file that could be read, and the last that could not, if that came after it."""
 
-    draft: Draft | None = None
+    choices: FileChoices | None = None
     failure: tuple[Upload, Refusal] | None = None
 
     def receive(self, name: str, data: bytes) -> None:
         """Open a new file. One of the same name is taken for a corrected copy of the last."""
         spelling = {}
-        if self.draft and self.draft.upload.name == name:
-            spelling = self.draft.upload.spelling
+        if self.choices and self.choices.upload.name == name:
+            spelling = self.choices.upload.spelling
         self.open(Upload(name, data, spelling))
         if self.failure and spelling:
             self.open(Upload(name, data))
@@ -104,8 +106,8 @@ class Desk:
             # Without its traceback, the error does not keep the reader's working copies alive.
             self.failure = upload, refusal.with_traceback(None)
             return
-        earlier = self.draft
-        self.draft = Draft(upload, table, earlier.number + 1 if earlier else 0)
+        earlier = self.choices
+        self.choices = FileChoices(upload, table, earlier.number + 1 if earlier else 0)
         self.failure = None
         if earlier and (earlier.upload.name, earlier.table.sheet) == (upload.name, table.sheet):
-            self.draft.inherit(earlier)
+            self.choices.inherit(earlier)

@@ -6,7 +6,7 @@ import numpy as np
 import streamlit as st
 
 from survband_app.web.escaping import escape_markdown
-from survband_app.web.screens.data.file_choices import Desk, Draft
+from survband_app.web.screens.data.file_choices import FileChoices, Uploads
 from survband_app.web.screens.data.inputs import select, show_rows, showing
 from survband_app.web.screens.data.questions import DATE_ORDERS, DECIMALS
 from survband_core.messages import counted
@@ -16,25 +16,27 @@ _ROWS, _COLUMNS = 100, 200
 _ENCODINGS = {"utf-8": "Unicode (UTF-8)", **{k: f"{v} ({k})" for k, v in CODE_PAGES.items()}}
 
 
-def preview(desk: Desk, draft: Draft) -> None:
-    table = draft.table
-    st.header(escape_markdown(draft.upload.name), anchor=False)
+def preview(uploads: Uploads, choices: FileChoices) -> None:
+    table = choices.table
+    st.header(escape_markdown(choices.upload.name), anchor=False)
     size = f"{counted(len(table), 'row')} and {counted(len(table.columns), 'column')}"
     st.caption(escape_markdown(" ".join([f"{size}, read as {table.format}.", *table.notes])))
     if len(table.sheets) > 1:
-        select("Sheet", table.sheets, table.sheet, lambda s: desk.respell(draft.upload, sheet=s))
+        select(
+            "Sheet", table.sheets, table.sheet, lambda s: uploads.respell(choices.upload, sheet=s)
+        )
     rows = table.written(np.arange(min(len(table), _ROWS)))
-    show_rows(rows.iloc[:, :_COLUMNS], "The first rows of the file", f"data_rows_{draft.number}")
+    show_rows(rows.iloc[:, :_COLUMNS], "The first rows of the file", f"data_rows_{choices.number}")
     st.caption("Messages number the rows as here, from the first patient.")
     with st.expander("Does the table look wrong?"):
-        _spelling(desk, draft)
+        _spelling(uploads, choices)
 
 
-def _spelling(desk: Desk, draft: Draft) -> None:
-    spelling = draft.upload.spelling
+def _spelling(uploads: Uploads, choices: FileChoices) -> None:
+    spelling = choices.upload.spelling
 
     def store(option: str) -> Callable[[object], None]:
-        return lambda value: desk.respell(draft.upload, **{option: value or None})
+        return lambda value: uploads.respell(choices.upload, **{option: value or None})
 
     *lists, last = st.columns(4)
     for place, (label, option, titles) in zip(
@@ -65,8 +67,8 @@ def _spelling(desk: Desk, draft: Draft) -> None:
         **showing(
             "missing",
             "; ".join(spelling.get("missing", ())),
-            lambda text: desk.respell(
-                draft.upload, missing=[part.strip() for part in text.split(";") if part.strip()]
+            lambda text: uploads.respell(
+                choices.upload, missing=[part.strip() for part in text.split(";") if part.strip()]
             ),
         ),
     )

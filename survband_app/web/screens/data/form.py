@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from survband_app.web.escaping import escape_markdown
-from survband_app.web.screens.data.file_choices import Draft
+from survband_app.web.screens.data.file_choices import FileChoices
 from survband_app.web.screens.data.inputs import select, showing
 from survband_core.messages import counted
 from survband_core.reading.roles import events, identifiers
@@ -19,11 +19,11 @@ from survband_core.reading.table.table import Table
 _DURATION, _DATES = "A duration", "Start and end dates"
 
 
-def roles_form(draft: Draft) -> None:
-    roles = suggest_roles(draft.table, draft.roles)
-    _follow_up(draft, roles)
-    _event(draft, roles)
-    _subjects(draft, roles)
+def roles_form(choices: FileChoices) -> None:
+    roles = suggest_roles(choices.table, choices.roles)
+    _follow_up(choices, roles)
+    _event(choices, roles)
+    _subjects(choices, roles)
 
 
 def _of_kind(table: Table, *kinds: str) -> list[str]:
@@ -32,21 +32,21 @@ def _of_kind(table: Table, *kinds: str) -> list[str]:
     ]
 
 
-def _follow_up(draft: Draft, roles: Roles) -> None:
-    table = draft.table
+def _follow_up(choices: FileChoices, roles: Roles) -> None:
+    table = choices.table
     time = table[roles.time] if roles.time else None
     dated = time is not None and time.kind == "date"
-    by_dates = draft.by_dates or dated or bool(roles.start)
+    by_dates = choices.by_dates or dated or bool(roles.start)
 
     def set_mode(mode: str) -> None:
-        draft.by_dates = mode == _DATES
-        end = (suggest_end_date(table, roles.event) or NONE) if draft.by_dates else None
-        start = None if draft.by_dates else NONE
-        draft.choose(time=end, start=start, censored_time=None, closing_date=None, time_unit=None)
+        choices.by_dates = mode == _DATES
+        end = (suggest_end_date(table, roles.event) or NONE) if choices.by_dates else None
+        start = None if choices.by_dates else NONE
+        choices.choose(time=end, start=start, censored_time=None, closing_date=None, time_unit=None)
 
     def set_time(name: str) -> None:
         closing = roles.closing_date if table[name].kind == "date" else None
-        draft.choose(time=name, censored_time=None, closing_date=closing, time_unit=None)
+        choices.choose(time=name, censored_time=None, closing_date=closing, time_unit=None)
 
     st.radio(
         "Follow-up is given as",
@@ -58,7 +58,7 @@ def _follow_up(draft: Draft, roles: Roles) -> None:
         # Without real dates, a file may still count days from some origin.
         columns = _of_kind(table, "date") or _of_kind(table, "number")
         with left:
-            select("Start date", columns, roles.start, lambda name: draft.choose(start=name))
+            select("Start date", columns, roles.start, lambda name: choices.choose(start=name))
         with right:
             select("End date", columns, roles.time, set_time, help="The event, or last contact.")
     else:
@@ -76,39 +76,39 @@ def _follow_up(draft: Draft, roles: Roles) -> None:
             "Unit of time",
             list(DAYS_IN),
             suggest_unit(table, time.name) if roles.time_unit is None else roles.time_unit,
-            lambda unit: draft.choose(time_unit=unit),
+            lambda unit: choices.choose(time_unit=unit),
             none=None if dated else "Not stated",
             help="Follow-up is counted in this unit." if dated else "This only labels the charts.",
         )
     if dated:
         with left:
-            _closing_date(draft)
+            _closing_date(choices)
     if roles.censored_time or not time.present.all():
         select(
             "Last contact, for those without the event",
             [name for name in _of_kind(table, time.kind) if name != time.name],
             roles.censored_time,
-            lambda name: draft.choose(censored_time=name),
+            lambda name: choices.choose(censored_time=name),
             none="No separate column",
             help="For files with one column for the time of the event, and another for the rest.",
         )
 
 
-def _closing_date(draft: Draft) -> None:
+def _closing_date(choices: FileChoices) -> None:
     st.text_input(
         "Study closed on (optional)",
         placeholder="YYYY-MM-DD",
         help="Patients with no end date, or a later one, are censored on this day.",
         **showing(
             "closing_date",
-            draft.roles.closing_date or "",
-            lambda text: draft.choose(closing_date=text.strip() or None),
+            choices.roles.closing_date or "",
+            lambda text: choices.choose(closing_date=text.strip() or None),
         ),
     )
 
 
-def _event(draft: Draft, roles: Roles) -> None:
-    table = draft.table
+def _event(choices: FileChoices, roles: Roles) -> None:
+    table = choices.table
     select(
         "Status column",
         [
@@ -119,7 +119,7 @@ def _event(draft: Draft, roles: Roles) -> None:
             or (column.name == roles.time and not column.present.all())
         ],
         roles.event,
-        lambda name: draft.choose(event=name, event_values=None),
+        lambda name: choices.choose(event=name, event_values=None),
         help="It says who had the event. A date of the event will do, if the others have none.",
     )
     if not roles.event or by_presence(table, roles):
@@ -133,9 +133,9 @@ def _event(draft: Draft, roles: Roles) -> None:
 
     def store(level: str, ticked: bool) -> None:
         # Read afresh, since two ticks can arrive in one run.
-        now = chosen if draft.roles.event_values is None else draft.roles.event_values
+        now = chosen if choices.roles.event_values is None else choices.roles.event_values
         values = [v for v in counts if (ticked if v == level else v in now)]
-        draft.choose(event=status.name, event_values=tuple(values))
+        choices.choose(event=status.name, event_values=tuple(values))
 
     with st.container(gap="xsmall"):
         st.markdown(":small[Tick the values that mean the event happened. The rest are censored.]")
@@ -147,13 +147,13 @@ def _event(draft: Draft, roles: Roles) -> None:
                 )
 
 
-def _subjects(draft: Draft, roles: Roles) -> None:
-    table = draft.table
+def _subjects(choices: FileChoices, roles: Roles) -> None:
+    table = choices.table
     select(
         "Patient label",
         [c.name for c in table.columns.values() if c.distinct > 2],
         roles.label,
-        lambda name: draft.choose(label=name),
+        lambda name: choices.choose(label=name),
         none="Row number",
         help="The column that tells patients apart. It names them on the charts.",
     )
@@ -169,6 +169,6 @@ def _subjects(draft: Draft, roles: Roles) -> None:
             "Patients have several rows. Keep",
             list(filters),
             next((title for title, keep in filters.items() if keep == roles.keep), None),
-            lambda title: draft.choose(keep=filters.get(title, {})),
+            lambda title: choices.choose(keep=filters.get(title, {})),
             none="All, merged where they agree on follow-up",
         )

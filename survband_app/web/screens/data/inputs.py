@@ -1,4 +1,4 @@
-"""Widgets that are views of the draft, so that nothing is lost with them on a change of page."""
+"""Widgets that are views of the file choices, so that a change of page loses nothing."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence

@@ -7,7 +7,7 @@ from survband_app.files.spreadsheets import csv_bytes
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.mode import samples_only
 from survband_app.web.navigation import BANDS_PAGE
-from survband_app.web.screens.data.file_choices import Desk
+from survband_app.web.screens.data.file_choices import Uploads
 from survband_app.web.screens.data.questions import ask
 from survband_app.web.visitor.state import set_cohort
 from survband_app.web.widgets.downloads import download_button
@@ -30,11 +30,11 @@ TEMPLATE = pd.DataFrame(
 )
 
 
-def uploader(desk: Desk) -> None:
+def uploader(uploads: Uploads) -> None:
     upload_box(
         "Upload a table with one row for each patient: CSV, Excel, SPSS, Stata, SAS, R or Parquet",
         "data_upload",
-        desk.receive,
+        uploads.receive,
         help=f"Up to {file_sizes.MAX_ROWS:,} rows, {file_sizes.MAX_COLUMNS:,} columns and "
         f"{file_sizes.MAX_CELLS:,} cells. The file is held in memory by the computer that runs "
         "survband, and is neither saved nor sent on.",
@@ -55,14 +55,14 @@ def samples_and_template() -> None:
             )
 
 
-def failure_note(desk: Desk) -> None:
+def failure_note(uploads: Uploads) -> None:
     """Say why the last file was not read."""
-    if desk.failure is None:
+    if uploads.failure is None:
         return
-    upload, refusal = desk.failure
+    upload, refusal = uploads.failure
     name = escape_markdown(upload.name)
     if isinstance(refusal, Question):
-        ask(refusal, desk, upload)
+        ask(refusal, uploads, upload)
     else:
         st.error(
             f"**{name} was not read.** {escape_markdown(refusal)} "

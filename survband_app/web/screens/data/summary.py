@@ -15,7 +15,7 @@ from survband_app.web.widgets.downloads import download_button
 from survband_core.cohort.cohort import Cohort
 from survband_core.cohort.summary import describe_covariate
 from survband_core.messages import counted
-from survband_core.reading.roles.patients import Outcomes
+from survband_core.reading.roles.patients import Patients
 from survband_core.reading.table.table import Table
 
 _LISTED_ROWS, _LISTED_COLUMNS = 1_000, 50
@@ -26,10 +26,10 @@ def _curve(y: np.ndarray, time_unit: str | None) -> None:
     show_chart(figure, key="data_curve", description="The Kaplan–Meier curve of all patients")
 
 
-def outcome_summary(outcomes: Outcomes) -> None:
-    st.subheader(f"{counted(len(outcomes.y), 'patient')}: {outcomes.in_words}", anchor=False)
-    st.markdown(escape_markdown(outcomes.rule))
-    _curve(outcomes.y, outcomes.roles.time_unit)
+def outcome_summary(patients: Patients) -> None:
+    st.subheader(f"{counted(len(patients.y), 'patient')}: {patients.in_words}", anchor=False)
+    st.markdown(escape_markdown(patients.rule))
+    _curve(patients.y, patients.roles.time_unit)
 
 
 def show_warnings(warnings: list[str]) -> None:
@@ -38,14 +38,14 @@ def show_warnings(warnings: list[str]) -> None:
         st.warning("\n".join(bullet + escape_markdown(warning) for warning in warnings))
 
 
-def unusable_rows(table: Table, outcomes: Outcomes) -> None:
-    if not outcomes.unusable:
+def unusable_rows(table: Table, patients: Patients) -> None:
+    if not patients.unusable:
         return
-    numbers = list(outcomes.unusable)
+    numbers = list(patients.unusable)
 
     def rows(some: list[int]) -> pd.DataFrame:
         frame = table.written(np.searchsorted(table.rows, some))
-        reasons = [outcomes.unusable[number] for number in some]
+        reasons = [patients.unusable[number] for number in some]
         frame.insert(0, "Why left out", reasons, allow_duplicates=True)
         return frame
 

@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from survband_app.study.wording import confidence, duration
-from survband_app.web.charts.buffered import show_steadily
+from survband_app.web.charts.buffered import show_buffered
 from survband_app.web.charts.lab import CURVES, SHOWN_BANDS, pile_figure, running_figure
 from survband_app.web.screens.lab.bench import Bench
 from survband_app.web.visitor.progress import outlook
@@ -53,9 +53,9 @@ def show(experiment: Experiment, bands: Sequence[Band], supported: bool, n_repea
             )
             description = f"The bands' limits, around the {name.lower()}"
             draw = partial(pile_figure, found, against)
-            show_steadily(draw, version, f"lab_{against}_chart", description)
+            show_buffered(draw, version, f"lab_{against}_chart", description)
     draw = partial(running_figure, found, experiment.alpha, n_repeats)
-    show_steadily(draw, version, "lab_running_chart", "Coverage after each repeat")
+    show_buffered(draw, version, "lab_running_chart", "Coverage after each repeat")
     k = experiment.subsample_size or experiment.n_rows // 2
     st.caption(
         f"Scenario {experiment.scenario}, x = {TARGETS[experiment.target]}, "
