@@ -15,7 +15,7 @@ from sksurv.ensemble import RandomSurvivalForest
 from sksurv.metrics import concordance_index_censored, integrated_brier_score
 
 from survband_core import PairedSurvivalForest
-from survband_core.cohort.outcomes import split_outcomes
+from survband_core.cohort import split_outcomes
 
 
 def cohorts() -> Iterator[tuple[str, pd.DataFrame, np.ndarray]]:

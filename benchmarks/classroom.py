@@ -21,7 +21,7 @@ import numpy as np
 
 from benchmarks.common import describe_machine
 from benchmarks.visitor import Visitor
-from survband_app.web.launcher import LOOPBACK
+from survband_app.web import LOOPBACK
 
 MOST_SECONDS = 600
 LARGE_PAIRS = 100_000

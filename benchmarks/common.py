@@ -9,8 +9,8 @@ import numpy as np
 from joblib import cpu_count
 
 from survband_core import PairedSurvivalForest
-from survband_core.forest.kernel.cpu import has_avx2
-from survband_core.simulation.scenarios import N_TARGETS, SCENARIOS
+from survband_core.forest import cpu
+from survband_core.simulation import N_TARGETS, SCENARIOS
 
 TARGETS = SCENARIOS["3"].subjects().to_numpy()[:N_TARGETS]
 
@@ -44,5 +44,5 @@ def describe_machine() -> str:
     names = [line.split(": ")[1] for line in lines if line.startswith("model name")]
     return (
         f"{names[0] if names else platform.processor()}, {cpu_count()} cores, "
-        f"{'AVX2' if has_avx2() else 'baseline'} kernel, Python {platform.python_version()}"
+        f"{'AVX2' if cpu.has_avx2() else 'baseline'} kernel, Python {platform.python_version()}"
     )

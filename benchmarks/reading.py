@@ -21,7 +21,7 @@ import numpy as np
 import pandas as pd
 
 from survband_core import read_cohort
-from survband_core.reading.formats import file_sizes
+from survband_core.reading import file_sizes
 
 CAP_BYTES = 4 * 2**30
 COLUMNS = 50

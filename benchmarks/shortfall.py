@@ -11,9 +11,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from survband_core.bands.methods import METHODS
-from survband_core.simulation.repeat import FIELDS
-from survband_core.simulation.runner import load_repeat
+from survband_core.bands import METHODS
+from survband_core.simulation import FIELDS, load_repeat
 
 EARLY_HAZARD = 0.1
 

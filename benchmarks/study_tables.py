@@ -6,8 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from pathlib import Path
 
-from survband_core.simulation.published import BY_PAIRS, COVERAGE
-from survband_core.simulation.stored import TARGETS, Stored, load_results
+from survband_core.simulation import BY_PAIRS, COVERAGE, TARGETS, Stored, load_results
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGE = ROOT / "docs/validation.md"

@@ -1,23 +1,21 @@
 import streamlit as st
 
-from survband_app.files.spreadsheets import csv_bytes
-from survband_app.study.analysis import bands_table
-from survband_app.study.answers import chart_caption
-from survband_app.study.subjects import MAX_SHOWN
-from survband_app.study.wording import NOT_A_DEVICE, SCALE_NAMES
-from survband_app.web.charts.bands import bands_figure
-from survband_app.web.charts.style import show_chart
+from survband_app.files import csv_bytes
+from survband_app.study import MAX_SHOWN, NOT_A_DEVICE, SCALE_NAMES, bands_table, chart_caption
+from survband_app.web.charts import bands_figure, show_chart
 from survband_app.web.mode import samples_only
 from survband_app.web.navigation import COMPARE_PAGE, DATA_PAGE, REPORT_PAGE, open_page
-from survband_app.web.screens.bands import editor, patients, view
-from survband_app.web.screens.bands.cards import patient_cards
-from survband_app.web.screens.bands.overview import overview_tab
-from survband_app.web.screens.bands.uploaded import list_tab
-from survband_app.web.visitor.current import current_bands, current_choices, current_study
-from survband_app.web.widgets import notes, readouts
-from survband_app.web.widgets.downloads import download_button
-from survband_app.web.widgets.settings import settings_panel
-from survband_core.cohort.samples import sample_of
+from survband_app.web.screens.bands import (
+    editor,
+    list_tab,
+    overview_tab,
+    patient_cards,
+    patients,
+    view,
+)
+from survband_app.web.visitor import current_bands, current_choices, current_study
+from survband_app.web.widgets import download_button, notes, readouts, settings_panel
+from survband_core.cohort import sample_of
 
 open_page("Curves and confidence bands")
 st.markdown(f":material/info: {NOT_A_DEVICE}")

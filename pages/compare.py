@@ -1,15 +1,12 @@
 import streamlit as st
 
 from survband_app.study import answers
-from survband_app.web.charts.difference import difference_figure
-from survband_app.web.charts.style import show_chart
+from survband_app.web.charts import difference_figure, show_chart
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.navigation import open_page
-from survband_app.web.screens.compare.pair import pair_boxes
-from survband_app.web.visitor.current import current_choices, current_results
-from survband_app.web.widgets import notes
-from survband_app.web.widgets.readouts import readout_table
-from survband_app.web.widgets.settings import settings_panel
+from survband_app.web.screens.compare import pair_boxes
+from survband_app.web.visitor import current_choices, current_results
+from survband_app.web.widgets import notes, readout_table, settings_panel
 
 open_page("Compare two patients")
 choices = current_choices()

@@ -1,15 +1,19 @@
 import streamlit as st
 
-from survband_app.study.study import roles_record
+from survband_app.study import roles_record
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.navigation import BANDS_PAGE, open_page
-from survband_app.web.screens.data import source, summary
-from survband_app.web.screens.data.covariates import cohort_line, covariate_table
-from survband_app.web.screens.data.file_choices import Uploads
-from survband_app.web.screens.data.first_rows import preview
-from survband_app.web.screens.data.form import roles_form
-from survband_app.web.screens.data.questions import ask
-from survband_app.web.visitor.state import current_cohort, kept, set_cohort
+from survband_app.web.screens.data import (
+    Uploads,
+    ask,
+    cohort_line,
+    covariate_table,
+    preview,
+    roles_form,
+    source,
+    summary,
+)
+from survband_app.web.visitor import current_cohort, kept, set_cohort
 from survband_core.messages import Refusal
 
 open_page("Data")

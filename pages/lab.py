@@ -2,14 +2,11 @@ from itertools import count
 
 import streamlit as st
 
-from survband_app.study.wording import without_parameter_names
+from survband_app.study import without_parameter_names
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.navigation import open_page
-from survband_app.web.screens.lab import controls, results
-from survband_app.web.screens.lab.bench import Bench
-from survband_app.web.visitor.links import Link, share_button
-from survband_app.web.visitor.progress import visitor_worker, with_progress
-from survband_app.web.visitor.state import kept
+from survband_app.web.screens.lab import Bench, controls, results
+from survband_app.web.visitor import Link, kept, share_button, visitor_worker, with_progress
 
 open_page("Simulation lab")
 link, bench = Link("lab"), kept("bench", Bench)

@@ -4,13 +4,9 @@ import streamlit as st
 
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.navigation import LAB_PAGE, open_page
-from survband_app.web.screens.lesson import controls
-from survband_app.web.screens.lesson.pictures import PICTURES
-from survband_app.web.screens.lesson.scene import set_scene
-from survband_app.web.screens.lesson.words import WORDS
-from survband_app.web.visitor.links import Link, share_button
-from survband_app.web.visitor.progress import with_progress
-from survband_app.web.widgets.scripts import scroll_to_top
+from survband_app.web.screens.lesson import PICTURES, WORDS, controls, set_scene
+from survband_app.web.visitor import Link, share_button, with_progress
+from survband_app.web.widgets import scroll_to_top
 
 open_page("How the band works")
 link = Link("lesson")

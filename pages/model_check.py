@@ -1,14 +1,18 @@
 import streamlit as st
 
-from survband_app.study.wording import at_time, cohort_size
+from survband_app.study import at_time, cohort_size
 from survband_app.web.charts import model_check as charts
-from survband_app.web.charts.style import show_chart
+from survband_app.web.charts import show_chart
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.navigation import BANDS_PAGE, open_page
 from survband_app.web.screens.model_check import findings
-from survband_app.web.visitor.current import current_check, current_horizons, current_plan
-from survband_app.web.visitor.progress import with_progress
-from survband_app.web.visitor.state import set_widget
+from survband_app.web.visitor import (
+    current_check,
+    current_horizons,
+    current_plan,
+    set_widget,
+    with_progress,
+)
 from survband_core.messages import counted
 
 open_page("Can I believe the model?")

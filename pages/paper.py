@@ -1,15 +1,8 @@
 import streamlit as st
 
 from survband_app.web.navigation import open_page
-from survband_app.web.screens.paper import tables
-from survband_app.web.screens.paper.differences import PAPER_METHODS, findings
-from survband_app.web.screens.paper.figures import gallery
-from survband_core.simulation.comparison import (
-    LEVEL,
-    PAPER_REPEATS,
-    compare_by_pairs,
-    compare_coverage,
-)
+from survband_app.web.screens.paper import PAPER_METHODS, findings, gallery, tables
+from survband_core.simulation import LEVEL, PAPER_REPEATS, compare_by_pairs, compare_coverage
 
 open_page("The paper, reproduced")
 meanings = {"paper": "Fewest in a leaf (ours)", "authors": "Stop splitting (theirs)"}

@@ -1,11 +1,9 @@
 import streamlit as st
 
 from survband_app.web.navigation import BANDS_PAGE, open_page
-from survband_app.web.screens.report.downloads import save_button, take_away
-from survband_app.web.screens.report.reopening import reopen_box
-from survband_app.web.visitor.current import current_choices, current_results
-from survband_app.web.widgets import notes
-from survband_app.web.widgets.settings import settings_panel
+from survband_app.web.screens.report import reopen_box, save_button, take_away
+from survband_app.web.visitor import current_choices, current_results
+from survband_app.web.widgets import notes, settings_panel
 
 open_page("Report and save")
 choices = current_choices()

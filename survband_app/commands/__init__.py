@@ -1,1 +1,5 @@
 """One module a subcommand, each with ``add_parser(subparsers)`` and ``run(args) -> int``."""
+
+from survband_app.commands import bands, inspect, simulate
+
+__all__ = ["bands", "inspect", "simulate"]

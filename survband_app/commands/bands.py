@@ -11,19 +11,20 @@ from tqdm import tqdm
 
 from survband_app.commands.file_options import add_file_options, cohort_from_options
 from survband_app.commands.subject_options import add_subject_options, subjects_from_options
-from survband_app.files.spreadsheets import csv_bytes
-from survband_app.study.analysis import (
+from survband_app.files import csv_bytes
+from survband_app.study import (
     SCALES,
     BandSettings,
     ForestPlan,
     SubjectBand,
+    at_time,
     bands_table,
+    cautions_about,
+    cohort_size,
     pairs_for_stability,
     predict_bands,
 )
-from survband_app.study.subjects import cautions_about
-from survband_app.study.wording import at_time, cohort_size
-from survband_core.bands.methods import METHODS, check_band_options
+from survband_core.bands import METHODS, check_band_options
 from survband_core.messages import counted
 from survband_core.threads import Progress
 

@@ -5,13 +5,18 @@ import shlex
 import sys
 from collections.abc import Mapping
 
-from survband_core.cohort.cohort import Cohort
+from survband_core.cohort import Cohort
 from survband_core.messages import Question, Refusal
-from survband_core.reading.interpretation import Interpretation, interpret, load
-from survband_core.reading.roles.follow_up import DAYS_IN
-from survband_core.reading.roles.roles import NONE, Roles
-from survband_core.reading.table.dates import ORDERS
-from survband_core.reading.table.table import read_table
+from survband_core.reading import (
+    DAYS_IN,
+    NONE,
+    ORDERS,
+    Interpretation,
+    Roles,
+    interpret,
+    load,
+    read_table,
+)
 
 # The flags for read_cohort's lists and dicts take one item at a time.
 _SINGULAR = {"event_values": "event_value", "types": "type"}

@@ -6,9 +6,9 @@ import sys
 from typing import Any
 
 from survband_app.commands.file_options import add_file_options, interpretation_from_options
-from survband_core.cohort.summary import describe_covariate
+from survband_core.cohort import describe_covariate
 from survband_core.messages import counted, listed
-from survband_core.reading.interpretation import Interpretation
+from survband_core.reading import Interpretation
 
 
 def add_parser(subparsers: Any) -> None:

@@ -15,8 +15,7 @@ from tqdm import tqdm
 
 from survband_core.capacity import MAX_PAIRS
 from survband_core.checks import whole_number
-from survband_core.simulation.designs import DESIGNS, Design
-from survband_core.simulation.runner import run_design, write_whole
+from survband_core.simulation import DESIGNS, Design, run_design, write_whole
 
 _COLUMNS = {
     "covers_expected_whole": "expected curve",

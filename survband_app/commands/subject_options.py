@@ -6,11 +6,10 @@ import sys
 from collections.abc import Sequence
 from dataclasses import replace
 
-from survband_app.study.patient_list import read_patient_list
-from survband_app.study.subjects import MAX_NEW, Subject, free_label, from_row
-from survband_core.cohort.cohort import Cohort
+from survband_app.study import MAX_NEW, Subject, free_label, from_row, read_patient_list
+from survband_core.cohort import Cohort
 from survband_core.messages import Question, Refusal, listed, quoted
-from survband_core.reading.interpretation import load
+from survband_core.reading import load
 
 
 def add_subject_options(parser: argparse.ArgumentParser) -> None:

@@ -2,3 +2,7 @@
 
 Those two load slow libraries, so they are imported by their own names.
 """
+
+from survband_app.files.spreadsheets import csv_bytes
+
+__all__ = ["csv_bytes"]

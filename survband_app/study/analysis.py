@@ -11,9 +11,9 @@ import pandas as pd
 from survband_app.study.cautions import collected_cautions
 from survband_app.study.subjects import Subject, as_frame, in_training
 from survband_core import PairedSurvivalForest
-from survband_core.bands.band import STABLE_SHIFT, Band
+from survband_core.bands import STABLE_SHIFT, Band
 from survband_core.capacity import MAX_PAIRS
-from survband_core.cohort.cohort import Cohort
+from survband_core.cohort import Cohort
 from survband_core.threads import Progress
 
 SCALES = ("cumulative_hazard", "survival")

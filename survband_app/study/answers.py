@@ -10,8 +10,14 @@ from survband_app.study.analysis import SubjectBand
 from survband_app.study.study import Study
 from survband_app.study.wording import at_time, confidence, rounded, time_text
 from survband_core import Band
-from survband_core.readouts import Readout, median_survival, restricted_mean, survival_at
-from survband_core.readouts.periods import Period, periods_apart
+from survband_core.readouts import (
+    Period,
+    Readout,
+    median_survival,
+    periods_apart,
+    restricted_mean,
+    survival_at,
+)
 
 NOT_REACHED = "not reached"
 UNSUPPORTED = "unsupported"

@@ -9,8 +9,8 @@ import pandas as pd
 
 from survband_app.study.analysis import SubjectBand
 from survband_app.study.wording import SCALE_NAMES, confidence
-from survband_core.bands.band import Band
-from survband_core.readouts.cohort import at_risk_table, kaplan_meier
+from survband_core.bands import Band
+from survband_core.readouts import at_risk_table, kaplan_meier
 
 AT_RISK_ROWS = {"at_risk": "At risk", "censored": "Censored", "events": "Events"}
 KAPLAN_MEIER = "All patients (Kaplan–Meier)"

@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 
-from survband_core.cohort.cohort import Cohort
+from survband_core.cohort import Cohort
 from survband_core.messages import quoted
 
 MAX_HORIZONS = 5

@@ -7,7 +7,7 @@ import numpy as np
 from survband_app.study.analysis import ForestPlan
 from survband_app.study.subjects import in_training
 from survband_core import PairedSurvivalForest
-from survband_core.cohort.times import thin
+from survband_core.cohort import thin
 from survband_core.threads import Progress
 
 MOST_CURVES = 300

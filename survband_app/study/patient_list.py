@@ -7,13 +7,20 @@ import numpy as np
 import pandas as pd
 
 from survband_app.study.subjects import MAX_NEW, Subject, Value, levels_of
-from survband_core.cohort.cohort import Cohort
+from survband_core.cohort import Cohort
 from survband_core.messages import Refusal, counted, in_rows, listed, quoted
-from survband_core.reading.formats.cells import UNKNOWN, key, matching, number_text
-from survband_core.reading.table.column import Column
-from survband_core.reading.table.names import subject_rank
-from survband_core.reading.table.numbers import BOUND, read_bounds
-from survband_core.reading.table.table import Table, read_table
+from survband_core.reading import (
+    BOUND,
+    UNKNOWN,
+    Column,
+    Table,
+    key,
+    matching,
+    number_text,
+    read_bounds,
+    read_table,
+    subject_rank,
+)
 
 
 @dataclass(frozen=True)

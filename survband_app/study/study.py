@@ -7,8 +7,8 @@ from survband_app.study.analysis import SCALES, BandSettings, ForestPlan, Subjec
 from survband_app.study.subjects import Subject, cautions_about
 from survband_app.version import VERSION
 from survband_core import Band
-from survband_core.cohort.cohort import Cohort
-from survband_core.reading.roles.roles import Roles
+from survband_core.cohort import Cohort
+from survband_core.reading import Roles
 
 _RECORDED = ("time", "start", "censored_time", "closing_date", "event", "event_values", "label")
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from survband_app.study.wording import number
-from survband_core.cohort.cohort import Cohort
+from survband_core.cohort import Cohort
 from survband_core.messages import listed, quoted
 
 Value = float | str | None

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from survband_core.cohort.cohort import Cohort
+from survband_core.cohort import Cohort
 from survband_core.messages import counted
 
 SCALE_NAMES = {"cumulative_hazard": "Cumulative hazard", "survival": "Survival"}

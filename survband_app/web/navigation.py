@@ -3,8 +3,8 @@
 import streamlit as st
 
 from survband_app.locations import ASSETS, SITE
-from survband_app.web.visitor.state import begin_run
-from survband_app.web.widgets.scripts import ask_before_leaving
+from survband_app.web.visitor import begin_run
+from survband_app.web.widgets import ask_before_leaving
 
 BANDS_PAGE = SITE / "pages/bands.py"
 COMPARE_PAGE = SITE / "pages/compare.py"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from sksurv.nonparametric import kaplan_meier_estimator
 
-from survband_core.cohort.times import with_tolerance
+from survband_core.cohort import with_tolerance
 
 MOST_GROUPS = 10
 SUBJECTS_PER_GROUP = 25

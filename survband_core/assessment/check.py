@@ -12,9 +12,9 @@ from survband_core.assessment.out_of_bag import OutOfBag
 from survband_core.assessment.rivals import FOLDS, cox_model, deal_folds, without_covariates
 from survband_core.assessment.scoring import Predictions, Scorer, Scores
 from survband_core.blas import one_blas_thread
-from survband_core.cohort.outcomes import outcome_array, split_outcomes
-from survband_core.estimators.paired import PairedSurvivalForest
-from survband_core.forest.averages import EncodedSubjects
+from survband_core.cohort import outcome_array, split_outcomes
+from survband_core.estimators import PairedSurvivalForest
+from survband_core.forest import EncodedSubjects
 from survband_core.threads import Progress
 
 FEWEST_EVENTS = 10

@@ -6,8 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from survband_core.forest.averages import EncodedSubjects, mean_hazards, mean_risks
-from survband_core.forest.ensemble import Ensemble
+from survband_core.forest import EncodedSubjects, Ensemble, mean_hazards, mean_risks
 
 SHUFFLES = 5
 

@@ -7,7 +7,7 @@ import numpy as np
 from sksurv.metrics import brier_score, concordance_index_censored
 from sksurv.nonparametric import CensoringDistributionEstimator
 
-from survband_core.cohort.times import thin
+from survband_core.cohort import thin
 
 BRIER_TIMES = 40
 

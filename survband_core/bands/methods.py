@@ -12,8 +12,7 @@ from survband_core.bands.pool import gather_pool, influence_moments
 from survband_core.bands.pooled import pooled_family
 from survband_core.capacity import MAX_DRAWS
 from survband_core.checks import whole_number
-from survband_core.forest.batch import Leaves
-from survband_core.forest.training import Training
+from survband_core.forest import Leaves, Training
 
 METHODS = ("smoothed", "projected", "pooled")
 

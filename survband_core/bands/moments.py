@@ -9,9 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from survband_core.forest.batch import Leaves
-from survband_core.forest.kernel import curves
-from survband_core.forest.training import Training
+from survband_core.forest import Leaves, Training, curves
 
 # Pairs are dealt to this many groups, whose disagreement shows the noise from having few trees.
 N_GROUPS = 16

@@ -9,9 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from survband_core.bands.moments import N_GROUPS, Moments, combine
-from survband_core.forest.batch import Leaves
-from survband_core.forest.kernel import curves
-from survband_core.forest.training import Training
+from survband_core.forest import Leaves, Training, curves
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,1 +1,26 @@
 """What a cohort is: covariates and their encoding, outcomes and times, and the samples."""
+
+from survband_core.cohort.cohort import Cohort
+from survband_core.cohort.encoding import Covariate, Encoding, learn_encoding
+from survband_core.cohort.outcomes import outcome_array, split_outcomes
+from survband_core.cohort.samples import SAMPLES, load_sample, sample_of
+from survband_core.cohort.summary import describe_covariate
+from survband_core.cohort.times import SAME_TIME, check_times, default_grid, thin, with_tolerance
+
+__all__ = [
+    "SAME_TIME",
+    "SAMPLES",
+    "Cohort",
+    "Covariate",
+    "Encoding",
+    "check_times",
+    "default_grid",
+    "describe_covariate",
+    "learn_encoding",
+    "load_sample",
+    "outcome_array",
+    "sample_of",
+    "split_outcomes",
+    "thin",
+    "with_tolerance",
+]

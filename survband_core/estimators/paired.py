@@ -10,20 +10,21 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 from sksurv.metrics import concordance_index_censored
 
-from survband_core.bands.band import Band
-from survband_core.bands.methods import band_families, check_band_options
-from survband_core.bands.moments import hazard_moments
+from survband_core.bands import Band, band_families, check_band_options, hazard_moments
 from survband_core.blas import one_blas_thread
 from survband_core.capacity import MAX_PAIRS, MAX_TIMES
 from survband_core.checks import check_result_size, whole_number
-from survband_core.cohort.outcomes import split_outcomes
-from survband_core.cohort.times import check_times, default_grid, thin
+from survband_core.cohort import check_times, default_grid, split_outcomes, thin
 from survband_core.estimators.steps import as_functions
-from survband_core.forest.averages import EncodedSubjects, mean_hazards, mean_risks
-from survband_core.forest.batch import Leaves
-from survband_core.forest.ensemble import Ensemble
-from survband_core.forest.neighbours import Neighbours
-from survband_core.forest.preparation import prepare_ensemble
+from survband_core.forest import (
+    EncodedSubjects,
+    Ensemble,
+    Leaves,
+    Neighbours,
+    mean_hazards,
+    mean_risks,
+    prepare_ensemble,
+)
 from survband_core.threads import Progress, count_threads
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sksurv.functions import StepFunction
 
-from survband_core.cohort.times import check_times, with_tolerance
+from survband_core.cohort import check_times, with_tolerance
 
 
 class Curve(StepFunction):

@@ -15,7 +15,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from survband_core.forest.batch import Batch
-from survband_core.forest.kernel.cpu import has_avx2
+from survband_core.forest.kernel import cpu
 from survband_core.forest.settings import Settings
 from survband_core.forest.training import Training
 from survband_core.threads import Progress, map_in_order
@@ -25,7 +25,7 @@ Result = TypeVar("Result")
 KEPT_BYTES = 512 * 2**20
 
 Grower: Any = import_module(
-    ".kernel.grow_avx2" if has_avx2() else ".kernel.grow_baseline", __package__
+    ".kernel.grow_avx2" if cpu.has_avx2() else ".kernel.grow_baseline", __package__
 ).Grower
 
 

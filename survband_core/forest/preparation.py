@@ -4,8 +4,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from survband_core.cohort.encoding import Encoding, learn_encoding
-from survband_core.cohort.outcomes import split_outcomes
+from survband_core.cohort import Encoding, learn_encoding, split_outcomes
 from survband_core.forest.ensemble import Ensemble
 from survband_core.forest.settings import resolve_settings
 from survband_core.forest.training import prepare_training

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from survband_core.cohort.times import with_tolerance
+from survband_core.cohort import with_tolerance
 
 
 @dataclass(frozen=True, eq=False)

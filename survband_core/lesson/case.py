@@ -5,15 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from survband_core.cohort.cohort import Cohort
-from survband_core.cohort.encoding import Encoding
-from survband_core.cohort.times import default_grid
-from survband_core.forest.batch import Leaves
-from survband_core.forest.ensemble import Ensemble
-from survband_core.forest.neighbours import Neighbours
-from survband_core.forest.preparation import prepare_ensemble
-from survband_core.forest.settings import Settings
-from survband_core.forest.training import Training
+from survband_core.cohort import Cohort, Encoding, default_grid
+from survband_core.forest import Ensemble, Leaves, Neighbours, Settings, Training, prepare_ensemble
 from survband_core.threads import Progress, count_threads
 
 # The paper's k. Trees on more rows than this would keep a class waiting.

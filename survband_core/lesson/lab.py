@@ -8,13 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.stats import beta
 
-from survband_core.bands.band import Band
-from survband_core.bands.methods import METHODS, band_families
+from survband_core.bands import METHODS, Band, band_families
 from survband_core.blas import one_blas_thread
 from survband_core.lesson.case import prepare_case
-from survband_core.simulation.designs import Design
-from survband_core.simulation.repeat import draw_cohort
-from survband_core.simulation.scenarios import SCENARIOS
+from survband_core.simulation import SCENARIOS, Design, draw_cohort
 from survband_core.threads import Progress
 
 N_TIMES = 100

@@ -5,10 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from survband_core.cohort.encoding import Covariate
-from survband_core.forest.batch import LEAF, Batch, Leaves
-from survband_core.forest.ensemble import Grower
-from survband_core.forest.kernel import curves
+from survband_core.cohort import Covariate
+from survband_core.forest import LEAF, Batch, Grower, Leaves, curves
 from survband_core.lesson.case import Case
 
 

@@ -6,13 +6,18 @@ from functools import cached_property
 import numpy as np
 from scipy.stats import norm
 
-from survband_core.bands.band import Band
-from survband_core.bands.correction import project, smooth_diagonal
-from survband_core.bands.critical import critical_value, standard_draws
-from survband_core.bands.methods import band_families
-from survband_core.bands.moments import Moments, hazard_moments
+from survband_core.bands import (
+    Band,
+    Moments,
+    band_families,
+    critical_value,
+    hazard_moments,
+    project,
+    smooth_diagonal,
+    standard_draws,
+)
 from survband_core.blas import one_blas_thread
-from survband_core.forest.batch import Leaves, first_pairs, join
+from survband_core.forest import Leaves, first_pairs, join
 from survband_core.lesson.case import Case
 from survband_core.lesson.pair import tree_hazards
 

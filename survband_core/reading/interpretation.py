@@ -8,14 +8,19 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO, Literal
 
-from survband_core.cohort.cohort import Cohort
+from survband_core.cohort import Cohort
 from survband_core.messages import Refusal, listed, quoted
 from survband_core.reading.formats import file_sizes
-from survband_core.reading.roles.covariates import read_covariates, review_columns
-from survband_core.reading.roles.exclusions import OBVIOUS
-from survband_core.reading.roles.patients import Patients, read_patients
-from survband_core.reading.roles.roles import NONE, Roles
-from survband_core.reading.table.table import Table, read_table
+from survband_core.reading.roles import (
+    NONE,
+    OBVIOUS,
+    Patients,
+    Roles,
+    read_covariates,
+    read_patients,
+    review_columns,
+)
+from survband_core.reading.table import Table, read_table
 
 Source = str | os.PathLike[str] | BinaryIO
 NOT_CHOSEN = "not chosen"

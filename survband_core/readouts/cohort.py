@@ -6,8 +6,7 @@ from numpy.typing import ArrayLike
 from sksurv.nonparametric import kaplan_meier_estimator
 
 from survband_core.capacity import MAX_TIMES
-from survband_core.cohort.outcomes import split_outcomes
-from survband_core.cohort.times import SAME_TIME, check_times, thin
+from survband_core.cohort import SAME_TIME, check_times, split_outcomes, thin
 
 
 def at_risk_table(y: np.ndarray, times: ArrayLike) -> pd.DataFrame:

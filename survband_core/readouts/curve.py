@@ -15,8 +15,8 @@ from numbers import Real
 
 import numpy as np
 
-from survband_core.bands.band import Band
-from survband_core.cohort.times import SAME_TIME
+from survband_core.bands import Band
+from survband_core.cohort import SAME_TIME
 
 
 @dataclass(frozen=True)

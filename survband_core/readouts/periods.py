@@ -5,7 +5,7 @@ from itertools import groupby
 
 import numpy as np
 
-from survband_core.bands.band import Band
+from survband_core.bands import Band
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,37 @@
 """Populations with known curves, and the study of how often the bands hold them."""
+
+from survband_core.simulation.comparison import (
+    LEVEL,
+    PAPER_REPEATS,
+    Comparison,
+    compare_by_pairs,
+    compare_coverage,
+)
+from survband_core.simulation.designs import DESIGNS, Design
+from survband_core.simulation.published import BY_PAIRS, COVERAGE
+from survband_core.simulation.repeat import FIELDS, draw_cohort
+from survband_core.simulation.runner import load_repeat, run_design, write_whole
+from survband_core.simulation.scenarios import N_TARGETS, SCENARIOS
+from survband_core.simulation.stored import TARGETS, Stored, load_results
+
+__all__ = [
+    "BY_PAIRS",
+    "COVERAGE",
+    "DESIGNS",
+    "FIELDS",
+    "LEVEL",
+    "N_TARGETS",
+    "PAPER_REPEATS",
+    "SCENARIOS",
+    "TARGETS",
+    "Comparison",
+    "Design",
+    "Stored",
+    "compare_by_pairs",
+    "compare_coverage",
+    "draw_cohort",
+    "load_repeat",
+    "load_results",
+    "run_design",
+    "write_whole",
+]

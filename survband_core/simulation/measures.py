@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from survband_core.cohort.times import thin
+from survband_core.cohort import thin
 from survband_core.simulation.repeat import FIELDS
 
 CHART_TIMES = 50

@@ -7,13 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from survband_core.bands.methods import METHODS, band_families
+from survband_core.bands import METHODS, band_families
 from survband_core.blas import one_blas_thread
-from survband_core.cohort.times import default_grid, thin
-from survband_core.forest.batch import Leaves, first_pairs
-from survband_core.forest.ensemble import Ensemble
-from survband_core.forest.neighbours import Neighbours
-from survband_core.forest.preparation import prepare_ensemble
+from survband_core.cohort import default_grid, thin
+from survband_core.forest import Ensemble, Leaves, Neighbours, first_pairs, prepare_ensemble
 from survband_core.simulation.designs import Design
 from survband_core.simulation.scenarios import N_TARGETS, SCENARIOS, TWIN
 

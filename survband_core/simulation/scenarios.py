@@ -9,8 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from survband_core.cohort.outcomes import outcome_array
-from survband_core.cohort.samples import load_sample
+from survband_core.cohort import load_sample, outcome_array
 
 N_TARGETS = 3
 # The subjects whose bands are studied: three targets, then a twin of the middle one, who differs

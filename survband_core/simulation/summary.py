@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from survband_core.bands.methods import METHODS
+from survband_core.bands import METHODS
 from survband_core.simulation.designs import Design
 from survband_core.simulation.measures import Cell
 from survband_core.simulation.repeat import COMPARISONS, DIFFERENCE_METHODS, Bands, Repeat

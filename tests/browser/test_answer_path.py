@@ -24,7 +24,7 @@ from browser.chart import (
 )
 from browser.servers import ROOT
 from survband_core import PairedSurvivalForest, load_sample
-from survband_core.readouts import survival_at
+from survband_core.readouts.curve import survival_at
 
 HEADER = "ID,Treatment,Cell type,Karnofsky score,Months from diagnosis,Age,Prior therapy\n"
 

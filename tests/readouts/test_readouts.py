@@ -8,8 +8,8 @@ import pytest
 from scipy import integrate, stats
 
 from survband_core import Band, PairedSurvivalForest, load_sample
-from survband_core.readouts import median_survival, restricted_mean, survival_at
 from survband_core.readouts.cohort import at_risk_table, kaplan_meier
+from survband_core.readouts.curve import median_survival, restricted_mean, survival_at
 from survband_core.readouts.periods import Period, periods_apart
 
 

@@ -15,13 +15,19 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
-from survband_app.study import geometry
-from survband_app.study.cautions import collected_cautions
-from survband_app.study.palette import APART_COLOUR, COLOURS, DIFFERENCE_COLOUR
-from survband_app.study.study import Results
-from survband_app.study.wording import APART, difference_name, time_title
+from survband_app.study import (
+    APART,
+    APART_COLOUR,
+    COLOURS,
+    DIFFERENCE_COLOUR,
+    Results,
+    collected_cautions,
+    difference_name,
+    geometry,
+    time_title,
+)
 from survband_core import Band
-from survband_core.readouts.periods import periods_apart
+from survband_core.readouts import periods_apart
 
 DOTS_PER_INCH = 600
 _SIZE_INCHES = (7.0, 4.4)

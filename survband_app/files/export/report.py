@@ -6,11 +6,8 @@ import datetime
 from survband_app.files.export import summary
 from survband_app.files.export.figures import bands_image, difference_image
 from survband_app.files.export.templates import render
-from survband_app.study import answers
-from survband_app.study.study import Results
-from survband_app.study.subjects import describe
-from survband_app.study.wording import at_time
-from survband_core.cohort.summary import describe_covariate
+from survband_app.study import Results, answers, at_time, describe
+from survband_core.cohort import describe_covariate
 
 _MOST_COVARIATES = 60
 

@@ -3,8 +3,8 @@
 from dataclasses import asdict
 
 from survband_app.files.export.templates import render
-from survband_app.files.saved.saving import study_file, zipped
-from survband_app.study.study import Results
+from survband_app.files.saved import study_file, zipped
+from survband_app.study import Results
 
 SCRIPT, STUDY = "reproduce.py", "study.survband"
 

@@ -1,9 +1,16 @@
 """What a file says about how its numbers came about. It is all plain text."""
 
-from survband_app.study.answers import NOT_AN_EFFECT
-from survband_app.study.study import Results, Study
-from survband_app.study.wording import NOT_A_DEVICE, at_time, cohort_size, confidence, number
-from survband_core.cohort.samples import sample_of
+from survband_app.study import (
+    NOT_A_DEVICE,
+    NOT_AN_EFFECT,
+    Results,
+    Study,
+    at_time,
+    cohort_size,
+    confidence,
+    number,
+)
+from survband_core.cohort import sample_of
 from survband_core.messages import counted
 
 CITATION = (

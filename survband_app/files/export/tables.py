@@ -8,12 +8,18 @@ import pandas as pd
 import xlsxwriter
 
 from survband_app.files.export.summary import caveats, data_facts, settings_facts
-from survband_app.study.analysis import SubjectBand, bands_table
-from survband_app.study.answers import NOT_REACHED, read_answers
-from survband_app.study.geometry import at_risk_columns, bands_window
-from survband_app.study.study import Results
-from survband_app.study.subjects import as_frame, cautions_about
-from survband_app.study.wording import difference_name
+from survband_app.study import (
+    NOT_REACHED,
+    Results,
+    SubjectBand,
+    as_frame,
+    at_risk_columns,
+    bands_table,
+    bands_window,
+    cautions_about,
+    difference_name,
+    read_answers,
+)
 
 _WIDEST_COLUMN = 600  # pixels
 

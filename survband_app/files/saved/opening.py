@@ -12,13 +12,20 @@ import pandas as pd
 from pydantic import ValidationError
 
 from survband_app.files.saved import schema
-from survband_app.study.analysis import BandSettings, ForestPlan, with_outcome
-from survband_app.study.study import Results, Study, View
-from survband_app.study.subjects import Subject, from_row
+from survband_app.study import (
+    BandSettings,
+    ForestPlan,
+    Results,
+    Study,
+    Subject,
+    View,
+    from_row,
+    with_outcome,
+)
 from survband_core import Band, Cohort
-from survband_core.cohort.outcomes import outcome_array
+from survband_core.cohort import outcome_array
 from survband_core.messages import Refusal
-from survband_core.reading.formats import file_sizes
+from survband_core.reading import file_sizes
 
 Part = TypeVar("Part", bound=schema.Part)
 

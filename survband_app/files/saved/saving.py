@@ -9,8 +9,7 @@ from typing import Any
 import pandas as pd
 
 from survband_app.files.saved import schema
-from survband_app.study.study import Results
-from survband_app.study.subjects import levels_of
+from survband_app.study import Results, levels_of
 from survband_core import Band
 
 

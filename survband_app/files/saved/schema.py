@@ -6,9 +6,16 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from survband_app.study.analysis import ALPHAS, FEWEST_DRAWS, FEWEST_PAIRS, LARGEST_SEED
-from survband_app.study.horizons import LONGEST_HORIZON, MAX_HORIZONS
-from survband_app.study.subjects import MAX_NEW, MAX_SHOWN
+from survband_app.study import (
+    ALPHAS,
+    FEWEST_DRAWS,
+    FEWEST_PAIRS,
+    LARGEST_SEED,
+    LONGEST_HORIZON,
+    MAX_HORIZONS,
+    MAX_NEW,
+    MAX_SHOWN,
+)
 from survband_core.capacity import MAX_COVARIATES, MAX_DRAWS, MAX_PAIRS, MAX_ROWS, MAX_TIMES
 
 FORMAT, FORMAT_VERSION = "survband-study", 1

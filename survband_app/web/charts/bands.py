@@ -6,14 +6,10 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from survband_app.study import geometry
-from survband_app.study.analysis import SubjectBand
-from survband_app.study.palette import COLOURS
-from survband_app.study.study import View
-from survband_app.study.wording import time_title
+from survband_app.study import COLOURS, SubjectBand, View, geometry, time_title
 from survband_app.web.charts.style import CLEAR, MUTED, SYMBOLS, new_figure, translucent
 from survband_app.web.escaping import escape_plotly
-from survband_core.bands.band import Band
+from survband_core.bands import Band
 
 _ROW_HEIGHT, _AXIS_HEIGHT = 19, 58
 

@@ -4,14 +4,12 @@ from collections.abc import Sequence
 
 import plotly.graph_objects as go
 
-from survband_app.study import geometry
-from survband_app.study.palette import APART_COLOUR, DIFFERENCE_COLOUR
-from survband_app.study.wording import APART, difference_name
+from survband_app.study import APART, APART_COLOUR, DIFFERENCE_COLOUR, difference_name, geometry
 from survband_app.web.charts.bands import band_traces, empty_chart
 from survband_app.web.charts.style import MUTED
 from survband_app.web.escaping import escape_plotly
-from survband_core.bands.band import Band
-from survband_core.readouts.periods import periods_apart
+from survband_core.bands import Band
+from survband_core.readouts import periods_apart
 
 
 def difference_figure(band: Band, labels: Sequence[str], time_unit: str | None) -> go.Figure:

@@ -3,10 +3,9 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from survband_app.study.palette import COLOURS
-from survband_app.study.wording import time_title
+from survband_app.study import COLOURS, time_title
 from survband_app.web.charts.style import new_figure
-from survband_core.readouts.cohort import at_risk_table, kaplan_meier
+from survband_core.readouts import at_risk_table, kaplan_meier
 
 
 def kaplan_meier_figure(y: np.ndarray, time_unit: str | None) -> go.Figure:

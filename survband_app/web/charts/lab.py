@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 
 from survband_app.web.charts.parts import BLUE, GREEN, ORANGE, bundle, line, ribbon, rule
 from survband_app.web.charts.style import INK, MUTED, new_figure
-from survband_core.lesson.lab import Coverage, Tally
+from survband_core.lesson import Coverage, Tally
 
 SHOWN_BANDS = 100
 _CROSS = {"symbol": "x", "size": 9, "color": ORANGE}

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from survband_app.study.wording import time_text, time_title
+from survband_app.study import time_text, time_title
 from survband_app.web.charts.parts import (
     BLUE,
     GREEN,
@@ -21,10 +21,9 @@ from survband_app.web.charts.parts import (
 )
 from survband_app.web.charts.style import INK, MUTED, new_figure, translucent
 from survband_app.web.escaping import escape_plotly
-from survband_core.bands.band import Band
-from survband_core.forest.training import Training
-from survband_core.lesson.pair import Tree
-from survband_core.lesson.steps import Draws, Terms
+from survband_core.bands import Band
+from survband_core.forest import Training
+from survband_core.lesson import Draws, Terms, Tree
 
 # With the heading and the steps above it, this fits a projector's 720 lines.
 HEIGHT = 420

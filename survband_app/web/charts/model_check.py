@@ -4,12 +4,10 @@ import math
 
 import plotly.graph_objects as go
 
-from survband_app.study.palette import COLOURS
-from survband_app.study.wording import MODEL_NAMES, time_title
+from survband_app.study import COLOURS, MODEL_NAMES, time_title
 from survband_app.web.charts.style import MUTED, SYMBOLS, new_figure, translucent
 from survband_app.web.escaping import escape_plotly
-from survband_core.assessment.calibration import Group
-from survband_core.assessment.check import ModelCheck
+from survband_core.assessment import Group, ModelCheck
 
 _LOOKS = {
     "forest": (COLOURS[0], "solid", SYMBOLS[0]),

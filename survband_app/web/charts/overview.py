@@ -3,13 +3,10 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from survband_app.study.overview import Overview
-from survband_app.study.palette import COLOURS
-from survband_app.study.subjects import describe, from_row
-from survband_app.study.wording import SCALE_NAMES, time_title
+from survband_app.study import COLOURS, SCALE_NAMES, Overview, describe, from_row, time_title
 from survband_app.web.charts.style import MUTED, new_figure, translucent
 from survband_app.web.escaping import escape_plotly
-from survband_core.cohort.cohort import Cohort
+from survband_core.cohort import Cohort
 
 _HOVER_COVARIATES = 8
 

@@ -6,7 +6,7 @@ from plotly.colors import sample_colorscale
 
 from survband_app.web.charts.parts import BLUE, GREEN, METHOD_COLOURS, YELLOW, bundle, line, rule
 from survband_app.web.charts.style import INK, new_figure
-from survband_core.simulation.stored import Stored
+from survband_core.simulation import Stored
 
 _REPAIRS = ("projected", "smoothed")
 

@@ -6,7 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
-from survband_app.study.palette import COLOURS
+from survband_app.study import COLOURS
 from survband_app.web.charts.style import translucent
 from survband_app.web.escaping import escape_plotly
 

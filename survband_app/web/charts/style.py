@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 import streamlit as st
 from plotly.colors import hex_to_rgb
 
-from survband_app.study.palette import COLOURS
+from survband_app.study import COLOURS
 from survband_app.web.escaping import escape_plotly
 
 # A second cue beside colour, for print and for readers who see none.

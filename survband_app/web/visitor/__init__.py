@@ -1,1 +1,69 @@
 """What one visitor has chosen, and what has been worked out for them."""
+
+from survband_app.web.visitor.choices import Choices
+from survband_app.web.visitor.current import (
+    current_bands,
+    current_check,
+    current_choices,
+    current_forest,
+    current_horizons,
+    current_plan,
+    current_results,
+    current_study,
+    reopen,
+)
+from survband_app.web.visitor.links import Link, Setting, share_button
+from survband_app.web.visitor.progress import outlook, visitor_worker, with_progress
+from survband_app.web.visitor.settings import (
+    METHOD,
+    PAIRS,
+    chosen_size,
+    set_method,
+    set_pairs,
+    size_ranges,
+)
+from survband_app.web.visitor.state import (
+    begin_run,
+    bound,
+    browser_has,
+    current_cohort,
+    has_entered,
+    kept,
+    note_entry,
+    set_cohort,
+    set_widget,
+)
+
+__all__ = [
+    "METHOD",
+    "PAIRS",
+    "Choices",
+    "Link",
+    "Setting",
+    "begin_run",
+    "bound",
+    "browser_has",
+    "chosen_size",
+    "current_bands",
+    "current_check",
+    "current_choices",
+    "current_cohort",
+    "current_forest",
+    "current_horizons",
+    "current_plan",
+    "current_results",
+    "current_study",
+    "has_entered",
+    "kept",
+    "note_entry",
+    "outlook",
+    "reopen",
+    "set_cohort",
+    "set_method",
+    "set_pairs",
+    "set_widget",
+    "share_button",
+    "size_ranges",
+    "visitor_worker",
+    "with_progress",
+]

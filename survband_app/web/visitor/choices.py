@@ -6,19 +6,19 @@ from functools import cached_property
 
 import streamlit as st
 
-from survband_app.study.horizons import usual_horizons
-from survband_app.study.study import Study, View
-from survband_app.study.subjects import (
+from survband_app.study import (
     MAX_SHOWN,
     PAPER_PATIENTS,
+    Study,
     Subject,
+    View,
     fits,
     free_label,
     from_row,
+    usual_horizons,
 )
 from survband_app.web.visitor.state import kept
-from survband_core.cohort.cohort import Cohort
-from survband_core.cohort.samples import SAMPLES
+from survband_core.cohort import SAMPLES, Cohort
 
 _DATA_SETS_REMEMBERED = 3
 

@@ -11,23 +11,25 @@ from functools import partial
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from survband_app.study.analysis import (
+from survband_app.study import (
+    MAX_NEW,
     ForestPlan,
     KeptForest,
+    Results,
+    Study,
+    Subject,
     SubjectBand,
     difference_band,
     predict_bands,
     with_outcome,
 )
-from survband_app.study.study import Results, Study
-from survband_app.study.subjects import MAX_NEW, Subject
 from survband_app.version import VERSION
 from survband_app.web.visitor.choices import Choices, adopt, choices_for
 from survband_app.web.visitor.progress import cached, visitor_worker, with_progress
 from survband_app.web.visitor.settings import chosen_settings, restore_settings
 from survband_app.web.visitor.state import current_cohort, current_roles, kept, set_cohort
 from survband_core import Band, PairedSurvivalForest
-from survband_core.assessment.check import ModelCheck, check_model
+from survband_core.assessment import ModelCheck, check_model
 
 
 def current_choices() -> Choices:

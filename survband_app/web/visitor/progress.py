@@ -7,10 +7,10 @@ from typing import Any, TypeVar
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from survband_app.study.wording import duration, without_parameter_names
+from survband_app.study import duration, without_parameter_names
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.visitor.state import kept
-from survband_app.web.work.jobs import Job, Work, Worker
+from survband_app.web.work import Job, Work, Worker
 from survband_core.messages import counted
 
 T = TypeVar("T")

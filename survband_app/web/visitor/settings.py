@@ -4,7 +4,7 @@ import math
 
 import streamlit as st
 
-from survband_app.study.analysis import BandSettings, ForestPlan
+from survband_app.study import BandSettings, ForestPlan
 from survband_app.web.visitor.choices import Choices
 
 PAIRS, METHOD = "n_pairs", "method"

@@ -9,8 +9,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from survband_core.cohort.cohort import Cohort
-from survband_core.cohort.samples import load_sample
+from survband_core.cohort import Cohort, load_sample
 
 T = TypeVar("T")
 _DRAWN, _IN_BROWSER = "widgets_drawn", "widgets_in_browser"

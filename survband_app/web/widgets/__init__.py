@@ -1,1 +1,19 @@
 """What more than one page draws."""
+
+from survband_app.web.widgets import notes, readouts
+from survband_app.web.widgets.downloads import download_button
+from survband_app.web.widgets.readouts import readout_table
+from survband_app.web.widgets.scripts import ask_before_leaving, scroll_to_top
+from survband_app.web.widgets.settings import settings_panel
+from survband_app.web.widgets.uploads import upload_box
+
+__all__ = [
+    "ask_before_leaving",
+    "download_button",
+    "notes",
+    "readout_table",
+    "readouts",
+    "scroll_to_top",
+    "settings_panel",
+    "upload_box",
+]

@@ -5,13 +5,9 @@ from collections.abc import Sequence
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from survband_app.study.analysis import pairs_for_stability
-from survband_app.study.study import Study
-from survband_app.study.subjects import Subject
-from survband_app.study.wording import at_time, cohort_size
+from survband_app.study import Study, Subject, at_time, cohort_size, pairs_for_stability
 from survband_app.web.escaping import escape_markdown
-from survband_app.web.visitor.choices import Choices
-from survband_app.web.visitor.settings import set_method, set_pairs
+from survband_app.web.visitor import Choices, set_method, set_pairs
 from survband_core import Band
 from survband_core.messages import counted
 

@@ -4,13 +4,19 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from survband_app.study.analysis import SubjectBand
-from survband_app.study.answers import UNSUPPORTED, answers_table, table_note
-from survband_app.study.horizons import MAX_HORIZONS, read_horizon, round_times, usual_horizons
+from survband_app.study import (
+    MAX_HORIZONS,
+    UNSUPPORTED,
+    SubjectBand,
+    answers_table,
+    read_horizon,
+    round_times,
+    table_note,
+    usual_horizons,
+)
 from survband_app.web.escaping import escape_markdown
-from survband_app.web.visitor.choices import Choices
-from survband_app.web.visitor.state import bound
-from survband_core.reading.formats.cells import number_text
+from survband_app.web.visitor import Choices, bound
+from survband_core.reading import number_text
 
 _PROBLEM = "horizon_problem"
 

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from survband_app.web.visitor.state import has_entered
+from survband_app.web.visitor import has_entered
 
 
 def ask_before_leaving() -> None:

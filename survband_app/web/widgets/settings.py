@@ -5,18 +5,16 @@ from typing import Any
 
 import streamlit as st
 
-from survband_app.study.analysis import (
+from survband_app.study import (
     ALPHAS,
     FEWEST_DRAWS,
     FEWEST_PAIRS,
     LARGEST_SEED,
     BandSettings,
     ForestPlan,
+    confidence,
 )
-from survband_app.study.wording import confidence
-from survband_app.web.visitor.choices import Choices
-from survband_app.web.visitor.settings import METHOD, PAIRS, chosen_size, size_ranges
-from survband_app.web.visitor.state import bound
+from survband_app.web.visitor import METHOD, PAIRS, Choices, bound, chosen_size, size_ranges
 from survband_core.capacity import MAX_DRAWS, MAX_PAIRS, MAX_ROWS
 from survband_core.messages import counted
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import streamlit as st
 
 from survband_app.web.mode import samples_only
-from survband_app.web.visitor.state import note_entry
-from survband_core.reading.formats import file_sizes
+from survband_app.web.visitor import note_entry
+from survband_core.reading import file_sizes
 
 
 def upload_box(

@@ -8,7 +8,7 @@ from survband_core.reading.roles.exclusions import reason_to_leave_out
 from survband_core.reading.roles.patients import Patients
 from survband_core.reading.roles.placeholders import placeholder_note
 from survband_core.reading.roles.roles import TYPES, Roles
-from survband_core.reading.table.column import Column
+from survband_core.reading.table import Column
 
 
 def review_columns(patients: Patients) -> dict[str, str | None]:

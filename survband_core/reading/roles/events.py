@@ -6,9 +6,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from survband_core.messages import Question, listed, quoted
-from survband_core.reading.formats.cells import UNKNOWN, key
-from survband_core.reading.table import names
-from survband_core.reading.table.column import Column
+from survband_core.reading.formats import UNKNOWN, key
+from survband_core.reading.table import Column, names
 
 MOST_CODES = 20
 

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from survband_core.reading.roles.patients import Patients
-from survband_core.reading.table import names
-from survband_core.reading.table.column import Column
+from survband_core.reading.table import Column, names
 
 EMPTY = "empty"
 CONSTANT = "the same for everyone"

@@ -5,15 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from survband_core.messages import Question, Refusal, listed, quoted
-from survband_core.reading.formats.cells import UNKNOWN, among, tidy
+from survband_core.reading.formats import UNKNOWN, among, tidy
 from survband_core.reading.roles import events
 from survband_core.reading.roles.outcome_columns import by_presence, time_and_status
 from survband_core.reading.roles.roles import Roles
 from survband_core.reading.roles.suggestion import suggest_unit
-from survband_core.reading.table import names
-from survband_core.reading.table.column import Column
-from survband_core.reading.table.dates import read_date
-from survband_core.reading.table.table import Table
+from survband_core.reading.table import Column, Table, names, read_date
 
 DAYS_IN = {"hours": 1 / 24, "days": 1.0, "weeks": 7.0, "months": 365.25 / 12, "years": 365.25}
 

@@ -9,9 +9,7 @@ from survband_core.messages import Question, Refusal, counted, in_rows, listed, 
 from survband_core.reading.roles.events import choices
 from survband_core.reading.roles.follow_up import FollowUp
 from survband_core.reading.roles.roles import NONE, Roles
-from survband_core.reading.table import names
-from survband_core.reading.table.column import Column
-from survband_core.reading.table.table import Table
+from survband_core.reading.table import Column, Table, names
 
 _MOST_KINDS = 30
 _INTERVALS = [

@@ -6,8 +6,7 @@ from survband_core.messages import Question, Refusal, listed, quoted
 from survband_core.reading.roles import events
 from survband_core.reading.roles.roles import NONE, Roles
 from survband_core.reading.roles.suggestion import event_candidates, time_candidates
-from survband_core.reading.table.column import Column
-from survband_core.reading.table.table import Table
+from survband_core.reading.table import Column, Table
 
 
 def by_presence(table: Table, roles: Roles) -> bool:

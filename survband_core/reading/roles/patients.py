@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from survband_core.cohort.outcomes import outcome_array
+from survband_core.cohort import outcome_array
 from survband_core.messages import Question, Refusal, counted, in_rows, listed, quoted
 from survband_core.reading.roles import events, identifiers
 from survband_core.reading.roles.follow_up import Fault, FollowUp, read_follow_up
@@ -13,7 +13,7 @@ from survband_core.reading.roles.outcome_columns import by_presence
 from survband_core.reading.roles.placeholders import placeholder_note
 from survband_core.reading.roles.roles import Roles
 from survband_core.reading.roles.suggestion import suggest_outcome
-from survband_core.reading.table.table import Table
+from survband_core.reading.table import Table
 
 
 @dataclass(frozen=True, eq=False)

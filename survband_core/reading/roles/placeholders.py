@@ -3,8 +3,8 @@
 import numpy as np
 
 from survband_core.messages import counted, quoted
-from survband_core.reading.formats.cells import number_text
-from survband_core.reading.table.column import Column
+from survband_core.reading.formats import number_text
+from survband_core.reading.table import Column
 
 _CODES = (-9999, -999, -99, -9, -1, 99, 999, 9999, 99999)
 

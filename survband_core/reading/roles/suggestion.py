@@ -6,9 +6,7 @@ import numpy as np
 
 from survband_core.reading.roles import events
 from survband_core.reading.roles.roles import NONE, Roles
-from survband_core.reading.table import names
-from survband_core.reading.table.column import Column
-from survband_core.reading.table.table import Table
+from survband_core.reading.table import Column, Table, names
 
 _ENDPOINTS = names.SURVIVAL | names.DEATH | names.OTHER_ENDPOINT
 _LAST_SEEN = names.FOLLOW | names.CENSOR | names.ALIVE

@@ -1,1 +1,20 @@
 """From cells to named columns of numbers, dates or levels."""
+
+from survband_core.reading.table import names
+from survband_core.reading.table.column import Column
+from survband_core.reading.table.dates import ORDERS, read_date
+from survband_core.reading.table.names import subject_rank
+from survband_core.reading.table.numbers import BOUND, read_bounds
+from survband_core.reading.table.table import Table, read_table
+
+__all__ = [
+    "BOUND",
+    "ORDERS",
+    "Column",
+    "Table",
+    "names",
+    "read_bounds",
+    "read_date",
+    "read_table",
+    "subject_rank",
+]

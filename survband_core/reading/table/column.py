@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from survband_core.messages import Question
-from survband_core.reading.formats.cells import key, number_text
+from survband_core.reading.formats import key, number_text
 
 Kind = Literal["number", "date", "text"]
 

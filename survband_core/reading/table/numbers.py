@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from survband_core.reading.formats.cells import blanked, matching
+from survband_core.reading.formats import blanked, matching
 
 # A value beyond the limit of a measurement: <0.1, ≥ 90, 90+.
 BOUND = r"(?:[<>]=?|[≤≥]) ?-?[\d.,]*\d|\d[\d.,]*\+"

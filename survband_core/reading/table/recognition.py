@@ -8,8 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from survband_core.messages import Question, quoted
+from survband_core.reading.formats import Heading, RawTable
 from survband_core.reading.formats import cells as text
-from survband_core.reading.formats.raw import Heading, RawTable
 from survband_core.reading.table import names
 from survband_core.reading.table.column import Column
 from survband_core.reading.table.dates import ORDERS, fitting_orders, read_dates, same_dates

@@ -7,12 +7,16 @@ import numpy as np
 import pandas as pd
 
 from survband_core.messages import Question, Refusal, listed, quoted
-from survband_core.reading.formats import detect, file_sizes
-from survband_core.reading.formats.cells import key, tidy
-from survband_core.reading.formats.delimited import read_delimited
-from survband_core.reading.formats.isolation import read_isolated
-from survband_core.reading.formats.layout import cut_out_table
-from survband_core.reading.formats.raw import RawTable
+from survband_core.reading.formats import (
+    RawTable,
+    cut_out_table,
+    detect,
+    file_sizes,
+    key,
+    read_delimited,
+    read_isolated,
+    tidy,
+)
 from survband_core.reading.table.column import Column
 from survband_core.reading.table.dates import ORDERS
 from survband_core.reading.table.recognition import recognise

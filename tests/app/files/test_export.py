@@ -18,7 +18,7 @@ from survband_app.files.export.report import report_html
 from survband_app.files.export.script import script_archive, script_text
 from survband_app.files.export.tables import result_tables, workbook
 from survband_app.files.spreadsheets import csv_bytes
-from survband_core.readouts import survival_at
+from survband_core.readouts.curve import survival_at
 
 
 @pytest.fixture(scope="module")

@@ -15,7 +15,7 @@ from survband_app.files.saved.saving import study_file, zipped
 from survband_core import load_sample
 from survband_core.messages import Refusal
 from survband_core.reading.formats import file_sizes
-from survband_core.readouts import median_survival, survival_at
+from survband_core.readouts.curve import median_survival, survival_at
 
 # Saved from the app in format version 1. Never write it again: it stands for users' files.
 VERSION_1 = Path(__file__).resolve().parents[1] / "version-1.survband"

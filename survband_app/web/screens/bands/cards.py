@@ -4,13 +4,9 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from survband_app.study import answers
-from survband_app.study.analysis import SubjectBand
-from survband_app.study.palette import COLOURS
-from survband_app.study.subjects import describe
-from survband_app.study.wording import at_time
+from survband_app.study import COLOURS, SubjectBand, answers, at_time, describe
 from survband_app.web.escaping import escape_markdown
-from survband_app.web.visitor.choices import Choices
+from survband_app.web.visitor import Choices
 
 _COVARIATES = 8
 _GLYPHS = "●■◆▲▼★"

@@ -5,19 +5,11 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from survband_app.study.subjects import (
-    CHART_IS_FULL,
-    MAX_NEW,
-    Subject,
-    Value,
-    levels_of,
-    shown_value,
-)
+from survband_app.study import CHART_IS_FULL, MAX_NEW, Subject, Value, levels_of, shown_value
 from survband_app.web.escaping import escape_markdown
-from survband_app.web.visitor.choices import Choices
-from survband_app.web.visitor.state import bound, note_entry
-from survband_core.cohort.summary import describe_covariate
-from survband_core.reading.formats.cells import tidy
+from survband_app.web.visitor import Choices, bound, note_entry
+from survband_core.cohort import describe_covariate
+from survband_core.reading import tidy
 
 _MOST_FIELDS = 24
 _FIELD_WIDTH = 200

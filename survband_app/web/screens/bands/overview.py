@@ -4,14 +4,10 @@ from functools import partial
 
 import streamlit as st
 
-from survband_app.study.overview import out_of_bag
-from survband_app.study.subjects import CHART_IS_FULL
-from survband_app.web.charts.overview import overview_figure
-from survband_app.web.charts.style import show_chart
+from survband_app.study import CHART_IS_FULL, out_of_bag
+from survband_app.web.charts import overview_figure, show_chart
 from survband_app.web.escaping import escape_markdown
-from survband_app.web.visitor.choices import Choices
-from survband_app.web.visitor.current import current_forest, current_plan
-from survband_app.web.visitor.progress import with_progress
+from survband_app.web.visitor import Choices, current_forest, current_plan, with_progress
 
 _CLICKS = "overview_clicks"
 

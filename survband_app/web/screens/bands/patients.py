@@ -4,10 +4,9 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from survband_app.study.subjects import CHART_IS_FULL, MAX_SHOWN
-from survband_app.web.visitor.choices import Choices
-from survband_app.web.visitor.state import bound, browser_has
-from survband_core.cohort.cohort import Cohort
+from survband_app.study import CHART_IS_FULL, MAX_SHOWN
+from survband_app.web.visitor import Choices, bound, browser_has
+from survband_core.cohort import Cohort
 from survband_core.messages import counted
 
 # The browser is sent the whole table, so a very large one is cut.

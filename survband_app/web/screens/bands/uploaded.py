@@ -6,17 +6,21 @@ from typing import Any
 
 import streamlit as st
 
-from survband_app.files.export.tables import readouts_table
-from survband_app.files.spreadsheets import csv_bytes
-from survband_app.study.answers import answers_table, table_note
-from survband_app.study.patient_list import PatientList, read_patient_list, template
-from survband_app.study.subjects import MAX_NEW, cautions_about
+from survband_app.files import csv_bytes
+from survband_app.files.export import readouts_table
+from survband_app.study import (
+    MAX_NEW,
+    PatientList,
+    answers_table,
+    cautions_about,
+    read_patient_list,
+    table_note,
+    template,
+)
 from survband_app.web.escaping import escape_markdown
-from survband_app.web.visitor.choices import Choices
-from survband_app.web.visitor.current import current_bands, current_study
-from survband_app.web.widgets.downloads import download_button
-from survband_app.web.widgets.uploads import upload_box
-from survband_core.cohort.cohort import Cohort
+from survband_app.web.visitor import Choices, current_bands, current_study
+from survband_app.web.widgets import download_button, upload_box
+from survband_core.cohort import Cohort
 from survband_core.messages import Question, Refusal, counted, listed
 
 _LATEST = "latest_list"

@@ -5,10 +5,8 @@ from typing import Any
 
 import streamlit as st
 
-from survband_app.study.analysis import SCALES
-from survband_app.study.wording import SCALE_NAMES
-from survband_app.web.visitor.choices import Choices
-from survband_app.web.visitor.state import bound
+from survband_app.study import SCALE_NAMES, SCALES
+from survband_app.web.visitor import Choices, bound
 
 
 def scale_switch(choices: Choices) -> None:

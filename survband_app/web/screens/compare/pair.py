@@ -4,10 +4,9 @@ from functools import partial
 
 import streamlit as st
 
-from survband_app.study.subjects import describe
+from survband_app.study import describe
 from survband_app.web.escaping import escape_markdown
-from survband_app.web.visitor.choices import Choices
-from survband_app.web.visitor.state import bound
+from survband_app.web.visitor import Choices, bound
 
 _COVARIATES = 8
 

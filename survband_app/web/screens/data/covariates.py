@@ -5,13 +5,9 @@ import streamlit as st
 
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.screens.data.file_choices import FileChoices
-from survband_core.cohort.summary import describe_covariate
+from survband_core.cohort import describe_covariate
 from survband_core.messages import counted, listed, quoted
-from survband_core.reading.interpretation import Interpretation
-from survband_core.reading.roles.covariates import usual_type
-from survband_core.reading.roles.exclusions import EMPTY, LEAK
-from survband_core.reading.roles.roles import TYPES
-from survband_core.reading.table.column import Column
+from survband_core.reading import EMPTY, LEAK, TYPES, Column, Interpretation, usual_type
 
 _VISIBLE_ROWS = 15
 _FIRST_DRAWN = "covariates_first_drawn"

@@ -5,11 +5,17 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from survband_core.messages import Refusal
-from survband_core.reading.interpretation import Interpretation, add_covariates
-from survband_core.reading.roles.covariates import review_columns
-from survband_core.reading.roles.patients import Patients, read_patients, suggest_roles
-from survband_core.reading.roles.roles import Roles
-from survband_core.reading.table.table import Table, read_table
+from survband_core.reading import (
+    Interpretation,
+    Patients,
+    Roles,
+    Table,
+    add_covariates,
+    read_patients,
+    read_table,
+    review_columns,
+    suggest_roles,
+)
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from survband_app.web.screens.data.file_choices import FileChoices, Uploads
 from survband_app.web.screens.data.inputs import select, show_rows, showing
 from survband_app.web.screens.data.questions import DATE_ORDERS, DECIMALS
 from survband_core.messages import counted
-from survband_core.reading.formats.decoding import CODE_PAGES
+from survband_core.reading import CODE_PAGES
 
 _ROWS, _COLUMNS = 100, 200
 _ENCODINGS = {"utf-8": "Unicode (UTF-8)", **{k: f"{v} ({k})" for k, v in CODE_PAGES.items()}}

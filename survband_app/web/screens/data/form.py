@@ -8,13 +8,18 @@ from survband_app.web.escaping import escape_markdown
 from survband_app.web.screens.data.file_choices import FileChoices
 from survband_app.web.screens.data.inputs import select, showing
 from survband_core.messages import counted
-from survband_core.reading.roles import events, identifiers
-from survband_core.reading.roles.follow_up import DAYS_IN
-from survband_core.reading.roles.outcome_columns import by_presence
-from survband_core.reading.roles.patients import suggest_roles
-from survband_core.reading.roles.roles import NONE, Roles
-from survband_core.reading.roles.suggestion import suggest_end_date, suggest_unit
-from survband_core.reading.table.table import Table
+from survband_core.reading import (
+    DAYS_IN,
+    NONE,
+    Roles,
+    Table,
+    by_presence,
+    events,
+    identifiers,
+    suggest_end_date,
+    suggest_roles,
+    suggest_unit,
+)
 
 _DURATION, _DATES = "A duration", "Start and end dates"
 

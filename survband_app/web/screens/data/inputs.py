@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from survband_app.web.visitor.state import kept
+from survband_app.web.visitor import kept
 
 
 def showing(

@@ -9,7 +9,7 @@ import streamlit as st
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.screens.data.file_choices import Upload, Uploads
 from survband_core.messages import Question, Refusal
-from survband_core.reading.roles.roles import NONE
+from survband_core.reading import NONE
 
 DECIMALS = {".": "Point, as in 1,234.5", ",": "Comma, as in 1.234,5"}
 DATE_ORDERS = {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}

@@ -3,18 +3,17 @@
 import pandas as pd
 import streamlit as st
 
-from survband_app.files.spreadsheets import csv_bytes
+from survband_app.files import csv_bytes
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.mode import samples_only
 from survband_app.web.navigation import BANDS_PAGE
 from survband_app.web.screens.data.file_choices import Uploads
 from survband_app.web.screens.data.questions import ask
-from survband_app.web.visitor.state import set_cohort
-from survband_app.web.widgets.downloads import download_button
-from survband_app.web.widgets.uploads import upload_box
-from survband_core.cohort.samples import SAMPLES, load_sample
+from survband_app.web.visitor import set_cohort
+from survband_app.web.widgets import download_button, upload_box
+from survband_core.cohort import SAMPLES, load_sample
 from survband_core.messages import Question
-from survband_core.reading.formats import file_sizes
+from survband_core.reading import file_sizes
 
 # Made-up patients, to be typed over.
 TEMPLATE = pd.DataFrame(

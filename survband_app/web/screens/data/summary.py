@@ -6,17 +6,14 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from survband_app.files.spreadsheets import csv_bytes
-from survband_app.web.charts.kaplan_meier import kaplan_meier_figure
-from survband_app.web.charts.style import show_chart
+from survband_app.files import csv_bytes
+from survband_app.web.charts import kaplan_meier_figure, show_chart
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.screens.data.inputs import show_rows
-from survband_app.web.widgets.downloads import download_button
-from survband_core.cohort.cohort import Cohort
-from survband_core.cohort.summary import describe_covariate
+from survband_app.web.widgets import download_button
+from survband_core.cohort import Cohort, describe_covariate
 from survband_core.messages import counted
-from survband_core.reading.roles.patients import Patients
-from survband_core.reading.table.table import Table
+from survband_core.reading import Patients, Table
 
 _LISTED_ROWS, _LISTED_COLUMNS = 1_000, 50
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from functools import partial
 
-from survband_app.web.work.jobs import Job, Worker
-from survband_core.bands.band import Band
-from survband_core.lesson.lab import Experiment
+from survband_app.web.work import Job, Worker
+from survband_core.bands import Band
+from survband_core.lesson import Experiment
 from survband_core.threads import Progress
 
 

@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from survband_app.web.visitor.links import Link, Setting
-from survband_core.bands.methods import METHODS
-from survband_core.lesson.lab import Experiment
-from survband_core.simulation.stored import TARGETS
+from survband_app.web.visitor import Link, Setting
+from survband_core.bands import METHODS
+from survband_core.lesson import Experiment
+from survband_core.simulation import TARGETS
 
 SCENARIO_NAMES = {
     "1": "1: Gamma, x sets the shape",

@@ -5,15 +5,14 @@ from functools import partial
 
 import streamlit as st
 
-from survband_app.study.wording import confidence, duration
-from survband_app.web.charts.buffered import show_buffered
-from survband_app.web.charts.lab import CURVES, SHOWN_BANDS, pile_figure, running_figure
+from survband_app.study import confidence, duration
+from survband_app.web.charts import CURVES, SHOWN_BANDS, pile_figure, running_figure, show_buffered
 from survband_app.web.screens.lab.bench import Bench
-from survband_app.web.visitor.progress import outlook
-from survband_core.bands.band import Band
-from survband_core.lesson.lab import Experiment, tally
+from survband_app.web.visitor import outlook
+from survband_core.bands import Band
+from survband_core.lesson import Experiment, tally
 from survband_core.messages import counted
-from survband_core.simulation.stored import TARGETS
+from survband_core.simulation import TARGETS
 
 _SECONDS_BETWEEN_LOOKS = 1.5
 _MEANINGS = {

@@ -8,10 +8,8 @@ import streamlit as st
 
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.screens.lesson.words import WORDS
-from survband_app.web.visitor.links import Link, Setting
-from survband_app.web.visitor.state import current_cohort, kept
-from survband_core.cohort.cohort import Cohort
-from survband_core.cohort.samples import SAMPLES, load_sample, sample_of
+from survband_app.web.visitor import Link, Setting, current_cohort, kept
+from survband_core.cohort import SAMPLES, Cohort, load_sample, sample_of
 
 MOST_PAIRS = 10_000
 STEP = Setting("step", 1, range(1, len(WORDS) + 1))

@@ -4,15 +4,14 @@ import numpy as np
 import streamlit as st
 from scipy.stats import norm
 
-from survband_app.study.wording import at_time, confidence
+from survband_app.study import at_time, confidence
 from survband_app.web.charts import lesson as charts
-from survband_app.web.charts.style import show_chart
+from survband_app.web.charts import show_chart
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.screens.lesson.controls import ALPHA, BAND, MATRIX, MOST_PAIRS, PAIR, PAIRS
 from survband_app.web.screens.lesson.scene import Scene, in_words
-from survband_app.web.visitor.links import Link
-from survband_core.lesson.pair import open_pair
-from survband_core.lesson.steps import N_DRAWS, correlations
+from survband_app.web.visitor import Link
+from survband_core.lesson import N_DRAWS, correlations, open_pair
 from survband_core.messages import counted
 
 _SHOWN_PAIRS = 20

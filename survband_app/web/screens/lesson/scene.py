@@ -5,13 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from survband_app.study.cautions import collected_cautions
-from survband_app.study.wording import at_time, number
-from survband_core.bands.moments import supported_until
-from survband_core.cohort.cohort import Cohort
-from survband_core.lesson.case import hold_out
-from survband_core.lesson.pair import Branch
-from survband_core.lesson.steps import Lesson
+from survband_app.study import at_time, collected_cautions, number
+from survband_core.bands import supported_until
+from survband_core.cohort import Cohort
+from survband_core.lesson import Branch, Lesson, hold_out
 from survband_core.threads import Progress
 
 _MOST_LEVELS = 6

@@ -5,10 +5,8 @@ from typing import Literal
 
 import pandas as pd
 
-from survband_app.study.wording import MODEL_NAMES
-from survband_core.assessment.calibration import Group
-from survband_core.assessment.check import ENOUGH_EVENTS, ModelCheck
-from survband_core.assessment.scoring import advantage
+from survband_app.study import MODEL_NAMES
+from survband_core.assessment import ENOUGH_EVENTS, Group, ModelCheck, advantage
 from survband_core.messages import counted
 
 _AGAINST_COX = {

@@ -4,8 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from statistics import fmean
 
 from survband_core.messages import counted
-from survband_core.simulation.comparison import Comparison, compare_by_pairs, compare_coverage
-from survband_core.simulation.stored import TARGETS, Stored
+from survband_core.simulation import TARGETS, Comparison, Stored, compare_by_pairs, compare_coverage
 
 PAPER_METHODS = ("smoothed", "projected")
 

@@ -7,15 +7,20 @@ from typing import NamedTuple
 import plotly.graph_objects as go
 import streamlit as st
 
-from survband_app.study.analysis import BandSettings, ForestPlan, SubjectBand, predict_bands
-from survband_app.study.subjects import PAPER_PATIENTS, from_row
+from survband_app.study import (
+    PAPER_PATIENTS,
+    BandSettings,
+    ForestPlan,
+    SubjectBand,
+    from_row,
+    predict_bands,
+)
+from survband_app.web.charts import bands_figure, show_chart
 from survband_app.web.charts import paper as charts
-from survband_app.web.charts.bands import bands_figure
-from survband_app.web.charts.style import show_chart
 from survband_app.web.screens.paper.tables import SCENARIOS, absence_note
-from survband_app.web.visitor.progress import with_progress
-from survband_core.cohort.samples import load_sample
-from survband_core.simulation.stored import TARGETS, Stored
+from survband_app.web.visitor import with_progress
+from survband_core.cohort import load_sample
+from survband_core.simulation import TARGETS, Stored
 from survband_core.threads import Progress
 
 

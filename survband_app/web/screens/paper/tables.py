@@ -6,9 +6,7 @@ from itertools import groupby
 import streamlit as st
 
 from survband_app.web.escaping import escape_markdown
-from survband_core.simulation.comparison import Comparison
-from survband_core.simulation.published import COVERAGE
-from survband_core.simulation.stored import TARGETS, Stored, load_results
+from survband_core.simulation import COVERAGE, TARGETS, Comparison, Stored, load_results
 
 SCENARIOS = tuple(COVERAGE["smoothed"])
 _MARKS = {-1: ":orange[**▼**]", 0: "", 1: ":blue[**▲**]"}

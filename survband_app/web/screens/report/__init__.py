@@ -1,1 +1,6 @@
 """The parts of ``pages/report.py``."""
+
+from survband_app.web.screens.report.downloads import save_button, take_away
+from survband_app.web.screens.report.reopening import reopen_box
+
+__all__ = ["reopen_box", "save_button", "take_away"]

@@ -4,14 +4,19 @@ from functools import partial
 
 import streamlit as st
 
-from survband_app.files.export.figures import DOTS_PER_INCH, bands_image, difference_image
-from survband_app.files.export.report import report_html
-from survband_app.files.export.script import script_archive
-from survband_app.files.export.tables import result_tables, workbook
-from survband_app.files.saved.saving import study_file
-from survband_app.files.spreadsheets import csv_bytes
-from survband_app.study.study import Results
-from survband_app.web.widgets.downloads import download_button
+from survband_app.files import csv_bytes
+from survband_app.files.export import (
+    DOTS_PER_INCH,
+    bands_image,
+    difference_image,
+    report_html,
+    result_tables,
+    script_archive,
+    workbook,
+)
+from survband_app.files.saved import study_file
+from survband_app.study import Results
+from survband_app.web.widgets import download_button
 from survband_core.messages import counted
 
 

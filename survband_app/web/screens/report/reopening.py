@@ -2,14 +2,13 @@
 
 import streamlit as st
 
-from survband_app.files.saved.opening import read_study_file
-from survband_app.study.study import Results
-from survband_app.study.wording import cohort_size
+from survband_app.files.saved import read_study_file
+from survband_app.study import Results, cohort_size
 from survband_app.version import VERSION
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.navigation import BANDS_PAGE
-from survband_app.web.visitor.current import reopen
-from survband_app.web.widgets.uploads import upload_box
+from survband_app.web.visitor import reopen
+from survband_app.web.widgets import upload_box
 from survband_core.messages import Refusal
 
 _OFFERED, _OPENED = "offered_study", "opened_study"
