@@ -14,6 +14,7 @@ from survband_core import PairedSurvivalForest
 from survband_core.bands import STABLE_SHIFT, Band
 from survband_core.capacity import MAX_PAIRS
 from survband_core.cohort import Cohort
+from survband_core.estimators import BandForest
 from survband_core.threads import Progress
 
 SCALES = ("cumulative_hazard", "survival")
@@ -49,8 +50,12 @@ class ForestPlan:
         kept = in_training(self.cohort, self.held_out)
         return self.cohort.X.loc[kept], self.cohort.y[kept]
 
-    def fit(self, progress: Progress | None = None) -> PairedSurvivalForest:
-        return PairedSurvivalForest(**self.parameters).fit(*self.training(), progress=progress)
+    def forest(self) -> BandForest:
+        """Not yet fitted. This is the one place that knows which estimator answers."""
+        return PairedSurvivalForest(**self.parameters)
+
+    def fit(self, progress: Progress | None = None) -> BandForest:
+        return self.forest().fit(*self.training(), progress=progress)
 
 
 @dataclass(frozen=True)
@@ -79,9 +84,9 @@ class KeptForest:
     """The latest forest, which is extended when a new plan only asks for more pairs."""
 
     def __init__(self) -> None:
-        self._latest: tuple[ForestPlan, PairedSurvivalForest] | None = None
+        self._latest: tuple[ForestPlan, BandForest] | None = None
 
-    def grow(self, plan: ForestPlan, progress: Progress | None = None) -> PairedSurvivalForest:
+    def grow(self, plan: ForestPlan, progress: Progress | None = None) -> BandForest:
         """The forest for this plan. If the work is cancelled, the last forest stays as it was."""
         if self._latest is not None:
             last_plan, forest = self._latest
@@ -95,7 +100,7 @@ class KeptForest:
 
 
 def predict_bands(
-    forest: PairedSurvivalForest,
+    forest: BandForest,
     cohort: Cohort,
     subjects: Sequence[Subject],
     settings: BandSettings,
@@ -109,7 +114,7 @@ def predict_bands(
 
 
 def difference_band(
-    forest: PairedSurvivalForest,
+    forest: BandForest,
     cohort: Cohort,
     pair: tuple[Subject, Subject],
     settings: BandSettings,

@@ -6,8 +6,8 @@ import numpy as np
 
 from survband_app.study.analysis import ForestPlan
 from survband_app.study.subjects import in_training
-from survband_core import PairedSurvivalForest
 from survband_core.cohort import thin
+from survband_core.estimators import BandForest
 from survband_core.threads import Progress
 
 MOST_CURVES = 300
@@ -23,9 +23,7 @@ class Overview:
     hazards: np.ndarray  # (rows, times)
 
 
-def out_of_bag(
-    forest: PairedSurvivalForest, plan: ForestPlan, progress: Progress | None = None
-) -> Overview:
+def out_of_bag(forest: BandForest, plan: ForestPlan, progress: Progress | None = None) -> Overview:
     """More patients than a chart can hold are thinned evenly by risk, keeping both extremes."""
     times = thin(forest.event_times_, _TIMES)
     hazards = forest.predict_oob_cumulative_hazard(times, progress=progress)

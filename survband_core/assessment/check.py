@@ -8,13 +8,12 @@ import numpy as np
 from sklearn.base import clone
 
 from survband_core.assessment.calibration import MOST_GROUPS, Group, calibrate
-from survband_core.assessment.out_of_bag import OutOfBag
+from survband_core.assessment.importance import most_split_on, shuffled_scores
 from survband_core.assessment.rivals import FOLDS, cox_model, deal_folds, without_covariates
 from survband_core.assessment.scoring import Predictions, Scorer, Scores
 from survband_core.blas import one_blas_thread
 from survband_core.cohort import outcome_array, split_outcomes
-from survband_core.estimators import PairedSurvivalForest
-from survband_core.forest import EncodedSubjects
+from survband_core.estimators import BandForest, HeldOut, tree_settings
 from survband_core.threads import Progress
 
 FEWEST_EVENTS = 10
@@ -57,7 +56,7 @@ class ModelCheck:
 
 
 def check_model(
-    forest: PairedSurvivalForest, X: Any, y: np.ndarray, progress: Progress | None = None
+    forest: BandForest, X: Any, y: np.ndarray, progress: Progress | None = None
 ) -> ModelCheck:
     """Assess a forest with these settings on these rows. It need not be fitted.
 
@@ -67,11 +66,11 @@ def check_model(
     n_pairs = min(forest.n_pairs, max(50, min(500, 1_000_000 // len(y))))
     report = progress or (lambda done, total: None)
     fitted = _grow(forest, X, y, lambda *_: report(0, 1), n_pairs=n_pairs)
-    seed, size = fitted._ensemble.settings.seed, fitted._ensemble.settings.min_leaf
+    seed, size = tree_settings(fitted).seed, tree_settings(fitted).min_leaf
     rows = _rows_to_score(y, seed)
     _require_events(int(y["event"][rows].sum()))
-    own, scorer = _out_of_bag(fitted, rows), Scorer(y[rows])
-    shuffled = own.most_split_on(MOST_SHUFFLED)
+    own, scorer = HeldOut(fitted, rows), Scorer(y[rows])
+    shuffled = most_split_on(own, MOST_SHUFFLED)
     sizes = [each for each in NODE_SIZES if each != size and 2 * each <= fitted.subsample_size_]
 
     total, done = FOLDS + len(shuffled) + len(sizes), 0
@@ -83,7 +82,7 @@ def check_model(
 
     fold = deal_folds(y[rows], seed)
     with one_blas_thread():
-        cox = cox_model(own.subjects.values, own.ensemble.training.n_levels, y[rows], fold, advance)
+        cox = cox_model(own.subjects.values, own.n_levels, y[rows], fold, advance)
     predictions: dict[str, Predictions] = {"forest": own}
     if not isinstance(cox, str):
         predictions["cox"] = cox
@@ -92,13 +91,13 @@ def check_model(
 
     importance = {}
     for j in shuffled:
-        after = own.shuffled_scores(j, scorer.concordance)
-        importance[fitted._encoding.covariates[j].name] = scores["forest"].concordance - after
+        after = shuffled_scores(own, j, scorer.concordance, seed)
+        importance[own.names[j]] = scores["forest"].concordance - after
         advance()
     by_node_size = {size: scores["forest"]}
     for each in sizes:
         other = _grow(fitted, X, y, lambda *_: report(done, total), min_samples_leaf=each)
-        by_node_size[each] = scorer.score(_out_of_bag(other, rows))
+        by_node_size[each] = scorer.score(HeldOut(other, rows))
         advance()
     report(total, total)
     return ModelCheck(
@@ -116,8 +115,8 @@ def check_model(
 
 
 def _grow(
-    forest: PairedSurvivalForest, X: Any, y: np.ndarray, progress: Progress, **changes: int
-) -> PairedSurvivalForest:
+    forest: BandForest, X: Any, y: np.ndarray, progress: Progress, **changes: int
+) -> BandForest:
     return clone(forest).set_params(**changes).fit(X, y, progress=progress)
 
 
@@ -125,11 +124,6 @@ def _rows_to_score(y: np.ndarray, seed: int) -> np.ndarray:
     """All, or a random sample: a larger one where events are rare."""
     size = int(np.clip(SAMPLE_EVENTS / y["event"].mean(), SAMPLE_SIZE, 10 * SAMPLE_SIZE))
     return np.sort(np.random.default_rng(seed).permutation(len(y))[:size])
-
-
-def _out_of_bag(forest: PairedSurvivalForest, rows: np.ndarray) -> OutOfBag:
-    subjects = EncodedSubjects.out_of_bag(forest._ensemble.training, rows)
-    return OutOfBag(forest._ensemble, subjects, forest.event_times_, forest._threads)
 
 
 def _require_events(n_events: int) -> None:

@@ -1,21 +1,17 @@
-"""The estimator: checks what it is given, and hands the work on."""
+"""The paper's forest, with its two bands and the pooled one."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator
-from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
-from sksurv.metrics import concordance_index_censored
 
 from survband_core.bands import Band, band_families, check_band_options, hazard_moments
 from survband_core.blas import one_blas_thread
-from survband_core.capacity import MAX_PAIRS, MAX_TIMES
+from survband_core.capacity import MAX_PAIRS
 from survband_core.checks import check_result_size, whole_number
-from survband_core.cohort import check_times, default_grid, split_outcomes, thin
-from survband_core.estimators.steps import as_functions
+from survband_core.estimators.base import BandForest
 from survband_core.forest import (
     EncodedSubjects,
     Ensemble,
@@ -25,10 +21,10 @@ from survband_core.forest import (
     mean_risks,
     prepare_ensemble,
 )
-from survband_core.threads import Progress, count_threads
+from survband_core.threads import Progress
 
 
-class PairedSurvivalForest(BaseEstimator):
+class PairedSurvivalForest(BandForest):
     """A random survival forest that gives simultaneous confidence bands.
 
     Trees are grown in pairs, on subsamples that share no subject. How much the two trees of a
@@ -99,18 +95,10 @@ class PairedSurvivalForest(BaseEstimator):
         """
         n_pairs = whole_number("n_pairs", self.n_pairs, 1, MAX_PAIRS)
         encoding, empty = prepare_ensemble(X, y, self.get_params())
-        ensemble, settings = empty.extended(n_pairs, self._threads, progress), empty.settings
+        ensemble = empty.extended(n_pairs, self._threads, progress)
 
-        self._encoding, self._neighbours = encoding, Neighbours(ensemble)
-        self.event_times_ = ensemble.training.event_times
-        self.unique_times_ = thin(np.unique(ensemble.training.time), MAX_TIMES)
-        self.subsample_size_, self.max_features_ = settings.subsample_size, settings.max_features
-        names = [covariate.name for covariate in encoding.covariates]
-        self.n_features_in_ = len(names)
-        if all(isinstance(name, str) for name in names):
-            self.feature_names_in_ = np.array(names, dtype=object)
-        elif hasattr(self, "feature_names_in_"):
-            del self.feature_names_in_
+        self._neighbours = Neighbours(ensemble)
+        self._describe(encoding, ensemble)
         return self
 
     def add_pairs(self, n_more: int, *, progress: Progress | None = None) -> Self:
@@ -120,10 +108,6 @@ class PairedSurvivalForest(BaseEstimator):
         self._neighbours = Neighbours(ensemble.extended(n_pairs, self._threads, progress))
         self.n_pairs = n_pairs
         return self
-
-    def subsamples(self, b: int) -> tuple[np.ndarray, np.ndarray]:
-        """The row positions that the two trees of pair ``b`` were grown on, counted from 0."""
-        return self._ensemble.subsamples(whole_number("b", b, 0, self._ensemble.n_pairs - 1))
 
     def predict_band(
         self,
@@ -176,12 +160,7 @@ class PairedSurvivalForest(BaseEstimator):
         """
         check_band_options(alpha, method, n_draws)
         grid, order = self._grid(times)
-        rows = [self._encode(row) for row in (row_a, row_b)]
-        if any(len(row) != 1 for row in rows):
-            raise ValueError(
-                f"row_a and row_b must be one subject each, not {len(rows[0])} and {len(rows[1])}."
-            )
-        both = list(self._leaves(np.vstack(rows), progress))
+        both = list(self._leaves(self._encode_pair(row_a, row_b), progress))
         return self._band(both, grid, order, alpha, method, n_draws)
 
     def predict_covariance(
@@ -198,71 +177,18 @@ class PairedSurvivalForest(BaseEstimator):
             means[i], covariances[i] = moments.mean[order], moments.covariance[np.ix_(order, order)]
         return means, covariances
 
-    def predict(self, X: Any) -> np.ndarray:
-        """Risk scores, as in scikit-survival: the cumulative hazard summed over event times."""
-        return mean_risks(self._ensemble, self._new(X), self.event_times_, self._threads)
-
-    def score(self, X: Any, y: ArrayLike) -> float:
-        """Harrell's concordance index."""
-        return float(concordance_index_censored(*split_outcomes(y), self.predict(X))[0])
-
-    def predict_cumulative_hazard_function(self, X: Any, return_array: bool = False) -> np.ndarray:
-        """A step function for each subject; or a row each, of values at ``unique_times_``."""
-        curves = mean_hazards(self._ensemble, self._new(X), self.unique_times_, self._threads)
-        return curves if return_array else as_functions(self.unique_times_, curves, 0.0)
-
-    def predict_survival_function(self, X: Any, return_array: bool = False) -> np.ndarray:
-        """exp(−H), in the form of :meth:`predict_cumulative_hazard_function`."""
-        curves = np.exp(-self.predict_cumulative_hazard_function(X, return_array=True))
-        return curves if return_array else as_functions(self.unique_times_, curves, 1.0)
-
-    def predict_oob(self, *, progress: Progress | None = None) -> np.ndarray:
-        """Each training row's risk score, from the trees that did not see it."""
-        subjects = EncodedSubjects.out_of_bag(self._ensemble.training)
-        return mean_risks(self._ensemble, subjects, self.event_times_, self._threads, progress)
-
-    def predict_oob_cumulative_hazard(
-        self, times: ArrayLike | None = None, *, progress: Progress | None = None
-    ) -> np.ndarray:
-        """Each training row's cumulative hazard from the trees that did not see it, shaped
-        (rows, times). ``times`` is as in :meth:`predict_band`."""
-        grid, order = self._grid(times)
-        subjects = EncodedSubjects.out_of_bag(self._ensemble.training)
-        return mean_hazards(self._ensemble, subjects, grid, self._threads, progress)[:, order]
-
-    def __sklearn_tags__(self) -> Tags:
-        tags = super().__sklearn_tags__()
-        tags.target_tags.required = True
-        tags.input_tags.allow_nan = tags.input_tags.categorical = tags.input_tags.string = True
-        return tags
-
     @property
     def _ensemble(self) -> Ensemble:
         check_is_fitted(self)
         return self._neighbours.ensemble
 
-    @property
-    def _threads(self) -> int:
-        return count_threads(self.n_jobs)
+    def _hazards(
+        self, subjects: EncodedSubjects, grid: np.ndarray, progress: Progress | None = None
+    ) -> np.ndarray:
+        return mean_hazards(self._ensemble, subjects, grid, self._threads, progress)
 
-    def _encode(self, X: Any) -> np.ndarray:
-        check_is_fitted(self)
-        return self._encoding.encode(X)
-
-    def _new(self, X: Any) -> EncodedSubjects:
-        return EncodedSubjects.new(self._ensemble.training, self._encode(X))
-
-    def _grid(self, times: ArrayLike | None) -> tuple[np.ndarray, np.ndarray]:
-        """The sorted distinct times, and where each one asked for is among them."""
-        check_is_fitted(self)
-        asked = default_grid(self.event_times_) if times is None else check_times(times)
-        if len(asked) > MAX_TIMES:
-            raise ValueError(
-                f"{len(asked):,} times were asked for, and the limit is {MAX_TIMES:,}. Use a "
-                "coarser grid, or leave times out for the default."
-            )
-        grid, order = np.unique(asked, return_inverse=True)
-        return grid, order
+    def _risks(self, subjects: EncodedSubjects, progress: Progress | None = None) -> np.ndarray:
+        return mean_risks(self._ensemble, subjects, self.event_times_, self._threads, progress)
 
     def _leaves(
         self, subjects: np.ndarray, progress: Progress | None

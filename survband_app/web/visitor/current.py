@@ -28,8 +28,9 @@ from survband_app.web.visitor.choices import Choices, adopt, choices_for
 from survband_app.web.visitor.progress import cached, visitor_worker, with_progress
 from survband_app.web.visitor.settings import chosen_settings, restore_settings
 from survband_app.web.visitor.state import current_cohort, current_roles, kept, set_cohort
-from survband_core import Band, PairedSurvivalForest
+from survband_core import Band
 from survband_core.assessment import ModelCheck, check_model
+from survband_core.estimators import BandForest
 
 
 def current_choices() -> Choices:
@@ -46,7 +47,7 @@ def current_horizons() -> tuple[float, ...]:
     return current_choices().horizons
 
 
-def current_forest(slot: DeltaGenerator) -> PairedSurvivalForest:
+def current_forest(slot: DeltaGenerator) -> BandForest:
     """The forest of :func:`current_plan`, grown only if the kept one will not do."""
     plan = current_plan()
     return with_progress(
@@ -56,7 +57,7 @@ def current_forest(slot: DeltaGenerator) -> PairedSurvivalForest:
 
 def current_check(slot: DeltaGenerator) -> ModelCheck:
     plan = current_plan()
-    forest = PairedSurvivalForest(**plan.parameters)
+    forest = plan.forest()
     return with_progress(
         slot, "Checking the model", plan, partial(check_model, forest, *plan.training())
     )
