@@ -47,7 +47,7 @@ def test_installs_once_and_adds_the_test_tools_only_when_needed(checkout, instal
         ("pyproject.toml", 2),
         ("setup.py", 2),
         *((f"survband_core/forest/kernel/grow.{end}", 2) for end in ["pyx", "pxd", "pxi", "h"]),
-        ("survband_core/estimators/paired.py", 1),
+        ("survband_core/forest/ensemble.py", 1),
     ],
 )
 def test_rebuilds_for_a_change_that_needs_it(checkout, installs, changed, n_installs):

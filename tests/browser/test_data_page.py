@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
-from reading.made_up import csv, shared, study
+from reading.made_up import csv, shared, trial_table
 
 from browser.chart import CHART, choose, settle, traces
 
@@ -69,7 +69,7 @@ def test_a_clean_file_with_chosen_columns_changes_the_chart(page, server):
     veterans = traces(page)
     open_tab(page, "Data")
     see(page, "In use")
-    frame = study().rename(columns={"months": "wait", "status": "code"})
+    frame = trial_table().rename(columns={"months": "wait", "status": "code"})
     upload(page, "trial.csv", frame.assign(code=[2, 2, 1] * 20))
     choose(page, "Follow-up time", "wait")
     see(page, "No column looks like a status")
@@ -94,7 +94,7 @@ def test_a_clean_file_with_chosen_columns_changes_the_chart(page, server):
 
 
 def test_codes_can_be_made_categorical(visitor):
-    frame = study().iloc[:, :3].assign(hospital=[1, 2, 3, 4, 99, 5] * 10)
+    frame = trial_table().iloc[:, :3].assign(hospital=[1, 2, 3, 4, 99, 5] * 10)
     upload(visitor, "trial.csv", frame)
     see(visitor, '"hospital" has 99 in 10 rows')
     click_covariate(visitor, 0)
@@ -117,7 +117,7 @@ def test_the_curve_is_the_kaplan_meier_estimate(visitor):
 
 
 def test_a_failed_upload_loses_nothing_and_a_corrected_copy_keeps_the_choices(visitor):
-    frame = study().assign(status=[2, 2, 1] * 20)
+    frame = trial_table().assign(status=[2, 2, 1] * 20)
     upload(visitor, "trial.csv", frame)
     tick_value(visitor, "2")
     see(visitor, "40 had the event")
@@ -149,8 +149,8 @@ def test_questions_are_answered_with_a_click_and_bad_rows_can_be_downloaded(visi
 def test_a_workbooks_sheet_is_chosen(visitor):
     buffer = io.BytesIO()
     with pd.ExcelWriter(buffer) as writer:
-        study(20).to_excel(writer, sheet_name="Pilot")
-        study(60).to_excel(writer, sheet_name="Later")
+        trial_table(20).to_excel(writer, sheet_name="Pilot")
+        trial_table(60).to_excel(writer, sheet_name="Later")
     send(visitor, "book.xlsx", buffer.getvalue())
     visitor.get_by_role("button", name="Later").click()
     see(visitor, "60 patients and")
@@ -160,7 +160,7 @@ def test_a_workbooks_sheet_is_chosen(visitor):
 
 def test_a_files_text_stays_text(visitor):
     odd = "**b** ![i](/x.png) <i>t</i>"
-    frame = study().assign(status=[odd, "other", "third"] * 20)
+    frame = trial_table().assign(status=[odd, "other", "third"] * 20)
     upload(visitor, "*a*.csv", frame.rename(columns={"age": f"death {odd}"}))
     tick_value(visitor, odd)
     see(visitor, f'The event is "{odd}"')

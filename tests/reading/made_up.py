@@ -1,4 +1,4 @@
-"""A made-up study, and ways to read it."""
+"""A made-up trial's table, and ways to read it."""
 
 import io
 import warnings
@@ -19,7 +19,7 @@ def shared(name):
     return SHARED / name
 
 
-def study(n=60):
+def trial_table(n=60):
     rng = np.random.default_rng(0)
     frame = pd.DataFrame(
         {
@@ -61,7 +61,7 @@ def read(data, **options):
 
 def assert_is_study(cohort):
     """Compare with the frame that the file was written from, value by value."""
-    frame = study()
+    frame = trial_table()
     assert cohort.labels == tuple(frame.pop("id"))
     np.testing.assert_array_equal(cohort.y["time"], frame.pop("months"))
     np.testing.assert_array_equal(cohort.y["event"], frame.pop("status") == "Dead")

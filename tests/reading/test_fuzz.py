@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from interpretation.made_up import csv, read, study
+from reading.made_up import csv, read, trial_table
 
 from survband_core.messages import Refusal
 from survband_core.reading.table.dates import read_date
@@ -20,7 +20,7 @@ fuzz = settings(
     deadline=None,
     max_examples=int(os.environ.get("FUZZ_EXAMPLES", 150)),
 )
-CLEAN = csv(study(12)).encode()
+CLEAN = csv(trial_table(12)).encode()
 PIECES = [
     *(",", ";", "\t", '"', "\n", "\r", " ", "#", "-", ".", "\0", "\ufeff", "é", "²", "٣", "=", "("),
     *("0", "1", "2", "-1", "1,234", "1.234", "1e999", "1e300", "<0.1", "NA", "unknown", "3 days"),

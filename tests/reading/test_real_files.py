@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from interpretation.made_up import shared
+from reading.made_up import shared
 from sksurv.datasets import load_whas500
 
 from survband_core import read_cohort

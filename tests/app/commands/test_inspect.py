@@ -3,7 +3,7 @@ import shlex
 from pathlib import Path
 
 import pytest
-from interpretation.made_up import csv, study
+from reading.made_up import csv, trial_table
 
 from survband_app.cli import main
 
@@ -28,7 +28,7 @@ def test_json_of_the_veterans(capsys):
 
 
 def test_text_gives_the_reading_in_words(inspect):
-    frame = study().assign(status=["Dead", "Dead", "Alive"] * 20, relapse=[0, 1] * 30)
+    frame = trial_table().assign(status=["Dead", "Dead", "Alive"] * 20, relapse=[0, 1] * 30)
     status, out, _ = inspect(frame)
     assert status == 0
     assert "40 died, 20 censored" in out
@@ -40,19 +40,19 @@ def test_text_gives_the_reading_in_words(inspect):
     [
         {"status": ["code one", "code two"] * 30},
         {"months": [-1, *range(59)]},
-        {"id": ["P001", *study()["id"][1:]]},
+        {"id": ["P001", *trial_table()["id"][1:]]},
         {"id": [*range(30)] * 2, "kind of row": ["a"] * 30 + ["b"] * 30},
     ],
 )
 def test_the_flag_that_a_question_offers_answers_it(inspect, change):
-    frame = study().assign(**change)
+    frame = trial_table().assign(**change)
     status, out, err = inspect(frame, "--json")
     assert (status, out) == (1, "")
     assert inspect(frame, *shlex.split(err[err.rindex("--") :]))[0] == 0
 
 
 def test_covariates_may_have_commas_in_their_names(inspect):
-    frame = study().rename(columns={"change": "change, kg"})
+    frame = trial_table().rename(columns={"change": "change, kg"})
     _, out, _ = inspect(frame, "--json", "--covariates=change, kg,age", "--type=age=categorical")
     found = json.loads(out)
     assert (found["covariates"], found["categorical"]) == (["age", "change, kg"], ["age"])

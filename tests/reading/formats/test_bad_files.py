@@ -5,12 +5,12 @@ import zipfile
 
 import numpy as np
 import pytest
-from interpretation.made_up import assert_is_study, csv, read, study
+from reading.made_up import assert_is_study, csv, read, trial_table
 
 from survband_core.reading.formats import file_sizes, isolation
 
-CLEAN = csv(study()).encode()
-PARQUET = study().to_parquet()
+CLEAN = csv(trial_table()).encode()
+PARQUET = trial_table().to_parquet()
 OLE = bytes.fromhex("d0cf11e0a1b11ae1")
 
 
@@ -33,8 +33,8 @@ BAD = {
     "PDF": (b"%PDF-1.7\n" + CLEAN, "a PDF document"),
     "image": (b"\x89PNG\r\n\x1a\n" + bytes(50), "an image"),
     "web page": (b"<!DOCTYPE html><p>Sign in, please</p>", "web page"),
-    "JSON": (study().to_json(orient="records").encode(), "JSON"),
-    "pickle": (pickle.dumps(study()), "pickle"),
+    "JSON": (trial_table().to_json(orient="records").encode(), "JSON"),
+    "pickle": (pickle.dumps(trial_table()), "pickle"),
     "Word": (archive("[Content_Types].xml", "word/document.xml"), "document"),
     "two files": (archive("a.csv", "b.csv"), "zip archive of 2 files"),
     "saved study": (archive("manifest.json", "study.json"), "saved study.*Report and save"),
@@ -71,7 +71,9 @@ def test_each_limit_is_stated_when_passed(monkeypatch, limit, data, message):
 
 
 def test_a_small_binary_file_of_too_many_rows_is_refused():
-    data = study()[["age"]].iloc[np.zeros(file_sizes.MAX_ROWS + 1, int)].to_parquet(index=False)
+    data = (
+        trial_table()[["age"]].iloc[np.zeros(file_sizes.MAX_ROWS + 1, int)].to_parquet(index=False)
+    )
     assert len(data) < 100_000
     with pytest.raises(ValueError, match="limit of 1,000,000 rows"):
         read(data)

@@ -8,7 +8,7 @@ import pandas as pd
 import pyreadstat
 import pytest
 import rdata
-from interpretation.made_up import assert_is_study, read, study
+from reading.made_up import assert_is_study, read, trial_table
 
 
 def plain(frame):
@@ -41,7 +41,7 @@ def saved(writer, frame, folder):
 
 @pytest.mark.parametrize("name", WRITERS)
 def test_each_format_is_told_by_content_and_refused_when_cut_short(name, tmp_path):
-    data = saved(WRITERS[name], plain(study()), tmp_path)
+    data = saved(WRITERS[name], plain(trial_table()), tmp_path)
     assert_is_study(read(data))
     with pytest.raises(ValueError, match="damaged"):
         read(data[: len(data) * 2 // 3 + 1])
@@ -90,15 +90,15 @@ def workbook(**sheets):
 
 
 def test_a_sheet_of_notes_is_passed_over_but_two_tables_are_a_question():
-    assert_is_study(read(workbook(Notes=pd.DataFrame({"About": ["A trial"]}), Data=study())))
-    data = workbook(Pilot=study(20), Main=study())
+    assert_is_study(read(workbook(Notes=pd.DataFrame({"About": ["A trial"]}), Data=trial_table())))
+    data = workbook(Pilot=trial_table(20), Main=trial_table())
     with pytest.raises(ValueError, match="sheet='Pilot', sheet='Main'"):
         read(data)
     assert_is_study(read(data, sheet="main"))
 
 
 def test_a_stray_entry_far_from_the_table_is_named_as_a_cause():
-    book, buffer = openpyxl.load_workbook(io.BytesIO(workbook(Data=study()))), io.BytesIO()
+    book, buffer = openpyxl.load_workbook(io.BytesIO(workbook(Data=trial_table()))), io.BytesIO()
     book["Data"]["XFD2"] = "x"
     book.save(buffer)
     with pytest.raises(ValueError, match=r"2,000 columns.*stray entry"):

@@ -6,11 +6,11 @@ import zipfile
 
 import numpy as np
 import pytest
-from interpretation.made_up import assert_is_study, csv, read, read_noting, study
+from reading.made_up import assert_is_study, csv, read, read_noting, trial_table
 
 from survband_core import PairedSurvivalForest
 
-CLEAN = csv(study())
+CLEAN = csv(trial_table())
 HEADER, *LINES = CLEAN.splitlines(keepends=True)
 BODY = "".join(LINES)
 
@@ -23,12 +23,12 @@ def zipped(data):
 
 
 def grouped(mark):
-    frame = study()
+    frame = trial_table()
     return frame.assign(platelets=[f"{n:,}".replace(",", mark) for n in frame["platelets"]])
 
 
 def respelt(column, spell):
-    frame = study()
+    frame = trial_table()
     frame[column] = frame[column].map(spell, na_action="ignore")
     return csv(frame)
 
@@ -39,15 +39,15 @@ SAVED = {
     "Windows line ends": CLEAN.replace("\n", "\r\n"),
     "old Mac line ends": CLEAN.replace("\n", "\r"),
     "no last line end": CLEAN.rstrip(),
-    "tabs": csv(study(), sep="\t"),
-    "bars": csv(study(), sep="|"),
-    "decimal commas": csv(study(), sep=";", decimal=","),
-    "quoted decimal commas": csv(study(), decimal=","),
-    "declared separator": "sep=;\n" + csv(study(), sep=";"),
+    "tabs": csv(trial_table(), sep="\t"),
+    "bars": csv(trial_table(), sep="|"),
+    "decimal commas": csv(trial_table(), sep=";", decimal=","),
+    "quoted decimal commas": csv(trial_table(), decimal=","),
+    "declared separator": "sep=;\n" + csv(trial_table(), sep=";"),
     "thousands commas": csv(grouped(",")),
     "thousands points": csv(grouped("."), sep=";", decimal=","),
     "thousands spaces": csv(grouped("\u00a0"), sep=";", decimal=","),
-    "all quoted": csv(study(), quoting=1),
+    "all quoted": csv(trial_table(), quoting=1),
     "title": "Trial of 2020, final\n\n" + CLEAN,
     "comments": '# exported by "someone\n# on Monday, 3 May\n' + CLEAN,
     "group names": "Who,Outcome,,Baseline,,,,\n" + CLEAN,
@@ -55,8 +55,8 @@ SAVED = {
     "a rule": HEADER + ",-,,-,-,-,,\n" + BODY,
     "empty rows": HEADER + "\n,,,,,,,\n".join(LINES),
     "empty columns": "".join(f",{line},,\n" for line in CLEAN.splitlines()),
-    "row numbers": csv(study(), index=True),
-    "R's row names": csv(study(), index=True, index_label=False),
+    "row numbers": csv(trial_table(), index=True),
+    "R's row names": csv(trial_table(), index=True, index_label=False),
     "repeated header": HEADER + "".join(LINES[:20]) + HEADER + "".join(LINES[20:]),
     "total and footnote": CLEAN + "Total,1200,,,,,,\nSource: the trial office\n",
     "shouted names": HEADER.upper().replace(",", " , ") + BODY,
@@ -67,7 +67,10 @@ SAVED = {
     "typographic minus": CLEAN.replace("-", "−"),
     "bracketed negatives": respelt("change", lambda x: f"({-x})" if x < 0 else x),
     "units in cells": respelt("months", "{} months".format),
-    **{f"gap as {gap}": csv(study(), na_rep=gap) for gap in ("NA", ".", "#N/A", "[Not Available]")},
+    **{
+        f"gap as {gap}": csv(trial_table(), na_rep=gap)
+        for gap in ("NA", ".", "#N/A", "[Not Available]")
+    },
     "gzip": gzip.compress(CLEAN.encode()),
     "bzip2": bz2.compress(CLEAN.encode()),
     "xz": lzma.compress(CLEAN.encode()),
@@ -81,7 +84,7 @@ def test_a_table_saved_another_way_is_the_same_cohort(way):
 
 
 def test_a_messy_file_gives_the_same_band_as_the_frame_it_came_from():
-    frame, cohort = study(), read(("Title\n\n" + SAVED["thousands points"]).encode("utf-16"))
+    frame, cohort = trial_table(), read(("Title\n\n" + SAVED["thousands points"]).encode("utf-16"))
     y = np.rec.fromarrays([frame["status"] == "Dead", frame["months"]])
     bands = [
         PairedSurvivalForest(n_pairs=200).fit(X[1:], y[1:]).predict_band(X[:1])[0].to_frame()
@@ -91,7 +94,7 @@ def test_a_messy_file_gives_the_same_band_as_the_frame_it_came_from():
 
 
 def test_a_guessed_code_page_is_announced_and_can_be_overruled():
-    data = csv(study().assign(centre=["Łódź", "Poznań"] * 30)).encode("cp1250")
+    data = csv(trial_table().assign(centre=["Łódź", "Poznań"] * 30)).encode("cp1250")
     assert "choose another text encoding" in read_noting(data)[1]
     assert set(read(data, encoding="cp1250").X["centre"]) == {"Łódź", "Poznań"}
 

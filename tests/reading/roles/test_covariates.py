@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from interpretation.made_up import read, read_noting, study
+from reading.made_up import read, read_noting, trial_table
 
-FRAME = study()
+FRAME = trial_table()
 DIED, TIME = FRAME["status"] == "Dead", FRAME["months"]
 NOISE = np.random.default_rng(1).integers(0, 30, 60)
 
@@ -51,7 +51,7 @@ def test_identifiers_row_numbers_constants_and_empties_are_left_out():
 
 
 def test_a_strong_predictor_is_not_taken_for_a_leak():
-    frame = study(600)
+    frame = trial_table(600)
     score = np.log(frame["months"]) + np.random.default_rng(2).normal(0, 0.3, 600)
     stage = np.where((frame["status"] == "Dead") & (frame["months"] < 8), "IV", "I")
     assert {"score", "stage"} <= set(read(frame.assign(score=score, stage=stage)).X)

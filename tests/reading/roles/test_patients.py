@@ -3,13 +3,13 @@ import datetime
 import numpy as np
 import pandas as pd
 import pytest
-from interpretation.made_up import read, read_noting, study
+from reading.made_up import read, read_noting, trial_table
 
-DIED = (study()["status"] == "Dead").to_numpy()
+DIED = (trial_table()["status"] == "Dead").to_numpy()
 
 
 def coded(name, event, censored):
-    return study().drop(columns="status").assign(**{name: np.where(DIED, event, censored)})
+    return trial_table().drop(columns="status").assign(**{name: np.where(DIED, event, censored)})
 
 
 @pytest.mark.parametrize(
@@ -43,7 +43,7 @@ def test_an_ambiguous_coding_is_an_error_that_lists_the_choices(coding):
 
 
 def test_a_competing_event_is_asked_about_and_explained():
-    frame = study().assign(status=["Dead", "Alive", "Transplant"] * 20)
+    frame = trial_table().assign(status=["Dead", "Alive", "Transplant"] * 20)
     with pytest.raises(ValueError, match="Transplant"):
         read(frame)
     cohort, notes = read_noting(frame, event_values="dead")
@@ -53,19 +53,19 @@ def test_a_competing_event_is_asked_about_and_explained():
 
 
 def test_an_event_value_against_the_usual_meaning_is_obeyed_with_a_warning():
-    cohort, notes = read_noting(study(), event_values=["Alive"])
+    cohort, notes = read_noting(trial_table(), event_values=["Alive"])
     np.testing.assert_array_equal(cohort.y["event"], ~DIED)
     assert 'usually "Dead"' in notes
 
 
 def test_each_time_goes_with_its_own_status():
-    frame = study().rename(columns={"months": "OS_MONTHS", "status": "OS_STATUS"})
+    frame = trial_table().rename(columns={"months": "OS_MONTHS", "status": "OS_STATUS"})
     frame = frame.assign(PFS_MONTHS=np.arange(60) % 17 + 1, PFS_STATUS=[1, 0] * 30)
     assert read(frame).y["time"].tolist() == frame["OS_MONTHS"].tolist()
     for options in ({"time": "pfs_months"}, {"event": "PFS_STATUS"}):
         cohort = read(frame, **options)
         assert cohort.y.tolist() == list(zip(frame["PFS_STATUS"], frame["PFS_MONTHS"], strict=True))
-        assert list(cohort.X) == list(study())[3:]
+        assert list(cohort.X) == list(trial_table())[3:]
 
 
 @pytest.mark.parametrize(
@@ -86,11 +86,11 @@ def test_each_time_goes_with_its_own_status():
 )
 def test_what_cannot_be_settled_is_named(change, options, message):
     with pytest.raises(ValueError, match=message):
-        read(study().assign(**change), **options)
+        read(trial_table().assign(**change), **options)
 
 
 def test_rows_without_a_time_or_status_are_left_out_and_listed():
-    frame = study()
+    frame = trial_table()
     frame.loc[1, "months"], frame.loc[[4, 6], "status"] = np.nan, ["Unknown", None]
     cohort, notes = read_noting(frame, label=False)
     assert cohort.labels[:5] == ("1", "3", "4", "6", "8")
@@ -101,7 +101,7 @@ def test_rows_without_a_time_or_status_are_left_out_and_listed():
 
 @pytest.mark.parametrize(("value", "cause"), [(-3, "negative"), (">60", '">60"'), ("inf", "inf")])
 def test_a_wrong_time_stops_the_reading_until_the_row_is_given_up(value, cause):
-    frame = study().astype({"months": object})
+    frame = trial_table().astype({"months": object})
     frame.loc[3, "months"] = value
     with pytest.raises(ValueError, match=rf'"months" has .*{cause}.*\(row 4\)'):
         read(frame)
@@ -109,7 +109,7 @@ def test_a_wrong_time_stops_the_reading_until_the_row_is_given_up(value, cause):
 
 
 def test_one_column_for_the_dead_and_another_for_the_rest():
-    frame = study()
+    frame = trial_table()
     time = frame.pop("months")
     frame["days_to_death"] = time.where(DIED)
     with pytest.raises(ValueError, match="rows without the event have no time"):
@@ -145,30 +145,30 @@ def test_a_closing_date_censors_the_living_and_later_deaths():
 
 
 def test_rows_that_agree_on_follow_up_are_merged():
-    first = study().assign(therapy="drug", age=np.nan)
-    cohort, notes = read_noting(pd.concat([first, study().assign(therapy="radiation")]))
+    first = trial_table().assign(therapy="drug", age=np.nan)
+    cohort, notes = read_noting(pd.concat([first, trial_table().assign(therapy="radiation")]))
     assert cohort.labels == tuple(first["id"])
-    assert cohort.X["age"].tolist() == study()["age"].tolist()
+    assert cohort.X["age"].tolist() == trial_table()["age"].tolist()
     assert "therapy" not in cohort.X
     assert "120 rows were merged into 60" in notes
 
 
 def test_rows_that_disagree_need_a_choice_of_kind():
-    frame = pd.concat([study().assign(kind="a", months=1), study().assign(kind="b")])
+    frame = pd.concat([trial_table().assign(kind="a", months=1), trial_table().assign(kind="b")])
     with pytest.raises(ValueError, match=r"keep={'kind': 'a'}, keep={'kind': 'b'}"):
         read(frame)
-    assert read(frame, keep={"kind": "b"}).y["time"].tolist() == study()["months"].tolist()
+    assert read(frame, keep={"kind": "b"}).y["time"].tolist() == trial_table()["months"].tolist()
 
 
 def test_a_reused_label_is_a_question():
-    frame = study().replace({"P007": "P003"})
+    frame = trial_table().replace({"P007": "P003"})
     with pytest.raises(ValueError, match=r'"P003", in rows 4, 8.*label=False'):
         read(frame)
     assert len(read(frame, label=False).y) == 60
 
 
 def test_copied_rows_are_pointed_out_even_with_no_label():
-    frame = study().drop(columns="id")
+    frame = trial_table().drop(columns="id")
     assert "60 rows are exact copies" in read_noting(pd.concat([frame, frame]))[1]
     assert read_noting(frame)[1] == ""
 

@@ -1,11 +1,11 @@
 import numpy as np
 import pandas as pd
 import pytest
-from interpretation.made_up import csv, read, read_noting, study
+from reading.made_up import csv, read, read_noting, trial_table
 
 
 def with_column(values):
-    return study().assign(x=np.resize(np.array(values, dtype=object), 60))
+    return trial_table().assign(x=np.resize(np.array(values, dtype=object), 60))
 
 
 def test_a_number_that_could_be_a_thousand_or_a_fraction_is_a_question():
@@ -39,7 +39,7 @@ def test_real_levels_are_neither_swallowed_nor_merged(levels):
 
 
 def test_a_code_for_missing_is_pointed_out_and_removed_only_on_request():
-    frame = study()
+    frame = trial_table()
     frame.loc[2, "age"] = 999
     cohort, notes = read_noting(frame)
     assert cohort.X["age"][2] == 999
@@ -49,7 +49,7 @@ def test_a_code_for_missing_is_pointed_out_and_removed_only_on_request():
 
 def test_mixed_units_are_not_stripped():
     with pytest.raises(ValueError, match="numbers in one unit"):
-        read(study().assign(months=["3 months", "2 years"] * 30))
+        read(trial_table().assign(months=["3 months", "2 years"] * 30))
 
 
 def dated(spell, starts=("2019-01-25", "2020-03-04", "2018-12-31")):
