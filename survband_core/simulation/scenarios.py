@@ -19,10 +19,11 @@ _PAPER_COLUMNS = [f"x{j}" for j in range(1, 7)]
 
 
 @dataclass(frozen=True, eq=False)
-class Scenario:
+class Source:
+    """How cohorts are drawn."""
+
     covariates: Callable[[int, np.random.Generator], pd.DataFrame]
     failure: Callable[[pd.DataFrame], Any]  # a frozen SciPy distribution, one entry a row
-    subjects: Callable[[], pd.DataFrame]
     follow_up: float  # τ
     censoring_rate: float  # λ
     whole_times: bool = False  # times are recorded in whole units, so they tie
@@ -38,6 +39,11 @@ class Scenario:
         for column in self.gappy:
             X[column] = X[column].mask(generator.random(n_rows) < 0.1)
         return X, outcome_array(failure <= end, np.minimum(failure, end))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Scenario(Source):
+    subjects: Callable[[], pd.DataFrame]
 
     def true_hazard(self, times: np.ndarray) -> np.ndarray:
         """−log S(t), one row for each of `subjects`."""
@@ -56,7 +62,7 @@ def _paper_subjects() -> pd.DataFrame:
 
 def _paper(failure: Callable[[np.ndarray], Any], follow_up: float, rate: float) -> Scenario:
     return Scenario(
-        _uniform, lambda X: failure(X["x1"].to_numpy()), _paper_subjects, follow_up, rate
+        _uniform, lambda X: failure(X["x1"].to_numpy()), follow_up, rate, subjects=_paper_subjects
     )
 
 
@@ -86,7 +92,7 @@ def _on_sample(
             chosen.loc[TWIN, column] = value
         return chosen
 
-    return Scenario(covariates, failure, subjects, whole_times=True, **details)
+    return Scenario(covariates, failure, subjects=subjects, whole_times=True, **details)
 
 
 def _veteran_days(X: pd.DataFrame) -> Any:

@@ -1,0 +1,53 @@
+"""The populations on which the guided band was developed."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from survband_core.simulation.scenarios import SCENARIOS, Source
+from survband_core.simulation.truth.population import Population, proportional
+
+_COLUMNS = [f"x{j}" for j in range(1, 9)]
+
+
+def _normal(n_rows: int, generator: np.random.Generator) -> pd.DataFrame:
+    return pd.DataFrame(generator.standard_normal((n_rows, len(_COLUMNS))), columns=_COLUMNS)
+
+
+def _five_effects(X: pd.DataFrame) -> np.ndarray:
+    return X[_COLUMNS[:5]].to_numpy() @ [0.5, -0.4, 0.3, 0.3, -0.2]
+
+
+def _step(X: pd.DataFrame) -> Any:
+    return proportional(1.2 * ((X["x1"] > 0.5) & (X["x2"] > 0.5)), 1.2, 6)
+
+
+_STRAIGHT = Source(_normal, lambda X: proportional(_five_effects(X), 1.2, 5), 8, 0.1)
+_RARE = Source(_normal, lambda X: proportional(_five_effects(X), 1.2, 70), 8, 0.1)
+_STEP = Source(SCENARIOS["1"].covariates, _step, 8, 0.1)
+
+_X1_EDGES = {"x1": 0.02}, {"x1": 0.98}, {"x1": 0.1}, {"x1": 0.9}
+_NORMAL_EDGES = 0.02, 0.98, {"x1": -2.05}, {"x1": 2.05}
+_GBSG2_EDGES = 0.02, 0.98, {"Positive nodes": 21.0}, {"Progesterone receptor (fmol)": 800.0}
+# Just outside the step, just inside it, inside its corner, and as far inside as can be.
+_STEP_EDGES = (
+    {"x1": 0.45, "x2": 0.75},
+    {"x1": 0.55, "x2": 0.75},
+    {"x1": 0.6, "x2": 0.6},
+    {"x1": 0.98, "x2": 0.98},
+)
+
+DEVELOPMENT = {
+    "gbsg2-686": Population(SCENARIOS["gbsg2"], 686, _GBSG2_EDGES, 1),
+    "gbsg2-200": Population(SCENARIOS["gbsg2"], 200, _GBSG2_EDGES, 1),
+    "scenario1-500": Population(SCENARIOS["1"], 500, _X1_EDGES, 2),
+    "scenario2-1000": Population(SCENARIOS["2"], 1000, _X1_EDGES, 3),
+    "scenario3-1000": Population(SCENARIOS["3"], 1000, _X1_EDGES, 4),
+    "scenario4-500": Population(SCENARIOS["4"], 500, _X1_EDGES, 5),
+    "straight-700": Population(_STRAIGHT, 700, _NORMAL_EDGES, 6),
+    "step-700": Population(_STEP, 700, _STEP_EDGES, 7),
+    "scenario3-5000": Population(SCENARIOS["3"], 5000, _X1_EDGES, 4),
+    "step-5000": Population(_STEP, 5000, _STEP_EDGES, 7),
+    "rare-4000": Population(_RARE, 4000, _NORMAL_EDGES, 8),
+}
