@@ -2,10 +2,11 @@
 
 import re
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
+from benchmarks.guided_tables import GUIDED_TABLES, Rows, figure
 from survband_core.simulation import BY_PAIRS, COVERAGE, TARGETS, Stored, load_results
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -14,16 +15,11 @@ GROUPS = ("paper", "authors", "small")
 OTHERS = ("veteran", "gbsg2", "veteran-400", "gbsg2-200", "coarse-4")
 NAMES = [*(f"{group}-{number}" for group in GROUPS for number in "1234"), *OTHERS]
 EXPECTED, TRUE = "covers_expected_whole", "covers_true_supported"
-Rows = Iterator[Sequence[object]]
 
 
 @cache
 def result(name: str) -> Stored:
     return load_results(name) or sys.exit(f"There are no stored results for {name}.")
-
-
-def figure(measure: Sequence[float], digits: int = 3) -> str:
-    return f"{measure[0]:.{digits}f} ± {measure[1]:.{digits}f}"
 
 
 def shown(name: str, measure: str, method: str, digits: int = 3) -> str:
@@ -126,7 +122,7 @@ def refreshed(page: str) -> str:
     """Each table follows a comment that names it."""
 
     def table(match: re.Match[str]) -> str:
-        header, *rows = TABLES[match[1]]()
+        header, *rows = (TABLES | GUIDED_TABLES)[match[1]]()
         lines = [header, ["---"] * len(header), *rows]
         text = "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
         return f"<!-- {match[1]} -->\n{text}"

@@ -1,22 +1,23 @@
 """``survband simulate``: the coverage study."""
 
 import argparse
-import json
-import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import joblib
 import pandas as pd
-from tqdm import tqdm
 
+from survband_app.commands import simulate_guided
+from survband_app.commands.simulate_output import MOST_REPEATS, progress_bar, write_summary
 from survband_core.capacity import MAX_PAIRS
 from survband_core.checks import whole_number
-from survband_core.simulation import DESIGNS, Design, run_design, write_whole
+from survband_core.simulation import DESIGNS, Design, run_design
 
+_CHOICES = ", ".join([*DESIGNS, *simulate_guided.GROUPS, *simulate_guided.NAMES])
 _COLUMNS = {
     "covers_expected_whole": "expected curve",
     "covers_true_whole": "true curve",
@@ -35,7 +36,7 @@ def add_parser(subparsers: Any) -> None:
         "look, try `survband simulate small-1 --repeats 20`.",
     )
     parser.add_argument(
-        "designs", nargs="*", metavar="DESIGN", help=f"of {', '.join(DESIGNS)} (default: all)"
+        "designs", nargs="*", metavar="DESIGN", help=f"of {_CHOICES} (default: all but guided-*)"
     )
     parser.add_argument(
         "--output",
@@ -44,54 +45,50 @@ def add_parser(subparsers: Any) -> None:
         metavar="FOLDER",
         help="for the repeats, and a summary DESIGN.json (default: %(default)s)",
     )
-    parser.add_argument("--repeats", type=int, help="default: 1,000 for paper-*, else 200")
+    parser.add_argument(
+        "--repeats", type=int, help="default: 1,000 for paper-*, 50 for guided-*-5000, else 200"
+    )
     parser.add_argument("--pairs", type=int, help="pairs of trees, B (default: the design's)")
     parser.add_argument("--seed", type=int, default=Design.seed, help="default: %(default)s")
     parser.add_argument("--jobs", type=int, help="processes (default: one for each core)")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    simulate_guided.add_options(parser)
     parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> int:
-    plans = {name: _plan(name, args) for name in args.designs or DESIGNS}
+    names = simulate_guided.expand(args.designs) or list(DESIGNS)
+    plans = [_plan(name, args) for name in names]
+    simulate_guided.check_options(names, args)
     n_jobs = -1 if args.jobs is None else whole_number("--jobs", args.jobs, 1)
     with _backend(args.scheduler):
-        for name, (design, repeats) in plans.items():
-            summary = _run_one(name, design, repeats, args.output, n_jobs)
-            print(f"{name}: {repeats:,} repeats; mean of the three targets ± Monte Carlo error")
-            print(_table(summary), end="\n\n", flush=True)
+        for plan in plans:
+            print(plan(args.output, n_jobs), end="\n\n", flush=True)
     return 0
 
 
-def _plan(name: str, args: argparse.Namespace) -> tuple[Design, int]:
-    if name not in DESIGNS:
-        raise ValueError(f'There is no design "{name}". Choose from {", ".join(DESIGNS)}.')
-    design, repeats = DESIGNS[name]
-    design = replace(design, seed=whole_number("--seed", args.seed, 0))
+def _plan(name: str, args: argparse.Namespace) -> Callable[[Path, int], str]:
+    """What runs the design, given the folder and the processes, and returns its table."""
+    if name not in DESIGNS and name not in simulate_guided.NAMES:
+        raise ValueError(f'There is no design "{name}". Choose from {_CHOICES}.')
+    seed, repeats = whole_number("--seed", args.seed, 0), args.repeats
+    if repeats is not None:
+        repeats = whole_number("--repeats", repeats, 2, MOST_REPEATS)
+    if name in simulate_guided.NAMES:
+        return partial(simulate_guided.run, name, seed, simulate_guided.counts(name, repeats, args))
+    design, full_repeats = DESIGNS[name]
+    design = replace(design, seed=seed)
     if args.pairs is not None:
         design = replace(design, pairs=(whole_number("--pairs", args.pairs, 1, MAX_PAIRS),))
-    if args.repeats is not None:
-        repeats = whole_number("--repeats", args.repeats, 2, 100_000)
-    return design, repeats
+    return partial(_run_design, name, design, repeats or full_repeats)
 
 
-def _run_one(name: str, design: Design, repeats: int, output: Path, n_jobs: int) -> dict[str, Any]:
-    bar: tqdm | None = None
-
-    def progress(done: int, total: int) -> None:
-        nonlocal bar
-        if bar is None:  # saved repeats must not count towards the speed
-            bar = tqdm(desc=name, total=total, initial=done, unit="repeat", file=sys.stderr)
-        bar.update(done - bar.n)
-
-    try:
+def _run_design(name: str, design: Design, repeats: int, output: Path, n_jobs: int) -> str:
+    with progress_bar(name) as progress:
         summary = run_design(design, repeats, output / name, n_jobs, progress)
-    finally:
-        if bar is not None:
-            bar.close()
-    text = json.dumps(summary, separators=(",", ":")).replace('{"pairs"', '\n{"pairs"') + "\n"
-    write_whole(output / f"{name}.json", lambda file: file.write(text.encode()))
-    return summary
+    write_summary(output / f"{name}.json", summary, "pairs")
+    title = f"{name}: {repeats:,} repeats; mean of the three targets ± Monte Carlo error"
+    return f"{title}\n{_table(summary)}"
 
 
 def _table(summary: dict[str, Any]) -> str:

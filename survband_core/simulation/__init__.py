@@ -10,9 +10,13 @@ from survband_core.simulation.comparison import (
 from survband_core.simulation.designs import DESIGNS, Design
 from survband_core.simulation.published import BY_PAIRS, COVERAGE
 from survband_core.simulation.repeat import FIELDS, draw_cohort
-from survband_core.simulation.runner import load_repeat, run_design, write_whole
+from survband_core.simulation.resuming import write_whole
+from survband_core.simulation.runner import load_repeat, run_design
 from survband_core.simulation.scenarios import N_TARGETS, SCENARIOS
-from survband_core.simulation.stored import TARGETS, Stored, load_results
+from survband_core.simulation.stored import RESULTS, TARGETS, Stored, load_results
+from survband_core.simulation.truth.populations import POPULATIONS
+from survband_core.simulation.truth.repeat import RIVALS
+from survband_core.simulation.truth.runner import full_repeats, run_method, summarise_with_saved
 
 __all__ = [
     "BY_PAIRS",
@@ -22,6 +26,9 @@ __all__ = [
     "LEVEL",
     "N_TARGETS",
     "PAPER_REPEATS",
+    "POPULATIONS",
+    "RESULTS",
+    "RIVALS",
     "SCENARIOS",
     "TARGETS",
     "Comparison",
@@ -30,8 +37,11 @@ __all__ = [
     "compare_by_pairs",
     "compare_coverage",
     "draw_cohort",
+    "full_repeats",
     "load_repeat",
     "load_results",
     "run_design",
+    "run_method",
+    "summarise_with_saved",
     "write_whole",
 ]

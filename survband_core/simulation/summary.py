@@ -84,17 +84,17 @@ def _chart(cell: Cell, n_examples: int) -> dict[str, Any]:
     for name, curve in cell.references.items():
         curves[name] = curve[shown]
         curves[f"pointwise_{name}"] = np.mean(cell.inside(curve), axis=0)[shown]
-    return {name: _rounded(values, 3) for name, values in curves.items()}
+    return {name: rounded(values, 3) for name, values in curves.items()}
 
 
 def _with_errors(measures: dict[str, np.ndarray]) -> dict[str, Any]:
     return {
-        name: _rounded([values.mean(), values.std(ddof=1) / np.sqrt(len(values))], 4)
+        name: rounded([values.mean(), values.std(ddof=1) / np.sqrt(len(values))], 4)
         for name, values in measures.items()
     }
 
 
-def _rounded(values: Any, digits: int) -> Any:
+def rounded(values: Any, digits: int) -> Any:
     if np.ndim(values):
-        return [_rounded(value, digits) for value in values]
+        return [rounded(value, digits) for value in values]
     return float(f"{values:.{digits}g}")
