@@ -75,9 +75,18 @@ def test_a_killed_study_resumes_with_the_same_result(expected, tmp_path, capsys)
     assert "other settings" in capsys.readouterr().err
 
 
+@pytest.fixture
+def distributed():
+    """Dask, with its workers forked from one process, so that the libraries are loaded once."""
+    module, dask = pytest.importorskip("distributed"), pytest.importorskip("dask")
+    worker = {"multiprocessing-method": "forkserver", "profile.enabled": False}
+    with dask.config.set({f"distributed.worker.{key}": value for key, value in worker.items()}):
+        module.utils.get_mp_context().set_forkserver_preload(["distributed", "survband_core"])
+        yield module
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="sends SIGKILL")
-def test_a_cluster_that_loses_a_worker_gives_the_same_result(expected, tmp_path):
-    distributed = pytest.importorskip("distributed")
+def test_a_cluster_that_loses_a_worker_gives_the_same_result(expected, distributed, tmp_path):
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1"}
     with (
         distributed.LocalCluster(**options, dashboard_address="127.0.0.1:0") as cluster,
