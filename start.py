@@ -22,6 +22,8 @@ WINDOWS = sys.platform == "win32"
 OLDEST_PYTHON = (3, 11)
 KERNEL_SOURCES = {".pyx", ".pxd", ".pxi", ".h"}
 KERNEL_BINARIES = {".so", ".pyd"}
+# Whole files go to each process, in order, so that their tests share servers and forests.
+IN_PARALLEL = ["--numprocesses=auto", "--dist=loadfile", "--no-loadscope-reorder"]
 
 COMPILER_ADVICE = {
     "win32": 'Install Microsoft C++ Build Tools, with "Desktop development with C++".',
@@ -160,7 +162,7 @@ def main(arguments: list[str]) -> int:
     python = str(set_up(ROOT, for_tests))
     if for_tests:
         os.chdir(ROOT)
-        command = [python, "-m", "pytest", *arguments[1:]]
+        command = [python, "-m", "pytest", *IN_PARALLEL, *arguments[1:]]
     else:
         # -P keeps the user's own scripts in the working directory from hiding a library.
         command = [python, "-P", "-m", "survband_app", *arguments]
