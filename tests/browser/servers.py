@@ -10,6 +10,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 SURVBAND = [sys.executable, "-m", "survband_app", "--no-browser", "--port"]
+_spare_ports = []
 
 
 def streamlit_run(script=ROOT / "app.py"):
@@ -18,7 +19,15 @@ def streamlit_run(script=ROOT / "app.py"):
 
 
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
+    """One that an earlier server had, if possible: the browser's cache goes by address."""
+    if _spare_ports:
+        with contextlib.suppress(OSError):
+            return _bound(_spare_ports.pop())
+    return _bound(0)
+
+
+def _bound(port):
+    with socket.create_server(("127.0.0.1", port)) as probe:
         return probe.getsockname()[1]
 
 
@@ -54,6 +63,7 @@ def running(command, **popen_options):
                 process.wait(timeout=30)
             finally:
                 process.kill()
+        _spare_ports.append(port)
         assert "Traceback" not in output(), output()
 
 
