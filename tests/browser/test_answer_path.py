@@ -26,6 +26,8 @@ from browser.servers import ROOT
 from survband_core import PairedSurvivalForest, load_sample
 from survband_core.readouts.curve import survival_at
 
+pytestmark = pytest.mark.slow
+
 HEADER = "ID,Treatment,Cell type,Karnofsky score,Months from diagnosis,Age,Prior therapy\n"
 
 

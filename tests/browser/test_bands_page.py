@@ -57,6 +57,7 @@ def test_a_first_visit_shows_the_papers_example_and_downloads_its_numbers(home):
             assert table[table.subject == label][part].to_numpy() == pytest.approx(expected)
 
 
+@pytest.mark.slow
 def test_changing_alpha_and_a_patient_changes_the_chart_and_survives_another_page(home, new_page):
     before = traces(home)
     enter(home, "Chance that the band misses", 0.2)
@@ -89,6 +90,7 @@ def test_changing_alpha_and_a_patient_changes_the_chart_and_survives_another_pag
     np.testing.assert_equal(traces(another_visitor), before)
 
 
+@pytest.mark.slow
 def test_an_uploaded_file_takes_the_examples_place(home, tmp_path):
     rng = np.random.default_rng(0)
     dose = np.r_[0.05, 0.95, rng.uniform(size=198)].round(2)
@@ -108,6 +110,7 @@ def test_an_uploaded_file_takes_the_examples_place(home, tmp_path):
     assert low < high
 
 
+@pytest.mark.slow
 def test_k_stops_at_half_the_training_rows_and_keeps_a_chosen_value(home):
     k = home.get_by_role("slider", name="Patients per tree")
     expect(k).to_have_attribute("max", "67")
@@ -123,6 +126,7 @@ def test_k_stops_at_half_the_training_rows_and_keeps_a_chosen_value(home):
     expect(k).to_have_value("66")
 
 
+@pytest.mark.slow
 def test_the_table_stops_at_six_patients(home):
     labels = [88, 97]
     for row in range(4):
@@ -136,6 +140,7 @@ def test_the_table_stops_at_six_patients(home):
     expect_patients(home, 88, 97, 2, 3, 4)
 
 
+@pytest.mark.slow
 def test_patients_taken_off_one_after_another_stay_off(home):
     add_patient(home, "1")
     expect_patients(home, 88, 97, 1)
@@ -147,6 +152,7 @@ def test_patients_taken_off_one_after_another_stay_off(home):
     expect_patients(home, 1)
 
 
+@pytest.mark.slow
 def test_hover_gives_the_limits_and_dragging_zooms(home):
     opening = time_range(home)
     assert 283 < opening[1] < 999
@@ -165,6 +171,7 @@ def test_hover_gives_the_limits_and_dragging_zooms(home):
     assert time_range(home)[1] < opening[1]
 
 
+@pytest.mark.slow
 def test_a_long_fit_shows_progress_and_can_be_cancelled(home):
     before = traces(home)
     enter(home, "Pairs of trees", 1_000_000)
@@ -177,6 +184,7 @@ def test_a_long_fit_shows_progress_and_can_be_cancelled(home):
     np.testing.assert_equal(traces(home), before)
 
 
+@pytest.mark.slow
 def test_the_pooled_band_is_one_click_away_and_says_what_it_holds(home):
     smoothed = traces(home)
     with redrawn(home):
@@ -191,6 +199,7 @@ def test_the_pooled_band_is_one_click_away_and_says_what_it_holds(home):
     np.testing.assert_equal(traces(home), smoothed)
 
 
+@pytest.mark.slow
 def test_too_few_trees_bring_an_offer_of_more_until_the_band_is_stable(home):
     pairs = home.get_by_role("spinbutton", name="Pairs of trees")
     offer = home.get_by_role("button", name=re.compile(r"Add [\d,]+ pairs"))
@@ -209,6 +218,7 @@ def test_too_few_trees_bring_an_offer_of_more_until_the_band_is_stable(home):
     expect(home.get_by_text(re.compile(r"\bStable\b|checkStable"))).to_be_visible()
 
 
+@pytest.mark.slow
 def test_an_impossible_setting_is_explained_and_can_be_taken_back(home):
     before = traces(home)
     enter(home, "Fewest patients in a leaf", 40)

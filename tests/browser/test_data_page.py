@@ -11,6 +11,8 @@ from reading.made_up import csv, shared, trial_table
 
 from browser.chart import CHART, choose, settle, traces
 
+pytestmark = pytest.mark.slow
+
 GRID = '[class*="st-key-data_covariates"] .dvn-scroller'
 
 

@@ -6,6 +6,8 @@ from playwright.sync_api import expect
 from browser.chart import settle
 from browser.servers import ROOT, running, streamlit_run
 
+pytestmark = pytest.mark.slow
+
 # The address, the heading, and something that is drawn last.
 PAGES = {
     "": ("Curves and confidence bands", "Get a report, or save"),

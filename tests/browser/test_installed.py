@@ -5,10 +5,13 @@ import shutil
 import subprocess
 import sys
 
+import pytest
 from playwright.sync_api import expect
 
 from browser.chart import expect_patients
 from browser.servers import ROOT, running
+
+pytestmark = pytest.mark.slow
 
 
 def call(*arguments, **options):

@@ -9,6 +9,8 @@ from browser.servers import running, streamlit_run
 from survband_core import PairedSurvivalForest, load_sample
 from survband_core.assessment.check import check_model
 
+pytestmark = pytest.mark.slow
+
 
 def chart(page, key):
     return page.locator(f".st-key-{key} .js-plotly-plot:visible")

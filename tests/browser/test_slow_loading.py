@@ -3,9 +3,12 @@
 import contextlib
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from browser.chart import expect_patients, settle, tick
+
+pytestmark = pytest.mark.slow
 
 CONTROLS = re.compile(
     r"/(Slider|NumberInput|Multiselect|Selectbox|Radio|ButtonGroup|Checkbox|DataFrame)\.[^/]*\.js$"

@@ -2,10 +2,13 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from browser.chart import settle
 from browser.servers import ROOT, SURVBAND, running
+
+pytestmark = pytest.mark.slow
 
 CHARTS = ".js-plotly-plot:visible"
 

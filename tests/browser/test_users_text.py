@@ -1,12 +1,15 @@
 import re
 
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 from browser import awkward_app
 from browser.awkward_app import COLUMN, LABELS, LEVEL, NAME
 from browser.chart import CHART, go_to, settle, traces
 from browser.servers import running, streamlit_run
+
+pytestmark = pytest.mark.slow
 
 
 def test_names_stay_text_on_every_page_in_the_chart_and_in_the_csv(page):

@@ -9,6 +9,8 @@ from browser.chart import choose, download, enter, expect_patients, go_to, redra
 from survband_app import cli
 from survband_core import PairedSurvivalForest, read_cohort
 
+pytestmark = pytest.mark.slow
+
 NEW = pd.DataFrame({"Patient": ["Mrs K", "Mr L"], "Age": [72, 58], "Stage": ["III", None]})
 
 

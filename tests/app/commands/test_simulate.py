@@ -43,6 +43,7 @@ def expected(tmp_path_factory):
     return (folder / "small-3.json").read_text()
 
 
+@pytest.mark.slow
 def test_the_summary_has_every_method_and_target(expected):
     summary = json.loads(expected)
     assert (summary["repeats"], len(summary["cells"]), len(summary["differences"])) == (
@@ -53,6 +54,7 @@ def test_the_summary_has_every_method_and_target(expected):
     assert all(0 < cell["width"][1] < cell["width"][0] < 1 for cell in summary["cells"])
 
 
+@pytest.mark.slow
 def test_a_killed_study_resumes_with_the_same_result(expected, tmp_path, capsys):
     with start(tmp_path, "--jobs", "1") as process:
         try:
@@ -86,6 +88,7 @@ def distributed():
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends SIGKILL")
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_same_result(expected, distributed, tmp_path):
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1"}
     with (
