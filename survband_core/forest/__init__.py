@@ -3,11 +3,12 @@
 from survband_core.forest.averages import EncodedSubjects, mean_hazards, mean_risks
 from survband_core.forest.batch import LEAF, Batch, Leaves, first_pairs, join
 from survband_core.forest.ensemble import Ensemble, Grower
-from survband_core.forest.kernel import cpu, curves
+from survband_core.forest.kernel import cpu, curves, risk_sets
 from survband_core.forest.neighbours import Neighbours
 from survband_core.forest.preparation import prepare_ensemble
 from survband_core.forest.settings import Settings
-from survband_core.forest.training import Training
+from survband_core.forest.training import Training, prepare_training
+from survband_core.forest.weights import honest_weights, times_honest
 
 __all__ = [
     "LEAF",
@@ -22,8 +23,12 @@ __all__ = [
     "cpu",
     "curves",
     "first_pairs",
+    "honest_weights",
     "join",
     "mean_hazards",
     "mean_risks",
     "prepare_ensemble",
+    "prepare_training",
+    "risk_sets",
+    "times_honest",
 ]

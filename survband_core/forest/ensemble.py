@@ -101,5 +101,11 @@ class Ensemble:
 
         return map_in_order(work, range(skip, self.n_batches), n_threads)
 
+    def batches(self) -> Generator[Batch, None, None]:
+        """Whole trees, for a caller who is already on a thread of its own."""
+        yield from self.kept
+        if not self.all_kept:
+            yield from self.map(lambda batch: batch, None, 1, len(self.kept))
+
     def subsamples(self, pair: int) -> tuple[np.ndarray, np.ndarray]:
         return Grower(self.training, self.settings).subsamples(pair)

@@ -3,4 +3,6 @@ from typing import Any
 
 cpu: Any
 curves: Any
+honest: Any
+risk_sets: Any
 walk: Any

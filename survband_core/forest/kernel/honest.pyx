@@ -1,0 +1,127 @@
+# Honest leaves: the rows that a tree did not train on, sent down it.
+
+from libc.math cimport isnan
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t
+from libc.string cimport memcpy, memset
+
+from .node cimport LEAF, Node, goes_left
+
+import numpy as np
+
+ctypedef fused row_t:
+    uint16_t
+    int32_t
+
+
+cdef struct Sorter:
+    # One tree's honest rows. A node's are sorted into its children's when it is first visited.
+    const Node* nodes
+    const int32_t* levels
+    const double* values  # (covariates, rows)
+    Py_ssize_t n_rows
+    int32_t* members      # each node's rows are a slice of this
+    int32_t* spare
+    int32_t* start        # by node: its slice
+    int32_t* size         # by node; negative until its parent has been sorted
+
+
+cdef inline void begin_tree(
+    Sorter* s, int32_t root, const row_t* trained, Py_ssize_t k, uint8_t* honest
+) noexcept nogil:
+    cdef int32_t i, count = 0
+    memset(honest, 1, s.n_rows)
+    for i in range(k):
+        honest[trained[i]] = 0
+    for i in range(s.n_rows):
+        s.members[count] = i
+        count += honest[i]
+    s.start[root], s.size[root] = 0, count
+
+
+cdef inline void sort_node(Sorter* s, int32_t at) noexcept nogil:
+    cdef const Node* node = &s.nodes[at]
+    if s.size[node.left] >= 0:
+        return
+    cdef const double* values = s.values + node.covariate * s.n_rows
+    cdef int32_t* members = s.members + s.start[at]
+    cdef int32_t* spare = s.spare
+    cdef int32_t i, row, n_left = 0, n_right = 0, size = s.size[at]
+    cdef int32_t left, by_default = node.default_left != 0
+    cdef double value, threshold = node.threshold
+    # Each row is written to both sides and counted on one: a branch here would be a coin toss.
+    for i in range(size):
+        row = members[i]
+        value = values[row]
+        if node.categorical:
+            left = goes_left(node, value, s.levels)
+        else:
+            left = (value <= threshold) | (by_default & (isnan(value) != 0))
+        members[n_left], spare[n_right] = row, row
+        n_left += left
+        n_right += 1 - left
+    memcpy(members + n_left, spare, n_right * sizeof(int32_t))
+    s.start[node.left], s.size[node.left] = s.start[at], n_left
+    s.start[node.left + 1], s.size[node.left + 1] = s.start[at] + n_left, n_right
+
+
+cdef void spread(
+    Sorter* s, int32_t at, double mass, const double* subject, const uint8_t* unknown, double* out
+) noexcept nogil:
+    # Shares `mass` equally among the rows of the subject's leaf, or of the last node that has any.
+    cdef const Node* node = &s.nodes[at]
+    cdef int32_t i, child, other
+    cdef double share
+    while node.covariate != LEAF:
+        sort_node(s, at)
+        if unknown[node.covariate]:
+            # Both ways, as the rows go. Recursing into the smaller child bounds the depth.
+            child = node.left + (s.size[node.left] < s.size[node.left + 1])
+            other = 2 * node.left + 1 - child
+            share = mass * s.size[other] / s.size[at]
+            if s.size[other]:
+                spread(s, other, share, subject, unknown, out)
+            mass -= share
+        else:
+            child = node.left + (not goes_left(node, subject[node.covariate], s.levels))
+            if s.size[child] == 0:
+                break
+        at, node = child, &s.nodes[child]
+    share = mass / s.size[at]
+    for i in range(s.start[at], s.start[at] + s.size[at]):
+        out[s.members[i]] += share
+
+
+cdef class _Space:
+    cdef Sorter sorter
+    cdef int32_t[:, ::1] by_row, by_node
+    cdef uint8_t[::1] honest
+
+    def __init__(
+        self, const int64_t[:, ::1] nodes, const int32_t[::1] levels, const double[:, ::1] values
+    ):
+        self.by_row = np.empty((2, values.shape[1] + 1), np.int32)
+        self.by_node = np.full((2, nodes.shape[0]), -1, np.int32)
+        self.honest = np.empty(values.shape[1], np.uint8)
+        self.sorter = Sorter(
+            <const Node*>&nodes[0, 0], &levels[0], &values[0, 0], values.shape[1],
+            &self.by_row[0, 0], &self.by_row[1, 0], &self.by_node[0, 0], &self.by_node[1, 0]
+        )
+
+
+def add_weights(
+    const int64_t[:, ::1] nodes, const int32_t[::1] roots, const row_t[:, ::1] rows,
+    const int32_t[::1] levels, const double[:, ::1] values, const double[:, ::1] subjects,
+    const uint8_t[:, ::1] unknown, int64_t first_pair, double[:, :, ::1] weights
+):
+    """Adds one unit for each tree to weights[subject, group, :]. Pairs are dealt to the groups."""
+    cdef _Space space = _Space(nodes, levels, values)
+    cdef Py_ssize_t tree, subject, group
+    with nogil:
+        for tree in range(roots.shape[0]):
+            begin_tree(&space.sorter, roots[tree], &rows[tree, 0], rows.shape[1], &space.honest[0])
+            group = (first_pair + tree // 2) % weights.shape[1]
+            for subject in range(subjects.shape[0]):
+                spread(
+                    &space.sorter, roots[tree], 1.0, &subjects[subject, 0], &unknown[subject, 0],
+                    &weights[subject, group, 0]
+                )
