@@ -2,7 +2,14 @@
 
 from survband_core.bands import Band
 from survband_core.cohort import Cohort, load_sample
-from survband_core.estimators import PairedSurvivalForest
+from survband_core.estimators import GuidedSurvivalForest, PairedSurvivalForest
 from survband_core.reading import read_cohort
 
-__all__ = ["Band", "Cohort", "PairedSurvivalForest", "load_sample", "read_cohort"]
+__all__ = [
+    "Band",
+    "Cohort",
+    "GuidedSurvivalForest",
+    "PairedSurvivalForest",
+    "load_sample",
+    "read_cohort",
+]

@@ -28,6 +28,13 @@ def test_no_interface_is_loaded_until_it_is_needed(script, unwanted):
 
 
 def test_the_public_names():
-    names = {"Band", "Cohort", "PairedSurvivalForest", "load_sample", "read_cohort"}
+    names = {
+        "Band",
+        "Cohort",
+        "GuidedSurvivalForest",
+        "PairedSurvivalForest",
+        "load_sample",
+        "read_cohort",
+    }
     assert set(survband_core.__all__) == names
     assert all(callable(getattr(survband_core, name)) for name in names)

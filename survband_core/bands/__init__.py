@@ -1,19 +1,28 @@
 """Leaves → covariance → correction → critical value → Band."""
 
-from survband_core.bands.band import STABLE_SHIFT, Band
+from survband_core.bands.band import CAUTIONS, STABLE_SHIFT, Band
+from survband_core.bands.baseline import Baseline, Cells
 from survband_core.bands.correction import project, smooth_diagonal
 from survband_core.bands.critical import critical_value, standard_draws
+from survband_core.bands.guided import guided_band
 from survband_core.bands.methods import METHODS, band_families, check_band_options
 from survband_core.bands.moments import Moments, hazard_moments, supported_until
+from survband_core.bands.neighbourhood import FEW_EVENTS, Neighbourhood
 
 __all__ = [
+    "CAUTIONS",
+    "FEW_EVENTS",
     "METHODS",
     "STABLE_SHIFT",
     "Band",
+    "Baseline",
+    "Cells",
     "Moments",
+    "Neighbourhood",
     "band_families",
     "check_band_options",
     "critical_value",
+    "guided_band",
     "hazard_moments",
     "project",
     "smooth_diagonal",

@@ -6,10 +6,22 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-Scale = Literal["cumulative_hazard", "survival", "difference"]
+Scale = Literal["cumulative_hazard", "survival", "difference", "survival_difference"]
 
 # A band is stable when another seed moves its limits by less than this share of its width.
 STABLE_SHIFT = 0.05
+
+# What each flag says. The codes are public, and are kept in saved studies.
+CAUTIONS = {
+    "not_converged": "The guiding model's fit did not converge, so the curve and its band may be "
+    "wrong. Look for a covariate that gives the outcome away.",
+    "few_events": "There are too few events to learn much about the covariates, so every curve "
+    "stays close to the whole cohort's. Differences between patients may be larger than they look.",
+    "edge": "This patient is at or beyond the edge of the data in a covariate that matters, so the "
+    "curve is borrowed from less extreme patients and the band may miss.",
+    "disagreement": "The most similar patients fared differently from what the guiding model "
+    "expects, so the band may miss.",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,19 +33,22 @@ class Band:
     times, estimate, lower, upper : numpy.ndarray
         The curve and its limits, one value for each time, in the order asked for.
     critical_value : float
-        How many standard errors the limits lie from the estimate.
+        How many standard errors the limits lie from the estimate; for a skewed band, the normal
+        quantile whose tail each limit leaves out.
     supported_until : float
-        The median, over the trees, of the last observed time in the subject's leaf. Beyond it
-        the forest has run out of similar subjects, and the band should not be trusted.
+        Beyond this time the forest has run out of similar subjects, and the band should not be
+        trusted.
     alpha : float
         One minus the confidence level.
-    method : {"smoothed", "projected", "pooled"}
+    method : {"smoothed", "projected", "pooled", "guided"}
     seed_shift : float
         How far the limits would move under another seed: the root mean square move up to
         ``supported_until``, as a share of the band's width on the cumulative hazard scale.
-    scale : {"cumulative_hazard", "survival", "difference"}
+    scale : {"cumulative_hazard", "survival", "difference", "survival_difference"}
     pointwise : numpy.ndarray or None
         Two rows, lower and upper: the narrower limits that are meant for one time alone.
+    flags : tuple of str
+        Reasons to distrust a guided band: "edge", "disagreement", "few_events", "not_converged".
     """
 
     times: np.ndarray
@@ -47,6 +62,7 @@ class Band:
     seed_shift: float
     scale: Scale = "cumulative_hazard"
     pointwise: np.ndarray | None = None
+    flags: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return (
@@ -60,6 +76,11 @@ class Band:
         return self.seed_shift <= STABLE_SHIFT
 
     @property
+    def cautions(self) -> list[str]:
+        """A sentence or two for each flag."""
+        return [CAUTIONS[flag] for flag in self.flags]
+
+    @property
     def excludes_zero(self) -> np.ndarray:
         """The times at which the band lies wholly above or wholly below zero."""
         return self.times[(self.lower > 0) | (self.upper < 0)]
@@ -68,9 +89,9 @@ class Band:
         """The same band for the chance of being free of the event, exp(−H)."""
         if self.scale == "survival":
             return self
-        if self.scale == "difference":
+        if self.scale != "cumulative_hazard":
             raise ValueError(
-                "A difference of cumulative hazards has no survival curve. "
+                "A difference between two subjects has no survival curve. "
                 "Use predict_band for each subject's own."
             )
         return replace(

@@ -15,13 +15,20 @@ from survband_core.checks import whole_number
 from survband_core.forest import Leaves, Training
 
 METHODS = ("smoothed", "projected", "pooled")
+_OWNERS = dict.fromkeys(METHODS, "PairedSurvivalForest") | {"guided": "GuidedSurvivalForest"}
 
 
-def check_band_options(alpha: object, method: object, n_draws: object) -> None:
+def check_band_options(
+    alpha: object, method: object, n_draws: object, methods: Sequence[str] = METHODS
+) -> None:
     if not isinstance(alpha, Real) or not 0 < float(alpha) < 1:
         raise ValueError(f"alpha must lie between 0 and 1 (0.05 gives a 95% band), not {alpha!r}.")
-    if not isinstance(method, str) or method not in METHODS:
-        raise ValueError(f'method must be "smoothed", "projected" or "pooled", not {method!r}.')
+    if not isinstance(method, str) or method not in methods:
+        *others, last = (f'"{each}"' for each in methods)
+        choice = f"{', '.join(others)} or {last}" if others else last
+        owner = _OWNERS.get(str(method))
+        hint = f" That band is {owner}'s." if owner else ""
+        raise ValueError(f"method must be {choice}, not {method!r}.{hint}")
     draws = whole_number("n_draws", n_draws, 2, MAX_DRAWS)
     tail = min(float(alpha), 1 - float(alpha))
     if draws * tail < 1 - 1e-9:

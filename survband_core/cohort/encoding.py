@@ -63,8 +63,8 @@ class Covariate:
                     f"Use one of {listed(map(quoted, levels), 10)}, or leave the value empty."
                 )
             warnings.warn(
-                f'No training subject has the level "{level}" of "{self.name}", so at splits on '
-                "that column the subject follows the larger group.",
+                f'No training subject has the level "{level}" of "{self.name}", so the curve '
+                "borrows from subjects with other levels.",
                 UserWarning,
                 stacklevel=2,
             )

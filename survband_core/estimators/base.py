@@ -1,7 +1,7 @@
 """What every forest offers, so that whoever asks need not know which one answers."""
 
 from abc import ABC, abstractmethod
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +11,7 @@ from sklearn.utils.validation import check_is_fitted
 from sksurv.metrics import concordance_index_censored
 
 from survband_core.bands import Band
-from survband_core.capacity import MAX_TIMES
+from survband_core.capacity import MAX_PAIRS, MAX_TIMES
 from survband_core.checks import whole_number
 from survband_core.cohort import Encoding, check_times, default_grid, split_outcomes, thin
 from survband_core.estimators.steps import as_functions
@@ -25,6 +25,7 @@ class BandForest(BaseEstimator, ABC):
     A subclass fills in the abstract methods. The rest follow from its hazards and risks.
     """
 
+    methods: ClassVar[tuple[str, ...]]  # the bands that it gives, its default first
     n_pairs: int
     n_jobs: int | None
 
@@ -145,6 +146,11 @@ class BandForest(BaseEstimator, ABC):
             )
         grid, order = np.unique(asked, return_inverse=True)
         return grid, order
+
+    def _extended(self, n_more: int, progress: Progress | None) -> Ensemble:
+        ensemble = self._ensemble
+        n_pairs = ensemble.n_pairs + whole_number("n_more", n_more, 1, MAX_PAIRS - ensemble.n_pairs)
+        return ensemble.extended(n_pairs, self._threads, progress)
 
     def _describe(self, encoding: Encoding, ensemble: Ensemble) -> None:
         """Set the attributes that every fitted forest has."""

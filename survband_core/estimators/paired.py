@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
-from survband_core.bands import Band, band_families, check_band_options, hazard_moments
+from survband_core.bands import METHODS, Band, band_families, check_band_options, hazard_moments
 from survband_core.blas import one_blas_thread
 from survband_core.capacity import MAX_PAIRS
 from survband_core.checks import check_result_size, whole_number
@@ -65,6 +65,8 @@ class PairedSurvivalForest(BandForest):
     thread. An exception raised there cancels the work and leaves the forest as it was.
     """
 
+    methods = METHODS
+
     def __init__(
         self,
         n_pairs: int = 10_000,
@@ -103,10 +105,8 @@ class PairedSurvivalForest(BandForest):
 
     def add_pairs(self, n_more: int, *, progress: Progress | None = None) -> Self:
         """Extend the forest, and raise ``n_pairs``. It equals a fresh fit of the larger size."""
-        ensemble = self._ensemble
-        n_pairs = ensemble.n_pairs + whole_number("n_more", n_more, 1, MAX_PAIRS - ensemble.n_pairs)
-        self._neighbours = Neighbours(ensemble.extended(n_pairs, self._threads, progress))
-        self.n_pairs = n_pairs
+        self._neighbours = Neighbours(self._extended(n_more, progress))
+        self.n_pairs = self._ensemble.n_pairs
         return self
 
     def predict_band(

@@ -20,10 +20,12 @@ class Period:
 
 def periods_apart(difference: Band) -> list[Period]:
     """In order of time. A run that crosses ``supported_until`` is cut in two there."""
-    if difference.scale != "difference":
+    if not difference.scale.endswith("difference"):
         raise ValueError("This is one subject's band. Use predict_difference to compare two.")
     times, first = np.unique(difference.times, return_index=True)
     side = (difference.lower[first] > 0).astype(int) - (difference.upper[first] < 0)
+    if difference.scale == "survival_difference":
+        side = -side
     kinds = zip(side.tolist(), (times <= difference.supported_until).tolist(), strict=True)
     periods, start = [], 0
     for (sign, supported), run in groupby(kinds):

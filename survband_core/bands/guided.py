@@ -1,0 +1,165 @@
+"""The guided band, for one subject or for a difference. docs/method.md gives the reasons.
+
+The constants here and in ``guide`` were chosen by simulation, on the development populations.
+Changing one means running that study again.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import ndtri
+
+from survband_core.bands.band import Band, Scale
+from survband_core.bands.correction import project
+from survband_core.bands.critical import critical_value, simulate_maxima
+from survband_core.bands.family import tighten
+from survband_core.bands.gamma import gamma_limits
+from survband_core.bands.neighbourhood import Neighbourhood
+
+# The guide is shrunk, so it carries too little rather than too much, and most so early on, where
+# it has few events to learn from. These are standard deviations of the share that it falls short
+# by at the start, downwards and upwards. Downwards there is no end to it: a hazard can be nil.
+SHORTFALL = np.array([[2.5], [0.5]])
+
+
+@dataclass(frozen=True, eq=False)
+class _Sum:
+    """Subjects' curves, each times a slope: one curve, or a difference on either scale."""
+
+    subjects: Sequence[Neighbourhood]
+    slopes: Sequence[np.ndarray]
+
+    def of(self, values: Sequence[np.ndarray]) -> np.ndarray:
+        """`values` has one for each subject, with time along its last axis."""
+        return np.sum([slope * own for slope, own in zip(self.slopes, values, strict=True)], axis=0)
+
+    def squares(self, values: Sequence[np.ndarray]) -> np.ndarray:
+        """For variances that shared neighbours would cancel, were there a covariance to go by."""
+        first, second = self.subjects[0].weights, self.subjects[-1].weights
+        unshared = np.sum((first - second) ** 2) / (first @ first + second @ second)
+        total = np.sum([a**2 * own for a, own in zip(self.slopes, values, strict=True)], axis=0)
+        return total if len(self.subjects) == 1 else unshared * total
+
+    @cached_property
+    def _sampling(self) -> tuple[np.ndarray, np.ndarray]:
+        """The direct part of the covariance, and the guide's."""
+        parts = np.sum(
+            [
+                np.outer(a, a) * own.covariances
+                for a, own in zip(self.slopes, self.subjects, strict=True)
+            ],
+            axis=0,
+        )
+        if len(self.subjects) == 2:
+            between = np.outer(*self.slopes) * self.subjects[0].covariances_with(self.subjects[1])
+            parts += between + between.swapaxes(1, 2)
+        return parts[0], parts[1]
+
+    @cached_property
+    def covariance(self) -> np.ndarray:
+        direct, guide = self._sampling
+        covariance = direct + guide
+        lacking = self.squares([each.lacking_variance for each in self.subjects])
+        np.fill_diagonal(covariance, np.maximum(np.diag(covariance), 0) + lacking)
+        return covariance
+
+    @cached_property
+    def variances(self) -> np.ndarray:
+        """With what the guide may have got wrong: the side of a step, and whatever makes the
+        neighbours disagree with it by more than chance."""
+        steps = self.of([each.step_errors for each in self.subjects])
+        chance = np.diag(self._sampling[0]) + self.squares(
+            [x.lacking_variance for x in self.subjects]
+        )
+        disagreement = self.of([each.disagreement for each in self.subjects])
+        beyond_chance = np.maximum(disagreement**2 - np.maximum(chance, 0), 0)
+        return np.diag(self.covariance) + (steps**2).sum(axis=0) + beyond_chance
+
+
+def guided_band(
+    subjects: Sequence[Neighbourhood],
+    order: np.ndarray,
+    alpha: float,
+    n_draws: int,
+    seed: int,
+    on_survival: bool = False,
+) -> Band:
+    """For one subject, or the first minus the second. Only a difference may be `on_survival`."""
+    grid, until = subjects[0].grid, min(each.supported_until for each in subjects)
+    curves = [np.exp(-each.hazard) if on_survival else each.hazard for each in subjects]
+    slopes = [-own if on_survival else np.ones(len(grid)) for own in curves]
+    total = _Sum(subjects, [slopes[0], *(-slope for slope in slopes[1:])])
+    estimate = curves[0] - sum(curves[1:])
+    shown = max(1, int(np.searchsorted(grid, until, side="right")))
+    critical, error = _critical_value(total.covariance[:shown, :shown], alpha, n_draws, seed)
+
+    def limits(critical: float) -> np.ndarray:
+        if len(subjects) == 1:
+            return _curve_limits(total, critical)
+        return _difference_limits(total, curves, critical, on_survival)
+
+    lower, upper = limits(critical)
+    noise = total.of([each.tree_noise for each in subjects])
+    scale: Scale = "survival_difference" if on_survival else "difference"
+    return Band(
+        times=grid[order],
+        estimate=estimate[order],
+        lower=lower[order],
+        upper=upper[order],
+        critical_value=critical,
+        supported_until=until,
+        alpha=alpha,
+        method="guided",
+        seed_shift=_seed_shift(noise[:, :shown], (upper - lower)[:shown], error / critical),
+        scale=scale if len(subjects) == 2 else "cumulative_hazard",
+        pointwise=limits(min(-float(ndtri(alpha / 2)), critical))[:, order],
+        flags=tuple(dict.fromkeys(flag for each in subjects for flag in each.flags)),
+    )
+
+
+def _critical_value(
+    covariance: np.ndarray, alpha: float, n_draws: int, seed: int
+) -> tuple[float, float]:
+    spread = np.sqrt(np.diag(covariance))
+    varies = spread > 1e-9 * spread.max()
+    if varies.sum() < 2:
+        return -float(ndtri(alpha / 2)), 0.0
+    correlations = covariance[np.ix_(varies, varies)] / np.outer(spread[varies], spread[varies])
+    return critical_value(simulate_maxima(project(correlations), n_draws, seed), alpha)
+
+
+def _curve_limits(alone: _Sum, critical: float) -> np.ndarray:
+    (subject,) = alone.subjects
+    carried = np.array([np.minimum(subject.carried, 0), np.maximum(subject.carried, 0)])
+    shortfall = SHORTFALL * subject.events_to_come**3 * carried
+    variances = alone.variances + shortfall**2
+    return np.array(tighten(*gamma_limits(subject.hazard, subject.one_event, variances, critical)))
+
+
+def _difference_limits(
+    total: _Sum, curves: Sequence[np.ndarray], critical: float, on_survival: bool
+) -> np.ndarray:
+    """Each curve's own limits say how far it could be too low or too high. They are combined as
+    if the two were independent, then scaled by what their covariance makes of that."""
+    reaches, apart = [], np.zeros(len(curves[0]))
+    for subject, slope, curve in zip(total.subjects, total.slopes, curves, strict=True):
+        alone = _Sum([subject], [np.ones(len(curve))])
+        limits = _curve_limits(alone, critical)
+        reaches.append(abs((np.exp(-limits[::-1]) if on_survival else limits) - curve))
+        apart += slope**2 * (alone.variances + subject.one_event**2)
+    together = total.variances + total.squares([each.one_event**2 for each in total.subjects])
+    share = np.sqrt(np.divide(together, apart, out=np.ones_like(apart), where=apart > 0))
+    down, up = share * np.hypot(reaches[0], reaches[1][::-1])
+    limits = curves[0] - curves[1] + np.array([-down, up])
+    return np.clip(limits, -1, 1) if on_survival else limits
+
+
+def _seed_shift(noise: np.ndarray, width: np.ndarray, critical_share: float) -> float:
+    """`noise` is how far each group of pairs would move the estimate on its own."""
+    if len(noise) < 2:
+        return 1.0  # a single pair says nothing of its own noise: assume a whole width
+    variance = noise.var(axis=0, ddof=1) / len(noise) + (critical_share * width / 2) ** 2
+    # Two seeds differ by twice the variance of one.
+    return float(np.sqrt(2 * variance.mean() / np.mean(width**2))) if width.any() else 0.0
