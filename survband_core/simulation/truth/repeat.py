@@ -11,7 +11,7 @@ import pandas as pd
 from survband_core.bands import Band, band_families
 from survband_core.blas import one_blas_thread
 from survband_core.cohort import default_grid, split_outcomes
-from survband_core.estimators import PairedSurvivalForest
+from survband_core.estimators import GuidedSurvivalForest, PairedSurvivalForest
 from survband_core.forest import Neighbours, prepare_ensemble
 from survband_core.simulation.truth.cox import fit_cox, straight_columns
 from survband_core.simulation.truth.populations import POPULATIONS
@@ -45,6 +45,16 @@ def run_repeat(name: str, method: str, seed: int, number: int) -> Repeat:
     X, y, own_seed = draw_cohort(name, seed, number)
     with one_blas_thread():
         return RIVALS[method](X, y, POPULATIONS[name].patients(), own_seed)
+
+
+def _guided(X: pd.DataFrame, y: np.ndarray, patients: pd.DataFrame, seed: int) -> Repeat:
+    forest = GuidedSurvivalForest(random_state=seed, n_jobs=1).fit(X, y)
+    pairs = [(patients.iloc[[a]], patients.iloc[[b]]) for a, b in COMPARED]
+    repeat = {"curves": _stacked(forest.predict_band(patients, alpha=ALPHA))}
+    for scale in ("survival", "cumulative_hazard"):
+        bands = [forest.predict_difference(a, b, alpha=ALPHA, scale=scale) for a, b in pairs]
+        repeat[scale] = _stacked(bands)
+    return repeat
 
 
 def _pooled(X: pd.DataFrame, y: np.ndarray, patients: pd.DataFrame, seed: int) -> Repeat:
@@ -88,6 +98,7 @@ def _stacked(bands: Sequence[Band]) -> Bands:
 
 # The methods that are set side by side.
 RIVALS: dict[str, Callable[[pd.DataFrame, np.ndarray, pd.DataFrame, int], Repeat]] = {
+    "guided": _guided,
     "pooled": _pooled,
     "cox": _cox,
 }

@@ -37,6 +37,15 @@ def test_a_method_is_added_beside_those_that_are_saved(folder, capsys):
     assert f"{cells['cox', 'curves']['all']['width_ratio'][0]:.3f}" in capsys.readouterr().out
 
 
+def test_the_guided_band_is_set_beside_the_pooled_one(folder):
+    cells = simulate(folder, "guided", 3)
+    for part in ("curves", "cumulative_hazard"):
+        assert cells["guided", part]["shared_repeats"] == 2
+        assert 0.2 < cells["guided", part]["all"]["width_ratio"][0] < 2
+    for part in ("curves", "cumulative_hazard", "survival"):
+        assert cells["guided", part]["all"]["coverage"][0] > 0.6
+
+
 def test_a_stopped_study_resumes_with_the_same_result(tmp_path, capsys):
     expected = simulate(tmp_path / "whole", "cox", 5)
     simulate(tmp_path, "cox", 3)
