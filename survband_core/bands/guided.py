@@ -12,8 +12,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from survband_core.bands.band import Band, Scale
-from survband_core.bands.correction import project
-from survband_core.bands.critical import critical_value, simulate_maxima
+from survband_core.bands.critical import correlated_maxima, critical_value
 from survband_core.bands.family import tighten
 from survband_core.bands.gamma import gamma_limits
 from survband_core.bands.neighbourhood import Neighbourhood
@@ -127,7 +126,7 @@ def _critical_value(
     if varies.sum() < 2:
         return -float(ndtri(alpha / 2)), 0.0
     correlations = covariance[np.ix_(varies, varies)] / np.outer(spread[varies], spread[varies])
-    return critical_value(simulate_maxima(project(correlations), n_draws, seed), alpha)
+    return critical_value(correlated_maxima(correlations, n_draws, seed), alpha)
 
 
 def _curve_limits(alone: _Sum, critical: float) -> np.ndarray:

@@ -14,7 +14,7 @@ import numpy as np
 from survband_core.bands import Baseline, Cells, Neighbourhood
 from survband_core.blas import one_blas_thread
 from survband_core.checks import check_result_size
-from survband_core.forest import Ensemble, Settings, Training, honest_weights, times_honest
+from survband_core.forest import Ensemble, HonestWeights, Settings, Training
 from survband_core.guide import Gaps, Guide, fit_guide
 from survband_core.threads import Progress, map_in_order
 
@@ -48,8 +48,8 @@ class GuidedModel:
         return Gaps(self.guide, self.ensemble.training)
 
     @cached_property
-    def _times_honest(self) -> np.ndarray:
-        return times_honest(self.ensemble)
+    def _weights(self) -> HonestWeights:
+        return HonestWeights(self.ensemble)
 
     def map(
         self,
@@ -68,7 +68,7 @@ class GuidedModel:
         def work(start: int, stop: np.ndarray) -> list[Result]:
             chunk = subjects[start : start + size]
             unknown = self._gaps.unknown(chunk)
-            weights = honest_weights(self.ensemble, chunk, unknown, n_groups, self._times_honest)
+            weights = self._weights.of(chunk, unknown, n_groups)
             each = zip(chunk, self._gaps.fillings(chunk, unknown), weights, strict=True)
             return [
                 use(Neighbourhood(everyone, training.time, *own)) for own in each if not stop[0]

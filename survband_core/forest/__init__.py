@@ -8,7 +8,7 @@ from survband_core.forest.neighbours import Neighbours
 from survband_core.forest.preparation import prepare_ensemble
 from survband_core.forest.settings import Settings
 from survband_core.forest.training import Training, prepare_training
-from survband_core.forest.weights import honest_weights, times_honest
+from survband_core.forest.weights import HonestWeights
 
 __all__ = [
     "LEAF",
@@ -16,6 +16,7 @@ __all__ = [
     "EncodedSubjects",
     "Ensemble",
     "Grower",
+    "HonestWeights",
     "Leaves",
     "Neighbours",
     "Settings",
@@ -23,12 +24,10 @@ __all__ = [
     "cpu",
     "curves",
     "first_pairs",
-    "honest_weights",
     "join",
     "mean_hazards",
     "mean_risks",
     "prepare_ensemble",
     "prepare_training",
     "risk_sets",
-    "times_honest",
 ]

@@ -1,16 +1,12 @@
 # Honest leaves: the rows that a tree did not train on, sent down it.
 
 from libc.math cimport isnan
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t
+from libc.stdint cimport int32_t, int64_t, uint8_t
 from libc.string cimport memcpy, memset
 
 from .node cimport LEAF, Node, goes_left
 
 import numpy as np
-
-ctypedef fused row_t:
-    uint16_t
-    int32_t
 
 
 cdef struct Sorter:
@@ -23,19 +19,6 @@ cdef struct Sorter:
     int32_t* spare
     int32_t* start        # by node: its slice
     int32_t* size         # by node; negative until its parent has been sorted
-
-
-cdef inline void begin_tree(
-    Sorter* s, int32_t root, const row_t* trained, Py_ssize_t k, uint8_t* honest
-) noexcept nogil:
-    cdef int32_t i, count = 0
-    memset(honest, 1, s.n_rows)
-    for i in range(k):
-        honest[trained[i]] = 0
-    for i in range(s.n_rows):
-        s.members[count] = i
-        count += honest[i]
-    s.start[root], s.size[root] = 0, count
 
 
 cdef inline void sort_node(Sorter* s, int32_t at) noexcept nogil:
@@ -91,37 +74,77 @@ cdef void spread(
         out[s.members[i]] += share
 
 
-cdef class _Space:
+cdef class Leaves:
+    """The honest rows of a batch's trees.
+
+    With `keep` they are sorted into every leaf at once, after which threads may share them.
+    Otherwise one tree is held at a time, and only the branches that subjects take are sorted.
+    """
+
     cdef Sorter sorter
-    cdef int32_t[:, ::1] by_row, by_node
+    cdef const int32_t[::1] roots
+    cdef const int32_t[:, ::1] trained
+    cdef int32_t[:, ::1] members, by_node
+    cdef int32_t[::1] spare
     cdef uint8_t[::1] honest
+    cdef object arrays
+    cdef bint keep
 
-    def __init__(
-        self, const int64_t[:, ::1] nodes, const int32_t[::1] levels, const double[:, ::1] values
-    ):
-        self.by_row = np.empty((2, values.shape[1] + 1), np.int32)
+    def __init__(self, batch, const double[:, ::1] values, bint keep):
+        cdef const int64_t[:, ::1] nodes = batch.nodes
+        cdef const int32_t[::1] levels = batch.levels
+        cdef Py_ssize_t tree, at, end, n_rows = values.shape[1]
+        self.arrays, self.keep, self.roots = (nodes, levels, values), keep, batch.roots
+        self.trained = np.asarray(batch.rows, np.int32)
+        room = n_rows - self.trained.shape[1] + 1
+        self.members = np.empty((self.roots.shape[0] if keep else 1, room), np.int32)
         self.by_node = np.full((2, nodes.shape[0]), -1, np.int32)
-        self.honest = np.empty(values.shape[1], np.uint8)
+        self.spare, self.honest = np.empty(room, np.int32), np.empty(n_rows, np.uint8)
         self.sorter = Sorter(
-            <const Node*>&nodes[0, 0], &levels[0], &values[0, 0], values.shape[1],
-            &self.by_row[0, 0], &self.by_row[1, 0], &self.by_node[0, 0], &self.by_node[1, 0]
+            <const Node*>&nodes[0, 0], &levels[0], &values[0, 0], n_rows, &self.members[0, 0],
+            &self.spare[0], &self.by_node[0, 0], &self.by_node[1, 0]
         )
+        if not keep:
+            return
+        with nogil:
+            for tree in range(self.roots.shape[0]):
+                self.sorter.members = &self.members[tree, 0]
+                self.begin(&self.sorter, tree)
+                end = self.roots[tree + 1] if tree + 1 < self.roots.shape[0] else nodes.shape[0]
+                # A child is stored after its parent.
+                for at in range(self.roots[tree], end):
+                    if self.sorter.nodes[at].covariate != LEAF:
+                        sort_node(&self.sorter, at)
 
+    cdef void begin(self, Sorter* s, Py_ssize_t tree) noexcept nogil:
+        cdef int32_t i, count = 0
+        cdef uint8_t* honest = &self.honest[0]
+        cdef const int32_t* trained = &self.trained[tree, 0]
+        cdef int32_t* members = s.members
+        memset(honest, 1, s.n_rows)
+        for i in range(self.trained.shape[1]):
+            honest[trained[i]] = 0
+        for i in range(s.n_rows):
+            members[count] = i
+            count += honest[i]
+        s.start[self.roots[tree]], s.size[self.roots[tree]] = 0, count
 
-def add_weights(
-    const int64_t[:, ::1] nodes, const int32_t[::1] roots, const row_t[:, ::1] rows,
-    const int32_t[::1] levels, const double[:, ::1] values, const double[:, ::1] subjects,
-    const uint8_t[:, ::1] unknown, int64_t first_pair, double[:, :, ::1] weights
-):
-    """Adds one unit for each tree to weights[subject, group, :]. Pairs are dealt to the groups."""
-    cdef _Space space = _Space(nodes, levels, values)
-    cdef Py_ssize_t tree, subject, group
-    with nogil:
-        for tree in range(roots.shape[0]):
-            begin_tree(&space.sorter, roots[tree], &rows[tree, 0], rows.shape[1], &space.honest[0])
-            group = (first_pair + tree // 2) % weights.shape[1]
-            for subject in range(subjects.shape[0]):
-                spread(
-                    &space.sorter, roots[tree], 1.0, &subjects[subject, 0], &unknown[subject, 0],
-                    &weights[subject, group, 0]
-                )
+    def add_weights(
+        self, const double[:, ::1] subjects, const uint8_t[:, ::1] unknown, int64_t first_pair,
+        double[:, :, ::1] weights
+    ):
+        """Adds one unit for each tree to weights[subject, group]. Pairs are dealt to the groups."""
+        cdef Sorter sorter = self.sorter
+        cdef Py_ssize_t tree, subject, group
+        with nogil:
+            for tree in range(self.roots.shape[0]):
+                if self.keep:
+                    sorter.members = &self.members[tree, 0]
+                else:
+                    self.begin(&sorter, tree)
+                group = (first_pair + tree // 2) % weights.shape[1]
+                for subject in range(subjects.shape[0]):
+                    spread(
+                        &sorter, self.roots[tree], 1.0, &subjects[subject, 0],
+                        &unknown[subject, 0], &weights[subject, group, 0]
+                    )
