@@ -38,6 +38,11 @@ def medians(measures: Mapping[str, Callable[[], float]], rounds: int = 5) -> dic
     return dict(zip(measures, np.median(table, axis=0), strict=True))
 
 
+def megabytes(field: str) -> float:
+    lines = Path("/proc/self/status").read_text().splitlines()
+    return next(int(line.split()[1]) for line in lines if line.startswith(field)) * 1024 / 1e6
+
+
 def describe_machine() -> str:
     info = Path("/proc/cpuinfo")
     lines = info.read_text().splitlines() if info.exists() else []

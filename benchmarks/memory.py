@@ -2,18 +2,12 @@
 
 import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
-from pathlib import Path
 
-from benchmarks.common import describe_machine, paper_data, seconds
+from benchmarks.common import describe_machine, megabytes, paper_data, seconds
 from survband_core import PairedSurvivalForest
 
 # Rows, covariates, pairs, node size.
 CASES = [(1000, 6, 10_000, 15), (6000, 6, 10_000, 5), (100_000, 20, 1000, 5), (500, 5000, 500, 5)]
-
-
-def megabytes(field: str) -> float:
-    lines = Path("/proc/self/status").read_text().splitlines()
-    return next(int(line.split()[1]) for line in lines if line.startswith(field)) * 1024 / 1e6
 
 
 def measure(n_rows: int, n_covariates: int, n_pairs: int, leaf: int) -> str:

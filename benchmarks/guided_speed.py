@@ -1,0 +1,131 @@
+"""Time the guided forest at its defaults on two threads, beside its targets (Linux).
+
+A job is a fit and one band, for a subject who is left out of the fit. Simulated cohorts are the
+paper's scenario 3 with 14 covariates of noise.
+"""
+
+import argparse
+import multiprocessing
+import signal
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from benchmarks.common import describe_machine, megabytes, paper_data, seconds
+from benchmarks.public_cohorts import COHORTS
+from survband_core import GuidedSurvivalForest, PairedSurvivalForest
+from survband_core.threads import Progress
+
+LARGE, HUGE, LISTED = 25_000, 100_000, 1000
+
+
+def report(name: str, value: float, unit: str, most: float = np.inf, least: float = 0) -> None:
+    target = f"at least {least:g}" if least else f"at most {most:g}" if most < np.inf else ""
+    verdict = f"target {target}: {'met' if least <= value <= most else 'MISSED'}" if target else ""
+    print(f"{name:66}{value:9.2f} {unit:6}{verdict}".rstrip(), flush=True)
+
+
+def median(work: Callable[[], object], rounds: int) -> float:
+    return float(np.median([seconds(work) for _ in range(rounds)]))
+
+
+def simulated(n_rows: int) -> tuple[np.ndarray, np.ndarray]:
+    return paper_data(n_rows + 1, 20)
+
+
+def job(X: Any, y: np.ndarray, progress: Progress | None = None) -> None:
+    forest = GuidedSurvivalForest(n_jobs=2).fit(X[1:], y[1:], progress=progress)
+    forest.predict_band(X[:1], progress=progress)
+
+
+def published_job(X: np.ndarray, y: np.ndarray) -> None:
+    PairedSurvivalForest(n_jobs=2).fit(X[1:], y[1:]).predict_band(X[:1])
+
+
+def real_cohorts() -> None:
+    report("GBSG2, median of 5", median(partial(job, *COHORTS["gbsg2"]()), 5), "s", 0.5)
+    try:
+        X, y = COHORTS["seer"]()
+    except FileNotFoundError as error:
+        print(f"SEER skipped: {error.filename} is absent")
+        return
+    report("SEER, median of 5", median(partial(job, X, y), 5), "s", 1.5)
+    band = GuidedSurvivalForest(n_jobs=2).fit(X, y).predict_band
+    # Shuffling each column on its own makes patients whom the forest has not seen.
+    generator = np.random.default_rng(0)
+    new = X.apply(lambda column: column.sample(frac=1, random_state=generator).set_axis(X.index))
+    each = [seconds(partial(band, new[i : i + 1])) for i in range(21)]
+    report("  one more patient, median of 21", 1000 * float(np.median(each)), "ms", 30)
+    listed = seconds(partial(band, new[-LISTED:])) / LISTED
+    report(f"  each patient in a list of {LISTED:,}, once", 1000 * listed, "ms")
+
+
+def time_to_stop(work: Callable[[], object], delay: float) -> float:
+    # Counted from when the signal is due, as compiled code that holds the GIL would delay it too.
+    due = time.perf_counter() + delay
+    with suppress(KeyboardInterrupt):
+        threading.Timer(delay, signal.raise_signal, [signal.SIGINT]).start()
+        while True:
+            work()
+    return time.perf_counter() - due
+
+
+def large_cohort() -> float:
+    small = median(partial(job, *simulated(LARGE // 10)), 5)
+    report(f"{LARGE // 10:,} × 20, median of 5", small, "s")
+    work = partial(job, *simulated(LARGE))
+    taken = median(work, 3)
+    report(f"{LARGE:,} × 20, median of 3", taken, "s", 6)
+    report("  against a tenth of the rows", taken / small, "times", 15)
+    slowest = max(time_to_stop(work, share * taken) for share in (0.1, 0.3, 0.6, 0.9))
+    report("  from Ctrl-C to the end of the job, slowest of 4", slowest, "s")
+    return taken
+
+
+def watched_job(n_rows: int) -> tuple[float, float, float]:
+    """The job's time, its longest wait for a call of `progress`, and the process's peak in MB."""
+    job(*simulated(200))  # as in the other timings, nothing is left to load
+    X, y = simulated(n_rows)
+    moments = [time.perf_counter()]
+    job(X, y, lambda *_: moments.append(time.perf_counter()))
+    moments.append(time.perf_counter())
+    return moments[-1] - moments[0], float(np.diff(moments).max()), megabytes("VmHWM")
+
+
+def huge_cohort() -> None:
+    small = median(partial(job, *simulated(HUGE // 10)), 3)
+    report(f"{HUGE // 10:,} × 20, median of 3", small, "s")
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        taken, silence, peak = process.submit(watched_job, HUGE).result()
+    report(f"{HUGE:,} × 20, once, in a process of its own", taken, "s", 30)
+    report("  against a tenth of the rows", taken / small, "times", 15)
+    report("  peak memory, with the imports", peak / 1000, "GB", 2)
+    report("  longest wait for a chance to cancel through progress", silence, "s")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "--skip-published", action="store_true", help="leave out the published band's minutes"
+    )
+    options = parser.parse_args()
+    # A shell starts its background jobs deaf to Ctrl-C.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    print(describe_machine())
+    real_cohorts()
+    guided = large_cohort()
+    huge_cohort()
+    if not options.skip_published:
+        published = seconds(partial(published_job, *simulated(LARGE)))
+        report(f"{LARGE:,} × 20, the published band at its defaults, once", published, "s")
+        report("  against the guided band", published / guided, "times", least=40)
+
+
+if __name__ == "__main__":
+    main()
