@@ -151,7 +151,14 @@ def _difference_limits(
     together = total.variances + total.squares([each.one_event**2 for each in total.subjects])
     share = np.sqrt(np.divide(together, apart, out=np.ones_like(apart), where=apart > 0))
     down, up = share * np.hypot(reaches[0], reaches[1][::-1])
-    limits = curves[0] - curves[1] + np.array([-down, up])
+    # Both curves may be at their lower limits at once, as when neither has begun, or at their upper.
+    alike = np.array([[-1], [1]]) * (reaches[0] - reaches[1])
+    margin = np.sqrt(total.squares([np.minimum(*(x.one_event for x in total.subjects)) ** 2] * 2))
+    moves = [
+        np.minimum(-down, alike.min(axis=0) - margin),
+        np.maximum(up, alike.max(axis=0) + margin),
+    ]
+    limits = curves[0] - curves[1] + np.array(moves)
     return np.clip(limits, -1, 1) if on_survival else limits
 
 

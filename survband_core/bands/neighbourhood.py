@@ -14,6 +14,7 @@ FEW_EVENTS = 20
 FEWEST_AT_RISK, FEWEST_TYPICAL = 5, 2
 # In standard errors: the neighbours and the guide are seldom this far apart by chance.
 _DISAGREES = 3.5
+_MATTERS = 0.05  # of survival
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,6 +110,7 @@ class Neighbourhood:
         apart = (self.disagreement**2 > _DISAGREES**2 * chance) & (
             self.grid <= self.supported_until
         )
+        apart &= abs(np.exp(-self.hazard) - np.exp(self.disagreement - self.hazard)) > _MATTERS
         raised = {
             "not_converged": not guide.converged,
             "few_events": guide.timeline.count.sum() < FEW_EVENTS,

@@ -31,8 +31,8 @@ def usual_subsample_size(n_rows: int) -> int:
 
 
 def with_usual_leaves(settings: Settings, training: Training) -> Settings:
-    """Leaves that each cover about √n of the n rows, and more where events are few."""
-    share = max(training.n_rows**-0.5, _EVENTS_PER_LEAF / training.event.sum())
+    """Leaves that each cover about 1.5 √n of the n rows, and more where events are few."""
+    share = max(1.5 / math.sqrt(training.n_rows), _EVENTS_PER_LEAF / training.event.sum())
     size = settings.subsample_size
     leaf = min(max(round(share * size), 3), size)
     return replace(settings, min_leaf=leaf, min_split=2 * leaf)

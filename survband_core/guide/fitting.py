@@ -17,8 +17,7 @@ from survband_core.guide.timeline import Timeline, make_timeline
 N_STRONG, MOST_STEPS = 10, 3
 # With more straight columns than this, only those that plainly matter are kept.
 MOST_COLUMNS = 300
-# The penalties are themselves estimates, so the bias that they cause counts this many times.
-SHRINKAGE_ALLOWANCE = 2.0
+EVENTS_PER_STRONG = 10
 MOST_ITERATIONS = 60
 _TUNING_STEPS, _ROUNDS_PER_STEP, _HALVINGS = 8, 6, 25
 # Of the squared Newton step, in standard errors. That last step is still taken.
@@ -62,7 +61,8 @@ def fit_guide(training: Training, pause: Pause = lambda: None) -> Guide:
 
     order = np.argsort(-_strengths(scores, model, first), kind="stable")
     columns = model.columns.T[order]
-    terms = full_terms([scores[j] for j in order], columns, min(N_STRONG, len(scores)))
+    n_strong = min(N_STRONG, len(scores), int(timeline.count.sum()) // EVENTS_PER_STRONG)
+    terms = full_terms([scores[j] for j in order], columns, n_strong)
     model = Model(timeline, terms.expand(columns), terms.n_drifting)
     start = np.zeros(model.size)
     start[np.flatnonzero(terms.description[:, 0] == STRAIGHT)] = first.beta[order]
@@ -77,7 +77,7 @@ def fit_guide(training: Training, pause: Pause = lambda: None) -> Guide:
         at = Likelihood(model, best.beta)
 
     residuals = at.score_residuals() if model.size else np.empty((training.n_rows, 0))
-    middle = residuals.T @ residuals + SHRINKAGE_ALLOWANCE * np.diag(best.penalties)
+    middle = residuals.T @ residuals + np.diag(best.penalties)
     return Guide(
         terms=terms,
         model=model,

@@ -23,7 +23,8 @@ USUAL_SIZES = np.array(
     ]
 )
 # And how many imagined coefficients say that a covariate is as relevant as the rest.
-USUAL_RELEVANCE = 0.5
+# There are more where covariates are many for the events, as some then stand out by luck.
+USUAL_RELEVANCE, CROWDING = 0.5, 10
 # A column that parts the events from the rest would otherwise be set free altogether.
 _LARGEST_VARIANCE = 9.0
 
@@ -34,6 +35,7 @@ class Penalties:
     parents: np.ndarray  # (2, coefficients): its two covariates, or one twice
     family_variance: np.ndarray
     relevance: np.ndarray
+    doubt: float  # the number of those imagined coefficients
 
     @property
     def variances(self) -> np.ndarray:
@@ -60,7 +62,7 @@ class Penalties:
             total(self.parents.ravel(), np.tile(each, 2) / 2, len(self.relevance))
             for each in (sizes, freedom)
         )
-        relevance = (self.relevance * size + USUAL_RELEVANCE) / (free + USUAL_RELEVANCE)
+        relevance = (self.relevance * size + self.doubt) / (free + self.doubt)
         return replace(self, family_variance=family_variance, relevance=relevance)
 
 
@@ -72,7 +74,8 @@ def first_penalties(terms: Terms, model: Model) -> Penalties:
     family, *parents = np.vstack(parts).T
     covariates, numbered = np.unique(parents, return_inverse=True)
     start = np.maximum(USUAL_SIZES[: len(parts)].ravel(), 0.1) ** 2
-    return Penalties(family, numbered.reshape(2, -1), start, np.ones(len(covariates)))
+    doubt = max(USUAL_RELEVANCE, CROWDING * len(covariates) / model.timeline.count.sum())
+    return Penalties(family, numbered.reshape(2, -1), start, np.ones(len(covariates)), doubt)
 
 
 def penalised_inverse(information: np.ndarray, penalties: np.ndarray) -> np.ndarray:

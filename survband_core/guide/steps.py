@@ -21,7 +21,7 @@ LEAST_EVIDENCE = 13.0
 _CORNER_HANDICAP = 3.0
 _PAIRED = 6  # of the strongest columns
 _COARSE, _FINE = 12, 400  # cuts tried in searching, and then in placing
-_FEWEST_EXPECTED = 10.0  # events on either side
+_FEWEST_EVENTS, _FEWEST_EXPECTED = 100, 10.0  # in all, and on either side: else χ² is no guide
 
 
 class _Tester:
@@ -62,7 +62,7 @@ class _Tester:
 
 def find_step(terms: Terms, at: Likelihood, penalties: np.ndarray) -> Step | None:
     """`at` is the guide's maximum under these penalties."""
-    if terms.n_strong == 0:
+    if terms.n_strong == 0 or at.model.timeline.count.sum() < _FEWEST_EVENTS:
         return None
     tester = _Tester(at, penalties)
     strong = np.ascontiguousarray(at.model.columns[:, : terms.n_strong].T)
