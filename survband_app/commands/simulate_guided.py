@@ -42,7 +42,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         type=int,
         metavar="N",
         help="the pooled band is slow, so it gets only the first N repeats "
-        "(default: 30, or 6 from 4,000 rows, and at most --repeats)",
+        "(default: 20, or 4 from 4,000 rows, and at most --repeats)",
     )
 
 

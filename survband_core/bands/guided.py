@@ -21,6 +21,8 @@ from survband_core.bands.neighbourhood import Neighbourhood
 # it has few events to learn from. These are standard deviations of the share that it falls short
 # by at the start, downwards and upwards. Downwards there is no end to it: a hazard can be nil.
 SHORTFALL = np.array([[2.5], [0.5]])
+# Shrinking pulls two curves together, so in a difference their biases add up.
+DIFFERENCE_ALLOWANCE = 1.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,15 +68,16 @@ class _Sum:
 
     @cached_property
     def variances(self) -> np.ndarray:
-        """With what the guide may have got wrong: the side of a step, and whatever makes the
-        neighbours disagree with it by more than chance."""
+        """With what the guide may have got wrong: the side of a step, curvature that it has not
+        seen, and whatever makes the neighbours disagree with it by more than chance."""
         steps = self.of([each.step_errors for each in self.subjects])
         chance = np.diag(self._sampling[0]) + self.squares(
             [x.lacking_variance for x in self.subjects]
         )
         disagreement = self.of([each.disagreement for each in self.subjects])
         beyond_chance = np.maximum(disagreement**2 - np.maximum(chance, 0), 0)
-        return np.diag(self.covariance) + (steps**2).sum(axis=0) + beyond_chance
+        unseen = self.squares([each.unseen_variance for each in self.subjects])
+        return np.diag(self.covariance) + (steps**2).sum(axis=0) + unseen + beyond_chance
 
 
 def guided_band(
@@ -150,7 +153,7 @@ def _difference_limits(
         apart += slope**2 * (alone.variances + subject.one_event**2)
     together = total.variances + total.squares([each.one_event**2 for each in total.subjects])
     share = np.sqrt(np.divide(together, apart, out=np.ones_like(apart), where=apart > 0))
-    down, up = share * np.hypot(reaches[0], reaches[1][::-1])
+    down, up = DIFFERENCE_ALLOWANCE * share * np.hypot(reaches[0], reaches[1][::-1])
     # Both curves may be at their lower limits at once, as when neither has begun, or at their upper.
     alike = np.array([[-1], [1]]) * (reaches[0] - reaches[1])
     margin = np.sqrt(total.squares([np.minimum(*(x.one_event for x in total.subjects)) ** 2] * 2))

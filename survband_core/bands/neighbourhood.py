@@ -10,6 +10,7 @@ from survband_core.bands.transport import Curve
 from survband_core.guide import is_at_edge
 
 FEW_EVENTS = 20
+UNSEEN_SHARE, UNSEEN_EVENTS = 0.15, 500
 # Support needs this many at risk in effect, and as much weight as this many typical neighbours.
 FEWEST_AT_RISK, FEWEST_TYPICAL = 5, 2
 # In standard errors: the neighbours and the guide are seldom this far apart by chance.
@@ -67,6 +68,13 @@ class Neighbourhood:
     @cached_property
     def disagreement(self) -> np.ndarray:
         return self.hazard - Curve(self.everyone, self.columns).hazard
+
+    @cached_property
+    def unseen_variance(self) -> np.ndarray:
+        """Where the guide has found curvature, it will have missed some: less, with more events."""
+        guide = self.everyone.cells.guide
+        share = UNSEEN_SHARE * min(1, UNSEEN_EVENTS / guide.timeline.count.sum())
+        return share * guide.curvature * self.hazard**2
 
     @property
     def step_errors(self) -> np.ndarray:

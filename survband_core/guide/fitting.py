@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from survband_core.guide.likelihood import Likelihood, Model
 from survband_core.guide.penalties import Penalties, first_penalties, penalised_inverse
 from survband_core.guide.scores import Number, Score, scores_of
 from survband_core.guide.steps import find_step
-from survband_core.guide.terms import STRAIGHT, Terms, full_terms
+from survband_core.guide.terms import STEP, STRAIGHT, Terms, full_terms
 from survband_core.guide.timeline import Timeline, make_timeline
 
 N_STRONG, MOST_STEPS = 10, 3
@@ -43,6 +44,12 @@ class Guide:
     @property
     def timeline(self) -> Timeline:
         return self.model.timeline
+
+    @cached_property
+    def curvature(self) -> float:
+        """The variance, over the rows, of what bends and products add to the log hazard."""
+        curved = ~np.isin(self.terms.description[:, 0], [STRAIGHT, STEP])
+        return float(np.var(self.model.columns @ (curved * self.beta[: len(curved)])))
 
 
 class Maximum(NamedTuple):

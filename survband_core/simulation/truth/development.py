@@ -23,9 +23,15 @@ def _step(X: pd.DataFrame) -> Any:
     return proportional(1.2 * ((X["x1"] > 0.5) & (X["x2"] > 0.5)), 1.2, 6)
 
 
+def _curved(X: pd.DataFrame) -> Any:
+    risk = 1.5 * np.sin(np.pi * X["x1"] * X["x2"]) + 4 * (X["x3"] - 0.5) ** 2 + X["x4"]
+    return proportional(risk - 1.5, 1.2, 5)
+
+
 _STRAIGHT = Source(_normal, lambda X: proportional(_five_effects(X), 1.2, 5), 8, 0.1)
 _RARE = Source(_normal, lambda X: proportional(_five_effects(X), 1.2, 70), 8, 0.1)
 _STEP = Source(SCENARIOS["1"].covariates, _step, 8, 0.1)
+_CURVED = Source(SCENARIOS["1"].covariates, _curved, 8, 0.1)
 
 _X1_EDGES = {"x1": 0.02}, {"x1": 0.98}, {"x1": 0.1}, {"x1": 0.9}
 _NORMAL_EDGES = 0.02, 0.98, {"x1": -2.05}, {"x1": 2.05}
@@ -47,6 +53,7 @@ DEVELOPMENT = {
     "scenario4-500": Population(SCENARIOS["4"], 500, _X1_EDGES, 5),
     "straight-700": Population(_STRAIGHT, 700, _NORMAL_EDGES, 6),
     "step-700": Population(_STEP, 700, _STEP_EDGES, 7),
+    "curved-800": Population(_CURVED, 800, _X1_EDGES, 13),
     "scenario3-5000": Population(SCENARIOS["3"], 5000, _X1_EDGES, 4),
     "step-5000": Population(_STEP, 5000, _STEP_EDGES, 7),
     "rare-4000": Population(_RARE, 4000, _NORMAL_EDGES, 8),

@@ -16,7 +16,7 @@ def full_repeats(name: str, method: str) -> int:
     """The pooled band takes seconds a repeat, so it gets only the first few."""
     n_rows = POPULATIONS[name].n_rows
     if method == "pooled":
-        return 6 if n_rows >= 4000 else 30
+        return 4 if n_rows >= 4000 else 20
     return 50 if n_rows >= 5000 else 200
 
 
