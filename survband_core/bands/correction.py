@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import toeplitz
 
-# As in the authors' R package. It also gives the band a width before the first event.
+# It gives the band a width before the first event.
 EIGENVALUE_FLOOR = 1e-6
 
 

@@ -154,7 +154,7 @@ def _difference_limits(
     together = total.variances + total.squares([each.one_event**2 for each in total.subjects])
     share = np.sqrt(np.divide(together, apart, out=np.ones_like(apart), where=apart > 0))
     down, up = DIFFERENCE_ALLOWANCE * share * np.hypot(reaches[0], reaches[1][::-1])
-    # Both curves may be at their lower limits at once, as when neither has begun, or at their upper.
+    # Both curves may be at their lower limits at once, as before either begins, or at their upper.
     alike = np.array([[-1], [1]]) * (reaches[0] - reaches[1])
     margin = np.sqrt(total.squares([np.minimum(*(x.one_event for x in total.subjects)) ** 2] * 2))
     moves = [

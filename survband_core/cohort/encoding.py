@@ -54,9 +54,9 @@ class Covariate:
         return numbers
 
     def _codes(self, column: pd.Series, levels: pd.Index) -> np.ndarray:
-        cells, gap = column.to_numpy(dtype=object), column.isna().to_numpy()
+        cells, gap = column.to_numpy(dtype=object), pd.isna(column.array)
         codes = levels.get_indexer(pd.Index(cells, dtype=object)).astype(float)
-        for level in pd.unique(cells[(codes < 0) & ~gap]):
+        for level in dict.fromkeys(cells[(codes < 0) & ~gap]):
             if level not in self.absent:
                 raise ValueError(
                     f'Column "{self.name}" has the level "{level}", which training never saw. '
