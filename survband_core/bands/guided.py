@@ -16,6 +16,7 @@ from survband_core.bands.critical import correlated_maxima, critical_value
 from survband_core.bands.family import tighten
 from survband_core.bands.gamma import gamma_limits
 from survband_core.bands.neighbourhood import Neighbourhood
+from survband_core.cohort import with_tolerance
 
 # The guide is shrunk, so it carries too little rather than too much, and most so early on, where
 # it has few events to learn from. These are standard deviations of the share that it falls short
@@ -94,7 +95,7 @@ def guided_band(
     slopes = [-own if on_survival else np.ones(len(grid)) for own in curves]
     total = _Sum(subjects, [slopes[0], *(-slope for slope in slopes[1:])])
     estimate = curves[0] - sum(curves[1:])
-    shown = max(1, int(np.searchsorted(grid, until, side="right")))
+    shown = max(1, int(np.searchsorted(grid, with_tolerance(until), side="right")))
     critical, error = _critical_value(total.covariance[:shown, :shown], alpha, n_draws, seed)
 
     def limits(critical: float) -> np.ndarray:

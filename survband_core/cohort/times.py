@@ -26,9 +26,9 @@ def check_times(times: ArrayLike) -> np.ndarray:
     return checked
 
 
-def with_tolerance(times: np.ndarray) -> np.ndarray:
+def with_tolerance(times: np.ndarray | float) -> np.ndarray:
     """Times raised just enough to count an event that differs from one only by rounding."""
-    return times * (1 + SAME_TIME)
+    return np.multiply(times, 1 + SAME_TIME)
 
 
 def thin(times: np.ndarray, most: int) -> np.ndarray:

@@ -23,7 +23,10 @@ class Number:
     scores: np.ndarray
 
     def __call__(self, column: np.ndarray) -> np.ndarray:
-        return np.where(np.isnan(column), 0, np.interp(column, self.values, self.scores))
+        scores = np.where(np.isnan(column), 0, np.interp(column, self.values, self.scores))
+        steep = np.isinf(scores)  # between two values so close that the slope overflows
+        scores[steep] = self.scores[np.searchsorted(self.values, column[steep])]
+        return scores
 
 
 @dataclass(frozen=True, eq=False)

@@ -23,7 +23,9 @@ class Bends:
     rotation: np.ndarray  # from the spline's basis to the bends
 
     def __call__(self, score: np.ndarray) -> np.ndarray:
-        return _spline_basis(score, self.knots) @ self.rotation
+        # Not by BLAS, whose rounding would depend on how many other subjects there are.
+        parts = zip(self.rotation, _spline_basis(score, self.knots).T, strict=True)
+        return np.transpose(sum(np.outer(turn, column) for turn, column in parts))
 
 
 @dataclass(frozen=True, eq=False)
