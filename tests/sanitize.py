@@ -49,7 +49,7 @@ def main():
         if not Path(loaded.decode().strip()).resolve().is_relative_to(Path(folder).resolve()):
             sys.exit(f"The unchecked build was loaded: {loaded.decode()}")
         # pytest's usual capture would swallow the sanitizer's report.
-        tests = sys.argv[1:] or ["tests/forest", "tests/bands", "tests/estimators"]
+        tests = sys.argv[1:] or ["tests/forest", "tests/guide", "tests/bands", "tests/estimators"]
         command = [sys.executable, "-m", "pytest", "-q", "--capture=sys", *tests]
         return subprocess.run(command, cwd=folder, env=checked).returncode
 

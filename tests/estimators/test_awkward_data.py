@@ -5,10 +5,11 @@ import pandas as pd
 import pytest
 from by_the_book import log_rank, nelson_aalen
 from cohorts import numeric_cohort
+from forests import either_forest, forest_for
 from sksurv.util import Surv
 from trees import leaves_of, nodes_of, tree_curves
 
-from survband_core import PairedSurvivalForest
+from survband_core import GuidedSurvivalForest, PairedSurvivalForest
 
 METHODS = ["smoothed", "projected", "pooled"]
 X, Y = numeric_cohort(60)
@@ -29,6 +30,19 @@ CASES = {
     "huge values": ((X - 0.5) * 1.7e308 * 2, EVENT, TIME * 1e300),
     "tiny values": (X * 1e-320, EVENT, TIME * 1e-300),
     "neighbouring floats": (1 + np.round(X * 64) * 2.0**-52, EVENT, TIME),
+}
+WIDE = np.random.default_rng(0).normal(size=(60, 400))
+HARD_FOR_A_COX_MODEL = {
+    "collinear": (X[:, [0, 0, 0, 1]] * [1, 2, -1, 1], EVENT, TIME),
+    "more covariates than rows": (WIDE[:, :70], EVENT, TIME),
+    "far more": (WIDE, EVENT, TIME),
+    "the time as a covariate": (np.column_stack([TIME, X[:, 0]]), np.ones(60, bool), TIME),
+    "the event as a covariate": (np.column_stack([EVENT, X[:, 0]]), EVENT, TIME),
+    "wild outliers": (np.vstack([[1e300] * 4, [-1e300] * 4, X[2:]]), EVENT, TIME),
+    "one value apart": (np.eye(60)[:, :3], EVENT, TIME),
+    "mostly gaps": (np.where(WIDE[:, :4] < 1.5, np.nan, X), EVENT, TIME),
+    "four rows": (X[:4], np.arange(4) != 2, TIME[:4]),
+    "seven rows, one event": (X[:7], np.arange(7) == 0, TIME[:7]),
 }
 
 
@@ -57,6 +71,35 @@ def test_bands_hold_up(name, n_pairs):
     np.testing.assert_allclose(band.estimate, expected, atol=1e-12)
 
 
+@pytest.mark.filterwarnings("ignore:There are too few events", "ignore:.*did not converge")
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("name", CASES | HARD_FOR_A_COX_MODEL)
+def test_guided_bands_hold_up(name):
+    covariates, event, time = (CASES | HARD_FOR_A_COX_MODEL)[name]
+    forest = GuidedSurvivalForest(1 + len(name) % 4).fit(covariates, Surv.from_arrays(event, time))
+    assert forest.converged_ or name == "the time as a covariate"
+    if isinstance(covariates, np.ndarray):
+        first, second = covariates[:2]
+        subjects = np.array([first, first / 2 + second / 2, first * np.nan])
+    else:
+        subjects = covariates[:2].reindex(range(3))
+    for times in [None, [0], [2 * time.max() + 1, 0, np.median(time)]]:
+        for band in forest.predict_band(subjects, times):
+            check_band(band)
+            assert ("not_converged" in band.flags) != forest.converged_
+    for scale, other in [("survival", subjects[1:2]), ("cumulative_hazard", subjects[2:])]:
+        band = forest.predict_difference(subjects[:1], other, scale=scale)
+        assert np.isfinite([band.lower, band.upper]).all()
+        assert ((band.lower <= band.estimate) & (band.estimate <= band.upper)).all()
+    (wide,), (narrow,) = (
+        forest.predict_band(subjects[:1], alpha=alpha, n_draws=10**4) for alpha in (1e-4, 0.999)
+    )
+    check_band(narrow)
+    assert ((wide.lower <= narrow.lower) & (narrow.upper < wide.upper)).all()
+    if event.sum() < 5 or "level" in name:  # a fold may lack a level, or every event
+        assert np.isfinite(forest.predict_oob()).all()
+
+
 @pytest.mark.parametrize("name", ["huge values", "tiny values", "neighbouring floats"])
 def test_thresholds_part_the_values_that_they_were_put_between(name):
     covariates = CASES[name][0]
@@ -67,23 +110,22 @@ def test_thresholds_part_the_values_that_they_were_put_between(name):
             assert (row in leaf) == (row in subsample)
 
 
-def test_times_that_differ_only_by_rounding_are_one_time():
+@either_forest
+def test_times_that_differ_only_by_rounding_are_one_time(Forest):
     tenths = np.ceil(TIME * 10)
     summed = np.array([sum([0.1] * int(count)) for count in tenths])
     mixed = np.where(np.arange(60) % 2, summed, tenths / 10)
     assert len(np.unique(mixed)) > len(np.unique(tenths))
-    clean, rough = (
-        PairedSurvivalForest(20).fit(X, Surv.from_arrays(EVENT, t)) for t in (tenths, mixed)
-    )
+    clean, rough = (Forest(20).fit(X, Surv.from_arrays(EVENT, t)) for t in (tenths, mixed))
     assert len(rough.event_times_) == len(clean.event_times_)
     (expected,) = clean.predict_band(X[:1], np.arange(12))
     for times in (np.arange(12) / 10, np.arange(12) * 0.1):
         np.testing.assert_array_equal(rough.predict_band(X[:1], times)[0].upper, expected.upper)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [*METHODS, "guided"])
 def test_times_in_any_order(method):
-    forest = PairedSurvivalForest(30).fit(X, Y)
+    forest = forest_for(method)(30).fit(X, Y)
     times, order = np.array([0, 0.05, 0.2, 0.5, 50, 60]), [4, 1, 1, 5, 0, 3, 2]
     (ordered,) = forest.predict_band(X[:1], times, method=method)
     (mixed,) = forest.predict_band(X[:1], times[order], method=method)

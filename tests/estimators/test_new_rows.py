@@ -1,18 +1,21 @@
 """A subject's prediction depends on their values, and on nothing about how they were handed in."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
 from cohorts import mixed_cohort, numeric_cohort
+from forests import FORESTS, either_forest
 from sksurv.util import Surv
 from trees import leaves_of, nodes_of
 
 from survband_core import PairedSurvivalForest
 
 
-@pytest.fixture(scope="module")
-def forest():
-    return PairedSurvivalForest(40).fit(*mixed_cohort())
+@pytest.fixture(scope="module", params=FORESTS)
+def forest(request):
+    return request.param(40).fit(*mixed_cohort())
 
 
 @pytest.fixture
@@ -41,19 +44,19 @@ def test_order_and_type_of_levels(forest, new, column):
 def test_order_of_levels_in_training(forest, new):
     X, y = mixed_cohort()
     X["site"] = X["site"].cat.reorder_categories(list("cebad"))
-    other = PairedSurvivalForest(40).fit(X, y)
+    other = type(forest)(40).fit(X, y)
     np.testing.assert_array_equal(other.predict(new), forest.predict(new))
 
 
-@pytest.mark.parametrize("method", ["smoothed", "projected", "pooled"])
-def test_alone_or_in_a_batch(forest, new, method):
-    together = forest.predict_band(new, method=method)
-    for i, band in enumerate(together):
+def test_alone_or_in_a_batch(forest, new):
+    together = {method: forest.predict_band(new, method=method) for method in forest.methods}
+    for i, risk in enumerate(forest.predict(new)):
         row = new.iloc[i]
-        for form in [new.iloc[[i]], row, row.to_dict(), pd.DataFrame([row.to_dict()])]:
+        forms = [new.iloc[[i]], row, row.to_dict(), pd.DataFrame([row.to_dict()])]
+        for form, (method, bands) in product(forms, together.items()):
             (alone,) = forest.predict_band(form, method=method)
-            pd.testing.assert_frame_equal(alone.to_frame(), band.to_frame(), check_exact=True)
-        assert forest.predict(row)[0] == forest.predict(new)[i]
+            pd.testing.assert_frame_equal(alone.to_frame(), bands[i].to_frame(), check_exact=True)
+        assert forest.predict(row)[0] == risk
 
 
 @pytest.mark.parametrize(
@@ -75,10 +78,11 @@ def test_what_cannot_be_read_is_named(forest, new, change, message):
         forest.predict_band(change(new))
 
 
-def test_a_declared_level_that_no_training_row_has_gets_a_warning():
+@either_forest
+def test_a_declared_level_that_no_training_row_has_gets_a_warning(Forest):
     X, y = mixed_cohort()
     seen = (X["site"] != "e").to_numpy()
-    forest = PairedSurvivalForest(20).fit(X[seen], y[seen])
+    forest = Forest(20).fit(X[seen], y[seen])
     with pytest.warns(UserWarning, match='level "e" of "site"'):
         assert np.isfinite(forest.predict(X[~seen])).all()
 
@@ -117,5 +121,5 @@ def test_an_ordered_category_is_cut_like_its_codes_and_an_unordered_one_is_not()
 
 def test_nullable_columns_are_read_as_their_values(forest, new):
     X, y = mixed_cohort()
-    other = PairedSurvivalForest(40).fit(X.convert_dtypes(), y)
+    other = type(forest)(40).fit(X.convert_dtypes(), y)
     np.testing.assert_array_equal(other.predict(new.convert_dtypes()), forest.predict(new))

@@ -6,9 +6,11 @@ import threading
 import numpy as np
 import pytest
 from cohorts import numeric_cohort
+from forests import either_forest
 from trees import nodes_of
 
-from survband_core import PairedSurvivalForest
+from survband_core import GuidedSurvivalForest, PairedSurvivalForest
+from survband_core.estimators import guided_model
 from survband_core.forest import ensemble
 from survband_core.threads import map_in_order
 
@@ -27,6 +29,16 @@ def workers():
     return [thread for thread in threading.enumerate() if thread.name.startswith("survband_")]
 
 
+def check_progress(work, least_calls):
+    calls = []
+    work(lambda *call: calls.append((*call, threading.get_ident())))
+    done, totals, threads = zip(*calls, strict=True)
+    assert len(calls) >= least_calls
+    assert list(done) == sorted(done)
+    assert set(totals) == {done[-1]}
+    assert set(threads) == {threading.get_ident()}
+
+
 @pytest.mark.parametrize("kept", [0, 10**9])
 def test_progress_rises_to_its_total_on_the_calling_thread(monkeypatch, kept):
     monkeypatch.setattr(ensemble, "KEPT_BYTES", kept)
@@ -38,17 +50,26 @@ def test_progress_rises_to_its_total_on_the_calling_thread(monkeypatch, kept):
         (lambda progress: forest.predict_difference(X[5], X[6], progress=progress), 7),
         (lambda progress: forest.predict_oob(progress=progress), 7),
     ]:
-        calls = []
-        work(lambda *call, calls=calls: calls.append((*call, threading.get_ident())))
-        done, totals, threads = zip(*calls, strict=True)
-        assert len(calls) >= least_calls
-        assert list(done) == sorted(done)
-        assert set(totals) == {done[-1]}
-        assert set(threads) == {threading.get_ident()}
+        check_progress(work, least_calls)
 
 
-def test_cancelling_leaves_the_forest_as_it_was():
-    forest = PairedSurvivalForest(600).fit(X, Y)
+@pytest.mark.parametrize("n_jobs", [1, 3])
+def test_a_guided_forests_progress(monkeypatch, n_jobs):
+    monkeypatch.setattr(ensemble.Ensemble, "batch_size", 2)
+    forest = GuidedSurvivalForest(7, n_jobs=n_jobs)
+    for work, least_calls in [
+        (lambda progress: forest.fit(X, Y, progress=progress), 4),
+        (lambda progress: forest.add_pairs(7, progress=progress), 4),
+        (lambda progress: forest.predict_band(X[:40], [0.2], progress=progress), 2),
+        (lambda progress: forest.predict_difference(X[5], X[6], progress=progress), 1),
+        (lambda progress: forest.predict_oob(progress=progress), 5),
+    ]:
+        check_progress(work, least_calls)
+
+
+@either_forest
+def test_cancelling_leaves_the_forest_as_it_was(Forest):
+    forest = Forest(600).fit(X, Y)
     before = forest.predict(X)
     with pytest.raises(Cancelled):
         forest.add_pairs(5000, progress=cancel)
@@ -56,8 +77,26 @@ def test_cancelling_leaves_the_forest_as_it_was():
         forest.fit(*numeric_cohort(50, 2), progress=cancel)
     with pytest.raises(Cancelled):
         forest.predict_band(X, progress=cancel)
+    with pytest.raises(Cancelled):
+        forest.predict_oob(progress=cancel)
     assert forest.n_pairs == 600
     np.testing.assert_array_equal(forest.predict(X), before)
+    assert not workers()
+
+
+def test_cancelling_stops_a_guide_that_is_being_fitted(monkeypatch):
+    finished = threading.Event()
+
+    def slow_guide(training, pause):
+        for _ in range(3000):
+            pause()
+            finished.wait(0.01)
+        finished.set()
+
+    monkeypatch.setattr(guided_model, "fit_guide", slow_guide)
+    with pytest.raises(Cancelled):
+        GuidedSurvivalForest(2, n_jobs=2).fit(X, Y, progress=cancel)
+    assert not finished.is_set()
     assert not workers()
 
 

@@ -4,21 +4,20 @@ import numpy as np
 import pandas as pd
 import pytest
 from cohorts import numeric_cohort
+from forests import either_forest
 from sklearn.exceptions import NotFittedError
 from sksurv.util import Surv
 
-from survband_core import PairedSurvivalForest
+from survband_core import GuidedSurvivalForest, PairedSurvivalForest
 
 
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
         ({"subsample_size": 21}, "more than half of the 41 training rows.*at most 20"),
-        ({"subsample_size": 9}, "Too few rows to split.*raise k to 10"),
         ({"subsample_size": 0.5}, "subsample_size must be a whole number"),
         ({"min_samples_leaf": 11}, "Too few rows to split.*leaves of 11.*more rows"),
         ({"min_samples_leaf": 0}, "min_samples_leaf must"),
-        ({"min_samples_split": 30}, "min_samples_split asks for 30"),
         ({"n_pairs": 0}, "n_pairs must"),
         ({"n_pairs": True}, "n_pairs must"),
         ({"n_pairs": 10**12}, "n_pairs must be a whole number from 1 to 1,000,000"),
@@ -29,9 +28,24 @@ from survband_core import PairedSurvivalForest
         ({"n_jobs": 0}, "n_jobs must"),
     ],
 )
-def test_settings(settings, message):
+@either_forest
+def test_settings(Forest, settings, message):
     with pytest.raises(ValueError, match=message):
-        PairedSurvivalForest(**settings).fit(*numeric_cohort(41))
+        Forest(**settings).fit(*numeric_cohort(41))
+
+
+@pytest.mark.parametrize(
+    ("forest", "n_rows", "message"),
+    [
+        (PairedSurvivalForest(subsample_size=9), 41, "Too few rows to split.*raise k to 10"),
+        (PairedSurvivalForest(min_samples_split=30), 41, "min_samples_split asks for 30"),
+        (GuidedSurvivalForest(min_samples_leaf="large"), 41, 'must be "auto" or a whole number'),
+        (GuidedSurvivalForest(), 3, "Too few rows.*3 training rows"),
+    ],
+)
+def test_each_forests_own_settings(forest, n_rows, message):
+    with pytest.raises(ValueError, match=message):
+        forest.fit(*numeric_cohort(n_rows))
 
 
 def with_time(y, value):
@@ -51,10 +65,11 @@ def with_time(y, value):
         (lambda y: Surv.from_arrays(np.zeros(41, bool), y["time"]), "no events"),
     ],
 )
-def test_outcomes(change, message):
+@either_forest
+def test_outcomes(Forest, change, message):
     X, y = numeric_cohort(41)
     with pytest.raises(ValueError, match=message):
-        PairedSurvivalForest().fit(X, change(y))
+        Forest().fit(X, change(y))
 
 
 @pytest.mark.parametrize(
@@ -71,9 +86,10 @@ def test_outcomes(change, message):
         (np.broadcast_to(0.0, (10**6, 10**4)), "values.*the limit is 50,000,000"),
     ],
 )
-def test_covariates(X, message):
+@either_forest
+def test_covariates(Forest, X, message):
     with pytest.raises(ValueError, match=message):
-        PairedSurvivalForest().fit(X, numeric_cohort(41)[1])
+        Forest().fit(X, numeric_cohort(41)[1])
 
 
 @pytest.mark.parametrize(
@@ -92,23 +108,37 @@ def test_covariates(X, message):
         ({"times": np.arange(2001)}, "the limit is 2,000"),
     ],
 )
-def test_band_options(options, message):
+@either_forest
+def test_band_options(Forest, options, message):
     X, y = numeric_cohort(41)
-    forest = PairedSurvivalForest(2).fit(X, y)
+    forest = Forest(2).fit(X, y)
     with pytest.raises(ValueError, match=message):
         forest.predict_band(X[:1], **options)
     with pytest.raises(ValueError, match=message):
         forest.predict_difference(X[0], X[1], **options)
 
 
-def test_other_calls():
+@either_forest
+def test_other_calls(Forest):
     X, y = numeric_cohort(200)
     with pytest.raises(NotFittedError):
-        PairedSurvivalForest().predict_band(X)
-    forest = PairedSurvivalForest(2).fit(X, y)
+        Forest().predict_band(X)
+    with pytest.raises(NotFittedError):
+        Forest().predict(X)
+    forest = Forest(2).fit(X, y)
     with pytest.raises(ValueError, match="b must be a whole number from 0 to 1"):
         forest.subsamples(2)
     with pytest.raises(ValueError, match="one subject each"):
         forest.predict_difference(X[:2], X[2])
+
+
+def test_calls_that_one_forest_refuses():
+    X, y = numeric_cohort(200)
+    paired, guided = PairedSurvivalForest(2).fit(X, y), GuidedSurvivalForest(2).fit(X, y)
     with pytest.raises(ValueError, match="fewer subjects or fewer times"):
-        forest.predict_covariance(X, np.arange(2000))
+        paired.predict_covariance(X, np.arange(2000))
+    for forest, method in [(paired, "guided"), (guided, "pooled")]:
+        with pytest.raises(ValueError, match="method must"):
+            forest.predict_band(X[:1], method=method)
+    with pytest.raises(ValueError, match='scale must be "cumulative_hazard" or "survival"'):
+        guided.predict_difference(X[0], X[1], scale="risk")

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 from cohorts import mixed_cohort, numeric_cohort
 
-from survband_core import PairedSurvivalForest
-from survband_core.forest import ensemble, neighbours
+from survband_core import GuidedSurvivalForest, PairedSurvivalForest
+from survband_core.estimators import guided_model
+from survband_core.forest import ensemble, neighbours, weights
 from survband_core.forest.kernel import grow_baseline
 from survband_core.forest.kernel.cpu import has_avx2
 
@@ -19,7 +20,7 @@ N_PAIRS = 900  # three whole batches and a part
 def results(forest):
     bands = [
         band
-        for method in ("smoothed", "pooled")
+        for method in forest.methods[::2]
         for band in [
             *forest.predict_band(NEW, method=method),
             forest.predict_difference(NEW.iloc[0], NEW.iloc[2], method=method),
@@ -66,6 +67,25 @@ def test_regrowing_what_is_too_big_to_keep(expected, monkeypatch, kept, held):
     forest = PairedSurvivalForest(N_PAIRS - 1).fit(X, Y).add_pairs(1)
     assert len(forest._ensemble.kept) == (kept > 0)
     np.testing.assert_array_equal(results(forest), expected)
+
+
+def test_none_of_these_changes_a_guided_forest(monkeypatch):
+    monkeypatch.setattr(ensemble.Ensemble, "batch_size", 4)
+    monkeypatch.setattr(guided_model, "_WEIGHTS_AT_ONCE", 1)  # so that threads share the subjects
+
+    def fitted(n_pairs=11, n_jobs=1):
+        return GuidedSurvivalForest(n_pairs, n_jobs=n_jobs).fit(X[["age", "site"]], Y)
+
+    forest = fitted()
+    expected, small = results(forest), fitted(3, n_jobs=2)
+    assert (results(small) != expected).mean() > 0.5
+    for other in [pickle.loads(pickle.dumps(forest)), small.add_pairs(8), fitted(n_jobs=5)]:
+        np.testing.assert_array_equal(results(other), expected)
+    monkeypatch.setattr(ensemble, "KEPT_BYTES", 0)
+    monkeypatch.setattr(weights, "MOST_KEPT", 0)
+    regrown = fitted(n_jobs=2)
+    assert not regrown._ensemble.kept
+    np.testing.assert_array_equal(results(regrown), expected)
 
 
 @pytest.mark.parametrize("kept", [0, 10**9])

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from cohorts import mixed_cohort, numeric_cohort
+from forests import either_forest
 from sklearn.base import clone
 from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
@@ -11,11 +12,12 @@ from sksurv.functions import StepFunction
 from sksurv.metrics import as_integrated_brier_score_scorer, concordance_index_censored
 from trees import tree_curves
 
-from survband_core import PairedSurvivalForest
+from survband_core import GuidedSurvivalForest, PairedSurvivalForest
 
 
-def test_clone_and_parameters():
-    forest = PairedSurvivalForest(7, max_features="sqrt").fit(*mixed_cohort())
+@either_forest
+def test_clone_and_parameters(Forest):
+    forest = Forest(7, max_features="sqrt").fit(*mixed_cohort())
     assert list(forest.feature_names_in_) == ["age", "score", "site", "stage", "smoker"]
     twin = clone(forest)
     assert twin.get_params() == forest.get_params()
@@ -32,10 +34,11 @@ def test_max_features(asked, used):
     assert (forest.max_features_, forest.subsample_size_) == (used, 20)
 
 
-def test_pipeline():
+@either_forest
+def test_pipeline(Forest):
     X, y = numeric_cohort()
-    pipeline = make_pipeline(StandardScaler(), PairedSurvivalForest(20)).fit(X, y)
-    alone = PairedSurvivalForest(20).fit(X, y)
+    pipeline = make_pipeline(StandardScaler(), Forest(20)).fit(X, y)
+    alone = Forest(20).fit(X, y)
     np.testing.assert_array_equal(pipeline.predict(X), alone.predict(X))
     np.testing.assert_array_equal(
         pipeline.predict_survival_function(X, return_array=True),
@@ -51,10 +54,18 @@ def test_grid_search_prefers_trees_that_split():
     assert search.best_score_ > 0.6
 
 
-def test_scikit_survivals_brier_scorer():
+def test_grid_search_over_a_guided_forest():
+    grid = {"min_samples_leaf": ["auto", 10]}
+    search = GridSearchCV(GuidedSurvivalForest(5), grid, cv=2, error_score="raise")
+    scores = search.fit(*mixed_cohort(200)).cv_results_["mean_test_score"]
+    assert 0.6 < scores.min() < scores.max()
+
+
+@either_forest
+def test_scikit_survivals_brier_scorer(Forest):
     X, y = numeric_cohort()
     times = np.linspace(0.05, 0.6, 8)
-    scorer = as_integrated_brier_score_scorer(PairedSurvivalForest(30), times).fit(X, y)
+    scorer = as_integrated_brier_score_scorer(Forest(30), times).fit(X, y)
     assert -0.25 < scorer.score(X, y) < -0.05
 
 
