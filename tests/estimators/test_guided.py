@@ -177,3 +177,24 @@ def test_seed_shift_is_about_what_another_seed_does():
     ends = np.array([[band.lower, band.upper] for band in bands])
     moved = np.sqrt(2 * ends.var(axis=0, ddof=1).mean() / np.mean(np.diff(ends, axis=1) ** 2))
     assert 0.5 < np.mean([band.seed_shift for band in bands]) / moved < 2
+
+
+@pytest.mark.parametrize("n_levels", [6, 80])
+def test_levels_are_told_apart(n_levels):
+    rng = np.random.default_rng(0)
+    effects, level = rng.permutation(np.linspace(-1.5, 1.5, n_levels)), np.arange(1200) % n_levels
+    X = pd.DataFrame({"centre": [f"c{each}" for each in level]})
+    y = Surv.from_arrays(np.ones(1200, bool), rng.exponential(np.exp(-effects[level])))
+    risks = GuidedSurvivalForest(10).fit(X, y).predict(X[:n_levels])
+    assert np.corrcoef(risks, effects)[0, 1] > 0.9
+    assert np.corrcoef(risks[-20:], effects[-20:])[0, 1] > 0.8  # the guide may have no column
+
+
+def test_a_group_with_no_events_is_not_promised_that_it_will_have_none():
+    group = np.arange(200) < 40
+    time = np.where(group, 2, np.random.default_rng(0).exponential(size=200))
+    forest = GuidedSurvivalForest(10).fit(group[:, None], Surv.from_arrays(~group, time))
+    (band,) = forest.predict_band([[True]], [2])
+    assert forest.converged_
+    assert band.estimate < 0.1
+    assert band.upper > 3 / 40  # the rule of three
