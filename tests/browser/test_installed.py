@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import sysconfig
 
 import pytest
 from playwright.sync_api import expect
@@ -12,6 +13,11 @@ from browser.chart import expect_patients
 from browser.servers import ROOT, running
 
 pytestmark = pytest.mark.slow
+
+# Optimising is most of a build's time, and decides nothing about what a wheel holds. The flag must
+# come last to prevail over setup.py's. Every other test runs the optimised kernel.
+COMPILER = os.environ.get("CC") or sysconfig.get_config_var("CC")
+UNOPTIMISED = {"CC": f"""sh -c 'exec {COMPILER} "$@" -O0' cc"""}
 
 
 def call(*arguments, **options):
@@ -24,7 +30,7 @@ def test_a_wheel_built_from_the_sdist_has_the_app_its_pages_and_its_data(page, t
     source, dist, installed = (tmp_path / name for name in ["source", "dist", "installed"])
     made = [".git", ".venv", ".*cache", "build", "dist", "*.egg-info", "*.so", "*.pyd"]
     shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(*made))
-    call("-m", "build", "--no-isolation", "--outdir", dist, source)
+    call("-m", "build", "--no-isolation", "--outdir", dist, source, env=os.environ | UNOPTIMISED)
     shutil.rmtree(source)
     call("-m", "pip", "install", "--no-deps", "--target", installed, *dist.glob("*.whl"))
 
