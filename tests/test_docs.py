@@ -48,6 +48,7 @@ def readers_folder(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("code", SCRIPTS)
+@pytest.mark.slow
 def test_python_examples_run(code, readers_folder):
     names = {}
     exec(code, names)
@@ -55,6 +56,7 @@ def test_python_examples_run(code, readers_folder):
 
 
 @pytest.mark.parametrize("command", COMMANDS)
+@pytest.mark.slow
 def test_commands_run_or_at_least_parse(command, readers_folder):
     arguments = shlex.split(command, comments=True)[1:]
     if arguments[0] in ("inspect", "bands") and Path(arguments[1]).exists():

@@ -20,6 +20,7 @@ INTERFACE = {"streamlit", "plotly", "matplotlib"}
     ],
     ids=["library", "command"],
 )
+@pytest.mark.slow
 def test_no_interface_is_loaded_until_it_is_needed(script, unwanted):
     command = [sys.executable, "-c", f"{script}; import sys; print(*sys.modules)"]
     loaded = subprocess.check_output(command, cwd=ROOT, text=True).split()

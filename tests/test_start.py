@@ -110,6 +110,7 @@ def project(tmp_path, monkeypatch):
     return tmp_path
 
 
+@pytest.mark.slow
 def test_an_installation_names_its_stages_and_nothing_else(project, capfd):
     write_wheel(project / "index/needed", "needed")
     (project / "index/needed/index.html").write_text('<a href="needed-1-py3-none-any.whl">1</a>')

@@ -102,6 +102,7 @@ def test_pooled_limits_as_the_method_page_gives_them(case):
     assert band.upper[shown] == pytest.approx([min(upper[j:]) for j in every], abs=1e-4)
 
 
+@pytest.mark.slow
 def test_covariance_is_unbiased_where_the_answer_is_known():
     # No tree can split, and deaths come only at time 1, so a tree's curve is the share of its
     # rows that die. With k = n / 2 the forest's is the cohort's share: its variance is p(1 − p)/n.

@@ -89,6 +89,7 @@ def test_the_two_veterans_differ(method):
 
 
 @pytest.mark.parametrize("method", ["smoothed", "projected", "pooled"])
+@pytest.mark.slow
 def test_seed_shift_matches_real_reruns(method):
     X, y = numeric_cohort(121)
     bands = [

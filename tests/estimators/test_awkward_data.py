@@ -56,6 +56,7 @@ def check_band(band):
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("n_pairs", [1, 2, 30])
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.slow
 def test_bands_hold_up(name, n_pairs):
     covariates, event, time = CASES[name]
     y = Surv.from_arrays(event, time)

@@ -83,6 +83,7 @@ def check_every_node(X, y, leaf, split=None, n_pairs=2):
 
 @pytest.mark.parametrize("tied", [False, True])
 @pytest.mark.parametrize(("leaf", "split"), [(1, None), (5, None), (1, 16)])
+@pytest.mark.slow
 def test_no_cut_beats_the_chosen_one_with_gaps_and_categories(leaf, split, tied):
     check_every_node(*mixed_cohort(140, seed=leaf, tied=tied), leaf, split)
 

@@ -6,6 +6,7 @@ import os
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from reading.made_up import csv, read, trial_table
@@ -108,6 +109,7 @@ def odd_tables(draw):
 
 @fuzz
 @given(odd_tables())
+@pytest.mark.slow
 def test_any_table_with_any_roles(case):
     read_or_refuse(case[0], **case[1])
 
@@ -142,6 +144,7 @@ def test_dates_come_back_as_written(day, spelling):
     st.sampled_from([1, 10, 1000]),
     st.sampled_from([(",", "."), (";", ","), ("\t", "."), ("\t", ","), (";", ".")]),
 )
+@pytest.mark.slow
 def test_a_time_is_read_right_or_asked_about_and_never_misread(digits, scale, dialect):
     times = [number / scale for number in digits]
     frame = pd.DataFrame({"time": times, "status": 1, "x": np.arange(len(times)) % 2})

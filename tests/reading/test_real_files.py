@@ -29,6 +29,7 @@ CBIOPORTAL = "cbioportal_paad_data_clinical_patient.txt"
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
+@pytest.mark.slow
 def test_subjects_events_and_covariates(name, options, subjects, events, kept, left_out):
     cohort = read_cohort(shared(name), **options)
     assert (len(cohort.y), cohort.y["event"].sum()) == (subjects, events)

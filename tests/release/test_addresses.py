@@ -54,6 +54,7 @@ def test_a_links_settings_keep_their_defaults(visit, page):
 
 
 @pytest.mark.parametrize("page", LINKS)
+@pytest.mark.slow
 def test_a_link_takes_every_documented_value(visit, page):
     others = {name: values.split()[1:] for name, values in LINKS[page].items()}
     for turn in range(max(map(len, others.values()))):

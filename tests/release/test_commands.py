@@ -98,6 +98,7 @@ def test_new_patients_bands_go_to_standard_output(tmp_path, capsys):
     assert list(table["subject"].unique()) == ["A", "B"]
 
 
+@pytest.mark.slow
 def test_inspect_as_json_from_the_module():
     command = [sys.executable, "-m", "survband_app", "inspect", VETERANS, "--json"]
     found = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)

@@ -41,6 +41,7 @@ def study(request, visit):
     return request.param
 
 
+@pytest.mark.slow
 def test_it_opens_with_its_data_settings_patients_and_bands(visit, study):
     assert_holds(content(io.BytesIO(visit.download("Save the study"))), content(study))
 

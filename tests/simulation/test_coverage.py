@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import pytest
+
 from survband_core.bands import methods, pooled
 from survband_core.simulation.designs import Design
 from survband_core.simulation.repeat import run_repeat
@@ -23,10 +25,12 @@ def shortfalls():
     return {key for key, floor in FLOORS.items() if means[key[0]][key[1]][0] < floor}
 
 
+@pytest.mark.slow
 def test_bands_cover():
     assert shortfalls() == set()
 
 
+@pytest.mark.slow
 def test_they_would_not_if_the_variance_were_halved(monkeypatch):
     def halved(find):
         def find_halved(*arguments):

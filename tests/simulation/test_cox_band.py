@@ -46,6 +46,7 @@ def test_support_ends_with_five_at_risk():
     assert fit_cox(Z, np.full(20, True), np.arange(1.0, 21)).supported_until == 16
 
 
+@pytest.mark.slow
 def test_it_covers_where_the_model_is_right():
     truth = POPULATIONS["straight-700"].true_hazard
     repeats = [run_repeat("straight-700", "cox", 0, number) for number in range(60)]

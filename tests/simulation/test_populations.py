@@ -19,6 +19,7 @@ def assert_follows(population, rows, position, tolerance):
 
 
 @pytest.mark.parametrize("name", POPULATIONS)
+@pytest.mark.slow
 def test_outcomes_follow_the_true_curves(name):
     population = POPULATIONS[name]
     patients = population.patients()

@@ -51,6 +51,7 @@ def app(work):
         ("node_size", 7, ["fit", "predict_band"]),
     ],
 )
+@pytest.mark.slow
 def test_a_change_does_only_the_work_that_it_needs(app, work, key, value, expected):
     app.session_state[key] = value
     app.run()

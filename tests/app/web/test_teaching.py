@@ -85,6 +85,7 @@ def test_a_link_s_settings_reach_the_figures():
     ],
     ids=lambda value: str(value)[:12],
 )
+@pytest.mark.slow
 def test_a_mangled_link_is_explained_and_its_good_parts_are_kept(page, name, text, complaint):
     app = visit(page, {name: text, "node-size": "10"})
     assert complaint in plain(app.warning)
@@ -111,6 +112,7 @@ def test_a_link_carries_nothing_of_a_visitor_s_own_data():
 
 
 @pytest.mark.parametrize("time", [None, 5.0, 0.0], ids=["usual", "one time", "all at zero"])
+@pytest.mark.slow
 def test_every_step_can_be_drawn_on_awkward_data(time):
     app = visit("lesson", {"pairs": "1", "band": "both"}, own_cohort(30, time))
     run(app.radio(key="lesson_data").set_value("own"))

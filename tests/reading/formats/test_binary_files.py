@@ -40,6 +40,7 @@ def saved(writer, frame, folder):
 
 
 @pytest.mark.parametrize("name", WRITERS)
+@pytest.mark.slow
 def test_each_format_is_told_by_content_and_refused_when_cut_short(name, tmp_path):
     data = saved(WRITERS[name], plain(trial_table()), tmp_path)
     assert_is_study(read(data))

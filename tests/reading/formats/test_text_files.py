@@ -79,6 +79,7 @@ SAVED = {
 
 
 @pytest.mark.parametrize("way", SAVED)
+@pytest.mark.slow
 def test_a_table_saved_another_way_is_the_same_cohort(way):
     assert_is_study(read(SAVED[way]))
 
