@@ -46,7 +46,9 @@ def gap(cells: Sequence[Comparison]) -> str:
 def _node_size(authors: Mapping[str, Stored]) -> str:
     meaning = (
         "**Node size has two meanings.** Ours is the fewest patients in a leaf. The authors' "
-        "package only stops splitting at that size, so its leaves can be smaller."
+        "package limits the node that may split instead, so its leaves can be smaller. The other "
+        "runs here stop splitting at 15 patients, as it has since November 2022; at the time of "
+        "the paper it stopped at 30."
     )
     if not authors:
         return f"{meaning} No results are stored for their meaning."
