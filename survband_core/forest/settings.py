@@ -44,6 +44,11 @@ def _subsample_size(asked: object, n_rows: int, min_leaf: int, min_split: int) -
             f"{n_rows:,} training rows. The two trees of a pair share no subject, "
             f"so choose at most {half:,}."
         )
+    if half < 2:
+        raise ValueError(
+            f"Too few rows to split: there are {n_rows:,} training rows, and a forest needs at "
+            "least 4. Use more rows."
+        )
     if size < min_split:
         larger = "use more rows" if half < min_split else f"raise k to {min_split:,} or more"
         reason = (
