@@ -19,16 +19,33 @@ once, in 95 of 100 studies like yours. That makes it wider than an interval for 
         """
 | Band | It aims to hold | Choose it |
 |---|---|---|
-| **Smoothed** (the default) | The forest's average prediction: the curve you would get by \
-repeating the study many times and averaging | To follow the published method |
-| **Pooled** | The true curve for patients like this one, up to where the chart fades | When you \
-will read the band as "the truth lies in here" |
-| **Projected** | The forest's average prediction, without smoothing; it misses more often than it \
-should | To see what smoothing adds |
+| **Best estimate of the true curve** (guided) | The true curve for patients like this one, up to \
+where the chart fades | When you will read the band as "the truth lies in here". Your own data \
+start on it |
+| **As published** (smoothed) | The forest's average prediction: the curve you would get by \
+repeating the study many times and averaging | To follow the published method. The paper's example \
+starts on it |
+| **Pooled**, under Advanced | The true curve, from the published forest alone; it is wider than \
+the guided band | As a second opinion that uses no Cox model |
+| **Projected**, under Advanced | The forest's average prediction, without smoothing; it misses \
+more often than it should | To see what smoothing adds |
 
-A forest can be wrong on average, so its average prediction is not the truth. The pooled band
-gathers the similar patients from all trees before it draws a curve, which removes much of that
-error. The evidence that it holds the true curve comes from simulation; it is not a theorem.
+A forest can be wrong on average, so its average prediction is not the truth. For the guided band, a
+flexible Cox model, the *guide*, adjusts for how similar patients differ from yours. So the forest
+can draw on many more of them, and it mends what the guide gets wrong. The evidence that the guided
+and pooled bands hold the true curve comes from simulation; it is not a theorem.
+"""
+    )
+
+    st.header("Cautions", anchor=False)
+    st.markdown(
+        """
+A guided band comes with a caution when there is a reason to distrust it: the patient is at the edge
+of the data, the most similar patients fared differently from what the guide expects, there are
+few events, or the guide's fit did not converge. A band with no caution can still miss.
+
+Where a value is unknown, the guided curve averages over the values that similar patients have. The
+less is known, the nearer it is to the whole cohort's curve.
 """
     )
 
@@ -37,8 +54,8 @@ error. The evidence that it holds the true curve comes from simulation; it is no
         """
 Sooner or later every similar patient has had the event or left the study. From then on the curve
 goes flat and the band can look narrow, because there is nothing left to learn from, not because
-the risk has gone. The chart fades from the time when this has happened in half of the trees.
-**Do not rely on the faded part.**
+the risk has gone. A guided band fades once, in effect, fewer than five similar patients remain;
+the others, once half of the trees have none left. **Do not rely on the faded part.**
 """
     )
 
@@ -77,6 +94,7 @@ as survival = exp(−cumulative hazard); a cumulative hazard of 0.7 is about 50%
     st.markdown(
         """
 The smoothed and projected bands are from Formentini, Liang and Zhu, *Confidence Band Estimation
-for Survival Random Forests* (arXiv 2204.12038). The pooled band and the fading are survband's own.
+for Survival Random Forests* (arXiv 2204.12038). The guided and pooled bands and the fading are
+survband's own.
 """
     )

@@ -73,15 +73,15 @@ if study.subjects:
         download_button("Download CSV", "bands.csv", lambda: csv_bytes(bands_table(on_scale)))
     with chart:
         with st.container():
-            notes.cautions_note(study)
+            notes.cautions_note(study, bands)
         show_chart(
             bands_figure(on_scale, cohort.time_unit, cohort.y, study.view),
             key="bands_chart",
             description=f"{SCALE_NAMES[scale]} over time, with a confidence band for each patient",
         )
         st.markdown(chart_caption(study))
-        notes.coverage_note(study.settings.method)
-        notes.stability_note([shown.band for shown in bands], study.plan.n_pairs)
+        notes.coverage_note(choices)
+        notes.stability_note(choices, [shown.band for shown in bands], study.plan.n_pairs)
     with numbers:
         readouts.readout_table(bands, study.horizons, cohort.time_unit)
         patient_cards(choices, bands)

@@ -1,11 +1,12 @@
 import streamlit as st
 
-from survband_app.study import answers
+from survband_app.study import answers, geometry
 from survband_app.web.charts import difference_figure, show_chart
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.navigation import open_page
+from survband_app.web.screens.bands import view
 from survband_app.web.screens.compare import pair_boxes
-from survband_app.web.visitor import current_choices, current_results
+from survband_app.web.visitor import current_choices, current_results, current_study
 from survband_app.web.widgets import notes, readout_table, settings_panel
 
 open_page("Compare two patients")
@@ -16,6 +17,9 @@ with st.sidebar:
 
 notes.data_note(choices)
 pair_boxes(choices)
+with st.container():
+    if len(current_study().difference_scales) > 1:
+        view.scale_switch(choices)
 
 status = st.empty()
 pair = choices.compared
@@ -27,28 +31,34 @@ results = current_results(status)
 study, difference = results.study, results.difference
 assert difference is not None
 labels, unit = [subject.label for subject in pair], study.cohort.time_unit
+by_label = {shown.label: shown for shown in results.bands}
+bands = [by_label[label] for label in labels]
 
 with st.container(border=True, key="verdict"):
     st.markdown(escape_markdown(answers.comparison(difference, labels, unit)))
+    if size := answers.difference_at(difference, study.horizons, unit):
+        st.markdown(escape_markdown(size))
     st.markdown(f":material/info: {answers.NOT_AN_EFFECT}")
+with st.container():
+    notes.cautions_note(study, bands)
 show_chart(
     difference_figure(difference, labels, unit),
     key="difference_chart",
-    description="The difference in cumulative hazard over time, with its confidence band",
+    description=f"{geometry.scale_name(difference)} over time, with its confidence band",
 )
-with st.container():
-    notes.cautions_note(study, pair)
 first, second = map(escape_markdown, labels)
-st.markdown(
-    f"Above zero, patient {first} has built up more risk, and so has the lower survival; below "
-    f"zero, patient {second} has. This band allows for the two curves coming from the same data, "
-    "so it can exclude zero even where the patients' own bands overlap. A forest pulls curves "
-    "together: the true difference is often larger, and even the pooled band misses it more often "
-    "than its confidence level says."
+pulled_together = (
+    " The published forest pulls curves together: the true difference is often larger, and even "
+    "the pooled band misses it more often than its confidence level says."
 )
-notes.coverage_note(study.settings.method)
-notes.stability_note([difference], study.plan.n_pairs)
+st.markdown(
+    f"Above zero, patient {first} has {answers.above_zero(difference)}; below zero, patient "
+    f"{second} has. This band allows for the two curves coming from the same data, so it can "
+    "exclude zero even where the patients' own bands overlap."
+    f"{'' if study.plan.is_guided else pulled_together}"
+)
+notes.coverage_note(choices)
+notes.stability_note(choices, [difference], study.plan.n_pairs)
 
 st.header("Side by side", anchor=False)
-by_label = {shown.label: shown for shown in results.bands}
-readout_table([by_label[label] for label in labels], study.horizons, unit)
+readout_table(bands, study.horizons, unit)

@@ -5,12 +5,11 @@ from survband_app.web.charts import model_check as charts
 from survband_app.web.charts import show_chart
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.navigation import BANDS_PAGE, open_page
-from survband_app.web.screens.model_check import findings
+from survband_app.web.screens.model_check import findings, node_size_section
 from survband_app.web.visitor import (
     current_check,
     current_horizons,
     current_plan,
-    set_widget,
     with_progress,
 )
 from survband_core.messages import counted
@@ -20,7 +19,7 @@ plan = current_plan()
 cohort = plan.cohort
 st.markdown(
     f"**{escape_markdown(cohort.name)}**: {cohort_size(cohort, 'patient')}. This page tests how "
-    "well the forest predicts patients whom it has not seen."
+    f"well the {'guided' if plan.is_guided else 'published'} forest predicts patients whom it has not seen."
 )
 check = current_check(st.empty())
 
@@ -79,28 +78,11 @@ show_chart(
 )
 if len(check.importance) < check.n_covariates:
     st.caption(f"Of {check.n_covariates:,} covariates, these are the ones split on most often.")
+if check.n_shuffled < len(check.y):
+    st.caption(f"The shuffling is among a random {check.n_shuffled:,} of the patients.")
 
-st.header("Which node size?", anchor=False)
-better = findings.better_node_size(check)
-st.markdown(
-    "The node size is the fewest patients in a leaf. Small leaves follow detail, and noise with "
-    f"it; large ones are steadier but blunter. Yours is **{plan.node_size}**, the large dot"
-    + (f"; **{better}** has a clearly lower error." if better else ". No other is clearly better.")
-)
-if better:
-    st.button(f"Use node size {better}", on_click=set_widget, args=("node_size", better))
-measures = {
-    "concordance": "Concordance (higher is better)",
-    "mean_brier": "Brier score (lower is better)",
-}
-for column, (measure, title) in zip(st.columns(2, gap="large"), measures.items(), strict=True):
-    with column:
-        show_chart(
-            charts.node_size_figure(check, measure, title, plan.node_size),
-            key=f"node_size_{measure}",
-            description=f"{title} at each node size",
-            zoom=False,
-        )
+if plan.node_size and not check.cross_validated:
+    node_size_section(check, plan.node_size)
 st.page_link(BANDS_PAGE, label="Back to the curves and settings", icon=":material/arrow_back:")
 
 calibration = with_progress(

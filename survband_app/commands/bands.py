@@ -13,22 +13,30 @@ from survband_app.commands.file_options import add_file_options, cohort_from_opt
 from survband_app.commands.subject_options import add_subject_options, subjects_from_options
 from survband_app.files import csv_bytes
 from survband_app.study import (
+    GUIDED,
+    PUBLISHED,
     SCALES,
     BandSettings,
     ForestPlan,
     SubjectBand,
     at_time,
+    band_cautions,
     bands_table,
-    cautions_about,
     cohort_size,
     pairs_for_stability,
     predict_bands,
+    usual_settings,
 )
-from survband_core.bands import METHODS, check_band_options
+from survband_core.bands import check_band_options
+from survband_core.estimators import FORESTS
 from survband_core.messages import counted
 from survband_core.threads import Progress
 
 _WORKBOOKS = {".xls", ".xlsx", ".xlsm", ".ods"}
+
+
+class _Unset(int):
+    """The published forest's default, told apart from the same number typed."""
 
 
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -43,10 +51,27 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
     parser.add_argument("--output", type=Path, metavar="CSV", help="default: standard output")
 
     forest = parser.add_argument_group("the forest")
+    usual = {name: _Unset(value) for name, value in usual_settings(PUBLISHED).items()}
+    guided_pairs = usual_settings(GUIDED)["n_pairs"]
     for flag, symbol, default, meaning in [
-        ("--pairs", "B", ForestPlan.n_pairs, "pairs of trees (default: %(default)s)"),
-        ("--subsample-size", "K", None, "subjects per tree (default and most: half)"),
-        ("--node-size", "N", ForestPlan.node_size, "fewest in a leaf (default: %(default)s)"),
+        (
+            "--pairs",
+            "B",
+            usual["n_pairs"],
+            f"pairs of trees (default: %(default)s; guided: {guided_pairs})",
+        ),
+        (
+            "--subsample-size",
+            "K",
+            None,
+            "subjects per tree (default and most: half; guided: fewer in a large cohort)",
+        ),
+        (
+            "--node-size",
+            "N",
+            usual["node_size"],
+            "fewest in a leaf (default: %(default)s; guided: automatic)",
+        ),
         ("--mtry", "N", None, "covariates tried at each split (default: half)"),
         ("--seed", "N", ForestPlan.seed, "random seed (default: %(default)s)"),
     ]:
@@ -61,10 +86,10 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
     )
     band.add_argument(
         "--method",
-        choices=METHODS,
+        choices=list(FORESTS),
         default=BandSettings.method,
-        help="pooled aims to hold the true curve, the others the forest's average prediction "
-        "(default: %(default)s)",
+        help="guided is the best estimate of the true curve; smoothed is the published band, for "
+        "the forest's average prediction (default: %(default)s)",
     )
     band.add_argument(
         "--draws",
@@ -80,18 +105,19 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
 def run(args: argparse.Namespace) -> int:
     if not (args.subjects or args.new):
         args.usage_error("say whose bands you want, with --subjects or --new")
-    check_band_options(args.alpha, args.method, args.draws)
+    check_band_options(args.alpha, args.method, args.draws, list(FORESTS))
     cohort = cohort_from_options(args)
     subjects = subjects_from_options(args, cohort)
     rows = frozenset(subject.row for subject in subjects if subject.row is not None)
     if args.output:
         _check_output(args.output, [args.file, args.new or args.file])
-    plan = ForestPlan(
+    plan = ForestPlan.for_method(
+        args.method,
         cohort,
         rows,
-        n_pairs=args.pairs,
+        n_pairs=_typed(args.pairs),
         subsample_size=args.subsample_size,
-        node_size=args.node_size,
+        node_size=_typed(args.node_size),
         mtry=args.mtry,
         seed=args.seed,
     )
@@ -104,7 +130,7 @@ def run(args: argparse.Namespace) -> int:
         forest = plan.fit(progress)
     with _progress_bar("Working out the bands") as progress:
         bands = predict_bands(forest, cohort, subjects, settings, progress)
-    for band, cautions in zip(bands, cautions_about(cohort, plan.held_out, subjects), strict=True):
+    for band, cautions in zip(bands, band_cautions(plan, subjects, bands), strict=True):
         _say(_verdict(band, cohort.time_unit, plan.n_pairs))
         for caution in cautions:
             _say(f"  Warning: {caution}")
@@ -116,6 +142,10 @@ def run(args: argparse.Namespace) -> int:
     else:
         sys.stdout.buffer.write(csv_bytes(table))
     return 0
+
+
+def _typed(value: int) -> int | None:
+    return None if isinstance(value, _Unset) else value
 
 
 def _check_output(output: Path, sources: Sequence[str]) -> None:

@@ -3,18 +3,19 @@
 import math
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from survband_app.study.cautions import collected_cautions
-from survband_app.study.subjects import Subject, as_frame, in_training
-from survband_core import PairedSurvivalForest
+from survband_app.study.methods import GUIDED, PUBLISHED
+from survband_app.study.subjects import Subject, as_frame, cautions_about, in_training
+from survband_core.assessment import ModelCheck, check_model
 from survband_core.bands import STABLE_SHIFT, Band
 from survband_core.capacity import MAX_PAIRS
 from survband_core.cohort import Cohort
-from survband_core.estimators import BandForest
+from survband_core.estimators import FORESTS, BandForest
 from survband_core.threads import Progress
 
 SCALES = ("cumulative_hazard", "survival")
@@ -22,17 +23,43 @@ SCALES = ("cumulative_hazard", "survival")
 ALPHAS, FEWEST_PAIRS, FEWEST_DRAWS, LARGEST_SEED = (0.001, 0.5), 2, 100, 2**32 - 1
 
 
+def usual_settings(method: str) -> dict[str, Any]:
+    """The defaults that differ between the forests, under the names of a plan's fields."""
+    parameters = FORESTS[method]().get_params()
+    return {"n_pairs": parameters["n_pairs"], "node_size": node_size_from(parameters)}
+
+
+def node_size_from(parameters: dict[str, Any]) -> int | None:
+    return None if parameters["min_samples_leaf"] == "auto" else parameters["min_samples_leaf"]
+
+
 @dataclass(frozen=True)
 class ForestPlan:
-    """Everything that decides the trees. None leaves a setting to the library."""
+    """Everything that decides the trees. None leaves a setting to the library.
+
+    The defaults are the published forest's. :meth:`for_method` gives each forest its own.
+    """
 
     cohort: Cohort
     held_out: frozenset[int]
     n_pairs: int = 10_000
     subsample_size: int | None = None
-    node_size: int = 5
+    node_size: int | None = 5
     mtry: int | None = None
     seed: int = 0
+    estimator: type[BandForest] = FORESTS[PUBLISHED]
+
+    @classmethod
+    def for_method(
+        cls, method: str, cohort: Cohort, held_out: frozenset[int], **chosen: Any
+    ) -> Self:
+        """A plan for the forest that gives this band. Settings that are None take its defaults."""
+        given = {name: value for name, value in chosen.items() if value is not None}
+        return cls(cohort, held_out, **usual_settings(method) | given, estimator=FORESTS[method])
+
+    @property
+    def is_guided(self) -> bool:
+        return GUIDED in self.estimator.methods
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -40,7 +67,7 @@ class ForestPlan:
         return {
             "n_pairs": self.n_pairs,
             "subsample_size": self.subsample_size,
-            "min_samples_leaf": self.node_size,
+            "min_samples_leaf": "auto" if self.node_size is None else self.node_size,
             "max_features": "half" if self.mtry is None else self.mtry,
             "random_state": self.seed,
         }
@@ -51,11 +78,17 @@ class ForestPlan:
         return self.cohort.X.loc[kept], self.cohort.y[kept]
 
     def forest(self) -> BandForest:
-        """Not yet fitted. This is the one place that knows which estimator answers."""
-        return PairedSurvivalForest(**self.parameters)
+        """Not yet fitted."""
+        return self.estimator(**self.parameters)
 
     def fit(self, progress: Progress | None = None) -> BandForest:
-        return self.forest().fit(*self.training(), progress=progress)
+        """What the library would warn of here is also among each band's flags."""
+        with collected_cautions():
+            return self.forest().fit(*self.training(), progress=progress)
+
+    def check(self, progress: Progress | None = None) -> ModelCheck:
+        with collected_cautions():
+            return check_model(self.forest(), *self.training(), progress)
 
 
 @dataclass(frozen=True)
@@ -63,7 +96,7 @@ class BandSettings:
     """What can change without growing a tree."""
 
     alpha: float = 0.05
-    method: str = "smoothed"
+    method: str = PUBLISHED
     n_draws: int = 1000
 
 
@@ -113,16 +146,30 @@ def predict_bands(
     return [with_outcome(cohort, *each) for each in zip(subjects, bands, strict=True)]
 
 
+def band_cautions(
+    plan: ForestPlan, subjects: Sequence[Subject], bands: Sequence[SubjectBand]
+) -> list[list[str]]:
+    """For each subject, what their band's flags say and then what their values call for."""
+    found = cautions_about(plan.cohort, plan.held_out, subjects, plan.is_guided)
+    return [each.band.cautions + own for each, own in zip(bands, found, strict=True)]
+
+
 def difference_band(
     forest: BandForest,
     cohort: Cohort,
     pair: tuple[Subject, Subject],
     settings: BandSettings,
     progress: Progress | None = None,
+    scale: str = SCALES[0],
 ) -> Band:
     with collected_cautions():
-        X = as_frame(cohort, pair)
-        return forest.predict_difference(X[:1], X[1:], **asdict(settings), progress=progress)
+        X, options = as_frame(cohort, pair), asdict(settings) | scale_option(scale)
+        return forest.predict_difference(X[:1], X[1:], **options, progress=progress)
+
+
+def scale_option(scale: str) -> dict[str, Any]:
+    """For ``predict_difference``. Only a forest that has a choice of scales takes one."""
+    return {} if scale == SCALES[0] else {"scale": scale}
 
 
 def with_outcome(cohort: Cohort, subject: Subject, band: Band) -> SubjectBand:
@@ -139,6 +186,8 @@ def bands_table(subjects: Sequence[SubjectBand]) -> pd.DataFrame:
         band = subject.band
         frame = band.to_frame().assign(scale=band.scale, method=band.method, alpha=band.alpha)
         frame.insert(0, "subject", subject.label)
+        if band.method == GUIDED:
+            frame["flags"] = " ".join(band.flags)
         frames.append(frame)
     return pd.concat(frames, ignore_index=True)
 

@@ -4,12 +4,15 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from survband_app.study.analysis import SubjectBand
+from survband_app.study.methods import aims_at_truth
 from survband_app.study.study import Study
 from survband_app.study.wording import at_time, confidence, rounded, time_text
 from survband_core import Band
+from survband_core.cohort import SAME_TIME
 from survband_core.readouts import (
     Period,
     Readout,
@@ -108,7 +111,7 @@ def sentence(band: Band, horizons: Sequence[float], time_unit: str | None) -> st
             f"{at_time(band.supported_until, time_unit)}."
         )
     found = survival_at(band, max(supported))
-    target = "the true share" if band.method == "pooled" else "the forest's average prediction"
+    target = "the true share" if aims_at_truth(band.method) else "the forest's average prediction"
     return (
         f"Of patients like this one, an estimated {percent(found.estimate)} are still free of the "
         f"event at {at_time(max(supported), time_unit)}, and the {confidence(band.alpha)} band "
@@ -144,6 +147,31 @@ def comparison(difference: Band, labels: Sequence[str], time_unit: str | None) -
     if not all(period.supported for period in periods):
         findings.append("The band excludes zero at some later times, but do not rely on it there.")
     return " ".join(findings)
+
+
+def difference_at(difference: Band, horizons: Sequence[float], time_unit: str | None) -> str:
+    """A difference in survival at the latest supported horizon; nothing for any other band."""
+    times = difference.times
+    usable = [time for time in horizons if times[0] <= time <= difference.supported_until]
+    if difference.scale != "survival_difference" or not usable:
+        return ""
+    # A difference can move either way, so it is read at the band's own last time up to then.
+    place = np.searchsorted(times, max(usable) * (1 + SAME_TIME), side="right") - 1
+    estimate, lower, upper = (
+        f"{100 * curve[place]:+z.1f}".replace("-", "−")
+        for curve in (difference.estimate, difference.lower, difference.upper)
+    )
+    return (
+        f"At {at_time(max(usable), time_unit)}, the first patient's survival minus the second's "
+        f"is {estimate} percentage points ({lower} to {upper})."
+    )
+
+
+def above_zero(difference: Band) -> str:
+    """What the first patient has, where the difference is above zero."""
+    if difference.scale == "survival_difference":
+        return "the higher survival"
+    return "built up more risk, and so has the lower survival"
 
 
 def percent(share: float) -> str:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,10 @@ POINTWISE = "Pointwise limits"
 # Survival is below 1% here, and an upper limit that runs on would flatten every curve.
 _HIGHEST_USEFUL_LIMIT = 5.0
 _MOST_COLUMNS = 7
+_DIFFERENCE_NAMES = {
+    "difference": "Difference in cumulative hazard",
+    "survival_difference": "Difference in survival",
+}
 
 
 @dataclass(frozen=True)
@@ -47,8 +51,23 @@ def difference_window(band: Band) -> Window:
 
 
 def height_title(band: Band) -> str:
-    name = SCALE_NAMES.get(band.scale, "Difference in cumulative hazard")
-    return f"{name}, with {confidence(band.alpha)} band"
+    if band.scale == "survival_difference":
+        return f"Percentage points of survival, with {confidence(band.alpha)} band"
+    return f"{scale_name(band)}, with {confidence(band.alpha)} band"
+
+
+def scale_name(band: Band) -> str:
+    return (SCALE_NAMES | _DIFFERENCE_NAMES)[band.scale]
+
+
+def as_drawn(difference: Band) -> Band:
+    """A difference in survival is drawn in percentage points."""
+    if difference.scale != "survival_difference":
+        return difference
+    estimate, lower, upper = 100 * np.array(
+        [difference.estimate, difference.lower, difference.upper]
+    )
+    return replace(difference, estimate=estimate, lower=lower, upper=upper, pointwise=None)
 
 
 def shading(n_bands: int) -> float:

@@ -3,14 +3,16 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from survband_app.study.analysis import SCALES, BandSettings, ForestPlan, SubjectBand
-from survband_app.study.subjects import Subject, cautions_about
+from survband_app.study.analysis import SCALES, BandSettings, ForestPlan, SubjectBand, band_cautions
+from survband_app.study.subjects import Subject
 from survband_app.version import VERSION
-from survband_core import Band
+from survband_core.bands import CAUTIONS, Band
 from survband_core.cohort import Cohort
 from survband_core.reading import Roles
 
 _RECORDED = ("time", "start", "censored_time", "closing_date", "event", "event_values", "label")
+# Flags that every band of one forest has, or none.
+_ABOUT_THE_FIT = ("not_converged", "few_events")
 
 
 def roles_record(roles: Roles) -> dict[str, str]:
@@ -23,7 +25,7 @@ def roles_record(roles: Roles) -> dict[str, str]:
 
 @dataclass(frozen=True)
 class View:
-    """How the curves are drawn. It changes no number."""
+    """How the curves are drawn. It changes no patient's band."""
 
     scale: str = SCALES[0]
     kaplan_meier: bool = False
@@ -50,13 +52,24 @@ class Study:
     def cohort(self) -> Cohort:
         return self.plan.cohort
 
-    def cautions(self, subjects: Sequence[Subject] | None = None) -> list[str]:
-        """A paragraph for each of these, or of those shown, whose values call for one."""
-        subjects = subjects or self.subjects
-        found = cautions_about(self.cohort, self.plan.held_out, subjects)
-        return [
-            f"Patient {subject.label}: {' '.join(cautions)}"
-            for subject, cautions in zip(subjects, found, strict=True)
+    @property
+    def difference_scales(self) -> tuple[str, ...]:
+        return SCALES if self.plan.is_guided else SCALES[:1]
+
+    @property
+    def difference_scale(self) -> str:
+        """That of the view, if the forest can give a difference on it."""
+        return self.view.scale if self.view.scale in self.difference_scales else SCALES[0]
+
+    def cautions(self, bands: Sequence[SubjectBand]) -> list[str]:
+        """A paragraph for each of these patients who calls for one, after any that is for all."""
+        by_label = {subject.label: subject for subject in self.subjects}
+        found = band_cautions(self.plan, [by_label[each.label] for each in bands], bands)
+        shared = [CAUTIONS[flag] for flag in _ABOUT_THE_FIT if flag in bands[0].band.flags]
+        own = ([caution for caution in cautions if caution not in shared] for cautions in found)
+        return shared + [
+            f"Patient {each.label}: {' '.join(cautions)}"
+            for each, cautions in zip(bands, own, strict=True)
             if cautions
         ]
 

@@ -17,6 +17,8 @@ MAX_SHOWN = 6
 MAX_NEW = 1000
 PAPER_PATIENTS = ("88", "97")
 CHART_IS_FULL = f"The chart holds {MAX_SHOWN} patients. Take one off to make room."
+# The guided forest can learn from a gap that this many training patients have.
+_COMMON_GAP = 20
 
 
 @dataclass(frozen=True)
@@ -100,26 +102,29 @@ def in_training(cohort: Cohort, held_out: frozenset[int]) -> np.ndarray:
 
 
 def cautions_about(
-    cohort: Cohort, held_out: frozenset[int], subjects: Sequence[Subject]
+    cohort: Cohort, held_out: frozenset[int], subjects: Sequence[Subject], guided: bool = False
 ) -> list[list[str]]:
     """For each subject, where their values go beyond what the forest has learnt from."""
     training = in_training(cohort, held_out)
+    n_training = int(training.sum())
     found: list[list[str]] = [[] for _ in subjects]
-    unseen_gaps: list[list[str]] = [[] for _ in subjects]
+    gaps_by_subject: list[dict[str, int]] = [{} for _ in subjects]
+    unseen_level = (
+        "it counts as unknown" if guided else "the curve borrows from patients with other values"
+    )
     for place, (name, column) in enumerate(cohort.X.items()):
         known = column[training].dropna()
         seen = set() if levels_of(column) is None else set(known.unique())
         low, high = (known.min(), known.max()) if levels_of(column) is None else (np.nan, np.nan)
-        for subject, cautions, gaps in zip(subjects, found, unseen_gaps, strict=True):
+        for subject, cautions, gaps in zip(subjects, found, gaps_by_subject, strict=True):
             value = subject.values[place]
             if value is None:
-                if len(known) == training.sum():
-                    gaps.append(quoted(name))
+                gaps[quoted(name)] = n_training - len(known)
             elif isinstance(value, str):
                 if value not in seen:
                     cautions.append(
-                        f"No training patient has {quoted(value)} for {quoted(name)}, so the "
-                        "curve borrows from patients with other values."
+                        f"No training patient has {quoted(value)} for {quoted(name)}, so "
+                        f"{unseen_level}."
                     )
             elif value < low or value > high:
                 cautions.append(
@@ -127,10 +132,32 @@ def cautions_about(
                     f"{number(low)} to {number(high)}. The forest treats it as "
                     f"{number(low if value < low else high)}, and the band does not allow for that."
                 )
-    for cautions, gaps in zip(found, unseen_gaps, strict=True):
-        if gaps:
-            cautions.append(
-                f"Unknown: {listed(gaps)}. No training patient had such a gap, so the forest "
-                "assumes the commoner kind of value, and the band does not allow for that."
-            )
+    for cautions, gaps in zip(found, gaps_by_subject, strict=True):
+        cautions += _averaged_gaps(gaps) if guided else _unseen_gaps(gaps)
     return found
+
+
+def _unseen_gaps(gaps: dict[str, int]) -> list[str]:
+    """``gaps`` says how many training patients share each of a subject's."""
+    unseen = [name for name, n_sharing in gaps.items() if not n_sharing]
+    if not unseen:
+        return []
+    return [
+        f"Unknown: {listed(unseen)}. No training patient had such a gap, so the forest "
+        "assumes the commoner kind of value, and the band does not allow for that."
+    ]
+
+
+def _averaged_gaps(gaps: dict[str, int]) -> list[str]:
+    if not gaps:
+        return []
+    caution = (
+        f"Unknown: {listed(list(gaps))}. Survival is averaged over the values that similar "
+        "patients have, so the less is known, the nearer the curve is to the whole cohort's."
+    )
+    if common := [name for name, n_sharing in gaps.items() if n_sharing >= _COMMON_GAP]:
+        caution += (
+            f" But if those who lack {listed(common)} fared plainly differently, that gap counts "
+            "as a value of its own."
+        )
+    return [caution]

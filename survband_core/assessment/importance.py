@@ -6,16 +6,18 @@ import numpy as np
 
 from survband_core.estimators import HeldOut
 
-SHUFFLES = 5
-
 
 def shuffled_scores(
-    held_out: HeldOut, covariate: int, score: Callable[[np.ndarray], float], seed: int
+    held_out: HeldOut,
+    covariate: int,
+    score: Callable[[np.ndarray], float],
+    seed: int,
+    n_shuffles: int,
 ) -> np.ndarray:
     """The risks' score after each of a few shufflings of one covariate among the subjects."""
     generator = np.random.default_rng([seed, covariate])
-    values, scores = held_out.subjects.values.copy(), np.empty(SHUFFLES)
-    for i in range(SHUFFLES):
+    values, scores = held_out.subjects.values.copy(), np.empty(n_shuffles)
+    for i in range(n_shuffles):
         generator.shuffle(values[:, covariate])
         scores[i] = score(held_out.risk_given(values))
     return scores

@@ -52,21 +52,22 @@ class Scorer:
         )
         self._weights = np.divide(1, followed, out=np.zeros_like(followed), where=followed > 0)
 
-    def concordance(self, risk: np.ndarray) -> float:
-        return float(concordance_index_censored(self.y["event"], self.y["time"], risk)[0])
-
     def score(self, predictions: Predictions) -> Scores:
         survival = predictions.survival(self.times)
         brier = brier_score(self.y, self.y, survival, self.times)[1]
         # scikit-survival gives only the mean of these terms.
         terms = self._weights * ((self.y["time"][:, None] > self.times) - survival) ** 2
-        concordance = self.concordance(predictions.risk)
-        return Scores(concordance, brier, float(self._over_time(brier)), self._over_time(terms))
+        ranking = concordance(self.y, predictions.risk)
+        return Scores(ranking, brier, float(self._over_time(brier)), self._over_time(terms))
 
     def _over_time(self, values: np.ndarray) -> np.ndarray:
         if len(self.times) == 1:
             return values[..., 0]
         return np.trapezoid(values, self.times) / np.ptp(self.times)
+
+
+def concordance(y: np.ndarray, risk: np.ndarray) -> float:
+    return float(concordance_index_censored(y["event"], y["time"], risk)[0])
 
 
 def advantage(first: Scores, second: Scores) -> int:

@@ -98,7 +98,7 @@ def _draw_bands(axes: Axes, results: Results) -> list[Line2D]:
         if subject.time is not None:
             style["marker"] = marker
             axes.plot(subject.time, geometry.height_at(band, subject.time), zorder=3, **style)
-        keys.append(_key(f"Patient {subject.label}", **style))
+        keys.append(_key(f"Patient {subject.label}", band, **style))
     if view.kaplan_meier:
         axes.step(*geometry.cohort_curve(y, view.scale), where="post", color=_GREY, linewidth=1)
         keys.append(_key(geometry.KAPLAN_MEIER, color=_GREY, linewidth=1))
@@ -112,11 +112,12 @@ def _draw_bands(axes: Axes, results: Results) -> list[Line2D]:
 def _draw_difference(axes: Axes, results: Results) -> list[Line2D]:
     band, pair = results.difference, results.study.compared
     assert band is not None and pair is not None
+    band = geometry.as_drawn(band)
     window = geometry.difference_window(band)
     _ribbon(axes, band, DIFFERENCE_COLOUR, window.end, geometry.shading(1))
     axes.axhline(0, color=_GREY, linewidth=0.8)
     name = difference_name([subject.label for subject in pair])
-    keys = [_key(name, color=DIFFERENCE_COLOUR)]
+    keys = [_key(name, band, color=DIFFERENCE_COLOUR)]
     style: dict[str, Any] = {"color": APART_COLOUR, "linewidth": 4}
     apart = [period for period in periods_apart(band) if period.supported]
     for period in apart:
@@ -167,8 +168,10 @@ def _faded_key(bands: Sequence[Band], window: geometry.Window) -> list[Line2D]:
     return [_key("Too few similar patients", color=_GREY, linestyle=":")] if in_view else []
 
 
-def _key(name: str, **style: Any) -> Line2D:
-    return Line2D([], [], label=_printable(name), **style)
+def _key(name: str, band: Band | None = None, **style: Any) -> Line2D:
+    """A figure may be passed on without its report, so it says when a band is flagged."""
+    flagged = " (band may miss)" if band and band.flags else ""
+    return Line2D([], [], label=_printable(name) + flagged, **style)
 
 
 def _printable(text: str) -> str:

@@ -5,8 +5,9 @@ import datetime
 
 from survband_app.files.export import summary
 from survband_app.files.export.figures import bands_image, difference_image
+from survband_app.files.export.methods import CITATION, methods_paragraph
 from survband_app.files.export.templates import render
-from survband_app.study import Results, answers, at_time, describe
+from survband_app.study import Results, answers, at_time, describe, geometry
 from survband_core.cohort import describe_covariate
 
 _MOST_COVARIATES = 60
@@ -31,6 +32,9 @@ def report_html(results: Results) -> bytes:
         comparison = {
             "labels": labels,
             "finding": answers.comparison(results.difference, labels, unit),
+            "size": answers.difference_at(results.difference, study.horizons, unit),
+            "scale": geometry.scale_name(results.difference),
+            "above_zero": answers.above_zero(results.difference),
             "reminder": answers.NOT_AN_EFFECT,
             "chart": _embedded(difference_image(results, "svg")),
         }
@@ -47,7 +51,7 @@ def report_html(results: Results) -> bytes:
         notice=notice,
         chart=_embedded(bands_image(results, "svg")),
         caption=answers.chart_caption(study),
-        cautions=study.cautions(),
+        cautions=study.cautions(results.bands),
         patients=patients,
         readouts=answers.answers_table(results.bands, study.horizons, unit),
         readouts_note=answers.table_note(study.settings.alpha),
@@ -57,8 +61,8 @@ def report_html(results: Results) -> bytes:
         covariates=covariates,
         more_covariates=cohort.X.shape[1] - len(covariates),
         settings=summary.settings_facts(results),
-        methods=summary.methods_paragraph(results),
-        citation=summary.CITATION,
+        methods=methods_paragraph(results),
+        citation=CITATION,
     )
     return page.encode()
 

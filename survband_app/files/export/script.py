@@ -4,7 +4,7 @@ from dataclasses import asdict
 
 from survband_app.files.export.templates import render
 from survband_app.files.saved import study_file, zipped
-from survband_app.study import Results
+from survband_app.study import Results, scale_option
 
 SCRIPT, STUDY = "reproduce.py", "study.survband"
 
@@ -16,8 +16,10 @@ def script_text(results: Results) -> str:
         "reproduce.py.jinja",
         study_file=STUDY,
         held_out=sorted(study.plan.held_out),
+        estimator=study.plan.estimator.__name__,
         parameters=study.plan.parameters,
         options=asdict(study.settings),
+        scale=scale_option(study.difference_scale),
         horizons=list(study.horizons),
         compared=bool(study.compared),
     )

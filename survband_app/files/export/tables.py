@@ -14,9 +14,9 @@ from survband_app.study import (
     SubjectBand,
     as_frame,
     at_risk_columns,
+    band_cautions,
     bands_table,
     bands_window,
-    cautions_about,
     difference_name,
     read_answers,
 )
@@ -55,7 +55,7 @@ def readouts_table(
 def result_tables(results: Results) -> dict[str, pd.DataFrame]:
     """The tables that are offered as CSV, by title."""
     study = results.study
-    found = cautions_about(study.cohort, study.plan.held_out, study.subjects)
+    found = band_cautions(study.plan, study.subjects, results.bands)
     cautions = [" ".join(own) for own in found]
     tables = {
         "Read-outs": readouts_table(

@@ -20,6 +20,7 @@ from survband_app.study import (
     Subject,
     View,
     from_row,
+    node_size_from,
     with_outcome,
 )
 from survband_core import Band, Cohort
@@ -114,12 +115,13 @@ def _results(saved: schema.Study) -> Results:
     if settings.subsample_size > (len(row_of) - len(held_out)) // 2:
         raise _damaged("its trees would each take more than half of the training patients")
     study = Study(
-        ForestPlan(
+        ForestPlan.for_method(
+            settings.method,
             cohort,
             held_out,
             n_pairs=settings.n_pairs,
             subsample_size=settings.subsample_size,
-            node_size=settings.min_samples_leaf,
+            node_size=node_size_from(settings.model_dump()),
             mtry=settings.max_features,
             seed=settings.random_state,
         ),
@@ -138,7 +140,11 @@ def _results(saved: schema.Study) -> Results:
     )
     difference = None
     if results.difference:
-        difference = replace(_band(results.difference, settings), scale="difference")
+        on_survival = study.difference_scale == "survival"
+        difference = replace(
+            _band(results.difference, settings),
+            scale="survival_difference" if on_survival else "difference",
+        )
     return Results(study, bands, difference, results.survband_version)
 
 
@@ -165,4 +171,5 @@ def _band(saved: schema.Band, settings: schema.Settings) -> Band:
         method=settings.method,
         seed_shift=saved.seed_shift,
         pointwise=np.array([saved.pointwise_lower, saved.pointwise_upper]),
+        flags=tuple(saved.flags),
     )

@@ -47,7 +47,7 @@ def study_file(results: Results) -> bytes:
     }
     # Going through the reader's schema means that nothing is written which could not be read.
     checked = schema.Study.model_validate(content)
-    manifest = schema.Manifest(format=schema.FORMAT, version=schema.FORMAT_VERSION)
+    manifest = schema.Manifest(format=schema.FORMAT, version=checked.version)
     return zipped(
         {schema.MANIFEST: manifest.model_dump_json(), schema.STUDY: checked.model_dump_json()}
     )
@@ -80,4 +80,5 @@ def _band(band: Band) -> dict[str, Any]:
         "critical_value": band.critical_value,
         "supported_until": band.supported_until,
         "seed_shift": band.seed_shift,
+        "flags": list(band.flags),
     }

@@ -1,4 +1,7 @@
-"""What version 1 of the file holds. Files in this form must stay readable for ever."""
+"""What the file holds. Files of every version must stay readable for ever.
+
+Version 2 adds the guided band. What it adds has defaults, so version 1 is read by the same models.
+"""
 
 from collections.abc import Hashable, Sequence
 from itertools import pairwise
@@ -10,15 +13,17 @@ from survband_app.study import (
     ALPHAS,
     FEWEST_DRAWS,
     FEWEST_PAIRS,
+    GUIDED,
     LARGEST_SEED,
     LONGEST_HORIZON,
     MAX_HORIZONS,
     MAX_NEW,
     MAX_SHOWN,
 )
+from survband_core.bands import CAUTIONS
 from survband_core.capacity import MAX_COVARIATES, MAX_DRAWS, MAX_PAIRS, MAX_ROWS, MAX_TIMES
 
-FORMAT, FORMAT_VERSION = "survband-study", 1
+FORMAT, FORMAT_VERSION = "survband-study", 2
 MANIFEST, STUDY = "manifest.json", "study.json"
 
 Time = Annotated[float, Field(ge=0)]
@@ -88,12 +93,18 @@ class Data(Part):
 class Settings(Part):
     n_pairs: int = Field(ge=FEWEST_PAIRS, le=MAX_PAIRS)
     subsample_size: int = Field(ge=1)
-    min_samples_leaf: int = Field(ge=1, le=MAX_ROWS)
+    min_samples_leaf: Annotated[int, Field(ge=1, le=MAX_ROWS)] | Literal["auto"]
     max_features: int = Field(ge=1)
     random_state: int = Field(ge=0, le=LARGEST_SEED)
     alpha: float = Field(ge=ALPHAS[0], le=ALPHAS[1])
-    method: Literal["smoothed", "projected", "pooled"]
+    method: Literal["smoothed", "projected", "pooled", "guided"]
     n_draws: int = Field(ge=FEWEST_DRAWS, le=MAX_DRAWS)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        allowed = self.method == GUIDED or self.min_samples_leaf != "auto"
+        _require(allowed, "only the guided band has an automatic node size")
+        return self
 
 
 class NewPatient(Part):
@@ -118,12 +129,14 @@ class Band(Part):
     critical_value: float
     supported_until: Time
     seed_shift: float = Field(ge=0, le=1e6)
+    flags: list[str] = Field(default=[], max_length=len(CAUTIONS), fail_fast=True)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         curves = self.estimate, self.lower, self.upper, self.pointwise_lower, self.pointwise_upper
         _require({*map(len, curves)} == {len(self.times)}, "the curves differ in length")
         _require(all(a < b for a, b in pairwise(self.times)), "the times are out of order")
+        _require(set(self.flags) <= set(CAUTIONS), "a flag is not one that this survband knows")
         return self
 
 
@@ -145,6 +158,11 @@ class Study(Part):
     )
     view: View
     results: Results
+
+    @property
+    def version(self) -> int:
+        """The lowest that holds this study, so that an older survband opens all that it can."""
+        return 2 if self.settings.method == GUIDED else 1
 
     @model_validator(mode="after")
     def _check(self) -> Self:

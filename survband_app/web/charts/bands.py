@@ -85,7 +85,7 @@ def _line(corners: pd.DataFrame, column: str, style: dict, faded: bool = False) 
 
 def _hover_trace(band: Band, name: str, colour: str) -> dict:
     """An unseen trace, so that each subject has one line in the hover box."""
-    form = ".1%" if band.scale == "survival" else ".2f"
+    form = {"survival": ".1%", "survival_difference": "+.1f"}.get(band.scale, ".2f")
     text = [
         f"{name}: <b>{row.estimate:{form}}</b> ({row.lower:{form}} to {row.upper:{form}})"
         + ("" if row.supported else " <i>unsupported</i>")

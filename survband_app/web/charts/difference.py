@@ -14,6 +14,7 @@ from survband_core.readouts import periods_apart
 
 def difference_figure(band: Band, labels: Sequence[str], time_unit: str | None) -> go.Figure:
     """The periods in which the band excludes zero are marked along the zero line."""
+    band = geometry.as_drawn(band)
     window = geometry.difference_window(band)
     figure = empty_chart(band, window, time_unit)
     name = escape_plotly(difference_name(labels))

@@ -15,11 +15,11 @@ from survband_app.web.visitor.current import (
 from survband_app.web.visitor.links import Link, Setting, share_button
 from survband_app.web.visitor.progress import outlook, visitor_worker, with_progress
 from survband_app.web.visitor.settings import (
-    METHOD,
-    PAIRS,
+    chosen_method,
     chosen_size,
     set_method,
     set_pairs,
+    setting_key,
     size_ranges,
 )
 from survband_app.web.visitor.state import (
@@ -35,14 +35,13 @@ from survband_app.web.visitor.state import (
 )
 
 __all__ = [
-    "METHOD",
-    "PAIRS",
     "Choices",
     "Link",
     "Setting",
     "begin_run",
     "bound",
     "browser_has",
+    "chosen_method",
     "chosen_size",
     "current_bands",
     "current_check",
@@ -62,6 +61,7 @@ __all__ = [
     "set_method",
     "set_pairs",
     "set_widget",
+    "setting_key",
     "share_button",
     "size_ranges",
     "visitor_worker",

@@ -7,8 +7,10 @@ from functools import cached_property
 import streamlit as st
 
 from survband_app.study import (
+    GUIDED,
     MAX_SHOWN,
     PAPER_PATIENTS,
+    PUBLISHED,
     Study,
     Subject,
     View,
@@ -28,6 +30,7 @@ class Choices:
     """Patients are named by label, whether they are from the data or in ``new``.
 
     ``times`` are the horizons in the box, and ``sizes`` the settings moved off their default.
+    ``method`` is that of a reopened study, until the visitor chooses another.
     """
 
     cohort: Cohort
@@ -37,6 +40,7 @@ class Choices:
     pair: tuple[str, ...] = ()
     sizes: dict[str, int] = field(default_factory=dict)
     view: View = field(default_factory=View)
+    method: str | None = None
     editing: str | None = None
     uploaded: tuple[str, ...] = ()
     _from_data: dict[str, Subject] = field(default_factory=dict)
@@ -88,6 +92,11 @@ class Choices:
     def is_paper_example(self) -> bool:
         return _is_veteran(self.cohort) and set(self.labels) == set(PAPER_PATIENTS)
 
+    @property
+    def usual_method(self) -> str:
+        """The paper's data start on the paper's band."""
+        return PUBLISHED if _is_veteran(self.cohort) else GUIDED
+
     def is_taken(self, label: str) -> bool:
         return label in self.new or label in self.row_of
 
@@ -138,6 +147,7 @@ def adopt(study: Study) -> Choices:
         new={subject.label: subject for subject in study.new_patients},
         pair=tuple(subject.label for subject in study.compared or ()),
         view=study.view,
+        method=study.settings.method,
     )
     return _remember(choices)
 

@@ -29,7 +29,7 @@ from survband_app.web.visitor.progress import cached, visitor_worker, with_progr
 from survband_app.web.visitor.settings import chosen_settings, restore_settings
 from survband_app.web.visitor.state import current_cohort, current_roles, kept, set_cohort
 from survband_core import Band
-from survband_core.assessment import ModelCheck, check_model
+from survband_core.assessment import ModelCheck
 from survband_core.estimators import BandForest
 
 
@@ -57,10 +57,7 @@ def current_forest(slot: DeltaGenerator) -> BandForest:
 
 def current_check(slot: DeltaGenerator) -> ModelCheck:
     plan = current_plan()
-    forest = plan.forest()
-    return with_progress(
-        slot, "Checking the model", plan, partial(check_model, forest, *plan.training())
-    )
+    return with_progress(slot, "Checking the model", plan, plan.check)
 
 
 def current_study() -> Study:
@@ -94,11 +91,18 @@ def current_results(slot: DeltaGenerator) -> Results:
     study = current_study()
     difference = None
     if study.compared:
-        pair = _pair_key(study.compared)
+        pair = _pair_key(study)
         known = _known_bands(study, [pair, *(subject.values for subject in study.subjects)])
         if pair not in known:
             forest = current_forest(slot)
-            work = partial(difference_band, forest, study.cohort, study.compared, study.settings)
+            work = partial(
+                difference_band,
+                forest,
+                study.cohort,
+                study.compared,
+                study.settings,
+                scale=study.difference_scale,
+            )
             key = study.plan, study.settings, pair
             known[pair] = with_progress(slot, "Comparing the two patients", key, work)
         difference = known[pair]
@@ -116,7 +120,7 @@ def reopen(results: Results) -> None:
     for subject, shown in zip(study.subjects, results.bands, strict=True):
         known.bands[subject.values] = shown.band
     if study.compared and results.difference:
-        known.bands[_pair_key(study.compared)] = results.difference
+        known.bands[_pair_key(study)] = results.difference
     st.session_state["known_bands"] = known
 
 
@@ -140,5 +144,5 @@ def _known_bands(study: Study, wanted: Sequence[Hashable]) -> dict[Hashable, Ban
     return known.bands
 
 
-def _pair_key(pair: tuple[Subject, Subject]) -> Hashable:
-    return pair[0].values, pair[1].values
+def _pair_key(study: Study) -> Hashable:
+    return tuple(subject.values for subject in study.compared or ()), study.difference_scale

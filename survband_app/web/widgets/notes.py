@@ -5,9 +5,18 @@ from collections.abc import Sequence
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from survband_app.study import Study, Subject, at_time, cohort_size, pairs_for_stability
+from survband_app.study import (
+    GUIDED,
+    PUBLISHED,
+    Study,
+    SubjectBand,
+    aims_at_truth,
+    at_time,
+    cohort_size,
+    pairs_for_stability,
+)
 from survband_app.web.escaping import escape_markdown
-from survband_app.web.visitor import Choices, set_method, set_pairs
+from survband_app.web.visitor import Choices, chosen_method, set_method, set_pairs
 from survband_core import Band
 from survband_core.messages import counted
 
@@ -29,8 +38,8 @@ def contents_note(choices: Choices) -> None:
     st.markdown(f"**{escape_markdown(cohort.name)}**. {escape_markdown(about)}", width="content")
 
 
-def cautions_note(study: Study, subjects: Sequence[Subject] | None = None) -> None:
-    if cautions := study.cautions(subjects):
+def cautions_note(study: Study, bands: Sequence[SubjectBand]) -> None:
+    if cautions := study.cautions(bands):
         st.warning("\n\n".join(map(escape_markdown, cautions)), icon=":material/warning:")
 
 
@@ -46,24 +55,25 @@ def held_out_note(choices: Choices) -> None:
     )
 
 
-def coverage_note(method: str) -> None:
+def coverage_note(choices: Choices) -> None:
     """Say what the band covers, and offer the other kind."""
-    if method == "pooled":
+    method = chosen_method(choices)
+    if aims_at_truth(method):
         note = (
-            "**This pooled band aims to hold the true curve,** up to where the chart fades. The "
-            "evidence for that comes from simulation, not from a theorem."
+            f"**This {method} band aims to hold the true curve,** up to where the chart fades. It "
+            "is survband's own, and the evidence for it comes from simulation, not from a theorem."
         )
-        offer, other = "Show the published band", "smoothed"
+        offer, other = "Show the published band", PUBLISHED
     else:
         note = (
             "**This band is for the forest's average prediction,** which can differ from the true "
-            "curve. To read a band as “the truth lies in here”, use the pooled band."
+            "curve. To read a band as “the truth lies in here”, use the best estimate."
         )
-        offer, other = "Show the pooled band", "pooled"
-    _beside(note).button(offer, on_click=set_method, args=(other,))
+        offer, other = "Show the best estimate", GUIDED
+    _beside(note).button(offer, on_click=set_method, args=(choices, other))
 
 
-def stability_note(bands: Sequence[Band], n_pairs: int) -> None:
+def stability_note(choices: Choices, bands: Sequence[Band], n_pairs: int) -> None:
     """Say that there are enough trees, or offer more."""
     worst = max(bands, key=lambda band: band.seed_shift)
     finding = (
@@ -82,7 +92,7 @@ def stability_note(bands: Sequence[Band], n_pairs: int) -> None:
         f"Add {counted(target - n_pairs, 'pair')}",
         type="primary",
         on_click=set_pairs,
-        args=(target,),
+        args=(choices, target),
     )
 
 

@@ -1,6 +1,7 @@
 """The controls of the forest and of the band."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -9,42 +10,64 @@ from survband_app.study import (
     ALPHAS,
     FEWEST_DRAWS,
     FEWEST_PAIRS,
+    GUIDED,
     LARGEST_SEED,
+    METHOD_NAMES,
+    PUBLISHED,
     BandSettings,
     ForestPlan,
     confidence,
+    usual_settings,
 )
-from survband_app.web.visitor import METHOD, PAIRS, Choices, bound, chosen_size, size_ranges
+from survband_app.web.visitor import (
+    Choices,
+    bound,
+    chosen_method,
+    chosen_size,
+    set_method,
+    setting_key,
+    size_ranges,
+)
 from survband_core.capacity import MAX_DRAWS, MAX_PAIRS, MAX_ROWS
 from survband_core.messages import counted
 
-_METHOD_WORDS = {
-    "smoothed": ("The forest's average prediction", "Smoothed: the published method."),
-    "pooled": ("The true curve", "Pooled: up to where the chart fades. Tested by simulation."),
-    "projected": ("The average prediction, unsmoothed", "Projected: misses more often."),
+_MAIN_METHODS = {
+    GUIDED: "Guided: survband's own, tested by simulation.",
+    PUBLISHED: "Smoothed: for the forest's average prediction.",
+}
+_OTHER_METHODS = {
+    "pooled": "Aims at the true curve from the published forest. Wider than the guided band.",
+    "projected": "The published band without smoothing. It misses more often.",
 }
 
 
 def settings_panel(choices: Choices) -> None:
     st.header("Settings", anchor=False)
+    method = chosen_method(choices)
+    usual = usual_settings(method)
+    _method_choice("Which band", "main_method", _MAIN_METHODS, choices)
+    if method in _OTHER_METHODS:
+        st.caption(f"The {method} band is chosen, under Advanced.")
     _subsample_size(choices)
     _number(
         "Pairs of trees (B)",
-        PAIRS,
-        ForestPlan.n_pairs,
+        setting_key(choices, "n_pairs"),
+        usual["n_pairs"],
         min_value=FEWEST_PAIRS,
         max_value=MAX_PAIRS,
-        step=1000,
+        step=min(usual["n_pairs"], 1000),
         help="More pairs give a steadier band and take longer. Raising it keeps the trees grown.",
     )
+    automatic: dict[str, Any] = {"value": None, "placeholder": "Automatic"}
     _number(
         "Fewest patients in a leaf (node size)",
-        "node_size",
-        ForestPlan.node_size,
+        setting_key(choices, "node_size"),
+        usual["node_size"],
         min_value=1,
         max_value=MAX_ROWS,
         help="A leaf is a tree's group of similar patients. Small leaves give more individual "
         "curves; large ones give steadier curves that are supported for longer.",
+        **({} if usual["node_size"] else automatic),
     )
     alpha = _number(
         "Chance that the band misses (α)",
@@ -59,14 +82,7 @@ def settings_panel(choices: Choices) -> None:
     st.caption(f"This is a {confidence(alpha)} confidence band.")
 
     with st.expander("Advanced"):
-        st.radio(
-            "The band should hold",
-            list(_METHOD_WORDS),
-            format_func=lambda method: _METHOD_WORDS[method][0],
-            captions=[caption for _, caption in _METHOD_WORDS.values()],
-            key=METHOD,
-            persist_state="session",
-        )
+        _method_choice("Other bands", "other_method", _OTHER_METHODS, choices)
         _size(
             st.number_input,
             "Covariates tried at each split (mtry)",
@@ -93,6 +109,19 @@ def settings_panel(choices: Choices) -> None:
         )
 
 
+def _method_choice(label: str, key: str, captions: dict[str, str], choices: Choices) -> None:
+    """Two of these share one choice, so the one that does not have it shows none."""
+    method = chosen_method(choices)
+    st.radio(
+        label,
+        list(captions),
+        index=None,
+        format_func=METHOD_NAMES.__getitem__,
+        captions=list(captions.values()),
+        **bound(key, method if method in captions else None, partial(set_method, choices)),
+    )
+
+
 def _subsample_size(choices: Choices) -> None:
     half = choices.n_training // 2
     if half < 2:
@@ -103,7 +132,7 @@ def _subsample_size(choices: Choices) -> None:
         "Patients per tree (k)",
         "subsample_size",
         choices,
-        help="Each tree learns from this many patients, picked at random. More is usually better.",
+        help="Each tree learns from this many patients, picked at random. The default is usually best.",
     )
     st.caption(
         f"At most {half:,}, half of the {counted(choices.n_training, 'training patient')}: "
@@ -111,7 +140,7 @@ def _subsample_size(choices: Choices) -> None:
     )
 
 
-def _number(label: str, key: str, default: float, **options: Any) -> Any:
+def _number(label: str, key: str, default: float | None, **options: Any) -> Any:
     st.session_state.setdefault(key, default)
     return st.number_input(label, key=key, persist_state="session", **options)
 
@@ -129,11 +158,12 @@ def _size(
     comes back if the ceiling does.
     """
     default, largest = size_ranges(choices)[name]
+    key = setting_key(choices, name)
 
     def store(size: int) -> None:
-        choices.sizes[name] = size
+        choices.sizes[key] = size
         if size == default:
-            del choices.sizes[name]
+            del choices.sizes[key]
 
-    tie = bound(f"{name}_up_to_{largest}", chosen_size(choices, name), store)
+    tie = bound(f"{key}_up_to_{largest}", chosen_size(choices, name), store)
     widget(label, min_value=1, max_value=largest, help=help, **tie)

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from survband_app.study import CHART_IS_FULL, out_of_bag
+from survband_app.study import CHART_IS_FULL, held_out_curves
 from survband_app.web.charts import overview_figure, show_chart
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.visitor import Choices, current_forest, current_plan, with_progress
@@ -13,12 +13,18 @@ _CLICKS = "overview_clicks"
 
 
 def overview_tab(choices: Choices) -> None:
-    st.caption(
-        "Each line is a training patient's curve, from the trees that did not see them (out of "
-        "bag). The dot is at their event, hollow if censored. Click a dot to add that patient."
+    plan = current_plan()
+    source = (
+        "a guide and trees fitted to the other four fifths of the patients (cross-validation)"
+        if plan.is_guided
+        else "the trees that did not see them (out of bag)"
     )
-    status, plan = st.empty(), current_plan()
-    work = partial(out_of_bag, current_forest(status), plan)
+    st.caption(
+        f"Each line is a training patient's curve, from {source}. The dot is at their event, "
+        "hollow if censored. Click a dot to add that patient."
+    )
+    status = st.empty()
+    work = partial(held_out_curves, current_forest(status), plan)
     overview = with_progress(status, "Working out everyone's curves", plan, work)
     labels = [choices.cohort.labels[row] for row in overview.rows]
     # A new key clears the last click.
@@ -32,14 +38,15 @@ def overview_tab(choices: Choices) -> None:
     show_chart(
         overview_figure(overview, choices.cohort, choices.view.scale),
         key=key,
-        description="Every training patient's out-of-bag curve",
+        description="Training patients' curves, each from a model that did not see them",
         on_select=take,
         selection_mode="points",
     )
     if len(labels) < choices.n_training:
+        sampled = overview.n_ranked < choices.n_training
         st.caption(
             f"These are {len(labels):,} of the {choices.n_training:,}, evenly spread from the "
-            "lowest risk to the highest."
+            f"lowest risk to the highest{f' in a random {overview.n_ranked:,}' if sampled else ''}."
         )
     with st.container(horizontal=True):
         for kind, place in [("lowest", 0), ("middle", len(labels) // 2), ("highest", -1)]:

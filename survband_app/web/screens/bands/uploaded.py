@@ -12,7 +12,7 @@ from survband_app.study import (
     MAX_NEW,
     PatientList,
     answers_table,
-    cautions_about,
+    band_cautions,
     read_patient_list,
     table_note,
     template,
@@ -124,7 +124,7 @@ def _everyone(choices: Choices) -> None:
     patients = [subject for subject in study.new_patients if not subject.is_blank]
     st.subheader("Read-outs for every new patient", anchor=False)
     bands = current_bands(st.empty(), patients)
-    cautions = [" ".join(own) for own in cautions_about(cohort, study.plan.held_out, patients)]
+    cautions = [" ".join(own) for own in band_cautions(study.plan, patients, bands)]
     table = answers_table(bands, study.horizons, cohort.time_unit).T
     if any(cautions):
         st.warning(f"See the Caution column for {counted(sum(map(bool, cautions)), 'patient')}.")

@@ -33,8 +33,8 @@ def verdict(check: ModelCheck) -> tuple[Literal["good", "bad"], str]:
     rival = "A Cox model does find a signal." if cox and advantage(cox, baseline) > 0 else ""
     return "bad", (
         f"**The forest does no better than ignoring the covariates{chance}.** Differences between "
-        "patients' curves may be noise: rely on the cohort's Kaplan–Meier curve instead, or try "
-        f"a larger node size. {rival}"
+        "patients' curves may be noise: rely on the cohort's Kaplan–Meier curve instead"
+        f"{'' if check.cross_validated else ', or try a larger node size'}. {rival}"
     )
 
 
@@ -54,11 +54,14 @@ def basis(check: ModelCheck) -> str:
     scored = counted(check.n_training, "training patient")
     if len(check.y) < check.n_training:
         scored = f"a random {len(check.y):,} of the {scored}"
-    return (
-        f"Scored on {scored}, with {counted(check.n_events, 'event')}. Each is predicted by trees "
-        f"that never saw them, from the forest's first {counted(check.n_pairs, 'pair')}; the other "
-        "models are cross-validated in five parts."
+    how = (
+        "Every model is cross-validated in five parts: for the forest, both the guide and the "
+        "trees are fitted again without the patient's fifth of the data."
+        if check.cross_validated
+        else "Each is predicted by trees that never saw them, from the forest's first "
+        f"{counted(check.n_pairs, 'pair')}; the other models are cross-validated in five parts."
     )
+    return f"Scored on {scored}, with {counted(check.n_events, 'event')}. {how}"
 
 
 def score_table(check: ModelCheck) -> pd.DataFrame:

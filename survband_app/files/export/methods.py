@@ -1,0 +1,91 @@
+"""A paragraph for the methods section of a paper. It is plain text."""
+
+from survband_app.study import Results, confidence, number
+from survband_core.messages import counted
+
+CITATION = (
+    "Formentini, Liang and Zhu. Confidence Band Estimation for Survival Random Forests. "
+    "arXiv:2204.12038."
+)
+_CORRECTIONS = {
+    "smoothed": "The covariance was projected to the nearest positive definite matrix and its "
+    "diagonal was smoothed.",
+    "projected": "The covariance was projected to the nearest positive definite matrix.",
+    "pooled": "The band is survband's pooled variant, which pools the patients in those leaves "
+    "before estimating and takes its covariance from the same pairs; it is not part of the "
+    "published method.",
+}
+_READ_OUTS = (
+    "Limits for survival at a time, the median and the restricted mean are the extremes over all "
+    "non-increasing curves within the band."
+)
+
+
+def methods_paragraph(results: Results) -> str:
+    return _guided(results) if results.study.plan.is_guided else _paired(results)
+
+
+def _paired(results: Results) -> str:
+    return (
+        f"A random survival forest {_fitted(results)} It had {_trees(results)} Cumulative hazards "
+        "are Nelson–Aalen estimates from the leaves in which a patient falls, and survival is "
+        f"exp(−cumulative hazard). {_bands(results)} were built from the covariance between paired "
+        f"trees (Formentini, Liang and Zhu). {_CORRECTIONS[results.study.settings.method]} "
+        f"{_critical_value(results)} {_READ_OUTS} A curve counts as supported up to the median, "
+        "over the trees, of the last observed time in the patient's leaf."
+    )
+
+
+def _guided(results: Results) -> str:
+    return (
+        f"A guided survival forest {_fitted(results)} The guide is a ridge-penalised Cox model on "
+        "normal scores of the covariates' ranks, with splines, products, time-varying effects and "
+        "up to three thresholds for the ten strongest columns, penalties chosen by marginal "
+        f"likelihood, and Efron's handling of ties. The forest had {_trees(results)} Each tree "
+        "gives weight to the patients in the same leaf whom it was not trained on. The cumulative "
+        "hazard is a Breslow–Efron estimate with these weights, adjusted by the guide, and "
+        f"survival is exp(−cumulative hazard). {_bands(results)} take their covariance from "
+        "influence functions, with allowances for the guide's bias, and have gamma limits after "
+        f"Fay and Feuer. {_critical_value(results)} {_READ_OUTS} A curve counts as supported while "
+        "at least five patients are at risk in effect. This method is survband's own: it is not "
+        "part of the published method of Formentini, Liang and Zhu, and the evidence that its "
+        "bands hold comes from simulation."
+    )
+
+
+def _fitted(results: Results) -> str:
+    plan = results.study.plan
+    return (
+        f"was fitted to {counted(len(plan.cohort.y) - len(plan.held_out), 'patient')} with "
+        f"survband {results.version} (seed {plan.seed}); any patient from the data whose curve is "
+        "shown was left out."
+    )
+
+
+def _trees(results: Results) -> str:
+    plan = results.study.plan
+    leaves = (
+        f"at least {counted(plan.node_size, 'patient')} in a leaf"
+        if plan.node_size
+        else "a node size set from the numbers of patients and events"
+    )
+    return (
+        f"{plan.n_pairs:,} pairs of trees, the two of a pair grown on disjoint subsamples of "
+        f"{plan.subsample_size:,}, with log-rank splits among {plan.mtry:,} of "
+        f"{counted(plan.cohort.X.shape[1], 'covariate')} drawn at each node and {leaves}."
+    )
+
+
+def _bands(results: Results) -> str:
+    return (
+        f"Simultaneous {confidence(results.study.settings.alpha)} confidence bands at "
+        f"{counted(len(results.bands[0].band.times), 'event time')}"
+    )
+
+
+def _critical_value(results: Results) -> str:
+    settings = results.study.settings
+    return (
+        f"The critical value for α = {number(settings.alpha)} came from {settings.n_draws:,} "
+        "normal draws."
+    )
