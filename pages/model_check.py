@@ -19,7 +19,8 @@ plan = current_plan()
 cohort = plan.cohort
 st.markdown(
     f"**{escape_markdown(cohort.name)}**: {cohort_size(cohort, 'patient')}. This page tests how "
-    f"well the {'guided' if plan.is_guided else 'published'} forest predicts patients whom it has not seen."
+    f"well the {'guided' if plan.is_guided else 'published'} forest predicts patients whom it "
+    "has not seen."
 )
 check = current_check(st.empty())
 

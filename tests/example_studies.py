@@ -20,7 +20,8 @@ def finished(study, forest=None):
     return Results(
         study,
         tuple(bands),
-        pair and difference_band(forest, cohort, pair, study.settings),
+        pair
+        and difference_band(forest, cohort, pair, study.settings, scale=study.difference_scale),
     )
 
 
@@ -38,8 +39,11 @@ def awkward_study(method="smoothed"):
     first = from_row(cohort, 0)
     copy = replace(from_row(cohort, 96), label=MARKUP, is_new=True).with_value(2, 150.0)
     typed = Subject(QUOTES, (QUOTES, None, 70.0, None, 20.5, "no"))
+    sizes = {"n_pairs": 300, "subsample_size": 60, "node_size": 4, "mtry": 2, "seed": 7}
+    if method == "guided":
+        sizes |= {"n_pairs": 40, "node_size": None}
     return Study(
-        ForestPlan(cohort, frozenset({0, 96}), 300, subsample_size=60, node_size=4, mtry=2, seed=7),
+        ForestPlan.for_method(method, cohort, frozenset({0, 96}), **sizes),
         BandSettings(0.1, method, 500),
         subjects=(first, copy, typed),
         horizons=(30.0, 100.5, 365.0),

@@ -17,7 +17,6 @@ from survband_app.study.analysis import (
     node_size_from,
     pairs_for_stability,
     predict_bands,
-    scale_option,
     usual_settings,
     with_outcome,
 )
@@ -143,7 +142,6 @@ __all__ = [
     "read_patient_list",
     "roles_record",
     "round_times",
-    "scale_option",
     "shown_value",
     "table_note",
     "template",

@@ -162,14 +162,11 @@ def difference_band(
     progress: Progress | None = None,
     scale: str = SCALES[0],
 ) -> Band:
+    # Only a forest that has a choice of scales takes one.
+    options = asdict(settings) | ({} if scale == SCALES[0] else {"scale": scale})
     with collected_cautions():
-        X, options = as_frame(cohort, pair), asdict(settings) | scale_option(scale)
+        X = as_frame(cohort, pair)
         return forest.predict_difference(X[:1], X[1:], **options, progress=progress)
-
-
-def scale_option(scale: str) -> dict[str, Any]:
-    """For ``predict_difference``. Only a forest that has a choice of scales takes one."""
-    return {} if scale == SCALES[0] else {"scale": scale}
 
 
 def with_outcome(cohort: Cohort, subject: Subject, band: Band) -> SubjectBand:

@@ -6,7 +6,7 @@ from sksurv.linear_model import CoxPHSurvivalAnalysis
 from sksurv.metrics import concordance_index_censored, integrated_brier_score
 from sksurv.util import Surv
 
-from survband_core import PairedSurvivalForest
+from survband_core import GuidedSurvivalForest, PairedSurvivalForest
 from survband_core.assessment import check as check_module
 from survband_core.assessment.calibration import calibrate
 from survband_core.assessment.check import check_model
@@ -32,6 +32,20 @@ def test_the_forests_scores_are_scikit_survivals_of_its_out_of_bag_curves(check,
     assert scores.mean_brier == pytest.approx(integrated_brier_score(Y, Y, survival, check.times))
     assert scores.by_subject.mean() == pytest.approx(scores.mean_brier)
     assert list(check.by_node_size) == [3, 5, 10, 20, 40]
+
+
+def test_the_guided_forest_is_cross_validated_at_its_own_node_size(monkeypatch):
+    monkeypatch.setattr(check_module, "SAMPLE_SIZE", 600)
+    monkeypatch.setattr(check_module, "SAMPLE_EVENTS", 100)
+    forest = GuidedSurvivalForest(20)
+    check = check_model(forest, X, Y)
+    survival = np.exp(-forest.fit(X, Y).predict_oob_cumulative_hazard(check.times))
+    brier = integrated_brier_score(Y, Y, survival, check.times)
+    assert check.scores["forest"].mean_brier == pytest.approx(brier)
+    assert check.cross_validated and list(check.by_node_size) == [forest.min_samples_leaf_]
+    assert (len(check.y), check.n_shuffled) == (300, 150)
+    assert check.importance[0].mean() > 0.08
+    assert max(abs(check.importance[j].mean()) for j in (1, 2)) < 0.03
 
 
 def test_the_rivals_never_see_the_subject(check):

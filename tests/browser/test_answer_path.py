@@ -238,7 +238,7 @@ def test_two_visitors_share_no_data_and_do_not_wait_for_each_others_fit(home, ne
     expect(home.get_by_role("progressbar")).to_be_visible()
     home.get_by_role("button", name="Cancel").click()
     expect(home.get_by_role("button", name="Start again")).to_be_visible()
-    enter(home, "Pairs of trees", 10_000)
+    enter(home, "Pairs of trees", 100)
     expect_patients(home, "Secret0", "Secret1")
 
     studies = []

@@ -185,14 +185,18 @@ def test_a_long_fit_shows_progress_and_can_be_cancelled(home):
 
 
 @pytest.mark.slow
-def test_the_pooled_band_is_one_click_away_and_says_what_it_holds(home):
+def test_the_other_bands_are_a_click_or_two_away_and_say_what_they_hold(home):
     smoothed = traces(home)
     with redrawn(home):
-        home.get_by_role("button", name="Show the pooled band").click()
-    expect(home.get_by_text("aims to hold the true curve")).to_be_visible()
+        home.get_by_role("button", name="Show the best estimate").click()
+    expect(home.get_by_text("This guided band aims to hold the true curve")).to_be_visible()
+    expect(home.get_by_role("radio", name="Best estimate of the true curve")).to_be_checked()
+    home.get_by_text("Advanced", exact=True).click()
+    with redrawn(home):
+        home.get_by_text("Pooled", exact=True).click()
+    expect(home.get_by_text("This pooled band aims to hold the true curve")).to_be_visible()
     assert width(traces(home), "Patient 88") != width(smoothed, "Patient 88")
-    home.get_by_text("Advanced").click()
-    expect(home.get_by_role("radio", name="The true curve")).to_be_checked()
+    expect(home.get_by_role("radio", name="Best estimate of the true curve")).not_to_be_checked()
     with redrawn(home):
         home.get_by_role("button", name="Show the published band").click()
     expect(home.get_by_text("This band is for the forest's average prediction")).to_be_visible()

@@ -21,12 +21,15 @@ def finished(page):
     settle(page)
 
 
-def check_upload(page, server, tmp_path, table):
+def check_upload(page, server, tmp_path, table, band="Best estimate of the true curve"):
     table.to_csv(tmp_path / "trial.csv", index=False)
     page.goto(f"{server}/data")
     page.locator("input[type=file]").first.set_input_files(tmp_path / "trial.csv")
     page.get_by_role("button", name="Use these data").click()
     expect(page.get_by_text("Patients to show")).to_be_visible()
+    page.get_by_text(band, exact=True).click()
+    expect(page.get_by_role("radio", name=band)).to_be_checked()
+    settle(page)
     page.get_by_role("link", name="Model check").first.click()
 
 
@@ -61,7 +64,7 @@ def test_the_veterans_figures_are_the_librarys(page, server):
 
 
 def test_noise_is_called_no_better_and_a_larger_node_size_can_be_taken(page, server, tmp_path):
-    check_upload(page, server, tmp_path, noise(400, 300))
+    check_upload(page, server, tmp_path, noise(400, 300), "As published")
     finished(page)
     expect(page.get_by_text("does no better than ignoring the covariates")).to_be_visible()
     button = page.get_by_role("button", name="Use node size")

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from browser.chart import choose, download, enter, expect_patients, go_to, redrawn, settle
 from survband_app import cli
-from survband_core import PairedSurvivalForest, read_cohort
+from survband_core import GuidedSurvivalForest, read_cohort
 
 pytestmark = pytest.mark.slow
 
@@ -88,13 +88,15 @@ def test_a_clinician_gets_a_report_that_names_one_new_patient_and_nobody_else(
 
 def test_a_script_the_command_and_the_app_give_an_analyst_the_same_numbers(loaded, audit, tmp_path):
     cohort = read_cohort(audit, time_unit="months")
-    forest = PairedSurvivalForest().fit(cohort.X[2:], cohort.y[2:])
+    forest = GuidedSurvivalForest().fit(cohort.X[2:], cohort.y[2:])
     bands = forest.predict_band(cohort.X[:2]) + forest.predict_band(NEW)
 
     new, output = tmp_path / "new.csv", tmp_path / "command.csv"
     NEW.to_csv(new, index=False)
     whose = ["--subjects", "H501,H502", "--new", str(new), "--output", str(output)]
-    assert cli.main(["bands", str(audit), "--time-unit", "months", *whose]) == 0
+    assert (
+        cli.main(["bands", str(audit), "--time-unit", "months", "--method", "guided", *whose]) == 0
+    )
     written = pd.read_csv(output, dtype=str)
     for part in ["estimate", "lower", "upper"]:
         assert list(map(float, written[part])) == [x for band in bands for x in getattr(band, part)]

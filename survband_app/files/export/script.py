@@ -4,7 +4,7 @@ from dataclasses import asdict
 
 from survband_app.files.export.templates import render
 from survband_app.files.saved import study_file, zipped
-from survband_app.study import Results, scale_option
+from survband_app.study import Results
 
 SCRIPT, STUDY = "reproduce.py", "study.survband"
 
@@ -19,7 +19,7 @@ def script_text(results: Results) -> str:
         estimator=study.plan.estimator.__name__,
         parameters=study.plan.parameters,
         options=asdict(study.settings),
-        scale=scale_option(study.difference_scale),
+        on_survival=study.difference_scale == "survival",
         horizons=list(study.horizons),
         compared=bool(study.compared),
     )

@@ -132,7 +132,7 @@ def _subsample_size(choices: Choices) -> None:
         "Patients per tree (k)",
         "subsample_size",
         choices,
-        help="Each tree learns from this many patients, picked at random. The default is usually best.",
+        help="Each tree learns from this many patients, picked at random. The default suits most.",
     )
     st.caption(
         f"At most {half:,}, half of the {counted(choices.n_training, 'training patient')}: "

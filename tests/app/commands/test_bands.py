@@ -7,7 +7,8 @@ import pytest
 
 from survband_app import cli
 from survband_app.locations import SITE
-from survband_core import PairedSurvivalForest, load_sample
+from survband_core import GuidedSurvivalForest, PairedSurvivalForest, load_sample
+from survband_core.bands import CAUTIONS
 
 VETERAN = SITE / "sample_data/veteran.csv"
 
@@ -50,6 +51,27 @@ def test_every_setting_reaches_the_library_and_only_csv_is_on_standard_output(ca
     printed = capsys.readouterr()
     assert_holds(pd.read_csv(io.StringIO(printed.out)), [band.survival() for band in expected])
     assert "not yet stable, so try --pairs" in printed.err
+
+
+@pytest.mark.parametrize(
+    ("options", "parameters"),
+    [("", {}), ("--node-size 5 --pairs 30", {"min_samples_leaf": 5, "n_pairs": 30})],
+)
+def test_the_guided_band_has_its_own_defaults_unless_others_are_typed(options, parameters, capsys):
+    assert bands("--subjects", "88,97", "--method", "guided", *options.split()) == 0
+    table = pd.read_csv(io.StringIO(capsys.readouterr().out))
+    assert_holds(table, library_bands(GuidedSurvivalForest(**parameters)))
+    assert set(table["method"]) == {"guided"}
+
+
+def test_a_flag_is_explained_once_on_standard_error_and_named_in_the_table(tmp_path, capsys):
+    frame = pd.read_csv(VETERAN)
+    frame.loc[frame.index % 12 != 5, "Status"] = "alive"
+    frame.to_csv(tmp_path / "few.csv", index=False)
+    assert bands("--subjects", "1", "--method", "guided", file=tmp_path / "few.csv") == 0
+    printed = capsys.readouterr()
+    assert printed.err.count(CAUTIONS["few_events"]) == 1
+    assert pd.read_csv(io.StringIO(printed.out))["flags"].str.contains("few_events").all()
 
 
 def test_subjects_go_by_identifier_which_stays_text_and_warnings_are_shown(tmp_path, capsys):

@@ -49,11 +49,13 @@ def run_script(results, folder):
     return runpy.run_path(str(folder / "reproduce.py"))
 
 
-@pytest.mark.parametrize("method", ["smoothed", "pooled"])
+@pytest.mark.parametrize("method", ["smoothed", "pooled", "guided"])
 def test_the_script_reproduces_every_number_exactly(method, tmp_path, capsys):
     study = awkward_study(method)
     # As in the app, where a forest may have been extended rather than grown at once.
-    results = finished(study, replace(study.plan, n_pairs=70).fit().add_pairs(230))
+    results = finished(
+        study, replace(study.plan, n_pairs=23).fit().add_pairs(study.plan.n_pairs - 23)
+    )
     made = run_script(results, tmp_path)
     for shown in results.bands:
         np.testing.assert_equal(vars(made["bands"][shown.label]), vars(shown.band))
@@ -62,7 +64,9 @@ def test_the_script_reproduces_every_number_exactly(method, tmp_path, capsys):
     assert made["readouts"].replace(np.inf, "not reached").fillna(0).values.tolist() == (
         expected.fillna(0).values.tolist()
     )
-    assert capsys.readouterr().out.endswith("Largest difference from the saved bands: 0\n")
+    printed = capsys.readouterr().out
+    assert printed.endswith("Largest difference from the saved bands: 0\n")
+    assert (f"Patient {MARKUP}: This patient is at or beyond" in printed) == (method == "guided")
 
 
 def test_everything_works_for_one_new_patient_and_no_unit(tmp_path):

@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from survband_app.study import overview
 from survband_app.study.analysis import (
     BandSettings,
     ForestPlan,
@@ -88,3 +89,16 @@ def test_cancelled_work_leaves_the_last_forest(plan, change):
 )
 def test_the_pairs_offered_follow_the_square_root_law(n_pairs, seed_shift, expected):
     assert pairs_for_stability(n_pairs, seed_shift) == expected
+
+
+def test_a_large_cohorts_guided_overview_is_a_sample_of_its_held_out_curves(monkeypatch):
+    monkeypatch.setattr(overview, "_MOST_GUIDED", 40)
+    plan = ForestPlan.for_method("guided", load_sample("veteran"), frozenset(ROWS), n_pairs=20)
+    forest = plan.fit()
+    found = overview.held_out_curves(forest, plan)
+    assert found.n_ranked == len(set(found.rows)) == 40
+    training = [row for row in range(137) if row not in ROWS]
+    expected = forest.predict_oob_cumulative_hazard(found.times)
+    np.testing.assert_allclose(
+        found.hazards, expected[[*map(training.index, found.rows)]], atol=1e-12
+    )

@@ -110,3 +110,19 @@ def test_the_librarys_refusals_lose_their_parameter_names(plan, settings):
 )
 def test_a_time_from_dates_is_rounded_and_a_typed_one_is_not(time, shown):
     assert at_time(time, "months") == f"{shown} months"
+
+
+def test_the_guided_forests_cautions_say_what_it_does_with_each_value():
+    X = VETERAN.X.copy()
+    X.loc[:19, "Age"] = None
+    X["Cell type"] = X["Cell type"].cat.add_categories("giant")
+    cohort = replace(VETERAN, X=X)
+    known = from_row(cohort, 30)
+    subjects = [known.with_value(1, "giant"), known.with_value(1, None), known.with_value(4, None)]
+    (level,), (rare,), (common,) = cautions_about(cohort, frozenset(), subjects, guided=True)
+    assert "it counts as unknown" in level
+    assert "Survival is averaged" in rare and "value of its own" not in rare
+    assert 'those who lack "Age"' in common
+    forest = ForestPlan.for_method("guided", cohort, frozenset(), n_pairs=20).fit()
+    unseen, unknown = predict_bands(forest, cohort, subjects[:2], BandSettings(method="guided"))
+    np.testing.assert_array_equal(unseen.band.estimate, unknown.band.estimate)

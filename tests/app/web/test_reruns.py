@@ -121,7 +121,7 @@ def test_a_reopened_study_shows_its_own_bands_until_new_ones_are_needed(app, wor
     app.switch_page("pages/bands.py").run()
     assert not app.exception and work == []
     shown = [box.value for box in [*app.sidebar.slider, *app.sidebar.number_input]]
-    assert shown == [60, 300, 4, 0.1, 2, 500, 7] and app.radio(key="method").value == "pooled"
+    assert shown == [60, 300, 4, 0.1, 2, 500, 7] and app.radio(key="other_method").value == "pooled"
     saved_table = app.table[0].value
 
     next(button for button in app.button if button.label == "New patient").click().run()

@@ -16,8 +16,9 @@ def node_size_section(check: ModelCheck, node_size: int) -> None:
         f"; **{better}** has a clearly lower error." if better else ". No other is clearly better."
     )
     st.markdown(
-        "The node size is the fewest patients in a leaf. Small leaves follow detail, and noise with "
-        f"it; large ones are steadier but blunter. Yours is **{node_size}**, the large dot{verdict}"
+        "The node size is the fewest patients in a leaf. Small leaves follow detail, and noise "
+        f"with it; large ones are steadier but blunter. Yours is **{node_size}**, the large "
+        f"dot{verdict}"
     )
     if better:
         st.button(f"Use node size {better}", on_click=set_widget, args=("node_size", better))

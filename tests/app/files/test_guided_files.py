@@ -1,0 +1,103 @@
+"""A guided study's saved file and exports."""
+
+import html
+import io
+import json
+import re
+import zipfile
+from dataclasses import asdict, replace
+
+import numpy as np
+import openpyxl
+import pytest
+from example_studies import MARKUP, awkward_study, finished
+
+from survband_app.files.export import (
+    bands_image,
+    difference_image,
+    report_html,
+    result_tables,
+    workbook,
+)
+from survband_app.files.saved import read_study_file, study_file, zipped
+from survband_app.study import View
+from survband_core.bands import CAUTIONS
+from survband_core.messages import Refusal
+
+
+@pytest.fixture(scope="module")
+def results():
+    """The copy's Karnofsky score is far beyond the data."""
+    return finished(awkward_study("guided"))
+
+
+def member(data, name):
+    return json.loads(zipfile.ZipFile(io.BytesIO(data)).read(name))
+
+
+@pytest.mark.parametrize(
+    ("scale", "expected"),
+    [("survival", "survival_difference"), ("cumulative_hazard", "difference")],
+)
+def test_reopening_restores_the_forest_the_flags_and_the_differences_scale(scale, expected):
+    before = finished(replace(awkward_study("guided"), view=View(scale)))
+    after = read_study_file(study_file(before))
+    assert replace(after.study.plan, cohort=before.study.cohort) == before.study.plan
+    assert "edge" in after.bands[1].band.flags and after.difference.scale == expected
+    for found in [after, finished(after.study)]:
+        np.testing.assert_equal([*map(asdict, found.bands)], [*map(asdict, before.bands)])
+        np.testing.assert_equal(asdict(found.difference), asdict(before.difference))
+
+
+def test_only_a_guided_study_needs_version_2(results):
+    assert member(study_file(results), "manifest.json")["version"] == 2
+    assert member(study_file(finished(awkward_study())), "manifest.json")["version"] == 1
+
+
+@pytest.mark.parametrize(
+    ("was", "now", "message"),
+    [('"edge"', '"other"', "a flag is not one"), ('"guided"', '"pooled"', "only the guided band")],
+)
+def test_what_could_not_be_shown_rightly_is_refused(results, was, now, message):
+    files = {x: json.dumps(member(study_file(results), x)) for x in ("manifest.json", "study.json")}
+    with pytest.raises(Refusal, match=message):
+        read_study_file(zipped({name: text.replace(was, now) for name, text in files.items()}))
+
+
+def test_a_flag_goes_wherever_its_band_does(results):
+    tables = result_tables(results)
+    for shown in results.bands:
+        own = {title: table[table.subject == shown.label] for title, table in tables.items()}
+        assert set(own["Bands"]["flags"]) == {" ".join(shown.band.flags)}
+        flagged = own["Read-outs"]["caution"].str.contains(CAUTIONS["edge"], regex=False)
+        assert set(flagged) == {"edge" in shown.band.flags}
+    assert f"Patient {MARKUP}: {CAUTIONS['edge']}" in html.unescape(report_html(results).decode())
+    assert f"Patient {MARKUP} (band may miss)" in html.unescape(
+        bands_image(results, "svg").decode()
+    )
+    about = openpyxl.load_workbook(io.BytesIO(workbook(results)))["About"].values
+    assert any(text.startswith("The band is flagged") and MARKUP in text for _, text in about)
+
+
+def test_the_report_describes_the_guided_band_and_not_the_published_one(results):
+    page = html.unescape(re.sub(r'src="[^"]*"', "", report_html(results).decode()))
+    for text in [
+        "ridge-penalised Cox model",
+        "40 pairs of trees",
+        "not part of the published method",
+        "The guided band aims to hold the true curve",
+        "Survival is averaged over the values that similar patients have",
+        "percentage points",
+        "the first patient has the higher survival",
+    ]:
+        assert text in page
+    for text in ["Nelson–Aalen", "average prediction", "commoner kind", "None"]:
+        assert text not in page
+
+
+def test_a_difference_in_survival_is_a_share_in_tables_and_points_in_figures(results):
+    first, _, last = (shown.band.survival().estimate for shown in results.bands)
+    table = result_tables(results)["Difference"]
+    assert set(table["scale"]) == {"survival_difference"}
+    np.testing.assert_allclose(table["estimate"], last - first, atol=1e-12)
+    assert b"Percentage points of survival" in difference_image(results, "svg")
