@@ -139,7 +139,7 @@ def _grow(
     return clone(forest).set_params(**changes).fit(X, y, progress=progress)
 
 
-def _fit_folds(held_out: HeldOut, pause: Callable[[], None]) -> None:
+def _fit_folds(held_out: HeldOut, pause: Callable[[], object]) -> None:
     """A fold is fitted when a row first needs it. Asking singly lets the work be cancelled."""
     for row in held_out.rows[:_FIRST_ROWS]:
         HeldOut(held_out.forest, np.array([row])).survival(held_out.forest.event_times_[:1])

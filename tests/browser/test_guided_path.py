@@ -5,6 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from browser.chart import download, enter, expect_patients, go_to, redrawn, settle, traces
+from survband_app.files.saved import read_study_file
 from survband_core import GuidedSurvivalForest, load_sample
 from survband_core.bands import CAUTIONS
 
@@ -47,12 +48,14 @@ def test_another_sample_gets_the_guided_band_all_the_way(page, new_page, server,
     page.get_by_role("radio", name="Survival").click()
     expect(page.locator(".st-key-verdict")).to_contain_text("percentage points")
     settle(page)
+    expect(node_size).to_have_value("")
     finding = page.locator(".st-key-verdict").inner_text()
 
     go_to(page, "Report and save")
     report = download(page, "Report (HTML)", tmp_path).read_text("utf-8")
     assert "A guided survival forest" in report and "edge of the data" in report
     saved = download(page, "Save the study", tmp_path)
+    assert read_study_file(saved.read_bytes()).study.plan.node_size is None
 
     later = new_page()
     later.goto(f"{server}/report")
@@ -61,4 +64,5 @@ def test_another_sample_gets_the_guided_band_all_the_way(page, new_page, server,
     expect_patients(later, 1, 2, "1 copy")
     expect(later.get_by_role("alert")).to_contain_text(CAUTIONS["edge"])
     go_to(later, "Compare")
+    expect(later.get_by_role("spinbutton", name="Node size")).to_have_value("")
     expect(later.locator(".st-key-verdict")).to_have_text(finding, use_inner_text=True)

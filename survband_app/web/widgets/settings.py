@@ -58,7 +58,6 @@ def settings_panel(choices: Choices) -> None:
         step=min(usual["n_pairs"], 1000),
         help="More pairs give a steadier band and take longer. Raising it keeps the trees grown.",
     )
-    automatic: dict[str, Any] = {"value": None, "placeholder": "Automatic"}
     _number(
         "Fewest patients in a leaf (node size)",
         setting_key(choices, "node_size"),
@@ -67,7 +66,6 @@ def settings_panel(choices: Choices) -> None:
         max_value=MAX_ROWS,
         help="A leaf is a tree's group of similar patients. Small leaves give more individual "
         "curves; large ones give steadier curves that are supported for longer.",
-        **({} if usual["node_size"] else automatic),
     )
     alpha = _number(
         "Chance that the band misses (α)",
@@ -141,7 +139,13 @@ def _subsample_size(choices: Choices) -> None:
 
 
 def _number(label: str, key: str, default: float | None, **options: Any) -> Any:
+    """A box with no default may be left empty, which leaves the number to the library."""
     st.session_state.setdefault(key, default)
+    if default is None:
+        # Streamlit does not carry an empty box to another page, so the value is kept apart.
+        store = partial(st.session_state.__setitem__, key)
+        tie = bound(f"{key}_box", st.session_state[key], store)
+        return st.number_input(label, value=None, placeholder="Automatic", **tie, **options)
     return st.number_input(label, key=key, persist_state="session", **options)
 
 

@@ -29,8 +29,14 @@ def visit(cohort=None, page="bands"):
 
 def run(app_or_widget):
     app = app_or_widget.run()
-    assert not app.exception and not app.error
+    assert [each.value for each in [*app.exception, *app.error]] == []
     return app
+
+
+def go_to(app, page):
+    # AppTest, unlike a browser, resets the controls that two pages in a row both have.
+    run(app.switch_page("pages/about.py"))
+    return run(app.switch_page(f"pages/{page}.py"))
 
 
 def press(app, label):
@@ -76,17 +82,21 @@ def test_each_forest_keeps_its_own_settings_across_switches_and_pages():
     press(app, "Show the best estimate")
     assert sizes(app) == [67, USUAL_PAIRS, None]
     app.sidebar.slider[0].set_value(40)
-    app.number_input(key="guided_n_pairs").set_value(30)
-    run(app.number_input(key="guided_node_size").set_value(6))
+    app.number_input(key="guided_n_pairs").set_value(3)
+    run(app.number_input(key="guided_node_size_box").set_value(6))
     run(app.radio(key="other_method").set_value("pooled"))
     assert methods(app) == (None, "pooled") and sizes(app) == [50, 200, 8]
-    run(app.switch_page("pages/about.py"))
-    run(app.switch_page("pages/compare.py"))
+    go_to(app, "compare")
     run(app.radio(key="main_method").set_value("guided"))
-    assert methods(app) == ("guided", None) and sizes(app) == [40, 30, 6]
-    press(app, "Add 970 pairs")
-    assert sizes(app) == [40, 1000, 6]
+    assert methods(app) == ("guided", None) and sizes(app) == [40, 3, 6]
     assert sizes(press(app, "Show the published band")) == [50, 200, 8]
+
+
+def test_the_offer_of_more_pairs_is_for_the_forest_shown():
+    app = visit(TRIAL)
+    run(app.number_input(key="guided_n_pairs").set_value(3))
+    assert sizes(press(app, "Add 997 pairs"))[1] == 1000
+    assert sizes(press(app, "Show the published band"))[1] == 200
 
 
 def test_a_visitors_own_choice_holds_for_other_data():
@@ -121,7 +131,7 @@ def test_a_patients_flag_is_on_the_chart_in_the_list_and_in_the_comparison():
     line = f"Patient 1 copy: {CAUTIONS['edge']}"
     assert line in prose(app.warning)
     assert CAUTIONS["edge"] in app.dataframe[0].value.loc["Patient 1 copy", "Caution"]
-    assert line in prose(run(app.switch_page("pages/compare.py")).warning)
+    assert line in prose(go_to(app, "compare").warning)
 
 
 def test_few_events_are_mentioned_once_and_not_in_the_servers_log(recwarn):
@@ -157,5 +167,5 @@ def test_the_guided_check_and_overview_are_called_cross_validation(library):
     assert "both the guide and the trees are fitted again" in prose(app.caption)
     assert "Which node size?" not in prose(app.header)
     app.session_state["choose_from"] = "From everyone's curves"
-    captions = prose(run(app.switch_page("pages/bands.py")).caption)
+    captions = prose(go_to(app, "bands").caption)
     assert "(cross-validation)" in captions and "out of bag" not in captions
