@@ -6,6 +6,7 @@ import json
 import re
 import zipfile
 from dataclasses import asdict, replace
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -20,9 +21,13 @@ from survband_app.files.export import (
     workbook,
 )
 from survband_app.files.saved import read_study_file, study_file, zipped
-from survband_app.study import View
+from survband_app.study import View, answers
 from survband_core.bands import CAUTIONS
 from survband_core.messages import Refusal
+from survband_core.readouts import median_survival, survival_at
+
+# Saved in format version 2. Never write it again: it stands for users' files.
+VERSION_2 = Path(__file__).resolve().parents[1] / "version-2.survband"
 
 
 @pytest.fixture(scope="module")
@@ -101,3 +106,25 @@ def test_a_difference_in_survival_is_a_share_in_tables_and_points_in_figures(res
     assert set(table["scale"]) == {"survival_difference"}
     np.testing.assert_allclose(table["estimate"], last - first, atol=1e-12)
     assert b"Percentage points of survival" in difference_image(results, "svg")
+
+
+def test_a_version_2_file_opens_with_the_numbers_that_it_was_saved_with():
+    data = VERSION_2.read_bytes()
+    saved = read_study_file(data)
+    plan, bands = saved.study.plan, {shown.label: shown.band for shown in saved.bands}
+    assert member(data, "manifest.json")["version"] == 2
+    assert (plan.is_guided, plan.n_pairs, plan.node_size, plan.held_out) == (True, 250, None, {87})
+    assert {label: band.flags for label, band in bands.items()} == {
+        "88": ("edge",),
+        "88 copy": ("edge",),
+        "N1": (),
+    }
+    chance = survival_at(bands["88"], 90)
+    assert [chance.estimate, chance.lower, chance.upper] == pytest.approx(
+        [0.952506, 0.832154, 1.000000], abs=1e-6
+    )
+    assert median_survival(bands["N1"]).estimate == 143
+    assert saved.difference.scale == "survival_difference"
+    assert "−95.2 percentage points (−100.0 to +10.9)." in answers.difference_at(
+        saved.difference, [90], "days"
+    )
