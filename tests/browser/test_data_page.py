@@ -9,9 +9,7 @@ import pytest
 from playwright.sync_api import expect
 from reading.made_up import csv, shared, trial_table
 
-from browser import few_trees_app
-from browser.chart import choose, settle, traces
-from browser.servers import running, streamlit_run
+from browser.chart import CHART, choose, settle, traces
 
 pytestmark = pytest.mark.slow
 
@@ -20,10 +18,6 @@ GRID = '[class*="st-key-data_covariates"] .dvn-scroller'
 
 @pytest.fixture
 def visitor(page, server):
-    return arrive(page, server)
-
-
-def arrive(page, server):
     page.goto(f"{server}/data")
     expect(page.get_by_role("heading", name="In use: Veterans")).to_be_visible()
     return page
@@ -57,6 +51,8 @@ def click_covariate(page, row):
 
 def go_on(page):
     page.get_by_role("button", name="Use these data").click()
+    # The largest file has 4,024 patients, whose trees take a while on a busy machine.
+    page.locator(CHART).wait_for(timeout=300_000)
     return traces(page)
 
 
@@ -219,24 +215,15 @@ REAL_FILES = {
 }
 
 
-@pytest.fixture(scope="module")
-def few_trees_server():
-    with running(streamlit_run(few_trees_app.__file__)) as address:
-        yield address
-
-
 @pytest.mark.parametrize("name", REAL_FILES)
-def test_a_real_file_reaches_its_bands(page, few_trees_server, name):
+def test_a_real_file_reaches_its_bands(visitor, name):
     patients, events, answer = REAL_FILES[name]
-    content = shared(name).read_bytes()
-    visitor = arrive(page, few_trees_server)
-    upload(visitor, name, content)
+    upload(visitor, name, shared(name).read_bytes())
     if answer:
         answer(visitor)
     see(visitor, f"{patients - events:,} censored")
     assert [part for _, part in go_on(visitor)].count("upper") == 2
     see(visitor, f"{patients:,} patients, {events} events")
-    see(visitor, f"With {few_trees_app.N_PAIRS} pairs")
 
 
 @pytest.mark.parametrize(
