@@ -64,5 +64,6 @@ def test_another_sample_gets_the_guided_band_all_the_way(page, new_page, server,
     expect_patients(later, 1, 2, "1 copy")
     expect(later.get_by_role("alert")).to_contain_text(CAUTIONS["edge"])
     go_to(later, "Compare")
-    expect(later.get_by_role("spinbutton", name="Node size")).to_have_value("")
+    for label, value in [("Node size", ""), ("Pairs of trees", str(forest.n_pairs))]:
+        expect(later.get_by_role("spinbutton", name=label)).to_have_value(value)
     expect(later.locator(".st-key-verdict")).to_have_text(finding, use_inner_text=True)

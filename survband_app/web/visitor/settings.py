@@ -10,7 +10,7 @@ from survband_core.estimators import default_subsample_size
 
 # The band that the visitor last chose, if they have. It holds for any data.
 _METHOD = "method"
-# These widgets keep their own values, for the fields of these names.
+# Kept in the session, for the fields of these names.
 _FOREST_FIELDS, _BAND_FIELDS = ("n_pairs", "node_size", "seed"), ("alpha", "n_draws")
 # What suits one forest would be wrong for the other, so each keeps its own.
 _KEPT_APART = ("n_pairs", "node_size", "subsample_size")

@@ -49,7 +49,7 @@ def settings_panel(choices: Choices) -> None:
     if method in _OTHER_METHODS:
         st.caption(f"The {method} band is chosen, under Advanced.")
     _subsample_size(choices)
-    _number(
+    _forests_number(
         "Pairs of trees (B)",
         setting_key(choices, "n_pairs"),
         usual["n_pairs"],
@@ -58,7 +58,7 @@ def settings_panel(choices: Choices) -> None:
         step=min(usual["n_pairs"], 1000),
         help="More pairs give a steadier band and take longer. Raising it keeps the trees grown.",
     )
-    _number(
+    _forests_number(
         "Fewest patients in a leaf (node size)",
         setting_key(choices, "node_size"),
         usual["node_size"],
@@ -138,15 +138,21 @@ def _subsample_size(choices: Choices) -> None:
     )
 
 
-def _number(label: str, key: str, default: float | None, **options: Any) -> Any:
-    """A box with no default may be left empty, which leaves the number to the library."""
+def _number(label: str, key: str, default: float, **options: Any) -> Any:
     st.session_state.setdefault(key, default)
-    if default is None:
-        # Streamlit does not carry an empty box to another page, so the value is kept apart.
-        store = partial(st.session_state.__setitem__, key)
-        tie = bound(f"{key}_box", st.session_state[key], store)
-        return st.number_input(label, value=None, placeholder="Automatic", **tie, **options)
     return st.number_input(label, key=key, persist_state="session", **options)
+
+
+def _forests_number(label: str, key: str, default: int | None, **options: Any) -> None:
+    """A box that comes and goes with its forest. One with no default may be left empty.
+
+    Streamlit can reset a box that appears just before a change of page, as when a study is
+    reopened, so the value is kept apart from it.
+    """
+    value = st.session_state.setdefault(key, default)
+    empty: dict[str, Any] = {} if default else {"value": None, "placeholder": "Automatic"}
+    tie = bound(f"{key}_box", value, partial(st.session_state.__setitem__, key))
+    st.number_input(label, **empty, **tie, **options)
 
 
 def _size(

@@ -78,11 +78,11 @@ def test_the_example_starts_as_published_and_other_data_on_the_librarys_guided_b
 def test_each_forest_keeps_its_own_settings_across_switches_and_pages():
     app = visit()
     app.sidebar.slider[0].set_value(50)
-    run(app.number_input(key="node_size").set_value(8))
+    run(app.number_input(key="node_size_box").set_value(8))
     press(app, "Show the best estimate")
     assert sizes(app) == [67, USUAL_PAIRS, None]
     app.sidebar.slider[0].set_value(40)
-    app.number_input(key="guided_n_pairs").set_value(3)
+    app.number_input(key="guided_n_pairs_box").set_value(3)
     run(app.number_input(key="guided_node_size_box").set_value(6))
     run(app.radio(key="other_method").set_value("pooled"))
     assert methods(app) == (None, "pooled") and sizes(app) == [50, 200, 8]
@@ -94,7 +94,7 @@ def test_each_forest_keeps_its_own_settings_across_switches_and_pages():
 
 def test_the_offer_of_more_pairs_is_for_the_forest_shown():
     app = visit(TRIAL)
-    run(app.number_input(key="guided_n_pairs").set_value(3))
+    run(app.number_input(key="guided_n_pairs_box").set_value(3))
     assert sizes(press(app, "Add 997 pairs"))[1] == 1000
     assert sizes(press(app, "Show the published band"))[1] == 200
 
