@@ -163,7 +163,9 @@ def difference_band(
     scale: str = SCALES[0],
 ) -> Band:
     # Only a forest that has a choice of scales takes one.
-    options = asdict(settings) | ({} if scale == SCALES[0] else {"scale": scale})
+    options = asdict(settings)
+    if scale != SCALES[0]:
+        options["scale"] = scale
     with collected_cautions():
         X = as_frame(cohort, pair)
         return forest.predict_difference(X[:1], X[1:], **options, progress=progress)
