@@ -43,7 +43,7 @@ def paper() -> Rows:
 def means() -> Rows:
     yield "Mean of the twelve cells", "Projected", "Smoothed"
     yield "The paper", *(f"{sum(map(sum, own.values())) / 12:.3f}" for own in COVERAGE.values())
-    for group, title in [("paper", "Ours"), ("authors", "Ours, with the authors' node size")]:
+    for group, title in [("paper", "Ours"), ("authors", "Ours, in `authors-*`")]:
         row = [title]
         for method in COVERAGE:
             cells = [result(f"{group}-{n}").measure(EXPECTED, method, "mean") for n in "1234"]
