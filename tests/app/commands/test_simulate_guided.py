@@ -87,7 +87,7 @@ def test_the_docs_tables_show_a_summary(folder, monkeypatch):
 
 def test_the_two_groups_share_out_the_populations():
     development, held_back = expand(["guided-development"]), expand(["guided-held-back"])
-    assert (len(development), len(held_back)) == (11, 7)
+    assert (len(development), len(held_back)) == (12, 7)
     assert expand([NAME, "guided-development"]).count(NAME) == 1
 
 
