@@ -20,8 +20,8 @@ once, in 95 of 100 studies like yours. That makes it wider than an interval for 
 | Band | It aims to hold | Choose it |
 |---|---|---|
 | **Best estimate of the true curve** (guided) | The true curve for patients like this one, up to \
-where the chart fades | When you will read the band as "the truth lies in here". Your own data \
-start on it |
+where the chart fades | When you will read the band as "the truth lies in here". All data but the \
+paper's example start on it |
 | **As published** (smoothed) | The forest's average prediction: the curve you would get by \
 repeating the study many times and averaging | To follow the published method. The paper's example \
 starts on it |

@@ -29,12 +29,16 @@ def count_threads(n_jobs: object) -> int:
 
 
 def map_in_order(
-    work: Callable[[Item, np.ndarray], Result], items: Iterable[Item], n_threads: int
+    work: Callable[[Item, np.ndarray], Result],
+    items: Iterable[Item],
+    n_threads: int,
+    waiting: Callable[[], object] = lambda: None,
 ) -> Generator[Result, None, None]:
     """Yields work(item, stop) for each item, running only a little ahead of the caller.
 
     Even one thread is a pool, because compiled code on the main thread would be deaf to Ctrl-C.
-    Closing the generator sets stop[0], which the kernel reads at every node.
+    Closing the generator sets stop[0], which the kernel reads at every node. `waiting` is
+    called now and then during a long item, so that the caller can report on it or give it up.
     """
     stop = np.zeros(1, np.uint8)
     pool = ThreadPoolExecutor(n_threads, thread_name_prefix="survband")
@@ -45,6 +49,8 @@ def map_in_order(
             if wait([running[0]], _WAIT_SECONDS).done:
                 running.extend(islice(futures, 1))
                 yield running.popleft().result()
+            else:
+                waiting()
     finally:
         stop[0] = 1
         pool.shutdown(cancel_futures=True)

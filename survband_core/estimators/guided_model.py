@@ -65,21 +65,33 @@ class GuidedModel:
         everyone = Baseline(Cells(self.guide, grid), np.ones(training.n_rows))
         size = int(np.clip(_WEIGHTS_AT_ONCE // (n_groups * training.n_rows), 1, 128 // n_groups))
 
+        # By chunk: its batches of trees so far. One more step is for its subjects' curves.
+        steps = dict.fromkeys(range(0, len(subjects), size), 0)
+
+        def report() -> None:
+            if progress:
+                progress(sum(steps.values()), len(steps) * (self.ensemble.n_batches + 1))
+
         def work(start: int, stop: np.ndarray) -> list[Result]:
+            def batch_done() -> None:
+                steps[start] += 1
+                if stop[0]:
+                    raise CancelledError
+
             chunk = subjects[start : start + size]
             unknown = self._gaps.unknown(chunk)
-            weights = self._weights.of(chunk, unknown, n_groups)
+            weights = self._weights.of(chunk, unknown, n_groups, batch_done)
             each = zip(chunk, self._gaps.fillings(chunk, unknown), weights, strict=True)
             return [
                 use(Neighbourhood(everyone, training.time, *own)) for own in each if not stop[0]
             ]
 
-        starts, found = range(0, len(subjects), size), []
-        with one_blas_thread(), closing(map_in_order(work, starts, n_threads)) as chunks:
-            for results in chunks:
+        found = []
+        with one_blas_thread(), closing(map_in_order(work, steps, n_threads, report)) as chunks:
+            for start, results in zip(steps, chunks, strict=True):
                 found += results
-                if progress:
-                    progress(len(found), len(subjects))
+                steps[start] += 1
+                report()
         return found
 
     def hazards(

@@ -84,6 +84,21 @@ def test_cancelling_leaves_the_forest_as_it_was(Forest):
     assert not workers()
 
 
+def test_cancelling_stops_a_guided_band_whose_trees_are_being_regrown(monkeypatch):
+    monkeypatch.setattr(ensemble, "KEPT_BYTES", 0)
+    forest, reports = GuidedSurvivalForest(1_000_000).fit(X, Y), []
+
+    def cancel_once_begun(done, total):
+        reports.append(done / total)
+        if done:
+            raise Cancelled
+
+    with pytest.raises(Cancelled):
+        forest.predict_band(X[:1], progress=cancel_once_begun)
+    assert 0 < reports[-1] < 1
+    assert not workers()
+
+
 def test_cancelling_stops_a_guide_that_is_being_fitted(monkeypatch):
     finished = threading.Event()
 
