@@ -14,11 +14,12 @@ from survband_core.reading.formats.decoding import CODE_PAGES
 from survband_core.reading.formats.delimited import read_delimited
 from survband_core.reading.formats.isolation import read_isolated
 from survband_core.reading.formats.layout import cut_out_table
-from survband_core.reading.formats.raw import Heading, RawTable
+from survband_core.reading.formats.raw import Declared, Heading, RawTable
 
 __all__ = [
     "CODE_PAGES",
     "UNKNOWN",
+    "Declared",
     "Heading",
     "RawTable",
     "among",

@@ -8,13 +8,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+# What a spreadsheet shows for a formula that failed. #N/A is not here: people write it for a gap.
+ERRORS = frozenset({"#null!", "#value!", "#div/0!", "#ref!", "#num!", "#name?"})
 # These are gaps in any column. "None" is not among them: it is a level of many a covariate.
 MISSING = frozenset(
     {
         *("", ".", "..", "?", "??", "-", "--", "---", "'--", "–", "—"),
         *("na", "n/a", "n.a.", "n.a", "<na>", "nan", "nat", "null", "(null)", "\\n", "(blank)"),
         *("missing", "(missing)", "not available", "not reported", "not recorded", "no data"),
-        *("#n/a", "#na", "#null!", "#value!", "#div/0!", "#ref!", "#num!", "#name?"),
+        *("#n/a", "#na", *ERRORS),
         *("[not available]", "[not applicable]", "[not evaluated]", "[not reported]"),
         *("[unknown]", "[discrepancy]", "[pending]", "[completed]"),
         *(f".{letter}" for letter in "abcdefghijklmnopqrstuvwxyz"),  # Stata's and SAS's

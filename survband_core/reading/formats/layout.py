@@ -107,7 +107,8 @@ def cut_out_table(raw: RawTable, header_row: int | None = None) -> RawTable:
         body = [cells.filter(keep) for cells in body]
     names[0] = re.sub(r"^# ?(?=.)", "", names[0]) if not names[0].startswith("# of") else names[0]
     headings = [Heading(*pair) for pair in zip(names, descriptions, strict=True)]
-    return replace(raw, cells=body, headings=headings, notes=notes)
+    numbers = np.flatnonzero(keep) + header + first + 1
+    return replace(raw, cells=body, headings=headings, notes=notes, row_numbers=numbers)
 
 
 def _describing_rows(rows: list[list[str]]) -> int:

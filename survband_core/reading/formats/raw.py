@@ -4,11 +4,16 @@ One set of rules then finds the gaps, numbers and dates, whichever program wrote
 """
 
 from dataclasses import dataclass, field
+from typing import Literal
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from survband_core.messages import Question, listed, quoted
+
+# A category, or a part of a survival object such as R's Surv.
+Declared = Literal["category", "time", "event", "entry"]
 
 
 @dataclass(frozen=True)
@@ -19,6 +24,8 @@ class Heading:
     description: str = ""
     value_labels: dict[str, str] = field(default_factory=dict)  # code -> label, in level order
     ordered: bool = False
+    unit: str | None = None  # of a stored duration
+    declared: Declared | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +39,7 @@ class RawTable:
     sheets: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     usual_decimal: str | None = "."  # the mark to expect when no number shows which is in use
+    row_numbers: np.ndarray | None = None  # as a spreadsheet shows them; None: from 1
 
 
 def as_text(values: pa.Array | pa.ChunkedArray) -> pa.Array:

@@ -199,4 +199,5 @@ def merge_rows(table: Table, codes: np.ndarray) -> tuple[Table, list[str]]:
         if (column.codes[filled] != column.codes[source[codes[filled]]]).any():
             varying.append(name)
         columns[name] = column.take(source)
-    return Table(columns, table.rows[first], table.format), varying
+    numbers = table.row_numbers[first]
+    return Table(columns, table.rows[first], table.format, row_numbers=numbers), varying

@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from survband_core.messages import Question
-from survband_core.reading.formats import key, number_text
+from survband_core.reading.formats import Declared, key, number_text
 
 Kind = Literal["number", "date", "text"]
 
@@ -36,6 +36,12 @@ class Column:
     doubt : Question or None
         What must be asked before the numbers or dates can be trusted. It is raised only if the
         column is used, so that a stray column of dates holds nobody up.
+    unit : str or None
+        For a stored duration, the unit of ``numbers``: hours, days, weeks, months or years.
+    declared : {"category", "time", "event", "entry"} or None
+        What the file says the column is: categories, or a part of a survival object.
+    errors : numpy.ndarray or None
+        Which gaps held a spreadsheet's error, such as #VALUE!, if any did.
     """
 
     name: str
@@ -47,6 +53,9 @@ class Column:
     order: tuple[str, ...] = field(default=())
     bounds: np.ndarray | None = None
     doubt: Question | None = None
+    unit: str | None = None
+    declared: Declared | None = None
+    errors: np.ndarray | None = None
 
     @cached_property
     def present(self) -> np.ndarray:
@@ -147,6 +156,7 @@ class Column:
             numbers=np.where(gaps, np.nan, self.numbers[rows]),
             dates=taken(self.dates, np.datetime64("NaT", "s")),
             bounds=taken(self.bounds, np.nan),
+            errors=taken(self.errors, False),
         )
 
 

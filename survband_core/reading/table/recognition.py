@@ -35,11 +35,22 @@ def recognise(
     numbers: dict[int, Parses] = {}
     dates: dict[int, dict[str, np.ndarray]] = {}
     for index, (heading, written) in enumerate(zip(raw.headings or [], raw.cells, strict=True)):
-        cells = _with_gaps(text.tidy_all(written), missing)
+        tidied = text.tidy_all(written)
+        errors = text.among(tidied, text.ERRORS)
+        cells = _with_gaps(tidied, missing)
         cells, unit = (cells, "") if heading.value_labels else without_unit(cells)
         parses = read_numbers(cells)
         description = f"{heading.description} {unit}".strip()
-        column = Column(heading.name, "text", cells, parses.values("."), description=description)
+        column = Column(
+            heading.name,
+            "text",
+            cells,
+            parses.values("."),
+            description=description,
+            unit=heading.unit,
+            declared=heading.declared,
+            errors=errors if errors.any() else None,
+        )
         if heading.value_labels:
             column = _labelled(column, heading)
             if column.kind == "text":

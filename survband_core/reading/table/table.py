@@ -1,7 +1,7 @@
 """From a file's bytes to a table of named, typed columns."""
 
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -29,7 +29,9 @@ class Table:
     """A file's columns, before any has a role.
 
     ``rows`` holds each row's number among the file's data rows, counted from 1. It stays with the
-    row when others are left out, so that messages and labels always point to the same place.
+    row when others are left out, so that labels always point to the same place.
+    ``row_numbers`` is for messages: it counts names, titles and blank lines too, as a spreadsheet
+    does. In a format that has no such lines, the two are the same.
     """
 
     columns: dict[str, Column]
@@ -38,6 +40,7 @@ class Table:
     sheet: str | None = None
     sheets: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    row_numbers: np.ndarray = field(kw_only=True)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -58,7 +61,12 @@ class Table:
         if len(positions) == len(self) and (positions == np.arange(len(self))).all():
             return self
         columns = {name: column.take(positions) for name, column in self.columns.items()}
-        return replace(self, columns=columns, rows=self.rows[positions])
+        return replace(
+            self,
+            columns=columns,
+            rows=self.rows[positions],
+            row_numbers=self.row_numbers[positions],
+        )
 
     def written(self, positions: np.ndarray) -> pd.DataFrame:
         """Some rows as the file spells them, indexed by row number."""
@@ -103,13 +111,15 @@ def read_table(
         for name, column in zip(names, columns, strict=True)
         if tidy(column.name) not in ("", name)
     ][:_MOST_RENAMINGS]
+    rows = np.arange(1, len(raw.cells[0]) + 1)
     return Table(
         {name: replace(column, name=name) for name, column in zip(names, columns, strict=True)},
-        np.arange(1, len(raw.cells[0]) + 1),
+        rows,
         raw.format,
         raw.sheet,
         tuple(raw.sheets),
         (*raw.notes, *notes),
+        row_numbers=rows if raw.row_numbers is None else raw.row_numbers,
     )
 
 
