@@ -19,10 +19,10 @@ from survband_app.study import (
     BandSettings,
     ForestPlan,
     SubjectBand,
-    at_time,
     band_cautions,
     bands_table,
     cohort_size,
+    in_own_unit,
     pairs_for_stability,
     predict_bands,
     usual_settings,
@@ -185,7 +185,9 @@ def _progress_bar(label: str) -> Iterator[Progress]:
 
 def _verdict(subject: SubjectBand, time_unit: str | None, n_pairs: int) -> str:
     band = subject.band
-    verdict = f"Subject {subject.label}: supported up to {at_time(band.supported_until, time_unit)}"
+    verdict = (
+        f"Subject {subject.label}: supported up to {in_own_unit(band.supported_until, time_unit)}"
+    )
     if band.stable:
         return f"{verdict}; stable."
     target = pairs_for_stability(n_pairs, band.seed_shift)

@@ -10,7 +10,8 @@ import pandas as pd
 from survband_app.study.analysis import SubjectBand
 from survband_app.study.methods import aims_at_truth
 from survband_app.study.study import Study
-from survband_app.study.wording import at_time, confidence, rounded, time_text
+from survband_app.study.time_words import at_time, time_text
+from survband_app.study.wording import confidence, percent, rounded
 from survband_core import Band
 from survband_core.cohort import SAME_TIME
 from survband_core.readouts import (
@@ -172,13 +173,6 @@ def above_zero(difference: Band) -> str:
     if difference.scale == "survival_difference":
         return "the higher survival"
     return "built up more risk, and so has the lower survival"
-
-
-def percent(share: float) -> str:
-    """To the nearest whole number, without rounding a small chance away."""
-    if 0 < share < 0.005:
-        return "<1%"
-    return ">99%" if 0.995 <= share < 1 else f"{share:.0%}"
 
 
 def _time(value: float) -> str:

@@ -10,6 +10,7 @@ from survband_core.messages import counted
 
 SCALE_NAMES = {"cumulative_hazard": "Cumulative hazard", "survival": "Survival"}
 MODEL_NAMES = {"forest": "Forest", "cox": "Cox model", "baseline": "No covariates"}
+TOO_FEW = "too few patients"
 APART = "They differ"
 NOT_A_DEVICE = (
     "survband is for research and teaching. It is not a medical device: do not base a patient's "
@@ -36,11 +37,6 @@ def cohort_size(cohort: Cohort, noun: str) -> str:
     return ", ".join(map(counted, (n_rows, n_events, n_covariates), (noun, "event", "covariate")))
 
 
-def time_text(time: float) -> str:
-    """A time as it was typed or recorded. One that was worked out, as from dates, is rounded."""
-    return number(time) if float(number(time)) == time else rounded(time)
-
-
 def rounded(value: float) -> str:
     """Three significant figures, or the nearest whole number."""
     if value >= 100:
@@ -48,15 +44,19 @@ def rounded(value: float) -> str:
     return np.format_float_positional(value, precision=3, fractional=False, trim="-")
 
 
-def at_time(time: float, time_unit: str | None) -> str:
-    """Such as "283 days", or "time 283" when the unit is not known."""
-    if time_unit is None:
-        return f"time {time_text(time)}"
-    return f"{time_text(time)} {time_unit.removesuffix('s') if time == 1 else time_unit}"
+def percent(share: float, places: int = 0) -> str:
+    """Never 0% or 100%, unless it is so."""
+    least = 10.0**-places
+    text = f"{100 * share:.{places}f}"
+    if share > 0 and float(text) == 0:
+        return f"<{least:.{places}f}%"
+    return f">{100 - least:.{places}f}%" if share < 1 and float(text) == 100 else f"{text}%"
 
 
-def time_title(time_unit: str | None) -> str:
-    return f"Time ({time_unit})" if time_unit else "Time"
+def points(difference: float, places: int = 0) -> str:
+    """A difference between two shares in percentage points, with its sign."""
+    text = f"{100 * difference:+z.{places}f}".replace("-", "−")
+    return text if float(text[1:]) else text[1:]
 
 
 def difference_name(labels: Sequence[str]) -> str:

@@ -1,6 +1,7 @@
 """What a cohort is: covariates and their encoding, outcomes and times, and the samples."""
 
 from survband_core.cohort.cohort import Cohort
+from survband_core.cohort.dates import as_date, as_years
 from survband_core.cohort.encoding import Covariate, Encoding, learn_encoding
 from survband_core.cohort.outcomes import outcome_array, split_outcomes
 from survband_core.cohort.samples import SAMPLES, load_sample, sample_of
@@ -13,6 +14,8 @@ __all__ = [
     "Cohort",
     "Covariate",
     "Encoding",
+    "as_date",
+    "as_years",
     "check_times",
     "default_grid",
     "describe_covariate",

@@ -1,7 +1,7 @@
 """The cohort: what a file becomes, and what a forest is fitted to."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -25,6 +25,12 @@ class Cohort:
         What to call the data.
     time_unit : str or None
         The unit of ``y["time"]`` in the plural, such as ``"days"``; None when unknown.
+    event_name : str or None
+        What the event is, such as ``"death"``; None when unknown.
+    dates : frozenset of str
+        The covariates that were dates. They are held as years, such as 2015.5.
+    descriptions : mapping
+        What the file says of a covariate, such as its unit, by the covariate's name.
     """
 
     X: pd.DataFrame
@@ -32,6 +38,9 @@ class Cohort:
     labels: tuple[str, ...]
     name: str
     time_unit: str | None = None
+    event_name: str | None = None
+    dates: frozenset[str] = frozenset()
+    descriptions: Mapping[str, str] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         # Short, and without anyone's data, since it may end up in a log.

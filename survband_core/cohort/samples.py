@@ -79,6 +79,7 @@ class Sample(NamedTuple):
     about: str
     credit: str
     load: Callable[[], tuple[pd.DataFrame, np.ndarray]]
+    event_name: str = "death"
 
 
 SAMPLES = {
@@ -93,6 +94,7 @@ SAMPLES = {
         "Time to recurrence or death of 686 women with node-positive breast cancer.",
         "Schumacher et al., Journal of Clinical Oncology, 1994",
         _gbsg2,
+        "recurrence or death",
     ),
     "whas500": Sample(
         "Worcester heart attack study (WHAS500)",
@@ -126,4 +128,4 @@ def load_sample(name: str = "veteran") -> Cohort:
     if sample is None:
         raise ValueError(f'There is no sample "{name}". Choose one of: {", ".join(SAMPLES)}.')
     X, y = sample.load()
-    return Cohort(X, y, row_labels(range(len(X))), sample.title, "days")
+    return Cohort(X, y, row_labels(range(len(X))), sample.title, "days", sample.event_name)

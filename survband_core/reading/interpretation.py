@@ -66,7 +66,18 @@ def add_covariates(
         for column, reason in reasons.items()
         if column not in X
     }
-    cohort = Cohort(X, patients.y, patients.labels, name, patients.roles.time_unit)
+    columns = [table[each] for each in X]
+    cohort = Cohort(
+        X,
+        patients.y,
+        patients.labels,
+        name,
+        patients.roles.time_unit,
+        dates=frozenset(
+            x.name for x in columns if x.dates is not None and X[x.name].dtype == float
+        ),
+        descriptions={x.name: x.description for x in columns if x.description},
+    )
     return Interpretation(table, patients, cohort, left_out, notes)
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from survband_core.cohort import as_years
 from survband_core.messages import Question, Refusal, counted, in_rows, listed, quoted
 from survband_core.reading.roles.exclusions import reason_to_leave_out
 from survband_core.reading.roles.patients import Patients
@@ -72,7 +73,7 @@ def _numbers(column: Column) -> np.ndarray:
     if column.doubt:
         raise column.doubt
     if column.dates is not None:
-        return 1970 + (column.dates - np.datetime64(0, "s")) / np.timedelta64(1, "D") / 365.2425
+        return as_years(column.dates)
     if np.isnan(column.numbers).all():
         raise Question(
             f"Column {quoted(column.name)} holds no numbers, only text such as "
