@@ -14,7 +14,7 @@ from survband_app.study.subjects import Subject, as_frame, cautions_about, in_tr
 from survband_core.assessment import ModelCheck, check_model
 from survband_core.bands import STABLE_SHIFT, Band
 from survband_core.capacity import MAX_PAIRS
-from survband_core.cohort import Cohort
+from survband_core.cohort import Cohort, default_grid, skipped_times, split_outcomes
 from survband_core.estimators import FORESTS, BandForest
 from survband_core.threads import Progress
 
@@ -77,6 +77,15 @@ class ForestPlan:
         kept = in_training(self.cohort, self.held_out)
         return self.cohort.X.loc[kept], self.cohort.y[kept]
 
+    def band_times(self, horizons: Sequence[float]) -> tuple[float, ...] | None:
+        """The times at which to work out bands that will be read at these. None is the library's
+        default, which does unless it skips events just before one of them."""
+        event, time = split_outcomes(self.cohort.y[in_training(self.cohort, self.held_out)])
+        skipped = skipped_times(time[event], horizons)
+        if not len(skipped):
+            return None
+        return tuple(np.union1d(default_grid(time[event]), skipped).tolist())
+
     def forest(self) -> BandForest:
         """Not yet fitted."""
         return self.estimator(**self.parameters)
@@ -138,11 +147,12 @@ def predict_bands(
     subjects: Sequence[Subject],
     settings: BandSettings,
     progress: Progress | None = None,
+    times: Sequence[float] | None = None,
 ) -> list[SubjectBand]:
     """Cumulative hazard bands. ``subjects.cautions_about`` stands in for the library's warnings."""
     with collected_cautions():
         X = as_frame(cohort, subjects)
-        bands = forest.predict_band(X, **asdict(settings), progress=progress)
+        bands = forest.predict_band(X, times, **asdict(settings), progress=progress)
     return [with_outcome(cohort, *each) for each in zip(subjects, bands, strict=True)]
 
 
@@ -161,6 +171,7 @@ def difference_band(
     settings: BandSettings,
     progress: Progress | None = None,
     scale: str = SCALES[0],
+    times: Sequence[float] | None = None,
 ) -> Band:
     # Only a forest that has a choice of scales takes one.
     options = asdict(settings)
@@ -168,7 +179,7 @@ def difference_band(
         options["scale"] = scale
     with collected_cautions():
         X = as_frame(cohort, pair)
-        return forest.predict_difference(X[:1], X[1:], **options, progress=progress)
+        return forest.predict_difference(X[:1], X[1:], times, **options, progress=progress)
 
 
 def with_outcome(cohort: Cohort, subject: Subject, band: Band) -> SubjectBand:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from survband_app.study.analysis import SCALES, BandSettings, ForestPlan, SubjectBand, band_cautions
 from survband_app.study.subjects import Subject
@@ -51,6 +52,10 @@ class Study:
     @property
     def cohort(self) -> Cohort:
         return self.plan.cohort
+
+    @cached_property
+    def band_times(self) -> tuple[float, ...] | None:
+        return self.plan.band_times(self.horizons)
 
     @property
     def difference_scales(self) -> tuple[str, ...]:

@@ -49,6 +49,9 @@ class Band:
         Two rows, lower and upper: the narrower limits that are meant for one time alone.
     flags : tuple of str
         Reasons to distrust a guided band: "edge", "disagreement", "few_events", "not_converged".
+    reaches_last_event : bool
+        Whether ``times`` go as far as the last training event, so that the curve is level after
+        them. If not, the band says nothing of later times.
     """
 
     times: np.ndarray
@@ -63,6 +66,7 @@ class Band:
     scale: Scale = "cumulative_hazard"
     pointwise: np.ndarray | None = None
     flags: tuple[str, ...] = ()
+    reaches_last_event: bool = False
 
     def __repr__(self) -> str:
         return (

@@ -6,7 +6,16 @@ from survband_core.cohort.encoding import Covariate, Encoding, learn_encoding
 from survband_core.cohort.outcomes import outcome_array, split_outcomes
 from survband_core.cohort.samples import SAMPLES, load_sample, sample_of
 from survband_core.cohort.summary import describe_covariate
-from survband_core.cohort.times import SAME_TIME, check_times, default_grid, thin, with_tolerance
+from survband_core.cohort.times import (
+    SAME_TIME,
+    check_times,
+    default_grid,
+    match_times,
+    skipped_times,
+    thin,
+    thin_around_events,
+    with_tolerance,
+)
 
 __all__ = [
     "SAME_TIME",
@@ -21,9 +30,12 @@ __all__ = [
     "describe_covariate",
     "learn_encoding",
     "load_sample",
+    "match_times",
     "outcome_array",
     "sample_of",
+    "skipped_times",
     "split_outcomes",
     "thin",
+    "thin_around_events",
     "with_tolerance",
 ]

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from survband_core.cohort.times import SAME_TIME
+from survband_core.cohort.times import merge_rounding
 from survband_core.messages import describe_rows
 
 
@@ -33,7 +33,6 @@ def split_outcomes(y: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
             f'The second field of y, "{names[1]}", must hold follow-up times as numbers, '
             f"but it holds {time.dtype} values. Convert it to days, say."
         )
-    time = time.astype(float)
     for bad, noun, rule in [
         (np.isnan(time), "missing time", "Every subject needs a follow-up time"),
         (np.isinf(time), "infinite time", "Follow-up must be finite"),
@@ -44,10 +43,4 @@ def split_outcomes(y: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
                 f"The data have {describe_rows(bad, noun)}. {rule}: "
                 "correct these rows, or leave them out."
             )
-    return event, _merge_rounding(time)
-
-
-def _merge_rounding(time: np.ndarray) -> np.ndarray:
-    distinct, index = np.unique(time, return_inverse=True)
-    new = np.diff(distinct, prepend=-np.inf) > SAME_TIME * distinct
-    return distinct[new][np.cumsum(new) - 1][index]
+    return event, merge_rounding(time)

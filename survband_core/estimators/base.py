@@ -1,6 +1,7 @@
 """What every forest offers, so that whoever asks need not know which one answers."""
 
 from abc import ABC, abstractmethod
+from dataclasses import replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -13,7 +14,15 @@ from sksurv.metrics import concordance_index_censored
 from survband_core.bands import Band
 from survband_core.capacity import MAX_PAIRS, MAX_TIMES
 from survband_core.checks import whole_number
-from survband_core.cohort import Encoding, check_times, default_grid, split_outcomes, thin
+from survband_core.cohort import (
+    Encoding,
+    check_times,
+    default_grid,
+    match_times,
+    split_outcomes,
+    thin_around_events,
+    with_tolerance,
+)
 from survband_core.estimators.steps import as_functions
 from survband_core.forest import EncodedSubjects, Ensemble
 from survband_core.threads import Progress, count_threads
@@ -138,7 +147,11 @@ class BandForest(BaseEstimator, ABC):
     def _grid(self, times: ArrayLike | None) -> tuple[np.ndarray, np.ndarray]:
         """The sorted distinct times, and where each one asked for is among them."""
         check_is_fitted(self)
-        asked = default_grid(self.event_times_) if times is None else check_times(times)
+        if times is None:
+            training = self._ensemble.training
+            asked = default_grid(training.time[training.event > 0])
+        else:
+            asked = match_times(check_times(times), self.event_times_)
         if len(asked) > MAX_TIMES:
             raise ValueError(
                 f"{len(asked):,} times were asked for, and the limit is {MAX_TIMES:,}. Use a "
@@ -146,6 +159,11 @@ class BandForest(BaseEstimator, ABC):
             )
         grid, order = np.unique(asked, return_inverse=True)
         return grid, order
+
+    def _placed(self, band: Band) -> Band:
+        """The band, knowing whether the curve moves again after its last time."""
+        reaches = with_tolerance(band.times.max()) >= self.event_times_[-1]
+        return replace(band, reaches_last_event=bool(reaches))
 
     def _extended(self, n_more: int, progress: Progress | None) -> Ensemble:
         ensemble = self._ensemble
@@ -156,7 +174,8 @@ class BandForest(BaseEstimator, ABC):
         """Set the attributes that every fitted forest has."""
         self._encoding, settings = encoding, ensemble.settings
         self.event_times_ = ensemble.training.event_times
-        self.unique_times_ = thin(np.unique(ensemble.training.time), MAX_TIMES)
+        time, event = ensemble.training.time, ensemble.training.event > 0
+        self.unique_times_ = thin_around_events(np.unique(time), MAX_TIMES, time[event])
         self.subsample_size_, self.max_features_ = settings.subsample_size, settings.max_features
         names = [covariate.name for covariate in encoding.covariates]
         self.n_features_in_ = len(names)

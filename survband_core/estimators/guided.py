@@ -160,7 +160,9 @@ class GuidedSurvivalForest(BandForest):
         check_band_options(alpha, method, n_draws, self.methods)
         (grid, order), seed = self._grid(times), self._ensemble.settings.seed
         return self._model.map(
-            lambda subject: guided_band([subject], order, float(alpha), n_draws, seed),
+            lambda subject: self._placed(
+                guided_band([subject], order, float(alpha), n_draws, seed)
+            ),
             self._encode(X),
             grid,
             _GROUPS,

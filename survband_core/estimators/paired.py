@@ -207,4 +207,4 @@ class PairedSurvivalForest(BandForest):
         training, seed = self._ensemble.training, self._ensemble.settings.seed
         with one_blas_thread():
             families = band_families(subjects, training, grid, [method], n_draws, seed)
-            return families[method].band(float(alpha), order)
+            return self._placed(families[method].band(float(alpha), order))

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sksurv.functions import StepFunction
 
-from survband_core.cohort import check_times, with_tolerance
+from survband_core.cohort import check_times, match_times, with_tolerance
 
 
 class Curve(StepFunction):
@@ -18,7 +18,9 @@ class Curve(StepFunction):
         self.start = start
 
     def __call__(self, x: ArrayLike) -> Any:
-        steps = np.searchsorted(self.x, with_tolerance(check_times(x)), side="right")
+        steps = np.searchsorted(
+            self.x, with_tolerance(match_times(check_times(x), self.x)), side="right"
+        )
         values = np.where(steps > 0, self.y[steps - 1], self.start)
         return values[0] if np.ndim(x) == 0 else values
 

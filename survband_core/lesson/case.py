@@ -22,7 +22,7 @@ class Case:
 
     @property
     def grid(self) -> np.ndarray:
-        return default_grid(self.training.event_times)
+        return default_grid(self.training.time[self.training.event > 0])
 
     def grow(self, n_pairs: int, progress: Progress | None = None) -> list[Leaves]:
         """The subject's leaf in every tree. Only the branches that lead there are grown."""

@@ -6,7 +6,13 @@ from numpy.typing import ArrayLike
 from sksurv.nonparametric import kaplan_meier_estimator
 
 from survband_core.capacity import MAX_TIMES
-from survband_core.cohort import SAME_TIME, check_times, split_outcomes, thin
+from survband_core.cohort import (
+    SAME_TIME,
+    check_times,
+    match_times,
+    split_outcomes,
+    thin_around_events,
+)
 
 
 def at_risk_table(y: np.ndarray, times: ArrayLike) -> pd.DataFrame:
@@ -17,15 +23,15 @@ def at_risk_table(y: np.ndarray, times: ArrayLike) -> pd.DataFrame:
     """
     event, time = split_outcomes(y)
     asked = check_times(times)
-    censored, events = (
-        np.searchsorted(np.sort(time[group]), asked * (1 - SAME_TIME)) for group in (~event, event)
-    )
+    before = match_times(asked, np.unique(time)) * (1 - SAME_TIME)
+    censored, events = (np.searchsorted(np.sort(time[group]), before) for group in (~event, event))
     at_risk = len(time) - censored - events
     return pd.DataFrame({"time": asked, "at_risk": at_risk, "censored": censored, "events": events})
 
 
 def kaplan_meier(y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Times from 0 and the survival from each on, thinned to as many as a chart can show."""
-    times, survival = kaplan_meier_estimator(*split_outcomes(y))
-    shown = thin(np.arange(len(times)), MAX_TIMES)
+    event, time = split_outcomes(y)
+    times, survival = kaplan_meier_estimator(event, time)
+    shown = np.isin(times, thin_around_events(times, MAX_TIMES, time[event]))
     return np.r_[0, times[shown]], np.r_[1, survival[shown]]

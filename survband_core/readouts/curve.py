@@ -6,7 +6,7 @@ the lower limit at its end. Every limit here is read in that way. So whenever th
 curve at its own times, all read-outs up to the last of those times hold too, however many are made.
 
 After its last time a band is carried on level. By default that is the last event time, after which
-the forest has nothing to add.
+the forest has nothing to add. If the band stops sooner, whatever is read beyond it is unsupported.
 """
 
 import math
@@ -16,7 +16,7 @@ from numbers import Real
 import numpy as np
 
 from survband_core.bands import Band
-from survband_core.cohort import SAME_TIME
+from survband_core.cohort import SAME_TIME, check_times, match_times
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,8 @@ class Readout:
     estimate, lower, upper : float
         A median that is not reached is infinite.
     supported : bool
-        False if it rests on times beyond the band's ``supported_until``.
+        False if it rests on times beyond the band's ``supported_until``, or beyond its last
+        time when there were events after that.
     """
 
     estimate: float
@@ -65,7 +66,7 @@ def survival_at(band: Band, time: float) -> Readout:
     Between two of the band's times, the estimate and upper limit are those of the earlier, and the
     lower limit is that of the later.
     """
-    _check_time(time)
+    time = _checked_time(time, band)
     stretches = _Stretches.of(band)
     at_or_before = np.searchsorted(stretches.starts, time * (1 + SAME_TIME), side="right") - 1
     before = np.searchsorted(stretches.starts[1:], time * (1 - SAME_TIME))
@@ -89,7 +90,8 @@ def median_survival(band: Band) -> Readout:
     )
     # An upper limit that is not reached claims nothing. An estimate that is not rests on all times.
     rests_on = upper if math.isfinite(upper) else min(estimate, stretches.starts[-1])
-    return Readout(estimate, lower, upper, _is_supported(band, rests_on))
+    seen = math.isfinite(estimate) or band.reaches_last_event
+    return Readout(estimate, lower, upper, seen and _is_supported(band, rests_on))
 
 
 def restricted_mean(band: Band, time: float) -> Readout:
@@ -97,7 +99,7 @@ def restricted_mean(band: Band, time: float) -> Readout:
 
     The limits are the least and the greatest area under any curve that stays within the band.
     """
-    _check_time(time)
+    time = _checked_time(time, band)
     stretches = _Stretches.of(band)
     lengths = np.diff(np.minimum(stretches.starts, time), append=time)
     estimate, lower, upper = (
@@ -108,11 +110,13 @@ def restricted_mean(band: Band, time: float) -> Readout:
 
 
 def _is_supported(band: Band, time: float) -> bool:
-    return bool(time <= band.supported_until * (1 + SAME_TIME))
+    end = math.inf if band.reaches_last_event else band.times.max()
+    return bool(time <= min(band.supported_until, end) * (1 + SAME_TIME))
 
 
-def _check_time(time: object) -> None:
+def _checked_time(time: float, band: Band) -> float:
     if isinstance(time, bool) or not isinstance(time, Real) or not 0 <= float(time) < math.inf:
         raise ValueError(
             f"time must be one number, 0 or more, in the unit of the follow-up times, not {time!r}."
         )
+    return float(match_times(check_times(time), np.unique(band.times))[0])

@@ -15,7 +15,7 @@ from survband_core.readouts.periods import Period, periods_apart
 
 def band_of(times, estimate, lower, upper, until=math.inf, scale="survival"):
     arrays = (np.array(each, float) for each in (times, estimate, lower, upper))
-    return Band(*arrays, 2.5, until, 0.05, "smoothed", 0.01, scale)
+    return Band(*arrays, 2.5, until, 0.05, "smoothed", 0.01, scale, reaches_last_event=True)
 
 
 ON_PAPER = band_of([10, 20, 40], [0.8, 0.5, 0.3], [0.6, 0.4, 0.1], [0.9, 0.7, 0.6], until=25)

@@ -172,4 +172,5 @@ def _band(saved: schema.Band, settings: schema.Settings) -> Band:
         seed_shift=saved.seed_shift,
         pointwise=np.array([saved.pointwise_lower, saved.pointwise_upper]),
         flags=tuple(saved.flags),
+        reaches_last_event=True,  # as the app's times always do
     )

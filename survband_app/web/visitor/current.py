@@ -78,10 +78,9 @@ def current_bands(slot: DeltaGenerator, subjects: Sequence[Subject]) -> list[Sub
     study = current_study()
     known = _known_bands(study, [subject.values for subject in subjects])
     if missing := tuple(subject for subject in subjects if subject.values not in known):
-        work = partial(predict_bands, current_forest(slot), study.cohort, missing, study.settings)
-        bands = with_progress(
-            slot, "Working out the bands", (study.plan, study.settings, missing), work
-        )
+        forest, times = current_forest(slot), study.band_times
+        work = partial(predict_bands, forest, study.cohort, missing, study.settings, times=times)
+        bands = with_progress(slot, "Working out the bands", (_band_key(study), missing), work)
         known.update((each.values, shown.band) for each, shown in zip(missing, bands, strict=True))
     return [with_outcome(study.cohort, subject, known[subject.values]) for subject in subjects]
 
@@ -102,8 +101,9 @@ def current_results(slot: DeltaGenerator) -> Results:
                 study.compared,
                 study.settings,
                 scale=study.difference_scale,
+                times=study.band_times,
             )
-            key = study.plan, study.settings, pair
+            key = _band_key(study), pair
             known[pair] = with_progress(slot, "Comparing the two patients", key, work)
         difference = known[pair]
     bands = tuple(current_bands(slot, study.subjects))
@@ -116,7 +116,7 @@ def reopen(results: Results) -> None:
     visitor_worker().cancel()
     set_cohort(study.cohort, study.roles)
     restore_settings(adopt(study), study.plan, study.settings)
-    known = _KnownBands(chosen_settings(current_choices()), results.version)
+    known = _KnownBands(_band_key(current_study()), results.version)
     for subject, shown in zip(study.subjects, results.bands, strict=True):
         known.bands[subject.values] = shown.band
     if study.compared and results.difference:
@@ -126,7 +126,7 @@ def reopen(results: Results) -> None:
 
 @dataclass
 class _KnownBands:
-    """Bands under one plan and one choice of band, by the covariates that they are for."""
+    """Bands under one plan, choice of band and times, by the covariates that they are for."""
 
     settings: Hashable
     version: str = VERSION
@@ -134,7 +134,7 @@ class _KnownBands:
 
 
 def _known_bands(study: Study, wanted: Sequence[Hashable]) -> dict[Hashable, Band]:
-    settings = study.plan, study.settings
+    settings = _band_key(study)
     known = kept("known_bands", lambda: _KnownBands(settings))
     adding = any(key not in known.bands for key in wanted)
     # Bands that another version saved are never shown beside this version's.
@@ -142,6 +142,10 @@ def _known_bands(study: Study, wanted: Sequence[Hashable]) -> dict[Hashable, Ban
     if known.settings != settings or start_afresh:
         known = st.session_state["known_bands"] = _KnownBands(settings)
     return known.bands
+
+
+def _band_key(study: Study) -> Hashable:
+    return study.plan, study.settings, study.band_times
 
 
 def _pair_key(study: Study) -> Hashable:
