@@ -4,6 +4,7 @@ from survband_core.estimators.base import BandForest
 from survband_core.estimators.choice import FORESTS, default_subsample_size
 from survband_core.estimators.guided import GuidedSurvivalForest
 from survband_core.estimators.held_out import HeldOut, tree_settings
+from survband_core.estimators.insight import Insight
 from survband_core.estimators.paired import PairedSurvivalForest
 
 __all__ = [
@@ -11,6 +12,7 @@ __all__ = [
     "BandForest",
     "GuidedSurvivalForest",
     "HeldOut",
+    "Insight",
     "PairedSurvivalForest",
     "default_subsample_size",
     "tree_settings",
