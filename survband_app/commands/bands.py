@@ -110,7 +110,7 @@ def run(args: argparse.Namespace) -> int:
     subjects = subjects_from_options(args, cohort)
     rows = frozenset(subject.row for subject in subjects if subject.row is not None)
     if args.output:
-        _check_output(args.output, [args.file, args.new or args.file])
+        _check_output(args.output, [args.file, *(args.new or ())])
     plan = ForestPlan.for_method(
         args.method,
         cohort,

@@ -13,6 +13,7 @@ from survband_core.reading import (
     ORDERS,
     Interpretation,
     Roles,
+    Table,
     interpret,
     load,
     read_table,
@@ -50,9 +51,20 @@ def add_file_options(parser: argparse.ArgumentParser) -> None:
     add("--time-unit", choices=list(DAYS_IN), help="the unit of follow-up")
     add("--label", metavar="COLUMN", help="what identifies a subject")
     add("--no-label", dest="label", action="store_const", const=NONE, help="use row numbers")
-    add("--keep", action="append", type=_pair, metavar="COLUMN=VALUE", help="use only these rows")
+    add(
+        "--keep",
+        action="append",
+        type=_pair,
+        metavar="COLUMN=VALUE",
+        help="use only these rows; repeat for several values or columns",
+    )
     add("--skip-invalid", action="store_true", help="leave out negative or unreadable times")
-    add("--covariates", metavar="A,B,...", help="use just these columns as covariates")
+    add(
+        "--covariates",
+        action="append",
+        metavar="A,B,...",
+        help="use just these columns as covariates",
+    )
     add(
         "--type",
         action="append",
@@ -91,10 +103,10 @@ def interpretation_from_options(args: argparse.Namespace) -> Interpretation:
             event=args.event,
             event_values=tuple(args.event_value) if args.event_value else None,
             label=args.label,
-            keep=dict(args.keep or ()),
+            keep=_kept(args.keep, table),
             skip_invalid=args.skip_invalid,
-            covariates=_names(args.covariates, list(table.columns)),
-            types=dict(args.type or ()),
+            covariates=_names(args.covariates and ",".join(args.covariates), list(table.columns)),
+            types=_types(args.type, table),
         )
         return interpret(table, roles, name)
     except Question as question:
@@ -110,6 +122,26 @@ def cohort_from_options(args: argparse.Namespace) -> Cohort:
     return interpretation.cohort
 
 
+def _by_column(pairs: list[tuple[str, str]] | None, table: Table) -> dict[str, list[str]]:
+    """Each column's distinct values, however its name was spelt."""
+    values: dict[str, list[str]] = {}
+    for name, value in pairs or ():
+        own = values.setdefault(table[name].name, [])
+        own += [] if value in own else [value]
+    return values
+
+
+def _kept(pairs: list[tuple[str, str]] | None, table: Table) -> dict[str, object]:
+    return {name: own if own[1:] else own[0] for name, own in _by_column(pairs, table).items()}
+
+
+def _types(pairs: list[tuple[str, str]] | None, table: Table) -> dict[str, str]:
+    for name, types in _by_column(pairs, table).items():
+        if len(types) > 1:
+            raise Refusal(f'--type makes "{name}" both {types[0]} and {types[1]}. Give one.')
+    return dict(pairs or ())
+
+
 def _names(text: str | None, columns: list[str]) -> tuple[str, ...] | None:
     """Split a list at its commas, but not at those within a name such as "Weight, kg"."""
     if text is None:
@@ -119,7 +151,7 @@ def _names(text: str | None, columns: list[str]) -> tuple[str, ...] | None:
         size = next((n for n in range(len(parts), 1, -1) if ",".join(parts[:n]) in columns), 1)
         names.append(",".join(parts[:size]))
         del parts[:size]
-    return tuple(name for name in names if name.strip())
+    return tuple(dict.fromkeys(name for name in names if name.strip()))
 
 
 def _flag(option: str) -> str:

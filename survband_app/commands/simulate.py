@@ -108,6 +108,7 @@ def _backend(scheduler: str | None) -> Iterator[None]:
         return
     try:
         from distributed import Client
+        from joblib._dask import DaskDistributedBackend
     except ImportError:
         raise ValueError(
             '--scheduler needs Dask. Install it with: pip install "dask[distributed]"'
@@ -119,5 +120,11 @@ def _backend(scheduler: str | None) -> Iterator[None]:
             f'No Dask scheduler answers at "{scheduler}". Check that it is running, and give the '
             "address that it prints, such as tcp://127.0.0.1:8786."
         ) from error
-    with client, joblib.parallel_config(backend="dask"):
+
+    class AlwaysThere(DaskDistributedBackend):
+        def effective_n_jobs(self, n_jobs: int) -> int:
+            # joblib does the work itself when a backend has room for just one job.
+            return max(2, super().effective_n_jobs(n_jobs))
+
+    with client, joblib.parallel_config(backend=AlwaysThere()):
         yield

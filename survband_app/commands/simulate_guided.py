@@ -34,6 +34,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("for the guided-* designs")
     group.add_argument(
         "--methods",
+        action="append",
         metavar="A,B",
         help=f"run only these, of {','.join(RIVALS)}. The summary keeps the others' saved repeats",
     )
@@ -64,7 +65,7 @@ def check_options(names: Sequence[str], args: argparse.Namespace) -> None:
 
 def counts(name: str, repeats: int | None, args: argparse.Namespace) -> dict[str, int]:
     """How many repeats each method that is to run should have."""
-    methods = RIVALS if args.methods is None else [own.strip() for own in args.methods.split(",")]
+    methods = [own.strip() for own in ",".join(args.methods or RIVALS).split(",")]
     planned = {}
     for method in methods:
         if method not in RIVALS:

@@ -17,12 +17,14 @@ def add_subject_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--subjects",
         type=_labels,
+        action="extend",
         metavar="A,B",
         help="subjects of FILE, to leave out of training: their identifiers, or row numbers from "
         "1 if it has none",
     )
     add(
         "--new",
+        action="append",
         metavar="LIST",
         help=f"a file of up to {MAX_NEW:,} new subjects, with a column for each covariate",
     )
@@ -30,12 +32,18 @@ def add_subject_options(parser: argparse.ArgumentParser) -> None:
 
 def subjects_from_options(args: argparse.Namespace, cohort: Cohort) -> list[Subject]:
     """Those of the data, then the new ones. How the list was read goes to standard error."""
-    subjects = [from_row(cohort, row) for row in _find_rows(cohort, args.subjects or ())]
-    return subjects + (_new_subjects(args, cohort) if args.new else [])
+    rows = _find_rows(cohort, list(dict.fromkeys(args.subjects or ())))
+    subjects, taken = [from_row(cohort, row) for row in rows], set(cohort.labels)
+    for path in dict.fromkeys(args.new or ()):
+        subjects += _new_subjects(path, args, cohort, taken)
+    return subjects
 
 
-def _new_subjects(args: argparse.Namespace, cohort: Cohort) -> list[Subject]:
-    data, name = load(args.new)
+def _new_subjects(
+    path: str, args: argparse.Namespace, cohort: Cohort, taken: set[str]
+) -> list[Subject]:
+    """Their labels are added to those that are `taken`."""
+    data, name = load(path)
     try:
         found = read_patient_list(data, cohort, decimal=args.decimal, missing=args.missing or ())
     except Question as question:
@@ -43,8 +51,8 @@ def _new_subjects(args: argparse.Namespace, cohort: Cohort) -> list[Subject]:
         raise Refusal(f"{name}: {question.text} {remedy}") from None
     except Refusal as refusal:
         raise Refusal(f"{name}: {refusal}") from None
-    taken, subjects, notes = set(cohort.labels), [], list(found.notes)
-    if twice := [quoted(each.label) for each in found.patients if each.label in taken]:
+    known, subjects, notes = set(cohort.labels), [], list(found.notes)
+    if twice := [quoted(each.label) for each in found.patients if each.label in known]:
         notes.append(
             f"The data also have {listed(twice)}. If they are the same people, use --subjects "
             "instead: only then are their own outcomes left out of training."
@@ -63,7 +71,7 @@ def _labels(text: str) -> list[str]:
     labels = [cell.strip() for line in lines for cell in line if cell.strip()]
     if not labels:
         raise argparse.ArgumentTypeError("name at least one subject, as in --subjects 88,97")
-    return list(dict.fromkeys(labels))
+    return labels
 
 
 def _find_rows(cohort: Cohort, labels: Sequence[str]) -> list[int]:

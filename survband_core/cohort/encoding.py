@@ -1,7 +1,7 @@
 """Covariates as a matrix of numbers, coded the same way in training and at prediction."""
 
 import warnings
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +11,7 @@ from pandas.api.types import infer_dtype
 from scipy.sparse import issparse
 
 from survband_core.capacity import MAX_COVARIATES, MAX_ROWS, MAX_VALUES
+from survband_core.cohort.named import as_named
 from survband_core.messages import describe_rows, listed, quoted
 
 _NUMBERS = {"floating", "integer", "mixed-integer-float", "decimal", "boolean", "empty"}
@@ -76,7 +77,7 @@ class Covariate:
 @dataclass(frozen=True, eq=False)
 class Encoding:
     covariates: tuple[Covariate, ...]
-    named: bool  # whether training had a DataFrame, whose columns are then matched by name
+    named: bool  # whether training had names, by which columns are then matched
 
     @property
     def n_levels(self) -> np.ndarray:
@@ -84,10 +85,7 @@ class Encoding:
 
     def encode(self, X: Any) -> np.ndarray:
         """A row for each subject. A Series, a dict of values or a flat array is one subject."""
-        if isinstance(X, pd.Series):
-            X = X.to_frame().T
-        elif isinstance(X, Mapping):
-            X = pd.DataFrame([X] if all(np.ndim(value) == 0 for value in X.values()) else X)
+        X = as_named(X, [covariate.name for covariate in self.covariates] if self.named else ())
         frame = _as_frame(X, flat_is_row=True)
         if len(frame) == 0:
             raise ValueError("X has no rows. Give at least one subject.")
@@ -117,6 +115,7 @@ class Encoding:
 def learn_encoding(X: Any) -> Encoding:
     """Text and pandas categories are categories; an ordered category keeps its order."""
     _check_size(*(X.shape if len(getattr(X, "shape", ())) == 2 else (0, 0)))
+    X = X if isinstance(X, pd.Series) else as_named(X)  # one column, or one subject?
     frame = _check_names(_as_frame(X, flat_is_row=False))
     _check_size(*frame.shape)
     if frame.shape[1] == 0:

@@ -36,15 +36,18 @@ def suggest_label(table: Table) -> str:
 
 
 def keep_rows(table: Table, keep: Mapping[str, object]) -> Table:
-    for name, value in keep.items():
-        column = table[name]
-        level = column.find_level(value)
-        if level is None:
-            raise Refusal(
-                f"No row has {quoted(value)} in column {quoted(column.name)}. "
-                f"Choose among {choices(column)}."
-            )
-        table = table.take(np.flatnonzero(column.levels == level))
+    """The rows that have, in each column named, its value or one of its list of values."""
+    for name, wanted in keep.items():
+        column, kept = table[name], np.zeros(len(table), bool)
+        for value in wanted if isinstance(wanted, list | tuple | set) and wanted else [wanted]:
+            level = column.find_level(value)
+            if level is None:
+                raise Refusal(
+                    f"No row has {quoted(value)} in column {quoted(column.name)}. "
+                    f"Choose among {choices(column)}."
+                )
+            kept |= np.asarray(column.levels == level)
+        table = table.take(np.flatnonzero(kept))
     return table
 
 

@@ -109,6 +109,18 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_result(expected, distribut
     assert (tmp_path / "small-3.json").read_text() == expected
 
 
+@pytest.mark.slow
+def test_a_cluster_of_one_thread_does_the_work(distributed, tmp_path):
+    options = {"n_workers": 1, "threads_per_worker": 1, "host": "127.0.0.1", "processes": False}
+    with distributed.LocalCluster(
+        **options, protocol="tcp://", dashboard_address="127.0.0.1:0"
+    ) as cluster:
+        more = ["--repeats", "2", "--pairs", "20", "--scheduler", cluster.scheduler_address]
+        assert main(["simulate", "small-3", "--output", str(tmp_path), *more]) == 0
+        (worker,) = cluster.workers.values()
+        assert worker.state.executed_count == len(saved(tmp_path)) == 2
+
+
 @pytest.mark.parametrize(
     ("given", "message"),
     [
