@@ -6,7 +6,14 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-Scale = Literal["cumulative_hazard", "survival", "difference", "survival_difference"]
+Scale = Literal[
+    "cumulative_hazard",
+    "survival",
+    "incidence",
+    "difference",
+    "survival_difference",
+    "incidence_difference",
+]
 
 # A band is stable when another seed moves its limits by less than this share of its width.
 STABLE_SHIFT = 0.05
@@ -21,6 +28,8 @@ CAUTIONS = {
     "curve is borrowed from less extreme patients and the band may miss.",
     "disagreement": "The most similar patients fared differently from what the guiding model "
     "expects, so the band may miss.",
+    "early_start": "Few similar patients were being followed when this curve starts, so it may "
+    "miss early events. Start it later.",
 }
 
 
@@ -44,14 +53,21 @@ class Band:
     seed_shift : float
         How far the limits would move under another seed: the root mean square move up to
         ``supported_until``, as a share of the band's width on the cumulative hazard scale.
-    scale : {"cumulative_hazard", "survival", "difference", "survival_difference"}
+    scale : str
+        "cumulative_hazard", "survival" or "incidence"; between two subjects, "difference" (of
+        cumulative hazards), "survival_difference" or "incidence_difference".
     pointwise : numpy.ndarray or None
         Two rows, lower and upper: the narrower limits that are meant for one time alone.
     flags : tuple of str
-        Reasons to distrust a guided band: "edge", "disagreement", "few_events", "not_converged".
+        Reasons to distrust a guided band: "edge", "disagreement", "few_events", "not_converged",
+        "early_start".
     reaches_last_event : bool
         Whether ``times`` go as far as the last training event, so that the curve is level after
         them. If not, the band says nothing of later times.
+    start : float
+        The curve is for those who are free of every event at this time. 0 is the beginning.
+    cause : int or None
+        The code of the event whose incidence this is.
     """
 
     times: np.ndarray
@@ -67,11 +83,14 @@ class Band:
     pointwise: np.ndarray | None = None
     flags: tuple[str, ...] = ()
     reaches_last_event: bool = False
+    start: float = 0.0
+    cause: int | None = None
 
     def __repr__(self) -> str:
+        start = f"for those event-free at {self.start:g}, " if self.start else ""
         return (
             f"<Band: {100 * (1 - self.alpha):g}% {self.method}, {self.scale} at {len(self.times)} "
-            f"times, supported until {self.supported_until:g}>"
+            f"times, {start}supported until {self.supported_until:g}>"
         )
 
     @property
@@ -93,6 +112,12 @@ class Band:
         """The same band for the chance of being free of the event, exp(−H)."""
         if self.scale == "survival":
             return self
+        if self.scale == "incidence":
+            raise ValueError(
+                "One cause's incidence has no survival curve, as the other causes take their "
+                "share. Read it with incidence_at or time_lost, or use predict_band for survival "
+                "free of them all."
+            )
         if self.scale != "cumulative_hazard":
             raise ValueError(
                 "A difference between two subjects has no survival curve. "
@@ -115,6 +140,6 @@ class Band:
                 "estimate": self.estimate,
                 "lower": self.lower,
                 "upper": self.upper,
-                "supported": self.times <= self.supported_until,
+                "supported": (self.start <= self.times) & (self.times <= self.supported_until),
             }
         )

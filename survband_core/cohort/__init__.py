@@ -3,8 +3,15 @@
 from survband_core.cohort.cohort import Cohort
 from survband_core.cohort.dates import as_date, as_years
 from survband_core.cohort.encoding import Covariate, Encoding, learn_encoding
-from survband_core.cohort.outcomes import outcome_array, split_outcomes
+from survband_core.cohort.outcomes import (
+    Outcomes,
+    check_cause,
+    check_outcomes,
+    outcome_array,
+    split_outcomes,
+)
 from survband_core.cohort.samples import SAMPLES, load_sample, sample_of
+from survband_core.cohort.start import check_start, usual_start
 from survband_core.cohort.summary import describe_covariate
 from survband_core.cohort.times import (
     SAME_TIME,
@@ -23,8 +30,12 @@ __all__ = [
     "Cohort",
     "Covariate",
     "Encoding",
+    "Outcomes",
     "as_date",
     "as_years",
+    "check_cause",
+    "check_outcomes",
+    "check_start",
     "check_times",
     "default_grid",
     "describe_covariate",
@@ -37,5 +48,6 @@ __all__ = [
     "split_outcomes",
     "thin",
     "thin_around_events",
+    "usual_start",
     "with_tolerance",
 ]

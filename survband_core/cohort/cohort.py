@@ -1,7 +1,7 @@
 """The cohort: what a file becomes, and what a forest is fitted to."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,8 @@ class Cohort:
     X : pandas.DataFrame
         One row a subject. Columns are numeric or categorical, and may have gaps.
     y : numpy.ndarray
-        scikit-survival's structured array, with the fields ``event`` and ``time``.
+        scikit-survival's structured array, with the fields ``event`` and ``time``. With
+        competing events, ``event`` is 0 for censored and 1, 2, ... for the causes.
     labels : tuple of str
         A distinct name for each subject: its identifier, or its row number counted from 1.
     name : str
@@ -31,6 +32,10 @@ class Cohort:
         The covariates that were dates. They are held as years, such as 2015.5.
     descriptions : mapping
         What the file says of a covariate, such as its unit, by the covariate's name.
+    entry : numpy.ndarray or None
+        With delayed entry, when each subject came under observation, on the scale of ``y["time"]``.
+    causes : tuple of str
+        With competing events, the names of the codes 1, 2, ...; otherwise empty.
     """
 
     X: pd.DataFrame
@@ -41,12 +46,35 @@ class Cohort:
     event_name: str | None = None
     dates: frozenset[str] = frozenset()
     descriptions: Mapping[str, str] = field(default_factory=dict)
+    entry: np.ndarray | None = None
+    causes: tuple[str, ...] = ()
+
+    @property
+    def n_events(self) -> int:
+        """Of any cause."""
+        return int(np.count_nonzero(self.y["event"]))
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it has one kind of event and no delayed entry, as the paper's forest needs."""
+        return self.entry is None and self.y["event"].dtype == bool
+
+    def take(self, rows: np.ndarray) -> "Cohort":
+        """The subjects at these positions, or where this mask is true."""
+        kept = np.arange(len(self.y))[rows]
+        return replace(
+            self,
+            X=self.X.iloc[kept].reset_index(drop=True),
+            y=self.y[kept],
+            labels=tuple(self.labels[row] for row in kept),
+            entry=None if self.entry is None else self.entry[kept],
+        )
 
     def __repr__(self) -> str:
         # Short, and without anyone's data, since it may end up in a log.
         return (
             f"<Cohort {self.name!r}: {counted(len(self.y), 'subject')}, "
-            f"{counted(int(self.y['event'].sum()), 'event')}, "
+            f"{counted(self.n_events, 'event')}, "
             f"{counted(self.X.shape[1], 'covariate')}>"
         )
 

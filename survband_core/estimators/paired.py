@@ -11,6 +11,7 @@ from survband_core.bands import METHODS, Band, band_families, check_band_options
 from survband_core.blas import one_blas_thread
 from survband_core.capacity import MAX_PAIRS
 from survband_core.checks import check_result_size, whole_number
+from survband_core.cohort import check_outcomes
 from survband_core.estimators.base import BandForest
 from survband_core.forest import (
     EncodedSubjects,
@@ -85,7 +86,14 @@ class PairedSurvivalForest(BandForest):
         self.random_state = random_state
         self.n_jobs = n_jobs
 
-    def fit(self, X: Any, y: ArrayLike, *, progress: Progress | None = None) -> Self:
+    def fit(
+        self,
+        X: Any,
+        y: ArrayLike,
+        *,
+        entry: ArrayLike | None = None,
+        progress: Progress | None = None,
+    ) -> Self:
         """Grow the trees.
 
         Parameters
@@ -94,7 +102,10 @@ class PairedSurvivalForest(BandForest):
             Numbers, text or categories, with gaps allowed.
         y : structured array
             The event indicator first and the time second, as in scikit-survival.
+        entry : None
+            Delayed entry is refused, as are competing events: they need the guided forest.
         """
+        _require_plain(y, entry)
         n_pairs = whole_number("n_pairs", self.n_pairs, 1, MAX_PAIRS)
         encoding, empty = prepare_ensemble(X, y, self.get_params())
         ensemble = empty.extended(n_pairs, self._threads, progress)
@@ -208,3 +219,23 @@ class PairedSurvivalForest(BandForest):
         with one_blas_thread():
             families = band_families(subjects, training, grid, [method], n_draws, seed)
             return self._placed(families[method].band(float(alpha), order))
+
+
+def _require_plain(y: Any, entry: ArrayLike | None) -> None:
+    if entry is not None:
+        raise ValueError(
+            "PairedSurvivalForest, the paper's method, does not allow for delayed entry. "
+            "Use GuidedSurvivalForest, which does."
+        )
+    highest, field = max(check_outcomes(y).causes, default=0), y.dtype.names[0]
+    if y.dtype[0] != np.dtype(bool):
+        remedy = (
+            "Use GuidedSurvivalForest if its codes are competing events, which "
+            "PairedSurvivalForest, the paper's method, does not allow for. Otherwise convert it."
+            if highest > 1
+            else "Convert it, or use GuidedSurvivalForest, which takes codes."
+        )
+        raise ValueError(
+            f'The first field of y, "{field}", must be True where the event happened and False '
+            f"where follow-up was censored, but it holds {y.dtype[0]} values. {remedy}"
+        )

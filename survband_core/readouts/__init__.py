@@ -1,16 +1,26 @@
-"""Answers read from a band: survival at a time, median survival and restricted mean survival."""
+"""Answers read from a band: a chance at a time, a median, and a mean time lived or lost."""
 
-from survband_core.readouts.cohort import at_risk_table, kaplan_meier
-from survband_core.readouts.curve import Readout, median_survival, restricted_mean, survival_at
+from survband_core.readouts.cohort import aalen_johansen, at_risk_table, kaplan_meier
+from survband_core.readouts.curve import (
+    Readout,
+    incidence_at,
+    median_survival,
+    restricted_mean,
+    survival_at,
+    time_lost,
+)
 from survband_core.readouts.periods import Period, periods_apart
 
 __all__ = [
     "Period",
     "Readout",
+    "aalen_johansen",
     "at_risk_table",
+    "incidence_at",
     "kaplan_meier",
     "median_survival",
     "periods_apart",
     "restricted_mean",
     "survival_at",
+    "time_lost",
 ]

@@ -10,7 +10,7 @@ the forest has nothing to add. If the band stops sooner, whatever is read beyond
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 
 import numpy as np
@@ -28,8 +28,8 @@ class Readout:
     estimate, lower, upper : float
         A median that is not reached is infinite.
     supported : bool
-        False if it rests on times beyond the band's ``supported_until``, or beyond its last
-        time when there were events after that.
+        False if it rests on times before the band's ``start``, beyond its ``supported_until``,
+        or beyond its last time when there were events after that.
     """
 
     estimate: float
@@ -42,7 +42,7 @@ class Readout:
 class _Stretches:
     """Survival from each start to the next, with limits that hold all the way."""
 
-    starts: np.ndarray  # 0, then the band's times
+    starts: np.ndarray  # the band's start, then its times
     estimate: np.ndarray
     lower: np.ndarray
     upper: np.ndarray
@@ -53,7 +53,7 @@ class _Stretches:
         times, first = np.unique(survival.times, return_index=True)
         lower = survival.lower[first]
         return cls(
-            starts=np.r_[0, times],
+            starts=np.r_[band.start, np.maximum(times, band.start)],
             estimate=np.r_[1, survival.estimate[first]],
             lower=np.r_[lower, lower[-1]],
             upper=np.r_[1, survival.upper[first]],
@@ -68,6 +68,8 @@ def survival_at(band: Band, time: float) -> Readout:
     """
     time = _checked_time(time, band)
     stretches = _Stretches.of(band)
+    if time < band.start:
+        return Readout(1.0, 1.0, 1.0, False)
     at_or_before = np.searchsorted(stretches.starts, time * (1 + SAME_TIME), side="right") - 1
     before = np.searchsorted(stretches.starts[1:], time * (1 - SAME_TIME))
     return Readout(
@@ -95,7 +97,7 @@ def median_survival(band: Band) -> Readout:
 
 
 def restricted_mean(band: Band, time: float) -> Readout:
-    """The mean time free of the event, counting up to ``time``: the area under the curve.
+    """The mean time free of the event, from the band's start to ``time``: the curve's area.
 
     The limits are the least and the greatest area under any curve that stays within the band.
     """
@@ -109,9 +111,36 @@ def restricted_mean(band: Band, time: float) -> Readout:
     return Readout(estimate, lower, upper, _is_supported(band, time))
 
 
+def incidence_at(band: Band, time: float) -> Readout:
+    """The chance of having had the event by ``time``: the band's cause, or else any."""
+    free = survival_at(_complement(band), time)
+    return Readout(1 - free.estimate, 1 - free.upper, 1 - free.lower, free.supported)
+
+
+def time_lost(band: Band, time: float) -> Readout:
+    """The mean time lost to that event, from the band's start to ``time``: the area under its
+    incidence. Over all causes, it adds up with the restricted mean to the whole of that time."""
+    kept, span = restricted_mean(_complement(band), time), max(time - band.start, 0.0)
+    estimate, lower, upper = (max(span - x, 0.0) for x in (kept.estimate, kept.upper, kept.lower))
+    return Readout(estimate, lower, upper, kept.supported)
+
+
+def _complement(band: Band) -> Band:
+    """One minus an incidence never rises either, so it is read as survival is."""
+    if band.scale != "incidence":
+        return band
+    return replace(
+        band,
+        estimate=1 - band.estimate,
+        lower=1 - band.upper,
+        upper=1 - band.lower,
+        scale="survival",
+    )
+
+
 def _is_supported(band: Band, time: float) -> bool:
     end = math.inf if band.reaches_last_event else band.times.max()
-    return bool(time <= min(band.supported_until, end) * (1 + SAME_TIME))
+    return bool(band.start <= time <= min(band.supported_until, end) * (1 + SAME_TIME))
 
 
 def _checked_time(time: float, band: Band) -> float:

@@ -14,7 +14,7 @@ class Period:
 
     start: float
     end: float
-    first_is_higher: bool  # in cumulative hazard, and so lower in survival
+    first_is_higher: bool  # in cumulative hazard or incidence, and so lower in survival
     supported: bool
 
 

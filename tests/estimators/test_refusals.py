@@ -60,7 +60,7 @@ def with_time(y, value):
         (lambda y: with_time(y, np.nan), "2 missing times"),
         (lambda y: with_time(y, np.inf), "2 infinite times"),
         (lambda y: y["time"], "structured array"),
-        (lambda y: y.astype([("status", int), ("time", float)]), '"status", must be True'),
+        (lambda y: y.astype([("status", float), ("time", float)]), '"status", must be True'),
         (lambda y: y[:-1], "41 rows and y has 40"),
         (lambda y: Surv.from_arrays(np.zeros(41, bool), y["time"]), "no events"),
     ],
