@@ -196,7 +196,7 @@ def bands_table(subjects: Sequence[SubjectBand]) -> pd.DataFrame:
         band = subject.band
         frame = band.to_frame().assign(scale=band.scale, method=band.method, alpha=band.alpha)
         frame.insert(0, "subject", subject.label)
-        if band.method == GUIDED:
+        if band.method == GUIDED or any(each.band.flags for each in subjects):
             frame["flags"] = " ".join(band.flags)
         frames.append(frame)
     return pd.concat(frames, ignore_index=True)

@@ -12,8 +12,8 @@ from survband_core.cohort import Cohort
 from survband_core.reading import Roles
 
 _RECORDED = ("time", "start", "censored_time", "closing_date", "event", "event_values", "label")
-# Flags that every band of one forest has, or none.
-_ABOUT_THE_FIT = ("not_converged", "few_events")
+# Flags that are about the data, and are said once if every band has them.
+_ABOUT_THE_FIT = ("not_converged", "few_events", "tied_times")
 
 
 def roles_record(roles: Roles) -> dict[str, str]:
@@ -70,7 +70,8 @@ class Study:
         """A paragraph for each of these patients who calls for one, after any that is for all."""
         by_label = {subject.label: subject for subject in self.subjects}
         found = band_cautions(self.plan, [by_label[each.label] for each in bands], bands)
-        shared = [CAUTIONS[flag] for flag in _ABOUT_THE_FIT if flag in bands[0].band.flags]
+        everywhere = set.intersection(*(set(each.band.flags) for each in bands))
+        shared = [CAUTIONS[flag] for flag in _ABOUT_THE_FIT if flag in everywhere]
         own = ([caution for caution in cautions if caution not in shared] for cautions in found)
         return shared + [
             f"Patient {each.label}: {' '.join(cautions)}"

@@ -8,6 +8,7 @@ from survband_core.bands.guided import guided_band
 from survband_core.bands.methods import METHODS, band_families, check_band_options
 from survband_core.bands.moments import Moments, hazard_moments, supported_until
 from survband_core.bands.neighbourhood import FEW_EVENTS, Neighbourhood
+from survband_core.bands.ties import has_heavy_ties
 
 __all__ = [
     "CAUTIONS",
@@ -23,6 +24,7 @@ __all__ = [
     "check_band_options",
     "critical_value",
     "guided_band",
+    "has_heavy_ties",
     "hazard_moments",
     "project",
     "smooth_diagonal",

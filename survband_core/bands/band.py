@@ -30,6 +30,11 @@ CAUTIONS = {
     "expects, so the band may miss.",
     "early_start": "Few similar patients were being followed when this curve starts, so it may "
     "miss early events. Start it later.",
+    "tied_times": "Many events share one recorded time, as with yearly visits, so the published "
+    "forest puts survival too high and can rank patients wrongly. Use the guided forest, which "
+    "allows for tied times.",
+    "sparse_leaves": "This patient's leaves hold too few events, so the band is too narrow and "
+    "often misses. Use the guided forest, whose leaves grow where events are rare.",
 }
 
 
@@ -61,6 +66,7 @@ class Band:
     flags : tuple of str
         Reasons to distrust a guided band: "edge", "disagreement", "few_events", "not_converged",
         "early_start".
+        For the paper's forest: "tied_times", "sparse_leaves".
     reaches_last_event : bool
         Whether ``times`` go as far as the last training event, so that the curve is level after
         them. If not, the band says nothing of later times.

@@ -22,6 +22,7 @@ class Request:
     is_difference: bool
     n_draws: int
     seed: int
+    flags: tuple[str, ...] = ()
 
     @property
     def n_supported(self) -> int:
@@ -66,6 +67,7 @@ class BandFamily:
             seed_shift=self._seed_shift(critical, error),
             scale="difference" if self.request.is_difference else "cumulative_hazard",
             pointwise=np.array(pointwise)[:, order],
+            flags=self.request.flags,
         )
 
     def _seed_shift(self, critical: float, critical_error: float) -> float:

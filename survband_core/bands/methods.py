@@ -1,15 +1,17 @@
 """From a subject's leaves to a band, by any of the methods."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from numbers import Real
 
 import numpy as np
 
 from survband_core.bands.family import BandFamily, Request
-from survband_core.bands.moments import hazard_moments, supported_until
+from survband_core.bands.moments import hazard_moments
 from survband_core.bands.paper import paper_families
-from survband_core.bands.pool import gather_pool, influence_moments
+from survband_core.bands.pool import gather_pool, influence_moments, survey_leaves
 from survband_core.bands.pooled import pooled_family
+from survband_core.bands.ties import has_heavy_ties
 from survband_core.capacity import MAX_DRAWS
 from survband_core.checks import whole_number
 from survband_core.forest import Leaves, Training
@@ -47,13 +49,17 @@ def band_families(
     seed: int,
 ) -> dict[str, BandFamily]:
     """A family by each method, for one subject or for the difference between two."""
-    until = min(supported_until(subject, training) for subject in subjects)
-    request = Request(grid, until, len(subjects) == 2, n_draws, seed)
+    surveys = [survey_leaves(subject, training) for subject in subjects]
+    until = min(each.supported_until for each in surveys)
+    tied = has_heavy_ties(training, *(each.weights for each in surveys))
+    flags = ("sparse_leaves",) if any(each.has_few_events for each in surveys) else ()
+    request = Request(grid, until, len(subjects) == 2, n_draws, seed, flags)
     families: list[BandFamily] = []
     if papers := [method for method in methods if method != "pooled"]:
-        families += paper_families(hazard_moments(subjects, training, grid), request, papers)
+        published = replace(request, flags=("tied_times", *flags)) if tied else request
+        families += paper_families(hazard_moments(subjects, training, grid), published, papers)
     if "pooled" in methods:
-        pools = [gather_pool(subject, training, grid) for subject in subjects]
+        pools = [gather_pool(each.weights, training, grid, tied) for each in surveys]
         moments = influence_moments(subjects, pools, request.n_supported)
         families.append(pooled_family(pools, moments, request))
     return {family.method: family for family in families}

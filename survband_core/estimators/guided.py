@@ -194,7 +194,8 @@ class GuidedSurvivalForest(BandForest):
         rows = self._encode_pair(row_a, row_b)
         both = self._model.map(lambda each: each, rows, grid, _GROUPS, self._threads, progress)
         with one_blas_thread():
-            return guided_band(both, order, float(alpha), n_draws, seed, scale == "survival")
+            band = guided_band(both, order, float(alpha), n_draws, seed, scale == "survival")
+        return self._placed(band)
 
     @property
     def _ensemble(self) -> Ensemble:

@@ -1,5 +1,6 @@
 """The paper's forest, with its two bands and the pooled one."""
 
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Self
 
@@ -7,7 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
-from survband_core.bands import METHODS, Band, band_families, check_band_options, hazard_moments
+from survband_core.bands import (
+    CAUTIONS,
+    METHODS,
+    Band,
+    band_families,
+    check_band_options,
+    has_heavy_ties,
+    hazard_moments,
+)
 from survband_core.blas import one_blas_thread
 from survband_core.capacity import MAX_PAIRS
 from survband_core.checks import check_result_size, whole_number
@@ -23,6 +32,8 @@ from survband_core.forest import (
     prepare_ensemble,
 )
 from survband_core.threads import Progress
+
+_REMEDY = " It is GuidedSurvivalForest."
 
 
 class PairedSurvivalForest(BandForest):
@@ -62,6 +73,8 @@ class PairedSurvivalForest(BandForest):
 
     Notes
     -----
+    Heavily tied times, and leaves with too few events, give a ``UserWarning`` and flag the band.
+
     Methods that take ``progress`` call ``progress(done, total)`` now and then, on the calling
     thread. An exception raised there cancels the work and leaves the forest as it was.
     """
@@ -148,10 +161,12 @@ class PairedSurvivalForest(BandForest):
         """
         check_band_options(alpha, method, n_draws)
         grid, order = self._grid(times)
-        return [
+        bands = [
             self._band([leaves], grid, order, alpha, method, n_draws)
             for leaves in self._leaves(self._encode(X), progress)
         ]
+        _warn_of_flags(bands)
+        return bands
 
     def predict_difference(
         self,
@@ -172,7 +187,9 @@ class PairedSurvivalForest(BandForest):
         check_band_options(alpha, method, n_draws)
         grid, order = self._grid(times)
         both = list(self._leaves(self._encode_pair(row_a, row_b), progress))
-        return self._band(both, grid, order, alpha, method, n_draws)
+        band = self._band(both, grid, order, alpha, method, n_draws)
+        _warn_of_flags([band])
+        return band
 
     def predict_covariance(
         self, X: Any, times: ArrayLike | None = None, *, progress: Progress | None = None
@@ -196,10 +213,16 @@ class PairedSurvivalForest(BandForest):
     def _hazards(
         self, subjects: EncodedSubjects, grid: np.ndarray, progress: Progress | None = None
     ) -> np.ndarray:
+        self._warn_of_ties()
         return mean_hazards(self._ensemble, subjects, grid, self._threads, progress)
 
     def _risks(self, subjects: EncodedSubjects, progress: Progress | None = None) -> np.ndarray:
+        self._warn_of_ties()
         return mean_risks(self._ensemble, subjects, self.event_times_, self._threads, progress)
+
+    def _warn_of_ties(self) -> None:
+        if has_heavy_ties(self._ensemble.training):
+            warnings.warn(CAUTIONS["tied_times"] + _REMEDY, UserWarning, stacklevel=4)
 
     def _leaves(
         self, subjects: np.ndarray, progress: Progress | None
@@ -239,3 +262,11 @@ def _require_plain(y: Any, entry: ArrayLike | None) -> None:
             f'The first field of y, "{field}", must be True where the event happened and False '
             f"where follow-up was censored, but it holds {y.dtype[0]} values. {remedy}"
         )
+
+
+def _warn_of_flags(bands: Sequence[Band]) -> None:
+    """Once for each flag, however many bands have it."""
+    for flag in dict.fromkeys(flag for band in bands for flag in band.flags):
+        count = sum(flag in band.flags for band in bands)
+        whose = f'{count:,} of {len(bands):,} bands are flagged "{flag}". ' * (len(bands) > 1)
+        warnings.warn(whose + CAUTIONS[flag] + _REMEDY, UserWarning, stacklevel=3)

@@ -128,6 +128,7 @@ def test_too_few_events():
         check_model(PairedSurvivalForest(10), X, y)
 
 
+@pytest.mark.filterwarnings("ignore:Many events share")
 def test_events_at_a_single_time():
     dies = X[:, 0] > 0.3
     check = check_model(PairedSurvivalForest(10), X, Surv.from_arrays(dies, 2.0 - dies))

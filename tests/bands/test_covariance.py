@@ -7,7 +7,7 @@ from trees import leaves_of, tree_curves
 
 from survband_core import PairedSurvivalForest
 from survband_core.bands.moments import N_GROUPS, hazard_moments
-from survband_core.bands.pool import gather_pool, influence_moments
+from survband_core.bands.pool import gather_pool, influence_moments, survey_leaves
 
 N_PAIRS = 530  # more than one chunk
 TIMES = np.array([0, 1, 2, 2.5, 4, 7, 12, 20, 45, 500])
@@ -64,7 +64,9 @@ def pooled_by_the_book(forest, subject, y):
 def test_pooled_curve_and_covariance(case):
     forest, y, new = case
     both = list(forest._leaves(forest._encode(new), None))
-    pools = [gather_pool(leaves, forest._ensemble.training, TIMES) for leaves in both]
+    training = forest._ensemble.training
+    weights = [survey_leaves(leaves, training).weights for leaves in both]
+    pools = [gather_pool(own, training, TIMES, heavy_ties=False) for own in weights]
     (hazard, first), (_, second) = (pooled_by_the_book(forest, new.iloc[i], y) for i in range(2))
     (band,) = forest.predict_band(new[:1], TIMES, method="pooled")
     np.testing.assert_allclose(band.estimate, hazard, atol=1e-12)
