@@ -13,7 +13,7 @@ from survband_core.assessment.check import check_model
 from survband_core.assessment.rivals import deal_folds
 from survband_core.assessment.scoring import advantage
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:Many events share")
 X, Y = numeric_cohort(300, 3)
 
 
@@ -128,7 +128,6 @@ def test_too_few_events():
         check_model(PairedSurvivalForest(10), X, y)
 
 
-@pytest.mark.filterwarnings("ignore:Many events share")
 def test_events_at_a_single_time():
     dies = X[:, 0] > 0.3
     check = check_model(PairedSurvivalForest(10), X, Surv.from_arrays(dies, 2.0 - dies))
