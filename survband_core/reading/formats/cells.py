@@ -8,15 +8,29 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-# What a spreadsheet shows for a formula that failed. #N/A is not here: people write it for a gap.
-ERRORS = frozenset({"#null!", "#value!", "#div/0!", "#ref!", "#num!", "#name?"})
+UNCALCULATED = "#UNCALCULATED!"  # our name for a formula that was saved without its result
+# What a spreadsheet shows for a formula that failed. #N/A is apart: people write it for a gap.
+ERRORS = frozenset(
+    {
+        *("#null!", "#value!", "#div/0!", "#ref!", "#num!", "#name?", "#error!", "#spill!"),
+        *("#calc!", "#field!", "#blocked!", "#connect!", "#busy!", "#unknown!", "#getting_data"),
+        *("#wert!", "#bezug!", "#zahl!", "#valeur!", "#nombre!", "#nom?", "#nul!", "#¡valor!"),
+        *("#¡div/0!", "#¡ref!", "#¡num!", "#¿nombre?", "#¡nulo!", "#valor!", "#núm!", "#nome?"),
+        *("#nulo!", "#valore!", "#rif!", "#waarde!", "#verw!", "#deel/0!", "#getal!", "#naam?"),
+        *("#arg!", "#adr!", "#знач!", "#ссылка!", "#дел/0!", "#число!", "#имя?", "#värdefel!"),
+        *(f"err:{code}" for code in range(501, 541)),  # LibreOffice's
+        *("#" * width for width in range(3, 256)),  # a column too narrow, or a negative date
+        UNCALCULATED.lower(),
+    }
+)
+NOT_AVAILABLE = frozenset({"#n/a", "#na", "#nv", "#n/d", "#n/b", "#н/д", "#saknas!"})
 # These are gaps in any column. "None" is not among them: it is a level of many a covariate.
 MISSING = frozenset(
     {
         *("", ".", "..", "?", "??", "-", "--", "---", "'--", "–", "—"),
         *("na", "n/a", "n.a.", "n.a", "<na>", "nan", "nat", "null", "(null)", "\\n", "(blank)"),
         *("missing", "(missing)", "not available", "not reported", "not recorded", "no data"),
-        *("#n/a", "#na", *ERRORS),
+        *(NOT_AVAILABLE | ERRORS),
         *("[not available]", "[not applicable]", "[not evaluated]", "[not reported]"),
         *("[unknown]", "[discrepancy]", "[pending]", "[completed]"),
         *(f".{letter}" for letter in "abcdefghijklmnopqrstuvwxyz"),  # Stata's and SAS's
@@ -24,7 +38,12 @@ MISSING = frozenset(
 )
 # These may be a real answer among categories, but are no number, date or status.
 UNKNOWN = frozenset(
-    {"unknown", "unk", "not known", "nk", "n/k", "nd", "n.d.", "not done", "not applicable"}
+    {
+        *("unknown", "unk", "not known", "nk", "n/k", "nd", "n.d.", "not done", "not applicable"),
+        *("unbekannt", "inconnu", "inconnue", "desconocido", "desconocida", "desconhecido"),
+        *("ignorado", "sconosciuto", "ignoto", "onbekend", "okänd", "ukendt", "ukjent", "nieznany"),
+        *("bilinmiyor", "неизвестно", "不详", "未知", "不明", "미상"),
+    }
 )
 
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f\u200b\u200e\u200f\ufeff]")

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from survband_core.messages import Refusal, counted, quoted
+from survband_core.reading.formats import headers
 from survband_core.reading.formats.cells import MISSING, UNKNOWN, tidy
 from survband_core.reading.formats.file_sizes import MAX_PREAMBLE
 from survband_core.reading.formats.raw import Heading, RawTable
@@ -91,24 +92,79 @@ def cut_out_table(raw: RawTable, header_row: int | None = None) -> RawTable:
     header = find_header(raw.cells, header_row)
     notes = list(raw.notes)
     rows = _top_rows([cells[header:] for cells in raw.cells])
-    names = rows[0]
-    if any(pc.any(pc.not_equal(cells[:header], "")).as_py() for cells in raw.cells):
+    names, top, groups = rows[0], header, [""] * len(rows[0])
+    if header_row is None:
+        names, groups, top, last = _stacked_names(raw, header, rows)
+        rows, header = rows[last - header :], last
+    if top < header:
+        notes.append(f"The column names were joined from rows {top + 1} to {header + 1}.")
+    elif any(pc.any(pc.not_equal(cells[:header], "")).as_py() for cells in raw.cells):
         notes.append(f"The column names are in row {header + 1}; what is above them was skipped.")
 
     first = 1 + _describing_rows(rows)
-    descriptions = rows[1] if first > 1 else [""] * len(names)
+    descriptions = rows[1] if first > 1 else groups
     if first > 1:
         notes.append(
             f"Skipped {counted(first - 1, 'row')} of units or descriptions under the names."
         )
     body = [pc.utf8_trim_whitespace(cells[header + first :]) for cells in raw.cells]
-    keep = _data_rows(body, names, notes)
+    keep = _data_rows(body, rows[0], notes)
+    merged = _fill_merged(body, raw.merged, header + first, keep)
     if not keep.all():
         body = [cells.filter(keep) for cells in body]
     names[0] = re.sub(r"^# ?(?=.)", "", names[0]) if not names[0].startswith("# of") else names[0]
     headings = [Heading(*pair) for pair in zip(names, descriptions, strict=True)]
     numbers = np.flatnonzero(keep) + header + first + 1
-    return replace(raw, cells=body, headings=headings, notes=notes, row_numbers=numbers)
+    return replace(
+        raw, cells=body, headings=headings, notes=notes, row_numbers=numbers, filled_down=merged
+    )
+
+
+def _stacked_names(
+    raw: RawTable, header: int, rows: list[list[str]]
+) -> tuple[list[str], list[str], int, int]:
+    """The names, their groups, and the first and last of the rows that they take.
+
+    A row beside the names is a part of them only if it tells apart columns that they do not.
+    """
+    used = [any(cells) for cells in zip(*rows[1:], strict=True)] or [False] * len(rows[0])
+    names, groups, top, last = rows[0], [""] * len(used), header, header
+    for below in rows[1 : 1 + _describing_rows(rows)]:
+        upper = headers.spread(names, last, raw.merged, below)
+        both = headers.joined(upper, below)
+        # A row of units also has words, but none where the names have a hole.
+        holes = headers.unclear(names, used)
+        if not any(map(str.isalpha, "".join(below))) or headers.unclear(both, used) >= holes:
+            break
+        names, groups, last = both, upper, last + 1
+    while top > max(0, header - 2) and (holes := headers.unclear(names, used)):
+        above = [tidy(cells[top - 1].as_py()) for cells in raw.cells]
+        upper = headers.spread(above, top - 1, raw.merged, names)
+        both = headers.joined(upper, names)
+        # A title is one cell, and a comment begins with #.
+        if sum(map(bool, above)) < 2 or above[0].startswith("#"):
+            break
+        if headers.unclear(both, used) >= holes:
+            break
+        names, groups, top = both, upper, top - 1
+    groups = ["" if group in name else group for group, name in zip(groups, names, strict=True)]
+    return names, groups, top, last
+
+
+def _fill_merged(
+    body: list[pa.Array], merged: headers.Merged, offset: int, keep: np.ndarray
+) -> dict[int, np.ndarray]:
+    """Give a cell that is merged down a column to each of its rows, and say where that was done."""
+    sources: dict[int, np.ndarray] = {}
+    rows = np.arange(len(keep))
+    for top, left, bottom, _ in merged:
+        if offset <= top < bottom and keep[top - offset] and body[left][top - offset].as_py():
+            if left not in sources:
+                sources[left] = rows.copy()
+            sources[left][top - offset : bottom - offset + 1] = top - offset
+    for column, source in sources.items():
+        body[column] = body[column].take(source)
+    return {column: (source != rows)[keep] for column, source in sources.items()}
 
 
 def _describing_rows(rows: list[list[str]]) -> int:

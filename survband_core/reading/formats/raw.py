@@ -11,6 +11,25 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from survband_core.messages import Question, listed, quoted
+from survband_core.reading.formats import detect
+
+DAY = 86_400.0
+SECONDS_IN = {
+    "seconds": 1.0,
+    "minutes": 60.0,
+    "hours": 3_600.0,
+    "days": DAY,
+    "weeks": 7 * DAY,
+    "months": 365.25 / 12 * DAY,
+    "years": 365.25 * DAY,
+}
+# The day from which each program counts its dates.
+DAY_ZERO = {
+    detect.EXCEL: "1899-12-30",
+    **dict.fromkeys((detect.SPSS, detect.SPSS_PORTABLE), "1582-10-14"),
+    **dict.fromkeys((detect.STATA, detect.SAS, detect.SAS_TRANSPORT), "1960-01-01"),
+    **dict.fromkeys((detect.R, detect.PARQUET), "1970-01-01"),
+}
 
 # A category, or a part of a survival object such as R's Surv.
 Declared = Literal["category", "time", "event", "entry"]
@@ -24,8 +43,9 @@ class Heading:
     description: str = ""
     value_labels: dict[str, str] = field(default_factory=dict)  # code -> label, in level order
     ordered: bool = False
-    unit: str | None = None  # of a stored duration
+    unit: str | None = None  # of a stored duration: a key of SECONDS_IN
     declared: Declared | None = None
+    missing: list[str] = field(default_factory=list)  # the codes that are declared to be gaps
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,15 +60,16 @@ class RawTable:
     notes: list[str] = field(default_factory=list)
     usual_decimal: str | None = "."  # the mark to expect when no number shows which is in use
     row_numbers: np.ndarray | None = None  # as a spreadsheet shows them; None: from 1
+    # Merged cells: the first row and column and the last, as positions in ``cells``.
+    merged: list[list[int]] = field(default_factory=list)
+    filled_down: dict[int, np.ndarray] = field(default_factory=dict)  # by column: which cells
+    unusable: str | None = None  # why follow-up that the file declares was not handed over
 
 
 def as_text(values: pa.Array | pa.ChunkedArray) -> pa.Array:
     """Spell typed values so that they can be read back in only one way."""
     if isinstance(values, pa.ChunkedArray):
         values = values.combine_chunks()
-    if pa.types.is_duration(values.type):
-        seconds = values.cast(pa.duration("s"), safe=False).cast(pa.int64())
-        values = pc.divide(seconds, 86_400.0)
     text = values.cast(pa.string())
     if pa.types.is_floating(values.type) or pa.types.is_decimal(values.type):
         # 1.234 could be taken for a thousand and more; 1.2340 cannot.

@@ -44,18 +44,18 @@ def _read(data: bytes, kind: str, sheet: str | None, encoding: str | None) -> "R
     from survband_core.reading.formats import detect
 
     if kind == detect.EXCEL:
-        from survband_core.reading.formats.excel import read_excel
+        from survband_core.reading.formats.workbook.sheets import read_excel
 
         return read_excel(data, sheet)
     if kind == detect.R:
-        from survband_core.reading.formats.r import read_r
+        from survband_core.reading.formats.typed.r import read_r
 
         return read_r(data, sheet, encoding)
     if kind == detect.PARQUET:
-        from survband_core.reading.formats.parquet import read_parquet
+        from survband_core.reading.formats.typed.parquet import read_parquet
 
         return read_parquet(data)
-    from survband_core.reading.formats.statistical import read_statistical
+    from survband_core.reading.formats.typed.statistical import read_statistical
 
     return read_statistical(data, kind, encoding)
 

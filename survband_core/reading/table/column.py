@@ -42,6 +42,10 @@ class Column:
         What the file says the column is: categories, or a part of a survival object.
     errors : numpy.ndarray or None
         Which gaps held a spreadsheet's error, such as #VALUE!, if any did.
+    error_texts : tuple of str
+        Those errors as they are spelled. One that the user lists as missing is a plain gap.
+    merged : numpy.ndarray or None
+        Which cells are merged with the one above, and so were given its value, if any are.
     """
 
     name: str
@@ -56,6 +60,8 @@ class Column:
     unit: str | None = None
     declared: Declared | None = None
     errors: np.ndarray | None = None
+    error_texts: tuple[str, ...] = ()
+    merged: np.ndarray | None = None
 
     @cached_property
     def present(self) -> np.ndarray:
@@ -157,6 +163,7 @@ class Column:
             dates=taken(self.dates, np.datetime64("NaT", "s")),
             bounds=taken(self.bounds, np.nan),
             errors=taken(self.errors, False),
+            merged=taken(self.merged, False),
         )
 
 

@@ -33,7 +33,8 @@ _DATE = re.compile(
     r"|(?P<month2>[a-z]{3,10})[-/. ]*(?P<day2>\d\d?)(?:st|nd|rd|th)?[-/, ]+(?P<year2>\d{4}|\d\d)"
     r"|(?P<compact>(?:19|20)\d{6})(?:\.0)?)"
     r"(?:(?:,? |[t:])(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)?"
-    r" ?(?P<half>[ap]m)? ?(?:z|utc|gmt|(?P<sign>[-+])(?P<offset>\d\d):?(?P<minutes>\d\d)?)?)?"
+    r" ?(?P<half>[ap]m)? ?(?:z|utc|[a-z]{2,3}t|"
+    r"(?P<sign>[-+])(?P<offset>\d\d):?(?P<minutes>\d\d)?)?)?"
 )
 
 Triple = tuple[int, int, int]

@@ -7,12 +7,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from survband_core.messages import Question, quoted
-from survband_core.reading.formats import Heading, RawTable
+from survband_core.messages import Question, counted, in_rows, quoted
+from survband_core.reading.formats import Heading, RawTable, detect
 from survband_core.reading.formats import cells as text
 from survband_core.reading.table import names
 from survband_core.reading.table.column import Column
 from survband_core.reading.table.dates import ORDERS, fitting_orders, read_dates, same_dates
+from survband_core.reading.table.day_counts import counted_dates, local_midnights
+from survband_core.reading.table.durations import settle_duration, spelled_seconds
+from survband_core.reading.table.labels import apply_labels
 from survband_core.reading.table.numbers import (
     BOUND,
     Parses,
@@ -21,9 +24,17 @@ from survband_core.reading.table.numbers import (
     read_numbers,
     without_unit,
 )
+from survband_core.reading.table.percentages import on_one_scale
 
 _FEW_CODES = 6
-_SERIAL_1980, _SERIAL_2100 = 29_221, 73_051
+_MOST_CODES = 24
+_MOST_NOTES = 5
+# Digits with letters, or joined to more digits: 4ER+, V45.1, 3+4, 8140/3.
+_CODE = r"\d[\d.]*\pL[\pL\d]{0,7}[-+]?|\pL{1,3}\d[\pL\d.]{0,7}[-+]?|\d+[-+/]\d+"
+_WITH_UNIT = (
+    r"(?i)[\d.]+([kmµμun]?g|[cm]m|[dm]?l|cc|lbs?|in|ft|mmhg|bpm|gy|mmol|i?u|[dhmwy]|hrs?|min|mos?"
+    r"|wks?|yrs?|yo|days?|weeks?|months?|years?|岁|歳|天|月|年)"
+)
 
 
 def recognise(
@@ -34,29 +45,22 @@ def recognise(
     columns: list[Column] = []
     numbers: dict[int, Parses] = {}
     dates: dict[int, dict[str, np.ndarray]] = {}
+    rows = np.arange(1, len(raw.cells[0]) + 1) if raw.row_numbers is None else raw.row_numbers
     for index, (heading, written) in enumerate(zip(raw.headings or [], raw.cells, strict=True)):
-        tidied = text.tidy_all(written)
-        errors = text.among(tidied, text.ERRORS)
-        cells = _with_gaps(tidied, missing)
-        cells, unit = (cells, "") if heading.value_labels else without_unit(cells)
-        parses = read_numbers(cells)
-        description = f"{heading.description} {unit}".strip()
-        column = Column(
-            heading.name,
-            "text",
-            cells,
-            parses.values("."),
-            description=description,
-            unit=heading.unit,
-            declared=heading.declared,
-            errors=errors if errors.any() else None,
-        )
-        if heading.value_labels:
-            column = _labelled(column, heading)
-            if column.kind == "text":
-                columns.append(column)
-                continue
+        column, parses = _start(heading, text.tidy_all(written), missing, raw.format)
+        column = replace(column, merged=raw.filled_down.get(index))
+        if heading.value_labels or heading.missing:
+            column, named = apply_labels(column, heading, notes)
             parses = read_numbers(column.cells)
+            # The levels of an ordered factor are their own labels, and may still be numbers.
+            if named and not (column.declared and parses.is_number[column.present].all()):
+                columns.append(replace(column, declared=column.declared or "category"))
+                continue
+        if not parses.is_number.all() and (seconds := spelled_seconds(column)) is not None:
+            column = replace(column, numbers=seconds, unit="seconds")
+        if column.unit:
+            columns.append(settle_duration(replace(column, kind="number", declared=None), notes))
+            continue
         known = column.cells
         if not parses.is_number[column.present].all():
             known = text.blanked(known, text.among(known, text.UNKNOWN))
@@ -64,7 +68,7 @@ def recognise(
             dates[index] = found
             # An "unknown" date of death stays: it still says that there was a death.
             column = replace(column, kind="date")
-        elif _mostly_numbers(known, parses):
+        elif _mostly_numbers(known, parses) and not _are_codes(column, known, parses):
             numbers[index] = parses
             column = replace(column, kind="number", cells=known)
         columns.append(column)
@@ -72,14 +76,50 @@ def recognise(
     marks = {mark for parses in numbers.values() for mark in parses.marks}
     for index, parses in numbers.items():
         mark = decimal or decimal_mark(parses, marks, raw.usual_decimal)
-        columns[index] = _settle_numbers(columns[index], parses, mark)
-        if _is_serial_date(columns[index]):
-            columns[index] = _from_serial(columns[index], notes)
+        column = on_one_scale(_settle_numbers(columns[index], parses, mark), rows, notes)
+        if column.declared == "category":
+            column = _settle_category(column, (raw.headings or [])[index], raw.format)
+        columns[index] = counted_dates(column, raw.format, notes)
     orders = {index: fitting_orders(readings_) for index, readings_ in dates.items()}
     proved = {fitting[0] for fitting in orders.values() if len(fitting) == 1}
     for index, fitting in orders.items():
         columns[index] = _settle_dates(columns[index], dates[index], fitting, proved, date_order)
-    return columns, notes
+    notes += [
+        f"Column {quoted(column.name)} has {counted(column.errors.sum(), 'cell')} with an error "
+        f"such as {column.error_texts[0]} in place of a value ({in_rows(rows[column.errors])})."
+        for column in columns
+        if column.errors is not None
+    ][:_MOST_NOTES]
+    return local_midnights(columns, notes), notes
+
+
+def _start(
+    heading: Heading, tidied: pa.Array, missing: Collection[str], program: str
+) -> tuple[Column, Parses]:
+    """A column of text with its gaps, and its cells as numbers."""
+    cells, unit = _with_gaps(tidied, missing), ""
+    errors = np.zeros(len(cells), dtype=bool)
+    if cells.null_count:
+        # Among empty cells, a workbook's #N/A is not merely how gaps are written.
+        strict = program == detect.EXCEL and pc.any(pc.equal(tidied, "")).as_py()
+        spellings = text.ERRORS | text.NOT_AVAILABLE if strict else text.ERRORS
+        errors = text.among(tidied, spellings - {text.tidy(word).lower() for word in missing})
+    few = heading.declared == "category" and pc.count_distinct(cells).as_py() <= _MOST_CODES
+    if not heading.value_labels and not few:
+        cells, unit = without_unit(cells)
+    parses = read_numbers(cells)
+    column = Column(
+        heading.name,
+        "text",
+        cells,
+        parses.values("."),
+        description=f"{heading.description} {unit}".strip(),
+        unit=heading.unit,
+        declared=heading.declared,
+        errors=errors if errors.any() else None,
+        error_texts=tuple(tidied.filter(errors).unique().to_pylist()),
+    )
+    return column, parses
 
 
 def _with_gaps(cells: pa.Array, extra: Collection[str]) -> pa.Array:
@@ -90,27 +130,6 @@ def _with_gaps(cells: pa.Array, extra: Collection[str]) -> pa.Array:
     for spelling in extra:
         spellings |= {text.tidy(spelling).lower(), f"{text.tidy(spelling)}.0"}
     return text.blanked(cells, text.among(cells, spellings))
-
-
-def _labelled(column: Column, heading: Heading) -> Column:
-    """Put the file's labels in place of its codes, unless they only annotate a measurement."""
-    codes = text.tidy_all(pa.array(list(heading.value_labels), pa.string()))
-    labels = text.tidy_all(pa.array(list(heading.value_labels.values()), pa.string()))
-    labels = pc.if_else(pc.equal(labels, ""), codes, labels)
-    found = labels.take(pc.index_in(column.cells, codes))
-    has_label = found.is_valid().to_numpy(False)
-    unlabelled = pc.count_distinct(column.cells.filter(~has_label)).as_py()
-    absent = text.among(found, text.MISSING | text.UNKNOWN)
-    meaningful = pc.count_distinct(found.filter(~absent)).as_py()
-    if unlabelled >= meaningful and unlabelled and not column.unreadable.any():
-        return replace(column, kind="number", cells=text.blanked(column.cells, absent))
-    cells = _with_gaps(pc.coalesce(found, column.cells), ())
-    return replace(
-        column,
-        cells=cells,
-        numbers=np.where(cells.is_valid().to_numpy(False), column.numbers, np.nan),
-        order=tuple(labels.to_pylist()) if heading.ordered else (),
-    )
 
 
 def _dates(cells: pa.Array, parses: Parses) -> dict[str, np.ndarray] | None:
@@ -154,30 +173,37 @@ def _settle_numbers(column: Column, parses: Parses, mark: str | None) -> Column:
     return replace(column, doubt=question)
 
 
-def _is_serial_date(column: Column) -> bool:
-    """Whether these are a spreadsheet's dates, which show as 42005 once their format is lost."""
-    found = names.words(column.name)
-    if found & names.UNIT or column.doubt or np.isnan(column.numbers).all():
+def _are_codes(column: Column, cells: pa.Array, parses: Parses) -> bool:
+    """Whether the numbers are names like their neighbours: clusters 3, 4ER+ and 5, or ICD codes."""
+    present = cells.is_valid().to_numpy(False)
+    if parses.is_number[present].all() or names.words(column.name) & (names.TIME | names.UNIT):
         return False
-    low, middle, high = np.nanquantile(column.numbers, [0, 0.5, 1])
-    if found & (names.DATE | {"dob"}):
-        return bool(low > 60 and middle > 3_000 and high < _SERIAL_2100)
-    # Without the word "date", only the span of recent studies will do.
-    dated = names.made_of(column.name, names.FOLLOW, names.DEATH, names.ORIGIN, names.END)
-    return bool(dated and low > _SERIAL_1980 and high < _SERIAL_2100)
+    numbers = np.unique(parses.values(".")[parses.is_number])
+    few = len(numbers) <= _MOST_CODES and (numbers % 1 == 0).all()
+    if column.declared == "category" and few:
+        return True
+    coded = (
+        text.matching(cells, _CODE) & ~text.matching(cells, _WITH_UNIT) & ~parses.is_number
+    ).sum()
+    if few and len(numbers) <= parses.is_number.sum() / 2:
+        return coded > 1
+    return coded > max(2, present.sum() / 10)
 
 
-def _from_serial(column: Column, notes: list[str]) -> Column:
-    seconds = np.round(column.numbers * 86_400).astype("m8[s]")
-    dates = np.datetime64("1899-12-30", "s") + seconds
-    row = np.flatnonzero(~np.isnat(dates))[0]
-    notes.append(
-        f"Column {quoted(column.name)} was read as a spreadsheet's day numbers: "
-        f"{column.cells[row].as_py()} is {dates[row].astype('M8[D]')}."
-    )
-    return replace(
-        column, kind="date", dates=dates, numbers=np.full(len(dates), np.nan), bounds=None
-    )
+def _settle_category(column: Column, heading: Heading, program: str) -> Column:
+    """Hold numbers to be categories as declared, unless that was plainly an accident."""
+    values = np.unique(column.numbers[~np.isnan(column.numbers)])
+    # A stray word makes R's read.csv() turn a measurement into a factor.
+    accident = len(values) > _MOST_CODES and ((values % 1).any() or column.unreadable.any())
+    # SPSS takes any variable with few values to be nominal.
+    counts = names.words(column.name) & (names.UNIT | names.TIME | {"age"})
+    if accident or (counts and program == detect.SPSS):
+        return replace(column, declared=None, order=())
+    if heading.ordered and not column.order:
+        column = replace(column, order=tuple(map(text.number_text, values)))
+    # Codes 1.1 and 1.10 are not one number.
+    apart = pc.count_distinct(column.cells).as_py() > len(values)
+    return replace(column, kind="text", doubt=None) if apart else column
 
 
 def _settle_dates(

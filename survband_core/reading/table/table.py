@@ -19,6 +19,7 @@ from survband_core.reading.formats import (
 )
 from survband_core.reading.table.column import Column
 from survband_core.reading.table.dates import ORDERS
+from survband_core.reading.table.names import TIME, UNIT, words
 from survband_core.reading.table.recognition import recognise
 
 _MOST_RENAMINGS = 5
@@ -103,6 +104,11 @@ def read_table(
             "you need, and try again."
         ) from None
 
+    if raw.unusable and not any(
+        column.kind == "date" or column.declared == "time" or words(column.name) & (TIME | UNIT)
+        for column in columns
+    ):
+        raise Refusal(raw.unusable)
     # A column with neither a name nor a value is only a margin.
     columns = [column for column in columns if tidy(column.name) or column.present.any()]
     names = _distinct_names(column.name for column in columns)

@@ -1,0 +1,1 @@
+"""Formats that name and type their columns: SPSS, Stata, SAS, R and Parquet."""
