@@ -1,10 +1,24 @@
 import streamlit as st
 
 from survband_app.files import csv_bytes
-from survband_app.study import MAX_SHOWN, NOT_A_DEVICE, SCALE_NAMES, bands_table, chart_caption
+from survband_app.study import (
+    MAX_SHOWN,
+    NOT_A_DEVICE,
+    SCALE_NAMES,
+    bands_table,
+    chart_caption,
+    chart_details,
+)
 from survband_app.web.charts import bands_figure, show_chart
+from survband_app.web.escaping import escape_markdown
 from survband_app.web.mode import samples_only
-from survband_app.web.navigation import COMPARE_PAGE, DATA_PAGE, REPORT_PAGE, open_page
+from survband_app.web.navigation import (
+    COMPARE_PAGE,
+    DATA_PAGE,
+    PATIENT_PAGE,
+    REPORT_PAGE,
+    open_page,
+)
 from survband_app.web.screens.bands import (
     editor,
     list_tab,
@@ -18,7 +32,10 @@ from survband_app.web.widgets import download_button, notes, readouts, settings_
 from survband_core.cohort import sample_of
 
 open_page("Curves and confidence bands")
-st.markdown(f":material/info: {NOT_A_DEVICE}")
+with st.container(horizontal=True, vertical_alignment="center"):
+    if st.button("Get one patient's answer", type="primary", icon=":material/person:"):
+        st.switch_page(PATIENT_PAGE)
+    st.markdown(NOT_A_DEVICE, width="stretch")
 choices = current_choices()
 
 with st.sidebar:
@@ -75,15 +92,17 @@ if study.subjects:
         with st.container():
             notes.cautions_note(study, bands)
         show_chart(
-            bands_figure(on_scale, cohort.time_unit, cohort.y, study.view),
+            bands_figure(on_scale, cohort.time_unit, cohort.y, study.view, cohort.event_name),
             key="bands_chart",
             description=f"{SCALE_NAMES[scale]} over time, with a confidence band for each patient",
         )
-        st.markdown(chart_caption(study))
+        st.markdown(
+            escape_markdown(chart_caption(study)), help=escape_markdown(chart_details(study))
+        )
         notes.coverage_note(choices)
         notes.stability_note(choices, [shown.band for shown in bands], study.plan.n_pairs)
     with numbers:
-        readouts.readout_table(bands, study.horizons, cohort.time_unit)
+        readouts.readout_table(bands, study.horizons, cohort)
         patient_cards(choices, bands)
         notes.held_out_note(choices)
         with st.container(horizontal=True):

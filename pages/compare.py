@@ -1,6 +1,6 @@
 import streamlit as st
 
-from survband_app.study import answers, geometry
+from survband_app.study import NOT_AN_EFFECT, answers, geometry
 from survband_app.web.charts import difference_figure, show_chart
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.navigation import open_page
@@ -38,7 +38,9 @@ with st.container(border=True, key="verdict"):
     st.markdown(escape_markdown(answers.comparison(difference, labels, unit)))
     if size := answers.difference_at(difference, study.horizons, unit):
         st.markdown(escape_markdown(size))
-    st.markdown(f":material/info: {answers.NOT_AN_EFFECT}")
+    st.markdown(
+        ":material/info: This is an association, not a treatment's effect.", help=NOT_AN_EFFECT
+    )
 with st.container():
     notes.cautions_note(study, bands)
 show_chart(
@@ -53,12 +55,12 @@ pulled_together = (
 )
 st.markdown(
     f"Above zero, patient {first} has {answers.above_zero(difference)}; below zero, patient "
-    f"{second} has. This band allows for the two curves coming from the same data, so it can "
-    "exclude zero even where the patients' own bands overlap."
-    f"{'' if study.plan.is_guided else pulled_together}"
+    f"{second} has.",
+    help="This band allows for the two curves coming from the same data, so it can exclude zero "
+    f"even where the patients' own bands overlap.{'' if study.plan.is_guided else pulled_together}",
 )
 notes.coverage_note(choices)
 notes.stability_note(choices, [difference], study.plan.n_pairs)
 
 st.header("Side by side", anchor=False)
-readout_table(bands, study.horizons, unit)
+readout_table(bands, study.horizons, study.cohort)

@@ -21,11 +21,10 @@ from survband_app.study.analysis import (
     with_outcome,
 )
 from survband_app.study.answers import (
-    NOT_AN_EFFECT,
     NOT_REACHED,
-    UNSUPPORTED,
     answers_table,
     chart_caption,
+    chart_details,
     read_answers,
     table_note,
 )
@@ -72,6 +71,7 @@ from survband_app.study.wording import (
     APART,
     MODEL_NAMES,
     NOT_A_DEVICE,
+    NOT_AN_EFFECT,
     SCALE_NAMES,
     TOO_FEW,
     cohort_size,
@@ -110,7 +110,6 @@ __all__ = [
     "SCALES",
     "SCALE_NAMES",
     "TOO_FEW",
-    "UNSUPPORTED",
     "BandSettings",
     "Clock",
     "EventWords",
@@ -135,6 +134,7 @@ __all__ = [
     "bands_table",
     "bands_window",
     "chart_caption",
+    "chart_details",
     "cohort_size",
     "collected_cautions",
     "confidence",

@@ -1,19 +1,26 @@
 """Read-outs and comparisons in words, for the pages and the report. It is all plain text."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from survband_app.study.analysis import SubjectBand
+from survband_app.study.event_words import EventWords, event_words
+from survband_app.study.geometry import clock_for
 from survband_app.study.methods import aims_at_truth
 from survband_app.study.study import Study
-from survband_app.study.time_words import at_time, time_text
-from survband_app.study.wording import confidence, percent, rounded
-from survband_core import Band
-from survband_core.cohort import SAME_TIME
+from survband_app.study.time_words import (
+    Clock,
+    about_time,
+    at_time,
+    in_own_unit,
+    time_names,
+    time_text,
+)
+from survband_app.study.wording import TOO_FEW, confidence, percent, points, rounded
+from survband_core import Band, readouts
 from survband_core.readouts import (
     Period,
     Readout,
@@ -24,16 +31,6 @@ from survband_core.readouts import (
 )
 
 NOT_REACHED = "not reached"
-UNSUPPORTED = "unsupported"
-NOT_AN_EFFECT = (
-    "A difference between two patients is an association, not the effect of a treatment. Changing "
-    "a value, even a treatment, compares the kinds of patient who had each value; it does not show "
-    "what would happen if you changed it for one person."
-)
-_LINE_MEANS = {
-    "cumulative_hazard": "the risk that builds up over time (higher is worse)",
-    "survival": "the chance of still being free of the event",
-}
 _MOST_PERIODS = 4
 
 
@@ -45,18 +42,25 @@ class Answer:
     horizon: float | None
     readout: Readout
 
-    def title(self, time_unit: str | None) -> str:
-        unit = f" ({time_unit})" if time_unit else ""
+    def title(self, when: Mapping[float, str], clock: Clock, event: EventWords) -> str:
+        unit = f" ({clock.unit})" if clock.unit else ""
         if self.horizon is None:
-            return f"Median survival{unit}"
-        when = at_time(self.horizon, time_unit)
-        return f"Survival at {when}" if self.measure == "survival" else f"Restricted mean to {when}"
+            plain = event.survival == "Survival"
+            return f"Median {'survival' if plain else f'time to {event.name}'}{unit}"
+        if self.measure == "survival":
+            return f"{event.survival} at {when[self.horizon]}"
+        same_unit = clock.unit is None or clock.unit.removesuffix("s") in when[self.horizon]
+        return f"Restricted mean to {when[self.horizon]}{'' if same_unit else unit}"
 
-    def __str__(self) -> str:
-        form = percent if self.measure == "survival" else _time
+    def text(self, clock: Clock) -> str:
         found = self.readout
-        mark = "" if found.supported else f" {UNSUPPORTED}"
-        return f"{form(found.estimate)} ({form(found.lower)} to {form(found.upper)}){mark}"
+        if not found.supported:
+            return TOO_FEW
+        estimate, lower, upper = (
+            percent(value) if self.measure == "survival" else _time(value / clock.length)
+            for value in (found.estimate, found.lower, found.upper)
+        )
+        return f"{estimate} ({lower} to {upper})"
 
 
 def read_answers(band: Band, horizons: Sequence[float]) -> list[Answer]:
@@ -68,69 +72,88 @@ def read_answers(band: Band, horizons: Sequence[float]) -> list[Answer]:
 
 
 def answers_table(
-    subjects: Sequence[SubjectBand], horizons: Sequence[float], time_unit: str | None
+    subjects: Sequence[SubjectBand],
+    horizons: Sequence[float],
+    time_unit: str | None,
+    event_name: str | None = None,
 ) -> pd.DataFrame:
     """A row for each read-out and a column for each patient, as people read it."""
+    clock, when = clock_for(subjects[0].band, time_unit), time_names(horizons, time_unit)
     found = {f"Patient {each.label}": read_answers(each.band, horizons) for each in subjects}
-    titles = [answer.title(time_unit) for answer in next(iter(found.values()))]
-    return pd.DataFrame({name: list(map(str, own)) for name, own in found.items()}, index=titles)
+    titles = [x.title(when, clock, event_words(event_name)) for x in next(iter(found.values()))]
+    cells = {name: [answer.text(clock) for answer in own] for name, own in found.items()}
+    return pd.DataFrame(cells, index=titles)
 
 
 def chart_caption(study: Study) -> str:
-    """How to read the chart of bands. It holds no text of the user's."""
+    """What the chart of bands shows, in one sentence."""
+    event = event_words(study.cohort.event_name)
+    line = f"the risk of {event.name} that builds up over time (higher is worse)"
+    if study.view.scale == "survival":
+        line = f"the share who {event.are_without}"
+    return (
+        f"{'Each' if len(study.subjects) > 1 else 'The'} line is {line} among such patients, with "
+        f"its {confidence(study.settings.alpha)} confidence band for all times at once."
+    )
+
+
+def chart_details(study: Study) -> str:
+    """The rest of how to read it."""
     pointwise = (
         " The dashed pointwise limits are meant for one time alone: a curve strays outside them "
         "somewhere much more often, which is why the band is wider."
     )
-    marker = " A marker is the actual time of the event (hollow if censored)."
+    name = event_words(study.cohort.event_name).name
+    marker = f"A marker is the actual time of {name} (hollow if censored). "
     return (
-        f"{'Each' if len(study.subjects) > 1 else 'The'} line is {_LINE_MEANS[study.view.scale]} "
-        f"for patients like this one, and the shading is its {confidence(study.settings.alpha)} "
-        "confidence band for all times at once."
-        f"{'' if all(subject.is_new for subject in study.subjects) else marker} Where the chart "
+        f"{'' if all(subject.is_new for subject in study.subjects) else marker}Where the chart "
         "fades, too few similar patients remain. The counts below it are for the whole cohort."
         f"{pointwise if study.view.pointwise else ''}"
     )
 
 
-def table_note(alpha: float) -> str:
+def table_note(alpha: float, event_name: str | None = None) -> str:
+    event = event_words(event_name)
     return (
-        f"In brackets: limits read from the {confidence(alpha)} band. An {UNSUPPORTED} number "
-        "rests on times when too few similar patients remain: do not rely on it. Survival is being "
-        "free of the event. The median is the time by which half have had the event. The "
-        "restricted mean is the average time free of it, counting only up to the time named."
+        f"In brackets: limits read from the {confidence(alpha)} band. “{TOO_FEW.capitalize()}” "
+        "stands for a number that would rest on times when too few similar patients remain. The "
+        f"median is the time by which half {event.have_had}. The restricted mean is the average "
+        f"time {event.last_seen}, counting only up to the time named."
     )
 
 
-def sentence(band: Band, horizons: Sequence[float], time_unit: str | None) -> str:
+def sentence(
+    band: Band, horizons: Sequence[float], time_unit: str | None, event_name: str | None = None
+) -> str:
     """What the band says at the latest horizon that it supports, and what it does not say."""
     supported = [time for time in horizons if survival_at(band, time).supported]
     if not supported:
         return (
             "Too few similar patients remain to give a chance at "
             f"{at_time(min(horizons), time_unit)}; the data support an answer only up to "
-            f"{at_time(band.supported_until, time_unit)}."
+            f"{about_time(band.supported_until, time_unit)}."
         )
     found = survival_at(band, max(supported))
     target = "the true share" if aims_at_truth(band.method) else "the forest's average prediction"
     return (
-        f"Of patients like this one, an estimated {percent(found.estimate)} are still free of the "
-        f"event at {at_time(max(supported), time_unit)}, and the {confidence(band.alpha)} band "
-        f"puts {target} between {percent(found.lower)} and {percent(found.upper)}; this does not "
-        "say what will happen to this one person, or when."
+        f"Of patients like this one, an estimated {percent(found.estimate)} "
+        f"{event_words(event_name).are_without} after {at_time(max(supported), time_unit)}. The "
+        f"{confidence(band.alpha)} band puts {target} between {percent(found.lower)} and "
+        f"{percent(found.upper)}; this does not say what will happen to this one person, or when."
     )
 
 
-def outcome(subject: SubjectBand, time_unit: str | None) -> str:
+def outcome(subject: SubjectBand, time_unit: str | None, event_name: str | None = None) -> str:
     if subject.time is None:
         return "new patient"
-    return f"{'event' if subject.event else 'censored'} at {at_time(subject.time, time_unit)}"
+    what = event_words(event_name).happened if subject.event else "censored"
+    return f"{what} at {about_time(subject.time, time_unit)}"
 
 
 def comparison(difference: Band, labels: Sequence[str], time_unit: str | None) -> str:
     """When the two differ, as far as both curves are supported."""
     periods = periods_apart(difference)
-    until = at_time(difference.supported_until, time_unit)
+    until = about_time(difference.supported_until, time_unit)
     findings = []
     for label, is_first in zip(labels, (True, False), strict=True):
         own = [each for each in periods if each.supported and each.first_is_higher == is_first]
@@ -152,16 +175,11 @@ def comparison(difference: Band, labels: Sequence[str], time_unit: str | None) -
 
 def difference_at(difference: Band, horizons: Sequence[float], time_unit: str | None) -> str:
     """A difference in survival at the latest supported horizon; nothing for any other band."""
-    times = difference.times
-    usable = [time for time in horizons if times[0] <= time <= difference.supported_until]
+    usable = [time for time in horizons if readouts.difference_at(difference, time).supported]
     if difference.scale != "survival_difference" or not usable:
         return ""
-    # A difference can move either way, so it is read at the band's own last time up to then.
-    place = np.searchsorted(times, max(usable) * (1 + SAME_TIME), side="right") - 1
-    estimate, lower, upper = (
-        f"{100 * curve[place]:+z.1f}".replace("-", "−")
-        for curve in (difference.estimate, difference.lower, difference.upper)
-    )
+    found = readouts.difference_at(difference, max(usable))
+    estimate, lower, upper = (points(x, 1) for x in (found.estimate, found.lower, found.upper))
     return (
         f"At {at_time(max(usable), time_unit)}, the first patient's survival minus the second's "
         f"is {estimate} percentage points ({lower} to {upper})."
@@ -180,14 +198,21 @@ def _time(value: float) -> str:
 
 
 def _when(periods: Sequence[Period], time_unit: str | None) -> str:
+    clock = Clock.for_span(periods[-1].end, time_unit)
+
+    def text(time: float) -> str:
+        return time_text(time) if clock.unit == time_unit else rounded(time / clock.length)
+
+    def with_unit(time: float) -> str:
+        return in_own_unit(float(text(time)), clock.unit)
+
     spans = [
-        f"at {at_time(each.end, time_unit)}"
-        if each.start == each.end
-        else f"from {time_text(each.start)} to "
-        + at_time(each.end, time_unit).removeprefix("time ")
+        f"at {with_unit(each.end)}"
+        if text(each.start) == text(each.end)
+        else f"from {text(each.start)} to {with_unit(each.end).removeprefix('time ')}"
         for each in periods
     ]
     if len(spans) > _MOST_PERIODS:
-        last = at_time(periods[-1].end, time_unit)
+        last = with_unit(periods[-1].end)
         spans[_MOST_PERIODS - 1 :] = [f"in {len(spans) - _MOST_PERIODS + 1} more spells to {last}"]
     return " and ".join(filter(None, [", ".join(spans[:-1]), spans[-1]]))

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from survband_app.study.analysis import SubjectBand
+from survband_app.study.event_words import event_words
+from survband_app.study.time_words import Clock
 from survband_app.study.wording import SCALE_NAMES, confidence
 from survband_core.bands import Band
 from survband_core.readouts import at_risk_table, kaplan_meier
@@ -33,6 +35,28 @@ class Window:
     heights: tuple[float, float]
 
 
+def clock_for(band: Band, time_unit: str | None) -> Clock:
+    return Clock.for_span(float(band.times.max()), time_unit)
+
+
+def on_clock(band: Band, clock: Clock) -> Band:
+    times, until = band.times / clock.length, band.supported_until / clock.length
+    return replace(band, times=times, supported_until=until)
+
+
+def subjects_on_clock(subjects: Sequence[SubjectBand], clock: Clock) -> list[SubjectBand]:
+    return [
+        replace(each, band=on_clock(each.band, clock), time=each.time and each.time / clock.length)
+        for each in subjects
+    ]
+
+
+def outcomes_on_clock(y: np.ndarray, clock: Clock) -> np.ndarray:
+    moved = y.copy()
+    moved["time"] /= clock.length
+    return moved
+
+
 def bands_window(subjects: Sequence[SubjectBand]) -> Window:
     first = subjects[0].band
     useful_end = max(max(each.band.supported_until, each.time or 0) for each in subjects)
@@ -50,10 +74,15 @@ def difference_window(band: Band) -> Window:
     return Window(end, (0, min(view_end, 1.02 * end or 1)), (low - room, high + room))
 
 
-def height_title(band: Band) -> str:
+def height_title(band: Band, event_name: str | None = None) -> str:
     if band.scale == "survival_difference":
         return f"Percentage points of survival, with {confidence(band.alpha)} band"
-    return f"{scale_name(band)}, with {confidence(band.alpha)} band"
+    name = scale_name(band)
+    if band.scale == "survival":
+        name = event_words(event_name).survival
+    elif event_name and band.scale == "cumulative_hazard":
+        name += f" of {event_name}"
+    return f"{name}, with {confidence(band.alpha)} band"
 
 
 def scale_name(band: Band) -> str:

@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 
+from survband_app.study.time_words import PER_YEAR, ROUND_YEAR
 from survband_core.cohort import Cohort
 from survband_core.messages import quoted
 
@@ -41,17 +42,35 @@ def usual_horizons(cohort: Cohort) -> tuple[float, ...]:
     return tuple(np.unique(offered[nearest]).tolist())
 
 
+def offered_times(cohort: Cohort) -> tuple[float, ...]:
+    """The few round times worth asking one patient's chances at: the last, once events begin."""
+    times = cohort.y["time"][cohort.y["event"] > 0]
+    begun = np.quantile(times, 0.02) if len(times) else 0
+    late = [time for time in round_times(cohort) if time >= begun][-MAX_HORIZONS:]
+    return tuple(late) or usual_horizons(cohort)
+
+
 def read_horizon(text: str, time_unit: str | None) -> float:
-    """A time as someone typed it, with or without the data's own unit."""
-    match = _NUMBER.fullmatch(text.strip())
-    if (
-        match
-        and (time_unit or "").startswith(match[2].lower())
-        and 0 < float(match[1]) < LONGEST_HORIZON
-    ):
-        return float(match[1])
+    """A time as someone typed it. A bare number is in the data's own unit."""
+    if match := _NUMBER.fullmatch(text.strip()):
+        length = _length_of(match[2].lower(), time_unit)
+        if 0 < (time := float(match[1]) * length) < LONGEST_HORIZON:
+            return time if length == 1 else float(f"{time:.12g}")
     unit = f"of {time_unit}" if time_unit else "in the unit of the follow-up times"
+    example = "12, 1.5 or 2 years" if time_unit in ROUND_YEAR else "12 or 1.5"
     raise ValueError(
         f"{quoted(text)} was not added. Type one number {unit}, above 0 and without commas, "
-        "such as 12 or 1.5."
+        f"such as {example}."
     )
+
+
+def _length_of(typed: str, time_unit: str | None) -> float:
+    """Of a unit, in the data's own; 0 if it cannot be told."""
+    if (time_unit or "").startswith(typed):
+        return 1
+    # A lone "m" could be minutes.
+    unit = next((x for x in ROUND_YEAR if x.startswith(typed) and typed != "m"), None)
+    if unit is None or time_unit not in ROUND_YEAR:
+        return 0
+    per_year = ROUND_YEAR if unit == "years" else PER_YEAR
+    return per_year[time_unit] / per_year[unit]

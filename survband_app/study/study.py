@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from survband_app.study.analysis import SCALES, BandSettings, ForestPlan, SubjectBand, band_cautions
+from survband_app.study.outlook import Consultation
 from survband_app.study.subjects import Subject
 from survband_app.version import VERSION
 from survband_core.bands import CAUTIONS, Band
@@ -48,6 +49,7 @@ class Study:
     new_patients: tuple[Subject, ...] = ()
     view: View = View()
     roles: Mapping[str, str] = field(default_factory=dict)
+    consultation: Consultation | None = None
 
     @property
     def cohort(self) -> Cohort:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from survband_app.study.wording import number
-from survband_core.cohort import Cohort
+from survband_core.cohort import Cohort, as_date
 from survband_core.messages import listed, quoted
 
 Value = float | str | None
@@ -75,8 +75,10 @@ def as_frame(cohort: Cohort, subjects: Sequence[Subject]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=cohort.X.columns, dtype=object)
 
 
-def shown_value(value: Value) -> str:
-    return "unknown" if value is None else value if isinstance(value, str) else number(value)
+def shown_value(value: Value, is_date: bool = False) -> str:
+    if value is None or isinstance(value, str):
+        return "unknown" if value is None else value
+    return as_date(value).isoformat() if is_date else number(value)
 
 
 def describe(cohort: Cohort, subject: Subject, most: int | None = None) -> str:
@@ -84,10 +86,11 @@ def describe(cohort: Cohort, subject: Subject, most: int | None = None) -> str:
     original = subject.values if subject.row is None else from_row(cohort, subject.row).values
     changed, same = [], []
     for name, value, was in zip(cohort.X.columns, subject.values, original, strict=True):
+        now, before = (shown_value(each, name in cohort.dates) for each in (value, was))
         if value == was:
-            same.append(f"{name}: {shown_value(value)}")
+            same.append(f"{name}: {now}")
         else:
-            changed.append(f"{name}: {shown_value(value)} (was {shown_value(was)})")
+            changed.append(f"{name}: {now} (was {before})")
     parts = (changed + same)[:most]
     if len(parts) < len(subject.values):
         parts.append(f"and {len(subject.values) - len(parts):,} more")
@@ -127,10 +130,13 @@ def cautions_about(
                         f"{unseen_level}."
                     )
             elif value < low or value > high:
+                own, least, most = (
+                    shown_value(x, name in cohort.dates) for x in (value, low, high)
+                )
                 cautions.append(
-                    f"{quoted(name)} is {number(value)}, outside the training range of "
-                    f"{number(low)} to {number(high)}. The forest treats it as "
-                    f"{number(low if value < low else high)}, and the band does not allow for that."
+                    f"{quoted(name)} is {own}, outside the training range of {least} to {most}. "
+                    f"The forest treats it as {least if value < low else most}, and the band does "
+                    "not allow for that."
                 )
     for cautions, gaps in zip(found, gaps_by_subject, strict=True):
         cautions += _averaged_gaps(gaps) if guided else _unseen_gaps(gaps)

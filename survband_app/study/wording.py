@@ -12,6 +12,11 @@ SCALE_NAMES = {"cumulative_hazard": "Cumulative hazard", "survival": "Survival"}
 MODEL_NAMES = {"forest": "Forest", "cox": "Cox model", "baseline": "No covariates"}
 TOO_FEW = "too few patients"
 APART = "They differ"
+NOT_AN_EFFECT = (
+    "A difference between two patients is an association, not the effect of a treatment. Changing "
+    "a value, even a treatment, compares the kinds of patient who had each value; it does not show "
+    "what would happen if you changed it for one person."
+)
 NOT_A_DEVICE = (
     "survband is for research and teaching. It is not a medical device: do not base a patient's "
     "care on it."
@@ -39,7 +44,7 @@ def cohort_size(cohort: Cohort, noun: str) -> str:
 
 def rounded(value: float) -> str:
     """Three significant figures, or the nearest whole number."""
-    if value >= 100:
+    if abs(value) >= 100:
         return f"{value:.0f}"
     return np.format_float_positional(value, precision=3, fractional=False, trim="-")
 

@@ -7,6 +7,7 @@ from survband_app.web.visitor import begin_run
 from survband_app.web.widgets import ask_before_leaving
 
 BANDS_PAGE = SITE / "pages/bands.py"
+PATIENT_PAGE = SITE / "pages/patient.py"
 COMPARE_PAGE = SITE / "pages/compare.py"
 REPORT_PAGE = SITE / "pages/report.py"
 DATA_PAGE = SITE / "pages/data.py"
@@ -18,6 +19,7 @@ LAB_PAGE = SITE / "pages/lab.py"
 _TITLES = {
     BANDS_PAGE: "Curves and bands",
     DATA_PAGE: "Data",
+    PATIENT_PAGE: "Patient",
     COMPARE_PAGE: "Compare",
     CHECK_PAGE: "Model check",
     REPORT_PAGE: "Report and save",
@@ -29,10 +31,6 @@ _TEACHING = {
     SITE / "pages/paper.py": "The paper, reproduced",
 }
 _ROUTED = "routed"
-# Streamlit shades a link that has the keyboard's focus much as it shades the current page.
-_FOCUS_RING = (
-    "<style>body a[href]:focus-visible {outline: 2px solid #2F8AC9; outline-offset: -2px}</style>"
-)
 
 
 def route() -> st.Page:
@@ -60,6 +58,6 @@ def open_page(title: str) -> None:
         st.rerun()
     begin_run(title)
     st.set_page_config(page_title=f"{title} · survband")
-    st.html(_FOCUS_RING)
+    st.html(ASSETS / "pages.css")
     ask_before_leaving()
     st.title(title, anchor=False)

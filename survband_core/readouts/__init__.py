@@ -9,13 +9,14 @@ from survband_core.readouts.curve import (
     survival_at,
     time_lost,
 )
-from survband_core.readouts.periods import Period, periods_apart
+from survband_core.readouts.periods import Period, difference_at, periods_apart
 
 __all__ = [
     "Period",
     "Readout",
     "aalen_johansen",
     "at_risk_table",
+    "difference_at",
     "incidence_at",
     "kaplan_meier",
     "median_survival",

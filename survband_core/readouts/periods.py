@@ -1,4 +1,4 @@
-"""When two subjects differ, by the band for their difference."""
+"""When two subjects differ and by how much, from the band for their difference."""
 
 from dataclasses import dataclass
 from itertools import groupby
@@ -6,6 +6,8 @@ from itertools import groupby
 import numpy as np
 
 from survband_core.bands import Band
+from survband_core.cohort import with_tolerance
+from survband_core.readouts.curve import Readout
 
 
 @dataclass(frozen=True)
@@ -16,6 +18,17 @@ class Period:
     end: float
     first_is_higher: bool  # in cumulative hazard or incidence, and so lower in survival
     supported: bool
+
+
+def difference_at(difference: Band, time: float) -> Readout:
+    """A difference can move either way, so it is read at the band's own last time up to then."""
+    order = np.argsort(difference.times)
+    place = np.searchsorted(difference.times[order], with_tolerance(time), side="right")
+    curves = difference.estimate, difference.lower, difference.upper
+    estimate, lower, upper = (float(np.r_[0, curve[order]][place]) for curve in curves)
+    end = np.inf if difference.reaches_last_event else difference.times.max()
+    supported = place > 0 and time <= with_tolerance(min(difference.supported_until, end))
+    return Readout(estimate, lower, upper, bool(supported))
 
 
 def periods_apart(difference: Band) -> list[Period]:

@@ -12,6 +12,7 @@ pytestmark = pytest.mark.slow
 PAGES = {
     "": ("Curves and confidence bands", "Get a report, or save"),
     "data": ("Data", "Kaplan–Meier survival"),
+    "patient": ("One patient", "In effect, the answer rests on"),
     "compare": ("Compare two patients", "Median survival"),
     "model_check": ("Can I believe the model?", "Observed survival"),
     "report": ("Report and save", "Save the study"),

@@ -7,7 +7,7 @@ from survband_app.files.export import summary
 from survband_app.files.export.figures import bands_image, difference_image
 from survband_app.files.export.methods import CITATION, methods_paragraph
 from survband_app.files.export.templates import render
-from survband_app.study import Results, answers, at_time, describe, geometry
+from survband_app.study import NOT_AN_EFFECT, Results, about_time, answers, describe, geometry
 from survband_core.cohort import describe_covariate
 
 _MOST_COVARIATES = 60
@@ -15,13 +15,13 @@ _MOST_COVARIATES = 60
 
 def report_html(results: Results) -> bytes:
     study = results.study
-    cohort, unit = study.cohort, study.cohort.time_unit
+    cohort, unit, event = study.cohort, study.cohort.time_unit, study.cohort.event_name
     patients = [
         {
             "label": subject.label,
-            "outcome": answers.outcome(shown, unit),
-            "until": at_time(shown.band.supported_until, unit),
-            "sentence": answers.sentence(shown.band, study.horizons, unit),
+            "outcome": answers.outcome(shown, unit, event),
+            "until": about_time(shown.band.supported_until, unit),
+            "sentence": answers.sentence(shown.band, study.horizons, unit, event),
             "values": describe(cohort, subject, _MOST_COVARIATES),
         }
         for subject, shown in zip(study.subjects, results.bands, strict=True)
@@ -35,7 +35,7 @@ def report_html(results: Results) -> bytes:
             "size": answers.difference_at(results.difference, study.horizons, unit),
             "scale": geometry.scale_name(results.difference),
             "above_zero": answers.above_zero(results.difference),
-            "reminder": answers.NOT_AN_EFFECT,
+            "reminder": NOT_AN_EFFECT,
             "chart": _embedded(difference_image(results, "svg")),
         }
     covariates = [
@@ -50,11 +50,11 @@ def report_html(results: Results) -> bytes:
         today=datetime.date.today().isoformat(),
         notice=notice,
         chart=_embedded(bands_image(results, "svg")),
-        caption=answers.chart_caption(study),
+        caption=f"{answers.chart_caption(study)} {answers.chart_details(study)}",
         cautions=study.cautions(results.bands),
         patients=patients,
-        readouts=answers.answers_table(results.bands, study.horizons, unit),
-        readouts_note=answers.table_note(study.settings.alpha),
+        readouts=answers.answers_table(results.bands, study.horizons, unit, event),
+        readouts_note=answers.table_note(study.settings.alpha, event),
         comparison=comparison,
         caveats=caveats,
         data=summary.data_facts(study),
@@ -71,7 +71,8 @@ def _title(results: Results) -> str:
     first, *others = results.bands
     if others:
         return f"Patients {', '.join(shown.label for shown in results.bands)}"
-    return f"Patient {first.label}: {answers.outcome(first, results.study.cohort.time_unit)}"
+    cohort = results.study.cohort
+    return f"Patient {first.label}: {answers.outcome(first, cohort.time_unit, cohort.event_name)}"
 
 
 def _embedded(svg: bytes) -> str:

@@ -6,10 +6,11 @@ from survband_app.study import (
     NOT_AN_EFFECT,
     Results,
     Study,
+    about_time,
     aims_at_truth,
-    at_time,
     cohort_size,
     confidence,
+    percent,
 )
 from survband_core.cohort import sample_of
 from survband_core.messages import listed
@@ -33,9 +34,10 @@ def data_facts(study: Study) -> dict[str, str]:
     return {
         "Data": cohort.name,
         **({"Source": f"{sample.about} {sample.credit}."} if sample else {}),
+        **({"Event": cohort.event_name} if cohort.event_name else {}),
         "Size": cohort_size(cohort, "patient"),
-        "Censored": f"{(~y['event']).sum():,} ({(~y['event']).mean():.0%})",
-        "Longest follow-up": at_time(y["time"].max(), cohort.time_unit),
+        "Censored": f"{(~y['event']).sum():,} ({percent((~y['event']).mean())})",
+        "Longest follow-up": about_time(y["time"].max(), cohort.time_unit),
         **{_ROLE_TITLES.get(role, role): value for role, value in study.roles.items()},
         "Left out of training": ", ".join(left_out) or "nobody",
     }

@@ -1,5 +1,7 @@
 """Fills in the templates in ``assets``."""
 
+from typing import Any
+
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, select_autoescape
 
 from survband_app.locations import ASSETS
@@ -17,3 +19,8 @@ _TEMPLATES = Environment(
 def render(name: str, /, **values: object) -> str:
     """Values are escaped for HTML templates only."""
     return _TEMPLATES.get_template(name).render(values)
+
+
+def macros(name: str) -> Any:
+    """A template's macros, as functions that return its text."""
+    return _TEMPLATES.get_template(name).module

@@ -1,6 +1,6 @@
 """Plotly figures. Nothing here but :func:`style.show_chart` needs a running app."""
 
-from survband_app.web.charts import lesson, model_check, paper
+from survband_app.web.charts import lesson, model_check, outlook, paper
 from survband_app.web.charts.bands import bands_figure
 from survband_app.web.charts.buffered import show_buffered
 from survband_app.web.charts.difference import difference_figure
@@ -17,6 +17,7 @@ __all__ = [
     "kaplan_meier_figure",
     "lesson",
     "model_check",
+    "outlook",
     "overview_figure",
     "paper",
     "pile_figure",

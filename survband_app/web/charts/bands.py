@@ -1,12 +1,13 @@
 """Subjects' curves with their bands."""
 
+import html
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from survband_app.study import COLOURS, SubjectBand, View, geometry, time_title
+from survband_app.study import COLOURS, TOO_FEW, SubjectBand, View, geometry, percent, time_title
 from survband_app.web.charts.style import CLEAR, MUTED, SYMBOLS, new_figure, translucent
 from survband_app.web.escaping import escape_plotly
 from survband_core.bands import Band
@@ -19,14 +20,17 @@ def bands_figure(
     time_unit: str | None,
     y: np.ndarray | None = None,
     view: View | None = None,
+    event_name: str | None = None,
 ) -> go.Figure:
     """Step curves, faded beyond ``supported_until``, each with a marker at the actual time.
 
     With the cohort's outcomes ``y``, the at-risk table stands under the chart.
     """
+    clock = geometry.clock_for(subjects[0].band, time_unit)
+    subjects = geometry.subjects_on_clock(subjects, clock)
     first, view = subjects[0].band, view or View()
     window = geometry.bands_window(subjects)
-    figure = empty_chart(first, window, time_unit)
+    figure = empty_chart(first, window, clock.unit, event_name)
     for place, subject in enumerate(subjects):
         band, colour = subject.band, COLOURS[place]
         name = f"Patient {escape_plotly(subject.label)}"
@@ -38,20 +42,27 @@ def bands_figure(
         traces.append(_marker_trace(subject, place))
         figure.add_traces([trace | {"name": name, "legendgroup": str(place)} for trace in traces])
     if y is not None:
+        y = geometry.outcomes_on_clock(y, clock)
         if view.kaplan_meier:
             figure.add_trace(_cohort_trace(y, first.scale))
         _add_at_risk_table(figure, geometry.at_risk_columns(y, window))
     return figure
 
 
-def empty_chart(band: Band, window: geometry.Window, time_unit: str | None) -> go.Figure:
-    figure = new_figure(time_title(time_unit), geometry.height_title(band))
-    figure.update_xaxes(range=window.times, hoverformat=",.6~r")
+def empty_chart(
+    band: Band, window: geometry.Window, time_unit: str | None, event_name: str | None = None
+) -> go.Figure:
+    figure = new_figure(time_title(time_unit), geometry.height_title(band, event_name))
+    figure.update_xaxes(range=window.times, hoverformat=time_format(window.end))
     figure.update_yaxes(
         range=window.heights, tickformat=".0%" if band.scale == "survival" else None
     )
     figure.update_layout(hovermode="x unified", hoverdistance=-1, showlegend=True)
     return figure
+
+
+def time_format(end: float) -> str:
+    return ",.2~f" if end >= 1 else ".3~r"
 
 
 def band_traces(band: Band, name: str, colour: str, end: float, shade: float) -> list[dict]:
@@ -85,11 +96,18 @@ def _line(corners: pd.DataFrame, column: str, style: dict, faded: bool = False) 
 
 def _hover_trace(band: Band, name: str, colour: str) -> dict:
     """An unseen trace, so that each subject has one line in the hover box."""
-    form = {"survival": ".1%", "survival_difference": "+.1f"}.get(band.scale, ".2f")
+
+    def shown(value: float) -> str:
+        if band.scale == "survival":
+            return html.escape(percent(value, 1))
+        return format(value, "+.1f" if band.scale == "survival_difference" else ".2f")
+
+    rows = zip(band.times, band.estimate, band.lower, band.upper, strict=True)
     text = [
-        f"{name}: <b>{row.estimate:{form}}</b> ({row.lower:{form}} to {row.upper:{form}})"
-        + ("" if row.supported else " <i>unsupported</i>")
-        for row in band.to_frame().itertuples()
+        f"{name}: <b>{shown(estimate)}</b> ({shown(lower)} to {shown(upper)})"
+        if time <= band.supported_until
+        else f"{name}: <i>{TOO_FEW}</i>"
+        for time, estimate, lower, upper in rows
     ]
     return {
         "x": band.times.tolist(),

@@ -20,7 +20,7 @@ class _Frame(NamedTuple):
 
 
 def show_buffered(
-    draw: Callable[[], go.Figure], version: Hashable, key: str, description: str
+    draw: Callable[[], go.Figure], version: Hashable, key: str, description: str, zoom: bool = True
 ) -> None:
     """Like ``show_chart``. ``draw`` is called only when ``version`` has changed."""
     last: _Frame | None = st.session_state.get(f"{key}_frame")
@@ -32,7 +32,7 @@ def show_buffered(
     with st.container(key=key):
         for place in (0, 1):
             if place in figures:
-                show_chart(figures[place], f"{key}_{place}", description)
+                show_chart(figures[place], f"{key}_{place}", description, zoom)
             else:
                 st.empty()
     stack, new, old = (

@@ -14,9 +14,10 @@ from survband_core.readouts import periods_apart
 
 def difference_figure(band: Band, labels: Sequence[str], time_unit: str | None) -> go.Figure:
     """The periods in which the band excludes zero are marked along the zero line."""
-    band = geometry.as_drawn(band)
+    clock = geometry.clock_for(band, time_unit)
+    band = geometry.as_drawn(geometry.on_clock(band, clock))
     window = geometry.difference_window(band)
-    figure = empty_chart(band, window, time_unit)
+    figure = empty_chart(band, window, clock.unit)
     name = escape_plotly(difference_name(labels))
     for trace in band_traces(
         band, "Difference", DIFFERENCE_COLOUR, window.end, geometry.shading(1)

@@ -3,7 +3,16 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from survband_app.study import COLOURS, SCALE_NAMES, Overview, describe, from_row, time_title
+from survband_app.study import (
+    COLOURS,
+    SCALE_NAMES,
+    Clock,
+    Overview,
+    describe,
+    from_row,
+    geometry,
+    time_title,
+)
 from survband_app.web.charts.style import MUTED, new_figure, translucent
 from survband_app.web.escaping import escape_plotly
 from survband_core.cohort import Cohort
@@ -13,11 +22,13 @@ _HOVER_COVARIATES = 8
 
 def overview_figure(overview: Overview, cohort: Cohort, scale: str) -> go.Figure:
     """The dots are in the order of ``overview.rows``."""
-    outcomes = cohort.y[overview.rows]
-    times = np.r_[0, overview.times, max(outcomes["time"].max(), overview.times[-1])]
+    clock = Clock.for_span(overview.times[-1], cohort.time_unit)
+    outcomes = geometry.outcomes_on_clock(cohort.y[overview.rows], clock)
+    times = overview.times / clock.length
+    times = np.r_[0, times, max(outcomes["time"].max(), times[-1])]
     hazards = np.c_[np.zeros(len(outcomes)), overview.hazards, overview.hazards[:, -1]]
     curves = np.exp(-hazards) if scale == "survival" else hazards
-    figure = new_figure(time_title(cohort.time_unit), f"{SCALE_NAMES[scale]}, out of bag")
+    figure = new_figure(time_title(clock.unit), f"{SCALE_NAMES[scale]}, out of bag")
     # One trace, broken by gaps, draws far faster than one for each patient.
     figure.add_scatter(
         x=np.tile(np.r_[times, np.nan], len(curves)),

@@ -13,6 +13,7 @@ from survband_app.web.visitor.current import (
     reopen,
 )
 from survband_app.web.visitor.links import Link, Setting, share_button
+from survband_app.web.visitor.outlook import current_consultation, current_outlooks, current_sheet
 from survband_app.web.visitor.progress import outlook, visitor_worker, with_progress
 from survband_app.web.visitor.settings import (
     chosen_method,
@@ -29,6 +30,7 @@ from survband_app.web.visitor.state import (
     current_cohort,
     has_entered,
     kept,
+    name_event,
     note_entry,
     set_cohort,
     set_widget,
@@ -47,13 +49,17 @@ __all__ = [
     "current_check",
     "current_choices",
     "current_cohort",
+    "current_consultation",
     "current_forest",
     "current_horizons",
+    "current_outlooks",
     "current_plan",
     "current_results",
+    "current_sheet",
     "current_study",
     "has_entered",
     "kept",
+    "name_event",
     "note_entry",
     "outlook",
     "reopen",

@@ -19,6 +19,7 @@ from survband_app.study import (
     from_row,
     usual_horizons,
 )
+from survband_app.study.outlook import Consultation
 from survband_app.web.visitor.state import kept
 from survband_core.cohort import SAMPLES, Cohort
 
@@ -31,6 +32,7 @@ class Choices:
 
     ``times`` are the horizons in the box, and ``sizes`` the settings moved off their default.
     ``method`` is that of a reopened study, until the visitor chooses another.
+    ``consultation`` is the Patient page's, once it has been opened.
     """
 
     cohort: Cohort
@@ -43,6 +45,7 @@ class Choices:
     method: str | None = None
     editing: str | None = None
     uploaded: tuple[str, ...] = ()
+    consultation: Consultation | None = None
     _from_data: dict[str, Subject] = field(default_factory=dict)
 
     @cached_property
@@ -148,6 +151,7 @@ def adopt(study: Study) -> Choices:
         pair=tuple(subject.label for subject in study.compared or ()),
         view=study.view,
         method=study.settings.method,
+        consultation=study.consultation,
     )
     return _remember(choices)
 
@@ -167,19 +171,48 @@ def _carry_over(earlier: Choices, choices: Choices) -> None:
     before, after = earlier.cohort, choices.cohort
     now_called = {label: label for label in earlier.labels if label in choices.row_of}
     for subject in earlier.new.values():
-        was = dict(zip(before.X.columns, subject.values, strict=True))
-        values = tuple(
-            was.get(name) if fits(column, was.get(name)) else None
-            for name, column in after.X.items()
-        )
-        row = None if subject.row is None else choices.row_of.get(before.labels[subject.row])
         label = now_called[subject.label] = choices.free_label(subject.label)
-        choices.new[label] = Subject(label, values, row)
+        choices.new[label] = replace(_moved(subject, before, choices), label=label)
     choices.labels = [now_called[label] for label in earlier.labels if label in now_called]
     choices.uploaded = tuple(now_called[x] for x in earlier.uploaded if x in earlier.new)
     choices.pair, choices.sizes, choices.view = earlier.pair, earlier.sizes, earlier.view
+    choices.method = earlier.method
     if before.time_unit == after.time_unit:
         choices.times = earlier.times
+    if earlier.consultation:
+        choices.consultation = _moved_consultation(earlier.consultation, before, choices)
+
+
+def _moved(subject: Subject, before: Cohort, choices: Choices) -> Subject:
+    """The same subject, in the columns and rows of the data as they are now read."""
+    was = dict(zip(before.X.columns, subject.values, strict=True))
+    values = tuple(
+        was.get(name) if fits(column, was.get(name)) else None
+        for name, column in choices.cohort.X.items()
+    )
+    row = None if subject.row is None else choices.row_of.get(before.labels[subject.row])
+    if row is not None and not subject.is_new:
+        return from_row(choices.cohort, row)
+    return Subject(subject.label, values, row)
+
+
+def _moved_consultation(old: Consultation, before: Cohort, choices: Choices) -> Consultation:
+    after, typical = choices.cohort, Consultation.typical(choices.cohort).patient.values
+    was_assumed = {before.X.columns[place] for place in old.assumed}
+    patient = _moved(old.patient, before, choices)
+    assumed = frozenset(
+        place
+        for place, name in enumerate(after.X.columns)
+        if name in was_assumed or (old.is_typical and name not in before.X.columns)
+    )
+    values = tuple(typical[j] if j in assumed else x for j, x in enumerate(patient.values))
+    return replace(
+        old,
+        patient=replace(patient, values=values),
+        assumed=assumed,
+        pinned=old.pinned and _moved(old.pinned, before, choices),
+        time=old.time if before.time_unit == after.time_unit else None,
+    )
 
 
 def _is_veteran(cohort: Cohort) -> bool:

@@ -70,6 +70,7 @@ def current_study() -> Study:
         new_patients=tuple(choices.new.values()),
         view=choices.view,
         roles=current_roles(),
+        consultation=choices.consultation,
     )
 
 

@@ -1,6 +1,7 @@
 """The settings of the forest and of the band, whether or not this page draws their panel."""
 
 import math
+from dataclasses import replace
 
 import streamlit as st
 
@@ -40,6 +41,15 @@ def chosen_settings(choices: Choices) -> tuple[ForestPlan, BandSettings]:
     method = chosen_method(choices)
     plan = ForestPlan.for_method(method, choices.cohort, choices.held_out, **forest)
     return plan, BandSettings(method=method, **band)
+
+
+def guided_settings(choices: Choices, held_out: frozenset[int]) -> tuple[ForestPlan, BandSettings]:
+    """Those of the guided band, whichever band is chosen, with other patients left out."""
+    plan, settings = chosen_settings(replace(choices, method=GUIDED, labels=[]))
+    n_rows = len(choices.cohort.y) - len(held_out)
+    usual = default_subsample_size(GUIDED, n_rows)
+    size = min(choices.sizes.get("guided_subsample_size", usual), n_rows // 2)
+    return replace(plan, held_out=held_out, subsample_size=size or None), settings
 
 
 def restore_settings(choices: Choices, plan: ForestPlan, settings: BandSettings) -> None:

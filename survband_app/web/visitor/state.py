@@ -5,6 +5,7 @@ A widget that must survive a change of page takes a ``key`` and ``persist_state=
 """
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -70,6 +71,11 @@ def current_roles() -> Mapping[str, str]:
 def set_cohort(cohort: Cohort, roles: Mapping[str, str] | None = None) -> None:
     """Use this cohort on every page. A new object means new data, and so a new forest."""
     st.session_state["cohort"], st.session_state["roles"] = cohort, roles or {}
+
+
+def name_event(typed: str) -> None:
+    name = " ".join(typed.split()) or None
+    set_cohort(replace(current_cohort(), event_name=name), current_roles())
 
 
 def note_entry() -> None:

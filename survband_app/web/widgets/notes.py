@@ -21,10 +21,10 @@ from survband_core import Band
 from survband_core.messages import counted
 
 
-def data_note(choices: Choices) -> None:
+def data_note(choices: Choices, example: bool = True) -> None:
     cohort = choices.cohort
     note = f"**{escape_markdown(cohort.name)}**: {cohort_size(cohort, 'patient')}."
-    if choices.is_paper_example:
+    if example and choices.is_paper_example:
         note += " The published example; the event is death."
     st.markdown(note, width="content")
 

@@ -5,9 +5,12 @@ import streamlit as st
 from survband_app.web.visitor import has_entered
 
 
-def ask_before_leaving() -> None:
-    """Have the browser ask before a reload, or closing the tab, loses what the visitor entered."""
-    _run("leaving", "onbeforeunload = event => event.preventDefault()" if has_entered() else "")
+def ask_before_leaving(key: str = "leaving") -> None:
+    """Have the browser ask before a reload, or closing the tab, loses what the visitor entered.
+
+    A fragment that takes entries must ask for itself, under a ``key`` of its own.
+    """
+    _run(key, "onbeforeunload = event => event.preventDefault()" if has_entered() else "")
 
 
 def scroll_to_top(step: int) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from survband_app.study import COLOURS, SubjectBand, answers, at_time, describe
+from survband_app.study import COLOURS, SubjectBand, about_time, answers, describe
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.visitor import Choices
 
@@ -20,12 +20,16 @@ def patient_cards(choices: Choices, bands: Sequence[SubjectBand]) -> None:
             columns = st.columns(per_line)
         with columns[place % per_line].container(border=True, height="stretch", gap="xsmall"):
             glyph = "━" if subject.is_new else _GLYPHS[place]
-            until = at_time(shown.band.supported_until, unit)
+            until = about_time(shown.band.supported_until, unit)
             st.markdown(
                 f':color[{glyph}]{{foreground="{COLOURS[place]}"}} '
                 f"**Patient {escape_markdown(subject.label)}**: "
-                f"{escape_markdown(answers.outcome(shown, unit))}  \n"
+                f"{escape_markdown(answers.outcome(shown, unit, cohort.event_name))}  \n"
                 f"Curve supported up to {escape_markdown(until)}."
             )
-            st.markdown(escape_markdown(answers.sentence(shown.band, choices.horizons, unit)))
+            st.markdown(
+                escape_markdown(
+                    answers.sentence(shown.band, choices.horizons, unit, cohort.event_name)
+                )
+            )
             st.caption(escape_markdown(describe(cohort, subject, _COVARIATES)))

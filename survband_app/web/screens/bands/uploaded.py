@@ -14,12 +14,11 @@ from survband_app.study import (
     answers_table,
     band_cautions,
     read_patient_list,
-    table_note,
     template,
 )
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.visitor import Choices, current_bands, current_study
-from survband_app.web.widgets import download_button, upload_box
+from survband_app.web.widgets import download_button, readouts, upload_box
 from survband_core.cohort import Cohort
 from survband_core.messages import Question, Refusal, counted, listed
 
@@ -125,7 +124,7 @@ def _everyone(choices: Choices) -> None:
     st.subheader("Read-outs for every new patient", anchor=False)
     bands = current_bands(st.empty(), patients)
     cautions = [" ".join(own) for own in band_cautions(study.plan, patients, bands)]
-    table = answers_table(bands, study.horizons, cohort.time_unit).T
+    table = answers_table(bands, study.horizons, cohort.time_unit, cohort.event_name).T
     if any(cautions):
         st.warning(f"See the Caution column for {counted(sum(map(bool, cautions)), 'patient')}.")
         table.insert(0, "Caution", cautions)
@@ -134,7 +133,7 @@ def _everyone(choices: Choices) -> None:
         column_config={"Caution": st.column_config.TextColumn(width="medium")},
         alt="Read-outs for every new patient",
     )
-    st.caption(table_note(study.settings.alpha))
+    readouts.table_caption(study.settings.alpha, cohort)
     numbers = readouts_table(bands, study.horizons, cohort.time_unit, cautions)
     download_button(
         "Download these read-outs", "new-patients-readouts.csv", partial(csv_bytes, numbers)

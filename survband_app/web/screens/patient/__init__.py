@@ -1,0 +1,17 @@
+"""The parts of ``pages/patient.py``."""
+
+from survband_app.web.screens.patient.answer import actions, answer, event_prompt, time_buttons
+from survband_app.web.screens.patient.background import rests_on, what_if, why
+from survband_app.web.screens.patient.form import patient_form, start_box
+
+__all__ = [
+    "actions",
+    "answer",
+    "event_prompt",
+    "patient_form",
+    "rests_on",
+    "start_box",
+    "time_buttons",
+    "what_if",
+    "why",
+]

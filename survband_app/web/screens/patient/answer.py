@@ -1,0 +1,141 @@
+"""The answer, in a sentence and then as a curve, icons or a table."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from survband_app.files.export import patient_pdf
+from survband_app.study import (
+    CHART_IS_FULL,
+    LONGEST_EVENT_NAME,
+    MAX_NEW,
+    Subject,
+    read_horizon,
+    time_names,
+)
+from survband_app.study.outlook import DISPLAYS, Outlooks, Sheet, words
+from survband_app.web.charts import outlook, show_buffered
+from survband_app.web.escaping import escape_markdown
+from survband_app.web.navigation import BANDS_PAGE
+from survband_app.web.screens.patient import markup
+from survband_app.web.visitor import Choices, bound, current_consultation, name_event
+from survband_app.web.widgets import download_button
+
+_PROBLEM = "patient_time_problem"
+
+
+def event_prompt(choices: Choices) -> None:
+    if choices.cohort.event_name is None:
+        with st.popover("Name the event", type="tertiary", icon=":material/edit:"):
+            st.text_input(
+                "What is the event? Every page will use this name.",
+                max_chars=LONGEST_EVENT_NAME,
+                placeholder="death, relapse, recurrence or death",
+                **bound("patient_event", "", name_event),
+            )
+
+
+def time_buttons(choices: Choices, outlooks: Outlooks) -> None:
+    unit = choices.cohort.time_unit
+    names = time_names(outlooks.times, unit)
+
+    def take_typed(text: str) -> None:
+        try:
+            _change(choices, "time", read_horizon(text, unit))
+        except ValueError as error:
+            st.session_state[_PROBLEM] = text, str(error)
+
+    typed, problem = st.session_state.pop(_PROBLEM, ("", ""))
+    time = current_consultation(choices).time or outlooks.usual_time
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.pills(
+            "Time",
+            list(names),
+            required=True,
+            format_func=lambda each: escape_markdown(names[each]),
+            label_visibility="collapsed",
+            wrap=True,
+            **bound("patient_time", time, partial(_change, choices, "time")),
+        )
+        with st.popover("Other time", type="tertiary"):
+            label = escape_markdown(f"A time{f', in {unit} unless you say' if unit else ''}")
+            st.text_input(label, **bound("patient_typed_time", typed, take_typed))
+            if problem:
+                st.error(escape_markdown(problem))
+
+
+def answer(choices: Choices, sheet: Sheet) -> None:
+    st.html(markup.answer(sheet))
+    with st.container(
+        horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"
+    ):
+        display = st.segmented_control(
+            "Show the answer as",
+            DISPLAYS,
+            required=True,
+            label_visibility="collapsed",
+            **bound(
+                "patient_display", sheet.consultation.display, partial(_change, choices, "display")
+            ),
+        )
+        with st.container(horizontal=True, width="content", gap="xsmall"):
+            _pin_button(choices, sheet)
+            download_button("PDF", "survband-patient.pdf", partial(patient_pdf, sheet), "primary")
+    with st.container(key="patient_picture"):
+        if display == "Table":
+            st.html(markup.table(words.table(sheet)))
+        elif display == "100 patients":
+            st.html(markup.icons(sheet))
+        else:
+            show_buffered(
+                partial(outlook.outlook_figure, sheet),
+                (sheet.outlook, sheet.what_if, sheet.time),
+                "patient_chart",
+                "This patient's curve with its confidence band, and the whole cohort's",
+                zoom=False,
+            )
+
+
+def actions(choices: Choices, sheet: Sheet) -> None:
+    with st.expander("How far to trust this answer", expanded=False):
+        for caveat in [*sheet.outlook.cautions, *words.caveats(sheet)]:
+            st.markdown(escape_markdown(caveat))
+    patient = sheet.consultation.patient
+    if not patient.is_blank and st.button(
+        "See this patient in Curves and bands", type="tertiary", icon=":material/show_chart:"
+    ):
+        _send_to_chart(choices, patient)
+
+
+def _send_to_chart(choices: Choices, patient: Subject) -> None:
+    same = (
+        x.label for x in choices.new.values() if (x.values, x.row) == (patient.values, patient.row)
+    )
+    label = next(same, None) if patient.is_new else patient.label
+    if label not in choices.labels and choices.is_full:
+        st.toast(CHART_IS_FULL)
+    elif label is None and len(choices.new) >= MAX_NEW:
+        st.toast(f"There are {MAX_NEW:,} new patients, which is the limit. Delete one first.")
+    else:
+        if label is None:
+            label = choices.free_label(patient.label and f"{patient.label} copy")
+            choices.new[label] = replace(patient, label=label)
+        choices.show(label)
+        st.switch_page(BANDS_PAGE)
+
+
+def _pin_button(choices: Choices, sheet: Sheet) -> None:
+    is_pinned = sheet.consultation.pinned is not None
+
+    def toggle() -> None:
+        # The patient is looked up now: a value may have been typed just before the click.
+        _change(choices, "pinned", None if is_pinned else current_consultation(choices).patient)
+
+    label = "Unpin" if is_pinned else "Pin for a what-if"
+    st.button(label, on_click=toggle, icon=":material/push_pin:", key="patient_pin")
+
+
+def _change(choices: Choices, name: str, value: Any) -> None:
+    choices.consultation = replace(current_consultation(choices), **{name: value})
