@@ -23,6 +23,7 @@ from survband_app.study import (
     node_size_from,
     with_outcome,
 )
+from survband_app.study.outlook import DISPLAYS, Consultation
 from survband_core import Band, Cohort
 from survband_core.cohort import outcome_array
 from survband_core.messages import Refusal
@@ -132,6 +133,7 @@ def _results(saved: schema.Study) -> Results:
         new_patients=tuple(new.values()),
         view=View(**saved.view.model_dump()),
         roles=saved.roles,
+        consultation=saved.consultation and _consultation(saved.consultation, cohort, row_of),
     )
     results = saved.results
     bands = tuple(
@@ -148,6 +150,24 @@ def _results(saved: schema.Study) -> Results:
     return Results(study, bands, difference, results.survband_version)
 
 
+def _consultation(
+    saved: schema.Consultation, cohort: Cohort, row_of: dict[str, int]
+) -> Consultation:
+    def subject(patient: schema.FormPatient) -> Subject:
+        row = row_of.get(patient.copied_from or "")
+        if patient.in_data and row is not None:
+            return from_row(cohort, row)
+        return Subject(patient.label, tuple(patient.values), row)
+
+    return Consultation(
+        subject(saved.patient),
+        frozenset(map(cohort.X.columns.get_loc, saved.assumed)),
+        saved.pinned and subject(saved.pinned),
+        saved.time,
+        saved.display if saved.display in DISPLAYS else DISPLAYS[0],
+    )
+
+
 def _cohort(data: schema.Data) -> Cohort:
     columns = {
         each.name: np.array(each.values, dtype=float)
@@ -156,7 +176,18 @@ def _cohort(data: schema.Data) -> Cohort:
         for each in data.covariates
     }
     y = outcome_array(data.event, data.time)
-    return Cohort(pd.DataFrame(columns), y, tuple(data.labels), data.name, data.time_unit)
+    return Cohort(
+        pd.DataFrame(columns),
+        y,
+        tuple(data.labels),
+        data.name,
+        data.time_unit,
+        event_name=data.event_name,
+        dates=frozenset(
+            x.name for x in data.covariates if isinstance(x, schema.Numeric) and x.date
+        ),
+        descriptions={x.name: x.description for x in data.covariates if x.description},
+    )
 
 
 def _band(saved: schema.Band, settings: schema.Settings) -> Band:

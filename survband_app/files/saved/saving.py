@@ -9,8 +9,9 @@ from typing import Any
 import pandas as pd
 
 from survband_app.files.saved import schema
-from survband_app.study import Results, levels_of
-from survband_core import Band
+from survband_app.study import Results, Subject, levels_of
+from survband_app.study.outlook import Consultation
+from survband_core import Band, Cohort
 
 
 def study_file(results: Results) -> bytes:
@@ -20,21 +21,16 @@ def study_file(results: Results) -> bytes:
         "data": {
             "name": cohort.name,
             "time_unit": cohort.time_unit,
+            "event_name": cohort.event_name,
             "labels": list(cohort.labels),
             "time": cohort.y["time"].tolist(),
             "event": cohort.y["event"].tolist(),
-            "covariates": [_covariate(column) for _, column in cohort.X.items()],
+            "covariates": [_covariate(column, cohort) for _, column in cohort.X.items()],
         },
         "roles": dict(study.roles),
         "settings": study.plan.parameters | asdict(study.settings),
-        "new_patients": [
-            {
-                "label": patient.label,
-                "values": list(patient.values),
-                "copied_from": None if patient.row is None else cohort.labels[patient.row],
-            }
-            for patient in study.new_patients
-        ],
+        "new_patients": [_patient(patient, cohort) for patient in study.new_patients],
+        "consultation": study.consultation and _consultation(study.consultation, cohort),
         "shown": [subject.label for subject in study.subjects],
         "compared": study.compared and tuple(subject.label for subject in study.compared),
         "horizons": list(study.horizons),
@@ -62,12 +58,32 @@ def zipped(members: Mapping[str, str | bytes]) -> bytes:
     return file.getvalue()
 
 
-def _covariate(column: pd.Series) -> dict[str, Any]:
+def _patient(patient: Subject, cohort: Cohort) -> dict[str, Any]:
+    return {
+        "label": patient.label,
+        "values": list(patient.values),
+        "copied_from": None if patient.row is None else cohort.labels[patient.row],
+        "in_data": not patient.is_new,
+    }
+
+
+def _consultation(consultation: Consultation, cohort: Cohort) -> dict[str, Any]:
+    return {
+        "patient": _patient(consultation.patient, cohort),
+        "assumed": [cohort.X.columns[place] for place in sorted(consultation.assumed)],
+        "pinned": consultation.pinned and _patient(consultation.pinned, cohort),
+        "time": consultation.time,
+        "display": consultation.display,
+    }
+
+
+def _covariate(column: pd.Series, cohort: Cohort) -> dict[str, Any]:
     levels = levels_of(column)
     cells = (column.astype(float) if levels is None else column).astype(object)
     common = {"name": column.name, "values": cells.where(column.notna(), None).tolist()}
+    common["description"] = cohort.descriptions.get(column.name, "")
     if levels is None:
-        return common | {"type": "numeric"}
+        return common | {"type": "numeric", "date": column.name in cohort.dates}
     return common | {"type": "categorical", "levels": levels, "ordered": bool(column.cat.ordered)}
 
 

@@ -45,6 +45,8 @@ class Manifest(Part):
 
 class Numeric(Part):
     name: Name
+    description: str = ""
+    date: bool = False
     type: Literal["numeric"]
     values: Annotated[list[float | None], _FIRST_ERROR]
 
@@ -54,6 +56,7 @@ class Numeric(Part):
 
 class Categorical(Part):
     name: Name
+    description: str = ""
     type: Literal["categorical"]
     levels: Annotated[list[str], _FIRST_ERROR]
     ordered: bool
@@ -72,6 +75,7 @@ class Categorical(Part):
 class Data(Part):
     name: str
     time_unit: Name | None
+    event_name: Name | None = None
     labels: list[Name] = Field(min_length=1, max_length=MAX_ROWS, fail_fast=True)
     time: Annotated[list[Time], _FIRST_ERROR]
     event: Annotated[list[bool], _FIRST_ERROR]
@@ -111,6 +115,23 @@ class NewPatient(Part):
     label: Name
     values: Annotated[list[float | str | None], _FIRST_ERROR]
     copied_from: str | None
+
+
+class FormPatient(Part):
+    """``in_data`` says that this is the row ``copied_from`` itself, with nothing changed."""
+
+    label: str
+    values: Annotated[list[float | str | None], _FIRST_ERROR]
+    copied_from: str | None
+    in_data: bool
+
+
+class Consultation(Part):
+    patient: FormPatient
+    assumed: Annotated[list[str], _FIRST_ERROR]
+    pinned: FormPatient | None
+    time: Annotated[float, Field(gt=0, lt=LONGEST_HORIZON)] | None
+    display: str
 
 
 class View(Part):
@@ -157,6 +178,7 @@ class Study(Part):
         min_length=1, max_length=MAX_HORIZONS, fail_fast=True
     )
     view: View
+    consultation: Consultation | None = None
     results: Results
 
     @property
@@ -169,7 +191,12 @@ class Study(Part):
         covariates, in_data = self.data.covariates, {None, *self.data.labels}
         everyone = [*self.data.labels, *(each.label for each in self.new_patients)]
         _require(_distinct(everyone), "two patients have one label")
-        for patient in self.new_patients:
+        patients: list[NewPatient | FormPatient] = [*self.new_patients]
+        if self.consultation:
+            patients += filter(None, [self.consultation.patient, self.consultation.pinned])
+            names = {each.name for each in covariates}
+            _require(set(self.consultation.assumed) <= names, "an assumed value has no covariate")
+        for patient in patients:
             fitting = len(patient.values) == len(covariates) and all(
                 each.allows(value) for each, value in zip(covariates, patient.values, strict=True)
             )

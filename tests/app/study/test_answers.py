@@ -19,20 +19,32 @@ CURVES = np.array([[0.8, 0.5, 0.3], [0.6, 0.4, 0.001], [0.999, 0.7, 0.6]])
 BAND = Band(TIMES, *CURVES, 2.5, 25.0, 0.05, "smoothed", 0.01, "survival")
 
 
-def test_the_table_marks_what_is_unsupported_or_not_reached():
+def test_the_table_gives_no_number_that_is_unsupported():
     table = answers.answers_table([SubjectBand("a", BAND)], [10, 30], "days")
     assert table["Patient a"].to_dict() == {
         "Survival at 10 days": "80% (60% to >99%)",
-        "Survival at 30 days": "50% (<1% to 70%) unsupported",
+        "Survival at 30 days": "too few patients",
         "Median survival (days)": "20 (10 to not reached)",
         "Restricted mean to 10 days": "10 (6 to 10)",
-        "Restricted mean to 30 days": "23 (10 to 27) unsupported",
+        "Restricted mean to 30 days": "too few patients",
+    }
+
+
+def test_a_long_follow_up_is_read_in_years_and_by_the_events_name():
+    band = replace(BAND, times=73 * TIMES, supported_until=3000.0)
+    table = answers.answers_table([SubjectBand("a", band)], [90, 1825], "days", "relapse")
+    assert table["Patient a"].to_dict() == {
+        "Free of relapse at 90 days": "100% (60% to 100%)",
+        "Free of relapse at 5 years": "50% (<1% to 70%)",
+        "Median time to relapse (years)": "4 (2 to not reached)",
+        "Restricted mean to 90 days (years)": "0.246 (0.148 to 0.246)",
+        "Restricted mean to 5 years": "4.1 (2 to 4.69)",
     }
 
 
 def test_the_sentence_gives_no_number_that_is_unsupported():
     said = answers.sentence(BAND, [10, 20, 30], "days")
-    assert "50% are still free of the event at 20 days" in said and "40% and 70%" in said
+    assert "50% are free of the event after 20 days" in said and "40% and 70%" in said
     assert "average prediction" in said
     assert "true share" in answers.sentence(replace(BAND, method="pooled"), [10], "days")
     refused = answers.sentence(BAND, [30], "days")
@@ -72,12 +84,24 @@ def test_a_value_beyond_the_range_is_treated_as_its_edge_as_the_caution_says():
     assert describe(VETERAN, subjects[1], 1) == "Age: 120 (was 69) · and 5 more"
 
 
-@pytest.mark.parametrize(("text", "time"), [("365", 365), (" 1.5 ", 1.5), ("90 days", 90)])
+@pytest.mark.parametrize(
+    ("text", "time"),
+    [
+        ("5 years", 1825),
+        ("2 weeks", 14),
+        ("6 months", 182.625),
+        ("365", 365),
+        (" 1.5 ", 1.5),
+        ("90 days", 90),
+    ],
+)
 def test_a_horizon_is_read(text, time):
     assert read_horizon(text, "days") == time
 
 
-@pytest.mark.parametrize("text", ["1 year", "1,5", "30, 60", "0", "-3", "nan", "", "9" * 400])
+@pytest.mark.parametrize(
+    "text", ["1 m", "2 fortnights", "1,5", "30, 60", "0", "-3", "nan", "", "9" * 400]
+)
 def test_a_horizon_in_doubt_is_refused(text):
     with pytest.raises(ValueError, match="one number of days"):
         read_horizon(text, "days")
