@@ -19,6 +19,7 @@ from survband_core.reading.roles import (
     read_covariates,
     read_patients,
     review_columns,
+    suggest_event_name,
 )
 from survband_core.reading.table import Table, read_table
 
@@ -73,6 +74,7 @@ def add_covariates(
         patients.labels,
         name,
         patients.roles.time_unit,
+        event_name=suggest_event_name(patients.table, patients.roles),
         dates=frozenset(
             x.name for x in columns if x.dates is not None and X[x.name].dtype == float
         ),

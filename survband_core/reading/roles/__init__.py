@@ -2,6 +2,7 @@
 
 from survband_core.reading.roles import events, identifiers
 from survband_core.reading.roles.covariates import read_covariates, review_columns, usual_type
+from survband_core.reading.roles.event_name import suggest_event_name
 from survband_core.reading.roles.exclusions import EMPTY, LEAK, OBVIOUS
 from survband_core.reading.roles.follow_up import DAYS_IN
 from survband_core.reading.roles.outcome_columns import by_presence
@@ -25,6 +26,7 @@ __all__ = [
     "read_patients",
     "review_columns",
     "suggest_end_date",
+    "suggest_event_name",
     "suggest_roles",
     "suggest_unit",
     "usual_type",
