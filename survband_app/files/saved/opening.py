@@ -33,7 +33,7 @@ Part = TypeVar("Part", bound=schema.Part)
 
 _NOT_A_STUDY = (
     "This is not a saved survband study. Choose a file that ends in .survband and was saved from "
-    "this page. A table of patients goes on the Data page."
+    "the page Report and save. A table of patients goes on the Data page."
 )
 _LARGEST_MANIFEST = 2**16
 # What zipfile raises on broken headers, wrong checksums, passwords and unknown compression.
@@ -45,6 +45,17 @@ _ARCHIVE_ERRORS = (
     ValueError,
     OverflowError,
 )
+
+
+def is_study_file(name: str, data: bytes) -> bool:
+    """Whether it is meant for one, by its name or by what it holds. It may yet be damaged."""
+    if name.lower().endswith(".survband"):
+        return True
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            return {schema.MANIFEST, schema.STUDY} <= set(archive.namelist())
+    except _ARCHIVE_ERRORS:
+        return False
 
 
 def read_study_file(data: bytes) -> Results:

@@ -5,6 +5,7 @@ from survband_app.web.widgets.downloads import download_button
 from survband_app.web.widgets.readouts import readout_table
 from survband_app.web.widgets.scripts import ask_before_leaving, scroll_to_top
 from survband_app.web.widgets.settings import settings_panel
+from survband_app.web.widgets.studies import receive_study, study_offer, withdraw_study
 from survband_app.web.widgets.uploads import upload_box
 
 __all__ = [
@@ -13,7 +14,10 @@ __all__ = [
     "notes",
     "readout_table",
     "readouts",
+    "receive_study",
     "scroll_to_top",
     "settings_panel",
+    "study_offer",
     "upload_box",
+    "withdraw_study",
 ]

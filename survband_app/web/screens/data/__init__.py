@@ -1,19 +1,8 @@
 """The parts of ``pages/data.py``."""
 
 from survband_app.web.screens.data import source, summary
-from survband_app.web.screens.data.covariates import cohort_line, covariate_table
+from survband_app.web.screens.data.card import verdict
 from survband_app.web.screens.data.file_choices import Uploads
-from survband_app.web.screens.data.first_rows import preview
-from survband_app.web.screens.data.form import roles_form
-from survband_app.web.screens.data.questions import ask
+from survband_app.web.screens.data.folds import details
 
-__all__ = [
-    "Uploads",
-    "ask",
-    "cohort_line",
-    "covariate_table",
-    "preview",
-    "roles_form",
-    "source",
-    "summary",
-]
+__all__ = ["Uploads", "details", "source", "summary", "verdict"]

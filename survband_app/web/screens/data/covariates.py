@@ -3,11 +3,10 @@
 import pandas as pd
 import streamlit as st
 
-from survband_app.web.escaping import escape_markdown
 from survband_app.web.screens.data.file_choices import FileChoices
 from survband_core.cohort import describe_covariate
-from survband_core.messages import counted, listed, quoted
-from survband_core.reading import EMPTY, LEAK, TYPES, Column, Interpretation, usual_type
+from survband_core.messages import counted
+from survband_core.reading import EMPTY, TYPES, Column, Interpretation, usual_type
 
 _VISIBLE_ROWS = 15
 _FIRST_DRAWN = "covariates_first_drawn"
@@ -73,11 +72,6 @@ def covariate_table(choices: FileChoices) -> None:
     unseen += [f"Not listed: {counted(empty, 'empty column')}."] if empty else []
     if unseen:
         st.caption(" ".join(unseen))
-    if leaks := [n for n in names if LEAK in (reasons[n] or "") and not choices.is_ticked(n)]:
-        st.caption(
-            "Unticked, since they would give the outcome away: "
-            f"{escape_markdown(listed(map(quoted, leaks), 12))}."
-        )
 
 
 def _values(column: Column, kind: str) -> str:

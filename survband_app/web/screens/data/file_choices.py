@@ -2,10 +2,12 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from inspect import signature
 from typing import Any
 
-from survband_core.messages import Refusal
+from survband_core.messages import Question, Refusal
 from survband_core.reading import (
+    NONE,
     Interpretation,
     Patients,
     Roles,
@@ -16,6 +18,8 @@ from survband_core.reading import (
     review_columns,
     suggest_roles,
 )
+
+_SPELLING = frozenset(signature(read_table).parameters)
 
 
 @dataclass(frozen=True)
@@ -31,7 +35,8 @@ class Upload:
 class FileChoices:
     """``roles`` and ``ticks`` hold only what the visitor chose; the rest follows the suggestions.
 
-    ``number`` tells one file's widgets from another's.
+    ``number`` tells one file's widgets from another's. ``needs_form`` and ``needs_covariates`` say
+    that a fault had no button, so that part of the page is open, and stays so once it is mended.
     """
 
     upload: Upload
@@ -41,6 +46,9 @@ class FileChoices:
     ticks: dict[str, bool] = field(default_factory=dict)
     types: dict[str, str] = field(default_factory=dict)
     by_dates: bool = False
+    event_name: str | None = None
+    needs_form: bool = False
+    needs_covariates: bool = False
     _review: tuple[Patients, dict[str, str | None]] | None = None
     _interpretation: Interpretation | None = None
 
@@ -53,6 +61,27 @@ class FileChoices:
 
     def set_type(self, name: str, kind: str) -> None:
         self.types[name], self._interpretation = kind, None
+
+    def name_event(self, text: str) -> None:
+        self.event_name = " ".join(text.split())
+        if self._interpretation:
+            self._interpretation = self._named(self._interpretation)
+
+    def answer(self, option: str, value: Any) -> None:
+        """Take an answer as a ``Question`` offers it, which is as ``read_cohort`` would."""
+        if option == "types":
+            for name, kind in value.items():
+                self.set_type(name, kind)
+        elif option == "covariates":
+            for name in self.review()[1]:
+                self.tick(name, name in value)
+        elif option == "keep":
+            self.choose(keep={**self.roles.keep, **value})
+        elif isinstance(value, list):
+            self.choose(**{option: tuple(value)})
+        else:
+            no_column = value is False and getattr(Roles(), option) is None
+            self.choose(**{option: NONE if no_column else value})
 
     def review(self) -> tuple[Patients, dict[str, str | None]]:
         """The subjects, and the reason if any to leave out each other column."""
@@ -71,10 +100,21 @@ class FileChoices:
             patients, reasons = self.review()
             ticked = tuple(filter(self.is_ticked, reasons))
             roles = replace(self.roles, covariates=ticked, types=self.types)
-            self._interpretation = add_covariates(
-                self.table, patients, reasons, roles, self.upload.name
-            )
+            found = add_covariates(self.table, patients, reasons, roles, self.upload.name)
+            self._interpretation = self._named(found)
         return self._interpretation
+
+    def note_need(self) -> None:
+        """Call when a refusal can be met only in the details."""
+        if self._review is None:
+            self.needs_form = True
+        else:
+            self.needs_covariates = True
+
+    def _named(self, found: Interpretation) -> Interpretation:
+        if self.event_name is None:
+            return found
+        return replace(found, cohort=replace(found.cohort, event_name=self.event_name or None))
 
     def inherit(self, earlier: "FileChoices") -> None:
         """Take over the choices made for another version of the file, as far as they apply."""
@@ -84,6 +124,7 @@ class FileChoices:
         with suppress(Refusal):
             suggest_roles(self.table, earlier.roles)
             self.roles, self.by_dates = earlier.roles, earlier.by_dates
+            self.event_name = earlier.event_name
 
 
 @dataclass
@@ -92,6 +133,37 @@ class Uploads:
 
     choices: FileChoices | None = None
     failure: tuple[Upload, Refusal] | None = None
+    opened: int = 0
+
+    @property
+    def is_asking(self) -> bool:
+        """Whether a file cannot even be laid out until a question is answered."""
+        return self.failure is not None and isinstance(self.failure[1], Question)
+
+    @property
+    def has_answers(self) -> bool:
+        own = self.choices
+        return own is not None and any(
+            (own.roles != Roles(), own.ticks, own.types, own.upload.spelling)
+        )
+
+    def answer(self, upload: Upload, option: str, value: Any) -> None:
+        if option == "missing":
+            more = value if isinstance(value, list | tuple) else [value]
+            value = [*upload.spelling.get("missing", ()), *map(str, more)]
+        if option in _SPELLING:
+            self.respell(upload, **{option: value})
+        elif self.choices:
+            self.choices.answer(option, value)
+
+    def dismiss(self) -> None:
+        self.failure = None
+
+    def start_again(self) -> None:
+        """Forget every choice that was made for the file."""
+        if self.choices:
+            upload, self.choices = self.choices.upload, None
+            self.open(Upload(upload.name, upload.data))
 
     def receive(self, name: str, data: bytes) -> None:
         """Open a new file. One of the same name is taken for a corrected copy of the last."""
@@ -113,7 +185,8 @@ class Uploads:
             self.failure = upload, refusal.with_traceback(None)
             return
         earlier = self.choices
-        self.choices = FileChoices(upload, table, earlier.number + 1 if earlier else 0)
+        self.choices = FileChoices(upload, table, self.opened)
+        self.opened += 1
         self.failure = None
         if earlier and (earlier.upload.name, earlier.table.sheet) == (upload.name, table.sheet):
             self.choices.inherit(earlier)

@@ -18,18 +18,16 @@ _ENCODINGS = {"utf-8": "Unicode (UTF-8)", **{k: f"{v} ({k})" for k, v in CODE_PA
 
 def preview(uploads: Uploads, choices: FileChoices) -> None:
     table = choices.table
-    st.header(escape_markdown(choices.upload.name), anchor=False)
     size = f"{counted(len(table), 'row')} and {counted(len(table.columns), 'column')}"
-    st.caption(escape_markdown(" ".join([f"{size}, read as {table.format}.", *table.notes])))
+    st.caption(escape_markdown(f"{size}, read as {table.format}."))
     if len(table.sheets) > 1:
         select(
             "Sheet", table.sheets, table.sheet, lambda s: uploads.respell(choices.upload, sheet=s)
         )
     rows = table.written(np.arange(min(len(table), _ROWS)))
     show_rows(rows.iloc[:, :_COLUMNS], "The first rows of the file", f"data_rows_{choices.number}")
-    st.caption("Messages number the rows as here, from the first patient.")
-    with st.expander("Does the table look wrong?"):
-        _spelling(uploads, choices)
+    st.markdown("**Does the table look wrong?**")
+    _spelling(uploads, choices)
 
 
 def _spelling(uploads: Uploads, choices: FileChoices) -> None:

@@ -7,7 +7,7 @@ import streamlit as st
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.screens.data.file_choices import FileChoices
 from survband_app.web.screens.data.inputs import select, showing
-from survband_core.messages import counted
+from survband_core.messages import Refusal, counted
 from survband_core.reading import (
     DAYS_IN,
     NONE,
@@ -25,7 +25,10 @@ _DURATION, _DATES = "A duration", "Start and end dates"
 
 
 def roles_form(choices: FileChoices) -> None:
-    roles = suggest_roles(choices.table, choices.roles)
+    try:
+        roles = suggest_roles(choices.table, choices.roles)
+    except Refusal:
+        roles = choices.roles  # the page has said why, and this is where to mend it
     _follow_up(choices, roles)
     _event(choices, roles)
     _subjects(choices, roles)

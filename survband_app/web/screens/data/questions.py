@@ -1,6 +1,7 @@
 """Put the reader's questions to the visitor."""
 
-from collections.abc import Callable, Iterator
+import datetime
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
@@ -8,42 +9,92 @@ import streamlit as st
 
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.screens.data.file_choices import Upload, Uploads
-from survband_core.messages import Question, Refusal
-from survband_core.reading import NONE
+from survband_core.messages import Question, Refusal, quoted
 
+FORM = "Follow-up and event"
 DECIMALS = {".": "Point, as in 1,234.5", ",": "Comma, as in 1.234,5"}
 DATE_ORDERS = {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}
-_SPELLINGS = {"decimal": DECIMALS, "date_order": DATE_ORDERS, "sheet": {}}
+_MOST_BUTTONS = 24
+
+
+def _either(values: object) -> str:
+    return " or ".join(map(quoted, values if isinstance(values, list | tuple) else [values]))
+
+
+def _pairs(layout: str, pairs: Mapping[str, object]) -> str:
+    return ", ".join(layout.format(*pair) for pair in pairs.items())
+
+
 _TITLES: dict[str, Callable[[Any], str]] = {
-    "skip_invalid": lambda _: "Leave these rows out",
-    "label": lambda _: "They are different people",
+    "decimal": lambda mark: DECIMALS.get(mark, mark),
+    "date_order": lambda order: DATE_ORDERS.get(order, order),
+    "sheet": str,
+    "header_row": "The names are in row {}".format,
+    "missing": lambda values: f"{_either(values)} means missing",
+    "time": lambda name: f"Time is {quoted(name)}",
+    "time_unit": "In {}".format,
+    "event": lambda name: f"Status is {quoted(name)}",
+    "event_values": lambda values: f"{_either(values)} is the event",
+    "censored_time": lambda name: f"Last contact is {quoted(name)}",
     "start": "Count from {}".format,
-    "keep": lambda keep: "Keep {} = {}".format(*next(iter(keep.items()))),
+    "entry": lambda name: f"They entered at {quoted(name)}" if name else "No delayed entry",
+    "skip_invalid": lambda _: "Leave these rows out",
+    "label": lambda name: (
+        f"{quoted(name)} identifies a patient" if name else "They are different people"
+    ),
+    "keep": lambda keep: f"Keep {_pairs('{} = {}', keep)}",
+    "types": partial(_pairs, '"{}" is {}'),
 }
-_MOST_BUTTONS = 8
 
 
-def ask(refusal: Refusal, uploads: Uploads, upload: Upload) -> None:
-    """Show what stands in the way, with a button for each answer that one click can give."""
+def answer_title(option: str, value: object) -> str:
+    """What the button says. An option with no wording of its own is still offered."""
+    if option in _TITLES:
+        return _TITLES[option](value)
+    shown = ("yes" if value else "no") if isinstance(value, bool) else _either(value)
+    return f"{option.replace('_', ' ').capitalize()}: {shown}"
+
+
+def ask(refusal: Refusal, uploads: Uploads, upload: Upload) -> bool:
+    """Show what stands in the way, with a button for each answer. False if there is none."""
     if not isinstance(refusal, Question):
         st.error(escape_markdown(refusal))
-        return
-    st.warning(escape_markdown(refusal.text))
-    with st.container(horizontal=True):
-        for place, (title, answer) in enumerate(_answers(refusal, uploads, upload)):
-            key = f"data_answer_{id(upload)}_{place}"
-            st.button(escape_markdown(title), on_click=answer, key=key)
+        return False
+    st.info(escape_markdown(refusal.text), icon=":material/help:")
+    answers = {
+        answer_title(option, value): partial(uploads.answer, upload, option, value)
+        for option, values in refusal.answers.items()
+        for value in values
+    }
+    # A click on the last question's button must never answer the next.
+    key, titles = f"data_answer_{abs(hash((upload.name, refusal.text)))}", list(answers)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        for place, title in enumerate(titles[:_MOST_BUTTONS]):
+            st.button(escape_markdown(title), on_click=answers[title], key=f"{key}_{place}")
+        if rest := titles[_MOST_BUTTONS:]:
+            st.selectbox(
+                "Or one of these",
+                rest,
+                index=None,
+                key=key,
+                on_change=lambda: answers.get(st.session_state[key], lambda: None)(),
+                width=280,
+            )
+        if "closing_date" in refusal.answers:
+            _closing_date(f"{key}_date", partial(uploads.answer, upload, "closing_date"))
+    if len(refusal.answers.get("event_values", ())) > 2:
+        st.caption(f"If several values mean the event, tick them under **{FORM}**.")
+    return bool(answers) or "closing_date" in refusal.answers
 
 
-def _answers(
-    question: Question, uploads: Uploads, upload: Upload
-) -> Iterator[tuple[str, Callable[[], None]]]:
-    values: Any
-    for option, values in question.answers.items():
-        for value in values:
-            if option in _SPELLINGS:
-                title = _SPELLINGS[option].get(value, value)
-                yield title, partial(uploads.respell, upload, **{option: value})
-            elif option in _TITLES and uploads.choices and len(values) <= _MOST_BUTTONS:
-                choice = {option: NONE if value is False else value}
-                yield _TITLES[option](value), partial(uploads.choices.choose, **choice)
+def _closing_date(key: str, store: Callable[[str], None]) -> None:
+    day = st.date_input(
+        "The study closed on",
+        None,
+        min_value=datetime.date(1800, 1, 1),
+        max_value=datetime.date(2200, 1, 1),
+        format="YYYY-MM-DD",
+        key=key,
+        width=180,
+    )
+    st.button("Censor them on that day", on_click=store, args=(str(day),), disabled=day is None)

@@ -4,17 +4,19 @@ import pandas as pd
 import streamlit as st
 
 from survband_app.files import csv_bytes
+from survband_app.files.saved import is_study_file
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.mode import samples_only
 from survband_app.web.navigation import BANDS_PAGE
 from survband_app.web.screens.data.file_choices import Uploads
 from survband_app.web.screens.data.questions import ask
 from survband_app.web.visitor import set_cohort
-from survband_app.web.widgets import download_button, upload_box
+from survband_app.web.widgets import download_button, receive_study, upload_box, withdraw_study
 from survband_core.cohort import SAMPLES, load_sample
 from survband_core.messages import Question
 from survband_core.reading import file_sizes
 
+STUDY_BOX = "data_upload"
 # Made-up patients, to be typed over.
 TEMPLATE = pd.DataFrame(
     [
@@ -30,10 +32,18 @@ TEMPLATE = pd.DataFrame(
 
 
 def uploader(uploads: Uploads) -> None:
+    def receive(name: str, data: bytes) -> None:
+        if is_study_file(name, data):
+            uploads.failure = None
+            receive_study(STUDY_BOX, name, data)
+        else:
+            withdraw_study(STUDY_BOX)
+            uploads.receive(name, data)
+
     upload_box(
-        "Upload a table with one row for each patient: CSV, Excel, SPSS, Stata, SAS, R or Parquet",
+        "Upload a table of patients (CSV, Excel, SPSS, Stata, SAS, R or Parquet) or a saved study",
         "data_upload",
-        uploads.receive,
+        receive,
         help=f"Up to {file_sizes.MAX_ROWS:,} rows, {file_sizes.MAX_COLUMNS:,} columns and "
         f"{file_sizes.MAX_CELLS:,} cells. The file is held in memory by the computer that runs "
         "survband, and is neither saved nor sent on.",
@@ -61,7 +71,12 @@ def failure_note(uploads: Uploads) -> None:
     upload, refusal = uploads.failure
     name = escape_markdown(upload.name)
     if isinstance(refusal, Question):
-        ask(refusal, uploads, upload)
+        with st.container(border=True, gap="xsmall"):
+            st.subheader(name, anchor=False)
+            ask(refusal, uploads, upload)
+            if uploads.choices:
+                back = f"Go back to {escape_markdown(uploads.choices.upload.name)} as it was"
+                st.button(back, on_click=uploads.dismiss, type="tertiary")
     else:
         st.error(
             f"**{name} was not read.** {escape_markdown(refusal)} "

@@ -23,16 +23,11 @@ def _curve(y: np.ndarray, time_unit: str | None) -> None:
     show_chart(figure, key="data_curve", description="The Kaplan–Meier curve of all patients")
 
 
-def outcome_summary(patients: Patients) -> None:
-    st.subheader(f"{counted(len(patients.y), 'patient')}: {patients.in_words}", anchor=False)
-    st.markdown(escape_markdown(patients.rule))
+def outcome_curve(patients: Patients) -> None:
+    st.markdown(
+        f"**All {counted(len(patients.y), 'patient')}.** Is this the curve that you expect?"
+    )
     _curve(patients.y, patients.roles.time_unit)
-
-
-def show_warnings(warnings: list[str]) -> None:
-    if warnings:
-        bullet = "- " if len(warnings) > 1 else ""
-        st.warning("\n".join(bullet + escape_markdown(warning) for warning in warnings))
 
 
 def unusable_rows(table: Table, patients: Patients) -> None:

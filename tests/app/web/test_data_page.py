@@ -1,0 +1,150 @@
+"""The Data page, without a browser."""
+
+import pytest
+from reading.made_up import csv, trial_table
+from streamlit.testing.v1 import AppTest
+
+from survband_app.locations import SITE
+from survband_app.web.screens.data.file_choices import Upload, Uploads
+from survband_app.web.screens.data.questions import answer_title
+
+CASES = sorted(path for path in (SITE.parent / "shared/cases").glob("*.*") if path.suffix != ".md")
+GO_ON = "Use these data"
+
+
+def upload(name, content, app=None):
+    if app is None:
+        app = AppTest.from_file(SITE / "app.py", default_timeout=120)
+        app.switch_page("pages/data.py").run()
+    content = content if isinstance(content, bytes) else csv(content).encode()
+    assert not app.file_uploader[0].set_value((name, content, "text/plain")).run().exception
+    return app
+
+
+def buttons(app):
+    return {button.label.replace("\\", ""): button for button in app.button}
+
+
+def click(app, title):
+    assert not buttons(app)[title].click().run().exception
+
+
+def answers(app):
+    return [each for each in app.button if (each.key or "").startswith("data_answer")]
+
+
+def text(app):
+    return "\n".join(each.value for each in app.markdown).replace("\\", "")
+
+
+def event_box(app):
+    return next(each for each in app.text_input if each.label == "What is the event?")
+
+
+def cohort(app):
+    return app.session_state["uploads"].choices.interpretation().cohort
+
+
+def test_a_clean_file_gets_two_lines_and_the_rest_is_folded():
+    frame = trial_table().assign(site="A")
+    app = upload(
+        "trial.csv", frame.assign(date_of_death=frame["months"].where(frame.index % 3 < 2))
+    )
+    understood, left_out = text(app).splitlines()[:2]
+    assert (
+        understood.startswith("**60 patients: 26 died, 34 censored;") and '"months"' in understood
+    )
+    assert left_out.startswith('Left out: "date_of_death" (gives the outcome away); ')
+    assert '"site" (the same for everyone)' in left_out
+    assert GO_ON in buttons(app) and not answers(app)
+    assert app.expander and not any(each.proto.expanded for each in app.expander)
+
+
+def test_the_event_is_named_once():
+    app = upload("trial.csv", trial_table())
+    assert event_box(app).value == "death"
+    event_box(app).set_value("  graft   loss ").run()
+    upload("trial.csv", trial_table()[:30], app)
+    assert (len(cohort(app).y), cohort(app).event_name) == (30, "graft loss")
+    event_box(app).set_value("").run()
+    assert cohort(app).event_name is None
+    event_box(app).set_value("graft loss").run()
+    click(app, GO_ON)
+    assert app.session_state["cohort"].event_name == "graft loss"
+
+
+def test_a_unit_is_offered_only_where_the_file_gives_none():
+    def unit_boxes(app):
+        return [each for each in app.selectbox if each.label == "Time is counted in"]
+
+    app = upload("trial.csv", trial_table())
+    assert not unit_boxes(app)
+    upload("bare.csv", trial_table().rename(columns={"months": "time"}), app)
+    unit_boxes(app)[0].set_value("weeks").run()
+    assert cohort(app).time_unit == unit_boxes(app)[0].value == "weeks"
+
+
+def test_a_question_comes_alone_and_its_answer_can_be_taken_back():
+    app = upload("trial.csv", trial_table().assign(status=[2, 2, 1] * 20))
+    assert GO_ON not in buttons(app) and len(answers(app)) == 2
+    click(app, '"1" is the event')
+    assert cohort(app).y["event"].sum() == 20
+    click(app, "Start this file again")
+    click(app, '"2" is the event')
+    assert cohort(app).y["event"].sum() == 40 and GO_ON in buttons(app)
+
+
+def test_a_fault_with_no_button_opens_the_part_that_can_mend_it():
+    app = upload("bare.csv", trial_table()[["months", "status"]])
+    assert "no covariates" in app.error[0].value
+    assert [each.label for each in app.expander if each.proto.expanded] == ["Covariates"]
+
+
+def test_every_kind_of_answer_reaches_the_reader():
+    uploads = Uploads()
+    uploads.open(Upload("trial.csv", csv(trial_table().assign(ward=[1, 2, 77] * 20)).encode()))
+    for option, value in [
+        ("missing", ["77"]),
+        ("types", {"ward": "categorical"}),
+        ("label", False),
+        ("time_unit", "weeks"),
+        ("covariates", ["ward"]),
+    ]:
+        assert answer_title(option, value)
+        uploads.answer(uploads.choices.upload, option, value)
+    found = uploads.choices.interpretation().cohort
+    assert list(found.X) == ["ward"] and list(found.X["ward"].cat.categories) == ["1", "2"]
+    assert (found.labels[0], found.time_unit) == ("1", "weeks")
+    assert answer_title("some_option", True) == "Some option: yes"
+
+
+@pytest.mark.parametrize("name", ["old.survband", "renamed.zip"])
+def test_the_same_box_takes_a_saved_study(name):
+    app = upload("trial.csv", trial_table())
+    upload(name, (SITE / "tests/app/version-2.survband").read_bytes(), app)
+    assert GO_ON not in buttons(app)
+    click(app, "Keep what I have")
+    assert GO_ON in buttons(app)
+    upload(name, (SITE / "tests/app/version-2.survband").read_bytes(), app)
+    click(app, "Open this study")
+    assert app.title[0].value.startswith("Curves")
+    assert app.session_state["known_bands"].bands
+
+
+def test_a_damaged_study_loses_nothing():
+    app = upload("cut.survband", b"PK\x03\x04", upload("trial.csv", trial_table()))
+    assert "damaged" in app.error[0].value and GO_ON in buttons(app)
+    assert not upload("trial.csv", trial_table(), app).error
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("path", CASES, ids=lambda path: path.name)
+def test_every_awkward_file_is_settled_with_buttons(path):
+    app = upload(path.name, path.read_bytes())
+    for _ in range(5):
+        if answers(app):
+            assert not answers(app)[0].click().run().exception
+    form_is_open = any(each.proto.expanded for each in app.expander)
+    assert GO_ON in buttons(app) or app.error or form_is_open, [
+        each.value for each in (*app.error, *app.info)
+    ]
