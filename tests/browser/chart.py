@@ -85,6 +85,19 @@ def go_to(page, title):
     settle(page)
 
 
+def use_data(page, button="Use these data"):
+    """Take up a file or a sample on the Data page, and go on to the page of curves."""
+    page.get_by_role("button", name=button).click()
+    expect(page.get_by_role("heading", level=1)).not_to_have_text("Data")
+
+
+def unfold(page, title):
+    summary = page.locator("summary").filter(has_text=title).first
+    if not summary.evaluate("summary => summary.parentElement.open"):
+        summary.click()
+    settle(page)
+
+
 def download(page, button, folder):
     """Press a download button, and return the path of the file."""
     page.get_by_role("button", name=button).wait_for()

@@ -21,6 +21,7 @@ from browser.chart import (
     redrawn,
     settle,
     traces,
+    use_data,
 )
 from browser.servers import ROOT
 from survband_core import PairedSurvivalForest, load_sample
@@ -222,7 +223,7 @@ def test_two_visitors_share_no_data_and_do_not_wait_for_each_others_fit(home, ne
     }
     go_to(home, "Data")
     upload(home, "secret.csv", pd.DataFrame(secret).to_csv(index=False).encode())
-    home.get_by_role("button", name="Use these data").click()
+    use_data(home)
     expect_patients(home, "Secret0", "Secret1")
 
     other = new_page()

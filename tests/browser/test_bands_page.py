@@ -14,6 +14,7 @@ from browser.chart import (
     settle,
     tick,
     traces,
+    use_data,
     width,
 )
 from survband_core import PairedSurvivalForest, load_sample
@@ -101,7 +102,7 @@ def test_an_uploaded_file_takes_the_examples_place(home, tmp_path):
 
     home.get_by_role("link", name="Use your own data").click()
     home.locator("input[type=file]").set_input_files(tmp_path / "trial.csv")
-    home.get_by_role("button", name="Use these data").click()
+    use_data(home)
     expect_patients(home, "P0", "P1")
     expect(home.locator(f"{CHART} .xtitle")).to_have_text("Time (months)")
     expect(home.get_by_text("learns from the other 198 patients")).to_be_visible()

@@ -4,7 +4,16 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from browser.chart import download, enter, expect_patients, go_to, redrawn, settle, traces
+from browser.chart import (
+    download,
+    enter,
+    expect_patients,
+    go_to,
+    redrawn,
+    settle,
+    traces,
+    use_data,
+)
 from survband_app.files.saved import read_study_file
 from survband_core import GuidedSurvivalForest, load_sample
 from survband_core.bands import CAUTIONS
@@ -19,7 +28,7 @@ def test_another_sample_gets_the_guided_band_all_the_way(page, new_page, server,
 
     page.goto(f"{server}/data")
     page.get_by_role("button", name="Try a sample").click()
-    page.get_by_role("button", name="WHAS500").click()
+    use_data(page, "WHAS500")
     expect_patients(page, 1, 2)
     expect(page.get_by_role("radio", name="Best estimate of the true curve")).to_be_checked()
     upper = traces(page)["Patient 1", "upper"][1][1:-1]

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from browser import awkward_app
-from browser.chart import settle
+from browser.chart import settle, use_data
 from browser.servers import running, streamlit_run
 from survband_core import PairedSurvivalForest, load_sample
 from survband_core.assessment.check import check_model
@@ -25,7 +25,7 @@ def check_upload(page, server, tmp_path, table, band="Best estimate of the true 
     table.to_csv(tmp_path / "trial.csv", index=False)
     page.goto(f"{server}/data")
     page.locator("input[type=file]").first.set_input_files(tmp_path / "trial.csv")
-    page.get_by_role("button", name="Use these data").click()
+    use_data(page)
     expect(page.get_by_text("Patients to show")).to_be_visible()
     page.get_by_text(band, exact=True).click()
     expect(page.get_by_role("radio", name=band)).to_be_checked()

@@ -5,7 +5,17 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from browser.chart import choose, download, enter, expect_patients, go_to, redrawn, settle
+from browser.chart import (
+    choose,
+    download,
+    enter,
+    expect_patients,
+    go_to,
+    redrawn,
+    settle,
+    unfold,
+    use_data,
+)
 from survband_app import cli
 from survband_core import GuidedSurvivalForest, read_cohort
 
@@ -37,12 +47,12 @@ def audit(tmp_path):
 def loaded(page, server, audit):
     page.goto(f"{server}/data")
     page.locator("input[type=file]").set_input_files(audit)
-    expect(page.get_by_text("120 patients and 2 covariates")).to_be_visible()
-    settle(page)
+    expect(page.get_by_text("censored; 2 covariates")).to_be_visible()
+    unfold(page, "Follow-up and event")
     choose(page, "Unit of time", "months")
     expect(page.get_by_text("without the event, in months")).to_be_visible()
     settle(page)
-    page.get_by_role("button", name="Use these data").click()
+    use_data(page)
     expect_patients(page, "H501", "H502")
     return page
 
