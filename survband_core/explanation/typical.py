@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-# Two levels that chance alone would bring together this often are kept apart by something.
+# Two values that chance alone would bring together this often are kept apart by something.
 _EXPECTED_TOGETHER = 5
 _MOST_COMPARED = 30
 
@@ -37,14 +37,18 @@ def typical_values(X: pd.DataFrame) -> list[Any]:
 def unseen_pair(
     X: pd.DataFrame, values: Sequence[Any], order: Sequence[int]
 ) -> tuple[int, int] | None:
-    """The first two covariates, in this order, whose levels are common but never go together."""
-    places = [place for place in order if isinstance(values[place], str)][:_MOST_COMPARED]
+    """The first two covariates, in this order, whose values are common but never go together."""
+    places = [place for place in order if values[place] is not None][:_MOST_COMPARED]
     rows = {place: _has(X.iloc[:, place], values[place]) for place in places}
     return next(((a, b) for a, b in combinations(places, 2) if _apart(rows[a], rows[b])), None)
 
 
-def _has(column: pd.Series, level: Any) -> np.ndarray:
-    return (column == level).to_numpy()
+def _has(column: pd.Series, value: Any) -> np.ndarray:
+    """The rows with this level, or with this number or one further from the median."""
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return (column == value).to_numpy()
+    numbers = column.to_numpy(float, na_value=np.nan)
+    return numbers >= value if value > column.median() else numbers <= value
 
 
 def _apart(first: np.ndarray, second: np.ndarray) -> bool:

@@ -126,6 +126,13 @@ def test_similar_patients_give_no_figure_once_fewer_than_five_remain():
     assert (found.survival_at(4), found.survival_at(4.5)) == (pytest.approx(0.5), None)
 
 
+def test_a_number_that_never_goes_with_a_level_is_found():
+    nodes = np.arange(200.0) % 10
+    X = pd.DataFrame({"nodes": nodes, "stage": pd.Categorical(np.where(nodes < 4, "N1", "N2"))})
+    assert unseen_pair(X, [7.0, "N1"], range(2)) == unseen_pair(X, [1.0, "N2"], range(2)) == (0, 1)
+    assert unseen_pair(X, [7.5, "N2"], range(2)) is unseen_pair(X, [None, "N2"], range(2)) is None
+
+
 def test_the_typical_patient_could_exist():
     kinds = [("small", "I")] * 25 + [("small", "II")] * 30 + [("large", "III")] * 45
     X = pd.DataFrame(kinds, columns=["size", "stage"], dtype="category").assign(code=[0, 1] * 50)

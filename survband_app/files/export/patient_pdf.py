@@ -24,6 +24,7 @@ from survband_core.messages import counted
 
 _MARGIN = 14 * mm
 _WIDTH = A4[0] - 2 * _MARGIN - 12  # a frame pads each side by 6 points
+_LEFT = 0.42 * _WIDTH
 _MOST_VALUES, _LONGEST_CELL = 30, 60
 _small = partial(paragraph, size=7.5, after=2)
 
@@ -46,7 +47,7 @@ def patient_pdf(sheet: Sheet) -> bytes:
                 CURVE_INCHES[0] * inch + 10,
             ),
             *_values(sheet),
-            _beside(_why(sheet, why), [*_times(sheet), _small(similar)], _WIDTH / 2),
+            _beside(_why(sheet, why), [*_times(sheet), _small(similar)], _LEFT),
             *_small_print(sheet),
         ]
         margins = {f"{side}Margin": _MARGIN for side in ("left", "right", "top", "bottom")}
@@ -111,7 +112,7 @@ def _values(sheet: Sheet) -> list[Flowable]:
         name, value = (
             printable(x, _LONGEST_CELL) for x in (field.name, field.text(values[field.place]))
         )
-        cells.append(_small(f"{name}: ", value, " *" if field.place in assumed else ""))
+        cells.append(_small(f"{name}: ", value, "\u00a0*" if field.place in assumed else ""))
     rows = [[*cells[n : n + 3], "", ""][:3] for n in range(0, len(cells), 3)]
     notes = ["* Not entered, and taken as typical."] if assumed else []
     if len(order) > len(shown):
@@ -134,7 +135,7 @@ def _why(sheet: Sheet, rows: list[list[str]]) -> list[Flowable]:
     return [
         *_heading("Why"),
         _small(words.against_typical(sheet)),
-        _table([["Value", "Typical", "Points"], *rows], (0.56, 0.28, 0.16)),
+        _table([["Value", "Typical", "Points"], *rows], (0.55, 0.26, 0.19), _LEFT),
         _small(words.ASSOCIATION, colour=GREY),
     ]
 
@@ -142,8 +143,8 @@ def _why(sheet: Sheet, rows: list[list[str]]) -> list[Flowable]:
 def _times(sheet: Sheet) -> list[Flowable]:
     found = words.table(sheet)
     rows = [["After", *found.columns], *found.reset_index().to_numpy().tolist()]
-    shares = (0.18, 0.3, 0.3, 0.22) if sheet.what_if else (0.2, 0.48, 0.32)
-    return [*_heading(sheet.event.title), _table(rows, shares)]
+    shares = (0.17, 0.33, 0.33, 0.17) if sheet.what_if else (0.2, 0.48, 0.32)
+    return [*_heading(sheet.event.title), _table(rows, shares, _WIDTH - _LEFT)]
 
 
 def _small_print(sheet: Sheet) -> list[Flowable]:
@@ -175,11 +176,11 @@ def _heading(title: str) -> list[Flowable]:
     return [Spacer(0, 7), paragraph("", title, size=10, colour=BLUE, after=3)]
 
 
-def _table(rows: Sequence[Sequence[str]], shares: Sequence[float]) -> Table:
+def _table(rows: Sequence[Sequence[str]], shares: Sequence[float], width: float) -> Table:
     heads, *body = ([printable(cell, _LONGEST_CELL) for cell in row] for row in rows)
     cells = [[_small("", x) for x in heads], *([_small(x) for x in row] for row in body)]
     style = [("LINEBELOW", (0, 0), (-1, -1), 0.4, "#D5DBE1"), ("VALIGN", (0, 0), (-1, -1), "TOP")]
-    widths = [share * (_WIDTH / 2 - 12) for share in shares]
+    widths = [share * (width - 12) for share in shares]
     return Table(cells, widths, style=[*style, *_padding(2)], hAlign="LEFT", spaceAfter=4)
 
 

@@ -180,5 +180,5 @@ def what_if(sheet: Sheet) -> str:
 
 def _outcome(sheet: Sheet, row: int) -> str:
     event, time = sheet.cohort.y[row]
-    what = sheet.event.happened if event else f"last seen {sheet.event.last_seen}"
+    what = sheet.event.happened if event else sheet.event.last_seen
     return f"{what} at {about_time(time, sheet.cohort.time_unit)}"

@@ -16,10 +16,9 @@ def what_if(sheet: Sheet) -> None:
     if not sheet.what_if:
         return
     st.header("What if", anchor=False)
+    above = f"Above zero, more in 100 {sheet.event.are_without} with {words.changes(sheet)}."
     st.markdown(
-        escape_markdown(f"Above zero, more in 100 {sheet.event.are_without} with ")
-        + f"{escape_markdown(words.changes(sheet))}. It is an association, not an effect.",
-        help=NOT_AN_EFFECT,
+        f"{escape_markdown(above)} It is an association, not an effect.", help=NOT_AN_EFFECT
     )
     show_buffered(
         partial(outlook.what_if_figure, sheet),

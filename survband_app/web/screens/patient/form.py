@@ -14,7 +14,7 @@ from survband_core.cohort import as_date, as_years
 from survband_core.messages import counted
 
 _IN_VIEW, _MOST_FOLDED = 7, 30
-_TITLE_WIDTH = 170
+_TITLE_WIDTH = 190
 _UNKNOWN = -1  # among the positions of a covariate's levels
 _TYPICAL = "A typical patient"
 
@@ -100,7 +100,7 @@ def _field(choices: Choices, field: Field) -> None:
     store = partial(_store, choices, field)
     with st.container(horizontal=True, vertical_alignment="center", key=f"field_{field.place}"):
         about = escape_markdown(field.about) if field.name in choices.cohort.descriptions else None
-        st.markdown(f"{name}{mark}{usual}", width=_TITLE_WIDTH, help=about)
+        st.markdown(f"{name}{usual}{mark}", width=_TITLE_WIDTH, help=about)
         if field.levels:
             _levels(field, value, store, shared)
         elif field.is_date:
