@@ -1,6 +1,7 @@
 """A workbook's sheets: their values from calamine, and their marks from the format's own module."""
 
 import io
+import re
 import zipfile
 
 import python_calamine as calamine
@@ -9,7 +10,10 @@ from survband_core.messages import Refusal, quoted
 from survband_core.reading.formats import file_sizes
 from survband_core.reading.formats.detect import ENCRYPTED
 from survband_core.reading.formats.workbook import binary, ods, xlsx
-from survband_core.reading.formats.workbook.marks import Marks, cell_name
+from survband_core.reading.formats.workbook.marks import Marks, cell_name, part
+
+# A workbook's first record, followed at once by the one that holds its key.
+_XLS_PASSWORD = re.compile(rb"\x09\x08\x10\0\0\x06\x05\0.{12}(?:\x86\0\0\0)?\x2f\0", re.DOTALL)
 
 
 class Book:
@@ -24,6 +28,8 @@ class Book:
         except calamine.PasswordError:
             raise Refusal(ENCRYPTED) from None
         except calamine.CalamineError:
+            if self._is_encrypted():
+                raise Refusal(ENCRYPTED) from None
             if not self._archive or "content.xml" not in self._parts:
                 raise
             sheets = ods.read_marks(self._archive, thorough=True)
@@ -35,20 +41,33 @@ class Book:
         self.names = [sheet.name for sheet in found]
         self.visible = [s.name for s in found if s.visible == calamine.SheetVisibleEnum.Visible]
 
+    def _is_encrypted(self) -> bool:
+        """calamine does not always say so."""
+        if self._archive:
+            return b"encryption-data" in part(self._archive, "META-INF/manifest.xml")
+        return _XLS_PASSWORD.search(self._data) is not None
+
     def marks(self, name: str, thorough: bool = False) -> Marks:
         """Only if ``thorough`` are the count and the extent of the cells sure to be there."""
         thorough = thorough or (name, True) in self._marks
         if (name, thorough) not in self._marks:
-            if not self._archive:
-                marks = binary.read_xls_marks(self._data, name)
-            elif "content.xml" in self._parts:
-                marks = ods.read_marks(self._archive, thorough).get(name, Marks())
-            elif "xl/workbook.bin" in self._parts:
-                marks = binary.read_xlsb_marks(self._archive, name)
-            else:
-                marks = xlsx.read_marks(self._archive, name, thorough)
+            try:
+                marks = self._read_marks(name, thorough)
+            except (ImportError, MemoryError):
+                raise
+            except Exception:  # calamine forgives more than the other parsers do
+                marks = Marks(failed=True)
             self._marks[name, thorough] = marks
         return self._marks[name, thorough]
+
+    def _read_marks(self, name: str, thorough: bool) -> Marks:
+        if not self._archive:
+            return binary.read_xls_marks(self._data, name)
+        if "content.xml" in self._parts:
+            return ods.read_marks(self._archive, thorough).get(name, Marks())
+        if "xl/workbook.bin" in self._parts:
+            return binary.read_xlsb_marks(self._archive, name)
+        return xlsx.read_marks(self._archive, name, thorough)
 
     def sheet(self, name: str) -> calamine.CalamineSheet:
         """Refuses a sheet that is too large. calamine sets memory aside for its empty cells too."""

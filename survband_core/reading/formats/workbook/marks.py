@@ -25,6 +25,7 @@ class Marks:
     errors: dict[Cell, str] = field(default_factory=dict)
     percents: set[Cell] = field(default_factory=set)
     merged: list[list[int]] = field(default_factory=list)
+    failed: bool = False
     filled: int = 0
     lowest: Cell = (0, 0)
     rightmost: Cell = (0, 0)

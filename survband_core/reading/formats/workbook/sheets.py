@@ -34,12 +34,18 @@ def read_excel(data: bytes, wanted: str | None) -> RawTable:
     columns = [[*[""] * top, *column] for column in zip(*sheet.to_python(), strict=True)]
     _restore(columns, left, marks)
     cells = [pa.array(map(_text, _with_durations(column)), pa.string()) for column in columns]
+    spans = [[*first, *last] for first, last in sheet.merged_cell_ranges or []] or marks.merged
     merged = [
-        [first[0], first[1] - left, last[0], last[1] - left]
-        for first, last in sheet.merged_cell_ranges or [(m[:2], m[2:]) for m in marks.merged]
-        if 0 <= first[1] - left < len(cells) and first[0] < len(cells[0])
+        [row, column - left, last_row, last_column - left]
+        for row, column, last_row, last_column in spans
+        if 0 <= column - left < len(cells) and row < len(cells[0])
     ]
     notes = [f"Sheet {quoted(name)} was read."] if wanted is None and len(book.names) > 1 else []
+    if marks.failed:
+        notes.append(
+            "This workbook could not be searched for errors such as #VALUE!, so any were read as "
+            "gaps. If it has some, save it again as .xlsx."
+        )
     return RawTable(EXCEL, cells, sheet=name, sheets=book.names, notes=notes, merged=merged)
 
 
