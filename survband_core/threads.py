@@ -28,6 +28,13 @@ def count_threads(n_jobs: object) -> int:
     return count if count > 0 else max(1, cpu_count() + 1 + count)
 
 
+def part_of(progress: Progress | None, number: int, n_parts: int) -> Progress | None:
+    """Reports one of several parts of some work, all of which have the same total."""
+    if progress is None:
+        return None
+    return lambda done, total: progress(number * total + done, n_parts * total)
+
+
 def map_in_order(
     work: Callable[[Item, np.ndarray], Result],
     items: Iterable[Item],

@@ -26,6 +26,21 @@ def numeric_cohort(n=200, p=4, seed=0, tied=False):
     return X, Surv.from_arrays(failure <= end, np.ceil(8 * time) if tied else time)
 
 
+def competing_cohort(n=400, seed=0, tied=False, late=False):
+    """Hazards of exp(2 x0 − 1) and exp(−2 x1). Gives X, y, and entry or None."""
+    rng = np.random.default_rng(seed)
+    X = rng.random((4 * n, 3))
+    times = rng.exponential([np.full(4 * n, 3), np.exp(1 - 2 * X[:, 0]), np.exp(2 * X[:, 1])])
+    entry = late * np.maximum(rng.uniform(-0.3, 1, 4 * n), 0)
+    times[0] += entry
+    time = times.min(axis=0)
+    if tied:
+        time, entry = np.ceil(6 * time) / 6, np.floor(6 * entry) / 6
+    seen = np.flatnonzero(time > entry)[:n]
+    y = np.rec.fromarrays([times.argmin(axis=0), time], names="event,time")
+    return X[seen], y[seen], entry[seen] if late else None
+
+
 def mixed_cohort(n=160, seed=0, tied=True):
     """Numbers with ties and gaps, a category with gaps, an ordered category and a flag."""
     rng = np.random.default_rng(seed)

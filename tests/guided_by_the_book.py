@@ -13,7 +13,7 @@ def split_design(columns, n_drifting, shapes):
     return np.array([np.hstack([columns, *(s * drifting for s in row[1:])]) for row in shapes])
 
 
-def efron(z, event, time, beta):
+def efron(z, event, time, beta, entry=-1):
     """The log partial likelihood, the information, and each row's share of the gradient."""
     value, information, scores = 0.0, np.zeros((len(beta), len(beta))), np.zeros(z.shape[1:])
     for t, now in zip(np.unique(time[event]), z, strict=True):
@@ -21,7 +21,7 @@ def efron(z, event, time, beta):
         d = dying.sum()
         value += (now[dying] @ beta).sum()
         for gone in range(d):
-            risk = np.exp(now @ beta) * (time >= t) * np.where(dying, 1 - gone / d, 1)
+            risk = np.exp(now @ beta) * (time >= t) * (entry < t) * np.where(dying, 1 - gone / d, 1)
             chance = risk / risk.sum()
             centred = now - chance @ now
             value -= np.log(risk.sum())
@@ -37,11 +37,11 @@ def effective_ties(event, time, weights):
     return np.divide(dying.sum(axis=1) ** 2, squares, np.ones(len(dying)), where=squares > 0)
 
 
-def efron_jumps(event, time, weights, hazards, ties):
+def efron_jumps(event, time, weights, hazards, ties, entry=-1):
     """`hazards` is shaped (event times, rows). With d tied events of mean weight m, the jump is
     Σ m / (the others' exposure + l / d of their own) over l = 1..d, which digamma sums."""
     times = np.unique(time[event])[:, None]
-    dying, exposure = event & (time == times), weights * hazards
+    dying, exposure = event & (time == times), weights * hazards * (entry < times)
     own, others = (exposure * dying).sum(axis=1), (exposure * (time >= times) * ~dying).sum(axis=1)
     own = np.where(own > 0, own, 1)
     left = ties * others / own
@@ -53,6 +53,21 @@ def guided_curve(z, fillings, event, time, beta, weights, ties, grid):
     jumps = efron_jumps(event, time, weights, np.exp(z @ beta), ties)
     so_far = np.unique(time[event]) <= grid[:, None]
     return -np.log(np.exp(-(so_far * jumps) @ np.exp(fillings @ beta)).mean(axis=1))
+
+
+def chances(jumps, times, grid, start):
+    """`jumps` has for each cause an array (its event times, fillings), and `times` those times.
+    At a tied time the causes go in the order given. Survival, then each incidence, on the grid."""
+    turns = sorted((t, k, j) for k, own in enumerate(times) for j, t in enumerate(own))
+    states = np.zeros((len(grid) + 1, 1 + len(jumps), max(each.shape[1] for each in jumps)))
+    states[:, 0] = 1
+    for t, k, j in turns:
+        leaving = states[:, 0] * -np.expm1(-jumps[k][j])
+        leaving *= (t <= np.append(np.maximum(grid, start), start or -1))[:, None]
+        states[:, 0] -= leaving
+        states[:, 1 + k] += leaving
+    *later, first = states.mean(axis=2)
+    return ((later - np.append(0, first[1:])) / first[0]).T
 
 
 def slopes(function, at, step=1e-5):

@@ -6,9 +6,9 @@ from guided_by_the_book import split_design
 from survband_core.forest import prepare_training
 
 
-def training_of(X, event, time):
+def training_of(X, event, time, entry=None):
     X = np.asarray(X, float)
-    return prepare_training(X, np.zeros(X.shape[1], int), np.asarray(event, bool), time)
+    return prepare_training(X, np.zeros(X.shape[1], int), np.asarray(event, bool), time, entry)
 
 
 def outcomes(training):
@@ -22,6 +22,6 @@ def design(model, columns=None):
     return split_design(model.columns if columns is None else columns, model.n_drifting, shapes)
 
 
-def neighbourhoods(forest, X, grid, n_groups=1):
-    grid = np.asarray(grid, float)
-    return forest._model.map(lambda each: each, forest._encode(X), grid, n_groups, 1, None)
+def neighbourhoods(forest, X, grid, n_groups=1, cause=None, start=None):
+    grid, target = np.asarray(grid, float), forest._target(cause, start)
+    return forest._models.map(lambda each: each, forest._encode(X), grid, target, n_groups, 1, None)

@@ -1,13 +1,22 @@
 """Leaves → covariance → correction → critical value → Band."""
 
 from survband_core.bands.band import CAUTIONS, STABLE_SHIFT, Band
-from survband_core.bands.baseline import Baseline, Cells
 from survband_core.bands.correction import project, smooth_diagonal
 from survband_core.bands.critical import critical_value, standard_draws
-from survband_core.bands.guided import guided_band
+from survband_core.bands.guided import (
+    FEW_EVENTS,
+    Baseline,
+    Cells,
+    Competing,
+    Estimate,
+    EventOrder,
+    FollowUp,
+    Neighbourhood,
+    as_incidence,
+    guided_band,
+)
 from survband_core.bands.methods import METHODS, band_families, check_band_options
 from survband_core.bands.moments import Moments, hazard_moments, supported_until
-from survband_core.bands.neighbourhood import FEW_EVENTS, Neighbourhood
 from survband_core.bands.ties import has_heavy_ties
 
 __all__ = [
@@ -18,8 +27,13 @@ __all__ = [
     "Band",
     "Baseline",
     "Cells",
+    "Competing",
+    "Estimate",
+    "EventOrder",
+    "FollowUp",
     "Moments",
     "Neighbourhood",
+    "as_incidence",
     "band_families",
     "check_band_options",
     "critical_value",

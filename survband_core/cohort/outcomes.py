@@ -39,10 +39,10 @@ class Outcomes:
 
     def n_at_risk(self, times: np.ndarray) -> np.ndarray:
         """How many could have had an event at each time."""
-        entered = len(self.time)
-        if self.entry is not None:
-            entered = np.searchsorted(np.sort(self.entry), times)
-        return entered - np.searchsorted(np.sort(self.time), times)
+        gone = np.searchsorted(np.sort(self.time), times)
+        if self.entry is None:
+            return len(self.time) - gone
+        return np.searchsorted(np.sort(self.entry), times) - gone
 
 
 def outcome_array(event: ArrayLike, time: ArrayLike) -> np.ndarray:

@@ -16,6 +16,7 @@ from survband_core.capacity import MAX_PAIRS, MAX_TIMES
 from survband_core.checks import whole_number
 from survband_core.cohort import (
     Encoding,
+    Outcomes,
     check_times,
     default_grid,
     match_times,
@@ -24,7 +25,7 @@ from survband_core.cohort import (
     with_tolerance,
 )
 from survband_core.estimators.steps import as_functions
-from survband_core.forest import EncodedSubjects, Ensemble
+from survband_core.forest import EncodedSubjects, Ensemble, Settings
 from survband_core.threads import Progress, count_threads
 
 
@@ -37,9 +38,17 @@ class BandForest(BaseEstimator, ABC):
     methods: ClassVar[tuple[str, ...]]  # the bands that it gives, its default first
     n_pairs: int
     n_jobs: int | None
+    start_: float
 
     @abstractmethod
-    def fit(self, X: Any, y: ArrayLike, *, progress: Progress | None = None) -> Self: ...
+    def fit(
+        self,
+        X: Any,
+        y: ArrayLike,
+        *,
+        entry: ArrayLike | None = None,
+        progress: Progress | None = None,
+    ) -> Self: ...
 
     @abstractmethod
     def add_pairs(self, n_more: int, *, progress: Progress | None = None) -> Self: ...
@@ -107,8 +116,7 @@ class BandForest(BaseEstimator, ABC):
 
     def predict_oob(self, *, progress: Progress | None = None) -> np.ndarray:
         """Each training row's risk score, from a model that did not see it."""
-        subjects = EncodedSubjects.out_of_bag(self._ensemble.training)
-        return self._risks(subjects, progress)
+        return self._risks(self._own(), progress)
 
     def predict_oob_cumulative_hazard(
         self, times: ArrayLike | None = None, *, progress: Progress | None = None
@@ -116,8 +124,7 @@ class BandForest(BaseEstimator, ABC):
         """Each training row's cumulative hazard from a model that did not see it, shaped
         (rows, times). ``times`` is as in :meth:`predict_band`."""
         grid, order = self._grid(times)
-        subjects = EncodedSubjects.out_of_bag(self._ensemble.training)
-        return self._hazards(subjects, grid, progress)[:, order]
+        return self._hazards(self._own(), grid, progress)[:, order]
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -144,12 +151,22 @@ class BandForest(BaseEstimator, ABC):
     def _new(self, X: Any) -> EncodedSubjects:
         return EncodedSubjects.new(self._ensemble.training, self._encode(X))
 
-    def _grid(self, times: ArrayLike | None) -> tuple[np.ndarray, np.ndarray]:
+    def _own(self, rows: np.ndarray | slice = slice(None)) -> EncodedSubjects:
+        """Training rows, numbered as the user gave them."""
+        return EncodedSubjects.out_of_bag(self._ensemble.training, rows)
+
+    def _events_after(self, start: float) -> np.ndarray:
+        """Each training event's time, in order. A start of 0 has them all."""
+        times = self._each_event
+        return times[times > with_tolerance(start)] if start else times
+
+    def _grid(
+        self, times: ArrayLike | None, start: float | None = None
+    ) -> tuple[np.ndarray, np.ndarray]:
         """The sorted distinct times, and where each one asked for is among them."""
         check_is_fitted(self)
         if times is None:
-            training = self._ensemble.training
-            asked = default_grid(training.time[training.event > 0])
+            asked = default_grid(self._events_after(self.start_ if start is None else start))
         else:
             asked = match_times(check_times(times), self.event_times_)
         if len(asked) > MAX_TIMES:
@@ -165,17 +182,17 @@ class BandForest(BaseEstimator, ABC):
         reaches = with_tolerance(band.times.max()) >= self.event_times_[-1]
         return replace(band, reaches_last_event=bool(reaches))
 
-    def _extended(self, n_more: int, progress: Progress | None) -> Ensemble:
-        ensemble = self._ensemble
-        n_pairs = ensemble.n_pairs + whole_number("n_more", n_more, 1, MAX_PAIRS - ensemble.n_pairs)
-        return ensemble.extended(n_pairs, self._threads, progress)
+    def _more_pairs(self, n_more: int) -> int:
+        n_pairs = self._ensemble.n_pairs
+        return n_pairs + whole_number("n_more", n_more, 1, MAX_PAIRS - n_pairs)
 
-    def _describe(self, encoding: Encoding, ensemble: Ensemble) -> None:
+    def _describe(self, encoding: Encoding, settings: Settings, outcomes: Outcomes) -> None:
         """Set the attributes that every fitted forest has."""
-        self._encoding, settings = encoding, ensemble.settings
-        self.event_times_ = ensemble.training.event_times
-        time, event = ensemble.training.time, ensemble.training.event > 0
-        self.unique_times_ = thin_around_events(np.unique(time), MAX_TIMES, time[event])
+        self._encoding, self._each_event = encoding, np.sort(outcomes.time[outcomes.event])
+        self.event_times_ = np.unique(self._each_event)
+        times = np.unique(outcomes.time)
+        self.unique_times_ = thin_around_events(times, MAX_TIMES, self._each_event)
+        self.causes_, self.start_ = outcomes.causes, 0.0
         self.subsample_size_, self.max_features_ = settings.subsample_size, settings.max_features
         names = [covariate.name for covariate in encoding.covariates]
         self.n_features_in_ = len(names)

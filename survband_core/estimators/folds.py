@@ -10,8 +10,9 @@ from functools import cached_property
 import numpy as np
 
 from survband_core.checks import check_result_size
-from survband_core.estimators.guided_model import GuidedModel, fit_model, with_usual_leaves
-from survband_core.forest import EncodedSubjects, Ensemble, prepare_training
+from survband_core.cohort import Outcomes
+from survband_core.estimators.causes import CauseModels, Plan, Target
+from survband_core.forest import EncodedSubjects, Training
 from survband_core.threads import Progress
 
 N_FOLDS = 5
@@ -20,21 +21,27 @@ _MOST_PAIRS = 50  # a curve settles long before its band does
 
 @dataclass(frozen=True, eq=False)
 class Folds:
-    whole: Ensemble
-    usual_leaves: bool
-    _models: dict[int, GuidedModel | None] = field(default_factory=dict)
+    whole: Training  # for its covariates, and its numbering of the rows
+    outcomes: Outcomes  # in the user's order
+    plan: Plan
+    _models: dict[int, CauseModels | None] = field(default_factory=dict)
 
     @cached_property
     def _fold(self) -> np.ndarray:
-        """By row of Training. It goes by the user's row numbers, and so not by any outcome."""
-        training = self.whole.training
-        fold = np.empty(training.n_rows, int)
-        dealt = np.random.default_rng(self.whole.settings.seed).permutation(training.n_rows)
-        fold[training.position] = dealt % N_FOLDS
+        """By row of Training, then for a row that it lacks. It goes by the user's row numbers,
+        and so not by any outcome."""
+        fold = np.zeros(self.whole.n_rows + 1, int)
+        dealt = np.random.default_rng(self.plan.settings.seed).permutation(self.whole.n_rows)
+        fold[self.whole.position] = dealt % N_FOLDS
         return fold
 
     def hazards(
-        self, subjects: EncodedSubjects, grid: np.ndarray, n_threads: int, progress: Progress | None
+        self,
+        subjects: EncodedSubjects,
+        grid: np.ndarray,
+        target: Target,
+        n_threads: int,
+        progress: Progress | None,
     ) -> np.ndarray:
         check_result_size(len(subjects.values), len(grid))
         hazards = np.zeros((len(subjects.values), len(grid)))
@@ -43,25 +50,23 @@ class Folds:
             own = np.flatnonzero(self._fold[subjects.own_row] == number)
             if len(own) and number not in self._models:
                 self._models[number] = self._fit_without(number, n_threads, fitting)
-            if len(own) and (model := self._models[number]):
-                hazards[own] = model.hazards(subjects.values[own], grid, n_threads, predicting)
+            if len(own) and (models := self._models[number]):
+                values = subjects.values[own]
+                hazards[own] = models.hazards(values, grid, target, n_threads, predicting)
             predicting(1, 1)
         return hazards
 
-    def _fit_without(self, number: int, n_threads: int, progress: Progress) -> GuidedModel | None:
+    def _fit_without(self, number: int, n_threads: int, progress: Progress) -> CauseModels | None:
         """None if every event is in that fold: the others then know of no hazard."""
-        whole, settings = self.whole.training, self.whole.settings
-        rows = whole.position[self._fold[whole.position] != number]
-        event = whole.event[rows] > 0
-        if not event.any():
+        whole, settings = self.whole, self.plan.settings
+        kept = self._fold[whole.position] != number
+        rows, outcomes = whole.position[kept], self.outcomes[kept]
+        if not outcomes.causes:
             return None
-        training = prepare_training(whole.values.T[rows], whole.n_levels, event, whole.time[rows])
         size = min(settings.subsample_size, len(rows) // 2)
         settings = replace(settings, subsample_size=size, min_leaf=min(settings.min_leaf, size))
-        if self.usual_leaves:
-            settings = with_usual_leaves(settings, training)
-        n_pairs = min(self.whole.n_pairs, _MOST_PAIRS)
-        return fit_model(Ensemble(training, settings), n_pairs, n_threads, progress)
+        plan = replace(self.plan, settings=settings, n_pairs=min(self.plan.n_pairs, _MOST_PAIRS))
+        return plan.fit(whole.values.T[rows], whole.n_levels, outcomes, n_threads, progress)
 
 
 def _part(progress: Progress | None, number: int) -> Progress:

@@ -1,41 +1,30 @@
 """The guided forest, whose band aims at the true curve."""
 
-import warnings
-from dataclasses import replace
-from typing import Any, Self
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.utils.validation import check_is_fitted
 
-from survband_core.bands import CAUTIONS, FEW_EVENTS, Band, check_band_options, guided_band
+from survband_core.bands import Band, Estimate, as_incidence, check_band_options, guided_band
 from survband_core.blas import one_blas_thread
-from survband_core.capacity import MAX_PAIRS
-from survband_core.checks import whole_number
-from survband_core.cohort import thin
-from survband_core.estimators.base import BandForest
-from survband_core.estimators.folds import Folds
-from survband_core.estimators.guided_model import (
-    GuidedModel,
-    fit_model,
-    usual_subsample_size,
-    with_usual_leaves,
-)
-from survband_core.forest import EncodedSubjects, Ensemble, prepare_ensemble
+from survband_core.cohort import check_cause
+from survband_core.estimators.causes import Target
+from survband_core.estimators.guided_curves import GuidedCurves
 from survband_core.threads import Progress
 
 # Pairs are dealt to this many groups, whose disagreement shows the noise from having few trees.
 _GROUPS = 8
-_RISK_TIMES = 100
-_SCALES = ("cumulative_hazard", "survival")
+_SCALES = ("cumulative_hazard", "survival", "incidence")
 
 
-class GuidedSurvivalForest(BandForest):
+class GuidedSurvivalForest(GuidedCurves):
     """A survival forest whose simultaneous confidence band aims at the true curve.
 
     A penalised Cox model, the guide, carries each neighbour's experience over to the subject, so
     that leaves can be large. The forest's weights mend what the guide gets wrong. The evidence
-    that the band holds is from simulation; heed each band's ``flags``.
+    that the band holds is from simulation; heed each band's ``flags``. It allows for competing
+    events and delayed entry.
 
     Parameters
     ----------
@@ -56,10 +45,16 @@ class GuidedSurvivalForest(BandForest):
 
     Attributes
     ----------
+    causes_ : tuple of int
+        The codes of the events that occur: (1,) unless they compete.
+    start_ : float
+        Where curves start. It is 0 unless delayed entry leaves too few at risk; ``fit`` then warns.
+    left_out_ : numpy.ndarray
+        The positions of any rows whose entry equals their exit.
     converged_ : bool
         Whether the guide's fit converged. If not, ``fit`` warns and every band is flagged.
     subsample_size_, min_samples_leaf_, max_features_ : int
-        As they were used.
+        As they were used. The leaves are the commonest cause's.
     event_times_, unique_times_, n_features_in_, feature_names_in_
         As for :class:`PairedSurvivalForest`.
 
@@ -88,50 +83,6 @@ class GuidedSurvivalForest(BandForest):
         self.random_state = random_state
         self.n_jobs = n_jobs
 
-    def fit(self, X: Any, y: ArrayLike, *, progress: Progress | None = None) -> Self:
-        """Fit the guide and grow the trees.
-
-        Parameters
-        ----------
-        X : pandas.DataFrame or array of shape (subjects, covariates)
-            Numbers, text or categories, with gaps allowed.
-        y : structured array
-            The event indicator first and the time second, as in scikit-survival.
-        """
-        n_pairs = whole_number("n_pairs", self.n_pairs, 1, MAX_PAIRS)
-        usual = isinstance(self.min_samples_leaf, str)
-        if usual and self.min_samples_leaf != "auto":
-            raise ValueError(
-                f'min_samples_leaf must be "auto" or a whole number, not {self.min_samples_leaf!r}.'
-            )
-        leaf = 1 if usual else self.min_samples_leaf
-        parameters = self.get_params() | {"min_samples_leaf": leaf, "min_samples_split": None}
-        encoding, empty = prepare_ensemble(X, y, parameters)
-        training, settings = empty.training, empty.settings
-        if self.subsample_size is None:
-            size = max(usual_subsample_size(training.n_rows), settings.min_split)
-            settings = replace(settings, subsample_size=size)
-        if usual:
-            settings = with_usual_leaves(settings, training)
-        model = fit_model(Ensemble(training, settings), n_pairs, self._threads, progress)
-
-        self._model, self._folds = model, Folds(model.ensemble, usual)
-        self._describe(encoding, model.ensemble)
-        self.min_samples_leaf_, self.converged_ = settings.min_leaf, model.guide.converged
-        if training.event.sum() < FEW_EVENTS:
-            warnings.warn(CAUTIONS["few_events"], UserWarning, stacklevel=2)
-        if not self.converged_:
-            warnings.warn(CAUTIONS["not_converged"], UserWarning, stacklevel=2)
-        return self
-
-    def add_pairs(self, n_more: int, *, progress: Progress | None = None) -> Self:
-        """Extend the forest, and raise ``n_pairs``. It equals a fresh fit of the larger size."""
-        ensemble = self._extended(n_more, progress)
-        self._model = GuidedModel(ensemble, self._model.guide)
-        self._folds = Folds(ensemble, self._folds.usual_leaves)
-        self.n_pairs = ensemble.n_pairs
-        return self
-
     def predict_band(
         self,
         X: Any,
@@ -140,35 +91,50 @@ class GuidedSurvivalForest(BandForest):
         method: str = "guided",
         n_draws: int = 1000,
         *,
+        start: float | None = None,
         progress: Progress | None = None,
     ) -> list[Band]:
-        """Each subject's cumulative hazard, with a band that aims to hold the true curve at all
-        times at once, up to its ``supported_until``.
+        """Each subject's cumulative hazard of any event, with a band that aims to hold the true
+        curve at all times at once, up to its ``supported_until``.
 
         Parameters
         ----------
         X : pandas.DataFrame or array
             Subjects who were not among the training rows. Columns are matched by name.
         times : array-like or None
-            In any order. None means the event times, thinned evenly by rank to at most 200.
+            In any order. None means the event times after the start, thinned to at most 200.
         alpha : float
             One minus the confidence level.
         method : {"guided"}
         n_draws : int
             The normal vectors simulated to find the critical value.
+        start : float or None
+            The curve is for those who are still free of every event at this time. None means
+            ``start_``. Times keep their origin: five years on from a start of 2 is time 7.
         """
         check_band_options(alpha, method, n_draws, self.methods)
-        (grid, order), seed = self._grid(times), self._ensemble.settings.seed
-        return self._model.map(
-            lambda subject: self._placed(
-                guided_band([subject], order, float(alpha), n_draws, seed)
-            ),
-            self._encode(X),
-            grid,
-            _GROUPS,
-            self._threads,
-            progress,
-        )
+        return self._bands(X, times, self._target(None, start), alpha, n_draws, progress)
+
+    def predict_incidence(
+        self,
+        X: Any,
+        cause: int = 1,
+        times: ArrayLike | None = None,
+        alpha: float = 0.05,
+        n_draws: int = 1000,
+        *,
+        start: float | None = None,
+        progress: Progress | None = None,
+    ) -> list[Band]:
+        """Each subject's chance of having had this cause's event before any other, with its band.
+
+        All causes' incidences, and the survival of :meth:`predict_band`, add up to 1. The other
+        arguments are that method's.
+        """
+        check_band_options(alpha, "guided", n_draws, self.methods)
+        target = self._target(cause, start)
+        check_cause(cause, self.causes_)
+        return self._bands(X, times, target, alpha, n_draws, progress)
 
     def predict_difference(
         self,
@@ -179,42 +145,64 @@ class GuidedSurvivalForest(BandForest):
         method: str = "guided",
         n_draws: int = 1000,
         *,
-        scale: str = "cumulative_hazard",
+        scale: str | None = None,
+        cause: int | None = None,
+        start: float | None = None,
         progress: Progress | None = None,
     ) -> Band:
         """A band for a's curve minus b's, which is an association and not a treatment effect.
 
-        ``scale`` is "cumulative_hazard" or "survival". Each row is a Series, a dict, a flat array
-        or a table of one row, and the other arguments are those of :meth:`predict_band`.
+        Given a ``cause``, the curves are its incidences. Otherwise they are for any event, and
+        ``scale`` is "cumulative_hazard", the default, or "survival". Each row is a Series, a dict,
+        a flat array or a table of one row. The other arguments are those of :meth:`predict_band`.
         """
         check_band_options(alpha, method, n_draws, self.methods)
-        if not isinstance(scale, str) or scale not in _SCALES:
-            raise ValueError(f'scale must be "cumulative_hazard" or "survival", not {scale!r}.')
-        (grid, order), seed = self._grid(times), self._ensemble.settings.seed
-        rows = self._encode_pair(row_a, row_b)
-        both = self._model.map(lambda each: each, rows, grid, _GROUPS, self._threads, progress)
+        if scale is not None and (not isinstance(scale, str) or scale not in _SCALES):
+            raise ValueError(
+                'scale must be "cumulative_hazard" or "survival", or with a cause "incidence", '
+                f"not {scale!r}."
+            )
+        if scale is not None and (scale == "incidence") != (cause is not None):
+            raise ValueError(
+                'A cause is compared on the scale "incidence", and only a cause is. '
+                "Give a cause and no scale, or for any event a scale and no cause."
+            )
+        target = self._target(cause, start)
+        (grid, order), rows = self._grid(times, target.start), self._encode_pair(row_a, row_b)
+        both = self._models.map(lambda x: x, rows, grid, target, _GROUPS, self._threads, progress)
         with one_blas_thread():
-            band = guided_band(both, order, float(alpha), n_draws, seed, scale == "survival")
-        return self._placed(band)
+            return self._band(both, order, target, alpha, n_draws, scale == "survival")
 
-    @property
-    def _ensemble(self) -> Ensemble:
-        check_is_fitted(self)
-        return self._model.ensemble
-
-    def _hazards(
-        self, subjects: EncodedSubjects, grid: np.ndarray, progress: Progress | None = None
-    ) -> np.ndarray:
-        if (subjects.own_row < self._ensemble.training.n_rows).any():
-            return self._folds.hazards(subjects, grid, self._threads, progress)
-        return self._model.hazards(subjects.values, grid, self._threads, progress)
-
-    def _risks(self, subjects: EncodedSubjects, progress: Progress | None = None) -> np.ndarray:
-        # The chance of having had the event, averaged over the training events' times. A sum of
-        # hazards would be ruled by late times, when the few who are left decide it.
-        training = self._ensemble.training
-        times = thin(training.time[training.event > 0], _RISK_TIMES)
-        grid, counts = np.unique(times, return_counts=True)
-        return -(np.expm1(-self._hazards(subjects, grid, progress)) * counts).sum(axis=1) / len(
-            times
+    def _bands(
+        self,
+        X: Any,
+        times: ArrayLike | None,
+        target: Target,
+        alpha: float,
+        n_draws: int,
+        progress: Progress | None,
+    ) -> list[Band]:
+        grid, order = self._grid(times, target.start)
+        return self._models.map(
+            lambda subject: self._band([subject], order, target, alpha, n_draws),
+            self._encode(X),
+            grid,
+            target,
+            _GROUPS,
+            self._threads,
+            progress,
         )
+
+    def _band(
+        self,
+        subjects: Sequence[Estimate],
+        order: np.ndarray,
+        target: Target,
+        alpha: float,
+        n_draws: int,
+        on_survival: bool = False,
+    ) -> Band:
+        on_survival |= target.cause is not None and len(subjects) == 2
+        seed = self._ensemble.settings.seed
+        band = self._placed(guided_band(subjects, order, float(alpha), n_draws, seed, on_survival))
+        return band if target.cause is None else as_incidence(band, target.cause)

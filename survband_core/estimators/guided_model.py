@@ -1,26 +1,20 @@
-"""A guide and its trees, fitted to one set of rows: all of them, or all but a fold."""
+"""One cause's guide and trees."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
-from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import cached_property
 from threading import Event
-from typing import TypeVar
 
 import numpy as np
 
-from survband_core.bands import Baseline, Cells, Neighbourhood
+from survband_core.bands import Baseline, FollowUp, Neighbourhood
 from survband_core.blas import one_blas_thread
-from survband_core.checks import check_result_size
 from survband_core.forest import Ensemble, HonestWeights, Settings, Training
 from survband_core.guide import Gaps, Guide, fit_guide
-from survband_core.threads import Progress, map_in_order
+from survband_core.threads import Progress
 
-Result = TypeVar("Result")
-
-_WEIGHTS_AT_ONCE = 2**22  # numbers, on each thread
 _EVENTS_PER_LEAF = 4  # at least: of the cohort's, in the share of it that a leaf covers
 
 
@@ -42,68 +36,47 @@ def with_usual_leaves(settings: Settings, training: Training) -> Settings:
 class GuidedModel:
     ensemble: Ensemble
     guide: Guide
+    training: Training  # the guide's. With delayed entry the trees have the rows in another order
+    follow_up: FollowUp
+    has_rivals: bool
 
     @cached_property
     def _gaps(self) -> Gaps:
-        return Gaps(self.guide, self.ensemble.training)
+        return Gaps(self.guide, self.training, self.has_rivals)
 
     @cached_property
     def _weights(self) -> HonestWeights:
         return HonestWeights(self.ensemble)
 
-    def map(
-        self,
-        use: Callable[[Neighbourhood], Result],
-        subjects: np.ndarray,
-        grid: np.ndarray,
-        n_groups: int,
-        n_threads: int,
-        progress: Progress | None,
-    ) -> list[Result]:
-        """use(neighbourhood) for each subject. Those of a chunk share the walk down the trees."""
-        training, n_groups = self.ensemble.training, min(n_groups, self.ensemble.n_pairs)
-        everyone = Baseline(Cells(self.guide, grid), np.ones(training.n_rows))
-        size = int(np.clip(_WEIGHTS_AT_ONCE // (n_groups * training.n_rows), 1, 128 // n_groups))
+    @cached_property
+    def _row_in_trees(self) -> np.ndarray:
+        return self.ensemble.training.position[np.argsort(self.training.position)]
 
-        # By chunk: its batches of trees so far. One more step is for its subjects' curves.
-        steps = dict.fromkeys(range(0, len(subjects), size), 0)
-
-        def report() -> None:
-            if progress:
-                progress(sum(steps.values()), len(steps) * (self.ensemble.n_batches + 1))
-
-        def work(start: int, stop: np.ndarray) -> list[Result]:
-            def batch_done() -> None:
-                steps[start] += 1
-                if stop[0]:
-                    raise CancelledError
-
-            chunk = subjects[start : start + size]
-            unknown = self._gaps.unknown(chunk)
-            weights = self._weights.of(chunk, unknown, n_groups, batch_done)
-            each = zip(chunk, self._gaps.fillings(chunk, unknown), weights, strict=True)
-            return [
-                use(Neighbourhood(everyone, training.time, *own)) for own in each if not stop[0]
-            ]
-
-        found = []
-        with one_blas_thread(), closing(map_in_order(work, steps, n_threads, report)) as chunks:
-            for start, results in zip(steps, chunks, strict=True):
-                found += results
-                steps[start] += 1
-                report()
-        return found
-
-    def hazards(
-        self, subjects: np.ndarray, grid: np.ndarray, n_threads: int, progress: Progress | None
+    def weights(
+        self, subjects: np.ndarray, n_groups: int, batch_done: Callable[[], object] = lambda: None
     ) -> np.ndarray:
-        check_result_size(len(subjects), len(grid))
-        return np.array(self.map(lambda each: each.hazard, subjects, grid, 1, n_threads, progress))
+        """Shaped (subjects, groups of pairs, the guide's rows)."""
+        weights = self._weights.of(subjects, self._gaps.unknown(subjects), n_groups, batch_done)
+        if self.training is self.ensemble.training:
+            return weights
+        return weights.take(self._row_in_trees, axis=2)
+
+    def neighbourhoods(
+        self,
+        everyone: Baseline,
+        subjects: np.ndarray,
+        n_groups: int,
+        batch_done: Callable[[], object],
+    ) -> Iterator[Neighbourhood]:
+        weights = self.weights(subjects, n_groups, batch_done)
+        fillings = self._gaps.fillings(subjects, self._gaps.unknown(subjects))
+        for own in zip(subjects, fillings, weights, strict=True):
+            yield Neighbourhood.of(everyone, self.follow_up, *own)
 
 
-def fit_model(
-    empty: Ensemble, n_pairs: int, n_threads: int, progress: Progress | None
-) -> GuidedModel:
+def fit_together(
+    training: Training, empty: Ensemble, n_pairs: int, n_threads: int, progress: Progress | None
+) -> tuple[Ensemble, Guide]:
     """The guide and the trees owe each other nothing, so with threads they are fitted together."""
     report, cancelled = progress or (lambda done, total: None), Event()
     total, steps = 2 * n_pairs, 0
@@ -120,7 +93,7 @@ def fit_model(
     with one_blas_thread(), ThreadPoolExecutor(1, thread_name_prefix="survband") as pool:
         try:
             grown = trees() if n_threads == 1 else None
-            guide = pool.submit(fit_guide, empty.training, pause)
+            guide = pool.submit(fit_guide, training, pause)
             grown = grown or trees()
             while wait([guide], 0.1).not_done:
                 # Its number of steps is not known beforehand.
@@ -128,4 +101,4 @@ def fit_model(
         finally:
             cancelled.set()
     report(total, total)
-    return GuidedModel(grown, guide.result())
+    return grown, guide.result()

@@ -3,21 +3,27 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from survband_core.estimators.base import BandForest
+from survband_core.estimators.guided_curves import GuidedCurves
 from survband_core.forest import EncodedSubjects, Settings
 
 
 @dataclass(frozen=True, eq=False)
 class HeldOut:
+    """For one cause or any event, and from the forest's usual start or another."""
+
     forest: BandForest
     rows: np.ndarray  # numbered as the user gave them
+    cause: int | None = None
+    start: float | None = None
 
     @cached_property
     def subjects(self) -> EncodedSubjects:
-        return EncodedSubjects.out_of_bag(self.forest._ensemble.training, self.rows)
+        return self.forest._own(self.rows)
 
     @property
     def n_levels(self) -> np.ndarray:
@@ -29,21 +35,38 @@ class HeldOut:
 
     @cached_property
     def risk(self) -> np.ndarray:
-        return self.forest._risks(self.subjects)
+        return self.forest._risks(self.subjects, **self._target)
 
     def risk_given(self, values: np.ndarray) -> np.ndarray:
         """The same rows' risks, had they these encoded covariates instead."""
-        return self.forest._risks(self.subjects._replace(values=values))
+        return self.forest._risks(self.subjects._replace(values=values), **self._target)
 
     def survival(self, times: np.ndarray) -> np.ndarray:
-        return np.exp(-self.forest._hazards(self.subjects, times))
+        """The chance of not having had the event, at sorted times."""
+        return np.exp(-self.forest._hazards(self.subjects, times, **self._target))
+
+    def chance(self, times: np.ndarray) -> np.ndarray:
+        return 1 - self.survival(times)
 
     def split_counts(self) -> np.ndarray:
         """How often the kept trees split on each covariate."""
         counts = np.zeros(self.forest.n_features_in_)
-        for batch in self.forest._ensemble.kept:
+        forest = self.forest
+        for batch in (
+            forest._model_of(self.cause).ensemble
+            if isinstance(forest, GuidedCurves)
+            else forest._ensemble
+        ).kept:
             counts += np.bincount(batch.split_covariates, minlength=len(counts))
         return counts
+
+    @cached_property
+    def _target(self) -> dict[str, Any]:
+        if isinstance(self.forest, GuidedCurves):
+            return {"target": self.forest._target(self.cause, self.start)}
+        if self.cause not in (None, 1) or self.start:
+            raise ValueError("A cause or a later start needs GuidedSurvivalForest.")
+        return {}
 
 
 def tree_settings(forest: BandForest) -> Settings:

@@ -7,34 +7,48 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from survband_core.estimators.guided import GuidedSurvivalForest
+from survband_core.estimators.guided_model import GuidedModel
 from survband_core.threads import Progress
 
 
 @dataclass(frozen=True)
 class Insight:
+    """For any event among competing ones, each cause counts by its share of the events."""
+
     forest: GuidedSurvivalForest
+    cause: int | None = None
+    start: float | None = None
 
     def strengths(self) -> np.ndarray:
         """For each covariate, how much its terms in the guide vary the training rows' log
         hazards: a standard deviation."""
-        guide = self.forest._model.guide
-        model, (_, first, second) = guide.model, guide.terms.description.T
-        strengths = np.zeros(self.forest.n_features_in_)
-        for covariate in np.union1d(first, second):
-            own = (first == covariate) | (second == covariate)
-            mask = np.concatenate([own[:width] for _, width in model.blocks])
-            strengths[covariate] = model.logs(mask * guide.beta, model.columns).var(axis=1).mean()
-        return np.sqrt(strengths)
+        variances = np.zeros(self.forest.n_features_in_)
+        for share, fitted in self._models():
+            guide = fitted.guide
+            model, (_, first, second) = guide.model, guide.terms.description.T
+            for covariate in np.union1d(first, second):
+                own = (first == covariate) | (second == covariate)
+                mask = np.concatenate([own[:width] for _, width in model.blocks])
+                logs = model.logs(mask * guide.beta, model.columns)
+                variances[covariate] += share * logs.var(axis=1).mean()
+        return np.sqrt(variances)
 
     def weights(self, subject: Any) -> np.ndarray:
         """How much each training row counts in this subject's curve. They add up to one."""
-        forest = self.forest
-        (weights,) = forest._model.map(
-            lambda each: each.weights, forest._encode(subject), forest.event_times_[:1], 1, 1, None
-        )
-        return weights[forest._ensemble.training.position]
+        encoded, used = self.forest._encode(subject), self.forest._used
+        weights = np.zeros(len(used))
+        for share, model in self._models():
+            weights[used] += share * model.weights(encoded, 1)[0, 0, model.training.position]
+        return weights
 
     def survival(self, X: Any, times: ArrayLike, progress: Progress | None = None) -> np.ndarray:
-        """The curves of ``predict_band`` without their bands, shaped (subjects, times)."""
-        grid, order = self.forest._grid(times)
-        return np.exp(-self.forest._hazards(self.forest._new(X), grid, progress)[:, order])
+        """The chance of not having had the event, without its band, shaped (subjects, times).
+        For a cause, that is 1 − its incidence."""
+        target = self.forest._target(self.cause, self.start)
+        return np.exp(-self.forest._curves(self.forest._new(X), times, target, progress))
+
+    def _models(self) -> list[tuple[float, GuidedModel]]:
+        causes = self.forest.causes_ if self.cause is None else [self.cause]
+        models = [self.forest._model_of(cause) for cause in causes]
+        counts = np.array([model.training.event.sum() for model in models])
+        return list(zip(counts / counts.sum(), models, strict=True))

@@ -20,7 +20,7 @@ from survband_core.bands import (
 from survband_core.blas import one_blas_thread
 from survband_core.capacity import MAX_PAIRS
 from survband_core.checks import check_result_size, whole_number
-from survband_core.cohort import check_outcomes
+from survband_core.cohort import Outcomes, check_outcomes
 from survband_core.estimators.base import BandForest
 from survband_core.forest import (
     EncodedSubjects,
@@ -124,12 +124,14 @@ class PairedSurvivalForest(BandForest):
         ensemble = empty.extended(n_pairs, self._threads, progress)
 
         self._neighbours = Neighbours(ensemble)
-        self._describe(encoding, ensemble)
+        outcomes = Outcomes(ensemble.training.event, ensemble.training.time)
+        self._describe(encoding, ensemble.settings, outcomes)
         return self
 
     def add_pairs(self, n_more: int, *, progress: Progress | None = None) -> Self:
         """Extend the forest, and raise ``n_pairs``. It equals a fresh fit of the larger size."""
-        self._neighbours = Neighbours(self._extended(n_more, progress))
+        ensemble = self._ensemble.extended(self._more_pairs(n_more), self._threads, progress)
+        self._neighbours = Neighbours(ensemble)
         self.n_pairs = self._ensemble.n_pairs
         return self
 

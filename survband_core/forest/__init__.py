@@ -6,8 +6,8 @@ from survband_core.forest.ensemble import Ensemble, Grower
 from survband_core.forest.kernel import cpu, curves, risk_sets
 from survband_core.forest.neighbours import Neighbours
 from survband_core.forest.preparation import prepare_ensemble
-from survband_core.forest.settings import Settings
-from survband_core.forest.training import Training, prepare_training
+from survband_core.forest.settings import Settings, resolve_settings
+from survband_core.forest.training import Training, check_training, for_trees, prepare_training
 from survband_core.forest.weights import HonestWeights
 
 __all__ = [
@@ -21,13 +21,16 @@ __all__ = [
     "Neighbours",
     "Settings",
     "Training",
+    "check_training",
     "cpu",
     "curves",
     "first_pairs",
+    "for_trees",
     "join",
     "mean_hazards",
     "mean_risks",
     "prepare_ensemble",
     "prepare_training",
+    "resolve_settings",
     "risk_sets",
 ]

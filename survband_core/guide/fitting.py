@@ -60,7 +60,7 @@ class Maximum(NamedTuple):
 
 
 def fit_guide(training: Training, pause: Pause = lambda: None) -> Guide:
-    timeline = make_timeline(training.event, training.time)
+    timeline = make_timeline(training.event, training.time, entry=training.entry)
     scores = _candidates(training, timeline, pause)
     straight = Terms(scores)
     model = Model(timeline, straight.columns(training.values))

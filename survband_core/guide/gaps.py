@@ -30,6 +30,7 @@ class _Donors:
     known: np.ndarray  # the guide's straight columns for the other covariates
     slopes: np.ndarray  # which predict that risk from them
     left_over: float  # the variance of the risk about that prediction
+    order: np.ndarray  # in which to give the chosen rows
 
     def like(self, columns: np.ndarray, centre: np.ndarray) -> np.ndarray:
         """Rows whose risks are spread as they would be among subjects with these columns."""
@@ -37,13 +38,17 @@ class _Donors:
         left_over = np.clip(self.left_over, overall / 100, overall)
         chances = softmax((self.risk**2 / overall - (self.risk - expected) ** 2 / left_over) / 2)
         places = np.searchsorted(np.cumsum(chances), (np.arange(N_DONORS) + 0.5) / N_DONORS)
-        return self.rows[places]
+        return self.rows[places[self.order]]
 
 
 @dataclass(frozen=True, eq=False)
 class Gaps:
+    """With `has_rivals`, the fillings of all causes' guides line up: their risks go together as
+    they do in one sample of the rows."""
+
     guide: Guide
     training: Training
+    has_rivals: bool = False
     _by_pattern: dict[bytes, _Donors] = field(default_factory=dict)
 
     def unknown(self, subjects: np.ndarray) -> np.ndarray:
@@ -100,6 +105,10 @@ class Gaps:
         own = unknown[first] & unknown[second]
         known = np.flatnonzero((kind == STRAIGHT) & ~own)
         risk = columns @ (own * self.guide.beta[: len(own)])
+        order = np.arange(N_DONORS)
+        if self.has_rivals:
+            sample = np.random.default_rng(0).choice(self.training.position, N_DONORS)
+            order = np.argsort(np.argsort(risk[sample], kind="stable"))
         rows = np.flatnonzero(~self._training_gaps[:, unknown].any(axis=1))
         if unknown.all() or len(rows) < _FEWEST_ROWS:
             rows = np.arange(len(risk))
@@ -109,4 +118,4 @@ class Gaps:
         # A ridge of one row for each predictor keeps many of them from fitting noise.
         gram = predictors.T @ predictors + len(known) * np.eye(len(known))
         slopes = np.linalg.solve(gram, predictors.T @ risk)
-        return _Donors(rows, risk, known, slopes, float(np.var(risk - predictors @ slopes)))
+        return _Donors(rows, risk, known, slopes, float(np.var(risk - predictors @ slopes)), order)

@@ -56,7 +56,10 @@ class Likelihood:
 
     @cached_property
     def hazards(self) -> np.ndarray:
-        return self.model.hazards(self.beta, self.model.columns)
+        """Zero in the periods before a row enters."""
+        hazards = self.model.hazards(self.beta, self.model.columns)
+        arrivals = self.model.timeline.arrivals
+        return hazards * arrivals.present if arrivals else hazards
 
     @cached_property
     def _events(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -74,7 +77,11 @@ class Likelihood:
         later = np.zeros((len(self.hazards), line.n_rows + 1))
         np.cumsum(self.hazards[:, ::-1], axis=1, out=later[:, -2::-1])
         tied = np.bincount(time, self.hazards[period, rows])
-        return later[period, (line.first + line.count)[time]] + share * tied[time]
+        others = later[period, (line.first + line.count)[time]]
+        if late := line.arrivals:
+            absent = late.absent(self.hazards[late.period, late.waiting])
+            others = np.maximum(others - absent[time], 0)
+        return others + share * tied[time]
 
     @cached_property
     def value(self) -> float:
@@ -89,6 +96,9 @@ class Likelihood:
             jumps = 1 / self._denominators[events]
             expected[k, rows] = self._while_at_risk(k, jumps[:, None])[:, 0]
             expected[k, rows.stop :] = jumps.sum()
+            if self.model.timeline.arrivals:
+                waiting, missed = self._while_waiting(k, jumps)
+                expected[k, waiting] = np.maximum(expected[k, waiting] - missed, 0)
         return expected * self.hazards
 
     @cached_property
@@ -136,6 +146,11 @@ class Likelihood:
             scores[rows] += model.lift(within, line.shapes[k])
             scores[rows] += self.hazards[:k, rows].T @ outlasted[:k]
             outlasted[k] = model.lift(drawn.sum(axis=0)[None], line.shapes[k])
+            if line.arrivals:
+                waiting, missed = self._while_waiting(k, drawn)
+                scores[waiting] -= model.lift(
+                    self.hazards[k, waiting, None] * missed, line.shapes[k]
+                )
         return scores
 
     @cached_property
@@ -155,6 +170,14 @@ class Likelihood:
             sums[line.event[rows]] -= missed[time - time[0]]
         return sums
 
+    def _while_waiting(self, period: int, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The rows that enter during a period, and `values` summed over the events they missed."""
+        line, late = self.model.timeline, self.model.timeline.arrivals
+        assert late is not None
+        own, (begin, end) = late.during(period), line.periods[period : period + 2]
+        n_missed = np.cumsum(line.count[begin:end])[late.last_time[own] - begin]
+        return late.waiting[own], np.cumsum(values, axis=0)[n_missed - 1]
+
     @cached_property
     def _outlasting(self) -> np.ndarray:
         hazards = self.hazards.copy()
@@ -165,7 +188,7 @@ class Likelihood:
     def _means(self, period: int) -> np.ndarray:
         line, (events, rows) = self.model.timeline, self._spans[period]
         times = slice(*line.periods[period : period + 2])
-        return risk_sets.efron_means(
+        means = risk_sets.efron_means(
             self.model.columns,
             self.hazards[period],
             line.first[times],
@@ -174,6 +197,17 @@ class Likelihood:
             self._outlasting[period].copy(),
             self._denominators[events],
         )
+        if late := line.arrivals:
+            risk_sets.take_out_waiting(
+                means,
+                self.model.columns,
+                self.hazards[period],
+                late.waiting,
+                late.first[times.start : times.stop + 1],
+                line.count[times],
+                self._denominators[events],
+            )
+        return means
 
 
 def _sum_by_time(values: np.ndarray, time: np.ndarray) -> np.ndarray:

@@ -6,10 +6,35 @@ from functools import cached_property
 
 import numpy as np
 
+from survband_core.cohort import Outcomes
+
 # Shares of the events. Early periods are short, for there a little time is much log time.
 CUTS = (0.04, 0.12, 0.25, 0.4, 0.55, 0.7, 0.85)
 _FEWEST_EVENTS = 4  # in a period
 N_DRIFTS = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Arrivals:
+    """Delayed entry, as kernel/risk_sets.pyx explains it."""
+
+    present: np.ndarray  # (periods, rows): whether the row enters before the period is over
+    waiting: np.ndarray
+    last_time: np.ndarray  # by waiting row: the last event time that it misses
+    period: np.ndarray  # likewise: the period of that time
+    first: np.ndarray  # waiting[first[g]:first[g + 1]] are those whose last_time is g
+    periods: np.ndarray  # the timeline's
+
+    def during(self, period: int) -> slice:
+        """The part of `waiting` that enters then."""
+        return slice(*self.first[self.periods[period : period + 2]])
+
+    def absent(self, values: np.ndarray) -> np.ndarray:
+        """From values by waiting row to their sum, at each event time, over those who will enter
+        later in its period."""
+        by_time = np.bincount(self.last_time, values, self.periods[-1])
+        parts = np.split(by_time.astype(float), self.periods[1:-1])
+        return np.concatenate([np.cumsum(part[::-1])[::-1] for part in parts])
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +48,7 @@ class Timeline:
     event: np.ndarray  # by row
     # (periods, 1 + drifts): ones, then scores of time that have mean 0 and variance 1 over events.
     shapes: np.ndarray
+    arrivals: Arrivals | None = None
 
     @property
     def n_rows(self) -> int:
@@ -44,7 +70,12 @@ class Timeline:
             yield slice(start, end), slice(self.leaving[start], self.leaving[end])
 
 
-def make_timeline(event: np.ndarray, time: np.ndarray, cuts: Sequence[float] = CUTS) -> Timeline:
+def make_timeline(
+    event: np.ndarray,
+    time: np.ndarray,
+    cuts: Sequence[float] = CUTS,
+    entry: np.ndarray | None = None,
+) -> Timeline:
     event = event.astype(bool)
     times, count = np.unique(time[event], return_counts=True)
     first = np.searchsorted(time, times)
@@ -55,7 +86,7 @@ def make_timeline(event: np.ndarray, time: np.ndarray, cuts: Sequence[float] = C
     ends = np.array([*periods, len(times)])
 
     # The log of the cohort's cumulative hazard rises like log time, whatever the unit of time.
-    jumps = count / (len(time) - first)
+    jumps = count / Outcomes(event, time, entry).n_at_risk(times)
     events = np.add.reduceat(count, periods)
     score = np.add.reduceat(count * np.log(np.cumsum(jumps) - jumps / 2), periods) / events
     root = np.sqrt(events / events.sum())[:, None]
@@ -63,4 +94,20 @@ def make_timeline(event: np.ndarray, time: np.ndarray, cuts: Sequence[float] = C
     orthogonal, triangle = np.linalg.qr(root * powers)
     shapes = orthogonal * np.sign(np.diag(triangle)) / root
     shapes[:, 0] = 1
-    return Timeline(first, count, ends, times, event, shapes)
+    arrivals = None if entry is None else _arrivals(np.searchsorted(times, entry, "right"), ends)
+    return Timeline(first, count, ends, times, event, shapes, arrivals)
+
+
+def _arrivals(n_missed: np.ndarray, periods: np.ndarray) -> Arrivals:
+    """`n_missed` is by row: how many event times are over when it enters."""
+    waiting = np.flatnonzero(~np.isin(n_missed, periods))
+    waiting = waiting[np.argsort(n_missed[waiting], kind="stable")]
+    last_time = n_missed[waiting] - 1
+    return Arrivals(
+        present=n_missed < periods[1:, None],
+        waiting=waiting,
+        last_time=last_time,
+        period=np.searchsorted(periods, last_time, side="right") - 1,
+        first=np.searchsorted(last_time, np.arange(periods[-1] + 1)),
+        periods=periods,
+    )

@@ -7,7 +7,7 @@ from guided_by_the_book import effective_ties, efron, guided_curve, slopes
 from guides import design, neighbourhoods, outcomes
 
 from survband_core import GuidedSurvivalForest
-from survband_core.bands.guided import _Sum
+from survband_core.bands.guided.limits import _Sum
 
 
 @pytest.fixture(scope="module", params=[False, True], ids=["distinct", "tied"])
@@ -54,7 +54,7 @@ def assert_close(found, expected):
 def test_the_curve(case):
     for subject, dense in zip(*case, strict=True):
         assert_close(subject.hazard, dense.hazard)
-        assert_close(subject._curve.by_coefficient, dense.by_beta.T)
+        assert_close(subject.curve.by_coefficient, dense.by_beta.T)
 
 
 @pytest.mark.parametrize(("a", "b"), [(0, 0), (2, 2), (0, 1), (1, 0), (1, 2)])

@@ -11,8 +11,8 @@ from scipy import stats
 from survband_core import GuidedSurvivalForest
 from survband_core.bands import Baseline, Cells
 from survband_core.bands.critical import correlated_maxima
-from survband_core.bands.gamma import gamma_limits
-from survband_core.bands.transport import Curve
+from survband_core.bands.guided.gamma import gamma_limits
+from survband_core.bands.guided.transport import Curve
 from survband_core.guide import Guide
 from survband_core.guide.likelihood import Likelihood, Model
 from survband_core.guide.timeline import make_timeline

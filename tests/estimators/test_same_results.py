@@ -7,7 +7,7 @@ import pytest
 from cohorts import mixed_cohort, numeric_cohort
 
 from survband_core import GuidedSurvivalForest, PairedSurvivalForest
-from survband_core.estimators import guided_model
+from survband_core.estimators import causes
 from survband_core.forest import ensemble, neighbours, weights
 from survband_core.forest.kernel import grow_baseline
 from survband_core.forest.kernel.cpu import has_avx2
@@ -71,7 +71,7 @@ def test_regrowing_what_is_too_big_to_keep(expected, monkeypatch, kept, held):
 
 def test_none_of_these_changes_a_guided_forest(monkeypatch):
     monkeypatch.setattr(ensemble.Ensemble, "batch_size", 4)
-    monkeypatch.setattr(guided_model, "_WEIGHTS_AT_ONCE", 1)  # so that threads share the subjects
+    monkeypatch.setattr(causes, "_WEIGHTS_AT_ONCE", 1)  # so that threads share the subjects
 
     def fitted(n_pairs=11, n_jobs=1):
         return GuidedSurvivalForest(n_pairs, n_jobs=n_jobs).fit(X[["age", "site"]], Y)

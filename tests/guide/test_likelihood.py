@@ -15,9 +15,9 @@ from survband_core.guide.timeline import make_timeline
 either_way = pytest.mark.parametrize("tied", [False, True], ids=["distinct", "tied"])
 
 
-def model_of(X, y, n_drifting=0):
-    training = training_of(X, y["event"], y["time"])
-    line = make_timeline(training.event, training.time)
+def model_of(X, y, n_drifting=0, entry=None):
+    training = training_of(X, y["event"], y["time"], entry)
+    line = make_timeline(training.event, training.time, entry=training.entry)
     return Model(line, np.ascontiguousarray(training.values.T), n_drifting), outcomes(training)
 
 
@@ -48,6 +48,23 @@ def test_every_part_with_drifts(monkeypatch, tied, n_drifting):
     np.testing.assert_allclose(at.score_residuals(), scores, atol=1e-10)
     climb = slopes(lambda b: Likelihood(model, b).value, beta)
     np.testing.assert_allclose(at.gradient, climb, atol=1e-6)
+
+
+@either_way
+def test_every_part_with_delayed_entry(tied):
+    X, y = numeric_cohort(90, tied=tied)
+    y, X = y[order := np.lexsort((~y["event"], y["time"]))], X[order]
+    entry = y["time"] * np.clip(np.random.default_rng(1).uniform(-0.3, 1.1, 90), 0, 0.999)
+    entry = np.floor(entry) if tied else entry
+    model, (event, time) = model_of(X, y, 2, entry)
+    beta = np.random.default_rng(0).normal(size=model.size)
+    at = Likelihood(model, beta)
+    value, information, scores = efron(design(model), event, time, beta, entry)
+    assert len(model.timeline.arrivals.waiting) > 5
+    assert at.value == pytest.approx(value)
+    np.testing.assert_allclose(at.gradient, scores.sum(axis=0), atol=1e-10)
+    np.testing.assert_allclose(at.information, information, atol=1e-10)
+    np.testing.assert_allclose(at.score_residuals(), scores, atol=1e-10)
 
 
 @either_way

@@ -2,7 +2,7 @@
 
 Time is cut into cells: runs of event times that end at a time of the grid or with a period. A row's
 influence on a cell is a multiple of its exposure until it leaves, so sums over the rows need no
-table of rows by cells.
+table of rows by cells. With delayed entry, what it would have had while waiting is taken out again.
 """
 
 from dataclasses import dataclass
@@ -19,15 +19,36 @@ from survband_core.guide import Guide
 class Cells:
     guide: Guide
     grid: np.ndarray  # sorted and distinct
+    start: float = 0.0  # curves are for those who are event-free then
+    usual_start: float = 0.0  # before which the cohort has too few at risk
+    fewest: int = 0  # cells, if there are so many event times
+
+    def n_over(self, time: float) -> int:
+        """How many event times a curve that starts then leaves out. From 0, it has them all."""
+        times = self.guide.timeline.times
+        return int(np.searchsorted(times, with_tolerance(time), side="right")) if time else 0
 
     @cached_property
     def _ends(self) -> np.ndarray:
-        return np.searchsorted(self.guide.timeline.times, with_tolerance(self.grid), side="right")
+        ends = np.searchsorted(self.guide.timeline.times, with_tolerance(self.grid), side="right")
+        return np.maximum(ends, self.n_over(self.start))
 
     @cached_property
     def edges(self) -> np.ndarray:
         """Cell c holds the event times from edges[c] up to edges[c + 1]."""
-        return np.union1d(self._ends, self.guide.timeline.periods)
+        periods = self.guide.timeline.periods
+        even = np.linspace(0, periods[-1], self.fewest)
+        return np.union1d(self._ends, [*periods, self.n_over(self.start), *even.astype(int)])
+
+    @cached_property
+    def n_skipped(self) -> int:
+        """How many cells have ended by the start."""
+        return int(np.searchsorted(self.edges, self.n_over(self.start)))
+
+    @cached_property
+    def n_unseen(self) -> int:
+        """How many event times, of those before the start, come too early to be gone by."""
+        return self.n_over(min(self.start, self.usual_start))
 
     @cached_property
     def n_before(self) -> np.ndarray:
@@ -72,9 +93,17 @@ class Baseline:
     def _by_time(self) -> np.ndarray:
         guide = self.cells.guide
         line = guide.timeline
+        absent = None
+        if late := line.arrivals:
+            exposure = self._waiting_exposure
+            absent = np.array([late.absent(exposure * w) for w in (1, self.weights[late.waiting])])
         return risk_sets.weighted_jumps(
-            self.weights, guide.hazards, line.first, line.count, line.periods
+            self.weights, guide.hazards, line.first, line.count, line.periods, absent
         )
+
+    @property
+    def jump_by_time(self) -> np.ndarray:
+        return self._by_time[0]
 
     @cached_property
     def jumps(self) -> np.ndarray:
@@ -108,16 +137,57 @@ class Baseline:
 
     def covariance(self, other: "Baseline") -> np.ndarray:
         """Σ over the rows of (its influence on this one's cells) × (that on the other's)."""
-        # Whoever has any influence on a cell was exposed all through the earlier ones.
-        period = self.cells.period
-        mine_first = self._slope[:, None] * other.influence_on(self.exposures).T[period]
-        theirs_first = mine_first
-        if other is not self:
-            theirs_first = other._slope[:, None] * self.influence_on(other.exposures).T[period]
+        mine_first = self._before(other)
+        theirs_first = mine_first if other is self else other._before(self)
         # Within one cell that is not so for those who leave during it.
         excess = self._last_influence - self._slope[self.cells.of_row] * self._last_exposure
-        leaving = np.add.reduceat(excess * other._last_influence, self.cells.starts[:-1])
+        theirs = other._last_influence
+        if late := self.cells.guide.timeline.arrivals:
+            brief = self.cells.edges[self.cells.of_row[late.waiting]] <= late.last_time
+            theirs = theirs.copy()
+            theirs[late.waiting] -= brief * other._waited
+        leaving = np.add.reduceat(excess * theirs, self.cells.starts[:-1])
         return np.triu(mine_first) + np.triu(theirs_first, 1).T + np.diag(leaving)
+
+    def _before(self, other: "Baseline") -> np.ndarray:
+        """The covariance where this one's cell is the earlier. Whoever has any influence on a
+        cell was exposed all through the earlier ones, unless they were waiting to enter."""
+        cells = self.cells
+        products = self._slope[:, None] * other.influence_on(self.exposures).T[cells.period]
+        if late := cells.guide.timeline.arrivals:
+            products -= risk_sets.waiting_products(
+                late.waiting,
+                self._waiting_exposure,
+                self._waited,
+                late.first[cells.edges],
+                self._slope,
+                cells.period,
+                cells.of_row,
+                other.exposures,
+                other._slope,
+                other._waited,
+                other._last_influence,
+            )
+        return products
+
+    @cached_property
+    def _waiting_exposure(self) -> np.ndarray:
+        guide = self.cells.guide
+        late = guide.timeline.arrivals
+        assert late is not None
+        return self.weights[late.waiting] * guide.hazards[late.period, late.waiting]
+
+    @cached_property
+    def _waited(self) -> np.ndarray:
+        """The influence that each waiting row would have had on the last cell that it waits in."""
+        late = self.cells.guide.timeline.arrivals
+        assert late is not None
+        return self._waiting_exposure * self._slope_so_far[late.last_time]
+
+    @cached_property
+    def _slope_so_far(self) -> np.ndarray:
+        # Summed within cells only, as slopes in different periods can be far apart in size.
+        return risk_sets.running_sums(self._by_time[1], self.cells.edges)
 
     @cached_property
     def _slope(self) -> np.ndarray:
@@ -131,9 +201,7 @@ class Baseline:
     def _last_through_hazard(self) -> np.ndarray:
         """Each row's influence on the cell in which it leaves, but for that of its event."""
         line = self.cells.guide.timeline
-        # Summed within cells only, as slopes in different periods can be far apart in size.
-        so_far = risk_sets.running_sums(self._by_time[1], self.cells.edges)
-        slopes = so_far[line.last_time] + line.event * self._by_time[2, line.last_time]
+        slopes = self._slope_so_far[line.last_time] + line.event * self._by_time[2, line.last_time]
         return self._last_exposure * slopes
 
     @cached_property
@@ -151,6 +219,18 @@ class Baseline:
         if columns.shape[1] == 0:
             return np.empty((len(cells.period), 0))
         outlasting = (self.weights * cells.outlasting_hazards) @ columns
-        return risk_sets.influence_products(
+        products = risk_sets.influence_products(
             columns, self._last_exposure, last, cells.starts, self._slope, cells.period, outlasting
         )
+        if late := cells.guide.timeline.arrivals:
+            products -= risk_sets.influence_products(
+                columns,
+                self._waiting_exposure,
+                self._waited,
+                late.first[cells.edges],
+                self._slope,
+                cells.period,
+                np.zeros_like(outlasting),
+                late.waiting,
+            )
+        return products

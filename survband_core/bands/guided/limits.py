@@ -5,8 +5,9 @@ Changing one means running that study again.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any, cast
 
 import numpy as np
 from scipy.special import ndtri
@@ -14,23 +15,22 @@ from scipy.special import ndtri
 from survband_core.bands.band import Band, Scale
 from survband_core.bands.critical import correlated_maxima, critical_value
 from survband_core.bands.family import tighten
-from survband_core.bands.gamma import gamma_limits
-from survband_core.bands.neighbourhood import Neighbourhood
+from survband_core.bands.guided.competing import Competing
+from survband_core.bands.guided.gamma import gamma_limits
+from survband_core.bands.guided.neighbourhood import Neighbourhood
 from survband_core.cohort import with_tolerance
 
-# The guide is shrunk, so it carries too little rather than too much, and most so early on, where
-# it has few events to learn from. These are standard deviations of the share that it falls short
-# by at the start, downwards and upwards. Downwards there is no end to it: a hazard can be nil.
-SHORTFALL = np.array([[2.5], [0.5]])
 # Shrinking pulls two curves together, so in a difference their biases add up.
 DIFFERENCE_ALLOWANCE = 1.1
+
+Estimate = Neighbourhood | Competing
 
 
 @dataclass(frozen=True, eq=False)
 class _Sum:
     """Subjects' curves, each times a slope: one curve, or a difference on either scale."""
 
-    subjects: Sequence[Neighbourhood]
+    subjects: Sequence[Estimate]
     slopes: Sequence[np.ndarray]
 
     def of(self, values: Sequence[np.ndarray]) -> np.ndarray:
@@ -55,7 +55,8 @@ class _Sum:
             axis=0,
         )
         if len(self.subjects) == 2:
-            between = np.outer(*self.slopes) * self.subjects[0].covariances_with(self.subjects[1])
+            first, second = self.subjects
+            between = np.outer(*self.slopes) * first.covariances_with(cast(Any, second))
             parts += between + between.swapaxes(1, 2)
         return parts[0], parts[1]
 
@@ -82,7 +83,7 @@ class _Sum:
 
 
 def guided_band(
-    subjects: Sequence[Neighbourhood],
+    subjects: Sequence[Estimate],
     order: np.ndarray,
     alpha: float,
     n_draws: int,
@@ -94,14 +95,16 @@ def guided_band(
     curves = [np.exp(-each.hazard) if on_survival else each.hazard for each in subjects]
     slopes = [-own if on_survival else np.ones(len(grid)) for own in curves]
     total = _Sum(subjects, [slopes[0], *(-slope for slope in slopes[1:])])
-    estimate = curves[0] - sum(curves[1:])
+    start = subjects[0].start
+    begun = (grid > with_tolerance(start)) | (start == 0)  # until then nothing can have happened
+    estimate = np.where(begun, curves[0] - sum(curves[1:]), 0)
     shown = max(1, int(np.searchsorted(grid, with_tolerance(until), side="right")))
     critical, error = _critical_value(total.covariance[:shown, :shown], alpha, n_draws, seed)
 
     def limits(critical: float) -> np.ndarray:
         if len(subjects) == 1:
-            return _curve_limits(total, critical)
-        return _difference_limits(total, curves, critical, on_survival)
+            return np.where(begun, _curve_limits(total, critical), 0)
+        return np.where(begun, _difference_limits(total, curves, critical, on_survival), 0)
 
     lower, upper = limits(critical)
     noise = total.of([each.tree_noise for each in subjects])
@@ -119,6 +122,28 @@ def guided_band(
         scale=scale if len(subjects) == 2 else "cumulative_hazard",
         pointwise=limits(min(-float(ndtri(alpha / 2)), critical))[:, order],
         flags=tuple(dict.fromkeys(flag for each in subjects for flag in each.flags)),
+        start=start,
+    )
+
+
+def as_incidence(band: Band, cause: int) -> Band:
+    """From the band for −log(1 − F), or for a difference in 1 − F, to that for F."""
+    assert band.pointwise is not None
+    limits = np.array([band.lower, band.upper])
+    if band.scale == "cumulative_hazard":
+        estimate, limits, pointwise = (
+            -np.expm1(-each) for each in (band.estimate, limits, band.pointwise)
+        )
+    else:
+        estimate, limits, pointwise = 0 - band.estimate, 0 - limits[::-1], 0 - band.pointwise[::-1]
+    return replace(
+        band,
+        estimate=estimate,
+        lower=limits[0],
+        upper=limits[1],
+        pointwise=pointwise,
+        scale="incidence" if band.scale == "cumulative_hazard" else "incidence_difference",
+        cause=cause,
     )
 
 
@@ -135,9 +160,7 @@ def _critical_value(
 
 def _curve_limits(alone: _Sum, critical: float) -> np.ndarray:
     (subject,) = alone.subjects
-    carried = np.array([np.minimum(subject.carried, 0), np.maximum(subject.carried, 0)])
-    shortfall = SHORTFALL * subject.events_to_come**3 * carried
-    variances = alone.variances + shortfall**2
+    variances = alone.variances + subject.shortfall_variance
     return np.array(tighten(*gamma_limits(subject.hazard, subject.one_event, variances, critical)))
 
 

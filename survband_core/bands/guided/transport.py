@@ -6,34 +6,74 @@ from functools import cached_property
 import numpy as np
 from scipy.special import logsumexp, softmax
 
-from survband_core.bands.baseline import Baseline
+from survband_core.bands.guided.baseline import Baseline
 
 
 @dataclass(frozen=True, eq=False)
 class Curve:
     """`columns` has one row for a subject of whom all is known. Otherwise it has one for each way
-    of filling in the rest, and survival is the mean over them."""
+    of filling in the rest, and survival is the mean over them.
+
+    With a `tilt`, shaped (times, cells), each jump counts that many times over. The curve is then
+    the part that this hazard plays in some other curve, such as a competing cause's incidence.
+    """
 
     baseline: Baseline
     columns: np.ndarray
+    tilt: np.ndarray | None = None
 
     @cached_property
     def _hazards(self) -> np.ndarray:
         guide = self.baseline.cells.guide
         return guide.model.hazards(guide.beta, self.columns)
 
+    @property
+    def by_time(self) -> np.ndarray:
+        """The jumps at all event times, shaped (event times, fillings)."""
+        periods = self.baseline.cells.guide.timeline.periods
+        return self.baseline.jump_by_time[:, None] * self._hazards.repeat(np.diff(periods), axis=0)
+
     @cached_property
-    def _by_period(self) -> np.ndarray:
-        """The baseline hazard built up in each period by each time: (times, periods)."""
+    def _steps(self) -> np.ndarray:
+        """No jump, and then each cell's after the start, in the column of its period."""
         cells = self.baseline.cells
         steps = np.zeros((len(cells.period) + 1, len(self._hazards)))
         steps[np.arange(1, len(steps)), cells.period] = self.baseline.jumps
-        return steps.cumsum(axis=0)[cells.n_before]
+        steps[: cells.n_skipped + 1] = 0
+        return steps
+
+    @cached_property
+    def _built_up(self) -> np.ndarray:
+        """The baseline hazard built up in each period by each time: (times, periods)."""
+        return self._steps.cumsum(axis=0)[self.baseline.cells.n_before]
+
+    @cached_property
+    def _by_period(self) -> np.ndarray:
+        return self._built_up if self.tilt is None else self._counts @ self._steps[1:]
+
+    @cached_property
+    def _counts(self) -> np.ndarray:
+        """How much each cell counts at each time."""
+        cells = self.baseline.cells
+        number = np.arange(len(cells.period))
+        counts = (cells.n_skipped <= number) & (number < cells.n_before[:, None])
+        return counts if self.tilt is None else counts * self.tilt
+
+    @cached_property
+    def _each(self) -> np.ndarray:
+        """Each filling's hazard, raised for those that are the less likely to reach the start."""
+        each, cells = self._built_up @ self._hazards, self.baseline.cells
+        if each.shape[1] == 1 or cells.n_skipped == 0:
+            return each
+        earlier = self.by_time[cells.n_unseen : cells.edges[cells.n_skipped]].sum(axis=0)
+        return each + earlier + logsumexp(-earlier) - np.log(len(earlier))
 
     @cached_property
     def hazard(self) -> np.ndarray:
         """L, by time."""
-        each = self._by_period @ self._hazards
+        if self.tilt is not None:
+            return self.by_jump @ self.baseline.jumps
+        each = self._each
         if each.shape[1] == 1:
             return each[:, 0]
         return np.maximum(np.log(each.shape[1]) - logsumexp(-each, axis=1), 0)
@@ -41,7 +81,7 @@ class Curve:
     @cached_property
     def _survivors(self) -> np.ndarray:
         """Each filling's share of those who are left, by time."""
-        return softmax(-self._by_period @ self._hazards, axis=1)
+        return softmax(-self._each, axis=1)
 
     @cached_property
     def relative_hazards(self) -> np.ndarray:
@@ -51,8 +91,7 @@ class Curve:
     @cached_property
     def by_jump(self) -> np.ndarray:
         """The slope of L in each cell's jump, shaped likewise."""
-        cells = self.baseline.cells
-        return self.relative_hazards * (np.arange(len(cells.period)) < cells.n_before[:, None])
+        return self.relative_hazards * self._counts
 
     @cached_property
     def by_coefficient(self) -> np.ndarray:
@@ -104,7 +143,11 @@ class Curve:
     @cached_property
     def event_size(self) -> np.ndarray:
         """u: what one event has added to L so far, on average; before any, what one would add."""
-        now = np.maximum(self.baseline.cells.n_before - 1, 0)
-        first = self.relative_hazards[np.arange(len(now)), now] * self.baseline.event_size[now]
+        cells = self.baseline.cells
+        now = np.minimum(np.maximum(cells.n_before - 1, cells.n_skipped), len(cells.period) - 1)
+        at = np.arange(len(now)), now
+        first = self.relative_hazards[at] * self.baseline.event_size[now]
+        if self.tilt is not None:
+            first *= self.tilt[at]
         level = self.by_jump @ self.baseline.jumps
         return np.divide(self.count_variance, level, out=first, where=level > 0)

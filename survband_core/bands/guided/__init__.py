@@ -1,0 +1,20 @@
+"""The guided band: weighted neighbours → a curve for each cause → limits."""
+
+from survband_core.bands.guided.baseline import Baseline, Cells
+from survband_core.bands.guided.competing import Competing, EventOrder
+from survband_core.bands.guided.limits import Estimate, as_incidence, guided_band
+from survband_core.bands.guided.neighbourhood import FEW_EVENTS, Neighbourhood
+from survband_core.bands.guided.support import FollowUp
+
+__all__ = [
+    "FEW_EVENTS",
+    "Baseline",
+    "Cells",
+    "Competing",
+    "Estimate",
+    "EventOrder",
+    "FollowUp",
+    "Neighbourhood",
+    "as_incidence",
+    "guided_band",
+]
