@@ -134,6 +134,8 @@ def run(args: argparse.Namespace) -> int:
         _say(_verdict(band, cohort.time_unit, plan.n_pairs))
         for caution in cautions:
             _say(f"  Warning: {caution}")
+    if not plan.is_guided and any(each.band.flags for each in bands):
+        _say("The guided forest is --method guided.")
 
     table = bands_table([band.on_scale(args.scale) for band in bands])
     if args.output:

@@ -33,7 +33,7 @@ from survband_core.forest import (
 )
 from survband_core.threads import Progress
 
-_REMEDY = " It is GuidedSurvivalForest."
+_REMEDY = " Its class is GuidedSurvivalForest."
 
 
 class PairedSurvivalForest(BandForest):
