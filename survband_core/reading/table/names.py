@@ -1,78 +1,75 @@
-"""What a column's name says about it. These are hints: the user has the last word."""
+"""What a column's name says about it. These are hints: the user has the last word.
+
+The words are data, in ``vocabulary/``. Those of other languages are turned into English ones.
+"""
 
 import re
+import tomllib
 import unicodedata
+from importlib.resources import files
+from typing import Any
 
-
-def _set(text: str) -> frozenset[str]:
-    return frozenset(text.split())
-
-
-UNITS = {
-    "hours": _set("hour hours hrs"),
-    "days": _set("day days tage jours dias giorni dagen"),
-    "weeks": _set("week weeks wk wks wochen semaines semanas"),
-    "months": _set("month months mo mos mth mths monate mois meses mesi maanden"),
-    "years": _set("year years yr yrs jahre annees anos anni jaren"),
-}
-UNIT = frozenset().union(*UNITS.values())
-TIME = _set("time duration length len tte aval zeit temps duree tiempo tempo tijd")
-FOLLOW = _set("follow followup fu fup fol obs observation observed last contact seen suivi")
-SURVIVAL = _set("survival surv os overall uberleben uberlebens survie supervivencia")
-DEATH = _set("death dead died die deceased dth mortality dod tod verstorben deces muerte obito")
-ALIVE = _set("alive living survived survivor")
-OTHER_ENDPOINT = _set(
-    "dfs pfs rfs efs dss css mfs dmfs pfi dfi ttp relapse relapsed recurrence recurred recur "
-    "progression progressed prog free specific"
-)
-STATUS = _set("status stat event outcome vital delta failure failed fail statut estado ereignis")
-CENSOR = _set("cens censor censored censoring cnsr")
-ORIGIN = _set(
-    "start begin entry origin index baseline diagnosis diag dx randomisation randomization "
-    "randomised randomized rand enrolment enrollment enrolled inclusion admit admission accept "
-    "surgery operation onset"
-)
-END = _set("end stop exit")
-BIRTH = _set("birth born dob")
-# "Prior relapse" and "family history of sudden death" are known at the start.
-BEFORE = _set("prior previous prev history hx family baseline pre past father mother predicted")
-DATE = _set("date dt datum fecha")
-FILLER = _set(
-    "to of in up or at the is until total patient disease indicator ind flag known occurred"
-)
-
-_KNOWN = frozenset().union(
-    *(UNIT, TIME, FOLLOW, SURVIVAL, DEATH, ALIVE, OTHER_ENDPOINT, STATUS, CENSOR),
-    *(ORIGIN, END, BIRTH, BEFORE, DATE, FILLER),
-)
-# The abbreviations of textbooks and of CDISC.
-_SHORT = {
-    "t": "time",
-    "stime": "survival time",
-    "ftime": "follow time",
-    "dtime": "death time",
-    "rtime": "relapse time",
-    "ptime": "progression time",
-    "pstat": "progression status",
-    "fstat": "follow status",
-    "fstatus": "follow status",
-    "fdate": "follow date",
-    "adt": "end date",
-    "tstart": "start time",
-    "tstop": "stop time",
-}
-# "1 = dead", as in "Status (1 = dead, 0 = alive)".
-LEGEND = re.compile(r"(\d+) ?[=:] ?([^\W\d][^\d,;/()\[\]=]*)")
 _LONGEST = 200
 
-_NUMBERED = "(?:id|ids|identifier|no|nr|num|number|code|barcode|key)"
-_PERSON = "(?:patient|pat|pt|subject|subj|participant|person|case|record|individual|animal)"
+
+def plain(text: str) -> str:
+    """Without accents."""
+    bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", text[:_LONGEST]))
+    return unicodedata.normalize("NFC", bare)
+
+
+def _load(name: str) -> dict[str, Any]:
+    return tomllib.loads((files(__package__) / "vocabulary" / name).read_text("utf-8"))
+
+
+def _sets(section: str) -> dict[str, frozenset[str]]:
+    return {name: frozenset(text.split()) for name, text in _ENGLISH[section].items()}
+
+
+def _translations(sections: list[dict[str, Any]]) -> dict[str, str]:
+    return {
+        word: english
+        for section in sections
+        for english, foreign in section.items()
+        if english != "cells"
+        for word in map(plain, foreign.split())
+    }
+
+
+_ENGLISH, _LANGUAGES = _load("english.toml"), list(_load("languages.toml").values())
+_GROUPS, WHOLE, UNITS = _sets("groups"), _sets("whole"), _sets("units")
+UNIT = frozenset().union(*UNITS.values())
+TIME, FOLLOW, SURVIVAL = _GROUPS["time"], _GROUPS["follow"], _GROUPS["survival"]
+DEATH, ALIVE, OTHER_ENDPOINT = _GROUPS["death"], _GROUPS["alive"], _GROUPS["other_endpoint"]
+STATUS, CENSOR, DATE = _GROUPS["status"], _GROUPS["censor"], _GROUPS["date"]
+ORIGIN, ENTRY, END = _GROUPS["origin"], _GROUPS["entry"], _GROUPS["end"]
+BIRTH, BEFORE, FILLER = _GROUPS["birth"], _GROUPS["before"], _GROUPS["filler"]
+AGE, UNIT_WORD = _GROUPS["age"], _GROUPS["unit_word"]
+
+_SHORT: dict[str, str] = _ENGLISH["short"]
+_IN_NAMES = _translations(_LANGUAGES)
+_IN_CELLS = _IN_NAMES | _translations([language.get("cells", {}) for language in _LANGUAGES])
+# Short foreign words would turn up inside English ones.
+_PIECES = UNIT.union(*_GROUPS.values(), (word for word in _IN_NAMES if len(word) > 3), {"tid"})
+_UNSPACED = "\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af"
+_TOKEN = re.compile(rf"[{_UNSPACED}]+|[^\W\d_{_UNSPACED}]+|\d+")
+_UNSPACED_WORD = re.compile(
+    "({})".format(
+        "|".join(sorted(filter(re.compile(f"[{_UNSPACED}]").match, _IN_CELLS), key=len)[::-1])
+    )
+)
+# "1 = dead", as in "Status (1 = dead, 0 = alive)".
+LEGEND = re.compile(r"(\d+) ?[=:] ?([^\W\d][^\d,;/()\[\]=]*)")
+
+_NUMBERED = "(?:{})".format("|".join(sorted(WHOLE["numbered"])))
+_PERSON = "(?:{})".format("|".join(sorted(WHOLE["person"])))
 # From the surest to the least sure.
 _SUBJECT_NAMES = [
     re.compile(pattern)
     for pattern in (
         "usubjid|uniquesubjectid",
-        rf"(?:bcr)?{_PERSON}(?:submitter)?{_NUMBERED}|[ps]?id|mrn|seqn|idno|idnum|id{_PERSON}",
+        rf"(?:bcr)?{_PERSON}(?:submitter)?{_NUMBERED}|[ps]?id|mrn|seqn|idno|idnum"
+        rf"|{_NUMBERED}{_PERSON}",
         rf"{_PERSON}|(?:study|hospital|nhs)(?:id|no|number)|identifier",
     )
 ]
@@ -83,37 +80,49 @@ _IDENTIFIER = re.compile(
 _ROW_NUMBER = re.compile(r"row(?:names?|number|no|id)?|unnamed|index(?:level)?|column")
 
 
-def plain(text: str) -> str:
-    """Without accents."""
-    return re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", text[:_LONGEST]))
-
-
 def _cut(token: str) -> list[str] | None:
     """Cut "obsmonths" into known words, if it is made of nothing else."""
+    if re.match(f"[{_UNSPACED}]", token):
+        return [part for part in _UNSPACED_WORD.split(token) if part]
     cuts: dict[int, list[str]] = {0: []}
     for end in range(1, len(token) + 1):
-        start = next((i for i in cuts if token[i:end] in _KNOWN), None)
+        start = next((i for i in cuts if token[i:end] in _PIECES), None)
         if start is not None:
             cuts[end] = [*cuts[start], token[start:end]]
     return cuts.get(len(token))
 
 
-def words(name: str) -> frozenset[str]:
-    """The words of a name, however they are joined: OS_MONTHS, osMonths, osmonths."""
+def tokens(name: str) -> list[str]:
+    """The parts of a name as they are written, in order and in lower case."""
     # The table numbers a second column of one name, which is no less likely than the first.
     name = re.sub(r" \([2-9]\)$", "", name)
-    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID\b)", " ", LEGEND.sub(" ", plain(name))).lower()
-    tokens = re.findall(r"[^\W\d_]+|\d+", text)
-    if "".join(tokens) in _SHORT:
-        tokens = ["".join(tokens)]
-    else:
-        # Beside other words, a lone t is a tumour's stage.
-        tokens = ["tumour" if token == "t" else token for token in tokens]
-    return frozenset(word for token in tokens for word in _parts(token))
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID\b)", " ", LEGEND.sub(" ", plain(name)))
+    return _TOKEN.findall(text.lower())
 
 
-def _parts(token: str) -> list[str]:
-    return _SHORT[token].split() if token in _SHORT else _cut(token) or [token]
+def _in_english(text: str, translations: dict[str, str]) -> list[str]:
+    found = tokens(text)
+    if "".join(found) in _SHORT:
+        return _SHORT["".join(found)].split()
+    english: list[str] = []
+    for token in found:
+        if token in _SHORT:
+            # Beside other words, a lone t is a tumour's stage.
+            english += ["tumour"] if token == "t" else _SHORT[token].split()
+        else:
+            for part in [token] if token in translations else _cut(token) or [token]:
+                english += translations.get(part, part).split()
+    return english
+
+
+def words(name: str) -> frozenset[str]:
+    """The words of a name in English, however they are joined: OS_MONTHS, osMonths, osmonths."""
+    return frozenset(_in_english(name, _IN_NAMES))
+
+
+def cell_words(text: str) -> frozenset[str]:
+    """The words of a value, such as "Dead" or "Ja", in English."""
+    return frozenset(_in_english(text, _IN_CELLS))
 
 
 def made_of(name: str, *vocabularies: frozenset[str]) -> bool:
@@ -140,10 +149,17 @@ def _letters(name: str) -> str:
     return re.sub("[^a-z]", "", plain(name).lower().replace("#", "no"))
 
 
+def _spellings(name: str) -> set[str]:
+    """A name's letters as they stand, and turned into English."""
+    english = _in_english(re.sub("[#№]|[Nn][°º]", " no ", name), _IN_NAMES)
+    return {_letters(name), re.sub(r"\d", "", "".join(w for w in english if w != "the"))}
+
+
 def subject_rank(name: str) -> int | None:
     """How surely the column names subjects, with 0 for surest; None if it does not."""
-    letters = _letters(name)
-    return next((i for i, pattern in enumerate(_SUBJECT_NAMES) if pattern.fullmatch(letters)), None)
+    spellings = _spellings(name)
+    ranks = (i for i, form in enumerate(_SUBJECT_NAMES) if any(map(form.fullmatch, spellings)))
+    return next(ranks, None)
 
 
 def is_identifier(name: str) -> bool:
