@@ -20,6 +20,7 @@ from survband_core.reading.roles import (
     read_patients,
     review_columns,
     suggest_event_name,
+    weights_note,
 )
 from survband_core.reading.table import Table, read_table
 
@@ -62,6 +63,8 @@ def add_covariates(
     table: Table, patients: Patients, reasons: dict[str, str | None], roles: Roles, name: str
 ) -> Interpretation:
     X, notes = read_covariates(patients, reasons, roles)
+    if note := weights_note(reasons):
+        notes.append(note)
     left_out = {
         column: reason if reason and roles.covariates is None else NOT_CHOSEN
         for column, reason in reasons.items()

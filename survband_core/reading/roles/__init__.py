@@ -1,14 +1,26 @@
 """From columns to patients, each with a time, an event and covariates."""
 
-from survband_core.reading.roles import events, identifiers
-from survband_core.reading.roles.covariates import read_covariates, review_columns, usual_type
+from survband_core.reading.roles import events
+from survband_core.reading.roles.covariates import read_covariates, usual_type
 from survband_core.reading.roles.event_name import suggest_event_name
-from survband_core.reading.roles.exclusions import EMPTY, LEAK, OBVIOUS
-from survband_core.reading.roles.follow_up import DAYS_IN
-from survband_core.reading.roles.outcome_columns import by_presence
+from survband_core.reading.roles.exclusions import (
+    EMPTY,
+    LEAK,
+    OBVIOUS,
+    review_columns,
+    weights_note,
+)
+from survband_core.reading.roles.outcome import (
+    DAYS_IN,
+    by_presence,
+    endpoints,
+    entry_column,
+    suggest_end_date,
+    suggest_unit,
+)
 from survband_core.reading.roles.patients import Patients, read_patients, suggest_roles
 from survband_core.reading.roles.roles import NONE, TYPES, Roles
-from survband_core.reading.roles.suggestion import suggest_end_date, suggest_unit
+from survband_core.reading.roles.subjects import identifiers
 
 __all__ = [
     "DAYS_IN",
@@ -20,6 +32,8 @@ __all__ = [
     "Patients",
     "Roles",
     "by_presence",
+    "endpoints",
+    "entry_column",
     "events",
     "identifiers",
     "read_covariates",
@@ -30,4 +44,5 @@ __all__ = [
     "suggest_roles",
     "suggest_unit",
     "usual_type",
+    "weights_note",
 ]

@@ -5,26 +5,14 @@ import pandas as pd
 
 from survband_core.cohort import as_years
 from survband_core.messages import Question, Refusal, counted, in_rows, listed, quoted
-from survband_core.reading.roles.exclusions import reason_to_leave_out
 from survband_core.reading.roles.patients import Patients
 from survband_core.reading.roles.placeholders import placeholder_note
 from survband_core.reading.roles.roles import TYPES, Roles
 from survband_core.reading.table import Column
 
 
-def review_columns(patients: Patients) -> dict[str, str | None]:
-    """Each column that has no other role, with the reason to leave it out if there is one."""
-    roles = patients.roles
-    taken = {*roles.outcome_columns, roles.label}
-    return {
-        name: reason_to_leave_out(column, patients)
-        for name, column in patients.table.columns.items()
-        if name not in taken
-    }
-
-
 def usual_type(column: Column) -> str:
-    return "categorical" if column.kind == "text" else "numeric"
+    return "categorical" if column.kind == "text" or column.declared == "category" else "numeric"
 
 
 def read_covariates(
@@ -65,7 +53,7 @@ def read_covariates(
             notes.append(None if name in types else _mixed_note(column))
         else:
             X[name] = _numbers(column)
-            notes += [*_text_notes(column, table.rows), placeholder_note(column)]
+            notes += [*_text_notes(column, table.row_numbers), placeholder_note(column)]
     return pd.DataFrame(X), [note for note in notes if note]
 
 

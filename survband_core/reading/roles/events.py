@@ -11,19 +11,31 @@ from survband_core.reading.table import Column, names
 
 MOST_CODES = 20
 
-_DIED = names.DEATH | {"expired", "tot", "decede", "mort", "muerto", "fallecido", "morto"}
+_DIED = names.DEATH | {"expired"}
 _HAPPENED = (
     _DIED
     | (names.OTHER_ENDPOINT - {"free", "specific"})
     | {"event", "failed", "failure", "uncensored"}
 )
-_NOT_YET = (names.ALIVE | names.CENSOR) | {
-    *("lost", "ltfu", "withdrawn", "withdrew", "ongoing", "free", "ned"),
-    *("lebend", "lebt", "vivant", "vivo", "zensiert"),
-}
-_NEGATION = {"no", "not", "non", "without", "never"}
-_YES = {"1", "yes", "y", "true", "t", "ja", "oui", "si", "sí", "sim", "wahr", "vrai", "checked"}
-_NO = {"0", "no", "n", "false", "f", "nein", "non", "não", "falsch", "faux", "unchecked"}
+_NOT_YET = names.ALIVE.union(
+    names.CENSOR, ("lost", "ltfu", "withdrawn", "withdrew", "ongoing", "free", "ned")
+)
+_NEGATION = names.WHOLE["negation"]
+_YES, _NO = names.WHOLE["yes"] | {"1"}, names.WHOLE["no"] | {"0"}
+_CODE, _MEANING = (
+    r"(?<![\w.])(?P<code>\d{1,2})(?![\w.]\d)",
+    r"(?P<meaning>[^\W\d][^\d,;/()\[\]=:]*)",
+)
+# "1 = dead", "dead = 1", "1 if dead" or "1-dead", and "dead (1)".
+_LEGENDS = [
+    re.compile(form)
+    for form in (
+        rf"{_CODE} ?[=:] ?[\"']?{_MEANING}",
+        rf"{_MEANING}[=:] ?{_CODE}",
+        rf"{_CODE}(?: ?[-–] ?| )(?!(?i:year|yr|month|week|day))(?:(?:if|is|for) )?{_MEANING}",
+        rf"{_MEANING}\({_CODE}\)",
+    )
+]
 
 
 def status_counts(column: Column) -> dict[str, int]:
@@ -37,12 +49,21 @@ def _marks_only(column: Column) -> bool:
 
 
 def _legend(column: Column) -> dict[str, str]:
-    return dict(names.LEGEND.findall(f"{column.name}; {column.description}"))
+    """What each code means, by the file's label for the column or else by its name."""
+    for text in (column.description, column.name):
+        readings = [
+            {m["code"]: m["meaning"].strip() for m in form.finditer(text[:500])}
+            for form in _LEGENDS
+        ]
+        found = max(readings, key=lambda codes: len(codes.keys() & set(column.levels.categories)))
+        if found.keys() & set(column.levels.categories):
+            return found
+    return {}
 
 
-def _says_event(text: str) -> bool | None:
+def says_event(text: str) -> bool | None:
     """True for "Dead", False for "Alive with recurrence" or "No event", None for "2"."""
-    found = names.words(re.sub(r"^\d+ ?[:=]", "", text))
+    found = names.cell_words(re.sub(r"^\d+ ?[:=]", "", text))
     happened, not_yet = found & _HAPPENED, found & _NOT_YET
     if found & _DIED and not found & (_NEGATION | names.ALIVE):
         return True
@@ -55,11 +76,30 @@ def speaks_of_survival(column: Column) -> bool:
     """Whether the values are words such as "Dead" and "Alive"."""
     if column.kind != "text" or column.distinct > MOST_CODES:
         return False
-    return {_says_event(level) for level in status_counts(column)} == {True, False}
+    return {says_event(level) for level in status_counts(column)} == {True, False}
+
+
+def _answer(text: str) -> str:
+    """Yes or no in any language becomes the English word."""
+    text = key(re.sub(r"^\d+ ?[:=] ?", "", text))
+    found = names.cell_words(text)
+    return next(iter(found)) if found in ({"yes"}, {"no"}) else text
 
 
 def _yes_means_event(column: Column, answers: set[str]) -> bool | None:
-    found, in_digits = names.words(column.name), answers <= {"0", "1"}
+    """The file's label for the column outranks its name, if it speaks of the outcome at all."""
+    label, name = names.words(column.description), names.words(column.name)
+    if not label & (_HAPPENED | _NOT_YET):
+        return _polarity(name, answers)
+    # "Died before last follow-up" is plain; "dead or alive" and "event or censored" are not.
+    said = None if label & _HAPPENED and label & _NOT_YET else _polarity(label, answers)
+    if said is None and name & (_HAPPENED | names.ALIVE | {"cnsr"}):
+        return _polarity(name, answers)
+    return said
+
+
+def _polarity(found: frozenset[str], answers: set[str]) -> bool | None:
+    in_digits = answers <= {"0", "1"}
     if found & _NEGATION or ("free" in found and not found & names.STATUS):
         return None
     if found & names.CENSOR:
@@ -80,10 +120,12 @@ def suggest_values(column: Column) -> tuple[str, ...] | None:
     levels = list(status_counts(column))
     if not levels or len(levels) > MOST_CODES or _marks_only(column):
         return None
+    if column.declared == "event" and set(levels) <= {"0", "1"}:
+        return ("1",) if "1" in levels else ()
     legend = _legend(column)
     spoken = {level: legend.get(level, level) for level in levels}
-    meanings = {level: _says_event(text) for level, text in spoken.items()}
-    answers = {level: key(re.sub(r"^\d+ ?[:=] ?", "", text)) for level, text in spoken.items()}
+    meanings = {level: says_event(text) for level, text in spoken.items()}
+    answers = {level: _answer(text) for level, text in spoken.items()}
     if set(answers.values()) <= _YES | _NO and not (legend and set(legend) != set(levels)):
         polarity = _yes_means_event(column, set(answers.values()))
         if polarity is None:
@@ -144,8 +186,12 @@ def read_events(column: Column, values: tuple[str, ...]) -> tuple[np.ndarray, np
 def is_death(column: Column, values: tuple[str, ...]) -> bool:
     legend = _legend(column)
     texts = [legend.get(value, value) for value in values]
-    in_values = bool(texts) and all(names.words(text.split(":")[-1]) & _DIED for text in texts)
+    in_values = bool(texts) and all(names.cell_words(text.split(":")[-1]) & _DIED for text in texts)
     return in_values or names.made_of(column.name, names.DEATH, names.DATE)
+
+
+def says_death(text: str) -> bool:
+    return bool(says_event(text) and names.cell_words(text) & _DIED)
 
 
 def censoring_note(column: Column, values: tuple[str, ...]) -> str | None:
@@ -154,7 +200,7 @@ def censoring_note(column: Column, values: tuple[str, ...]) -> str | None:
         return f"The gaps in column {quoted(column.name)} count as censored."
     counts = status_counts(column)
     others = [level for level in counts if level not in values]
-    if len(others) < 2 or all(_says_event(level) is False for level in others):
+    if len(others) < 2 or all(says_event(level) is False for level in others):
         return None
     return (
         f"In column {quoted(column.name)}, {listed(map(quoted, others))} all count as censored. "
@@ -162,3 +208,9 @@ def censoring_note(column: Column, values: tuple[str, ...]) -> str | None:
         "cumulative hazard is that of the chosen event among those who have had neither. One "
         "minus survival then overstates the real chance of the event."
     )
+
+
+def says_censored(text: str) -> bool:
+    """True for "Lost to follow-up" or "Alive", and not for a "living donor"."""
+    found = names.cell_words(text) - names.FOLLOW - names.FILLER
+    return bool(found) and found <= _NOT_YET - {"free", "living"}

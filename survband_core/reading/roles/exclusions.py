@@ -1,42 +1,79 @@
 """Why a column should not be a covariate."""
 
-import re
-
-import numpy as np
-import pandas as pd
-
+from survband_core.messages import listed, quoted
+from survband_core.reading.roles.leaks import find_leaks
+from survband_core.reading.roles.outcome import with_mixed_units
 from survband_core.reading.roles.patients import Patients
+from survband_core.reading.roles.serials import is_row_number, is_serial
+from survband_core.reading.roles.subjects import redcap, repeated_identifier
+from survband_core.reading.roles.weights import survey_columns
 from survband_core.reading.table import Column, names
 
 EMPTY = "empty"
 CONSTANT = "the same for everyone"
 ROW_NUMBER = "a row number"
 IDENTIFIER = "an identifier"
+BOOKKEEPING = "REDCap's record of its forms"
 # Nobody would miss these.
-OBVIOUS = (EMPTY, CONSTANT, ROW_NUMBER, IDENTIFIER)
+OBVIOUS = (EMPTY, CONSTANT, ROW_NUMBER, IDENTIFIER, BOOKKEEPING)
 
 LEAK = "gives the outcome away"
+_WEIGHT = "a survey weight"
 _MOST_LEVELS = 100
-_SAMPLE = 5_000
-# A pattern counts as a leak only if chance would produce it less often than this.
-_CHANCE = 1e-6
 
 
-def reason_to_leave_out(column: Column, patients: Patients) -> str | None:
+def review_columns(patients: Patients) -> dict[str, str | None]:
+    """Each column that has no other role, with the reason to leave it out if there is one."""
+    table, roles = patients.table, patients.roles
+    # Age at entry starts the follow-up, and may still be chosen as a covariate.
+    taken = {*roles.outcome_columns, roles.label} - {patients.entry}
+    columns = [column for name, column in table.columns.items() if name not in taken]
+    reasons = {column.name: _uninformative(column, patients) for column in columns}
+
+    def give(found: dict[str, str]) -> list[Column]:
+        """Give these reasons to the columns that have none, and return those that remain."""
+        reasons.update({name: why for name, why in found.items() if not reasons.get(name, True)})
+        return [column for column in columns if not reasons[column.name]]
+
+    if not roles.label and (repeated := repeated_identifier(table, roles)):
+        give({repeated: IDENTIFIER})
+    weights, design = survey_columns(give({patients.entry or "": "the time of delayed entry"}))
+    left = give(dict.fromkeys(design, "a survey's design") | dict.fromkeys(weights, _WEIGHT))
+    give({name: f"{LEAK}: {why}" for name, why in find_leaks(left, patients).items()})
+    give(patients.set_aside)
+    for name, unit in with_mixed_units(table).items():
+        give({name: f"its unit changes from row to row, as {quoted(unit)} shows"})
+        give({unit: f"the unit of {quoted(name)}"})
+    give({column.name: why for column in give({}) if (why := _unsuitable(column))})
+    return reasons
+
+
+def weights_note(reasons: dict[str, str | None]) -> str | None:
+    if weights := [name for name, reason in reasons.items() if reason == _WEIGHT]:
+        return (
+            f"Survey weights are not applied ({listed(map(quoted, weights), 3)}). The curves "
+            "describe the people in the file, and not the population that they were drawn from."
+        )
+    return None
+
+
+def _uninformative(column: Column, patients: Patients) -> str | None:
     if not column.present.any():
         return EMPTY
+    if redcap.is_bookkeeping(column):
+        return BOOKKEEPING
     if column.distinct == 1 and not (column.kind != "text" and column.unreadable.any()):
         return CONSTANT if column.present.all() else "only one value, apart from gaps"
-    if _is_row_number(column, patients.table.rows):
+    if is_row_number(column, patients.table.rows):
         return ROW_NUMBER
     if names.is_identifier(column.name) or (
         names.subject_rank(column.name) is not None and column.distinct > len(column.cells) / 2
     ):
         return IDENTIFIER
-    if leak := _leak_by_name(column) or _leak_by_values(column, patients.y):
-        return f"{LEAK}: {leak}"
-    if column.name in patients.varying:
-        return "differs between a subject's rows"
+    return None
+
+
+def _unsuitable(column: Column) -> str | None:
     if column.kind == "date" and names.words(column.name) & names.BIRTH:
         return "a date of birth: age at the start says more"
     if column.kind == "date":
@@ -45,87 +82,4 @@ def reason_to_leave_out(column: Column, patients: Patients) -> str | None:
         present = column.present.sum()
         if column.distinct > min(_MOST_LEVELS, max(8, present / 2), max(20, present / 4)):
             return f"an identifier or free text: {column.distinct:,} different values"
-    return None
-
-
-def _is_row_number(column: Column, rows: np.ndarray) -> bool:
-    if column.distinct < 0.9 * len(rows):
-        return False
-    whole = column.kind == "text" or not (column.numbers % 1 > 0).any()
-    if names.is_row_number(column.name) and whole:
-        return True
-    return len(rows) > 5 and any((column.numbers == rows - first).mean() > 0.9 for first in (0, 1))
-
-
-def _leak_by_name(column: Column) -> str | None:
-    found = names.words(column.name)
-    if found & names.BEFORE:
-        return None
-    if found & names.DEATH and not found & {"space", "receptor", "ligand"}:
-        return "it is about death"
-    outcome = names.STATUS | names.TIME | names.UNIT | names.DATE
-    # Alone, these also name free T4, specific gravity and progesterone.
-    endpoint = found & names.OTHER_ENDPOINT - {"free", "specific", "prog"}
-    if (
-        endpoint
-        or found
-        & (names.SURVIVAL - {"overall"} | names.ALIVE - {"living"} | names.CENSOR | {"event"})
-        or ("outcome" in found or {"vital", "status"} <= found)
-        or (found & {"free", "prog"} and found & outcome)
-        or (names.made_of(column.name, names.STATUS, names.FOLLOW) and found & {"status", "stat"})
-    ):
-        return "another endpoint"
-    if (
-        found & {"follow", "followup", "fup"}
-        or ("fu" in found and "5" not in found)  # 5-FU is a drug
-        or ("last" in found and found & {"contact", "seen", "known", "visit"})
-        # TCGA's name for the state of the disease at last contact.
-        or found in ({"tumor", "status"}, {"person", "neoplasm", "cancer", "status"})
-    ):
-        return "it is known only after follow-up"
-    return None
-
-
-def _leak_by_values(column: Column, y: np.ndarray) -> str | None:
-    event = y["event"]
-    for group, who in ((event, "with"), (~event, "without")):
-        filled = column.present
-        if not (filled & ~group).any() and _beyond_chance(filled.sum(), group):
-            return f"only those {who} the event have it"
-    if column.distinct <= min(_MOST_LEVELS, len(y) / 5) and 0 < event.sum() < len(y):
-        codes = column.codes + 1
-        sizes, happened = np.bincount(codes), np.bincount(codes, event)
-        if ((happened == 0) | (happened == sizes)).all() and len(y) >= 20:
-            return "it tells who had the event"
-        # Such as the status at discharge: whoever died in hospital has died.
-        at_discharge = re.search(r"discharge|^.stat(us)?$", column.name.lower())
-        if at_discharge and _beyond_chance(sizes[happened == sizes].max(initial=0), event):
-            return "one of its values always means the event"
-    if column.kind == "number" and column.distinct > 5:
-        return _repeats_time(column.numbers, y)
-    return None
-
-
-def _beyond_chance(count: int, group: np.ndarray) -> bool:
-    """Whether so many subjects drawn at random would hardly ever all be in the group."""
-    size = int(group.sum())
-    drawn = np.arange(min(count, size))
-    return bool(np.log((size - drawn) / (len(group) - drawn)).sum() < np.log(_CHANCE))
-
-
-def _repeats_time(numbers: np.ndarray, y: np.ndarray) -> str | None:
-    rows = np.flatnonzero(~np.isnan(numbers))
-    rows = rows[:: len(rows) // _SAMPLE + 1]
-    values, time = numbers[rows], y["time"][rows]
-    if len(rows) < 10 or len(np.unique(time)) <= 5:
-        return None
-    ranks = pd.DataFrame({"values": values, "time": time}).rank()
-    # Whole years are too coarse to correlate so well with days, but never go out of step.
-    in_step = ranks.groupby("values")["time"].agg(["min", "max"]).to_numpy().ravel()
-    if ranks.corr().iloc[0, 1] > 0.995 or (np.diff(in_step) >= 0).all():
-        return "it is the follow-up time, or the same in another unit"
-    equal = values == time
-    by_chance = max((np.roll(values, shift) == time).mean() for shift in (3, len(rows) // 2))
-    if equal.mean() > 0.15 + 2 * by_chance and len(np.unique(time[equal])) >= 10:
-        return "it often equals the follow-up time"
-    return None
+    return "a serial number" if is_serial(column) else None

@@ -7,12 +7,19 @@ import pandas as pd
 
 from survband_core.cohort import outcome_array
 from survband_core.messages import Question, Refusal, counted, in_rows, listed, quoted
-from survband_core.reading.roles import events, identifiers
-from survband_core.reading.roles.follow_up import Fault, FollowUp, read_follow_up
-from survband_core.reading.roles.outcome_columns import by_presence
+from survband_core.reading.roles import events, subjects
+from survband_core.reading.roles.outcome import (
+    Fault,
+    FollowUp,
+    by_presence,
+    entry_column,
+    entry_note,
+    read_follow_up,
+    suggest_outcome,
+)
 from survband_core.reading.roles.placeholders import placeholder_note
 from survband_core.reading.roles.roles import Roles
-from survband_core.reading.roles.suggestion import suggest_outcome
+from survband_core.reading.roles.subjects import identifiers
 from survband_core.reading.table import Table
 
 
@@ -28,8 +35,10 @@ class Patients:
         The user's choices, with the suggestions filled in.
     unusable : dict
         Why each row that was left out has no usable time or status, by row number.
-    varying : list of str
-        The columns in which a subject's merged rows disagreed.
+    set_aside : dict
+        Why some columns cannot describe the subjects at the start, as their rows showed.
+    entry : str or None
+        The column of times at which subjects entered, if entry was delayed.
     warnings : list of str
         What the user should know before trusting the result.
     """
@@ -39,7 +48,8 @@ class Patients:
     y: np.ndarray
     labels: tuple[str, ...]
     unusable: dict[int, str]
-    varying: list[str]
+    set_aside: dict[str, str]
+    entry: str | None
     warnings: list[str]
 
     @property
@@ -71,14 +81,26 @@ class Patients:
 def suggest_roles(table: Table, given: Roles) -> Roles:
     """The user's choices of label, time and event, with whatever else is beyond doubt."""
     label = identifiers.suggest_label(table) if given.label is None else given.label
-    kept = identifiers.keep_rows(table, given.keep)
-    return replace(suggest_outcome(kept, given), label=label and table[label].name)
+    label = label and table[label].name
+    kept = identifiers.keep_rows(subjects.fill_down(table, label), given.keep)
+
+    def labelled(label: str) -> Roles:
+        whole = subjects.spread(kept, identifiers.subject_codes(kept, label), kept.columns)
+        return replace(suggest_outcome(whole, given), label=label)
+
+    roles = labelled(label)
+    if given.label is None and (not label or kept[label].distinct == len(kept)):
+        repeated = subjects.repeated_identifier(kept, roles)
+        return labelled(repeated) if repeated else roles
+    return roles
 
 
 def read_patients(table: Table, given: Roles) -> Patients:
     roles = suggest_roles(table, given)
-    table = identifiers.keep_rows(table, roles.keep)
-    identifiers.refuse_intervals(table, roles)
+    written = identifiers.keep_rows(subjects.fill_down(table, roles.label), roles.keep)
+    subjects.refuse_intervals(written, roles)
+    codes = identifiers.subject_codes(written, roles.label)
+    table = subjects.spread(written, codes, roles.outcome_columns)
     follow_up = read_follow_up(table, roles)
     roles = follow_up.roles
     wrong = [fault for fault in follow_up.faults if fault.rule]
@@ -88,8 +110,10 @@ def read_patients(table: Table, given: Roles) -> Patients:
             "rows out.",
             skip_invalid=[True],
         )
-    codes = identifiers.subject_codes(table, roles.label)
-    identifiers.check_one_outcome(table, codes, follow_up)
+    subjects.check_one_outcome(table, codes, follow_up)
+    if given.label is None and not roles.label:
+        subjects.check_runs(table, roles)
+    table, set_aside = _from_baseline(table, subjects.at_baseline(written, codes, roles), roles)
 
     rows = np.flatnonzero(follow_up.usable)
     warnings = [f"{_describe(table, fault)}: left out." for fault in follow_up.faults]
@@ -99,7 +123,10 @@ def read_patients(table: Table, given: Roles) -> Patients:
             "Check the choice of columns."
         )
     codes = pd.factorize(codes[rows])[0]
-    merged, varying = identifiers.merge_rows(table.take(rows), codes)
+    merged, varying = subjects.merge_rows(table.take(rows), codes)
+    set_aside = dict.fromkeys(varying, "differs between a subject's rows") | set_aside
+    if follow_up.unit_column:
+        set_aside[follow_up.unit_column] = "the unit of follow-up"
     first = rows[np.unique(codes, return_index=True)[1]]
     y = outcome_array(follow_up.event[first], follow_up.time[first])
     _check_outcomes(y, table, roles)
@@ -114,12 +141,32 @@ def read_patients(table: Table, given: Roles) -> Patients:
         for row in table.rows[fault.where]
     }
     warnings += _cautions(merged, follow_up, first)
+    if entry := entry_column(merged, roles):
+        warnings.append(entry_note(merged, roles, entry))
     labels = identifiers.subject_labels(merged, roles.label)
-    return Patients(merged, roles, y, labels, dict(sorted(unusable.items())), varying, warnings)
+    unusable = dict(sorted(unusable.items()))
+    return Patients(merged, roles, y, labels, unusable, set_aside, entry, warnings)
+
+
+def _from_baseline(
+    table: Table, baseline: np.ndarray | None, roles: Roles
+) -> tuple[Table, dict[str, str]]:
+    """Blank what was recorded at later visits. A column with nothing else is set aside whole."""
+    if baseline is None:
+        return table, {}
+    columns, later = dict(table.columns), {}
+    for name, column in table.columns.items():
+        if name in (*roles.outcome_columns, roles.label):
+            continue
+        if column.present[baseline].any():
+            columns[name] = column.take(np.where(baseline, np.arange(len(table)), -1))
+        else:
+            later[name] = "recorded only at later visits"
+    return replace(table, columns=columns), later
 
 
 def _describe(table: Table, fault: Fault) -> str:
-    rows = table.rows[fault.where]
+    rows = table.row_numbers[fault.where]
     return (
         f"Column {quoted(fault.column)} has {fault.what} in {counted(len(rows), 'row')} "
         f"({in_rows(rows)})"
@@ -143,7 +190,12 @@ def _cautions(table: Table, follow_up: FollowUp, rows: np.ndarray) -> list[str]:
     roles = follow_up.roles
     notes = [placeholder_note(table[roles.time or ""])]
     if not roles.label:
-        notes.append(identifiers.repeats_note(table))
+        notes.append(subjects.repeats_note(table))
+    if follow_up.unit_column:
+        notes.append(
+            f"Column {quoted(follow_up.unit_column)} gives each time its own unit, so all were "
+            f"converted to {roles.time_unit}."
+        )
     if late := int(follow_up.after_closing[rows].sum()):
         notes.append(f"Censored at the closing date: {counted(late, 'event')} that came after it.")
     if values := tuple(map(str, roles.event_values or ())):

@@ -139,6 +139,10 @@ def endpoint(name: str) -> frozenset[str]:
     return frozenset({"death"} if found & (SURVIVAL | DEATH | ALIVE | {"vital"}) else ())
 
 
+def mentions_time(name: str) -> bool:
+    return bool(words(name) & (TIME | UNIT)) or name.lower().endswith("time")
+
+
 def unit_in(text: str) -> str | None:
     found = words(text)
     units = [unit for unit, spellings in UNITS.items() if found & spellings]

@@ -7,12 +7,10 @@ import numpy as np
 from survband_core.messages import Question, Refusal, listed, quoted
 from survband_core.reading.formats import UNKNOWN, among, tidy
 from survband_core.reading.roles import events
-from survband_core.reading.roles.outcome_columns import by_presence, time_and_status
+from survband_core.reading.roles.outcome.columns import by_presence, time_and_status
+from survband_core.reading.roles.outcome.units import read_scale
 from survband_core.reading.roles.roles import Roles
-from survband_core.reading.roles.suggestion import suggest_unit
 from survband_core.reading.table import Column, Table, names, read_date
-
-DAYS_IN = {"hours": 1 / 24, "days": 1.0, "weeks": 7.0, "months": 365.25 / 12, "years": 365.25}
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +32,7 @@ class FollowUp:
     event: np.ndarray
     faults: list[Fault]
     after_closing: np.ndarray
+    unit_column: str | None
 
     @property
     def usable(self) -> np.ndarray:
@@ -46,7 +45,7 @@ class FollowUp:
 def read_follow_up(table: Table, roles: Roles) -> FollowUp:
     """``roles`` must have been through ``suggest_outcome``; what is still open is asked here."""
     time, status = time_and_status(table, roles)
-    faults: list[Fault] = []
+    faults = _errors(status, True)
     if by_presence(table, roles):
         event = status.present.copy()
         roles = replace(roles, event_values=())
@@ -88,11 +87,12 @@ def read_follow_up(table: Table, roles: Roles) -> FollowUp:
         rule = "Follow-up cannot be negative"
         faults.append(Fault(rows & (duration < 0), name, what or "a negative value", rule))
 
-    unit = _unit(table, roles)
-    if time.kind == "date":
-        duration = duration / DAYS_IN[unit or "days"]
+    scale = read_scale(table, roles, duration)
+    if scale.column:
+        faults.append(Fault(np.isnan(scale.per_unit), scale.column, "no unit", "A time needs one"))
+    roles = replace(roles, time_unit=scale.unit)
     return FollowUp(
-        replace(roles, time_unit=unit), duration, event, _distinct(faults), after_closing
+        roles, duration / scale.per_unit, event, _distinct(faults), after_closing, scale.column
     )
 
 
@@ -103,15 +103,24 @@ def _values(column: Column) -> np.ndarray:
     return (column.dates - np.datetime64(0, "s")) / np.timedelta64(1, "D")
 
 
+def _errors(column: Column, needed: np.ndarray | bool) -> list[Fault]:
+    """A formula that failed is no gap: in a date of death it may hide a death."""
+    if column.errors is None:
+        return []
+    what = "a spreadsheet error (such as #VALUE!)"
+    return [Fault(column.errors & needed, column.name, what, "What happened there is not known")]
+
+
 def _unreadable(column: Column, needed: np.ndarray | bool) -> list[Fault]:
     where = column.unreadable & needed
     if where.any():
         where &= ~among(column.cells, UNKNOWN)
     if not where.any():
-        return []
+        return _errors(column, needed)
     kind = "date" if column.kind == "date" else "number"
     examples = listed(map(quoted, column.examples(where)), 3)
-    return [Fault(where, column.name, f"text such as {examples}", f"Follow-up needs a {kind}")]
+    text = Fault(where, column.name, f"text such as {examples}", f"Follow-up needs a {kind}")
+    return [text, *_errors(column, needed)]
 
 
 def _closing_day(text: str) -> float:
@@ -156,21 +165,6 @@ def _check_gaps(
         raise Question(
             f"{problem} Choose the column with their time to last contact.", censored_time=filling
         )
-
-
-def _unit(table: Table, roles: Roles) -> str | None:
-    named = suggest_unit(table, roles.time or "")
-    other = suggest_unit(table, roles.censored_time) if roles.censored_time else None
-    if named and other and named != other:
-        raise Refusal(
-            f"Column {quoted(roles.time)} is in {named} but {quoted(roles.censored_time)} is in "
-            f"{other}. Put them in one unit."
-        )
-    if not roles.time_unit:
-        return named if roles.time_unit is None or table[roles.time or ""].kind == "date" else None
-    if unit := names.unit_in(roles.time_unit):
-        return unit
-    raise Question(f"{quoted(roles.time_unit)} is not a unit of time.", time_unit=list(DAYS_IN))
 
 
 def _distinct(faults: list[Fault]) -> list[Fault]:

@@ -4,8 +4,9 @@ import numpy as np
 
 from survband_core.messages import Question, Refusal, listed, quoted
 from survband_core.reading.roles import events
+from survband_core.reading.roles.outcome.offers import endpoints, possible_statuses, possible_times
+from survband_core.reading.roles.outcome.suggestion import event_candidates, time_candidates
 from survband_core.reading.roles.roles import NONE, Roles
-from survband_core.reading.roles.suggestion import event_candidates, time_candidates
 from survband_core.reading.table import Column, Table
 
 
@@ -27,10 +28,12 @@ def _time_column(table: Table, roles: Roles) -> Column:
     if roles.time:
         return table[roles.time]
     if roles.start or roles.time == NONE:
+        kind = table[roles.start].kind if roles.start else "date"
         raise Question(
-            "Choose the date on which follow-up ends: that of the event, or of last contact.",
+            f"Choose the {'date on' if kind == 'date' else 'time at'} which follow-up ends: that "
+            "of the event, or of last contact.",
             time=[
-                c.name for c in table.columns.values() if c.kind == "date" and c.name != roles.start
+                c.name for c in table.columns.values() if c.kind == kind and c.name != roles.start
             ],
         )
     if likely := [column.name for column in time_candidates(table, roles.event)]:
@@ -39,11 +42,19 @@ def _time_column(table: Table, roles: Roles) -> Column:
             "Choose one.",
             time=likely,
         )
+    if pairs := endpoints(table):
+        both = listed(f"{quoted(time)} with {quoted(status)}" for time, status in pairs)
+        raise Question(
+            f"These look like a follow-up time and its status: {both}. Choose the time.",
+            time=[time for time, _ in pairs],
+        )
+    dates = [c.name for c in table.columns.values() if c.kind == "date"]
     raise Question(
         "No column looks like a follow-up time. A survival curve needs each subject's time to the "
         "event or to last contact, as a duration or as two dates; a status alone is not enough. "
         "If the file has such a column, choose it; if not, add one.",
-        time=[],
+        time=[c.name for c in possible_times(table) if c.name != roles.event]
+        + (dates if len(dates) > 1 else []),
     )
 
 
@@ -58,7 +69,7 @@ def _status_column(table: Table, roles: Roles) -> Column:
         raise Question(
             "No column looks like a status. Choose the one that says whether each subject had "
             "the event or was censored.",
-            event=[c.name for c in table.columns.values() if c.distinct == 2],
+            event=[c.name for c in possible_statuses(table) if c.name != roles.time],
         )
     column = table[roles.event]
     if by_presence(table, roles):

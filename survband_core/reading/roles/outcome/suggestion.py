@@ -1,16 +1,26 @@
 """Suggest the columns that hold follow-up and status. Where two would do, suggest neither."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from survband_core.reading.roles import events
+from survband_core.reading.roles.outcome import units
+from survband_core.reading.roles.outcome.entry import age_scale
+from survband_core.reading.roles.outcome.offers import partners, possible_times
 from survband_core.reading.roles.roles import NONE, Roles
 from survband_core.reading.table import Column, Table, names
 
 _ENDPOINTS = names.SURVIVAL | names.DEATH | names.OTHER_ENDPOINT
 _LAST_SEEN = names.FOLLOW | names.CENSOR | names.ALIVE
+_OF_A_TIME = names.TIME.union(
+    names.UNIT, _LAST_SEEN, _ENDPOINTS, names.STATUS, names.END, names.WHOLE["count"]
+)
 _MOST_STATUSES = 8
+# What is said of a column: its name or, failing that, the label that the file gives it.
+_Title = Callable[[Column], str]
+_TITLES: tuple[_Title, _Title] = (lambda column: column.name, lambda column: column.description)
 
 
 def suggest_outcome(table: Table, given: Roles) -> Roles:
@@ -25,6 +35,8 @@ def suggest_outcome(table: Table, given: Roles) -> Roles:
         time = _only(time_candidates(table, event, besides=censored_time))
     if time is None and start != NONE and (start or not time_candidates(table, event)):
         time = suggest_end_date(table, event, besides=(start, censored_time))
+    if time is None and start != NONE and (start or not time_candidates(table, event)):
+        start, time = age_scale(table, start) or (start, None)
     if not time:
         return replace(given, start=start, censored_time=censored_time, event=event)
 
@@ -42,12 +54,22 @@ def _only(columns: list[Column]) -> str | None:
     return columns[0].name if len(columns) == 1 else None
 
 
-def _same_endpoint(columns: list[Column], partner: str | None) -> list[Column]:
+def _declared(table: Table, role: str, partner: str | None) -> list[Column]:
+    """The parts of a survival object, unless the partner was chosen from outside any."""
+    if partner and table[partner].declared not in ("time", "event"):
+        return []
+    columns = [column for column in table.columns.values() if column.declared == role]
+    return (partners(columns, partner) if partner else []) or columns
+
+
+def _same_endpoint(
+    columns: list[Column], partner: str | None, title: _Title = _TITLES[0]
+) -> list[Column]:
     """Those that go with the partner: DFS_MONTHS with DFS_STATUS. Death comes first otherwise."""
     wanted = names.endpoint(partner) if partner else frozenset()
     groups = [
-        [c for c in columns if names.endpoint(c.name) & wanted],
-        [c for c in columns if names.endpoint(c.name) <= ({"death"} if not wanted else set())],
+        [c for c in columns if names.endpoint(title(c)) & wanted],
+        [c for c in columns if names.endpoint(title(c)) <= ({"death"} if not wanted else set())],
         [] if wanted else columns,
     ]
     return next((group for group in groups if group), [])
@@ -55,13 +77,24 @@ def _same_endpoint(columns: list[Column], partner: str | None) -> list[Column]:
 
 def event_candidates(table: Table, time: str | None) -> list[Column]:
     """The likeliest status columns."""
+    if declared := _declared(table, "event", time):
+        return declared
+    # "rel.s" goes with "rel", whatever that means.
+    statuses = [c for c in table.columns.values() if 2 <= c.distinct <= 3 and c.kind != "date"]
+    own = partners(statuses, time) if time else []
+    if len(own) == 1 and time not in [c.name for c in _times_by(table, None, None, _TITLES[0])]:
+        return own
+    return _events_by(table, time, _TITLES[0]) or _events_by(table, time, _TITLES[1]) or own
+
+
+def _events_by(table: Table, time: str | None, title: _Title) -> list[Column]:
     sure, possible = [], []
     for column in table.columns.values():
-        found = names.words(column.name)
+        found = names.words(title(column))
         if column.name == time or column.kind == "date" or found & (names.BEFORE | names.UNIT):
             continue
         named = names.made_of(
-            column.name, names.STATUS, names.CENSOR, names.ALIVE, names.FOLLOW, _ENDPOINTS
+            title(column), names.STATUS, names.CENSOR, names.ALIVE, names.FOLLOW, _ENDPOINTS
         ) and bool(found - names.FOLLOW - names.FILLER)
         if named and 0 < column.distinct <= _MOST_STATUSES:
             sure.append(column)
@@ -73,7 +106,10 @@ def event_candidates(table: Table, time: str | None) -> list[Column]:
             )
         ):
             possible.append(column)
-    chosen = _same_endpoint(sure, time) or _same_endpoint(possible, time)
+    partner = time and (title(table[time]) or time)
+    chosen = _same_endpoint(sure, partner, title) or _same_endpoint(possible, partner, title)
+    if time and len(chosen) > 1:
+        chosen = partners(chosen, time) or chosen
     if len(chosen) > 1 and all(_same_events(chosen[0], other) for other in chosen[1:]):
         # The same status twice, as a code and in words: take the one that needs no question.
         return [next((c for c in chosen if events.suggest_values(c)), chosen[0])]
@@ -87,21 +123,32 @@ def _same_events(first: Column, second: Column) -> bool:
 
 def time_candidates(table: Table, event: str | None, besides: str | None = None) -> list[Column]:
     """The likeliest columns of durations."""
+    return (
+        _declared(table, "time", event)
+        or _times_by(table, event, besides, _TITLES[0])
+        or _times_by(table, event, besides, _TITLES[1])
+        or (partners(possible_times(table), event) if event else [])
+    )
+
+
+def _times_by(table: Table, event: str | None, besides: str | None, title: _Title) -> list[Column]:
     sure: list[Column] = []
     spoilt: list[Column] = []
     possible = []
     for column in table.columns.values():
         if column.kind == "date" or not column.distinct or column.name in (event, besides):
             continue
-        found = names.words(column.name)
+        found = names.words(title(column))
+        if column.declared in ("category", "entry") or found & names.UNIT_WORD:
+            continue
         timed = found & (names.TIME | names.UNIT)
         if _is_calendar(column, found) or found & (names.BEFORE | names.DATE | {"age"}):
             continue
         if not timed and (column.distinct <= _MOST_STATUSES or found & names.STATUS):
             continue
-        if names.made_of(
-            column.name, names.TIME, names.UNIT, _LAST_SEEN, _ENDPOINTS, names.STATUS, names.END
-        ) and (timed or found & (names.SURVIVAL | names.OTHER_ENDPOINT | {"follow", "followup"})):
+        if names.made_of(title(column), _OF_A_TIME) and (
+            timed or found & (names.SURVIVAL | names.OTHER_ENDPOINT | {"follow", "followup"})
+        ):
             # Text is no use, but naming the column tells the user what to correct.
             (sure if column.kind == "number" else spoilt).append(column)
         elif (
@@ -111,7 +158,11 @@ def time_candidates(table: Table, event: str | None, besides: str | None = None)
             and column.distinct > 2
         ):
             possible.append(column)
-    chosen = _same_endpoint(sure, event) or _same_endpoint(possible, event) or spoilt
+    partner = event and (title(table[event]) or event)
+    chosen = _same_endpoint(sure, partner, title) or _same_endpoint(possible, partner, title)
+    chosen = chosen or [column for column in spoilt if not units.states_units(column)]
+    if event and len(chosen) > 1:
+        chosen = partners(chosen, event) or chosen
     if len(chosen) == 2:
         # Days to death and days to last follow-up make one time between them.
         ending = [c for c in chosen if _only_for_events(c)]
@@ -133,8 +184,7 @@ def _is_calendar(column: Column, found: frozenset[str]) -> bool:
 def _proportional(first: Column, second: Column) -> bool:
     both = ~np.isnan(first.numbers) & ~np.isnan(second.numbers)
     a, b = first.numbers[both], second.numbers[both]
-    units = {names.unit_in(first.name), names.unit_in(second.name)}
-    if len(units) < 2 or both.sum() < 3:
+    if names.unit_in(first.name) == names.unit_in(second.name) or both.sum() < 3:
         return False
     with np.errstate(all="ignore"):
         return bool(np.corrcoef(a, b)[0, 1] > 0.999)
@@ -191,13 +241,3 @@ def _last_seen(table: Table, time: Column, besides: str | None) -> list[Column]:
         and (time.kind == "date" or names.words(column.name) & (names.TIME | names.UNIT))
         and column.present[~time.present].mean() > 0.5
     ]
-
-
-def suggest_unit(table: Table, time: str) -> str | None:
-    column = table[time]
-    if column.kind == "date":
-        return "days"
-    # CDISC gives the unit of AVAL in AVALU.
-    unit = table.columns.get("AVALU") if time == "AVAL" else None
-    stated = unit.examples(unit.present) if unit is not None else []
-    return names.unit_in(time) or names.unit_in(" ".join([column.description, *stated[:5]]))

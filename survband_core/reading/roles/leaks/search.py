@@ -1,0 +1,53 @@
+"""Put each column to the tests, the surest first."""
+
+import numpy as np
+
+from survband_core.reading.roles.leaks import statuses, times
+from survband_core.reading.roles.leaks.named import by_name
+from survband_core.reading.roles.leaks.strength import Yardstick
+from survband_core.reading.roles.patients import Patients
+from survband_core.reading.table import Column, names
+
+
+def find_leaks(columns: list[Column], patients: Patients) -> dict[str, str]:
+    """How each of these columns gives the outcome away, for those that do."""
+    y, found = patients.y, {}
+    censoring = statuses.censoring_hazard(y)
+    for column in columns:
+        why = by_name(column) or statuses.tells_status(column, y) or times.tracks_time(column, y)
+        if not why and not _is_prognostic(column):
+            why = statuses.one_sided_level(column, y, censoring)
+        if why:
+            found[column.name] = why
+
+    def remaining() -> list[Column]:
+        return [column for column in columns if column.name not in found]
+
+    for column in columns:
+        if (duration := _as_duration(column, patients, found)) is not None:
+            found |= statuses.going_with(column, duration, remaining(), y)
+    starts = [patients.table[name] for name in (patients.entry, patients.roles.start) if name]
+    dates = [column for column in columns if column.kind == "date"]
+    found |= times.sums(remaining(), [*starts, *dates], y)
+    yardstick = Yardstick(y)
+    for column in remaining():
+        if not _is_prognostic(column) and (why := yardstick.too_good(column)):
+            found[column.name] = why
+    return found
+
+
+def _is_prognostic(column: Column) -> bool:
+    """A stage or a score may be strong enough to look like a leak, so strength is no evidence."""
+    return bool(names.words(f"{column.name} {column.description}") & names.WHOLE["prognostic"])
+
+
+def _as_duration(column: Column, patients: Patients, found: dict[str, str]) -> np.ndarray | None:
+    """When the thing that a column dates happened, if it is a time within follow-up."""
+    if column.kind == "number" and column.name in found and column.distinct > 5:
+        return column.numbers
+    start = patients.table[patients.roles.start] if patients.roles.start else None
+    if column.dates is None or start is None or start.dates is None:
+        return None
+    days = (column.dates - start.dates) / np.timedelta64(1, "D")
+    later = (days > 0).sum() > 0.8 * column.present.sum()
+    return times.from_days(days, patients.roles.time_unit) if later else None

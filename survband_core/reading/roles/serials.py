@@ -1,0 +1,28 @@
+"""Numbers that only count rows or subjects."""
+
+import numpy as np
+
+from survband_core.reading.roles.chance import is_whole
+from survband_core.reading.table import Column, names
+
+
+def is_row_number(column: Column, rows: np.ndarray) -> bool:
+    if column.distinct < 0.9 * len(rows):
+        return False
+    if names.is_row_number(column.name) and (column.kind == "text" or is_whole(column)):
+        return True
+    return len(rows) > 5 and any((column.numbers == rows - first).mean() > 0.9 for first in (0, 1))
+
+
+def is_serial(column: Column) -> bool:
+    """Whether whole numbers run in order, or avoid each other as no measurements would."""
+    size = len(column.numbers)
+    if size < 12 or column.distinct < 0.98 * size or not is_whole(column):
+        return False
+    numbers = column.numbers[~np.isnan(column.numbers)]
+    steps = np.diff(numbers)
+    if (steps > 0).mean() > 0.95 or (steps == 1).mean() > 0.5:
+        return True
+    # Measurements as close together as these would have about this many ties.
+    ties = size / 2 * np.log(2) / max(np.median(np.diff(np.sort(numbers))) - 0.5, 0.5)
+    return bool(ties > 10 + 5 * (len(numbers) - column.distinct))

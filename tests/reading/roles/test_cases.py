@@ -1,0 +1,89 @@
+"""The small inputs of ../shared/cases, against the right answers in the note beside them."""
+
+import pandas as pd
+import pytest
+from reading.made_up import SHARED, read_noting
+
+SRV = {"time": "srv", "event": "srv.s", "event_values": [1]}
+USUAL = ["age", "sex"]
+
+
+def case(name):
+    path = SHARED.parent / "cases" / name
+    if not path.exists():
+        pytest.skip(f"{name} is not in ../shared/cases")
+    return path
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "subjects", "events", "covariates", "said"),
+    [
+        ("id_first_row_only.csv", {}, 12, 3, USUAL, "48 rows were merged"),
+        ("id_merged_cells.xlsx", {}, 12, 3, USUAL, "48 rows were merged"),
+        ("seqno.csv", {}, 40, 22, USUAL, "a serial number"),
+        ("redcap_events.csv", {}, 40, 22, [*USUAL, "comorb___1"], "later visits"),
+        ("redcap_repeat.csv", {}, 40, 22, [*USUAL, "comorb___1", "comorb___2"], "later visits"),
+        ("age_at_exit_leak.csv", {}, 40, 22, ["age_entry", "sex"], "gives the outcome away"),
+        ("later_event_times.csv", {}, 40, 22, USUAL, "never exceeds"),
+        ("status_of_dropped_time.csv", SRV, 60, 27, USUAL, 'the status of "rel"'),
+        ("discontinuation_reason.csv", {}, 60, 33, USUAL, "gives the outcome away"),
+        ("german_rezidiv.csv", {}, 40, 22, ["Alter", "Geschlecht"], "another endpoint"),
+        ("delayed_entry.csv", {}, 40, 22, USUAL, "delayed entry"),
+        ("age_scale.csv", {}, 40, 22, ["sex"], "delayed entry"),
+        ("mixed_avalu.csv", {}, 40, 22, USUAL, "converted to days"),
+        ("n_days.csv", {}, 40, 22, USUAL, ""),
+        ("chinese_gbk.csv", {}, 40, 22, ["年龄", "性别"], "another endpoint"),
+        ("survey_weights.csv", {}, 40, 22, USUAL, "weights are not applied"),
+    ],
+    ids=lambda value: value if isinstance(value, str) and "." in value else "",
+)
+def test_subjects_events_and_covariates(name, options, subjects, events, covariates, said):
+    cohort, notes = read_noting(case(name).read_bytes(), **options)
+    assert (len(cohort.y), cohort.y["event"].sum()) == (subjects, events)
+    assert list(cohort.X) == covariates
+    assert said in notes
+
+
+@pytest.mark.parametrize(
+    ("name", "time", "event", "value", "subjects"),
+    [
+        ("id_first_row_only.csv", "months", "died", 1, 12),
+        ("seqno.csv", "months", "died", 1, 40),
+        ("age_at_exit_leak.csv", "months", "died", 1, 40),
+        ("later_event_times.csv", "futime", "died", 1, 40),
+        ("status_of_dropped_time.csv", "srv", "srv.s", 1, 60),
+        ("discontinuation_reason.csv", "AVAL", "CNSR", 0, 60),
+        ("delayed_entry.csv", "os_months", "os_status", 1, 40),
+        ("mixed_avalu.csv", "AVAL", "CNSR", 0, 40),
+    ],
+)
+def test_the_values_alone_are_enough(name, time, event, value, subjects):
+    frame = pd.read_csv(case(name))
+    titles = {old: f"q{letter}" for old, letter in zip(frame, "bfghjkm", strict=False)}
+    frame = frame.replace("DEATH", "K").rename(columns=titles)
+    cohort, _ = read_noting(frame, time=titles[time], event=titles[event], event_values=[value])
+    assert len(cohort.y) == subjects
+    assert list(cohort.X) == [titles.get("age") or titles["age_entry"], titles["sex"]]
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [
+        ("spanish_repeated_id.csv", "30 subjects in 38 rows.*label=False"),
+        ("status_of_dropped_time.csv", '"rel" with "rel.s", "srv" with "srv.s".*time=.srv'),
+    ],
+)
+def test_questions(name, message):
+    with pytest.raises(ValueError, match=message):
+        read_noting(case(name).read_bytes())
+
+
+def test_months_among_days_are_converted():
+    frame = pd.read_csv(case("mixed_avalu.csv"))
+    days = frame["AVAL"] * frame["AVALU"].map({"DAYS": 1, "MONTHS": 365.25 / 12})
+    assert read_noting(frame)[0].y["time"] == pytest.approx(days.to_numpy())
+
+
+@pytest.mark.parametrize("name", ["redcap_events.csv", "redcap_repeat.csv"])
+def test_redcap_records_keep_their_identifiers(name):
+    assert read_noting(case(name).read_bytes())[0].labels == tuple(map(str, range(1, 41)))
