@@ -95,15 +95,15 @@ def test_rows_without_a_time_or_status_are_left_out_and_listed():
     cohort, notes = read_noting(frame, label=False)
     assert cohort.labels[:5] == ("1", "3", "4", "6", "8")
     assert cohort.y["time"].tolist() == frame["months"].drop([1, 4, 6]).tolist()
-    assert "no status in 2 rows (rows 5, 7)" in notes
-    assert "no time in 1 row (row 2)" in notes
+    assert "no status in 2 rows (rows 6, 8)" in notes
+    assert "no time in 1 row (row 3)" in notes
 
 
 @pytest.mark.parametrize(("value", "cause"), [(-3, "negative"), (">60", '">60"'), ("inf", "inf")])
 def test_a_wrong_time_stops_the_reading_until_the_row_is_given_up(value, cause):
     frame = trial_table().astype({"months": object})
     frame.loc[3, "months"] = value
-    with pytest.raises(ValueError, match=rf'"months" has .*{cause}.*\(row 4\)'):
+    with pytest.raises(ValueError, match=rf'"months" has .*{cause}.*\(row 5\)'):
         read(frame)
     assert read(frame, skip_invalid=True).labels == tuple(frame["id"].drop(3))
 
@@ -138,8 +138,8 @@ def test_a_closing_date_censors_the_living_and_later_deaths():
         read(REGISTRY, closing_date="01/12/2020")
     cohort, notes = read_noting(REGISTRY, closing_date=datetime.date(2020, 12, 31))
     assert cohort.y.tolist() == [(True, 10), (False, 365), (False, 30), (True, 1)]
-    assert "a start after the closing date in 1 row (row 5)" in notes
-    assert "no time in 1 row (row 6)" in notes
+    assert "a start after the closing date in 1 row (row 6)" in notes
+    assert "no time in 1 row (row 7)" in notes
     weekly = read(REGISTRY, closing_date="2020-12-31", time_unit="weeks")
     np.testing.assert_allclose(weekly.y["time"] * 7, cohort.y["time"])
 
@@ -162,7 +162,7 @@ def test_rows_that_disagree_need_a_choice_of_kind():
 
 def test_a_reused_label_is_a_question():
     frame = trial_table().replace({"P007": "P003"})
-    with pytest.raises(ValueError, match=r'"P003", in rows 4, 8.*label=False'):
+    with pytest.raises(ValueError, match=r'"P003", in rows 5, 9.*label=False'):
         read(frame)
     assert len(read(frame, label=False).y) == 60
 

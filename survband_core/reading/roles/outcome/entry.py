@@ -74,6 +74,7 @@ def entry_column(table: Table, roles: Roles) -> str | None:
             and column.distinct > 5
             and (column.numbers == end).mean() < 0.03
             and not found & (names.OTHER_ENDPOINT | names.DEATH)
+            and (np.diff(column.numbers[np.argsort(end)]) < 0).any()  # Not the time, rounded.
             and not partners(statuses, column.name)
         ):
             unnamed.append(column.name)

@@ -70,7 +70,11 @@ def at_baseline(table: Table, codes: np.ndarray, roles: Roles) -> np.ndarray | N
     if visit is None:
         return baseline
     # Some subjects lack the first visit, and each arm of a trial may have its own.
-    opening = pd.Series(first[baseline]).groupby(np.asarray(visit.levels)[baseline]).mean()
+    opening = (
+        (~pd.Series(codes[baseline]).duplicated())
+        .groupby(np.asarray(visit.levels)[baseline])
+        .mean()
+    )
     starts = [
         level
         for level, share in opening.items()

@@ -101,6 +101,14 @@ def _witnesses(
     return found
 
 
+def _could_be_assigned(column: Column) -> bool:
+    """Whether whole numbers lie close together or have one length, unlike most measurements."""
+    if not is_whole(column):
+        return False
+    values = np.unique(column.numbers[~np.isnan(column.numbers)])
+    return values[0] >= 0 and (np.median(np.diff(values)) <= 10 or values[-1] < 10 * values[0])
+
+
 def repeated_identifier(table: Table, roles: Roles) -> str | None:
     """The column, under any name, whose repeated values are one subject's rows."""
     size = len(table)
@@ -114,7 +122,7 @@ def repeated_identifier(table: Table, roles: Roles) -> str | None:
         coded = column.kind == "text" and (
             column.distinct > size / 3 or matching(column.cells, r"\d").mean() > 0.9
         )
-        if column.present.mean() < 0.95 or not (coded or is_whole(column)):
+        if column.present.mean() < 0.95 or not (coded or _could_be_assigned(column)):
             continue
         found = _witnesses(table, column, column.codes, {roles.event or ""})
         runs = 1 + (np.diff(column.codes) != 0).sum()
