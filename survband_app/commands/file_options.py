@@ -166,5 +166,5 @@ def _as_flag(option: str, value: object) -> str:
     if isinstance(value, Mapping):
         value = "=".join(*value.items())
     elif isinstance(value, list):
-        (value,) = value
+        return " ".join(_as_flag(option, each) for each in value)
     return f"{_flag(option)} {shlex.quote(str(value))}"

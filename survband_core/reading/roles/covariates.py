@@ -50,7 +50,7 @@ def read_covariates(
             notes.append(f"Column {quoted(name)} is used as asked, despite this: {reasons[name]}.")
         if types.get(name, usual_type(column)) == "categorical":
             X[name] = column.levels.remove_unused_categories()
-            notes.append(None if name in types else _mixed_note(column))
+            notes.append(None if name in types or column.declared else _mixed_note(column))
         else:
             X[name] = _numbers(column)
             notes += [*_text_notes(column, table.row_numbers), placeholder_note(column)]

@@ -64,7 +64,7 @@ def suggest_event_name(table: Table, roles: Roles) -> str | None:
 
 
 def _words(value: str) -> frozenset[str]:
-    return frozenset(word for word in names.words(value) if not word.isdigit())
+    return frozenset(word for word in names.cell_words(value) if not word.isdigit())
 
 
 def _spelt_out(status: Column, values: list[str]) -> list[str]:

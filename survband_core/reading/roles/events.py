@@ -107,7 +107,11 @@ def _polarity(found: frozenset[str], answers: set[str]) -> bool | None:
         return False if "cnsr" in found or not in_digits else None
     if found & names.ALIVE:
         return None if found & names.DEATH else False
-    if found & (_HAPPENED | {"os", "delta", "observed"}):
+    if found & (_HAPPENED | {"os", "delta", "observed"}) or found >= {
+        "overall",
+        "survival",
+        "status",
+    }:
         return True
     # Registries code vital status both ways round, and "survival = 1" may mean survived.
     if found & {"vital", "survival", "surv", "outcome"}:

@@ -105,10 +105,12 @@ def read_patients(table: Table, given: Roles) -> Patients:
     roles = follow_up.roles
     wrong = [fault for fault in follow_up.faults if fault.rule]
     if wrong and not roles.skip_invalid:
+        as_gaps = {"missing": [list(wrong[0].errors)]} if wrong[0].errors else {}
         raise Question(
             f"{_describe(table, wrong[0])}. {wrong[0].rule}: correct the file, or leave these "
             "rows out.",
             skip_invalid=[True],
+            **as_gaps,
         )
     subjects.check_one_outcome(table, codes, follow_up)
     if given.label is None and not roles.label:
@@ -136,7 +138,7 @@ def read_patients(table: Table, given: Roles) -> Patients:
             f"{quoted(roles.label)}, since each subject's rows agree on follow-up."
         )
     unusable = {
-        int(row): f"{quoted(fault.column)} has {fault.what}"
+        int(row): f"{quoted(fault.column)} has {fault.what.rstrip(',')}"
         for fault in follow_up.faults
         for row in table.rows[fault.where]
     }

@@ -33,6 +33,10 @@ def case(name):
         ("mixed_avalu.csv", {}, 40, 22, USUAL, "converted to days"),
         ("n_days.csv", {}, 40, 22, USUAL, ""),
         ("chinese_gbk.csv", {}, 40, 22, ["年龄", "性别"], "another endpoint"),
+        ("surv_only.rds", {}, 60, 39, ["age"], ""),
+        ("label_attr_via_haven.rds", {}, 60, 19, ["age"], ""),
+        ("error_death_date.xlsx", {"skip_invalid": True}, 51, 24, ["age"], "#VALUE!"),
+        ("error_death_date.xlsx", {"missing": "#VALUE!"}, 60, 24, ["age"], ""),
         ("survey_weights.csv", {}, 40, 22, USUAL, "weights are not applied"),
     ],
     ids=lambda value: value if isinstance(value, str) and "." in value else "",
@@ -69,6 +73,7 @@ def test_the_values_alone_are_enough(name, time, event, value, subjects):
 @pytest.mark.parametrize(
     ("name", "message"),
     [
+        ("error_death_date.xlsx", "#VALUE!, in 9 rows.*skip_invalid=True, missing="),
         ("spanish_repeated_id.csv", "30 subjects in 38 rows.*label=False"),
         ("status_of_dropped_time.csv", '"rel" with "rel.s", "srv" with "srv.s".*time=.srv'),
     ],

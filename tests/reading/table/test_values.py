@@ -25,8 +25,8 @@ def test_limits_of_detection_are_pointed_out_and_stay_numeric():
     frame.loc[[0, 4], "x"], frame.loc[7, "x"] = "<0.1", "haemolysed"
     cohort, notes = read_noting(frame)
     np.testing.assert_array_equal(cohort.X["x"][[0, 1, 4, 7]], [0.1, 0.625, 0.1, np.nan])
-    assert '"<0.1" (rows 1, 5)' in notes
-    assert '"haemolysed" (row 8)' in notes
+    assert '"<0.1" (rows 2, 6)' in notes
+    assert '"haemolysed" (row 9)' in notes
     assert read(frame, types={"x": "categorical"}).X["x"][0] == "<0.1"
 
 

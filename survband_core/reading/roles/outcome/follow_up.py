@@ -15,12 +15,16 @@ from survband_core.reading.table import Column, Table, names, read_date
 
 @dataclass(frozen=True, eq=False)
 class Fault:
-    """Rows without a usable time or status. A wrong value breaks a ``rule``; a gap does not."""
+    """Rows without a usable time or status. A wrong value breaks a ``rule``; a gap does not.
+
+    ``errors`` spells out the spreadsheet's errors, if they are what is wrong.
+    """
 
     where: np.ndarray
     column: str
     what: str
     rule: str = ""
+    errors: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,8 +111,9 @@ def _errors(column: Column, needed: np.ndarray | bool) -> list[Fault]:
     """A formula that failed is no gap: in a date of death it may hide a death."""
     if column.errors is None:
         return []
-    what = "a spreadsheet error (such as #VALUE!)"
-    return [Fault(column.errors & needed, column.name, what, "What happened there is not known")]
+    what = f"a spreadsheet error, {' or '.join(column.error_texts)},"
+    rule = "It may hide an event, so it is not taken for an empty cell unless you say so"
+    return [Fault(column.errors & needed, column.name, what, rule, column.error_texts)]
 
 
 def _unreadable(column: Column, needed: np.ndarray | bool) -> list[Fault]:
