@@ -32,10 +32,6 @@ from survband_app.web.widgets import download_button, notes, readouts, settings_
 from survband_core.cohort import sample_of
 
 open_page("Curves and confidence bands")
-with st.container(horizontal=True, vertical_alignment="center"):
-    if st.button("Get one patient's answer", type="primary", icon=":material/person:"):
-        st.switch_page(PATIENT_PAGE)
-    st.markdown(NOT_A_DEVICE, width="stretch")
 choices = current_choices()
 
 with st.sidebar:
@@ -49,6 +45,11 @@ with st.container(horizontal=True, vertical_alignment="center"):
         st.page_link(DATA_PAGE, label="Change the data", icon=":material/table:")
     else:
         st.page_link(DATA_PAGE, label="Use your own data", icon=":material/upload:")
+
+with st.container(horizontal=True, vertical_alignment="center"):
+    if st.button("Get one patient's answer", type="primary", icon=":material/person:"):
+        st.switch_page(PATIENT_PAGE)
+    st.markdown(NOT_A_DEVICE, width="stretch")
 
 with st.container(horizontal=True, vertical_alignment="bottom"):
     patients.patient_box(choices)

@@ -1,6 +1,7 @@
 """What more than one page draws."""
 
 from survband_app.web.widgets import notes, readouts
+from survband_app.web.widgets.dates import date_box
 from survband_app.web.widgets.downloads import download_button
 from survband_app.web.widgets.readouts import readout_table
 from survband_app.web.widgets.scripts import ask_before_leaving, scroll_to_top
@@ -10,6 +11,7 @@ from survband_app.web.widgets.uploads import upload_box
 
 __all__ = [
     "ask_before_leaving",
+    "date_box",
     "download_button",
     "notes",
     "readout_table",

@@ -1,5 +1,6 @@
 """What the page says about the chart: how to read it, and how far to trust it."""
 
+import re
 from collections.abc import Sequence
 
 import streamlit as st
@@ -25,7 +26,7 @@ def data_note(choices: Choices, example: bool = True) -> None:
     cohort = choices.cohort
     note = f"**{escape_markdown(cohort.name)}**: {cohort_size(cohort, 'patient')}."
     if example and choices.is_paper_example:
-        note += " The published example; the event is death."
+        note += " The published example."
     st.markdown(note, width="content")
 
 
@@ -39,8 +40,15 @@ def contents_note(choices: Choices) -> None:
 
 
 def cautions_note(study: Study, bands: Sequence[SubjectBand]) -> None:
-    if cautions := study.cautions(bands):
-        st.warning("\n\n".join(map(escape_markdown, cautions)), icon=":material/warning:")
+    """The first sentence of each, with the rest a click away."""
+    cautions = study.cautions(bands)
+    if not cautions:
+        return
+    openings = [re.split(r"(?<=[.!?]) (?=[A-Z\"])", each, maxsplit=1)[0] for each in cautions]
+    st.warning("  \n".join(map(escape_markdown, openings)), icon=":material/warning:")
+    if openings != cautions:
+        with st.expander("The cautions in full", type="compact"):
+            st.markdown("\n\n".join(map(escape_markdown, cautions)))
 
 
 def held_out_note(choices: Choices) -> None:
@@ -49,9 +57,9 @@ def held_out_note(choices: Choices) -> None:
         st.markdown(f"**The forest learns from all {counted(choices.n_training, 'patient')}.**")
         return
     st.markdown(
-        f"**The forest learns from the other {counted(choices.n_training, 'patient')}.** Those "
-        f"shown {'or copied ' if copies else ''}are left out of training, so their own outcomes "
-        "cannot shape their curves."
+        f"**The forest learns from the other {counted(choices.n_training, 'patient')}.**",
+        help=f"Those shown {'or copied ' if copies else ''}are left out of training, so their own "
+        "outcomes cannot shape their curves.",
     )
 
 
@@ -59,18 +67,16 @@ def coverage_note(choices: Choices) -> None:
     """Say what the band covers, and offer the other kind."""
     method = chosen_method(choices)
     if aims_at_truth(method):
-        note = (
-            f"**This {method} band aims to hold the true curve,** up to where the chart fades. It "
-            "is survband's own, and the evidence for it comes from simulation, not from a theorem."
-        )
+        note = f"**This {method} band aims to hold the true curve,** up to where the chart fades."
+        more = "It is survband's own. The evidence for it is from simulation, not from a theorem."
         offer, other = "Show the published band", PUBLISHED
     else:
-        note = (
-            "**This band is for the forest's average prediction,** which can differ from the true "
-            "curve. To read a band as “the truth lies in here”, use the best estimate."
+        note = "**This band is for the forest's average prediction,** not for the true curve."
+        more = (
+            "The two can differ. To read a band as “the truth lies in here”, use the best estimate."
         )
         offer, other = "Show the best estimate", GUIDED
-    _beside(note).button(offer, on_click=set_method, args=(choices, other))
+    _beside(note, more).button(offer, on_click=set_method, args=(choices, other))
 
 
 def stability_note(choices: Choices, bands: Sequence[Band], n_pairs: int) -> None:
@@ -96,8 +102,8 @@ def stability_note(choices: Choices, bands: Sequence[Band], n_pairs: int) -> Non
     )
 
 
-def _beside(note: str) -> DeltaGenerator:
+def _beside(note: str, more: str | None = None) -> DeltaGenerator:
     """Write a note, and return the place for its button."""
     row = st.container(horizontal=True, vertical_alignment="center")
-    row.markdown(note, width="stretch")
+    row.markdown(note, help=more, width="content")
     return row

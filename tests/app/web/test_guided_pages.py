@@ -10,7 +10,6 @@ from streamlit.testing.v1 import AppTest
 
 from survband_app.files.saved import study_file
 from survband_app.locations import SITE
-from survband_app.web.escaping import escape_markdown
 from survband_core import GuidedSurvivalForest, load_sample
 from survband_core.bands import CAUTIONS
 from survband_core.readouts import survival_at
@@ -137,8 +136,9 @@ def test_a_patients_flag_is_on_the_chart_in_the_list_and_in_the_comparison():
 def test_few_events_are_mentioned_once_and_not_in_the_servers_log(recwarn):
     y = TRIAL.y.copy()
     y["event"] &= np.arange(137) % 12 == 5
-    (warning,) = visit(replace(TRIAL, y=y)).warning
-    assert warning.value.count(escape_markdown(CAUTIONS["few_events"])) == 1
+    app = visit(replace(TRIAL, y=y))
+    assert prose(app.warning).count("too few events") == 1
+    assert prose(app.markdown).count(CAUTIONS["few_events"]) == 1
     assert not [each for each in recwarn if each.category is UserWarning]
 
 

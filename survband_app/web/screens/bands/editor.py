@@ -8,6 +8,7 @@ import streamlit as st
 from survband_app.study import CHART_IS_FULL, MAX_NEW, Subject, Value, levels_of, shown_value
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.visitor import Choices, bound, note_entry
+from survband_app.web.widgets import date_box
 from survband_core.cohort import describe_covariate
 from survband_core.reading import tidy
 
@@ -113,6 +114,11 @@ def _field(choices: Choices, place: int, column: pd.Series, value: Value) -> Non
         if choices.editing in choices.new:
             choices.new[choices.editing] = choices.new[choices.editing].with_value(place, entered)
 
+    if column.name in choices.cohort.dates:
+        date_box(
+            escape_markdown(column.name), f"new_date_{place}", value, store, width=_FIELD_WIDTH
+        )
+        return
     title, levels = escape_markdown(column.name), levels_of(column)
     shared = {
         "help": escape_markdown(f"In the data: {describe_covariate(column)}"),

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from survband_app.study import CHART_IS_FULL, MAX_SHOWN
+from survband_app.study import CHART_IS_FULL, MAX_SHOWN, event_words
 from survband_app.web.visitor import Choices, bound, browser_has
-from survband_core.cohort import Cohort
+from survband_core.cohort import Cohort, as_date
 from survband_core.messages import counted
 
 # The browser is sent the whole table, so a very large one is cut.
@@ -87,13 +87,24 @@ def _table_of(cohort: Cohort) -> tuple[pd.DataFrame, dict[str, str]]:
     follow_up = f"Follow-up ({cohort.time_unit})" if cohort.time_unit else "Follow-up"
     columns = [
         ("Patient", _sortable(cohort.labels)),
-        *((str(name), column) for name, column in covariates.items()),
-        (follow_up, cohort.y["time"]),
-        ("Outcome", np.where(cohort.y["event"], "event", "censored")),
+        *(
+            (str(name), column.map(as_date, na_action="ignore") if name in cohort.dates else column)
+            for name, column in covariates.items()
+        ),
+        (follow_up, _without_dust(cohort.y["time"])),
+        (
+            "Outcome",
+            np.where(cohort.y["event"], event_words(cohort.event_name).happened, "censored"),
+        ),
     ]
     table = pd.DataFrame({str(place): values for place, (_, values) in enumerate(columns)})
     titles = {str(place): title for place, (title, _) in enumerate(columns)}
     return table.head(_TABLE_CELLS // len(columns)), titles
+
+
+def _without_dust(times: np.ndarray) -> np.ndarray:
+    """A time worked out from dates has more decimals than anyone reads."""
+    return times.round(2) if times.max() >= 1 else times
 
 
 def _sortable(labels: tuple[str, ...]) -> list[int] | list[str]:

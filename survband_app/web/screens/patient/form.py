@@ -1,6 +1,5 @@
 """The patient's values, those that matter most first."""
 
-import datetime
 from functools import partial
 from typing import Any
 
@@ -10,7 +9,7 @@ from survband_app.study import Value, from_row
 from survband_app.study.outlook import Consultation, Field, Outlooks
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.visitor import Choices, bound, current_consultation, note_entry
-from survband_core.cohort import as_date, as_years
+from survband_app.web.widgets import date_box
 from survband_core.messages import counted
 
 _IN_VIEW, _MOST_FOLDED = 7, 30
@@ -104,17 +103,7 @@ def _field(choices: Choices, field: Field) -> None:
         if field.levels:
             _levels(field, value, store, shared)
         elif field.is_date:
-            day = as_date(value) if isinstance(value, float) else None
-            st.date_input(
-                value=None,
-                min_value=datetime.date.min.replace(year=1800),
-                max_value=datetime.date.max.replace(year=2200),
-                format="YYYY-MM-DD",
-                **shared,
-                **bound(
-                    f"patient_date_{field.place}", day, lambda x: store(x and float(as_years(x)))
-                ),
-            )
+            date_box(key=f"patient_date_{field.place}", years=value, store=store, **shared)
         else:
             st.number_input(
                 value=None,
