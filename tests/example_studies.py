@@ -3,11 +3,14 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
+from cohorts import competing_cohort
 
 from survband_app.study.analysis import BandSettings, ForestPlan, difference_band, predict_bands
 from survband_app.study.study import Results, Study, View
 from survband_app.study.subjects import Subject, from_row
 from survband_core import load_sample
+from survband_core.cohort import Cohort, outcome_array
 
 FORMULA, MARKUP, QUOTES = "=1+1", "<b>x</b> ![a](b) $a$", 'it\'s """ {{ 7 * 7 }} \\ é"); exit()'
 ARRAY_FORMULA = "{=1+1}"
@@ -51,4 +54,23 @@ def awkward_study(method="smoothed"):
         new_patients=(copy, typed, Subject("not shown", (None,) * 6)),
         view=View("survival", kaplan_meier=True, pointwise=True),
         roles={"time": FORMULA, "event": MARKUP},
+    )
+
+
+def cohort_with(causes=True, entry=True, by_age=False, n=300):
+    """Progression and death in years, after late entry. By age, the same forty years on."""
+    X, y, entered = competing_cohort(n, late=entry)
+    time, entered = 10 * y["time"], 10 * entered if entry else None
+    if by_age:
+        time, entered = time + 40, entered + 40 + (time - entered) / 4
+    return Cohort(
+        pd.DataFrame(X, columns=["marker", "fitness", "idle"]),
+        outcome_array(y["event"] if causes else y["event"] > 0, time),
+        tuple(f"P{row + 1}" for row in range(n)),
+        "registry",
+        "years",
+        "progression" if causes else "death",
+        entry=entered,
+        causes=("progression", "death") if causes else (),
+        by_age=by_age,
     )

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -14,8 +15,16 @@ from survband_app.study.subjects import Subject, as_frame, cautions_about, in_tr
 from survband_core.assessment import ModelCheck, check_model
 from survband_core.bands import STABLE_SHIFT, Band
 from survband_core.capacity import MAX_PAIRS
-from survband_core.cohort import Cohort, default_grid, skipped_times, split_outcomes
-from survband_core.estimators import FORESTS, BandForest
+from survband_core.cohort import (
+    Cohort,
+    Outcomes,
+    check_outcomes,
+    default_grid,
+    skipped_times,
+    usual_start,
+    with_tolerance,
+)
+from survband_core.estimators import FORESTS, BandForest, GuidedSurvivalForest
 from survband_core.threads import Progress
 
 SCALES = ("cumulative_hazard", "survival")
@@ -77,14 +86,36 @@ class ForestPlan:
         kept = in_training(self.cohort, self.held_out)
         return self.cohort.X.loc[kept], self.cohort.y[kept]
 
-    def band_times(self, horizons: Sequence[float]) -> tuple[float, ...] | None:
+    @property
+    def entry(self) -> np.ndarray | None:
+        """When each of them came under observation, if entry is delayed."""
+        entry = self.cohort.entry
+        return None if entry is None else entry[in_training(self.cohort, self.held_out)]
+
+    @cached_property
+    def outcomes(self) -> Outcomes:
+        """Of those whom the forest learns from."""
+        found = check_outcomes(self.cohort.y[in_training(self.cohort, self.held_out)], self.entry)
+        return found[found.ever_at_risk]
+
+    @cached_property
+    def usual_start(self) -> float:
+        """The fitted forest's ``start_``."""
+        return usual_start(self.outcomes)
+
+    def band_times(
+        self, horizons: Sequence[float], start: float | None = None
+    ) -> tuple[float, ...] | None:
         """The times at which to work out bands that will be read at these. None is the library's
         default, which does unless it skips events just before one of them."""
-        event, time = split_outcomes(self.cohort.y[in_training(self.cohort, self.held_out)])
-        skipped = skipped_times(time[event], horizons)
+        start = self.usual_start if start is None else start
+        events = self.outcomes.time[self.outcomes.event]
+        if start:
+            events = events[events > with_tolerance(start)]
+        skipped = skipped_times(events, horizons)
         if not len(skipped):
             return None
-        return tuple(np.union1d(default_grid(time[event]), skipped).tolist())
+        return tuple(np.union1d(default_grid(events), skipped).tolist())
 
     def forest(self) -> BandForest:
         """Not yet fitted."""
@@ -93,7 +124,7 @@ class ForestPlan:
     def fit(self, progress: Progress | None = None) -> BandForest:
         """What the library would warn of here is also among each band's flags."""
         with collected_cautions():
-            return self.forest().fit(*self.training(), progress=progress)
+            return self.forest().fit(*self.training(), entry=self.entry, progress=progress)
 
     def check(self, progress: Progress | None = None) -> ModelCheck:
         with collected_cautions():
@@ -116,10 +147,13 @@ class SubjectBand:
     label: str
     band: Band
     time: float | None = None
-    event: bool = False
+    event: int = 0  # 0 if censored, or else the code of its cause
 
     def on_scale(self, scale: str) -> "SubjectBand":
-        return replace(self, band=self.band.survival()) if scale == "survival" else self
+        """An incidence has no other scale."""
+        if scale == "survival" and self.band.cause is None:
+            return replace(self, band=self.band.survival())
+        return self
 
 
 class KeptForest:
@@ -148,12 +182,33 @@ def predict_bands(
     settings: BandSettings,
     progress: Progress | None = None,
     times: Sequence[float] | None = None,
+    *,
+    cause: int | None = None,
+    start: float | None = None,
 ) -> list[SubjectBand]:
-    """Cumulative hazard bands. ``subjects.cautions_about`` stands in for the library's warnings."""
+    """Bands for a cause's incidence, or else for the cumulative hazard of any event, from `start`
+    or the forest's own. ``subjects.cautions_about`` stands in for the library's warnings."""
     with collected_cautions():
         X = as_frame(cohort, subjects)
-        bands = forest.predict_band(X, times, **asdict(settings), progress=progress)
+        bands = bands_for(forest, X, times, settings, progress, cause=cause, start=start)
     return [with_outcome(cohort, *each) for each in zip(subjects, bands, strict=True)]
+
+
+def bands_for(
+    forest: BandForest,
+    X: pd.DataFrame,
+    times: Sequence[float] | None,
+    settings: BandSettings,
+    progress: Progress | None = None,
+    *,
+    cause: int | None = None,
+    start: float | None = None,
+) -> list[Band]:
+    options = _options(forest, settings, cause, start)
+    if not isinstance(forest, GuidedSurvivalForest) or cause is None:
+        return forest.predict_band(X, times, **options, progress=progress)
+    del options["method"]
+    return forest.predict_incidence(X, times=times, **options, progress=progress)
 
 
 def band_cautions(
@@ -172,21 +227,35 @@ def difference_band(
     progress: Progress | None = None,
     scale: str = SCALES[0],
     times: Sequence[float] | None = None,
+    *,
+    cause: int | None = None,
+    start: float | None = None,
 ) -> Band:
+    """Given a cause, it is between their incidences, whatever the scale."""
+    options = _options(forest, settings, cause, start)
     # Only a forest that has a choice of scales takes one.
-    options = asdict(settings)
-    if scale != SCALES[0]:
+    if scale != SCALES[0] and cause is None:
         options["scale"] = scale
     with collected_cautions():
         X = as_frame(cohort, pair)
         return forest.predict_difference(X[:1], X[1:], times, **options, progress=progress)
 
 
+def _options(
+    forest: BandForest, settings: BandSettings, cause: int | None, start: float | None
+) -> dict[str, Any]:
+    if not isinstance(forest, GuidedSurvivalForest):
+        if cause is not None or start:
+            raise ValueError("One cause's curve, or a later start, needs the guided band.")
+        return asdict(settings)
+    return asdict(settings) | {"start": start} | ({} if cause is None else {"cause": cause})
+
+
 def with_outcome(cohort: Cohort, subject: Subject, band: Band) -> SubjectBand:
     if subject.is_new:
         return SubjectBand(subject.label, band)
     outcome = cohort.y[subject.row]
-    return SubjectBand(subject.label, band, float(outcome["time"]), bool(outcome["event"]))
+    return SubjectBand(subject.label, band, float(outcome["time"]), int(outcome["event"]))
 
 
 def bands_table(subjects: Sequence[SubjectBand]) -> pd.DataFrame:

@@ -5,12 +5,13 @@ import re
 
 import numpy as np
 
-from survband_app.study.time_words import PER_YEAR, ROUND_YEAR
-from survband_core.cohort import Cohort
+from survband_app.study.time_words import PER_YEAR, ROUND_YEAR, Clock
+from survband_core.cohort import Cohort, check_outcomes, usual_start
 from survband_core.messages import quoted
 
 MAX_HORIZONS = 5
 LONGEST_HORIZON = 1e15
+_MOST_STEPS = 12
 
 _CUSTOMARY: dict[str, list[float]] = {
     "hours": [1, 6, 12, 24, 48, 72, 168, 720],
@@ -22,32 +23,65 @@ _CUSTOMARY: dict[str, list[float]] = {
 _NUMBER = re.compile(r"((?:\d+\.?\d*|\.\d+)(?:e-\d+)?)\s*([^\W\d]*)", re.ASCII)
 
 
-def round_times(cohort: Cohort) -> list[float]:
-    """Times within the follow-up that people ask about, such as 365 days."""
+def cohort_start(cohort: Cohort) -> float:
+    """Where curves start unless someone chooses: 0, or once enough patients have entered."""
+    return 0.0 if cohort.entry is None else usual_start(check_outcomes(cohort.y, cohort.entry))
+
+
+def round_times(cohort: Cohort, start: float | None = None) -> list[float]:
+    """Times within the follow-up that people ask about, such as 365 days or age 80. They come
+    after the start, but are not counted from it."""
+    start = cohort_start(cohort) if start is None else start
     longest = float(cohort.y["time"].max()) or 1.0
-    customary = [time for time in _CUSTOMARY.get(cohort.time_unit or "", []) if time <= longest]
-    if len(customary) >= 3:
+    # 365 days and 365.25 are the same year.
+    after = start * 1.01
+    customary = [x for x in _CUSTOMARY.get(cohort.time_unit or "", []) if after < x <= longest]
+    reach_far = not (start or cohort.by_age) or 3 * max(customary, default=0) >= longest
+    if len(customary) >= 3 and reach_far and not cohort.by_age:
         return [float(time) for time in customary]
+    if start or cohort.by_age:
+        return _evenly(start, longest, cohort.time_unit)
     power = math.floor(math.log10(longest))
     steps = [float(f"{first}e{power + shift}") for shift in (-2, -1, 0) for first in (1, 2, 5)]
     return [time for time in steps if time <= longest]
 
 
-def usual_horizons(cohort: Cohort) -> tuple[float, ...]:
+def usual_horizons(cohort: Cohort, start: float | None = None) -> tuple[float, ...]:
     """The round times nearest to when a quarter, half and nine tenths of the events had come."""
-    times = cohort.y["time"][cohort.y["event"]] if cohort.y["event"].any() else cohort.y["time"]
-    offered = np.array(round_times(cohort))
+    start = cohort_start(cohort) if start is None else start
+    offered, times = np.array(round_times(cohort, start)), _events_after(cohort, start)
+    if not len(times):
+        times = cohort.y["time"]
     targets = np.maximum(np.quantile(times, [0.25, 0.5, 0.9]), offered[0])
-    nearest = abs(np.log(offered / targets[:, None])).argmin(axis=1)
+    nearest = abs(np.log((offered - start) / (targets[:, None] - start))).argmin(axis=1)
     return tuple(np.unique(offered[nearest]).tolist())
 
 
-def offered_times(cohort: Cohort) -> tuple[float, ...]:
+def offered_times(cohort: Cohort, start: float | None = None) -> tuple[float, ...]:
     """The few round times worth asking one patient's chances at: the last, once events begin."""
+    start = cohort_start(cohort) if start is None else start
+    times = _events_after(cohort, start)
+    begun, over = np.quantile(times, [0.02, 0.98]) if len(times) else (0, math.inf)
+    late = [time for time in round_times(cohort, start) if time >= begun]
+    if cohort.by_age:
+        late = [time for time in late if time <= over]
+    return tuple(late[-MAX_HORIZONS:]) or usual_horizons(cohort, start)
+
+
+def _events_after(cohort: Cohort, start: float) -> np.ndarray:
     times = cohort.y["time"][cohort.y["event"] > 0]
-    begun = np.quantile(times, 0.02) if len(times) else 0
-    late = [time for time in round_times(cohort) if time >= begun][-MAX_HORIZONS:]
-    return tuple(late) or usual_horizons(cohort)
+    return times[times > start] if start else times
+
+
+def _evenly(start: float, end: float, time_unit: str | None) -> list[float]:
+    """The multiples of a round step after the start. There is always one."""
+    span = end - start if end > start else end
+    length = Clock.for_span(span, time_unit).length
+    power = math.floor(math.log10(span / length / _MOST_STEPS))
+    steps = (float(f"{first}e{power}") * length for first in (1, 2, 5, 10))
+    step = next(step for step in steps if span / step <= _MOST_STEPS * (1 + 1e-9))
+    first = math.floor(start / step + 0.1) + 1
+    return [float(f"{n * step:.12g}") for n in range(first, max(int(end / step), first) + 1)]
 
 
 def read_horizon(text: str, time_unit: str | None) -> float:

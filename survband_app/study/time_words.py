@@ -64,5 +64,13 @@ def about_time(time: float, time_unit: str | None) -> str:
     return in_own_unit(math.floor(10 * time / clock.length + 0.05) / 10, "years")
 
 
-def time_title(time_unit: str | None) -> str:
-    return f"Time ({time_unit})" if time_unit else "Time"
+def as_age(when: str, by_age: bool) -> str:
+    """Where the times are ages, "70 years" becomes "age 70"."""
+    if not by_age:
+        return when
+    return f"age {when.removeprefix('time ').removesuffix(' years')}"
+
+
+def time_title(time_unit: str | None, by_age: bool = False) -> str:
+    name = "Age" if by_age else "Time"
+    return f"{name} ({time_unit})" if time_unit else name

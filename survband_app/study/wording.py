@@ -38,8 +38,8 @@ def number(value: float) -> str:
 def cohort_size(cohort: Cohort, noun: str) -> str:
     """Such as "137 patients, 128 events, 6 covariates"."""
     n_rows, n_covariates = cohort.X.shape
-    n_events = int(cohort.y["event"].sum())
-    return ", ".join(map(counted, (n_rows, n_events, n_covariates), (noun, "event", "covariate")))
+    counts = n_rows, cohort.n_events, n_covariates
+    return ", ".join(map(counted, counts, (noun, "event", "covariate")))
 
 
 def rounded(value: float) -> str:

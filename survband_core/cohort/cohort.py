@@ -36,6 +36,8 @@ class Cohort:
         With delayed entry, when each subject came under observation, on the scale of ``y["time"]``.
     causes : tuple of str
         With competing events, the names of the codes 1, 2, ...; otherwise empty.
+    by_age : bool
+        Whether the times are ages, and not counted from the start of follow-up.
     """
 
     X: pd.DataFrame
@@ -48,6 +50,7 @@ class Cohort:
     descriptions: Mapping[str, str] = field(default_factory=dict)
     entry: np.ndarray | None = None
     causes: tuple[str, ...] = ()
+    by_age: bool = False
 
     @property
     def n_events(self) -> int:
