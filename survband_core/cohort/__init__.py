@@ -10,7 +10,7 @@ from survband_core.cohort.outcomes import (
     outcome_array,
     split_outcomes,
 )
-from survband_core.cohort.samples import SAMPLES, load_sample, sample_of
+from survband_core.cohort.samples import ALL_SAMPLES, SAMPLES, load_sample, sample_of
 from survband_core.cohort.start import check_start, usual_start
 from survband_core.cohort.summary import describe_covariate
 from survband_core.cohort.times import (
@@ -25,6 +25,7 @@ from survband_core.cohort.times import (
 )
 
 __all__ = [
+    "ALL_SAMPLES",
     "SAME_TIME",
     "SAMPLES",
     "Cohort",

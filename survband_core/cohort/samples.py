@@ -1,4 +1,4 @@
-"""Three public studies to try the method on."""
+"""Public studies to try the method on."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -11,20 +11,56 @@ from survband_core.cohort.cohort import Cohort, row_labels
 from survband_core.cohort.outcomes import outcome_array
 
 _NO_YES = ["no", "yes"]
+_MGUS2_CAUSES = ("progression", "death")
 
 
-def _veteran() -> tuple[pd.DataFrame, np.ndarray]:
+class _Data(NamedTuple):
+    X: pd.DataFrame
+    y: np.ndarray
+    entry: np.ndarray | None = None
+
+
+def _stored(name: str) -> pd.DataFrame:
     # A wheel carries the folder inside this package; a checkout has it at the top.
     here = Path(__file__).resolve().parent
-    packaged = here / "sample_data" / "veteran.csv"
-    path = packaged if packaged.exists() else here.parents[1] / "sample_data" / "veteran.csv"
+    packaged = here / "sample_data" / name
+    path = packaged if packaged.exists() else here.parents[1] / "sample_data" / name
     frame = pd.read_csv(path)
-    y = outcome_array(frame.pop("Status") == "dead", frame.pop("Survival (days)"))
     numeric = frame.select_dtypes("number").columns
-    return frame.astype({name: float if name in numeric else "category" for name in frame}), y
+    return frame.astype({name: float if name in numeric else "category" for name in frame})
 
 
-def _gbsg2() -> tuple[pd.DataFrame, np.ndarray]:
+def _veteran() -> _Data:
+    frame = _stored("veteran.csv")
+    y = outcome_array(frame.pop("Status") == "dead", frame.pop("Survival (days)"))
+    return _Data(frame, y)
+
+
+def _mgus2() -> _Data:
+    frame = _stored("mgus2.csv")
+    codes = frame.pop("Outcome").cat.reorder_categories(["censored", *_MGUS2_CAUSES]).cat.codes
+    return _Data(frame, outcome_array(codes, frame.pop("Follow-up (months)")))
+
+
+def _flchain() -> _Data:
+    from sksurv.datasets import load_flchain
+
+    source, y = load_flchain()
+    X = pd.DataFrame(
+        {
+            "Sex": source["sex"].cat.rename_categories({"F": "female", "M": "male"}),
+            "Kappa light chain (mg/dL)": source["kappa"],
+            "Lambda light chain (mg/dL)": source["lambda"],
+            "Creatinine (mg/dL)": source["creatinine"],
+            "Monoclonal gammopathy": source["mgus"],
+        }
+    )
+    entry, followed = source["age"].to_numpy(float), y["futime"] > 0
+    y = outcome_array(y["death"], entry + y["futime"] / 365.25)
+    return _Data(X[followed].reset_index(drop=True), y[followed], entry[followed])
+
+
+def _gbsg2() -> _Data:
     from sksurv.datasets import load_gbsg2
 
     source, y = load_gbsg2()
@@ -40,10 +76,10 @@ def _gbsg2() -> tuple[pd.DataFrame, np.ndarray]:
             "Oestrogen receptor (fmol)": source["estrec"],
         }
     )
-    return X, outcome_array(y["cens"], y["time"])
+    return _Data(X, outcome_array(y["cens"], y["time"]))
 
 
-def _whas500() -> tuple[pd.DataFrame, np.ndarray]:
+def _whas500() -> _Data:
     from sksurv.datasets import load_whas500
 
     source, y = load_whas500()
@@ -69,7 +105,7 @@ def _whas500() -> tuple[pd.DataFrame, np.ndarray]:
             "Hospital stay (days)": source["los"],
         }
     )
-    return X, outcome_array(y["fstat"], y["lenfol"])
+    return _Data(X, outcome_array(y["fstat"], y["lenfol"]))
 
 
 class Sample(NamedTuple):
@@ -78,10 +114,13 @@ class Sample(NamedTuple):
     title: str
     about: str
     credit: str
-    load: Callable[[], tuple[pd.DataFrame, np.ndarray]]
+    load: Callable[[], _Data]
     event_name: str = "death"
+    time_unit: str = "days"
+    causes: tuple[str, ...] = ()
 
 
+# Those with one kind of event and no delayed entry, which either forest can take.
 SAMPLES = {
     "veteran": Sample(
         "Veterans' lung cancer trial",
@@ -103,11 +142,29 @@ SAMPLES = {
         _whas500,
     ),
 }
+ALL_SAMPLES = SAMPLES | {
+    "mgus2": Sample(
+        "Monoclonal gammopathy (MGUS)",
+        "Time to progression to a plasma-cell cancer, or to death before it, of 1,384 patients.",
+        "Kyle et al., New England Journal of Medicine, 2002; from R's survival package",
+        _mgus2,
+        "progression or death",
+        "months",
+        _MGUS2_CAUSES,
+    ),
+    "flchain": Sample(
+        "Free light chains in Olmsted County",
+        "Age at death of 7,871 residents, each followed from a blood test at 50 or older.",
+        "Dispenzieri et al., Mayo Clinic Proceedings, 2012",
+        _flchain,
+        time_unit="years",
+    ),
+}
 
 
 def sample_of(cohort: Cohort) -> Sample | None:
     """The sample that a cohort is, going by its name."""
-    return next((each for each in SAMPLES.values() if each.title == cohort.name), None)
+    return next((each for each in ALL_SAMPLES.values() if each.title == cohort.name), None)
 
 
 def load_sample(name: str = "veteran") -> Cohort:
@@ -115,17 +172,28 @@ def load_sample(name: str = "veteran") -> Cohort:
 
     Parameters
     ----------
-    name : {"veteran", "gbsg2", "whas500"}
+    name : {"veteran", "gbsg2", "whas500", "mgus2", "flchain"}
         The Veterans' Administration lung cancer trial, the German Breast Cancer Study Group's
-        trial, or the Worcester Heart Attack Study.
+        trial, or the Worcester Heart Attack Study, all in days. "mgus2" has competing events, in
+        months, and "flchain" has delayed entry, with age in years as its time.
 
     Returns
     -------
     Cohort
-        Times are in days, and subjects are labelled by row number from 1.
+        Subjects are labelled by row number from 1.
     """
-    sample = SAMPLES.get(str(name).lower())
+    sample = ALL_SAMPLES.get(str(name).lower())
     if sample is None:
-        raise ValueError(f'There is no sample "{name}". Choose one of: {", ".join(SAMPLES)}.')
-    X, y = sample.load()
-    return Cohort(X, y, row_labels(range(len(X))), sample.title, "days", sample.event_name)
+        names = ", ".join(ALL_SAMPLES)
+        raise ValueError(f'There is no sample "{name}". Choose one of: {names}.')
+    X, y, entry = sample.load()
+    return Cohort(
+        X,
+        y,
+        row_labels(range(len(X))),
+        sample.title,
+        sample.time_unit,
+        sample.event_name,
+        entry=entry,
+        causes=sample.causes,
+    )

@@ -4,6 +4,7 @@ from sksurv import datasets
 
 from survband_core import PairedSurvivalForest
 from survband_core.cohort.samples import load_sample
+from survband_core.readouts import aalen_johansen
 
 ORIGINALS = {
     "veteran": datasets.load_veterans_lung_cancer,
@@ -28,6 +29,22 @@ def test_samples_hold_scikit_survivals_data_row_for_row(name):
     assert cohort.y.dtype.names == ("event", "time")
     assert cohort.y.tolist() == y.tolist()
     assert np.array_equal(np.array(cohort.labels, dtype=int), np.arange(len(X)) + 1)
+
+
+def test_the_sample_with_competing_events_has_rs_incidences():
+    cohort = load_sample("mgus2")
+    assert (cohort.causes, cohort.X.shape) == (("progression", "death"), (1384, 5))
+    found = [aalen_johansen(cohort.y, cause, times=240)[1][0] for cause in (1, 2)]
+    assert found == pytest.approx([0.099813716, 0.724027976], abs=1e-8)
+
+
+def test_the_sample_with_delayed_entry_goes_by_age():
+    (X, y), cohort = datasets.load_flchain(), load_sample("flchain")
+    followed = y["futime"] > 0
+    assert np.array_equal(cohort.entry, X["age"][followed])
+    assert np.array_equal(cohort.X["Kappa light chain (mg/dL)"], X["kappa"][followed])
+    assert np.array_equal(cohort.y["event"], y["death"][followed])
+    np.testing.assert_allclose(365.25 * (cohort.y["time"] - cohort.entry), y["futime"][followed])
 
 
 def test_subject_88_is_the_papers():
