@@ -88,7 +88,8 @@ def go_to(page, title):
 def use_data(page, button="Use these data"):
     """Take up a file or a sample on the Data page, and go on to the page of curves."""
     page.get_by_role("button", name=button).click()
-    expect(page.get_by_role("heading", level=1)).not_to_have_text("Data")
+    expect(page.get_by_role("heading", level=1)).to_have_text("One patient")
+    go_to(page, "Curves and bands")
 
 
 def unfold(page, title):

@@ -110,7 +110,7 @@ def test_the_way_on_is_on_the_first_screen_and_takes_a_name_just_typed(new_page,
     page.get_by_role("textbox", name="What is the event?").fill("graft loss")
     page.keyboard.press("Tab")
     page.keyboard.press("Enter")
-    expect(page.get_by_role("heading", level=1)).not_to_have_text("Data")
+    expect(page.get_by_role("heading", level=1)).to_have_text("One patient")
     open_tab(page, "Data")
     expect(page.get_by_role("textbox", name="What is the event?")).to_have_value("graft loss")
     settle(page)
@@ -168,7 +168,7 @@ def test_questions_are_answered_with_a_click_and_bad_rows_can_be_downloaded(visi
     see(visitor, "2 patients: 1 died, 1 censored")
     unfold(visitor, "2 rows left out")
     rows = list(csv_module.DictReader(io.StringIO(download(visitor, "Download these").decode())))
-    assert [(row["Row"], row["note"]) for row in rows] == [("3", "'=1+1"), ("4", "a")]
+    assert [(row["Row"], row["note"]) for row in rows] == [("4", "'=1+1"), ("5", "a")]
     assert "no status" in rows[1]["Why left out"]
 
 

@@ -70,13 +70,13 @@ class Table:
         )
 
     def written(self, positions: np.ndarray) -> pd.DataFrame:
-        """Some rows as the file spells them, indexed by row number."""
+        """Some rows as the file spells them, numbered as in messages."""
         return pd.DataFrame(
             {
                 name: column.cells.take(positions).fill_null("").to_pylist()
                 for name, column in self.columns.items()
             },
-            index=pd.Index(self.rows[positions], name="Row"),
+            index=pd.Index(self.row_numbers[positions], name="Row"),
         )
 
 

@@ -1,5 +1,8 @@
 """The Data page, without a browser."""
 
+import datetime
+
+import pandas as pd
 import pytest
 from reading.made_up import csv, trial_table
 from streamlit.testing.v1 import AppTest
@@ -71,6 +74,7 @@ def test_the_event_is_named_once():
     event_box(app).set_value("graft loss").run()
     click(app, GO_ON)
     assert app.session_state["cohort"].event_name == "graft loss"
+    assert app.title[0].value == "One patient"
 
 
 def test_a_unit_is_offered_only_where_the_file_gives_none():
@@ -92,12 +96,35 @@ def test_a_question_comes_alone_and_its_answer_can_be_taken_back():
     click(app, "Start this file again")
     click(app, '"2" is the event')
     assert cohort(app).y["event"].sum() == 40 and GO_ON in buttons(app)
+    event_box(app).set_value("Death").run()
+    assert "40 died, 20 censored" in text(app)
+
+
+def test_a_closing_date_is_asked_for_as_a_date():
+    ends = ["2020-03-01", "2020-01-31", None, None]
+    frame = pd.DataFrame({"entry date": "2020-01-01", "date of death": ends, "x": [1, 2, 2, 1]})
+    app = upload("register.csv", frame)
+    assert buttons(app)["Censor them on that day"].disabled
+    app.date_input[0].set_value(datetime.date(2020, 4, 10)).run()
+    click(app, "Censor them on that day")
+    assert cohort(app).y.tolist() == [(True, 60), (True, 30), (False, 100), (False, 100)]
 
 
 def test_a_fault_with_no_button_opens_the_part_that_can_mend_it():
     app = upload("bare.csv", trial_table()[["months", "status"]])
     assert "no covariates" in app.error[0].value
     assert [each.label for each in app.expander if each.proto.expanded] == ["Covariates"]
+
+
+def test_rows_are_numbered_as_in_the_spreadsheet():
+    frame = trial_table()
+    frame.loc[4, "months"] = -1
+    app = upload("trial.csv", b"An audit\n\n" + csv(frame).encode())
+    assert "(row 8)" in app.info[0].value.replace("\\", "")
+    click(app, "Leave these rows out")
+    assert "Left out: 1 row with no usable time" in text(app)
+    first_rows, unusable = (each.value for each in app.dataframe[-2:])
+    assert first_rows.iloc[4, :2].tolist() == [8, "P004"] and unusable["0"].tolist() == [8]
 
 
 def test_every_kind_of_answer_reaches_the_reader():
@@ -144,7 +171,4 @@ def test_every_awkward_file_is_settled_with_buttons(path):
     for _ in range(5):
         if answers(app):
             assert not answers(app)[0].click().run().exception
-    form_is_open = any(each.proto.expanded for each in app.expander)
-    assert GO_ON in buttons(app) or app.error or form_is_open, [
-        each.value for each in (*app.error, *app.info)
-    ]
+    assert GO_ON in buttons(app), [each.value for each in (*app.error, *app.info)]

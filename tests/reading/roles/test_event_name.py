@@ -19,6 +19,9 @@ def name_of(frame, **options):
     ("time", "status", "levels", "chosen", "expected"),
     [
         ("time", "status", "Dead|Alive", 1, "death"),
+        ("Zeit", "Status", "tot|lebt", 1, "death"),
+        ("temps", "statut", "Récidive|Censuré", 1, "recurrence"),
+        ("tiempo", "muerte", "sí|no", 1, "death"),
         ("time", "status", "1:DECEASED|0:LIVING", 1, "death"),
         ("time", "status (2 = relapse, 1 = censored)", "2|1", 1, "relapse"),
         ("time", "status", "Death|Recurrence|No event", 2, "recurrence or death"),

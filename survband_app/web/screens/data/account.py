@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from survband_app.study import event_words
 from survband_core.messages import counted, listed, quoted
 from survband_core.reading import EMPTY, LEAK, Interpretation
 
@@ -12,7 +13,10 @@ _UNTICKED = "unticked"
 def understood(interpretation: Interpretation) -> tuple[str, str]:
     """The counts, and the columns that they came from."""
     patients, X = interpretation.patients, interpretation.cohort.X
-    size = f"{counted(len(X), 'patient')}: {patients.in_words}; {counted(X.shape[1], 'covariate')}."
+    counts = patients.in_words
+    if event_words(interpretation.cohort.event_name).name == "death":
+        counts = counts.replace("had the event", "died")
+    size = f"{counted(len(X), 'patient')}: {counts}; {counted(X.shape[1], 'covariate')}."
     return size, patients.rule
 
 

@@ -4,7 +4,7 @@ import streamlit as st
 
 from survband_app.study import LONGEST_EVENT_NAME, roles_record
 from survband_app.web.escaping import escape_markdown
-from survband_app.web.navigation import BANDS_PAGE
+from survband_app.web.navigation import PATIENT_PAGE
 from survband_app.web.screens.data.account import left_out, notes, understood
 from survband_app.web.screens.data.file_choices import FileChoices, Uploads
 from survband_app.web.screens.data.inputs import select, showing
@@ -55,7 +55,7 @@ def _way_on(choices: FileChoices, interpretation: Interpretation) -> None:
             )
     if st.button("Use these data", type="primary", icon=":material/arrow_forward:", key="data_go"):
         set_cohort(interpretation.cohort, roles_record(interpretation.patients.roles))
-        st.switch_page(BANDS_PAGE)
+        st.switch_page(PATIENT_PAGE)
 
 
 def _not_yet(cohort: Cohort) -> None:

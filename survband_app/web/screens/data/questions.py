@@ -84,6 +84,8 @@ def ask(refusal: Refusal, uploads: Uploads, upload: Upload) -> bool:
             _closing_date(f"{key}_date", partial(uploads.answer, upload, "closing_date"))
     if len(refusal.answers.get("event_values", ())) > 2:
         st.caption(f"If several values mean the event, tick them under **{FORM}**.")
+    elif refusal.answers.keys() & {"time", "event", "start", "censored_time"}:
+        st.caption(f"Any other column can be chosen under **{FORM}**.")
     return bool(answers) or "closing_date" in refusal.answers
 
 

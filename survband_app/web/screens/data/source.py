@@ -7,7 +7,7 @@ from survband_app.files import csv_bytes
 from survband_app.files.saved import is_study_file
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.mode import samples_only
-from survband_app.web.navigation import BANDS_PAGE
+from survband_app.web.navigation import PATIENT_PAGE
 from survband_app.web.screens.data.file_choices import Uploads
 from survband_app.web.screens.data.questions import ask
 from survband_app.web.visitor import set_cohort
@@ -56,7 +56,7 @@ def samples_and_template() -> None:
             for name, sample in SAMPLES.items():
                 if st.button(escape_markdown(sample.title), width="stretch"):
                     set_cohort(load_sample(name))
-                    st.switch_page(BANDS_PAGE)
+                    st.switch_page(PATIENT_PAGE)
                 st.caption(escape_markdown(f"{sample.about} {sample.credit}."))
         if not samples_only():
             download_button(
