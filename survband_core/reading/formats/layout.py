@@ -137,7 +137,8 @@ def _stacked_names(
         if not any(map(str.isalpha, "".join(below))) or headers.unclear(both, used) >= holes:
             break
         names, groups, last = both, upper, last + 1
-    while top > max(0, header - 2) and (holes := headers.unclear(names, used)):
+    while top > max(0, header - 2):
+        holes = headers.unclear(names, used)
         above = [tidy(cells[top - 1].as_py()) for cells in raw.cells]
         upper = headers.spread(above, top - 1, raw.merged, names)
         both = headers.joined(upper, names)
@@ -145,6 +146,8 @@ def _stacked_names(
         if sum(map(bool, above)) < 2 or above[0].startswith("#"):
             break
         if headers.unclear(both, used) >= holes:
+            if top == last and any(cells[0] == top - 1 for cells in raw.merged):
+                groups = upper
             break
         names, groups, top = both, upper, top - 1
     groups = ["" if group in name else group for group, name in zip(groups, names, strict=True)]
