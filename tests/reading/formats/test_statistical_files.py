@@ -155,7 +155,11 @@ def test_statas_short_numbers_are_as_they_were_entered():
 
 
 def test_a_portable_file_keeps_its_labels(saved):
-    data = saved(pyreadstat.write_por, frame(), column_labels={"time": "Time in weeks"})
+    data = saved(
+        pyreadstat.write_por,
+        frame().rename(columns=str.upper),
+        column_labels={"TIME": "Time in weeks"},
+    )
     assert read(data).time_unit == "weeks"
 
 

@@ -83,8 +83,8 @@ def test_a_table_with_a_far_cell_is_not_passed_over_for_another(in_process):
 
 
 def test_a_formula_without_its_result_is_an_error(in_process):
-    with pytest.raises(ValueError, match=r'"status".*row 3'):
-        read(workbook(ROWS, B3="=1-1"))
+    with pytest.raises(ValueError, match=r'"status".*row 4'):
+        read(workbook(ROWS, B4="=2-1"))
 
 
 def test_rows_that_share_a_merged_time_are_one_patient(in_process):

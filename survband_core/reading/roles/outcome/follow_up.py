@@ -49,7 +49,7 @@ class FollowUp:
 def read_follow_up(table: Table, roles: Roles) -> FollowUp:
     """``roles`` must have been through ``suggest_outcome``; what is still open is asked here."""
     time, status = time_and_status(table, roles)
-    faults = _errors(status, True)
+    faults = [*_errors(status, True), *_merged_rows(table, time, status)]
     if by_presence(table, roles):
         event = status.present.copy()
         roles = replace(roles, event_values=())
@@ -114,6 +114,15 @@ def _errors(column: Column, needed: np.ndarray | bool) -> list[Fault]:
     what = f"a spreadsheet error, {' or '.join(column.error_texts)},"
     rule = "It may hide an event, so it is not taken for an empty cell unless you say so"
     return [Fault(column.errors & needed, column.name, what, rule, column.error_texts)]
+
+
+def _merged_rows(table: Table, time: Column, status: Column) -> list[Fault]:
+    """Rows that share one time and one status are one subject's, if no identifier says more."""
+    if time.merged is None or status.merged is None:
+        return []
+    if any(names.subject_rank(name) is not None for name in table.columns):
+        return []
+    return [Fault(time.merged & status.merged, time.name, "a cell merged with the row above")]
 
 
 def _unreadable(column: Column, needed: np.ndarray | bool) -> list[Fault]:
