@@ -60,6 +60,7 @@ def _named_unit(column: Column) -> str | None:
 def settle_duration(column: Column, notes: list[str]) -> Column:
     """Put a duration in a unit from hours to years, and say if its name has another."""
     stored, named = column.unit or "seconds", _named_unit(column)
+    column = replace(column, numbers=np.where(abs(column.numbers) < 1e18, column.numbers, np.nan))
     if stored in ("seconds", "minutes"):
         seconds = column.numbers * SECONDS_IN[stored]
         unit = named or _natural_unit(seconds[~np.isnan(seconds)])

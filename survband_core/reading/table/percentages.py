@@ -17,9 +17,9 @@ def on_one_scale(column: Column, rows: np.ndarray, notes: list[str]) -> Column:
     signed = pc.ends_with(column.cells, "%").fill_null(False).to_numpy(False) & ~np.isnan(numbers)
     if not signed.any() and "%" not in column.name + column.description:
         return column
-    size = np.abs(numbers)
+    size = np.minimum(np.abs(numbers), 1e6)
     # A bare 1.1 is a fraction too, among percentages that run past 100.
-    limit = max(1.0, size[signed].max(initial=0) / 50 if (size[signed] > 100).any() else 0)
+    limit = 2.0 if (size[signed] > 100).any() else 1.0
     small = ~signed & (size > 0) & (size <= limit)
     others = size[(size > 0) & ~small]
     if not small.any() or not len(others):
@@ -38,7 +38,8 @@ def on_one_scale(column: Column, rows: np.ndarray, notes: list[str]) -> Column:
             f"{found} They were left as they are. If they are fractions, correct the file."
         )
         return column
-    scaled = np.where(small, np.round(numbers * 100, 10), numbers)
+    scaled = numbers.copy()
+    scaled[small] = np.round(numbers[small] * 100, 10)
     notes.append(f"{found} Each was read as a fraction: {number_text(scaled[small][0])}%.")
     cells = pc.if_else(small, as_text(pa.array(scaled)), column.cells)
     return replace(column, cells=cells, numbers=scaled)

@@ -105,7 +105,7 @@ def _start(
         spellings = text.ERRORS | text.NOT_AVAILABLE if strict else text.ERRORS
         errors = text.among(tidied, spellings - {text.tidy(word).lower() for word in missing})
     few = heading.declared == "category" and pc.count_distinct(cells).as_py() <= _MOST_CODES
-    if not heading.value_labels and not few:
+    if not (heading.value_labels or heading.missing or few):
         cells, unit = without_unit(cells)
     parses = read_numbers(cells)
     column = Column(

@@ -58,6 +58,7 @@ def displayed(values: pa.Array, program: str, display: str) -> tuple[pa.Array, s
     if not display or not (pa.types.is_floating(values.type) or pa.types.is_integer(values.type)):
         return as_text(values), None
     counts = values.to_numpy(False).astype(float)
+    counts[np.abs(counts) > 1e18] = np.nan
     if program == detect.STATA:
         meaning, counts = _stata(counts, display)
     else:
