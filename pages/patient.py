@@ -31,7 +31,7 @@ def screen() -> None:
 
     form, answer = st.columns([5, 6], gap="large")
     with answer.container(key="patient_answer"):
-        patient.time_buttons(choices, outlooks)
+        patient.time_buttons(choices, sheet)
         patient.answer(choices, sheet)
         st.caption(NOT_A_DEVICE)
         patient.actions(choices, sheet)
@@ -42,6 +42,7 @@ def screen() -> None:
 
     with st.container(key="patient_background"):
         with st.container():
+            patient.cause_buttons(choices, sheet)
             patient.what_if(sheet)
         why, rests_on = st.columns([5, 6], gap="large")
         with why:

@@ -8,6 +8,7 @@ LONGEST_EVENT_NAME = 60
 _DEATH = re.compile(r"(all.cause )?(death|mortality)( (from|of) any cause)?|dead|died", re.I)
 _OR_DEATH = re.compile(r"(.+?),? or death|death or (.+)", re.I)
 _DEATH_FROM = re.compile(r"death (?:from|of|due to) (.+)", re.I)
+_VERBS = {"progression": "have progressed", "relapse": "have relapsed"}
 
 
 @dataclass(frozen=True)
@@ -45,5 +46,10 @@ def event_words(name: str | None) -> EventWords:
     noun = name or "the event"
     state = f"free of {noun}"
     return EventWords(
-        noun, f"are {state}", f"have had {noun}", f"Free of {noun}", name or "event", state
+        noun,
+        f"are {state}",
+        _VERBS.get(noun.lower(), f"have had {noun}"),
+        f"Free of {noun}",
+        name or "event",
+        state,
     )

@@ -20,6 +20,7 @@ from survband_core.explanation import (
     unseen_pair,
     whole_points,
 )
+from survband_core.readouts import aalen_johansen, kaplan_meier
 
 GBSG2 = load_sample("gbsg2")
 
@@ -116,14 +117,32 @@ def test_whole_weights_give_the_kaplan_meier_curve_of_repeated_rows():
     found, repeated = similar_patients(counts / counts.sum(), GBSG2.y), GBSG2.y.repeat(counts)
     times, expected = kaplan_meier_estimator(repeated["event"], repeated["time"])
     early = times <= found.supported_until
-    np.testing.assert_allclose([found.survival_at(t) for t in times[early]], expected[early])
+    np.testing.assert_allclose([found.share_at(t) for t in times[early]], expected[early])
     assert found.in_effect == pytest.approx(counts.sum() ** 2 / (counts**2).sum())
     assert counts[found.nearest].tolist() == [3] * 5
 
 
+@pytest.mark.parametrize("start", [0, 2.0])
+def test_weights_with_causes_and_entry_give_the_curves_of_repeated_rows(start):
+    rng = np.random.default_rng(1)
+    entry = rng.integers(0, 3, 300).astype(float)
+    y = outcome_array(rng.integers(0, 3, 300), entry + rng.integers(0, 8, 300))
+    counts, times = rng.integers(0, 4, 300), [2.5, 4, 7]
+    found = similar_patients(counts / 7, y, entry, start)
+    repeated = {
+        "y": y.repeat(counts),
+        "entry": entry.repeat(counts),
+        "start": start,
+        "times": times,
+    }
+    np.testing.assert_allclose([found.share_at(t) for t in times], kaplan_meier(**repeated)[1])
+    expected = aalen_johansen(cause=2, **repeated)[1]
+    np.testing.assert_allclose([found.share_at(t, 2) for t in times], expected)
+
+
 def test_similar_patients_give_no_figure_once_fewer_than_five_remain():
     found = similar_patients(np.ones(8), outcome_array([True] * 8, range(1, 9)))
-    assert (found.survival_at(4), found.survival_at(4.5)) == (pytest.approx(0.5), None)
+    assert (found.share_at(4), found.share_at(4.5)) == (pytest.approx(0.5), None)
 
 
 def test_a_number_that_never_goes_with_a_level_is_found():

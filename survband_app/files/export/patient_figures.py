@@ -1,6 +1,7 @@
 """One patient's curve and icons, for paper."""
 
 from functools import partial
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
@@ -8,7 +9,7 @@ from reportlab.graphics.shapes import Circle, Drawing, Group, Wedge
 from reportlab.lib.colors import HexColor, Whiter
 
 from survband_app.files.export.drawing import GREY, draw_image, frame, key, printable, ribbon
-from survband_app.study import geometry
+from survband_app.study import geometry, time_title
 from survband_app.study.outlook import IconGroup, Sheet, curves
 
 CURVE_INCHES = (4.6, 2.5)
@@ -39,13 +40,32 @@ def _icon(group: IconGroup, x: float, y: float) -> Group:
 
 
 def _draw_curve(axes: Axes, sheet: Sheet) -> list[Line2D]:
-    clock, keys = curves.clock(sheet), []
+    clock, layers = curves.clock(sheet), curves.layers(sheet)
+    keys = _draw_layers(axes, layers) if layers else _draw_bands(axes, sheet)
+    axes.axvline(sheet.time / clock.length, color=GREY, linewidth=0.8, linestyle=":")
+    frame(axes, sheet.outlook.band, curves.window(sheet), clock)
+    axes.set_xlabel(printable(time_title(clock.unit, sheet.cohort.by_age)))
+    axes.set_ylabel("Of such patients" if layers else printable(sheet.state.title, 34))
+    return keys
+
+
+def _draw_bands(axes: Axes, sheet: Sheet) -> list[Line2D]:
+    keys = []
     for name, band, colour in curves.bands(sheet):
         ribbon(axes, band, colour, band.supported_until, geometry.shading(1))
         keys.append(key(name, color=colour))
-    everyone = curves.steps(sheet.outlooks.everyone, clock)
-    axes.step(*everyone, where="post", color=GREY, linewidth=1, linestyle="--")
-    axes.axvline(sheet.time / clock.length, color=GREY, linewidth=0.8, linestyle=":")
-    frame(axes, sheet.outlook.band, curves.window(sheet), clock)
-    axes.set_ylabel(printable(sheet.event.title, 34))
-    return [*keys, key(curves.EVERYONE, color=GREY, linewidth=1, linestyle="--")]
+    style: dict[str, Any] = {"color": GREY, "linewidth": 1, "linestyle": "--"}
+    axes.step(*curves.steps(sheet, sheet.outlooks.everyone), where="post", **style)
+    return [*keys, key(curves.EVERYONE, **style)]
+
+
+def _draw_layers(axes: Axes, layers: list[curves.Layer]) -> list[Line2D]:
+    keys, lowest = [], layers[0]
+    for layer in layers:
+        style: dict[str, Any] = {"color": layer.state.colour, "alpha": 0.4}
+        axes.fill_between(layer.times, layer.bottom, layer.top, step="post", linewidth=0, **style)
+        keys.append(key(printable(layer.state.title, 24), linewidth=7, **style))
+    corners = geometry.steps(lowest.band, lowest.times[0], lowest.times[-1])
+    style = {"color": lowest.state.colour, "linestyle": ":", "linewidth": 1.2}
+    axes.step(corners["time"], corners[["lower", "upper"]], where="post", **style)
+    return [*keys, key("Limits", **style)]

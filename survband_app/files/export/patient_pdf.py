@@ -18,7 +18,7 @@ from survband_app.files.export.patient_figures import (
     icon_key,
 )
 from survband_app.study import NOT_A_DEVICE, NOT_AN_EFFECT, cohort_size, points
-from survband_app.study.outlook import Sheet, icon_groups, icon_legend, words
+from survband_app.study.outlook import Sheet, icon_groups, icon_legend, tables, words
 from survband_app.version import VERSION
 from survband_core.messages import counted
 
@@ -32,10 +32,9 @@ _small = partial(paragraph, size=7.5, after=2)
 def patient_pdf(sheet: Sheet) -> bytes:
     # These take the time, and need not hold up other visitors' files.
     curve = curve_image(sheet)
-    similar = words.rests_on(sheet, sheet.outlooks.similar(sheet.outlook.subject))
-    reasons = (
-        [] if words.why_not(sheet) else sheet.reasons(sheet.outlooks.reasons(sheet.outlook.subject))
-    )
+    patient, outlooks = sheet.outlook.subject, sheet.outlooks
+    similar = words.rests_on(sheet, outlooks.similar(patient, sheet.cause))
+    reasons = [] if words.why_not(sheet) else sheet.reasons(outlooks.reasons(patient, sheet.cause))
     why = [[x.title, x.typical, points(x.points / 100)] for x in reasons]
     file = io.BytesIO()
     with TYPESETTING:
@@ -91,16 +90,16 @@ def _opening(sheet: Sheet) -> list[Flowable]:
 
 
 def _icons(sheet: Sheet) -> list[Flowable]:
-    if not sheet.answer.supported:
+    if not sheet.is_supported:
         return []
-    groups = icon_groups(sheet.answer, sheet.event)
+    groups = icon_groups(sheet.shares)
     keys = [
         [icon_key(own), _small("", str(sum(x.count for x in own)), f" {meaning}")]
         for meaning, own in icon_legend(groups).items()
     ]
     style = [("VALIGN", (0, 0), (-1, -1), "MIDDLE"), *_padding(0)]
     legend = Table(keys, [30, _WIDTH - CURVE_INCHES[0] * inch - 50], style=style, hAlign="LEFT")
-    return [_small("", f"After {sheet.when}"), hundred_icons(groups), Spacer(0, 3), legend]
+    return [_small("", words.when(sheet).capitalize()), hundred_icons(groups), Spacer(0, 3), legend]
 
 
 def _values(sheet: Sheet) -> list[Flowable]:
@@ -127,11 +126,7 @@ def _values(sheet: Sheet) -> list[Flowable]:
 
 def _why(sheet: Sheet, rows: list[list[str]]) -> list[Flowable]:
     if not rows:
-        is_typical = sheet.outlook.subject.values == sheet.outlooks.typical.subject.values
-        return [
-            *_heading("Why"),
-            _small("This is the typical patient." if is_typical else words.why_not(sheet)),
-        ]
+        return [*_heading("Why"), _small(words.why_not(sheet))]
     return [
         *_heading("Why"),
         _small(words.against_typical(sheet)),
@@ -141,10 +136,12 @@ def _why(sheet: Sheet, rows: list[list[str]]) -> list[Flowable]:
 
 
 def _times(sheet: Sheet) -> list[Flowable]:
-    found = words.table(sheet)
-    rows = [["After", *found.columns], *found.reset_index().to_numpy().tolist()]
-    shares = (0.17, 0.33, 0.33, 0.17) if sheet.what_if else (0.2, 0.48, 0.32)
-    return [*_heading(sheet.event.title), _table(rows, shares, _WIDTH - _LEFT)]
+    found = tables.by_time(sheet)
+    word = words.when(sheet).split()[0].capitalize()
+    rows = [[word, *found.columns], *([when, *row] for when, row in found.iterrows())]
+    lengths = [max(len(row[n]) for row in rows[1:]) + 6 for n in range(len(rows[0]))]
+    title = "Over time" if sheet.cause else sheet.state.title
+    return [*_heading(title), _table(rows, [x / sum(lengths) for x in lengths], _WIDTH - _LEFT)]
 
 
 def _small_print(sheet: Sheet) -> list[Flowable]:

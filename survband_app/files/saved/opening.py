@@ -176,6 +176,8 @@ def _consultation(
         saved.pinned and subject(saved.pinned),
         saved.time,
         saved.display if saved.display in DISPLAYS else DISPLAYS[0],
+        saved.start,
+        saved.cause,
     )
 
 

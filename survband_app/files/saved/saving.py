@@ -74,6 +74,8 @@ def _consultation(consultation: Consultation, cohort: Cohort) -> dict[str, Any]:
         "pinned": consultation.pinned and _patient(consultation.pinned, cohort),
         "time": consultation.time,
         "display": consultation.display,
+        "start": consultation.start,
+        "cause": consultation.cause,
     }
 
 

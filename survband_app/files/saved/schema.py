@@ -132,6 +132,8 @@ class Consultation(Part):
     pinned: FormPatient | None
     time: Annotated[float, Field(gt=0, lt=LONGEST_HORIZON)] | None
     display: str
+    start: Annotated[float, Field(ge=0, lt=LONGEST_HORIZON)] | None
+    cause: int | None
 
 
 class View(Part):

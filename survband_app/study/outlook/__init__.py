@@ -1,6 +1,6 @@
 """One patient's outlook: their form, their answer in words and icons, and its reasons."""
 
-from survband_app.study.outlook import curves, words
+from survband_app.study.outlook import curves, tables, words
 from survband_app.study.outlook.consultation import DISPLAYS, Consultation
 from survband_app.study.outlook.fields import Field
 from survband_app.study.outlook.icons import IconGroup, icon_groups, icon_legend
@@ -20,5 +20,6 @@ __all__ = [
     "curves",
     "icon_groups",
     "icon_legend",
+    "tables",
     "words",
 ]

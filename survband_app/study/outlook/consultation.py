@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Self
 
-from survband_app.study.horizons import offered_times
+from survband_app.study.horizons import MAX_HORIZONS, offered_times, round_times
 from survband_app.study.subjects import Subject, Value
 from survband_core.cohort import Cohort
 from survband_core.explanation import typical_values
@@ -15,7 +15,7 @@ DISPLAYS = ("Curve", "100 patients", "Table")
 class Consultation:
     """``assumed`` are the covariates that nobody has entered, which hold the typical value.
 
-    ``time`` is None until one is chosen.
+    ``time``, ``start`` and ``cause`` are None until one is chosen.
     """
 
     patient: Subject
@@ -23,6 +23,8 @@ class Consultation:
     pinned: Subject | None = None
     time: float | None = None
     display: str = DISPLAYS[0]
+    start: float | None = None
+    cause: int | None = None
 
     @classmethod
     def typical(cls, cohort: Cohort) -> Self:
@@ -38,9 +40,12 @@ class Consultation:
         """Someone taken from the data stays out of training, however their values are changed."""
         return frozenset(x.row for x in (self.patient, self.pinned) if x and x.row is not None)
 
-    def times(self, cohort: Cohort) -> tuple[float, ...]:
-        """The round ones, and any other that was chosen."""
-        return tuple(sorted({*offered_times(cohort), *filter(None, [self.time])}))
+    def times(self, cohort: Cohort, start: float) -> tuple[float, ...]:
+        """The round ones after the start, and any other that was chosen."""
+        offered = offered_times(cohort, start)
+        if cohort.by_age:
+            offered = tuple(round_times(cohort, start)[:MAX_HORIZONS])
+        return tuple(sorted({*offered, *([self.time] if self.time and self.time > start else [])}))
 
     def with_value(self, place: int, value: Value) -> Self:
         patient = self.patient.with_value(place, value)
@@ -51,6 +56,11 @@ class Consultation:
     def without_assumptions(self) -> Self:
         values = tuple(None if j in self.assumed else x for j, x in enumerate(self.patient.values))
         return replace(self, patient=replace(self.patient, values=values), assumed=frozenset())
+
+    def with_everyone_in_training(self) -> Self:
+        """The same values, as those of new patients."""
+        pinned = self.pinned and Subject("", self.pinned.values)
+        return replace(self, patient=Subject("", self.patient.values), pinned=pinned)
 
     def starting_from(self, other: "Consultation") -> Self:
         return replace(self, patient=other.patient, assumed=other.assumed)

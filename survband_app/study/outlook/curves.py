@@ -1,10 +1,13 @@
 """What a patient's chart shows, on the page or on paper. Its times are on :func:`clock`."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 import survband_app.study.geometry as geometry
+from survband_app.study.outlook.outlooks import Outlook
 from survband_app.study.outlook.sheet import Sheet
-from survband_app.study.palette import COLOURS
+from survband_app.study.outlook.states import PINNED, State
 from survband_app.study.time_words import Clock
 from survband_core.bands import Band
 from survband_core.cohort import thin
@@ -14,26 +17,59 @@ EVERYONE = "Whole cohort"
 _MOST_STEPS = 300
 
 
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """One state's share, stacked on those below it. ``band`` is that state's own."""
+
+    state: State
+    band: Band
+    times: np.ndarray
+    bottom: np.ndarray
+    top: np.ndarray
+
+
 def clock(sheet: Sheet) -> Clock:
     return geometry.clock_for(sheet.outlook.band, sheet.cohort.time_unit)
 
 
 def bands(sheet: Sheet) -> list[tuple[str, Band, str]]:
-    """Each with its name and colour, this patient's first."""
-    found = [("This patient", sheet.outlook.band, COLOURS[0])]
+    """For the sheet's own state: each with its name and colour, this patient's first."""
+    found = [("This patient", sheet.outlook, sheet.state.colour)]
     if sheet.what_if:
-        found.append(("Pinned", sheet.what_if.pinned.band, COLOURS[2]))
-    return [(name, geometry.on_clock(band, clock(sheet)), colour) for name, band, colour in found]
+        found.append(("Pinned", sheet.what_if.pinned, PINNED))
+    return [(name, _band(sheet, own, sheet.cause), colour) for name, own, colour in found]
+
+
+def layers(sheet: Sheet) -> list[Layer]:
+    """Competing events, unless two patients are compared. The sheet's own cause is at the bottom,
+    where its band can be drawn, and those who have had none are on top."""
+    if sheet.cause is None or sheet.what_if:
+        return []
+    none, *events = (share.state for share in sheet.shares)
+    states = [*sorted(events, key=lambda state: state != sheet.state), none]
+    own = [_band(sheet, sheet.outlook, state.cause) for state in states]
+    end = min(band.supported_until for band in own)
+    corners = [geometry.steps(band, band.start, max(end, band.start)) for band in own]
+    times = corners[0]["time"].to_numpy()
+    tops = np.cumsum([np.zeros(len(times)), *(each["estimate"] for each in corners)], axis=0)
+    return [Layer(x, own[n], times, tops[n], tops[n + 1]) for n, x in enumerate(states)]
 
 
 def window(sheet: Sheet) -> geometry.Window:
     """The same for every patient, so that a change of value moves the curve and not the axes."""
-    end = max(sheet.outlooks.everyone.supported_until, sheet.time) / clock(sheet).length
-    return geometry.Window(end, (0, 1.02 * end), (-0.02, 1.04))
+    length = clock(sheet).length
+    start = sheet.outlooks.start / length
+    end = max(sheet.outlooks.everyone.supported_until, sheet.time) / length
+    return geometry.Window(end, (start, end + 0.02 * (end - start)), (-0.02, 1.04))
 
 
-def steps(group: Similar, on: Clock) -> tuple[np.ndarray, np.ndarray]:
-    """A group's own curve, as far as enough of them remain."""
+def steps(sheet: Sheet, group: Similar) -> tuple[np.ndarray, np.ndarray]:
+    """A group's own curve for the sheet's state, as far as enough of them remain."""
     kept = thin(np.flatnonzero(group.times <= group.supported_until), _MOST_STEPS)
-    times = np.r_[group.times[kept], group.supported_until]
-    return times / on.length, np.r_[group.survival[kept], group.survival[kept[-1]]]
+    times, curve = np.r_[group.times[kept], group.supported_until], group.curves[sheet.cause]
+    return times / clock(sheet).length, np.r_[curve[kept], curve[kept[-1]]]
+
+
+def _band(sheet: Sheet, outlook: Outlook, cause: int | None) -> Band:
+    band = outlook.band if cause is None else outlook.incidences[cause]
+    return geometry.on_clock(band, clock(sheet))

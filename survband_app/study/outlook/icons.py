@@ -1,13 +1,9 @@
 """A hundred patients, by what becomes of them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from survband_app.study.event_words import EventWords
-from survband_app.study.palette import COLOURS
-from survband_core.readouts import Readout
-
-WELL, UNWELL = COLOURS[:2]
-UNCERTAIN = "could be either"
+from survband_app.study.outlook.states import Share
 
 
 @dataclass(frozen=True)
@@ -20,20 +16,23 @@ class IconGroup:
     meaning: str
 
 
-def icon_groups(survival: Readout, event: EventWords) -> list[IconGroup]:
+def icon_groups(shares: Sequence[Share]) -> list[IconGroup]:
     """In the order drawn. The hundred are all alike only if the limits say so exactly."""
-    lower, estimate, upper = (
-        round(100 * share) for share in (survival.lower, survival.estimate, survival.upper)
-    )
-    lower, upper = min(lower, 100 - (survival.lower < 1)), max(upper, int(survival.upper > 0))
-    groups = [
-        IconGroup(lower, WELL, True, event.are_without),
-        IconGroup(estimate - lower, WELL, False, UNCERTAIN),
-        IconGroup(upper - estimate, UNWELL, False, UNCERTAIN),
-        IconGroup(100 - upper, UNWELL, True, event.have_had),
-    ]
+    uncertain = "could be either" if len(shares) == 2 else "could be any of these"
+    groups = []
+    for place, share in enumerate(shares):
+        lower, colour = share.found.lower, share.state.colour
+        n_sure = min(round(100 * lower), share.count, 100 if lower == 1 else 99)
+        own = [
+            IconGroup(n_sure, colour, True, share.state.phrase),
+            IconGroup(share.count - n_sure, colour, False, uncertain),
+        ]
+        # The uncertain ones of two neighbouring states stand together.
+        groups += own[::-1] if place % 2 else own
     return [group for group in groups if group.count]
 
 
-def icon_legend(groups: list[IconGroup]) -> dict[str, list[IconGroup]]:
-    return {x.meaning: [own for own in groups if own.meaning == x.meaning] for x in groups}
+def icon_legend(groups: Sequence[IconGroup]) -> dict[str, list[IconGroup]]:
+    """By meaning, with the uncertain ones last."""
+    meanings = [group.meaning for group in sorted(groups, key=lambda group: not group.sure)]
+    return {meaning: [own for own in groups if own.meaning == meaning] for meaning in meanings}

@@ -1,61 +1,94 @@
 """A sheet in words. It is all plain text."""
 
-import pandas as pd
+from collections.abc import Sequence
 
-from survband_app.study.outlook.outlooks import Outlook
+import numpy as np
+
 from survband_app.study.outlook.sheet import Sheet
-from survband_app.study.subjects import from_row
-from survband_app.study.time_words import about_time
+from survband_app.study.outlook.states import Share, events_of, shares_at
+from survband_app.study.time_words import about_time, as_age, at_time
 from survband_app.study.wording import TOO_FEW, confidence, percent, points
-from survband_core.explanation import Similar
+from survband_core.explanation import Similar, whole_points
 from survband_core.messages import counted, listed
-from survband_core.readouts import Readout, difference_at, survival_at
+from survband_core.readouts import Readout, difference_at
 
 ASSOCIATION = "These are associations in the data, not the effects of changing anything."
-_NEAREST_COVARIATES = 4
 
 
-def of_100(share: float) -> str:
+def of_100(share: float, count: int | None = None) -> str:
     """Such as "72". It is 0 or 100 only if it is exactly so."""
-    text = percent(share).removesuffix("%")
-    return {"<1": "fewer than 1", ">99": "more than 99"}.get(text, text)
+    count = round(100 * share) if count is None else count
+    if count == 0 and share > 0:
+        return "fewer than 1"
+    return "more than 99" if count == 100 and share < 1 else str(count)
 
 
-def about(share: float) -> str:
-    count = of_100(share)
-    return f"about {count}" if count.isdecimal() else count
+def about(share: float, count: int | None = None) -> str:
+    text = of_100(share, count)
+    return f"about {text}" if text.isdecimal() else text
 
 
-def between(found: Readout) -> str:
+def between(found: Readout, brief: bool = False) -> str:
     lower, upper = of_100(found.lower), of_100(found.upper)
-    if lower.isdecimal() and upper.isdecimal():
-        return f"between {lower} and {upper}"
-    return f"{lower} at both limits" if lower == upper else f"from {lower} to {upper}"
+    if lower == upper and not lower.isdecimal():
+        return f"{lower} at both limits"
+    if brief:
+        return f"{lower} to {upper}"
+    whole = lower.isdecimal() and upper.isdecimal()
+    return f"between {lower} and {upper}" if whole else f"from {lower} to {upper}"
+
+
+def when(sheet: Sheet, time: float | None = None) -> str:
+    """Once the curve starts later, "after 5 years" would be misread, so it is "at 5 years"."""
+    return f"{'at' if sheet.outlooks.start or sheet.cohort.by_age else 'after'} {sheet.time_names[time or sheet.time]}"
+
+
+def so_far(sheet: Sheet) -> str:
+    """Such as "alive at 2 years", or nothing if the curve starts at the beginning."""
+    start, cohort = sheet.outlooks.start, sheet.cohort
+    since = as_age(at_time(start, cohort.time_unit), cohort.by_age)
+    return f"{well(sheet)} at {since}" if start else ""
 
 
 def headline(sheet: Sheet) -> list[str]:
     """The answer, in pieces of which every second one is to be stressed."""
-    found = sheet.answer
-    if found.supported:
-        share = f"{about(found.estimate)} {sheet.event.are_without}"
-        return [
-            "Of 100 patients like this one, ",
-            share,
-            f" after {sheet.when} ({between(found)}).",
-        ]
+    whom = f"patients like this one{f' who are {so_far(sheet)}' if so_far(sheet) else ''}"
+    if sheet.is_supported:
+        return _answer(f"Of 100 {whom}, ", sheet.shares, when(sheet))
     earlier = ""
-    for time, when in sheet.time_names.items():
-        if (found := survival_at(sheet.outlook.band, time)).supported:
-            earlier = (
-                f" After {when}, {about(found.estimate)} in 100 {sheet.event.are_without} "
-                f"({between(found)})."
-            )
-    return ["", TOO_FEW.capitalize(), f" like this one remain to answer at {sheet.when}.{earlier}"]
+    for time in sheet.outlooks.times:
+        shares = shares_at(sheet.outlook, sheet.states, time)
+        if shares[0].found.supported:
+            earlier = "".join(_answer(" Of 100, ", shares, when(sheet, time)))
+    lacking = (
+        f" {whom.removeprefix('patients ')} remain to answer at {sheet.time_names[sheet.time]}."
+    )
+    return ["", TOO_FEW.capitalize(), lacking + earlier]
+
+
+def _answer(opening: str, shares: Sequence[Share], at: str) -> list[str]:
+    none, *events = shares
+    if len(events) == 1:
+        return [opening, f"{_about(none)} {none.state.phrase}", f" {at} ({between(none.found)})."]
+    pieces = [f"{opening}{at} "]
+    joins = [*[", "] * (len(events) - 1), " and ", "."]
+    for share, join in zip([*events, none], joins, strict=True):
+        count = _about(share) if len(pieces) == 1 else of_100(share.found.estimate, share.count)
+        pieces += [f"{count} {share.state.phrase}", f" ({between(share.found, brief=True)}){join}"]
+    return pieces
 
 
 def whole_cohort(sheet: Sheet) -> str:
-    share = sheet.outlooks.everyone.survival_at(sheet.time)
-    return f"In the whole cohort: {TOO_FEW if share is None else f'{about(share)} in 100'}."
+    none, *events = (share.state.cause for share in sheet.shares)
+    causes = [*events, none] if sheet.cause else [none]
+    found = [sheet.outlooks.everyone.share_at(sheet.time, cause) for cause in causes]
+    shares = [share for share in found if share is not None]
+    if not shares:
+        return f"In the whole cohort: {TOO_FEW}."
+    whole = whole_points(np.array(shares), round(100 * sum(shares)))
+    counts = [about(shares[0], whole[0]), *map(of_100, shares[1:], whole[1:])]
+    said = " and ".join(filter(None, [", ".join(counts[:-1]), counts[-1]]))
+    return f"In the whole cohort: {said} in 100."
 
 
 def whose(sheet: Sheet) -> str:
@@ -65,9 +98,8 @@ def whose(sheet: Sheet) -> str:
         return "No value has been entered yet."
     notes = []
     if patient.row is not None and not patient.is_new:
-        notes.append(
-            f"Patient {patient.label} ({_outcome(sheet, patient.row)}) is left out of the model."
-        )
+        fate = outcome(sheet, patient.row)
+        notes.append(f"Patient {patient.label} ({fate}) is left out of the model.")
     if consultation.assumed:
         notes.append(f"{counted(len(consultation.assumed), 'value')} taken as typical.")
     if unknown := patient.values.count(None):
@@ -76,79 +108,60 @@ def whose(sheet: Sheet) -> str:
 
 
 def caveats(sheet: Sheet) -> list[str]:
+    later = (
+        f"The answer is for those who are {so_far(sheet)}, and says nothing of the time before. "
+        "The values to enter are those at the time when the data recorded them, not today's."
+    )
     return [
         f"The limits are a {confidence(sheet.outlook.band.alpha)} confidence band, for all times "
         "at once. They are for the share among patients like this one, and do not say what will "
         "happen to one person.",
+        *(["Each patient counts once, under the event that came first."] if sheet.cause else []),
+        *([later] if sheet.outlooks.start else []),
         "The guided band is survband's own. The evidence that it holds comes from simulation.",
         "The answer holds for patients like those in the data, treated as they were. Nothing here "
         "shows that it holds in another place or time.",
     ]
 
 
-def table(sheet: Sheet) -> pd.DataFrame:
-    """A row for each time."""
-
-    def cells(outlook: Outlook) -> list[str]:
-        answers = (survival_at(outlook.band, time) for time in times)
-        return [
-            f"{percent(x.estimate)} ({percent(x.lower)} to {percent(x.upper)})"
-            if x.supported
-            else TOO_FEW
-            for x in answers
-        ]
-
-    times, columns = sheet.outlooks.times, {}
-    columns["Patients like this one"] = cells(sheet.outlook)
-    if sheet.what_if:
-        columns["Pinned"] = cells(sheet.what_if.pinned)
-    shares = map(sheet.outlooks.everyone.survival_at, times)
-    columns["Whole cohort"] = [TOO_FEW if share is None else percent(share) for share in shares]
-    after = pd.Index(sheet.time_names.values(), name=f"{sheet.event.title} after")
-    return pd.DataFrame(columns, after)
+def cell(share: Share) -> str:
+    """For a table."""
+    found = share.found
+    if not found.supported:
+        return TOO_FEW
+    estimate = f"{share.count}%" if 0 < share.count < 100 else percent(found.estimate)
+    return f"{estimate} ({percent(found.lower)} to {percent(found.upper)})"
 
 
 def against_typical(sheet: Sheet) -> str:
     """What the reasons account for."""
-    usual, own = (about(1 - x.estimate) for x in (sheet.typical_answer, sheet.answer))
+    usual, own = sheet.risks
     return (
-        f"By {sheet.when}, {usual} in 100 typical patients {sheet.event.have_had}, and {own} in "
-        "100 like this one. The points of risk between them:"
+        f"By {sheet.time_names[sheet.time]}, {_about(usual)} in 100 typical patients "
+        f"{own.state.phrase}, and {_about(own)} in 100 like this one. The points between them:"
     )
 
 
 def why_not(sheet: Sheet) -> str:
     """Why there are no reasons to give; nothing if there are."""
     if sheet.outlook.subject.values == sheet.outlooks.typical.subject.values:
-        return "This is the typical patient. Change a value to see how far it moves the risk."
-    if not (sheet.answer.supported and sheet.typical_answer.supported):
-        return f"There are {TOO_FEW} at {sheet.when} to set this one against a typical patient."
+        return "This is the typical patient, against whom other values are weighed."
+    if not all(risk.found.supported for risk in sheet.risks):
+        time = sheet.time_names[sheet.time]
+        return f"There are {TOO_FEW} at {time} to set this one against a typical patient."
     return ""
 
 
 def rests_on(sheet: Sheet, similar: Similar) -> str:
-    share = similar.survival_at(sheet.time)
+    share = similar.share_at(sheet.time, sheet.cause)
     fared = (
-        f"Too few of them were followed for {sheet.when} to count on their own."
+        f"Too few of them were followed to {sheet.time_names[sheet.time]} to count on their own."
         if share is None
-        else f"Of them, {about(share)} in 100 {sheet.event.are_without} after {sheet.when}, "
-        "before allowing for how they differ from this patient."
+        else f"Of them, {about(share)} in 100 {sheet.state.phrase} {when(sheet)}, before "
+        "allowing for how they differ from this patient."
     )
     count = counted(round(similar.in_effect), "similar patient")
     return f"In effect, the answer rests on {count}. {fared}"
-
-
-def nearest(sheet: Sheet, similar: Similar) -> pd.DataFrame:
-    """These are other patients' rows, so they belong on the screen and in no file."""
-    cohort, rows = sheet.cohort, {}
-    fields = [sheet.outlooks.field(x) for x in sheet.outlooks.order[:_NEAREST_COVARIATES]]
-    for row in similar.nearest:
-        values, outcome = from_row(cohort, row).values, _outcome(sheet, row)
-        rows[cohort.labels[row]] = [*(field.text(values[field.place]) for field in fields), outcome]
-    names = [field.name for field in fields]
-    outcome_title = "Outcome" if "Outcome" not in names else "What happened"
-    found = pd.DataFrame.from_dict(rows, orient="index", columns=[*names, outcome_title])
-    return found.rename_axis("Patient")
 
 
 def changes(sheet: Sheet) -> str:
@@ -164,21 +177,33 @@ def changes(sheet: Sheet) -> str:
 def what_if(sheet: Sheet) -> str:
     assert sheet.what_if
     found = difference_at(sheet.what_if.difference, sheet.time)
-    if not found.supported:
-        return f"There are {TOO_FEW} at {sheet.when} to compare with the pinned patient."
-    pinned = survival_at(sheet.what_if.pinned.band, sheet.time)
+    own, pinned = (sheet.share_of(x, sheet.cause) for x in (sheet.outlook, sheet.what_if.pinned))
+    if not all(each.supported for each in (found, own.found, pinned.found)):
+        time = sheet.time_names[sheet.time]
+        return f"There are {TOO_FEW} at {time} to compare with the pinned patient."
     # The two answers are rounded, and a reader will subtract them.
-    gap = (round(100 * sheet.answer.estimate) - round(100 * pinned.estimate)) / 100
-    lower, upper = min(found.lower, gap), max(found.upper, gap)
+    gap = own.count - pinned.count
+    lower, upper = min(found.lower, gap / 100), max(found.upper, gap / 100)
     verdict = "" if found.lower > 0 or found.upper < 0 else ", so there may be none"
     return (
-        f"Pinned: {about(pinned.estimate)} in 100. With {changes(sheet)}, the difference is "
-        f"{points(gap)} point{'s' * (abs(gap) != 0.01)} (between {points(lower)} and "
-        f"{points(upper)}){verdict}."
+        f"Pinned: {_about(pinned)} in 100 {pinned.state.phrase}. With {changes(sheet)}, the "
+        f"difference is {points(gap / 100)} point{'s' * (abs(gap) != 1)} (between "
+        f"{points(lower)} and {points(upper)}){verdict}."
     )
 
 
-def _outcome(sheet: Sheet, row: int) -> str:
-    event, time = sheet.cohort.y[row]
-    what = sheet.event.happened if event else sheet.event.last_seen
-    return f"{what} at {about_time(time, sheet.cohort.time_unit)}"
+def outcome(sheet: Sheet, row: int) -> str:
+    code, time = sheet.cohort.y[row]
+    what = events_of(sheet.cohort)[int(code) - 1].happened if code else well(sheet)
+    return f"{what} at {as_age(about_time(time, sheet.cohort.time_unit), sheet.cohort.by_age)}"
+
+
+def _about(share: Share) -> str:
+    return about(share.found.estimate, share.count)
+
+
+def well(sheet: Sheet) -> str:
+    first, *others = events_of(sheet.cohort)
+    if not others:
+        return first.last_seen
+    return "alive" if sheet.states[0].title == "Alive" else "free of any event"

@@ -1,15 +1,19 @@
 """The Patient page's charts."""
 
+from typing import Any
+
 import numpy as np
 import plotly.graph_objects as go
+from numpy.typing import ArrayLike
 
-from survband_app.study import Clock, event_words, geometry
+from survband_app.study import geometry, time_title
 from survband_app.study.outlook import Sheet, curves
 from survband_app.web.charts.bands import band_traces, empty_chart
 from survband_app.web.charts.difference import difference_figure
 from survband_app.web.charts.parts import rule
-from survband_app.web.charts.style import INK, MUTED
+from survband_app.web.charts.style import MUTED, translucent
 from survband_app.web.escaping import escape_plotly
+from survband_core.bands import Band
 from survband_core.explanation import Similar
 
 _HEIGHT = 300
@@ -17,56 +21,79 @@ _HEIGHT = 300
 
 def outlook_figure(sheet: Sheet) -> go.Figure:
     """The patient's curve and any pinned one, as far as they are supported, over the cohort's."""
-    figure, clock = _empty(sheet)
+    if layers := curves.layers(sheet):
+        return _stacked(sheet, layers)
+    figure = _empty(sheet, sheet.state.title)
     for name, band, colour in curves.bands(sheet):
-        traces = band_traces(band, name, colour, band.supported_until, geometry.shading(1))
-        figure.add_traces(
-            [x | {"name": name, "showlegend": x["meta"] == "estimate"} for x in traces]
-        )
-    figure.add_trace(_steps(sheet.outlooks.everyone, clock, curves.EVERYONE, MUTED, "dash"))
-    return figure
+        figure.add_traces(_ribbon(name, band, colour, geometry.shading(1)))
+    return figure.add_trace(_steps(sheet, sheet.outlooks.everyone, curves.EVERYONE, "dash"))
 
 
 def similar_figure(sheet: Sheet, similar: Similar) -> go.Figure:
-    figure, clock = _empty(sheet)
-    name, band, colour = curves.bands(sheet)[0]
-    lower, upper, estimate, _ = band_traces(band, name, colour, band.supported_until, 0.1)
-    figure.add_traces([lower, upper, estimate | {"name": name, "showlegend": True}])
-    figure.add_trace(_steps(similar, clock, "Similar patients (Kaplan–Meier)", INK, "solid"))
-    return figure.update_layout(height=260)
+    figure = _empty(sheet, sheet.state.title)
+    figure.add_traces(_ribbon(*curves.bands(sheet)[0], 0.1))
+    name = f"Similar patients ({'Aalen–Johansen' if sheet.cause else 'Kaplan–Meier'})"
+    return figure.add_trace(_steps(sheet, similar, name, "solid")).update_layout(height=260)
 
 
 def what_if_figure(sheet: Sheet) -> go.Figure:
     assert sheet.what_if
-    band, unit = sheet.what_if.difference, sheet.cohort.time_unit
-    figure = difference_figure(band, ["", ""], unit)
+    figure = difference_figure(sheet.what_if.difference, ["", ""], sheet.cohort.time_unit)
     figure.update_traces(name="This patient minus the pinned one", selector={"meta": "estimate"})
     figure.update_yaxes(title_text="Points in 100")
-    time = sheet.time / geometry.clock_for(band, unit).length
-    return figure.update_layout(height=_HEIGHT, shapes=[rule("x", time, MUTED, "dot")])
+    return _timed(figure, sheet)
 
 
-def _empty(sheet: Sheet) -> tuple[go.Figure, Clock]:
-    clock = curves.clock(sheet)
-    figure = empty_chart(sheet.outlook.band, curves.window(sheet), clock.unit)
-    title = event_words(sheet.cohort.event_name).title
+def _stacked(sheet: Sheet, layers: list[curves.Layer]) -> go.Figure:
+    figure = _empty(sheet, "Of patients like this one")
+    for layer in layers:
+        name, colour = escape_plotly(layer.state.title), layer.state.colour
+        fill = {"stackgroup": "states", "fillcolor": translucent(colour, 0.4)}
+        figure.add_trace(_line(layer.times, layer.top - layer.bottom, name, colour, width=0) | fill)
+        figure.add_trace(band_traces(layer.band, name, colour, layer.band.supported_until, 0)[-1])
+    lowest = layers[0]
+    corners = geometry.steps(lowest.band, lowest.times[0], lowest.times[-1])
+    name = escape_plotly(f"Limits for {lowest.state.title.lower()}")
+    for side in ("lower", "upper"):
+        limit = _line(corners["time"], corners[side], name, lowest.state.colour, dash="dot")
+        figure.add_trace(limit | {"showlegend": side == "lower"})
+    return figure
+
+
+def _empty(sheet: Sheet, title: str) -> go.Figure:
+    figure = empty_chart(sheet.outlook.band, curves.window(sheet), None)
     figure.update_layout(
-        height=_HEIGHT,
         margin={"t": 30},
-        shapes=[rule("x", sheet.time / clock.length, MUTED, "dot")],
         legend={"itemclick": False, "itemdoubleclick": False, "traceorder": "normal"},
         yaxis_title_text=escape_plotly(title),
     )
-    return figure, clock
+    return _timed(figure, sheet)
 
 
-def _steps(group: Similar, clock: Clock, name: str, colour: str, dash: str) -> dict:
-    times, survival = curves.steps(group, clock)
+def _timed(figure: go.Figure, sheet: Sheet) -> go.Figure:
+    clock = curves.clock(sheet)
+    return figure.update_layout(
+        height=_HEIGHT,
+        shapes=[rule("x", sheet.time / clock.length, MUTED, "dot")],
+        xaxis_title_text=escape_plotly(time_title(clock.unit, sheet.cohort.by_age)),
+    )
+
+
+def _ribbon(name: str, band: Band, colour: str, shade: float) -> list[dict]:
+    traces = band_traces(band, name, colour, band.supported_until, shade)
+    return [x | {"name": name, "showlegend": x["meta"] == "estimate"} for x in traces]
+
+
+def _steps(sheet: Sheet, group: Similar, name: str, dash: str) -> dict:
+    return _line(*curves.steps(sheet, group), name, MUTED, dash=dash)
+
+
+def _line(times: ArrayLike, heights: ArrayLike, name: str, colour: str, **style: Any) -> dict:
     return {
-        "x": np.round(times, 6).tolist(),
-        "y": np.round(survival, 6).tolist(),
+        "x": np.asarray(times).round(6).tolist(),
+        "y": np.asarray(heights).round(6).tolist(),
         "name": name,
         "mode": "lines",
-        "line": {"shape": "hv", "width": 2, "color": colour, "dash": dash},
+        "line": {"shape": "hv", "width": 2, "color": colour, **style},
         "hoverinfo": "skip",
     }

@@ -198,6 +198,7 @@ def _moved(subject: Subject, before: Cohort, choices: Choices) -> Subject:
 
 def _moved_consultation(old: Consultation, before: Cohort, choices: Choices) -> Consultation:
     after, typical = choices.cohort, Consultation.typical(choices.cohort).patient.values
+    same_clock = (before.time_unit, before.by_age) == (after.time_unit, after.by_age)
     was_assumed = {before.X.columns[place] for place in old.assumed}
     patient = _moved(old.patient, before, choices)
     assumed = frozenset(
@@ -211,7 +212,8 @@ def _moved_consultation(old: Consultation, before: Cohort, choices: Choices) -> 
         patient=replace(patient, values=values),
         assumed=assumed,
         pinned=old.pinned and _moved(old.pinned, before, choices),
-        time=old.time if before.time_unit == after.time_unit else None,
+        time=old.time if same_clock else None,
+        start=old.start if same_clock else None,
     )
 
 

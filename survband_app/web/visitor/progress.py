@@ -35,12 +35,18 @@ def cached(name: str, make: Callable[[], T]) -> T:
 
 
 def with_progress(
-    slot: DeltaGenerator, label: str, key: Hashable, work: Work[T], grows: bool = True
+    slot: DeltaGenerator,
+    label: str,
+    key: Hashable,
+    work: Work[T],
+    grows: bool = True,
+    remedy: Callable[[], object] = lambda: None,
 ) -> T:
     """The result of ``work(progress)``, which runs again only when ``key`` changes.
 
     If it is cancelled or refused, ``slot`` (an ``st.empty``) says so and the page ends here. So
-    draw every control first. ``grows`` is as in :meth:`jobs.Worker.job`.
+    draw every control first. ``grows`` is as in :meth:`jobs.Worker.job`, and
+    ``remedy`` draws a way out of a refusal.
     """
     worker = visitor_worker()
     job = worker.job(label, key, work, grows)
@@ -54,7 +60,9 @@ def with_progress(
     try:
         return job.future.result()
     except ValueError as error:
-        slot.error(escape_markdown(without_parameter_names(str(error))))
+        with slot.container():
+            st.error(escape_markdown(without_parameter_names(str(error))))
+            remedy()
     except MemoryError:
         slot.error("This machine ran out of memory. Use fewer pairs, or fewer patients per tree.")
     st.stop()

@@ -55,7 +55,7 @@ def test_points_carry_their_sign():
     ("name", "without", "had"),
     [
         ("Death", "are alive", "have died"),
-        ("relapse", "are free of relapse", "have had relapse"),
+        ("relapse", "are free of relapse", "have relapsed"),
         ("relapse or death", "are alive and free of relapse", "have had relapse or died"),
         ("death from melanoma", "have not died of melanoma", "have died of melanoma"),
         ("death-censored graft loss", "are free of death-censored graft loss", None),

@@ -1,12 +1,14 @@
 """The parts of ``pages/patient.py``."""
 
-from survband_app.web.screens.patient.answer import actions, answer, event_prompt, time_buttons
+from survband_app.web.screens.patient.answer import actions, answer
 from survband_app.web.screens.patient.background import rests_on, what_if, why
+from survband_app.web.screens.patient.controls import cause_buttons, event_prompt, time_buttons
 from survband_app.web.screens.patient.form import patient_form, start_box
 
 __all__ = [
     "actions",
     "answer",
+    "cause_buttons",
     "event_prompt",
     "patient_form",
     "rests_on",

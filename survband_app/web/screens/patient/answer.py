@@ -2,68 +2,23 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import streamlit as st
 
 from survband_app.files.export import patient_pdf
 from survband_app.study import (
     CHART_IS_FULL,
-    LONGEST_EVENT_NAME,
     MAX_NEW,
     Subject,
-    read_horizon,
-    time_names,
 )
-from survband_app.study.outlook import DISPLAYS, Outlooks, Sheet, words
+from survband_app.study.outlook import DISPLAYS, Sheet, tables, words
 from survband_app.web.charts import outlook, show_buffered
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.navigation import BANDS_PAGE
 from survband_app.web.screens.patient import markup
-from survband_app.web.visitor import Choices, bound, current_consultation, name_event
+from survband_app.web.screens.patient.controls import change
+from survband_app.web.visitor import Choices, bound, current_consultation
 from survband_app.web.widgets import download_button
-
-_PROBLEM = "patient_time_problem"
-
-
-def event_prompt(choices: Choices) -> None:
-    if choices.cohort.event_name is None:
-        with st.popover("Name the event", type="tertiary", icon=":material/edit:"):
-            st.text_input(
-                "What is the event? Every page will use this name.",
-                max_chars=LONGEST_EVENT_NAME,
-                placeholder="death, relapse, recurrence or death",
-                **bound("patient_event", "", name_event),
-            )
-
-
-def time_buttons(choices: Choices, outlooks: Outlooks) -> None:
-    unit = choices.cohort.time_unit
-    names = time_names(outlooks.times, unit)
-
-    def take_typed(text: str) -> None:
-        try:
-            _change(choices, "time", read_horizon(text, unit))
-        except ValueError as error:
-            st.session_state[_PROBLEM] = text, str(error)
-
-    typed, problem = st.session_state.pop(_PROBLEM, ("", ""))
-    time = current_consultation(choices).time or outlooks.usual_time
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        st.pills(
-            "Time",
-            list(names),
-            required=True,
-            format_func=lambda each: escape_markdown(names[each]),
-            label_visibility="collapsed",
-            wrap=True,
-            **bound("patient_time", time, partial(_change, choices, "time")),
-        )
-        with st.popover("Other time", type="tertiary"):
-            label = escape_markdown(f"A time{f', in {unit} unless you say' if unit else ''}")
-            st.text_input(label, **bound("patient_typed_time", typed, take_typed))
-            if problem:
-                st.error(escape_markdown(problem))
 
 
 def answer(choices: Choices, sheet: Sheet) -> None:
@@ -77,7 +32,7 @@ def answer(choices: Choices, sheet: Sheet) -> None:
             required=True,
             label_visibility="collapsed",
             **bound(
-                "patient_display", sheet.consultation.display, partial(_change, choices, "display")
+                "patient_display", sheet.consultation.display, partial(change, choices, "display")
             ),
         )
         with st.container(horizontal=True, width="content", gap="xsmall"):
@@ -85,13 +40,13 @@ def answer(choices: Choices, sheet: Sheet) -> None:
             download_button("PDF", "survband-patient.pdf", partial(patient_pdf, sheet), "primary")
     with st.container(key="patient_picture"):
         if display == "Table":
-            st.html(markup.table(words.table(sheet)))
+            st.html(markup.table(tables.by_time(sheet)))
         elif display == "100 patients":
             st.html(markup.icons(sheet))
         else:
             show_buffered(
                 partial(outlook.outlook_figure, sheet),
-                (sheet.outlook, sheet.what_if, sheet.time),
+                (sheet.outlook, sheet.what_if, sheet.time, sheet.cause),
                 "patient_chart",
                 "This patient's curve with its confidence band, and the whole cohort's",
                 zoom=False,
@@ -131,11 +86,7 @@ def _pin_button(choices: Choices, sheet: Sheet) -> None:
 
     def toggle() -> None:
         # The patient is looked up now: a value may have been typed just before the click.
-        _change(choices, "pinned", None if is_pinned else current_consultation(choices).patient)
+        change(choices, "pinned", None if is_pinned else current_consultation(choices).patient)
 
     label = "Unpin" if is_pinned else "Pin for a what-if"
     st.button(label, on_click=toggle, icon=":material/push_pin:", key="patient_pin")
-
-
-def _change(choices: Choices, name: str, value: Any) -> None:
-    choices.consultation = replace(current_consultation(choices), **{name: value})

@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from survband_app.study import NOT_AN_EFFECT
-from survband_app.study.outlook import Sheet, words
+from survband_app.study.outlook import Sheet, tables, words
 from survband_app.web.charts import outlook, show_buffered
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.screens.patient import markup
@@ -16,7 +16,7 @@ def what_if(sheet: Sheet) -> None:
     if not sheet.what_if:
         return
     st.header("What if", anchor=False)
-    above = f"Above zero, more in 100 {sheet.event.are_without} with {words.changes(sheet)}."
+    above = f"Above zero, more in 100 {sheet.state.phrase} with {words.changes(sheet)}."
     st.markdown(
         f"{escape_markdown(above)} It is an association, not an effect.", help=NOT_AN_EFFECT
     )
@@ -35,8 +35,10 @@ def why(sheet: Sheet) -> None:
     if excuse := words.why_not(sheet):
         st.markdown(escape_markdown(excuse))
         return
-    work = partial(sheet.outlooks.reasons, patient)
-    found = with_progress(status, "Finding the reasons", (sheet.outlooks, patient.values), work)
+    work = partial(sheet.outlooks.reasons, patient, sheet.cause)
+    found = with_progress(
+        status, "Finding the reasons", (sheet.outlooks, patient.values, sheet.cause), work
+    )
     st.html(markup.reasons(sheet, sheet.reasons(found)))
 
 
@@ -46,8 +48,8 @@ def rests_on(sheet: Sheet) -> None:
     similar = with_progress(
         st.empty(),
         "Finding similar patients",
-        (sheet.outlooks, patient.values),
-        lambda progress: sheet.outlooks.similar(patient),
+        (sheet.outlooks, patient.values, sheet.cause),
+        lambda progress: sheet.outlooks.similar(patient, sheet.cause),
     )
     st.markdown(escape_markdown(words.rests_on(sheet, similar)))
     show_buffered(
@@ -59,4 +61,4 @@ def rests_on(sheet: Sheet) -> None:
     )
     # Nobody is nearer than anyone else to a patient of whom nothing is known.
     if not patient.is_blank:
-        st.html(markup.table(words.nearest(sheet, similar), "The nearest few"))
+        st.html(markup.table(tables.nearest(sheet, similar), "The nearest few"))

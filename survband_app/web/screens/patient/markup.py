@@ -19,8 +19,8 @@ def answer(sheet: Sheet) -> str:
 
 
 def icons(sheet: Sheet) -> str:
-    groups = icon_groups(sheet.answer, sheet.event) if sheet.answer.supported else []
-    return _PARTS.icons(groups, icon_legend(groups), sheet.when)
+    groups = icon_groups(sheet.shares) if sheet.is_supported else []
+    return _PARTS.icons(groups, icon_legend(groups), words.when(sheet))
 
 
 def table(found: pd.DataFrame, caption: str = "") -> str:
