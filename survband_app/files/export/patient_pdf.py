@@ -145,13 +145,13 @@ def _times(sheet: Sheet) -> list[Flowable]:
 
 
 def _small_print(sheet: Sheet) -> list[Flowable]:
-    plan, settings = sheet.outlooks.plan, sheet.outlooks.settings
+    plan, settings, forest = sheet.outlooks.plan, sheet.outlooks.settings, sheet.outlooks.forest
     n_training = len(sheet.cohort.y) - len(plan.held_out)
     method = (
         f"A guided survival forest (a penalised Cox model, corrected by {plan.n_pairs:,} pairs of "
         f"trees) was fitted to {counted(n_training, 'patient')}, with seed {plan.seed}, "
-        f"{plan.subsample_size:,} patients a tree, node size {plan.node_size or 'automatic'}, "
-        f"mtry {plan.mtry:,} and {settings.n_draws:,} simulated curves. "
+        f"{forest.subsample_size_:,} patients a tree, node size {plan.node_size or 'automatic'}, "
+        f"mtry {forest.max_features_:,} and {settings.n_draws:,} simulated curves. "
         f"{'Anyone taken from the data was left out. ' if plan.held_out else ''}"
         "The reasons are Shapley values of the prediction, against the typical patient."
     )

@@ -144,7 +144,9 @@ def _results(saved: schema.Study) -> Results:
         new_patients=tuple(new.values()),
         view=View(**saved.view.model_dump()),
         roles=saved.roles,
-        consultation=saved.consultation and _consultation(saved.consultation, cohort, row_of),
+        consultation=_consultation(saved.consultation, cohort, row_of)
+        if saved.consultation
+        else None,
     )
     results = saved.results
     bands = tuple(
@@ -173,7 +175,7 @@ def _consultation(
     return Consultation(
         subject(saved.patient),
         frozenset(map(cohort.X.columns.get_loc, saved.assumed)),
-        saved.pinned and subject(saved.pinned),
+        subject(saved.pinned) if saved.pinned else None,
         saved.time,
         saved.display if saved.display in DISPLAYS else DISPLAYS[0],
         saved.start,

@@ -40,7 +40,8 @@ def between(found: Readout, brief: bool = False) -> str:
 
 def when(sheet: Sheet, time: float | None = None) -> str:
     """Once the curve starts later, "after 5 years" would be misread, so it is "at 5 years"."""
-    return f"{'at' if sheet.outlooks.start or sheet.cohort.by_age else 'after'} {sheet.time_names[time or sheet.time]}"
+    word = "at" if sheet.outlooks.start or sheet.cohort.by_age else "after"
+    return f"{word} {sheet.time_names[time or sheet.time]}"
 
 
 def so_far(sheet: Sheet) -> str:

@@ -1,0 +1,145 @@
+"""The Patient page, without a browser."""
+
+import datetime
+import html
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from example_studies import awkward_study, finished
+from streamlit.testing.v1 import AppTest
+
+from survband_app.files.saved import read_study_file, study_file
+from survband_app.locations import SITE
+from survband_app.study import KeptForest, from_row
+from survband_app.study.outlook import Consultation, Outlooks
+from survband_core import GuidedSurvivalForest, load_sample
+from survband_core.cohort import as_years
+
+VETERAN = load_sample("veteran")
+KARNOFSKY = "patient_number_2"
+
+
+def visit(cohort=VETERAN):
+    app = AppTest.from_file(SITE / "app.py", default_timeout=120)
+    app.session_state["cohort"] = cohort
+    return run(app.switch_page("pages/patient.py"))
+
+
+def run(app_or_widget):
+    app = app_or_widget.run()
+    assert not app.exception
+    return app
+
+
+def answer(app):
+    (markup,) = (x.proto.body for x in app.get("html") if 'class="sb-answer"' in x.proto.body)
+    return " ".join(html.unescape(re.sub("<.*?>", "", markup)).split())
+
+
+def press(app, label):
+    return run(next(button for button in app.button if button.label == label).click())
+
+
+def consultation(app):
+    return [*app.session_state["choices"].values()][-1].consultation
+
+
+def at_90_days(app):
+    return run(app.pills(key="patient_time").set_value(90.0))
+
+
+def test_a_patient_from_the_data_gets_the_librarys_answer_from_everyone_else():
+    app = at_90_days(run(visit().selectbox(key="patient_start").select("Patient 88")))
+    others = np.arange(137) != 87
+    forest = GuidedSurvivalForest().fit(VETERAN.X[others], VETERAN.y[others])
+    alive = round(100 * (1 - forest.predict_chance(VETERAN.X[~others], [90])[0, 0]))
+    assert f"about {alive} are alive after 90 days" in answer(app)
+    assert "Patient 88 (died at 283 days) is left out of the model" in answer(app)
+    assert not app.slider and not app.sidebar.children
+
+
+def test_an_edit_grows_no_tree_and_a_change_of_time_or_display_predicts_nothing(monkeypatch):
+    app, calls = visit(), []
+
+    def count(owner, name):
+        own = getattr(owner, name)
+        monkeypatch.setattr(owner, name, lambda *given: calls.append(name) or own(*given))
+
+    for owner, name in [(KeptForest, "grow"), (Outlooks, "outlook"), (Outlooks, "reasons")]:
+        count(owner, name)
+    run(app.number_input(key=KARNOFSKY).set_value(80))
+    at_90_days(app)
+    run(app.segmented_control(key="patient_display").set_value("100 patients"))
+    assert calls == ["outlook", "reasons"]
+
+
+def test_values_that_were_not_entered_can_be_made_unknown():
+    app = run(visit().number_input(key=KARNOFSKY).set_value(80))
+    assert "5 values taken as typical" in answer(app)
+    # A click on the button that is down confirms it.
+    run(app.pills(key="patient_buttons_0").set_value(None))
+    press(app, "Make 4 typical values unknown")
+    assert consultation(app).patient.values == ("standard", None, 80, None, None, None)
+    assert "4 values unknown" in answer(app)
+
+
+def test_a_pinned_patient_is_compared_and_the_changed_one_goes_to_the_curves():
+    app = press(at_90_days(visit()), "Pin for a what-if")
+    run(app.number_input(key=KARNOFSKY).set_value(90))
+    assert re.search(
+        r"With Karnofsky score 90 \(was 60\), the difference is \+\d+ points", answer(app)
+    )
+    app.session_state["n_pairs"] = 50
+    press(app, "See this patient in Curves and bands")
+    assert app.multiselect(key="patients").value == ["88", "97", "N1"]
+
+
+def test_a_date_is_entered_as_a_date():
+    days = np.datetime64("2015-01-01") + np.arange(137) * 3
+    cohort = replace(VETERAN, X=VETERAN.X.assign(Seen=as_years(days)), dates=frozenset({"Seen"}))
+    app = visit(cohort)
+    assert app.date_input[0].value == days[68]
+    run(app.date_input[0].set_value(datetime.date(2020, 2, 29)))
+    assert "Seen 2020-02-29 is beyond the data (2015-01-01 to 2016-02-13)" in answer(app)
+
+
+def test_naming_the_event_or_dropping_a_covariate_keeps_what_was_entered():
+    app = at_90_days(visit(replace(VETERAN, event_name=None)))
+    run(app.number_input(key=KARNOFSKY).set_value(80))
+    assert "are free of the event" in answer(app)
+    run(app.text_input(key="patient_event").set_value("<b>relapse</b>"))
+    assert "are free of <b>relapse</b> after 90 days" in answer(app)
+    app.session_state["cohort"] = replace(VETERAN, X=VETERAN.X.drop(columns="Treatment"))
+    assert run(app).number_input(key="patient_number_1").value == 80
+    assert "4 values taken as typical" in answer(app)
+
+
+@pytest.mark.parametrize(
+    ("box", "text", "reason"),
+    [("time", "soon", "Type one number"), ("start", "9 years", "no event after 999 days")],
+)
+def test_a_time_that_cannot_be_used_stays_in_its_box(box, text, reason):
+    app = run(visit().text_input(key=f"patient_typed_{box}").set_value(text))
+    assert reason in app.error[0].value and app.text_input(key=f"patient_typed_{box}").value == text
+
+
+def test_there_is_a_way_back_from_a_patient_who_cannot_be_left_out():
+    y = VETERAN.y.copy()
+    y["event"] = np.arange(137) == 4
+    app = run(visit(replace(VETERAN, y=y)).selectbox(key="patient_start").select("Patient 5"))
+    assert "no events" in app.error[0].value
+    assert "The data hold few events" in answer(press(app, "Use every patient, from the start"))
+
+
+def test_the_page_is_saved_with_the_study():
+    study = awkward_study("guided")
+    cohort = replace(study.cohort, dates=frozenset({"=1+1"}), descriptions={"=1+1": "Seen"})
+    typed = Consultation.typical(cohort).with_value(2, 33.0).with_value(1, None)
+    kept = replace(typed, pinned=from_row(cohort, 7), time=45.5, start=10.0, display="Table")
+    study = replace(study, plan=replace(study.plan, cohort=cohort), consultation=kept)
+    opened = read_study_file(study_file(finished(study))).study
+    assert opened.consultation == kept
+    for name in ("event_name", "dates", "descriptions"):
+        assert getattr(opened.cohort, name) == getattr(cohort, name)
