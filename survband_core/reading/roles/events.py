@@ -103,8 +103,8 @@ def _polarity(found: frozenset[str], answers: set[str]) -> bool | None:
     if found & _NEGATION or ("free" in found and not found & names.STATUS):
         return None
     if found & names.CENSOR:
-        # CDISC fixes CNSR = 1 as censored, but many a "cens" or "censor" is 1 for the event.
-        return False if "cnsr" in found or not in_digits else None
+        # CDISC fixes CNSR = 1 as censored. Many a "cens" or "censor" is 1, or true, for the event.
+        return False if "cnsr" in found or ("censored" in found and not in_digits) else None
     if found & names.ALIVE:
         return None if found & names.DEATH else False
     if found & (_HAPPENED | {"os", "delta", "observed"}) or found >= {

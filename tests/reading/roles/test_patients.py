@@ -31,7 +31,7 @@ def test_a_coding_with_one_meaning_is_inferred(coding):
     [
         *(("status", 2, 1), ("status", 1, 2), ("cens", 1, 0), ("censor", 0, 1)),
         *(("vital status", 0, 1), ("survival", 0, 1), ("status", "D", "A"), ("status", "1", "")),
-        ("Status (0=dead)", 0, 1),
+        *(("Status (0=dead)", 0, 1), ("cens", True, False)),
     ],
     ids=str,
 )

@@ -13,10 +13,12 @@ def find_leaks(columns: list[Column], patients: Patients) -> dict[str, str]:
     """How each of these columns gives the outcome away, for those that do."""
     y, found = patients.y, {}
     censoring = statuses.censoring_hazard(y)
+    tries = max(1, len(columns) / 20)
     for column in columns:
-        why = by_name(column) or statuses.tells_status(column, y) or times.tracks_time(column, y)
+        why = by_name(column) or statuses.tells_status(column, y)
+        why = why or times.tracks_time(column, y, tries)
         if not why and not _is_prognostic(column):
-            why = statuses.one_sided_level(column, y, censoring)
+            why = statuses.one_sided_level(column, y, censoring, tries)
         if why:
             found[column.name] = why
 
@@ -25,7 +27,8 @@ def find_leaks(columns: list[Column], patients: Patients) -> dict[str, str]:
 
     for column in columns:
         if (duration := _as_duration(column, patients, found)) is not None:
-            found |= statuses.going_with(column, duration, remaining(), y)
+            others = [other for other in remaining() if other.kind != "date"]
+            found |= statuses.going_with(column, duration, others, y)
     starts = [patients.table[name] for name in (patients.entry, patients.roles.start) if name]
     dates = [column for column in columns if column.kind == "date"]
     found |= times.sums(remaining(), [*starts, *dates], y)

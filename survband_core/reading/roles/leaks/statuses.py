@@ -46,7 +46,9 @@ def censoring_hazard(y: np.ndarray) -> np.ndarray:
     return (steps.cumsum() - steps)[place]
 
 
-def one_sided_level(column: Column, y: np.ndarray, censoring: np.ndarray) -> str | None:
+def one_sided_level(
+    column: Column, y: np.ndarray, censoring: np.ndarray, tries: float
+) -> str | None:
     """A level found only among those with the event, when it is no mere sign of high risk.
 
     High risk makes events come early, before anyone can be censored. A level that records the
@@ -74,7 +76,7 @@ def one_sided_level(column: Column, y: np.ndarray, censoring: np.ndarray) -> str
         if with_event and chance < 0.01:
             early = pd.Series(y["time"][event]).rank(pct=True)[rows[event]].mean() < 0.35
             uncensored = np.exp(-censoring[rows].sum())
-            alone = max(uncensored, chance) * column.distinct < 1e-3
+            alone = max(uncensored, chance) * column.distinct * tries < 1e-3
             if not early and (alone or (uncensored < 0.05 and chance * spared < _CHANCE)):
                 return why
     return None

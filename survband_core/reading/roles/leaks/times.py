@@ -1,7 +1,6 @@
 """Numbers that are tied to the follow-up time by arithmetic."""
 
 import numpy as np
-import pandas as pd
 from scipy.special import ndtr
 
 from survband_core.cohort import as_years
@@ -18,10 +17,11 @@ def from_days(days: np.ndarray, unit: str | None) -> np.ndarray:
     return days / DAYS_IN[unit or "days"]
 
 
-def tracks_time(column: Column, y: np.ndarray) -> str | None:
+def tracks_time(column: Column, y: np.ndarray, tries: float) -> str | None:
+    """Chance has more ``tries`` in a wide table, so there a pattern must be so much rarer."""
     if column.kind != "number" or column.distinct <= _FEW:
         return None
-    return _repeats_time(column.numbers, y) or _within_time(column, y["time"])
+    return _repeats_time(column.numbers, y) or _within_time(column, y["time"], tries)
 
 
 def _repeats_time(numbers: np.ndarray, y: np.ndarray) -> str | None:
@@ -29,10 +29,9 @@ def _repeats_time(numbers: np.ndarray, y: np.ndarray) -> str | None:
     values, time = numbers[rows], y["time"][rows]
     if len(rows) < 10 or len(np.unique(time)) <= _FEW:
         return None
-    ranks = pd.DataFrame({"values": values, "time": time}).rank()
     # Whole years are too coarse to correlate so well with days, but never go out of step.
-    in_step = ranks.groupby("values")["time"].agg(["min", "max"]).to_numpy().ravel()
-    if ranks.corr().iloc[0, 1] > 0.995 or (np.diff(in_step) >= 0).all():
+    in_step = (np.diff(time[np.lexsort((time, values))]) >= 0).all()
+    if in_step or correlation(_ranks(values), _ranks(time)) > 0.995:
         return "it is the follow-up time, or the same in another unit"
     equal = values == time
     by_chance = max((np.roll(values, shift) == time).mean() for shift in (3, len(rows) // 2))
@@ -41,10 +40,15 @@ def _repeats_time(numbers: np.ndarray, y: np.ndarray) -> str | None:
     return None
 
 
-def _within_time(column: Column, time: np.ndarray) -> str | None:
+def _ranks(values: np.ndarray) -> np.ndarray:
+    ordered = np.sort(values)
+    return np.searchsorted(ordered, values) + np.searchsorted(ordered, values, "right")
+
+
+def _within_time(column: Column, time: np.ndarray, tries: float) -> str | None:
     why = "it never exceeds the follow-up, like the time of a later event"
     numbers = column.numbers
-    chance = never_exceeds(numbers, time)
+    chance = never_exceeds(numbers, time) * tries
     rows = spaced(np.flatnonzero((numbers > 0) & (time > 1e-12)))
     if chance < 1e-4:
         return why

@@ -30,7 +30,8 @@ def possible_times(table: Table) -> list[Column]:
         # Durations reach down towards 0, as ages, weights and calendar years do not.
         low, middle = np.nanquantile(column.numbers, [0.05, 0.5])
         timed = column.unit or names.words(column.name) & (names.TIME | names.UNIT)
-        return not timed, (low / middle if middle else 1) + (~column.present).mean()
+        shape = low / middle if middle else 1
+        return not timed, shape + (~column.present).mean() + is_serial(column) / 2
 
     columns = [
         column
