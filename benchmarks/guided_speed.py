@@ -17,9 +17,10 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.common import describe_machine, megabytes, paper_data, seconds
+from benchmarks.common import describe_machine, medians, megabytes, paper_data, seconds
 from benchmarks.public_cohorts import COHORTS
 from survband_core import GuidedSurvivalForest, PairedSurvivalForest
+from survband_core.cohort import outcome_array
 from survband_core.threads import Progress
 
 LARGE, HUGE, LISTED = 25_000, 100_000, 1000
@@ -109,15 +110,44 @@ def huge_cohort() -> None:
     report("  longest wait for a chance to cancel through progress", silence, "s")
 
 
+def causes_and_entry() -> None:
+    """In processor time on one thread, taken in turn, so that other work disturbs it little.
+    The same events are dealt among the causes at random, and a band is made for each cause."""
+    for n_rows, rounds in [(LARGE // 10, 5), (LARGE, 3)]:
+        (X, y), generator = simulated(n_rows), np.random.default_rng(1)
+        jobs = {"plain": partial(outcomes_job, X, y)}
+        for n_causes in (2, 4):
+            codes = y["event"] * generator.integers(1, n_causes + 1, len(y))
+            jobs[f"{n_causes} causes"] = partial(outcomes_job, X, outcome_array(codes, y["time"]))
+        entry = y["time"] * np.maximum(generator.uniform(-0.2, 1, len(y)), 0)
+        jobs["delayed entry"] = partial(outcomes_job, X, y, entry[1:])
+        taken = medians(jobs, rounds)
+        report(f"{n_rows:,} × 20 on one thread, median of {rounds}", taken["plain"], "s")
+        for name, most in [("2 causes", 2), ("4 causes", 4), ("delayed entry", 1.5)]:
+            report(f"  with {name}", taken[name] / taken["plain"], "times", most)
+
+
+def outcomes_job(X: np.ndarray, y: np.ndarray, entry: np.ndarray | None = None) -> float:
+    began = time.process_time()
+    forest = GuidedSurvivalForest(n_jobs=1).fit(X[1:], y[1:], entry=entry)
+    for cause in forest.causes_:
+        forest.predict_incidence(X[:1], cause)
+    return time.process_time() - began
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         "--skip-published", action="store_true", help="leave out the published band's minutes"
     )
+    parser.add_argument("--only-outcomes", action="store_true", help="only causes and entry")
     options = parser.parse_args()
     # A shell starts its background jobs deaf to Ctrl-C.
     signal.signal(signal.SIGINT, signal.default_int_handler)
     print(describe_machine())
+    causes_and_entry()
+    if options.only_outcomes:
+        return
     real_cohorts()
     guided = large_cohort()
     huge_cohort()

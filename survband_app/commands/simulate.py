@@ -1,7 +1,7 @@
 """``survband simulate``: the coverage study."""
 
 import argparse
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -11,13 +11,15 @@ from typing import Any
 import joblib
 import pandas as pd
 
-from survband_app.commands import simulate_guided
+from survband_app.commands import simulate_guided, simulate_outcomes
 from survband_app.commands.simulate_output import MOST_REPEATS, progress_bar, write_summary
 from survband_core.capacity import MAX_PAIRS
 from survband_core.checks import whole_number
 from survband_core.simulation import DESIGNS, Design, run_design
 
-_CHOICES = ", ".join([*DESIGNS, *simulate_guided.GROUPS, *simulate_guided.NAMES])
+_NAMES = [*DESIGNS, *simulate_guided.NAMES, *simulate_outcomes.NAMES]
+_GROUPS = simulate_guided.GROUPS | simulate_outcomes.GROUPS
+_CHOICES = ", ".join([*_NAMES, *_GROUPS])
 _COLUMNS = {
     "covers_expected_whole": "expected curve",
     "covers_true_whole": "true curve",
@@ -36,7 +38,10 @@ def add_parser(subparsers: Any) -> None:
         "look, try `survband simulate small-1 --repeats 20`.",
     )
     parser.add_argument(
-        "designs", nargs="*", metavar="DESIGN", help=f"of {_CHOICES} (default: all but guided-*)"
+        "designs",
+        nargs="*",
+        metavar="DESIGN",
+        help=f"of {_CHOICES} (default: those of the paper's forest)",
     )
     parser.add_argument(
         "--output",
@@ -46,7 +51,9 @@ def add_parser(subparsers: Any) -> None:
         help="for the repeats, and a summary DESIGN.json (default: %(default)s)",
     )
     parser.add_argument(
-        "--repeats", type=int, help="default: 1,000 for paper-*, 50 for guided-*-5000, else 200"
+        "--repeats",
+        type=int,
+        help="default: 1,000 for paper-*, 50 for guided-*-5000, 100 for outcomes, else 200",
     )
     parser.add_argument("--pairs", type=int, help="pairs of trees, B (default: the design's)")
     parser.add_argument("--seed", type=int, default=Design.seed, help="default: %(default)s")
@@ -57,7 +64,7 @@ def add_parser(subparsers: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    names = simulate_guided.expand(args.designs) or list(DESIGNS)
+    names = expand(args.designs) or list(DESIGNS)
     plans = [_plan(name, args) for name in names]
     simulate_guided.check_options(names, args)
     n_jobs = -1 if args.jobs is None else whole_number("--jobs", args.jobs, 1)
@@ -67,13 +74,21 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
+def expand(names: Sequence[str]) -> list[str]:
+    return list(dict.fromkeys(own for name in names for own in _GROUPS.get(name, [name])))
+
+
 def _plan(name: str, args: argparse.Namespace) -> Callable[[Path, int], str]:
     """What runs the design, given the folder and the processes, and returns its table."""
-    if name not in DESIGNS and name not in simulate_guided.NAMES:
+    if name not in _NAMES:
         raise ValueError(f'There is no design "{name}". Choose from {_CHOICES}.')
     seed, repeats = whole_number("--seed", args.seed, 0), args.repeats
     if repeats is not None:
         repeats = whole_number("--repeats", repeats, 2, MOST_REPEATS)
+    if name not in DESIGNS and args.pairs is not None:
+        raise ValueError(f"{name} runs each forest at its defaults. Leave --pairs out.")
+    if name in simulate_outcomes.NAMES:
+        return partial(simulate_outcomes.run, name, seed, repeats)
     if name in simulate_guided.NAMES:
         return partial(simulate_guided.run, name, seed, simulate_guided.counts(name, repeats, args))
     design, full_repeats = DESIGNS[name]

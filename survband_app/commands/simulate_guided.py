@@ -47,20 +47,14 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def expand(names: Sequence[str]) -> list[str]:
-    return list(dict.fromkeys(own for name in names for own in GROUPS.get(name, [name])))
-
-
 def check_options(names: Sequence[str], args: argparse.Namespace) -> None:
     """An option that would be ignored is refused."""
-    if NAMES.keys().isdisjoint(names):
-        if args.methods is not None or args.pooled_repeats is not None:
-            raise ValueError(
-                "--methods and --pooled-repeats are for the guided-* designs. Name one, such as "
-                "guided-straight-700, or leave these options out."
-            )
-    elif args.pairs is not None:
-        raise ValueError("The guided-* designs run each forest at its defaults. Leave --pairs out.")
+    given = args.methods is not None or args.pooled_repeats is not None
+    if given and NAMES.keys().isdisjoint(names):
+        raise ValueError(
+            "--methods and --pooled-repeats are for the guided-* designs. Name one, such as "
+            "guided-straight-700, or leave these options out."
+        )
 
 
 def counts(name: str, repeats: int | None, args: argparse.Namespace) -> dict[str, int]:

@@ -8,7 +8,8 @@ import numpy as np
 from survband_core.cohort.outcomes import Outcomes
 
 _FEWEST_AT_RISK = 20
-# An early stretch with few at risk is let pass if it can hide no more cumulative hazard than this.
+# An early stretch with few at risk is let pass if it shows, or could hide, no more
+# cumulative hazard than this.
 _BRIEF = 0.2
 
 
@@ -43,7 +44,8 @@ def usual_start(outcomes: Outcomes) -> float:
     # The rate over the next tenth of the events stands for the rate before.
     soon = later[: max(10, len(later) // 10)]
     rate = np.sum(1 / outcomes.n_at_risk(soon)) / (soon[-1] - start)
-    if changes[0] <= start / 4 and rate * start <= _BRIEF:
+    seen = np.sum(1 / outcomes.n_at_risk(outcomes.time[outcomes.event & (outcomes.time <= start)]))
+    if changes[0] <= start / 4 and max(rate * start, seen) <= _BRIEF:
         return 0.0
     digits = -math.floor(math.log10((later[-1] - start) / 20))
     return round(math.ceil(round(start * 10.0**digits, 6)) / 10.0**digits, digits)

@@ -38,8 +38,7 @@ def similar_patients(
 ) -> Similar:
     """Only those who were followed beyond ``start`` count."""
     everyone = check_outcomes(y, entry)
-    later = (everyone.time > with_tolerance(start)) | (start == 0)
-    rows = np.flatnonzero((weights > 0) & later & everyone.ever_at_risk)
+    rows = np.flatnonzero((weights > 0) & everyone.at_risk_after(start))
     weights, outcomes = weights[rows], everyone[rows]
     times, which = np.unique(outcomes.time, return_inverse=True)
     at_risk, squares = (_at_risk(own, outcomes, times) for own in (weights, weights**2))

@@ -79,8 +79,7 @@ class _Steps:
     """The product-limit estimate. A curve has its value at the start, then one for each time."""
 
     def __init__(self, outcomes: Outcomes, start: float) -> None:
-        after = (outcomes.time > with_tolerance(start)) | (start == 0)
-        self.outcomes, self.start = outcomes[outcomes.ever_at_risk & after], start
+        self.outcomes, self.start = outcomes[outcomes.at_risk_after(start)], start
         self.times, self._place = np.unique(self.outcomes.time, return_inverse=True)
         self._at_risk = self.outcomes.n_at_risk(self.times)
         self.survival = np.append(1, np.cumprod(1 - self.hazard(self.outcomes.event)))

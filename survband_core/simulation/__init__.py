@@ -8,6 +8,9 @@ from survband_core.simulation.comparison import (
     compare_coverage,
 )
 from survband_core.simulation.designs import DESIGNS, Design
+from survband_core.simulation.outcomes.populations import POPULATIONS as OUTCOME_POPULATIONS
+from survband_core.simulation.outcomes.study import FULL_REPEATS as OUTCOME_REPEATS
+from survband_core.simulation.outcomes.study import run_population
 from survband_core.simulation.published import BY_PAIRS, COVERAGE
 from survband_core.simulation.repeat import FIELDS, draw_cohort
 from survband_core.simulation.resuming import write_whole
@@ -25,6 +28,8 @@ __all__ = [
     "FIELDS",
     "LEVEL",
     "N_TARGETS",
+    "OUTCOME_POPULATIONS",
+    "OUTCOME_REPEATS",
     "PAPER_REPEATS",
     "POPULATIONS",
     "RESULTS",
@@ -42,6 +47,7 @@ __all__ = [
     "load_results",
     "run_design",
     "run_method",
+    "run_population",
     "summarise_with_saved",
     "write_whole",
 ]

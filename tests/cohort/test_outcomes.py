@@ -71,6 +71,14 @@ def test_a_curve_starts_later_only_where_it_must():
     assert usual_start(check_outcomes(Y)) == 0
 
 
+def test_a_death_among_the_first_few_does_not_sink_the_curve():
+    entry = np.arange(1000) / 1000
+    time = entry + 0.05 + np.random.default_rng(0).exponential(size=1000)
+    assert usual_start(check_outcomes(outcome_array(time > 0, time), entry)) == 0
+    time[0] = 0.0005
+    assert usual_start(check_outcomes(outcome_array(time > 0, time), entry)) == 0.1
+
+
 def test_real_cohorts_starts():
     homes, clinic = shared_table("channing.csv"), shared_table("myeloma.csv")
     y = outcome_array(homes["death"], homes["age"] / 12)

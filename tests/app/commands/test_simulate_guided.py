@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks import guided_tables
 from survband_app.cli import main
-from survband_app.commands.simulate_guided import expand
+from survband_app.commands.simulate import expand
 from survband_core import PairedSurvivalForest
 from survband_core.simulation import POPULATIONS, run_method
 from survband_core.simulation.truth.repeat import COMPARED, draw_cohort

@@ -1,0 +1,1 @@
+"""The study of the guided band with competing events, delayed entry and a later start."""

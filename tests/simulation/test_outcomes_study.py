@@ -1,0 +1,69 @@
+"""The study of competing events, delayed entry and a later start."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from survband_app.cli import main
+from survband_core import Band
+from survband_core.readouts import aalen_johansen
+from survband_core.simulation import OUTCOME_POPULATIONS
+from survband_core.simulation.outcomes.fates import Race
+from survband_core.simulation.outcomes.study import judge
+
+
+def test_a_race_of_constant_hazards_has_the_textbooks_incidences():
+    race = Race([lambda X: stats.expon(scale=1 / X["a"]), lambda X: stats.expon(scale=1 / X["b"])])
+    times = np.array([0.1, 1, 3])
+    found = race.incidences(pd.DataFrame({"a": [1.0], "b": [3.0]}), times)[..., 0]
+    np.testing.assert_allclose(found, np.outer([1 / 4, 3 / 4], 1 - np.exp(-4 * times)))
+
+
+@pytest.mark.parametrize("name", OUTCOME_POPULATIONS)
+def test_many_copies_of_a_patient_fare_as_their_true_curves_say(name):
+    population, generator = OUTCOME_POPULATIONS[name], np.random.default_rng(0)
+    patient = population.covariates(1, generator)
+    copies = replace(population, covariates=lambda n, _: patient.iloc[np.zeros(n, int)])
+    _, y, entry = copies.draw(20_000, generator)
+    start = population.later
+    times = np.quantile(y["time"][y["time"] > start], [0.2, 0.7])
+    anything, *by_cause = population.true_chances(patient, times, start)[:, 0]
+    found = [
+        aalen_johansen(y, k + 1, entry, start=start, times=times)[1] for k in range(len(by_cause))
+    ]
+    np.testing.assert_allclose(found, by_cause, atol=0.02)
+    np.testing.assert_allclose(sum(found), anything, atol=0.02)
+
+
+def test_a_band_is_judged_where_it_is_supported():
+    lower, upper = np.array([0.1, 0.2, 0.3]), np.array([0.2, 0.5, 0.9])
+    band = Band(np.arange(1.0, 4), lower, lower, upper, 2, 2, 0.05, "guided", 0, "incidence")
+    bands = [
+        band,
+        band,
+        replace(band, supported_until=0),
+        replace(band, scale="survival_difference"),
+    ]
+    truth = np.array([[0.15, 0.3, 1], [0.15, 0.6, 0.7], [0.3, 0.3, 0.3], [-0.15, -0.3, 0]])
+    verdicts = judge(bands, truth)
+    assert verdicts.held.tolist() == [True, False, False, True]
+    assert verdicts.width == pytest.approx([0.2, 0.2, 0.1, 0.2])
+
+
+@pytest.mark.slow
+def test_the_command_resumes(tmp_path, capsys):
+    name = "causes-rare-400"
+    arguments = ["simulate", name, "--output", str(tmp_path), "--jobs", "1", "--repeats"]
+    assert main([*arguments, "2"]) == 0
+    first = (tmp_path / name / "00000.npz").stat().st_mtime_ns
+    assert main([*arguments, "3"]) == 0
+    assert (tmp_path / name / "00000.npz").stat().st_mtime_ns == first
+    cells = json.loads((tmp_path / f"{name}.json").read_text())["cells"]
+    assert [cell["cause"] for cell in cells] == ["all", "any", "1", "2"] * 4
+    assert (cells[0]["bands"], cells[-1]["starts"]) == (3 * 3 * 6, [2, 2])
+    assert f"{cells[0]['width'][0]:.3f}" in capsys.readouterr().out
+    assert main([*arguments, "3", "--pairs", "5"]) == 1
