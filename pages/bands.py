@@ -28,14 +28,14 @@ from survband_app.web.screens.bands import (
     view,
 )
 from survband_app.web.visitor import current_bands, current_choices, current_study
-from survband_app.web.widgets import download_button, notes, readouts, settings_panel
+from survband_app.web.widgets import download_button, notes, readouts, settings_panel, target_boxes
 from survband_core.cohort import sample_of
 
 open_page("Curves and confidence bands")
 choices = current_choices()
 
 with st.sidebar:
-    settings_panel(choices)
+    settings_panel(choices, has_curves=True)
 
 with st.container(horizontal=True, vertical_alignment="center"):
     notes.data_note(choices)
@@ -57,6 +57,8 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     editor.change_menu(choices)
 with st.container():
     editor.patient_form(choices)
+with st.container():
+    target_boxes(choices)
 
 # The empty places are filled last, so that every control works while the trees grow.
 status = st.empty()
@@ -83,17 +85,20 @@ if table.open:
         patients.patient_table(choices)
 
 study = current_study()
-cohort, scale = study.cohort, study.view.scale
+cohort, scale = study.cohort, study.scale
 if study.subjects:
     bands = current_bands(status, study.subjects)
     on_scale = [band.on_scale(scale) for band in bands]
     with download:
-        download_button("Download CSV", "bands.csv", lambda: csv_bytes(bands_table(on_scale)))
+        download_button(
+            "Download CSV", "bands.csv", lambda: csv_bytes(bands_table(on_scale, cohort))
+        )
     with chart:
         with st.container():
+            notes.whom_note(study)
             notes.cautions_note(study, bands)
         show_chart(
-            bands_figure(on_scale, cohort.time_unit, cohort.y, study.view, cohort.event_name),
+            bands_figure(on_scale, study.terms, cohort, study.view),
             key="bands_chart",
             description=f"{SCALE_NAMES[scale]} over time, with a confidence band for each patient",
         )
@@ -103,7 +108,7 @@ if study.subjects:
         notes.coverage_note(choices)
         notes.stability_note(choices, [shown.band for shown in bands], study.plan.n_pairs)
     with numbers:
-        readouts.readout_table(bands, study.horizons, cohort)
+        readouts.readout_table(bands, study.horizons, study.terms)
         patient_cards(choices, bands)
         notes.held_out_note(choices)
         with st.container(horizontal=True):

@@ -7,17 +7,18 @@ from survband_app.web.navigation import open_page
 from survband_app.web.screens.bands import view
 from survband_app.web.screens.compare import pair_boxes
 from survband_app.web.visitor import current_choices, current_results, current_study
-from survband_app.web.widgets import notes, readout_table, settings_panel
+from survband_app.web.widgets import notes, readout_table, settings_panel, target_boxes
 
 open_page("Compare two patients")
 choices = current_choices()
 
 with st.sidebar:
-    settings_panel(choices)
+    settings_panel(choices, has_curves=True)
 
 notes.data_note(choices)
 pair_boxes(choices)
 with st.container():
+    target_boxes(choices)
     if len(current_study().difference_scales) > 1:
         view.scale_switch(choices)
 
@@ -30,13 +31,13 @@ if pair is None:
 results = current_results(status)
 study, difference = results.study, results.difference
 assert difference is not None
-labels, unit = [subject.label for subject in pair], study.cohort.time_unit
+labels, terms = [subject.label for subject in pair], study.terms
 by_label = {shown.label: shown for shown in results.bands}
 bands = [by_label[label] for label in labels]
 
 with st.container(border=True, key="verdict"):
-    st.markdown(escape_markdown(answers.comparison(difference, labels, unit)))
-    if size := answers.difference_at(difference, study.horizons, unit):
+    st.markdown(escape_markdown(answers.comparison(difference, labels, terms)))
+    if size := answers.difference_at(difference, study.horizons, terms):
         st.markdown(escape_markdown(size))
     st.markdown(
         ":material/info: This is an association, not a treatment's effect.", help=NOT_AN_EFFECT
@@ -44,18 +45,18 @@ with st.container(border=True, key="verdict"):
 with st.container():
     notes.cautions_note(study, bands)
 show_chart(
-    difference_figure(difference, labels, unit),
+    difference_figure(difference, labels, terms),
     key="difference_chart",
     description=f"{geometry.scale_name(difference)} over time, with its confidence band",
 )
 first, second = map(escape_markdown, labels)
+higher = escape_markdown(answers.above_zero(difference, terms))
 pulled_together = (
     " The published forest pulls curves together: the true difference is often larger, and even "
     "the pooled band misses it more often than its confidence level says."
 )
 st.markdown(
-    f"Above zero, patient {first} has {answers.above_zero(difference)}; below zero, patient "
-    f"{second} has.",
+    f"Above zero, patient {first} has {higher}; below zero, patient {second} has.",
     help="This band allows for the two curves coming from the same data, so it can exclude zero "
     f"even where the patients' own bands overlap.{'' if study.plan.is_guided else pulled_together}",
 )
@@ -63,4 +64,4 @@ notes.coverage_note(choices)
 notes.stability_note(choices, [difference], study.plan.n_pairs)
 
 st.header("Side by side", anchor=False)
-readout_table(bands, study.horizons, study.cohort)
+readout_table(bands, study.horizons, terms)

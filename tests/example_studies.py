@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from cohorts import competing_cohort
 
-from survband_app.study.analysis import BandSettings, ForestPlan, difference_band, predict_bands
+from survband_app.study.analysis import BandSettings, ForestPlan
 from survband_app.study.study import Results, Study, View
 from survband_app.study.subjects import Subject, from_row
 from survband_core import load_sample
@@ -17,15 +17,9 @@ ARRAY_FORMULA = "{=1+1}"
 
 
 def finished(study, forest=None):
-    forest, cohort = forest or study.plan.fit(), study.cohort
-    bands = predict_bands(forest, cohort, study.subjects, study.settings)
-    pair = study.compared
-    return Results(
-        study,
-        tuple(bands),
-        pair
-        and difference_band(forest, cohort, pair, study.settings, scale=study.difference_scale),
-    )
+    forest = forest or study.plan.fit()
+    bands = study.bands_of(forest, study.subjects)
+    return Results(study, tuple(bands), study.compared and study.difference(forest))
 
 
 def awkward_study(method="smoothed"):

@@ -11,6 +11,7 @@ from tqdm import tqdm
 
 from survband_app.commands.file_options import add_file_options, cohort_from_options
 from survband_app.commands.subject_options import add_subject_options, subjects_from_options
+from survband_app.commands.target_options import add_target_options, target_from_options
 from survband_app.files import csv_bytes
 from survband_app.study import (
     GUIDED,
@@ -19,17 +20,20 @@ from survband_app.study import (
     BandSettings,
     ForestPlan,
     SubjectBand,
+    Terms,
+    as_age,
     band_cautions,
     bands_table,
     cohort_size,
     in_own_unit,
+    never_at_risk,
     pairs_for_stability,
     predict_bands,
     usual_settings,
 )
 from survband_core.bands import check_band_options
 from survband_core.estimators import FORESTS
-from survband_core.messages import counted
+from survband_core.messages import counted, listed
 from survband_core.threads import Progress
 
 _WORKBOOKS = {".xls", ".xlsx", ".xlsm", ".ods"}
@@ -48,6 +52,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
     )
     add_subject_options(parser)
     add_file_options(parser)
+    add_target_options(parser)
     parser.add_argument("--output", type=Path, metavar="CSV", help="default: standard output")
 
     forest = parser.add_argument_group("the forest")
@@ -98,7 +103,9 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         metavar="M",
         help="curves simulated to find the width (default: %(default)s)",
     )
-    band.add_argument("--scale", choices=SCALES, default=SCALES[0], help="default: %(default)s")
+    band.add_argument(
+        "--scale", choices=SCALES, help=f"of any event's curve (default: {SCALES[0]})"
+    )
     parser.set_defaults(run=run, usage_error=parser.error)
 
 
@@ -107,6 +114,7 @@ def run(args: argparse.Namespace) -> int:
         args.usage_error("say whose bands you want, with --subjects or --new")
     check_band_options(args.alpha, args.method, args.draws, list(FORESTS))
     cohort = cohort_from_options(args)
+    cause, start = target_from_options(args, cohort)
     subjects = subjects_from_options(args, cohort)
     rows = frozenset(subject.row for subject in subjects if subject.row is not None)
     if args.output:
@@ -125,25 +133,44 @@ def run(args: argparse.Namespace) -> int:
 
     _say(f"{cohort.name}: {cohort_size(cohort, 'subject')}.")
     left_out = f", leaving out the {len(rows):,} asked for" if rows else ""
-    _say(f"Training on {len(cohort.y) - len(rows):,}{left_out}.")
+    _say(f"Training on {plan.n_training:,}{left_out}.")
+    for line in _about_the_curves(plan, cause, start):
+        _say(line)
     with _progress_bar("Growing trees") as progress:
         forest = plan.fit(progress)
     with _progress_bar("Working out the bands") as progress:
-        bands = predict_bands(forest, cohort, subjects, settings, progress)
+        bands = predict_bands(
+            forest, cohort, subjects, settings, progress, cause=cause, start=start
+        )
     for band, cautions in zip(bands, band_cautions(plan, subjects, bands), strict=True):
-        _say(_verdict(band, cohort.time_unit, plan.n_pairs))
+        _say(_verdict(band, Terms.of(cohort), plan.n_pairs))
         for caution in cautions:
             _say(f"  Warning: {caution}")
     if not plan.is_guided and any(each.band.flags for each in bands):
         _say("The guided forest is --method guided.")
 
-    table = bands_table([band.on_scale(args.scale) for band in bands])
+    table = bands_table([band.on_scale(args.scale or SCALES[0]) for band in bands], cohort)
     if args.output:
         args.output.write_bytes(csv_bytes(table))
         _say(f"Wrote {counted(len(table), 'row')} to {args.output}.")
     else:
         sys.stdout.buffer.write(csv_bytes(table))
     return 0
+
+
+def _about_the_curves(plan: ForestPlan, cause: int | None, start: float | None) -> Iterator[str]:
+    cohort, terms = plan.cohort, Terms.of(plan.cohort)
+    if unused := [cohort.labels[row] for row in sorted(never_at_risk(cohort) - plan.held_out)]:
+        yield f"Left out for having no time at risk: {listed(unused)}."
+    if cause is not None:
+        yield f"The curves are the cumulative incidence of {terms.name(cause)}; see --cause."
+    elif terms.causes:
+        yield f"The curves are for the first event of any kind: {terms.name()}."
+    if start:
+        yield f"The curves are {terms.for_those(start)}."
+    elif start is None and plan.usual_start:
+        whom = terms.for_those(plan.usual_start)
+        yield f"The curves are {whom}: before then, too few had entered. See --from."
 
 
 def _typed(value: int) -> int | None:
@@ -185,11 +212,11 @@ def _progress_bar(label: str) -> Iterator[Progress]:
             raise
 
 
-def _verdict(subject: SubjectBand, time_unit: str | None, n_pairs: int) -> str:
+def _verdict(subject: SubjectBand, terms: Terms, n_pairs: int) -> str:
     band = subject.band
-    verdict = (
-        f"Subject {subject.label}: supported up to {in_own_unit(band.supported_until, time_unit)}"
-    )
+    until = as_age(in_own_unit(band.supported_until, terms.unit), terms.by_age)
+    reach = f"supported up to {until}" if band.supported_until >= band.start else "not supported"
+    verdict = f"Subject {subject.label}: {reach}"
     if band.stable:
         return f"{verdict}; stable."
     target = pairs_for_stability(n_pairs, band.seed_shift)

@@ -42,7 +42,7 @@ def as_json(interpretation: Interpretation) -> dict[str, object]:
         "event_values": list(roles.event_values or ()),
         "label": roles.label or None,
         "subjects": len(cohort.y),
-        "events": int(cohort.y["event"].sum()),
+        "events": cohort.n_events,
         "covariates": list(cohort.X),
         "categorical": list(cohort.X.select_dtypes("category")),
         "columns_left_out": interpretation.left_out,

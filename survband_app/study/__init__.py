@@ -12,12 +12,12 @@ from survband_app.study.analysis import (
     KeptForest,
     SubjectBand,
     band_cautions,
-    bands_for,
     bands_table,
     difference_band,
     node_size_from,
     pairs_for_stability,
     predict_bands,
+    target_columns,
     usual_settings,
     with_outcome,
 )
@@ -27,6 +27,8 @@ from survband_app.study.answers import (
     chart_caption,
     chart_details,
     read_answers,
+    start_note,
+    table_line,
     table_note,
 )
 from survband_app.study.cautions import collected_cautions
@@ -37,10 +39,18 @@ from survband_app.study.horizons import (
     MAX_HORIZONS,
     cohort_start,
     read_horizon,
+    read_time,
     round_times,
+    typed_unit,
     usual_horizons,
 )
-from survband_app.study.methods import GUIDED, METHOD_NAMES, PUBLISHED, aims_at_truth
+from survband_app.study.methods import (
+    GUIDED,
+    METHOD_NAMES,
+    PUBLISHED,
+    aims_at_truth,
+    why_not_published,
+)
 from survband_app.study.overview import Overview, held_out_curves
 from survband_app.study.palette import APART_COLOUR, COLOURS, DIFFERENCE_COLOUR
 from survband_app.study.patient_list import PatientList, read_patient_list, template
@@ -58,8 +68,10 @@ from survband_app.study.subjects import (
     free_label,
     from_row,
     levels_of,
+    never_at_risk,
     shown_value,
 )
+from survband_app.study.terms import ANY_EVENT, Terms
 from survband_app.study.time_words import (
     Clock,
     about_time,
@@ -89,6 +101,7 @@ from survband_app.study.wording import (
 
 __all__ = [
     "ALPHAS",
+    "ANY_EVENT",
     "APART",
     "APART_COLOUR",
     "CHART_IS_FULL",
@@ -124,6 +137,7 @@ __all__ = [
     "Study",
     "Subject",
     "SubjectBand",
+    "Terms",
     "Value",
     "View",
     "about_time",
@@ -135,7 +149,6 @@ __all__ = [
     "at_risk_columns",
     "at_time",
     "band_cautions",
-    "bands_for",
     "bands_table",
     "bands_window",
     "chart_caption",
@@ -156,6 +169,7 @@ __all__ = [
     "held_out_curves",
     "in_own_unit",
     "levels_of",
+    "never_at_risk",
     "node_size_from",
     "number",
     "pairs_for_stability",
@@ -165,16 +179,22 @@ __all__ = [
     "read_answers",
     "read_horizon",
     "read_patient_list",
+    "read_time",
     "roles_record",
     "round_times",
     "shown_value",
+    "start_note",
+    "table_line",
     "table_note",
+    "target_columns",
     "template",
     "time_names",
     "time_text",
     "time_title",
+    "typed_unit",
     "usual_horizons",
     "usual_settings",
+    "why_not_published",
     "with_outcome",
     "without_parameter_names",
 ]

@@ -12,6 +12,7 @@ import pandas as pd
 from survband_app.study.cautions import collected_cautions
 from survband_app.study.methods import GUIDED, PUBLISHED
 from survband_app.study.subjects import Subject, as_frame, cautions_about, in_training
+from survband_app.study.terms import ANY_EVENT, Terms
 from survband_core.assessment import ModelCheck, check_model
 from survband_core.bands import STABLE_SHIFT, Band
 from survband_core.capacity import MAX_PAIRS
@@ -101,7 +102,14 @@ class ForestPlan:
     @cached_property
     def usual_start(self) -> float:
         """The fitted forest's ``start_``."""
-        return usual_start(self.outcomes)
+        return 0.0 if self.cohort.entry is None else usual_start(self.outcomes)
+
+    @property
+    def n_training(self) -> int:
+        """Not counting anyone with no time at risk."""
+        if self.cohort.entry is None:
+            return len(self.cohort.y) - len(self.held_out)
+        return len(self.outcomes.time)
 
     def band_times(
         self, horizons: Sequence[float], start: float | None = None
@@ -149,6 +157,15 @@ class SubjectBand:
     time: float | None = None
     event: int = 0  # 0 if censored, or else the code of its cause
 
+    @property
+    def is_on_curve(self) -> bool:
+        """Whether their follow-up ended at a time that the curve covers."""
+        return self.time is not None and (self.time > self.band.start or not self.band.start)
+
+    @property
+    def had_other_event(self) -> bool:
+        return self.band.cause is not None and self.event not in (0, self.band.cause)
+
     def on_scale(self, scale: str) -> "SubjectBand":
         """An incidence has no other scale."""
         if scale == "survival" and self.band.cause is None:
@@ -190,25 +207,13 @@ def predict_bands(
     or the forest's own. ``subjects.cautions_about`` stands in for the library's warnings."""
     with collected_cautions():
         X = as_frame(cohort, subjects)
-        bands = bands_for(forest, X, times, settings, progress, cause=cause, start=start)
+        options = _options(forest, cohort, settings, cause, start)
+        if isinstance(forest, GuidedSurvivalForest) and cause is not None:
+            del options["method"]
+            bands = forest.predict_incidence(X, times=times, **options, progress=progress)
+        else:
+            bands = forest.predict_band(X, times, **options, progress=progress)
     return [with_outcome(cohort, *each) for each in zip(subjects, bands, strict=True)]
-
-
-def bands_for(
-    forest: BandForest,
-    X: pd.DataFrame,
-    times: Sequence[float] | None,
-    settings: BandSettings,
-    progress: Progress | None = None,
-    *,
-    cause: int | None = None,
-    start: float | None = None,
-) -> list[Band]:
-    options = _options(forest, settings, cause, start)
-    if not isinstance(forest, GuidedSurvivalForest) or cause is None:
-        return forest.predict_band(X, times, **options, progress=progress)
-    del options["method"]
-    return forest.predict_incidence(X, times=times, **options, progress=progress)
 
 
 def band_cautions(
@@ -232,7 +237,7 @@ def difference_band(
     start: float | None = None,
 ) -> Band:
     """Given a cause, it is between their incidences, whatever the scale."""
-    options = _options(forest, settings, cause, start)
+    options = _options(forest, cohort, settings, cause, start)
     # Only a forest that has a choice of scales takes one.
     if scale != SCALES[0] and cause is None:
         options["scale"] = scale
@@ -242,12 +247,27 @@ def difference_band(
 
 
 def _options(
-    forest: BandForest, settings: BandSettings, cause: int | None, start: float | None
+    forest: BandForest,
+    cohort: Cohort,
+    settings: BandSettings,
+    cause: int | None,
+    start: float | None,
 ) -> dict[str, Any]:
     if not isinstance(forest, GuidedSurvivalForest):
         if cause is not None or start:
             raise ValueError("One cause's curve, or a later start, needs the guided band.")
         return asdict(settings)
+    terms = Terms.of(cohort)
+    if cause is not None and cause not in forest.causes_:
+        raise ValueError(
+            f"No training patient had {terms.event(cause).name}, as all who did are left out to "
+            "be shown. Show other patients, or choose another event."
+        )
+    if start and with_tolerance(start) >= forest.event_times_[-1]:
+        raise ValueError(
+            f"No training patient had an event after {terms.at(start)}, so no curve can start "
+            f"there. Choose a start before {terms.about(forest.event_times_[-1])}."
+        )
     return asdict(settings) | {"start": start} | ({} if cause is None else {"cause": cause})
 
 
@@ -258,7 +278,18 @@ def with_outcome(cohort: Cohort, subject: Subject, band: Band) -> SubjectBand:
     return SubjectBand(subject.label, band, float(outcome["time"]), int(outcome["event"]))
 
 
-def bands_table(subjects: Sequence[SubjectBand]) -> pd.DataFrame:
+def target_columns(band: Band, cohort: Cohort) -> dict[str, str | float]:
+    """What an exported row must add, where a curve is for one of several events or starts late."""
+    causes = Terms.of(cohort).causes
+    columns: dict[str, str | float] = {}
+    if causes:
+        columns["cause"] = ANY_EVENT if band.cause is None else causes[band.cause - 1]
+    if band.start or not cohort.is_plain:
+        columns["start"] = band.start
+    return columns
+
+
+def bands_table(subjects: Sequence[SubjectBand], cohort: Cohort) -> pd.DataFrame:
     """One row a subject and time, saying what kind of band it is."""
     frames = []
     for subject in subjects:
@@ -267,7 +298,7 @@ def bands_table(subjects: Sequence[SubjectBand]) -> pd.DataFrame:
         frame.insert(0, "subject", subject.label)
         if band.method == GUIDED or any(each.band.flags for each in subjects):
             frame["flags"] = " ".join(band.flags)
-        frames.append(frame)
+        frames.append(frame.assign(**target_columns(band, cohort)))
     return pd.concat(frames, ignore_index=True)
 
 

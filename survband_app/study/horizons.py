@@ -98,6 +98,24 @@ def read_horizon(text: str, time_unit: str | None) -> float:
     )
 
 
+def typed_unit(cohort: Cohort) -> str | None:
+    """That of a bare number in :func:`read_time`."""
+    return "years" if cohort.by_age and cohort.time_unit in PER_YEAR else cohort.time_unit
+
+
+def read_time(text: str, cohort: Cohort, zero: bool = False) -> float:
+    """As :func:`read_horizon`, but an age is in years unless it names its unit."""
+    if zero and (match := _NUMBER.fullmatch(text.strip())) and float(match[1]) == 0:
+        return 0.0
+    if not cohort.by_age:
+        return read_horizon(text, cohort.time_unit)
+    text = text.strip().lower().removeprefix("age").strip()
+    match = _NUMBER.fullmatch(text)
+    if cohort.time_unit not in PER_YEAR or (match and not "years".startswith(match[2])):
+        return read_horizon(text, cohort.time_unit)
+    return read_horizon(text, "years") * PER_YEAR[cohort.time_unit]
+
+
 def _length_of(typed: str, time_unit: str | None) -> float:
     """Of a unit, in the data's own; 0 if it cannot be told."""
     if (time_unit or "").startswith(typed):

@@ -1,5 +1,7 @@
 """The kinds of band, in the words that pages and files share. It is all plain text."""
 
+from survband_core.cohort import Cohort
+
 GUIDED, PUBLISHED = "guided", "smoothed"
 
 METHOD_NAMES = {
@@ -13,3 +15,12 @@ METHOD_NAMES = {
 def aims_at_truth(method: str) -> bool:
     """The other bands are for the curve that the forest gives on average."""
     return method in (GUIDED, "pooled")
+
+
+def why_not_published(cohort: Cohort) -> str:
+    """Nothing, if the published forest can be fitted to these data."""
+    features = ["competing events"] * (cohort.y["event"].dtype != bool)
+    features += ["delayed entry"] * (cohort.entry is not None)
+    if not features:
+        return ""
+    return f"The published forest cannot allow for {' or '.join(features)}, which these data have."

@@ -3,18 +3,30 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
-from survband_app.study.analysis import SCALES, BandSettings, ForestPlan, SubjectBand, band_cautions
+from survband_app.study.analysis import (
+    SCALES,
+    BandSettings,
+    ForestPlan,
+    SubjectBand,
+    band_cautions,
+    difference_band,
+    predict_bands,
+)
 from survband_app.study.outlook import Consultation
 from survband_app.study.subjects import Subject
+from survband_app.study.terms import Terms
 from survband_app.version import VERSION
 from survband_core.bands import CAUTIONS, Band
 from survband_core.cohort import Cohort
+from survband_core.estimators import BandForest
 from survband_core.reading import Roles
+from survband_core.threads import Progress
 
 _RECORDED = ("time", "start", "censored_time", "closing_date", "event", "event_values", "label")
 # Flags that are about the data, and are said once if every band has them.
-_ABOUT_THE_FIT = ("not_converged", "few_events", "tied_times")
+_ABOUT_THE_FIT = ("not_converged", "few_events", "tied_times", "early_start")
 
 
 def roles_record(roles: Roles) -> dict[str, str]:
@@ -39,6 +51,8 @@ class Study:
     """``subjects`` are those shown, and ``new_patients`` all that were entered, shown or not.
 
     ``roles`` records which columns of the user's file gave the follow-up, event and labels.
+    The curves are for ``cause``, or else for any event, and start where the forest does unless a
+    start is chosen.
     """
 
     plan: ForestPlan
@@ -50,23 +64,56 @@ class Study:
     view: View = View()
     roles: Mapping[str, str] = field(default_factory=dict)
     consultation: Consultation | None = None
+    cause: int | None = None
+    chosen_start: float | None = None
 
     @property
     def cohort(self) -> Cohort:
         return self.plan.cohort
 
     @cached_property
+    def terms(self) -> Terms:
+        return Terms.of(self.cohort)
+
+    @property
+    def start(self) -> float:
+        return self.plan.usual_start if self.chosen_start is None else self.chosen_start
+
+    @property
+    def scale(self) -> str:
+        """That of the view; one cause has only its incidence."""
+        return self.view.scale if self.cause is None else "incidence"
+
+    @cached_property
     def band_times(self) -> tuple[float, ...] | None:
-        return self.plan.band_times(self.horizons)
+        return self.plan.band_times(self.horizons, self.start)
 
     @property
     def difference_scales(self) -> tuple[str, ...]:
+        if self.cause is not None:
+            return (self.scale,)
         return SCALES if self.plan.is_guided else SCALES[:1]
 
     @property
     def difference_scale(self) -> str:
         """That of the view, if the forest can give a difference on it."""
-        return self.view.scale if self.view.scale in self.difference_scales else SCALES[0]
+        return self.scale if self.scale in self.difference_scales else SCALES[0]
+
+    def bands_of(
+        self, forest: BandForest, subjects: Sequence[Subject], progress: Progress | None = None
+    ) -> list[SubjectBand]:
+        return predict_bands(forest, self.cohort, subjects, self.settings, progress, **self._target)
+
+    def difference(self, forest: BandForest, progress: Progress | None = None) -> Band:
+        assert self.compared is not None
+        pair, scale = self.compared, self.difference_scale
+        return difference_band(
+            forest, self.cohort, pair, self.settings, progress, scale, **self._target
+        )
+
+    @property
+    def _target(self) -> dict[str, Any]:
+        return {"times": self.band_times, "cause": self.cause, "start": self.start}
 
     def cautions(self, bands: Sequence[SubjectBand]) -> list[str]:
         """A paragraph for each of these patients who calls for one, after any that is for all."""

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from survband_app.study.wording import number
-from survband_core.cohort import Cohort, as_date
+from survband_core.cohort import Cohort, as_date, check_outcomes
 from survband_core.messages import listed, quoted
 
 Value = float | str | None
@@ -102,6 +102,13 @@ def in_training(cohort: Cohort, held_out: frozenset[int]) -> np.ndarray:
     training = np.ones(len(cohort.y), dtype=bool)
     training[list(held_out)] = False
     return training
+
+
+def never_at_risk(cohort: Cohort) -> frozenset[int]:
+    """The rows whose entry equals their exit, which the forest sets aside by itself."""
+    if cohort.entry is None:
+        return frozenset()
+    return frozenset(np.flatnonzero(~check_outcomes(cohort.y, cohort.entry).ever_at_risk).tolist())
 
 
 def cautions_about(

@@ -8,7 +8,11 @@ import numpy as np
 from survband_core.cohort import Cohort
 from survband_core.messages import counted
 
-SCALE_NAMES = {"cumulative_hazard": "Cumulative hazard", "survival": "Survival"}
+SCALE_NAMES = {
+    "cumulative_hazard": "Cumulative hazard",
+    "survival": "Survival",
+    "incidence": "Cumulative incidence",
+}
 MODEL_NAMES = {"forest": "Forest", "cox": "Cox model", "baseline": "No covariates"}
 TOO_FEW = "too few patients"
 APART = "They differ"

@@ -1,6 +1,6 @@
 """Leaves → covariance → correction → critical value → Band."""
 
-from survband_core.bands.band import CAUTIONS, STABLE_SHIFT, Band
+from survband_core.bands.band import CAUTIONS, STABLE_SHIFT, Band, Scale
 from survband_core.bands.correction import project, smooth_diagonal
 from survband_core.bands.critical import critical_value, standard_draws
 from survband_core.bands.guided import (
@@ -33,6 +33,7 @@ __all__ = [
     "FollowUp",
     "Moments",
     "Neighbourhood",
+    "Scale",
     "as_incidence",
     "band_families",
     "check_band_options",

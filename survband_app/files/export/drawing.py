@@ -84,11 +84,17 @@ def ribbon(axes: Axes, band: Band, colour: str, end: float, shade: float) -> Non
 
 
 def frame(
-    axes: Axes, band: Band, window: geometry.Window, clock: Clock, event_name: str | None = None
+    axes: Axes,
+    band: Band,
+    window: geometry.Window,
+    clock: Clock,
+    event_name: str | None = None,
+    time_axis: str | None = None,
 ) -> None:
-    axes.set(xlim=window.times, ylim=window.heights, xlabel=printable(time_title(clock.unit)))
+    axes.set(xlim=window.times, ylim=window.heights)
+    axes.set_xlabel(printable(time_axis or time_title(clock.unit), 2 * _LONGEST_NAME), wrap=True)
     axes.set_ylabel(printable(geometry.height_title(band, event_name)), wrap=True)
-    if band.scale == "survival":
+    if band.scale in geometry.SHARES:
         axes.yaxis.set_major_formatter(PercentFormatter(1))
 
 

@@ -19,6 +19,10 @@ _READ_OUTS = (
     "Limits for survival at a time, the median and the restricted mean are the extremes over all "
     "non-increasing curves within the band."
 )
+_INCIDENCE_READ_OUTS = (
+    "Limits for the incidence at a time and for the restricted mean time lost are the extremes "
+    "over all non-decreasing curves within the band."
+)
 
 
 def methods_paragraph(results: Results) -> str:
@@ -46,17 +50,46 @@ def _guided(results: Results) -> str:
         "hazard is a Breslow–Efron estimate with these weights, adjusted by the guide, and "
         f"survival is exp(−cumulative hazard). {_bands(results)} take their covariance from "
         "influence functions, with allowances for the guide's bias, and have gamma limits after "
-        f"Fay and Feuer. {_critical_value(results)} {_READ_OUTS} A curve counts as supported while "
-        "at least five patients are at risk in effect. This method is survband's own: it is not "
+        f"Fay and Feuer. {_critical_value(results)} {_outcomes(results)} A curve counts as supported "
+        "while at least five patients are at risk in effect. This method is survband's own: it is not "
         "part of the published method of Formentini, Liang and Zhu, and the evidence that its "
         "bands hold comes from simulation."
     )
 
 
+def _outcomes(results: Results) -> str:
+    """What was done about competing events, delayed entry and the start, and what was read out."""
+    study, terms, said = results.study, results.study.terms, []
+    if terms.causes:
+        curves = (
+            f"for the first of these events, {terms.name()}"
+            if study.cause is None
+            else f"the cumulative incidence of {terms.name(study.cause)}"
+        )
+        said.append(
+            f"The events ({', '.join(terms.causes)}) were treated as competing: each had its own "
+            "guide and trees for its cause-specific hazard, with the others as censoring, and the "
+            "hazards were combined as in the Aalen–Johansen estimator, with a band that allows "
+            f"for the uncertainty in all of them. The curves are {curves}."
+        )
+    if terms.by_age:
+        said.append("Age was the time scale.")
+    if study.cohort.entry is not None:
+        said.append(
+            "Patients were at risk only after their entry (left truncation), which was assumed "
+            "independent of the outcome given the covariates."
+        )
+        if n_unused := len(study.cohort.y) - len(study.plan.held_out) - study.plan.n_training:
+            said.append(f"We left out {counted(n_unused, 'patient')} with no time at risk.")
+    if study.start:
+        said.append(f"Curves are conditional on being {terms.at_start(study.start)}.")
+    return " ".join([*said, _READ_OUTS if study.cause is None else _INCIDENCE_READ_OUTS])
+
+
 def _fitted(results: Results) -> str:
     plan = results.study.plan
     return (
-        f"was fitted to {counted(len(plan.cohort.y) - len(plan.held_out), 'patient')} with "
+        f"was fitted to {counted(plan.n_training, 'patient')} with "
         f"survband {results.version} (seed {plan.seed}); any patient from the data whose curve is "
         "shown was left out."
     )

@@ -7,7 +7,7 @@ from survband_app.files.export import summary
 from survband_app.files.export.figures import bands_image, difference_image
 from survband_app.files.export.methods import CITATION, methods_paragraph
 from survband_app.files.export.templates import render
-from survband_app.study import NOT_AN_EFFECT, Results, about_time, answers, describe, geometry
+from survband_app.study import NOT_AN_EFFECT, Results, answers, describe, geometry
 from survband_core.cohort import describe_covariate
 
 _MOST_COVARIATES = 60
@@ -15,13 +15,13 @@ _MOST_COVARIATES = 60
 
 def report_html(results: Results) -> bytes:
     study = results.study
-    cohort, unit, event = study.cohort, study.cohort.time_unit, study.cohort.event_name
+    cohort, terms = study.cohort, study.terms
     patients = [
         {
             "label": subject.label,
-            "outcome": answers.outcome(shown, unit, event),
-            "until": about_time(shown.band.supported_until, unit),
-            "sentence": answers.sentence(shown.band, study.horizons, unit, event),
+            "outcome": answers.outcome(shown, terms),
+            "support": answers.support(shown.band, terms),
+            "sentence": answers.sentence(shown.band, study.horizons, terms),
             "values": describe(cohort, subject, _MOST_COVARIATES),
         }
         for subject, shown in zip(study.subjects, results.bands, strict=True)
@@ -31,10 +31,10 @@ def report_html(results: Results) -> bytes:
         labels = [subject.label for subject in study.compared]
         comparison = {
             "labels": labels,
-            "finding": answers.comparison(results.difference, labels, unit),
-            "size": answers.difference_at(results.difference, study.horizons, unit),
+            "finding": answers.comparison(results.difference, labels, terms),
+            "size": answers.difference_at(results.difference, study.horizons, terms),
             "scale": geometry.scale_name(results.difference),
-            "above_zero": answers.above_zero(results.difference),
+            "above_zero": answers.above_zero(results.difference, terms),
             "reminder": NOT_AN_EFFECT,
             "chart": _embedded(difference_image(results, "svg")),
         }
@@ -49,12 +49,13 @@ def report_html(results: Results) -> bytes:
         name=cohort.name,
         today=datetime.date.today().isoformat(),
         notice=notice,
+        start_note=answers.start_note(study),
         chart=_embedded(bands_image(results, "svg")),
         caption=f"{answers.chart_caption(study)} {answers.chart_details(study)}",
         cautions=study.cautions(results.bands),
         patients=patients,
-        readouts=answers.answers_table(results.bands, study.horizons, unit, event),
-        readouts_note=answers.table_note(study.settings.alpha, event),
+        readouts=answers.answers_table(results.bands, study.horizons, terms),
+        readouts_note=answers.table_note(results.bands[0].band, terms),
         comparison=comparison,
         caveats=caveats,
         data=summary.data_facts(study),
@@ -71,8 +72,7 @@ def _title(results: Results) -> str:
     first, *others = results.bands
     if others:
         return f"Patients {', '.join(shown.label for shown in results.bands)}"
-    cohort = results.study.cohort
-    return f"Patient {first.label}: {answers.outcome(first, cohort.time_unit, cohort.event_name)}"
+    return f"Patient {first.label}: {answers.outcome(first, results.study.terms)}"
 
 
 def _embedded(svg: bytes) -> str:

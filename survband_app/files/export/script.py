@@ -12,14 +12,21 @@ SCRIPT, STUDY = "reproduce.py", "study.survband"
 def script_text(results: Results) -> str:
     """Only numbers and survband's own words go into the code; the user's text stays in the data."""
     study = results.study
+    options = asdict(study.settings)
+    if study.cause is not None:
+        del options["method"]
     return render(
         "reproduce.py.jinja",
         study_file=STUDY,
         held_out=sorted(study.plan.held_out),
         estimator=study.plan.estimator.__name__,
         parameters=study.plan.parameters,
-        options=asdict(study.settings),
+        options=options,
         on_survival=study.difference_scale == "survival",
+        competing=bool(study.terms.causes),
+        delayed=study.cohort.entry is not None,
+        cause=study.cause,
+        start=float(study.start) if study.start or not study.cohort.is_plain else None,
         horizons=list(study.horizons),
         compared=bool(study.compared),
     )

@@ -1,19 +1,21 @@
 """What a file says about how its numbers came about. It is all plain text."""
 
+import numpy as np
+
 from survband_app.study import (
     MAX_SHOWN,
     NOT_A_DEVICE,
     NOT_AN_EFFECT,
     Results,
     Study,
-    about_time,
     aims_at_truth,
     cohort_size,
     confidence,
+    never_at_risk,
     percent,
 )
 from survband_core.cohort import sample_of
-from survband_core.messages import listed
+from survband_core.messages import counted, listed
 
 _ROLE_TITLES = {
     "time": "Follow-up column",
@@ -25,21 +27,50 @@ _ROLE_TITLES = {
     "label": "Identifier column",
     "keep": "Rows kept",
 }
+_COMPETING = (
+    "The chance of one event depends on the others too: it can be low because another event "
+    "tends to come first."
+)
+_DELAYED = (
+    "With delayed entry, those who entered late are taken to be like those with the same "
+    "covariates who were already being followed. A covariate stands for all times, whenever it "
+    "was measured."
+)
 
 
 def data_facts(study: Study) -> dict[str, str]:
-    cohort, y = study.cohort, study.cohort.y
+    cohort, terms, codes = study.cohort, study.terms, study.cohort.y["event"].astype(int)
     sample = sample_of(cohort)
     left_out = [cohort.labels[row] for row in sorted(study.plan.held_out)]
-    return {
+    by_cause = [f"{name} ({np.sum(codes == k):,})" for k, name in enumerate(terms.causes, 1)]
+    facts = {
         "Data": cohort.name,
-        **({"Source": f"{sample.about} {sample.credit}."} if sample else {}),
-        **({"Event": cohort.event_name} if cohort.event_name else {}),
+        "Source": sample and f"{sample.about} {sample.credit}.",
+        "Event": None if terms.causes else cohort.event_name,
+        "Competing events": ", ".join(by_cause),
         "Size": cohort_size(cohort, "patient"),
-        "Censored": f"{(~y['event']).sum():,} ({percent((~y['event']).mean())})",
-        "Longest follow-up": about_time(y["time"].max(), cohort.time_unit),
+        "Censored": f"{np.sum(codes == 0):,} ({percent(float(np.mean(codes == 0)))})",
+        "Followed until" if terms.by_age else "Longest follow-up": terms.about(
+            cohort.y["time"].max()
+        ),
+        **_entry_facts(study),
         **{_ROLE_TITLES.get(role, role): value for role, value in study.roles.items()},
         "Left out of training": ", ".join(left_out) or "nobody",
+        "Curves are for": terms.causes and terms.name(study.cause),
+        "Curves start": terms.for_those(study.start),
+    }
+    return {title: fact for title, fact in facts.items() if isinstance(fact, str) and fact}
+
+
+def _entry_facts(study: Study) -> dict[str, str]:
+    cohort = study.cohort
+    if cohort.entry is None:
+        return {}
+    n_late, latest = np.count_nonzero(cohort.entry), study.terms.about(cohort.entry.max())
+    unused = sorted(never_at_risk(cohort))
+    return {
+        "Delayed entry": f"{counted(int(n_late), 'patient')}, the last at {latest}",
+        "Left out for having no time at risk": listed([cohort.labels[row] for row in unused], 20),
     }
 
 
@@ -89,6 +120,8 @@ def caveats(results: Results) -> list[str]:
         "A band is for the risk among similar patients. It is not a range for one person's time "
         "of event.",
         *([NOT_AN_EFFECT] if study.compared else []),
+        *([] if study.cause is None else [_COMPETING]),
+        *([] if study.cohort.entry is None else [_DELAYED]),
         "The method assumes independent patients from one population, who left the study for "
         "reasons unrelated to their outlook. Nothing here shows that the model holds elsewhere.",
     ]

@@ -19,7 +19,9 @@ from survband_app.study import (
     bands_window,
     difference_name,
     read_answers,
+    target_columns,
 )
+from survband_core.cohort import Cohort
 
 _WIDEST_COLUMN = 600  # pixels
 
@@ -27,7 +29,7 @@ _WIDEST_COLUMN = 600  # pixels
 def readouts_table(
     subjects: Sequence[SubjectBand],
     horizons: Sequence[float],
-    time_unit: str | None,
+    cohort: Cohort,
     cautions: Sequence[str],
 ) -> pd.DataFrame:
     """One row a subject and read-out. ``cautions`` has an entry for each subject."""
@@ -41,10 +43,11 @@ def readouts_table(
                 for name, value in vars(answer.readout).items()
             },
             "supported_until": subject.band.supported_until,
-            "time_unit": time_unit,
+            "time_unit": cohort.time_unit,
             "method": subject.band.method,
             "alpha": subject.band.alpha,
             "caution": caution,
+            **target_columns(subject.band, cohort),
         }
         for subject, caution in zip(subjects, cautions, strict=True)
         for answer in read_answers(subject.band, horizons)
@@ -58,14 +61,12 @@ def result_tables(results: Results) -> dict[str, pd.DataFrame]:
     found = band_cautions(study.plan, study.subjects, results.bands)
     cautions = [" ".join(own) for own in found]
     tables = {
-        "Read-outs": readouts_table(
-            results.bands, study.horizons, study.cohort.time_unit, cautions
-        ),
-        "Bands": bands_table(results.on_scale),
+        "Read-outs": readouts_table(results.bands, study.horizons, study.cohort, cautions),
+        "Bands": bands_table(results.on_scale, study.cohort),
     }
     if study.compared and results.difference:
         name = difference_name([subject.label for subject in study.compared])
-        tables["Difference"] = bands_table([SubjectBand(name, results.difference)])
+        tables["Difference"] = bands_table([SubjectBand(name, results.difference)], study.cohort)
     return tables
 
 
@@ -80,7 +81,7 @@ def workbook(results: Results) -> bytes:
         *(("Caveat", caveat) for caveat in caveats(results)),
     ]
     sheets = result_tables(results) | {
-        "At risk": at_risk_columns(study.cohort.y, bands_window(results.bands)),
+        "At risk": at_risk_columns(study.cohort, bands_window(results.bands)),
         "Patients": patients,
         "About": pd.DataFrame(about, columns=["item", "value"]),
     }

@@ -4,7 +4,6 @@ import codecs
 import io
 import zipfile
 import zlib
-from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -25,6 +24,7 @@ from survband_app.study import (
 )
 from survband_app.study.outlook import DISPLAYS, Consultation
 from survband_core import Band, Cohort
+from survband_core.bands import Scale
 from survband_core.cohort import outcome_array
 from survband_core.messages import Refusal
 from survband_core.reading import file_sizes
@@ -36,6 +36,11 @@ _NOT_A_STUDY = (
     "the page Report and save. A table of patients goes on the Data page."
 )
 _LARGEST_MANIFEST = 2**16
+_DIFFERENCES: dict[str, Scale] = {
+    "cumulative_hazard": "difference",
+    "survival": "survival_difference",
+    "incidence": "incidence_difference",
+}
 # What zipfile raises on broken headers, wrong checksums, passwords and unknown compression.
 _ARCHIVE_ERRORS = (
     zipfile.BadZipFile,
@@ -124,19 +129,20 @@ def _results(saved: schema.Study) -> Results:
     }
     shown = {label: new.get(label) or from_row(cohort, row_of[label]) for label in saved.shown}
     held_out = frozenset(each.row for each in shown.values() if each.row is not None)
-    if settings.subsample_size > (len(row_of) - len(held_out)) // 2:
+    plan = ForestPlan.for_method(
+        settings.method,
+        cohort,
+        held_out,
+        n_pairs=settings.n_pairs,
+        subsample_size=settings.subsample_size,
+        node_size=node_size_from(settings.model_dump()),
+        mtry=settings.max_features,
+        seed=settings.random_state,
+    )
+    if settings.subsample_size > plan.n_training // 2:
         raise _damaged("its trees would each take more than half of the training patients")
     study = Study(
-        ForestPlan.for_method(
-            settings.method,
-            cohort,
-            held_out,
-            n_pairs=settings.n_pairs,
-            subsample_size=settings.subsample_size,
-            node_size=node_size_from(settings.model_dump()),
-            mtry=settings.max_features,
-            seed=settings.random_state,
-        ),
+        plan,
         BandSettings(settings.alpha, settings.method, settings.n_draws),
         subjects=tuple(shown.values()),
         horizons=tuple(sorted(set(saved.horizons))),
@@ -144,22 +150,18 @@ def _results(saved: schema.Study) -> Results:
         new_patients=tuple(new.values()),
         view=View(**saved.view.model_dump()),
         roles=saved.roles,
-        consultation=_consultation(saved.consultation, cohort, row_of)
-        if saved.consultation
-        else None,
+        consultation=saved.consultation and _consultation(saved.consultation, cohort, row_of),
+        cause=saved.cause,
+        chosen_start=None if saved.start == plan.usual_start else saved.start,
     )
     results = saved.results
+    scale: Scale = "cumulative_hazard" if saved.cause is None else "incidence"
     bands = tuple(
-        with_outcome(cohort, subject, _band(band, settings))
+        with_outcome(cohort, subject, _band(band, scale, saved))
         for subject, band in zip(study.subjects, results.bands, strict=True)
     )
-    difference = None
-    if results.difference:
-        on_survival = study.difference_scale == "survival"
-        difference = replace(
-            _band(results.difference, settings),
-            scale="survival_difference" if on_survival else "difference",
-        )
+    between = _DIFFERENCES[study.difference_scale]
+    difference = results.difference and _band(results.difference, between, saved)
     return Results(study, bands, difference, results.survband_version)
 
 
@@ -190,7 +192,7 @@ def _cohort(data: schema.Data) -> Cohort:
         else pd.Categorical(each.values, each.levels, each.ordered)
         for each in data.covariates
     }
-    y = outcome_array(data.event, data.time)
+    y = outcome_array(data.codes or data.event, data.time)
     return Cohort(
         pd.DataFrame(columns),
         y,
@@ -202,10 +204,13 @@ def _cohort(data: schema.Data) -> Cohort:
             x.name for x in data.covariates if isinstance(x, schema.Numeric) and x.date
         ),
         descriptions={x.name: x.description for x in data.covariates if x.description},
+        entry=None if data.entry is None else np.array(data.entry),
+        causes=tuple(data.causes),
+        by_age=data.by_age,
     )
 
 
-def _band(saved: schema.Band, settings: schema.Settings) -> Band:
+def _band(saved: schema.Band, scale: Scale, study: schema.Study) -> Band:
     return Band(
         times=np.array(saved.times),
         estimate=np.array(saved.estimate),
@@ -213,8 +218,11 @@ def _band(saved: schema.Band, settings: schema.Settings) -> Band:
         upper=np.array(saved.upper),
         critical_value=saved.critical_value,
         supported_until=saved.supported_until,
-        alpha=settings.alpha,
-        method=settings.method,
+        alpha=study.settings.alpha,
+        method=study.settings.method,
+        scale=scale,
+        start=study.start,
+        cause=study.cause,
         seed_shift=saved.seed_shift,
         pointwise=np.array([saved.pointwise_lower, saved.pointwise_upper]),
         flags=tuple(saved.flags),

@@ -1,6 +1,7 @@
 """What the file holds. Files of every version must stay readable for ever.
 
-Version 2 adds the guided band. What it adds has defaults, so version 1 is read by the same models.
+Version 2 adds the guided band, and with it competing events, delayed entry and a later start. What
+it adds has defaults, so version 1 is read by the same models.
 """
 
 from collections.abc import Hashable, Sequence
@@ -21,7 +22,15 @@ from survband_app.study import (
     MAX_SHOWN,
 )
 from survband_core.bands import CAUTIONS
-from survband_core.capacity import MAX_COVARIATES, MAX_DRAWS, MAX_PAIRS, MAX_ROWS, MAX_TIMES
+from survband_core.capacity import (
+    MAX_CAUSES,
+    MAX_COVARIATES,
+    MAX_DRAWS,
+    MAX_PAIRS,
+    MAX_ROWS,
+    MAX_TIMES,
+)
+from survband_core.cohort import with_tolerance
 
 FORMAT, FORMAT_VERSION = "survband-study", 2
 MANIFEST, STUDY = "manifest.json", "study.json"
@@ -79,6 +88,10 @@ class Data(Part):
     labels: list[Name] = Field(min_length=1, max_length=MAX_ROWS, fail_fast=True)
     time: Annotated[list[Time], _FIRST_ERROR]
     event: Annotated[list[bool], _FIRST_ERROR]
+    causes: list[Name] = Field(default=[], max_length=MAX_CAUSES, fail_fast=True)
+    codes: Annotated[list[int], _FIRST_ERROR] | None = None
+    entry: Annotated[list[Time], _FIRST_ERROR] | None = None
+    by_age: bool = False
     covariates: list[Annotated[Numeric | Categorical, Field(discriminator="type")]] = Field(
         min_length=1, max_length=MAX_COVARIATES, fail_fast=True
     )
@@ -86,7 +99,19 @@ class Data(Part):
     @model_validator(mode="after")
     def _check(self) -> Self:
         columns = [self.time, self.event, *(each.values for each in self.covariates)]
+        columns += [each for each in (self.codes, self.entry) if each is not None]
         _require({*map(len, columns)} == {len(self.labels)}, "the columns differ in length")
+        _require(bool(self.causes) == bool(self.codes), "the causes lack their names or codes")
+        _require(_distinct(self.causes), "two causes have one name")
+        if self.codes:
+            named = min(self.codes) >= 0 and 1 < max(self.codes) <= len(self.causes)
+            _require(named, "the codes are not those of the causes")
+            _require([x > 0 for x in self.codes] == self.event, "the codes and events disagree")
+        if self.entry:
+            in_order = all(
+                a <= with_tolerance(b) for a, b in zip(self.entry, self.time, strict=True)
+            )
+            _require(in_order, "an entry comes after its exit")
         _require(_distinct(self.labels), "two patients have one label")
         _require(_distinct([each.name for each in self.covariates]), "two columns have one name")
         filled = (any(value is not None for value in each.values) for each in self.covariates)
@@ -180,6 +205,8 @@ class Study(Part):
         min_length=1, max_length=MAX_HORIZONS, fail_fast=True
     )
     view: View
+    cause: Annotated[int, Field(ge=1)] | None = None
+    start: float = Field(default=0.0, ge=0, lt=LONGEST_HORIZON)
     consultation: Consultation | None = None
     results: Results
 
@@ -213,7 +240,18 @@ class Study(Part):
         paired = {len(self.shown) > 1, bool(self.compared), bool(self.results.difference)}
         _require(len(paired) == 1, "the comparison is incomplete")
         _require(self.settings.max_features <= len(covariates), "mtry exceeds the covariates")
+        self._check_curves()
         return self
+
+    def _check_curves(self) -> None:
+        plain = not (self.data.causes or self.data.entry or self.start)
+        allowed = plain or self.settings.method == GUIDED
+        _require(allowed, "only the guided band has competing events, entry or a later start")
+        known = self.cause is None or self.cause in (self.data.codes or ())
+        _require(known, "the cause is not among the data's")
+        bands = [*self.results.bands, *filter(None, [self.results.difference])]
+        earliest = min(*self.horizons, *(band.times[0] for band in bands))
+        _require(not self.start or earliest > self.start, "a time comes before the start")
 
 
 def _distinct(items: Sequence[Hashable]) -> bool:

@@ -3,60 +3,73 @@
 import html
 from collections.abc import Sequence
 
-import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from survband_app.study import COLOURS, TOO_FEW, SubjectBand, View, geometry, percent, time_title
+from survband_app.study import (
+    COLOURS,
+    TOO_FEW,
+    SubjectBand,
+    Terms,
+    View,
+    geometry,
+    percent,
+    time_title,
+)
 from survband_app.web.charts.style import CLEAR, MUTED, SYMBOLS, new_figure, translucent
 from survband_app.web.escaping import escape_plotly
 from survband_core.bands import Band
+from survband_core.cohort import Cohort
 
-_ROW_HEIGHT, _AXIS_HEIGHT = 19, 58
+# A rare cause's whole axis can lie within a few percent.
+SHARE_FORMATS = {"survival": ".0%", "incidence": ".2~%"}
+_ROW_HEIGHT, _AXIS_HEIGHT, _PLOT_HEIGHT = 19, 58, 377
 
 
 def bands_figure(
     subjects: Sequence[SubjectBand],
-    time_unit: str | None,
-    y: np.ndarray | None = None,
+    terms: Terms,
+    cohort: Cohort | None = None,
     view: View | None = None,
-    event_name: str | None = None,
 ) -> go.Figure:
     """Step curves, faded beyond ``supported_until``, each with a marker at the actual time.
 
-    With the cohort's outcomes ``y``, the at-risk table stands under the chart.
+    Given the cohort, the at-risk table stands under the chart.
     """
-    clock = geometry.clock_for(subjects[0].band, time_unit)
+    clock = geometry.clock_for(subjects[0].band, terms.unit)
+    time_axis = terms.axis_title(subjects[0].band.start, clock.unit)
     subjects = geometry.subjects_on_clock(subjects, clock)
     first, view = subjects[0].band, view or View()
     window = geometry.bands_window(subjects)
-    figure = empty_chart(first, window, clock.unit, event_name)
+    figure = empty_chart(first, window, clock.unit, terms.name(first.cause), time_axis)
     for place, subject in enumerate(subjects):
         band, colour = subject.band, COLOURS[place]
         name = f"Patient {escape_plotly(subject.label)}"
         traces = band_traces(band, name, colour, window.end, geometry.shading(len(subjects)))
         if view.pointwise:
-            corners = geometry.steps(band, 0, band.supported_until)
+            corners = geometry.supported_steps(band)
             style = {"width": 1.3, "color": colour, "dash": "dash"}
             traces += [_line(corners, f"pointwise {side}", style) for side in ("lower", "upper")]
         traces.append(_marker_trace(subject, place))
         figure.add_traces([trace | {"name": name, "legendgroup": str(place)} for trace in traces])
-    if y is not None:
-        y = geometry.outcomes_on_clock(y, clock)
+    if cohort is not None:
+        cohort = geometry.cohort_on_clock(cohort, clock)
         if view.kaplan_meier:
-            figure.add_trace(_cohort_trace(y, first.scale))
-        _add_at_risk_table(figure, geometry.at_risk_columns(y, window))
+            figure.add_trace(_cohort_trace(cohort, first))
+        _add_at_risk_table(figure, geometry.at_risk_rows(cohort, window, first.cause))
     return figure
 
 
 def empty_chart(
-    band: Band, window: geometry.Window, time_unit: str | None, event_name: str | None = None
+    band: Band,
+    window: geometry.Window,
+    time_unit: str | None,
+    event_name: str | None = None,
+    time_axis: str | None = None,
 ) -> go.Figure:
-    figure = new_figure(time_title(time_unit), geometry.height_title(band, event_name))
+    figure = new_figure(time_axis or time_title(time_unit), geometry.height_title(band, event_name))
     figure.update_xaxes(range=window.times, hoverformat=time_format(window.end))
-    figure.update_yaxes(
-        range=window.heights, tickformat=".0%" if band.scale == "survival" else None
-    )
+    figure.update_yaxes(range=window.heights, tickformat=SHARE_FORMATS.get(band.scale))
     figure.update_layout(hovermode="x unified", hoverdistance=-1, showlegend=True)
     return figure
 
@@ -98,9 +111,9 @@ def _hover_trace(band: Band, name: str, colour: str) -> dict:
     """An unseen trace, so that each subject has one line in the hover box."""
 
     def shown(value: float) -> str:
-        if band.scale == "survival":
+        if band.scale in geometry.SHARES:
             return html.escape(percent(value, 1))
-        return format(value, "+.1f" if band.scale == "survival_difference" else ".2f")
+        return format(value, "+.1f" if band.scale in geometry.POINTS else ".2f")
 
     rows = zip(band.times, band.estimate, band.lower, band.upper, strict=True)
     text = [
@@ -122,8 +135,9 @@ def _hover_trace(band: Band, name: str, colour: str) -> dict:
 
 
 def _marker_trace(subject: SubjectBand, place: int) -> dict:
-    """The actual time: filled for an event, hollow for censoring. It is also the legend's entry."""
-    colour, time = COLOURS[place], subject.time
+    """The actual time: filled for the event, a cross for a competing one, and hollow for
+    censoring. It is also the legend's entry."""
+    colour, time = COLOURS[place], subject.time if subject.is_on_curve else None
     return {
         "x": [time],
         "y": [None if time is None else geometry.height_at(subject.band, time)],
@@ -131,27 +145,27 @@ def _marker_trace(subject: SubjectBand, place: int) -> dict:
         "mode": "lines" if time is None else "lines+markers",
         "line": {"width": 2.5, "color": colour},
         "marker": {
-            "symbol": SYMBOLS[place],
+            "symbol": "x-thin" if subject.had_other_event else SYMBOLS[place],
             "size": 13,
             "color": colour if subject.event else CLEAR,
-            "line": {"width": 2, "color": colour},
+            "line": {"width": 3 if subject.had_other_event else 2, "color": colour},
         },
         "zorder": 1,
         "hoverinfo": "skip",
     }
 
 
-def _cohort_trace(y: np.ndarray, scale: str) -> dict:
-    times, heights = geometry.cohort_curve(y, scale)
+def _cohort_trace(cohort: Cohort, band: Band) -> dict:
+    times, heights = geometry.cohort_curve(cohort, band)
     corners = pd.DataFrame({"time": times, "cohort": heights})
     trace = _line(corners, "cohort", {"width": 2, "color": MUTED})
-    return trace | {"name": geometry.KAPLAN_MEIER, "showlegend": True}
+    return trace | {"name": geometry.cohort_curve_name(band), "showlegend": True}
 
 
 def _add_at_risk_table(figure: go.Figure, table: pd.DataFrame) -> None:
     """Each number is tied to its time, so it stays in the right place when the chart is zoomed."""
     notes = []
-    for line, (column, title) in enumerate(geometry.AT_RISK_ROWS.items()):
+    for line, (title, counts) in enumerate(table.iterrows()):
         place = {
             "y": 0,
             "yref": "paper",
@@ -162,9 +176,8 @@ def _add_at_risk_table(figure: go.Figure, table: pd.DataFrame) -> None:
         }
         heading = {"text": title, "x": 0, "xref": "paper", "xanchor": "right", "xshift": -22}
         notes.append(place | heading)
-        notes += [
-            place | {"text": f"{count:,}", "x": time}
-            for time, count in zip(table["time"], table[column], strict=True)
-        ]
-    below = _AXIS_HEIGHT + len(geometry.AT_RISK_ROWS) * _ROW_HEIGHT + 8
-    figure.update_layout(annotations=notes, height=500, margin={"l": 84, "b": below})
+        notes += [place | {"text": f"{count:,}", "x": time} for time, count in counts.items()]
+    below = _AXIS_HEIGHT + len(table) * _ROW_HEIGHT + 8
+    figure.update_layout(
+        annotations=notes, height=_PLOT_HEIGHT + below, margin={"l": 84, "b": below}
+    )

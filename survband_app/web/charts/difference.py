@@ -4,7 +4,14 @@ from collections.abc import Sequence
 
 import plotly.graph_objects as go
 
-from survband_app.study import APART, APART_COLOUR, DIFFERENCE_COLOUR, difference_name, geometry
+from survband_app.study import (
+    APART,
+    APART_COLOUR,
+    DIFFERENCE_COLOUR,
+    Terms,
+    difference_name,
+    geometry,
+)
 from survband_app.web.charts.bands import band_traces, empty_chart
 from survband_app.web.charts.style import MUTED
 from survband_app.web.escaping import escape_plotly
@@ -12,12 +19,13 @@ from survband_core.bands import Band
 from survband_core.readouts import periods_apart
 
 
-def difference_figure(band: Band, labels: Sequence[str], time_unit: str | None) -> go.Figure:
+def difference_figure(band: Band, labels: Sequence[str], terms: Terms) -> go.Figure:
     """The periods in which the band excludes zero are marked along the zero line."""
-    clock = geometry.clock_for(band, time_unit)
+    clock = geometry.clock_for(band, terms.unit)
+    time_axis = terms.axis_title(band.start, clock.unit)
     band = geometry.as_drawn(geometry.on_clock(band, clock))
     window = geometry.difference_window(band)
-    figure = empty_chart(band, window, clock.unit)
+    figure = empty_chart(band, window, clock.unit, terms.name(band.cause), time_axis)
     name = escape_plotly(difference_name(labels))
     for trace in band_traces(
         band, "Difference", DIFFERENCE_COLOUR, window.end, geometry.shading(1)

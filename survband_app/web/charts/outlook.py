@@ -6,7 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
-from survband_app.study import geometry, time_title
+from survband_app.study import Terms, geometry, time_title
 from survband_app.study.outlook import Sheet, curves
 from survband_app.web.charts.bands import band_traces, empty_chart
 from survband_app.web.charts.difference import difference_figure
@@ -38,7 +38,7 @@ def similar_figure(sheet: Sheet, similar: Similar) -> go.Figure:
 
 def what_if_figure(sheet: Sheet) -> go.Figure:
     assert sheet.what_if
-    figure = difference_figure(sheet.what_if.difference, ["", ""], sheet.cohort.time_unit)
+    figure = difference_figure(sheet.what_if.difference, ["", ""], Terms.of(sheet.cohort))
     figure.update_traces(name="This patient minus the pinned one", selector={"meta": "estimate"})
     figure.update_yaxes(title_text="Points in 100")
     return _timed(figure, sheet)

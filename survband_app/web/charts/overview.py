@@ -8,11 +8,12 @@ from survband_app.study import (
     SCALE_NAMES,
     Clock,
     Overview,
+    Terms,
     describe,
     from_row,
     geometry,
-    time_title,
 )
+from survband_app.web.charts.bands import SHARE_FORMATS
 from survband_app.web.charts.style import MUTED, new_figure, translucent
 from survband_app.web.escaping import escape_plotly
 from survband_core.cohort import Cohort
@@ -25,10 +26,13 @@ def overview_figure(overview: Overview, cohort: Cohort, scale: str) -> go.Figure
     clock = Clock.for_span(overview.times[-1], cohort.time_unit)
     outcomes = geometry.outcomes_on_clock(cohort.y[overview.rows], clock)
     times = overview.times / clock.length
-    times = np.r_[0, times, max(outcomes["time"].max(), times[-1])]
+    times = np.r_[overview.start / clock.length, times, max(outcomes["time"].max(), times[-1])]
     hazards = np.c_[np.zeros(len(outcomes)), overview.hazards, overview.hazards[:, -1]]
-    curves = np.exp(-hazards) if scale == "survival" else hazards
-    figure = new_figure(time_title(clock.unit), f"{SCALE_NAMES[scale]}, out of bag")
+    curves = {"survival": np.exp(-hazards), "incidence": -np.expm1(-hazards)}.get(scale, hazards)
+    time_axis = Terms.of(cohort).axis_title(overview.start, clock.unit)
+    figure = new_figure(time_axis, f"{SCALE_NAMES[scale]}, out of bag")
+    code = outcomes["event"].astype(int)
+    its_own = code > 0 if overview.cause is None else code == overview.cause
     # One trace, broken by gaps, draws far faster than one for each patient.
     figure.add_scatter(
         x=np.tile(np.r_[times, np.nan], len(curves)),
@@ -45,13 +49,13 @@ def overview_figure(overview: Overview, cohort: Cohort, scale: str) -> go.Figure
         marker={
             "size": 9,
             "color": COLOURS[0],
-            "symbol": np.where(outcomes["event"], "circle", "circle-open").tolist(),
+            "symbol": np.select([its_own, code > 0], ["circle", "x"], "circle-open").tolist(),
         },
         hovertext=[_hover(cohort, row) for row in overview.rows],
         hovertemplate="%{hovertext}<extra></extra>",
     )
-    figure.update_xaxes(range=[0, 1.02 * times[-1]])
-    figure.update_yaxes(tickformat=".0%" if scale == "survival" else None)
+    figure.update_xaxes(range=[times[0], times[-1] + 0.02 * (times[-1] - times[0])])
+    figure.update_yaxes(tickformat=SHARE_FORMATS.get(scale))
     figure.update_layout(showlegend=False, hovermode="closest", margin={"t": 25})
     return figure
 

@@ -11,17 +11,20 @@ from survband_app.study import (
     MAX_SHOWN,
     PAPER_PATIENTS,
     PUBLISHED,
+    ForestPlan,
     Study,
     Subject,
+    Terms,
     View,
     fits,
     free_label,
     from_row,
+    never_at_risk,
     usual_horizons,
 )
 from survband_app.study.outlook import Consultation
 from survband_app.web.visitor.state import kept
-from survband_core.cohort import SAMPLES, Cohort
+from survband_core.cohort import SAMPLES, Cohort, check_outcomes, with_tolerance
 
 _DATA_SETS_REMEMBERED = 3
 
@@ -33,6 +36,7 @@ class Choices:
     ``times`` are the horizons in the box, and ``sizes`` the settings moved off their default.
     ``method`` is that of a reopened study, until the visitor chooses another.
     ``consultation`` is the Patient page's, once it has been opened.
+    ``cause`` is None for any event, and ``chosen_start`` for the forest's own.
     """
 
     cohort: Cohort
@@ -46,15 +50,54 @@ class Choices:
     editing: str | None = None
     uploaded: tuple[str, ...] = ()
     consultation: Consultation | None = None
+    cause: int | None = None
+    chosen_start: float | None = None
+    _usual_starts: dict[frozenset[int], float] = field(default_factory=dict)
     _from_data: dict[str, Subject] = field(default_factory=dict)
 
     @cached_property
     def row_of(self) -> dict[str, int]:
         return {label: row for row, label in enumerate(self.cohort.labels)}
 
+    @cached_property
+    def terms(self) -> Terms:
+        return Terms.of(self.cohort)
+
+    @cached_property
+    def cause_codes(self) -> tuple[int, ...]:
+        """Those that occur, if events compete."""
+        return check_outcomes(self.cohort.y).causes if self.terms.causes else ()
+
+    @cached_property
+    def never_at_risk(self) -> frozenset[int]:
+        return never_at_risk(self.cohort)
+
+    @property
+    def usual_start(self) -> float:
+        rows = self.held_out
+        if rows not in self._usual_starts:
+            self._usual_starts[rows] = ForestPlan(self.cohort, rows).usual_start
+        return self._usual_starts[rows]
+
+    @property
+    def start(self) -> float:
+        return self.usual_start if self.chosen_start is None else self.chosen_start
+
+    def start_at(self, start: float | None) -> None:
+        """Read-out times move with the start, unless they were the visitor's own."""
+        were_usual = self.times == usual_horizons(self.cohort, self.start)
+        self.chosen_start = start
+        if were_usual or not self.later_times:
+            self.times = usual_horizons(self.cohort, self.start)
+
+    @property
+    def later_times(self) -> tuple[float, ...]:
+        after = with_tolerance(self.start)
+        return tuple(time for time in self.times if time > after)
+
     @property
     def horizons(self) -> tuple[float, ...]:
-        return self.times or usual_horizons(self.cohort)
+        return self.later_times or usual_horizons(self.cohort, self.start)
 
     @property
     def everyone(self) -> list[str]:
@@ -85,7 +128,7 @@ class Choices:
 
     @property
     def n_training(self) -> int:
-        return len(self.cohort.y) - len(self.held_out)
+        return len(self.cohort.y) - len(self.held_out | self.never_at_risk)
 
     @property
     def is_full(self) -> bool:
@@ -134,6 +177,7 @@ def choices_for(cohort: Cohort) -> Choices:
     if earlier and earlier.cohort is cohort:
         return _remember(earlier)
     choices = Choices(cohort, [], usual_horizons(cohort))
+    choices.cause = next(iter(choices.cause_codes), None)
     if earlier:
         _carry_over(earlier, choices)
     first = PAPER_PATIENTS if _is_veteran(cohort) else cohort.labels[:2]
@@ -152,6 +196,8 @@ def adopt(study: Study) -> Choices:
         view=study.view,
         method=study.settings.method,
         consultation=study.consultation,
+        cause=study.cause,
+        chosen_start=study.chosen_start,
     )
     return _remember(choices)
 
@@ -177,8 +223,13 @@ def _carry_over(earlier: Choices, choices: Choices) -> None:
     choices.uploaded = tuple(now_called[x] for x in earlier.uploaded if x in earlier.new)
     choices.pair, choices.sizes, choices.view = earlier.pair, earlier.sizes, earlier.view
     choices.method = earlier.method
-    if before.time_unit == after.time_unit:
-        choices.times = earlier.times
+    if (before.time_unit, before.by_age) == (after.time_unit, after.by_age):
+        choices.times, choices.chosen_start = earlier.times, earlier.chosen_start
+    if earlier.terms.causes == choices.terms.causes and earlier.cause in (
+        None,
+        *choices.cause_codes,
+    ):
+        choices.cause = earlier.cause
     if earlier.consultation:
         choices.consultation = _moved_consultation(earlier.consultation, before, choices)
 

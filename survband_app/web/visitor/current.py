@@ -19,8 +19,6 @@ from survband_app.study import (
     Study,
     Subject,
     SubjectBand,
-    difference_band,
-    predict_bands,
     with_outcome,
 )
 from survband_app.version import VERSION
@@ -71,6 +69,8 @@ def current_study() -> Study:
         view=choices.view,
         roles=current_roles(),
         consultation=choices.consultation,
+        cause=choices.cause,
+        chosen_start=choices.chosen_start,
     )
 
 
@@ -79,8 +79,7 @@ def current_bands(slot: DeltaGenerator, subjects: Sequence[Subject]) -> list[Sub
     study = current_study()
     known = _known_bands(study, [subject.values for subject in subjects])
     if missing := tuple(subject for subject in subjects if subject.values not in known):
-        forest, times = current_forest(slot), study.band_times
-        work = partial(predict_bands, forest, study.cohort, missing, study.settings, times=times)
+        work = partial(study.bands_of, current_forest(slot), missing)
         bands = with_progress(slot, "Working out the bands", (_band_key(study), missing), work)
         known.update((each.values, shown.band) for each, shown in zip(missing, bands, strict=True))
     return [with_outcome(study.cohort, subject, known[subject.values]) for subject in subjects]
@@ -94,16 +93,7 @@ def current_results(slot: DeltaGenerator) -> Results:
         pair = _pair_key(study)
         known = _known_bands(study, [pair, *(subject.values for subject in study.subjects)])
         if pair not in known:
-            forest = current_forest(slot)
-            work = partial(
-                difference_band,
-                forest,
-                study.cohort,
-                study.compared,
-                study.settings,
-                scale=study.difference_scale,
-                times=study.band_times,
-            )
+            work = partial(study.difference, current_forest(slot))
             key = _band_key(study), pair
             known[pair] = with_progress(slot, "Comparing the two patients", key, work)
         difference = known[pair]
@@ -146,7 +136,7 @@ def _known_bands(study: Study, wanted: Sequence[Hashable]) -> dict[Hashable, Ban
 
 
 def _band_key(study: Study) -> Hashable:
-    return study.plan, study.settings, study.band_times
+    return study.plan, study.settings, study.band_times, study.cause, study.start
 
 
 def _pair_key(study: Study) -> Hashable:

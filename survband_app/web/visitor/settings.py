@@ -18,6 +18,9 @@ _KEPT_APART = ("n_pairs", "node_size", "subsample_size")
 
 
 def chosen_method(choices: Choices) -> str:
+    """Only the guided band allows for competing events, delayed entry or a later start."""
+    if not choices.cohort.is_plain or choices.chosen_start:
+        return GUIDED
     return choices.method or st.session_state.get(_METHOD, choices.usual_method)
 
 
@@ -25,6 +28,8 @@ def set_method(choices: Choices, method: str | None) -> None:
     """For a widget's callback. A group of buttons that has been emptied chooses nothing."""
     if method:
         choices.method, st.session_state[_METHOD] = None, method
+        if method != GUIDED:
+            choices.start_at(None)
 
 
 def setting_key(choices: Choices, name: str) -> str:
@@ -46,7 +51,7 @@ def chosen_settings(choices: Choices) -> tuple[ForestPlan, BandSettings]:
 def guided_settings(choices: Choices, held_out: frozenset[int]) -> tuple[ForestPlan, BandSettings]:
     """Those of the guided band, whichever band is chosen, with other patients left out."""
     plan, settings = chosen_settings(replace(choices, method=GUIDED, labels=[]))
-    n_rows = len(choices.cohort.y) - len(held_out)
+    n_rows = len(choices.cohort.y) - len(held_out | choices.never_at_risk)
     usual = default_subsample_size(GUIDED, n_rows)
     size = min(choices.sizes.get("guided_subsample_size", usual), n_rows // 2)
     return replace(plan, held_out=held_out, subsample_size=size or None), settings

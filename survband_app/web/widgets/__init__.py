@@ -7,6 +7,7 @@ from survband_app.web.widgets.readouts import readout_table
 from survband_app.web.widgets.scripts import ask_before_leaving, scroll_to_top
 from survband_app.web.widgets.settings import settings_panel
 from survband_app.web.widgets.studies import receive_study, study_offer, withdraw_study
+from survband_app.web.widgets.target import target_boxes
 from survband_app.web.widgets.uploads import upload_box
 
 __all__ = [
@@ -20,6 +21,7 @@ __all__ = [
     "scroll_to_top",
     "settings_panel",
     "study_offer",
+    "target_boxes",
     "upload_box",
     "withdraw_study",
 ]

@@ -12,14 +12,14 @@ from survband_app.study import (
     Study,
     SubjectBand,
     aims_at_truth,
-    at_time,
     cohort_size,
     pairs_for_stability,
+    start_note,
 )
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.visitor import Choices, chosen_method, set_method, set_pairs
 from survband_core import Band
-from survband_core.messages import counted
+from survband_core.messages import counted, listed
 
 
 def data_note(choices: Choices, example: bool = True) -> None:
@@ -34,9 +34,18 @@ def contents_note(choices: Choices) -> None:
     """What the files will be about."""
     cohort = choices.cohort
     labels = ", ".join(subject.label for subject in choices.subjects) or "nobody"
-    times = ", ".join(at_time(time, cohort.time_unit) for time in choices.horizons)
-    about = f"Curves for {labels}, with read-outs at {times}."
+    terms = choices.terms
+    times = ", ".join(map(terms.at, choices.horizons))
+    event = f" of {terms.name(choices.cause)}" if terms.causes else ""
+    about = f"Curves{event} for {labels}, with read-outs at {times}."
+    if choices.start:
+        about += f" They are {terms.for_those(choices.start)}."
     st.markdown(f"**{escape_markdown(cohort.name)}**. {escape_markdown(about)}", width="content")
+
+
+def whom_note(study: Study) -> None:
+    if note := start_note(study):
+        st.markdown(f":material/start: **{escape_markdown(note)}**")
 
 
 def cautions_note(study: Study, bands: Sequence[SubjectBand]) -> None:
@@ -53,11 +62,16 @@ def cautions_note(study: Study, bands: Sequence[SubjectBand]) -> None:
 
 def held_out_note(choices: Choices) -> None:
     copies = any(subject.is_new and subject.row is not None for subject in choices.subjects)
+    unused = [choices.cohort.labels[row] for row in sorted(choices.never_at_risk)]
+    aside = f" Left out for having no time at risk: {escape_markdown(listed(unused))}." * bool(
+        unused
+    )
+    n_training = counted(choices.n_training, "patient")
     if not choices.held_out:
-        st.markdown(f"**The forest learns from all {counted(choices.n_training, 'patient')}.**")
+        st.markdown(f"**The forest learns from {'' if unused else 'all '}{n_training}.**{aside}")
         return
     st.markdown(
-        f"**The forest learns from the other {counted(choices.n_training, 'patient')}.**",
+        f"**The forest learns from the other {n_training}.**{aside}",
         help=f"Those shown {'or copied ' if copies else ''}are left out of training, so their own "
         "outcomes cannot shape their curves.",
     )
@@ -76,7 +90,9 @@ def coverage_note(choices: Choices) -> None:
             "The two can differ. To read a band as “the truth lies in here”, use the best estimate."
         )
         offer, other = "Show the best estimate", GUIDED
-    _beside(note, more).button(offer, on_click=set_method, args=(choices, other))
+    row = _beside(note, more)
+    if choices.cohort.is_plain and not choices.start:
+        row.button(offer, on_click=set_method, args=(choices, other))
 
 
 def stability_note(choices: Choices, bands: Sequence[Band], n_pairs: int) -> None:

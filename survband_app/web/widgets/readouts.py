@@ -8,26 +8,30 @@ from survband_app.study import (
     MAX_HORIZONS,
     TOO_FEW,
     SubjectBand,
+    Terms,
     answers_table,
-    confidence,
-    read_horizon,
+    read_time,
     round_times,
+    table_line,
     table_note,
     time_names,
+    typed_unit,
     usual_horizons,
 )
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.visitor import Choices, bound
-from survband_core.cohort import Cohort
+from survband_core import Band
+from survband_core.cohort import with_tolerance
+from survband_core.messages import quoted
 from survband_core.reading import number_text
 
 _PROBLEM = "horizon_problem"
 
 
 def horizon_box(choices: Choices) -> None:
-    unit = choices.cohort.time_unit
+    cohort, start, unit = choices.cohort, choices.start, choices.cohort.time_unit
 
-    offered = sorted({*round_times(choices.cohort), *choices.horizons})
+    offered = sorted({*round_times(cohort, start), *choices.horizons})
     names = time_names(offered, unit) if unit else {time: number_text(time) for time in offered}
     by_name = {name: time for time, name in names.items()}
 
@@ -35,7 +39,13 @@ def horizon_box(choices: Choices) -> None:
         times = set()
         for text in typed:
             try:
-                times.add(by_name.get(text) or read_horizon(text, unit))
+                time = by_name.get(text) or read_time(text, cohort)
+                if time <= with_tolerance(start):
+                    raise ValueError(
+                        f"{quoted(text)} was not added: the curves start at "
+                        f"{choices.terms.at(start)}. Type a later time, or move the start."
+                    )
+                times.add(time)
             except ValueError as error:
                 st.session_state[_PROBLEM] = str(error)
         choices.times = tuple(sorted(times))
@@ -44,10 +54,10 @@ def horizon_box(choices: Choices) -> None:
     notice = st.empty()
     if problem := st.session_state.pop(_PROBLEM, None):
         notice.error(escape_markdown(problem))
-    usual = ", ".join(names[time] for time in usual_horizons(choices.cohort))
-    bare = f" A number alone is in {escape_markdown(unit)}." if unit else ""
+    usual = ", ".join(names[time] for time in usual_horizons(cohort, start))
+    bare = f" A number alone is in {escape_markdown(typed_unit(cohort))}." if unit else ""
     st.multiselect(
-        "Times to read the curves at",
+        f"{'Ages' if cohort.by_age else 'Times'} to read the curves at",
         list(by_name),
         accept_new_options=True,
         max_selections=MAX_HORIZONS,
@@ -57,22 +67,20 @@ def horizon_box(choices: Choices) -> None:
         help=f"Pick up to {MAX_HORIZONS}, or type your own and press Enter.{bare}",
         width=520,
         wrap=True,
-        **bound("horizons", [names[time] for time in choices.times], store),
+        **bound("horizons", [names[time] for time in choices.later_times], store),
     )
 
 
-def readout_table(bands: Sequence[SubjectBand], horizons: Sequence[float], cohort: Cohort) -> None:
-    table = answers_table(bands, horizons, cohort.time_unit, cohort.event_name).map(_cell)
+def readout_table(bands: Sequence[SubjectBand], horizons: Sequence[float], terms: Terms) -> None:
+    table = answers_table(bands, horizons, terms).map(_cell)
     with st.container(key="readouts"):
         st.table(table.rename(index=escape_markdown, columns=escape_markdown))
-    table_caption(bands[0].band.alpha, cohort)
+    table_caption(bands[0].band, terms)
 
 
-def table_caption(alpha: float, cohort: Cohort) -> None:
-    st.caption(
-        f"In brackets: limits read from the {confidence(alpha)} band.",
-        help=escape_markdown(table_note(alpha, cohort.event_name)),
-    )
+def table_caption(band: Band, terms: Terms) -> None:
+    line, note = map(escape_markdown, (table_line(band, terms), table_note(band, terms)))
+    st.caption(line, help=note)
 
 
 def _cell(text: str) -> str:

@@ -18,6 +18,7 @@ from survband_app.study import (
     ForestPlan,
     confidence,
     usual_settings,
+    why_not_published,
 )
 from survband_app.web.visitor import (
     Choices,
@@ -28,6 +29,7 @@ from survband_app.web.visitor import (
     setting_key,
     size_ranges,
 )
+from survband_app.web.widgets.target import start_box
 from survband_core.capacity import MAX_DRAWS, MAX_PAIRS, MAX_ROWS
 from survband_core.messages import counted
 
@@ -41,11 +43,14 @@ _OTHER_METHODS = {
 }
 
 
-def settings_panel(choices: Choices) -> None:
+def settings_panel(choices: Choices, has_curves: bool = False) -> None:
     st.header("Settings", anchor=False)
     method = chosen_method(choices)
     usual = usual_settings(method)
-    _method_choice("Which band", "main_method", _MAIN_METHODS, choices)
+    if reason := why_not_published(choices.cohort):
+        st.caption(f"The band is the best estimate of the true curve. {reason}")
+    else:
+        _method_choice("Which band", "main_method", _MAIN_METHODS, choices)
     if method in _OTHER_METHODS:
         st.caption(f"The {method} band is chosen, under Advanced.")
     _subsample_size(choices)
@@ -80,7 +85,10 @@ def settings_panel(choices: Choices) -> None:
     st.caption(f"This is a {confidence(alpha)} confidence band.")
 
     with st.expander("Advanced"):
-        _method_choice("Other bands", "other_method", _OTHER_METHODS, choices)
+        if not reason:
+            _method_choice("Other bands", "other_method", _OTHER_METHODS, choices)
+        if has_curves and method == GUIDED and not reason:
+            start_box(choices)
         _size(
             st.number_input,
             "Covariates tried at each split (mtry)",

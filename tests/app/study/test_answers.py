@@ -9,6 +9,7 @@ from survband_app.study import answers
 from survband_app.study.analysis import BandSettings, ForestPlan, SubjectBand, predict_bands
 from survband_app.study.horizons import read_horizon, usual_horizons
 from survband_app.study.subjects import cautions_about, describe, from_row
+from survband_app.study.terms import Terms
 from survband_app.study.time_words import at_time
 from survband_app.study.wording import without_parameter_names
 from survband_core import Band, load_sample
@@ -16,11 +17,12 @@ from survband_core import Band, load_sample
 VETERAN = load_sample("veteran")
 TIMES = np.array([10.0, 20.0, 40.0])
 CURVES = np.array([[0.8, 0.5, 0.3], [0.6, 0.4, 0.001], [0.999, 0.7, 0.6]])
+DAYS = Terms("days")
 BAND = Band(TIMES, *CURVES, 2.5, 25.0, 0.05, "smoothed", 0.01, "survival")
 
 
 def test_the_table_gives_no_number_that_is_unsupported():
-    table = answers.answers_table([SubjectBand("a", BAND)], [10, 30], "days")
+    table = answers.answers_table([SubjectBand("a", BAND)], [10, 30], DAYS)
     assert table["Patient a"].to_dict() == {
         "Survival at 10 days": "80% (60% to >99%)",
         "Survival at 30 days": "too few patients",
@@ -32,7 +34,7 @@ def test_the_table_gives_no_number_that_is_unsupported():
 
 def test_a_long_follow_up_is_read_in_years_and_by_the_events_name():
     band = replace(BAND, times=73 * TIMES, supported_until=3000.0)
-    table = answers.answers_table([SubjectBand("a", band)], [90, 1825], "days", "relapse")
+    table = answers.answers_table([SubjectBand("a", band)], [90, 1825], Terms("days", "relapse"))
     assert table["Patient a"].to_dict() == {
         "Free of relapse at 90 days": "100% (60% to 100%)",
         "Free of relapse at 5 years": "50% (<1% to 70%)",
@@ -43,11 +45,11 @@ def test_a_long_follow_up_is_read_in_years_and_by_the_events_name():
 
 
 def test_the_sentence_gives_no_number_that_is_unsupported():
-    said = answers.sentence(BAND, [10, 20, 30], "days")
+    said = answers.sentence(BAND, [10, 20, 30], DAYS)
     assert "50% are free of the event after 20 days" in said and "40% and 70%" in said
     assert "average prediction" in said
-    assert "true share" in answers.sentence(replace(BAND, method="pooled"), [10], "days")
-    refused = answers.sentence(BAND, [30], "days")
+    assert "true share" in answers.sentence(replace(BAND, method="pooled"), [10], DAYS)
+    refused = answers.sentence(BAND, [30], DAYS)
     assert "only up to 25 days" in refused and "%" not in refused
 
 
@@ -64,7 +66,7 @@ def test_the_sentence_gives_no_number_that_is_unsupported():
 )
 def test_a_comparison_says_who_is_at_higher_risk_and_when(lower, expected):
     band = replace(BAND, lower=np.array(lower), upper=np.array(lower) + 2, scale="difference")
-    assert expected in answers.comparison(band, ["a", "b"], "days")
+    assert expected in answers.comparison(band, ["a", "b"], DAYS)
 
 
 def test_the_training_range_leaves_out_those_held_out():

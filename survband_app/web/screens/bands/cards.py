@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from survband_app.study import COLOURS, SubjectBand, about_time, answers, describe
+from survband_app.study import COLOURS, SubjectBand, answers, describe
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.visitor import Choices
 
@@ -13,23 +13,19 @@ _GLYPHS = "●■◆▲▼★"
 
 
 def patient_cards(choices: Choices, bands: Sequence[SubjectBand]) -> None:
-    cohort, unit = choices.cohort, choices.cohort.time_unit
+    cohort, terms = choices.cohort, choices.terms
     per_line = 2 if len(bands) in (2, 4) else min(len(bands), 3)
     for place, (subject, shown) in enumerate(zip(choices.subjects, bands, strict=True)):
         if place % per_line == 0:
             columns = st.columns(per_line)
         with columns[place % per_line].container(border=True, height="stretch", gap="xsmall"):
-            glyph = "━" if subject.is_new else _GLYPHS[place]
-            until = about_time(shown.band.supported_until, unit)
+            glyph = "✕" if shown.had_other_event else _GLYPHS[place]
+            glyph = glyph if shown.is_on_curve else "━"
             st.markdown(
                 f':color[{glyph}]{{foreground="{COLOURS[place]}"}} '
                 f"**Patient {escape_markdown(subject.label)}**: "
-                f"{escape_markdown(answers.outcome(shown, unit, cohort.event_name))}  \n"
-                f"Curve supported up to {escape_markdown(until)}."
+                f"{escape_markdown(answers.outcome(shown, terms))}  \n"
+                f"{escape_markdown(answers.support(shown.band, terms))}"
             )
-            st.markdown(
-                escape_markdown(
-                    answers.sentence(shown.band, choices.horizons, unit, cohort.event_name)
-                )
-            )
+            st.markdown(escape_markdown(answers.sentence(shown.band, choices.horizons, terms)))
             st.caption(escape_markdown(describe(cohort, subject, _COVARIATES)))

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from survband_app.study import CHART_IS_FULL, MAX_SHOWN, event_words
+from survband_app.study import CHART_IS_FULL, MAX_SHOWN, Terms
 from survband_app.web.visitor import Choices, bound, browser_has
 from survband_core.cohort import Cohort, as_date
 from survband_core.messages import counted
@@ -84,18 +84,19 @@ def patient_table(choices: Choices) -> None:
 def _table_of(cohort: Cohort) -> tuple[pd.DataFrame, dict[str, str]]:
     """The table and its columns' titles, apart because a covariate may be called "Patient"."""
     covariates = cohort.X.iloc[:, :_TABLE_COVARIATES].reset_index(drop=True)
-    follow_up = f"Follow-up ({cohort.time_unit})" if cohort.time_unit else "Follow-up"
+    terms, unit = Terms.of(cohort), f" ({cohort.time_unit})" if cohort.time_unit else ""
+    outcomes = np.array([terms.happened(code) for code in range(max(len(terms.causes), 1) + 1)])
+    times = {"Age at exit" if cohort.by_age else "Follow-up": cohort.y["time"]}
+    if cohort.entry is not None:
+        times = {"Age at entry" if cohort.by_age else "Entry": cohort.entry, **times}
     columns = [
         ("Patient", _sortable(cohort.labels)),
         *(
             (str(name), column.map(as_date, na_action="ignore") if name in cohort.dates else column)
             for name, column in covariates.items()
         ),
-        (follow_up, _without_dust(cohort.y["time"])),
-        (
-            "Outcome",
-            np.where(cohort.y["event"], event_words(cohort.event_name).happened, "censored"),
-        ),
+        *((title + unit, _without_dust(values)) for title, values in times.items()),
+        ("Outcome", outcomes[cohort.y["event"].astype(int)]),
     ]
     table = pd.DataFrame({str(place): values for place, (_, values) in enumerate(columns)})
     titles = {str(place): title for place, (title, _) in enumerate(columns)}

@@ -124,7 +124,7 @@ def _everyone(choices: Choices) -> None:
     st.subheader("Read-outs for every new patient", anchor=False)
     bands = current_bands(st.empty(), patients)
     cautions = [" ".join(own) for own in band_cautions(study.plan, patients, bands)]
-    table = answers_table(bands, study.horizons, cohort.time_unit, cohort.event_name).T
+    table = answers_table(bands, study.horizons, study.terms).T
     if any(cautions):
         st.warning(f"See the Caution column for {counted(sum(map(bool, cautions)), 'patient')}.")
         table.insert(0, "Caution", cautions)
@@ -133,8 +133,8 @@ def _everyone(choices: Choices) -> None:
         column_config={"Caution": st.column_config.TextColumn(width="medium")},
         alt="Read-outs for every new patient",
     )
-    readouts.table_caption(study.settings.alpha, cohort)
-    numbers = readouts_table(bands, study.horizons, cohort.time_unit, cautions)
+    readouts.table_caption(bands[0].band, study.terms)
+    numbers = readouts_table(bands, study.horizons, cohort, cautions)
     download_button(
         "Download these read-outs", "new-patients-readouts.csv", partial(csv_bytes, numbers)
     )

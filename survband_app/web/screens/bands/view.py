@@ -5,11 +5,14 @@ from typing import Any
 
 import streamlit as st
 
-from survband_app.study import SCALE_NAMES, SCALES
+from survband_app.study import SCALE_NAMES, SCALES, geometry
 from survband_app.web.visitor import Choices, bound
 
 
 def scale_switch(choices: Choices) -> None:
+    """One cause has only its incidence."""
+    if choices.cause is not None:
+        return
     st.segmented_control(
         "Scale",
         SCALES,
@@ -22,7 +25,7 @@ def scale_switch(choices: Choices) -> None:
 
 def overlay_boxes(choices: Choices) -> None:
     st.checkbox(
-        "Kaplan–Meier curve",
+        f"{geometry.estimator_name(choices.cause)} curve",
         help="The curve of all patients together, whatever their covariates.",
         **_bound_to(choices, "kaplan_meier"),
     )

@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from survband_app.files import csv_bytes
+from survband_app.study import Terms
 from survband_app.web.charts import kaplan_meier_figure, show_chart
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.screens.data.inputs import show_rows
@@ -18,16 +19,17 @@ from survband_core.reading import Patients, Table
 _LISTED_ROWS, _LISTED_COLUMNS = 1_000, 50
 
 
-def _curve(y: np.ndarray, time_unit: str | None) -> None:
-    figure = kaplan_meier_figure(y, time_unit)
-    show_chart(figure, key="data_curve", description="The Kaplan–Meier curve of all patients")
+def _curve(y: np.ndarray, terms: Terms, entry: np.ndarray | None = None) -> None:
+    figure = kaplan_meier_figure(y, terms, entry)
+    name = "Aalen–Johansen curves" if terms.causes else "Kaplan–Meier curve"
+    show_chart(figure, key="data_curve", description=f"The {name} of all patients")
 
 
 def outcome_curve(patients: Patients) -> None:
     st.markdown(
         f"**All {counted(len(patients.y), 'patient')}.** Is this the curve that you expect?"
     )
-    _curve(patients.y, patients.roles.time_unit)
+    _curve(patients.y, Terms(patients.roles.time_unit))
 
 
 def unusable_rows(table: Table, patients: Patients) -> None:
@@ -58,10 +60,12 @@ def unusable_rows(table: Table, patients: Patients) -> None:
 def cohort_in_use(cohort: Cohort) -> None:
     """What the other pages are working on, until there is a file to show."""
     st.header(f"In use: {escape_markdown(cohort.name)}", anchor=False)
-    happened = int(cohort.y["event"].sum())
+    terms, codes = Terms.of(cohort), cohort.y["event"]
+    by_cause = [f"{np.sum(codes == k):,} {name}" for k, name in enumerate(terms.causes, 1)]
+    happened = escape_markdown(", ".join(by_cause)) or f"{cohort.n_events:,} had the event"
     st.markdown(
-        f"{counted(len(cohort.y), 'patient')}: {happened:,} had the event, "
-        f"{len(cohort.y) - happened:,} censored."
+        f"{counted(len(cohort.y), 'patient')}: {happened}, "
+        f"{len(cohort.y) - cohort.n_events:,} censored."
     )
     left, right = st.columns([3, 2], gap="large")
     covariates = [
@@ -73,4 +77,4 @@ def cohort_in_use(cohort: Cohort) -> None:
         alt="The covariates",
     )
     with right:
-        _curve(cohort.y, cohort.time_unit)
+        _curve(cohort.y, terms, cohort.entry)

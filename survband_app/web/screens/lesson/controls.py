@@ -6,6 +6,7 @@ from functools import partial
 
 import streamlit as st
 
+from survband_app.study import why_not_published
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.screens.lesson.words import WORDS
 from survband_app.web.visitor import Link, Setting, current_cohort, kept
@@ -43,8 +44,8 @@ class Example:
 def read_example(link: Link) -> Example:
     """Take every setting from the link, including those of the steps that are not shown."""
     link.value(STEP)
-    has_own = sample_of(current_cohort()) is None
-    data = Setting("data", "veteran", (*SAMPLES, _OWN) if has_own else tuple(SAMPLES))
+    has_own = sample_of(current_cohort()) is None and current_cohort().is_plain
+    data = Setting("data", "veteran", (*PLAIN_SAMPLES, _OWN) if has_own else tuple(PLAIN_SAMPLES))
     name = link.value(data)
     cohort = (
         current_cohort() if name == _OWN else kept(f"sample {name}", partial(load_sample, name))
@@ -78,6 +79,8 @@ def example_button(link: Link, example: Example) -> None:
             format_func=lambda name: escape_markdown(titles[name]),
             **link.widget(example.data, resets=[example.patient.name]),
         )
+        if reason := why_not_published(current_cohort()):
+            st.caption(f"{escape_markdown(current_cohort().name)} is not offered here. {reason}")
         link.number(
             "Patient, by position in the data",
             example.patient,

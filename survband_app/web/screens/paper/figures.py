@@ -12,6 +12,7 @@ from survband_app.study import (
     BandSettings,
     ForestPlan,
     SubjectBand,
+    Terms,
     from_row,
     predict_bands,
 )
@@ -105,7 +106,9 @@ def gallery(ours: Mapping[str, Stored], by_pairs: Stored | None) -> None:
 
 def _veterans() -> None:
     subjects = with_progress(st.empty(), "Growing the veterans' forest", (), _veteran_bands)
-    show_chart(bands_figure(subjects, "days"), "paper_chart", "Two veterans' curves and bands")
+    show_chart(
+        bands_figure(subjects, Terms("days")), "paper_chart", "Two veterans' curves and bands"
+    )
     st.markdown(
         "The paper's two patients from the veterans' lung cancer trial, left out of training. "
         "A marker shows when each died. The fading, where the leaves run out, is survband's own."
