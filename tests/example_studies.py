@@ -7,6 +7,7 @@ import pandas as pd
 from cohorts import competing_cohort
 
 from survband_app.study.analysis import BandSettings, ForestPlan
+from survband_app.study.horizons import usual_horizons
 from survband_app.study.study import Results, Study, View
 from survband_app.study.subjects import Subject, from_row
 from survband_core import load_sample
@@ -67,4 +68,23 @@ def cohort_with(causes=True, entry=True, by_age=False, n=300):
         entry=entered,
         causes=("progression", "death") if causes else (),
         by_age=by_age,
+    )
+
+
+def study_with(cohort, cause=None, start=None, horizons=None, scale="survival"):
+    """Of the first two patients who were followed beyond the start, and a new one."""
+    rows = np.flatnonzero(cohort.y["time"] > (start or 0))[:2].tolist()
+    first, second = (from_row(cohort, row) for row in rows)
+    new = replace(first, label="N1", row=None, is_new=True).with_value(1, None)
+    sizes = {"n_pairs": 16, "subsample_size": 100, "mtry": 2, "seed": 3}
+    return Study(
+        ForestPlan.for_method("guided", cohort, frozenset(rows), **sizes),
+        BandSettings(0.1, "guided", 200),
+        subjects=(first, second, new),
+        horizons=horizons or usual_horizons(cohort, start),
+        compared=(first, second),
+        new_patients=(new,),
+        view=View(scale, kaplan_meier=True),
+        cause=cause,
+        chosen_start=start,
     )

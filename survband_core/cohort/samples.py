@@ -118,6 +118,7 @@ class Sample(NamedTuple):
     event_name: str = "death"
     time_unit: str = "days"
     causes: tuple[str, ...] = ()
+    by_age: bool = False
 
 
 # Those with one kind of event and no delayed entry, which either forest can take.
@@ -158,6 +159,7 @@ ALL_SAMPLES = SAMPLES | {
         "Dispenzieri et al., Mayo Clinic Proceedings, 2012",
         _flchain,
         time_unit="years",
+        by_age=True,
     ),
 }
 
@@ -196,4 +198,5 @@ def load_sample(name: str = "veteran") -> Cohort:
         sample.event_name,
         entry=entry,
         causes=sample.causes,
+        by_age=sample.by_age,
     )

@@ -50,10 +50,10 @@ def _guided(results: Results) -> str:
         "hazard is a Breslow–Efron estimate with these weights, adjusted by the guide, and "
         f"survival is exp(−cumulative hazard). {_bands(results)} take their covariance from "
         "influence functions, with allowances for the guide's bias, and have gamma limits after "
-        f"Fay and Feuer. {_critical_value(results)} {_outcomes(results)} A curve counts as supported "
-        "while at least five patients are at risk in effect. This method is survband's own: it is not "
-        "part of the published method of Formentini, Liang and Zhu, and the evidence that its "
-        "bands hold comes from simulation."
+        f"Fay and Feuer. {_critical_value(results)} {_outcomes(results)} A curve counts as "
+        "supported while at least five patients are at risk in effect. This method is survband's "
+        "own: it is not part of the published method of Formentini, Liang and Zhu, and the "
+        "evidence that its bands hold comes from simulation."
     )
 
 

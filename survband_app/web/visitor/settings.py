@@ -28,7 +28,7 @@ def set_method(choices: Choices, method: str | None) -> None:
     """For a widget's callback. A group of buttons that has been emptied chooses nothing."""
     if method:
         choices.method, st.session_state[_METHOD] = None, method
-        if method != GUIDED:
+        if method != GUIDED and choices.chosen_start:
             choices.start_at(None)
 
 

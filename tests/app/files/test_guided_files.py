@@ -126,5 +126,5 @@ def test_a_version_2_file_opens_with_the_numbers_that_it_was_saved_with():
     assert median_survival(bands["N1"]).estimate == 143
     assert saved.difference.scale == "survival_difference"
     assert "−95.2 percentage points (−100.0 to +10.9)." in answers.difference_at(
-        saved.difference, [90], "days"
+        saved.difference, [90], saved.study.terms
     )

@@ -12,7 +12,7 @@ from survband_app.web.screens.data.file_choices import Uploads
 from survband_app.web.screens.data.questions import ask
 from survband_app.web.visitor import set_cohort
 from survband_app.web.widgets import download_button, receive_study, upload_box, withdraw_study
-from survband_core.cohort import SAMPLES, load_sample
+from survband_core.cohort import ALL_SAMPLES, load_sample
 from survband_core.messages import Question
 from survband_core.reading import file_sizes
 
@@ -53,7 +53,7 @@ def uploader(uploads: Uploads) -> None:
 def samples_and_template() -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         with st.popover("Try a sample"):
-            for name, sample in SAMPLES.items():
+            for name, sample in ALL_SAMPLES.items():
                 if st.button(escape_markdown(sample.title), width="stretch"):
                     set_cohort(load_sample(name))
                     st.switch_page(PATIENT_PAGE)

@@ -45,7 +45,7 @@ def read_example(link: Link) -> Example:
     """Take every setting from the link, including those of the steps that are not shown."""
     link.value(STEP)
     has_own = sample_of(current_cohort()) is None and current_cohort().is_plain
-    data = Setting("data", "veteran", (*PLAIN_SAMPLES, _OWN) if has_own else tuple(PLAIN_SAMPLES))
+    data = Setting("data", "veteran", (*SAMPLES, _OWN) if has_own else tuple(SAMPLES))
     name = link.value(data)
     cohort = (
         current_cohort() if name == _OWN else kept(f"sample {name}", partial(load_sample, name))
