@@ -1,5 +1,6 @@
 """Random survival forests with simultaneous confidence bands."""
 
+from survband_core.assessment import check_model
 from survband_core.bands import Band
 from survband_core.cohort import Cohort, load_sample
 from survband_core.estimators import GuidedSurvivalForest, PairedSurvivalForest
@@ -10,6 +11,7 @@ __all__ = [
     "Cohort",
     "GuidedSurvivalForest",
     "PairedSurvivalForest",
+    "check_model",
     "load_sample",
     "read_cohort",
 ]

@@ -34,6 +34,7 @@ def test_the_public_names():
         "Cohort",
         "GuidedSurvivalForest",
         "PairedSurvivalForest",
+        "check_model",
         "load_sample",
         "read_cohort",
     }

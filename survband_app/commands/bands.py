@@ -1,15 +1,11 @@
 """``survband bands``: the app's main job on a file, with no browser."""
 
 import argparse
-import contextlib
-import os
 import sys
-from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from tqdm import tqdm
-
 from survband_app.commands.file_options import add_file_options, cohort_from_options
+from survband_app.commands.output import progress_bar
 from survband_app.commands.subject_options import add_subject_options, subjects_from_options
 from survband_app.commands.target_options import add_target_options, target_from_options
 from survband_app.files import csv_bytes
@@ -34,9 +30,6 @@ from survband_app.study import (
 from survband_core.bands import check_band_options
 from survband_core.estimators import FORESTS
 from survband_core.messages import counted, listed
-from survband_core.threads import Progress
-
-_WORKBOOKS = {".xls", ".xlsx", ".xlsm", ".ods"}
 
 
 class _Unset(int):
@@ -136,9 +129,9 @@ def run(args: argparse.Namespace) -> int:
     _say(f"Training on {plan.n_training:,}{left_out}.")
     for line in _about_the_curves(plan, cause, start):
         _say(line)
-    with _progress_bar("Growing trees") as progress:
+    with progress_bar("Growing trees") as progress:
         forest = plan.fit(progress)
-    with _progress_bar("Working out the bands") as progress:
+    with progress_bar("Working out the bands") as progress:
         bands = predict_bands(
             forest, cohort, subjects, settings, progress, cause=cause, start=start
         )
@@ -175,41 +168,6 @@ def _about_the_curves(plan: ForestPlan, cause: int | None, start: float | None) 
 
 def _typed(value: int) -> int | None:
     return None if isinstance(value, _Unset) else value
-
-
-def _check_output(output: Path, sources: Sequence[str]) -> None:
-    """Refuse now what would fail, or do harm, after a long fit."""
-    if output.exists() and any(output.samefile(Path(each).expanduser()) for each in sources):
-        problem = "is the data file. Choose another name"
-    elif output.is_dir():
-        problem = f'is a folder. Add a file name, as in "{output / "bands.csv"}"'
-    elif output.suffix.lower() in _WORKBOOKS:
-        problem = "would hold CSV, not a workbook. End its name in .csv; Excel opens that"
-    elif not output.parent.is_dir():
-        problem = "is in a folder that does not exist. Make the folder first"
-    elif not os.access(output if output.exists() else output.parent, os.W_OK):
-        problem = "cannot be written to. Choose another place"
-    else:
-        return
-    raise ValueError(f'--output "{output}" {problem}.')
-
-
-@contextlib.contextmanager
-def _progress_bar(label: str) -> Iterator[Progress]:
-    layout = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
-    # A log file gets an update every half minute rather than ten a second.
-    interval = 0.1 if sys.stderr.isatty() else 30
-    with tqdm(desc=label, total=1, bar_format=layout, mininterval=interval, miniters=0) as bar:
-
-        def report(done: int, total: int) -> None:
-            bar.total = total
-            bar.update(done - bar.n)
-
-        try:
-            yield report
-        except ValueError:
-            bar.leave = False
-            raise
 
 
 def _verdict(subject: SubjectBand, terms: Terms, n_pairs: int) -> str:

@@ -4,6 +4,7 @@ import argparse
 import shlex
 import sys
 from collections.abc import Mapping
+from pathlib import Path
 
 from survband_core.cohort import Cohort
 from survband_core.messages import Question, Refusal
@@ -82,11 +83,10 @@ def add_file_options(parser: argparse.ArgumentParser) -> None:
     add("--missing", action="append", metavar="VALUE", help="also a gap, as in --missing=-99")
 
 
-def interpretation_from_options(args: argparse.Namespace) -> Interpretation:
-    data, name = load(args.file)
+def table_from_options(args: argparse.Namespace) -> Table:
     try:
-        table = read_table(
-            data,
+        return read_table(
+            load(args.file)[0],
             sheet=args.sheet,
             header_row=args.header_row,
             encoding=args.encoding,
@@ -94,6 +94,15 @@ def interpretation_from_options(args: argparse.Namespace) -> Interpretation:
             date_order=args.date_order,
             missing=args.missing or (),
         )
+    except Question as question:
+        raise Refusal(question.worded("Use", _as_flag)) from None
+
+
+def interpretation_from_options(
+    args: argparse.Namespace, table: Table | None = None
+) -> Interpretation:
+    table = table_from_options(args) if table is None else table
+    try:
         roles = Roles(
             time=args.time,
             start=args.start,
@@ -108,7 +117,7 @@ def interpretation_from_options(args: argparse.Namespace) -> Interpretation:
             covariates=_names(args.covariates and ",".join(args.covariates), list(table.columns)),
             types=_types(args.type, table),
         )
-        return interpret(table, roles, name)
+        return interpret(table, roles, Path(args.file).name)
     except Question as question:
         raise Refusal(question.worded("Use", _as_flag)) from None
 

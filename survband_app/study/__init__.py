@@ -1,6 +1,6 @@
 """The user's choices and the answers that follow from them, with no interface."""
 
-from survband_app.study import answers, geometry
+from survband_app.study import answers, checking, geometry
 from survband_app.study.analysis import (
     ALPHAS,
     FEWEST_DRAWS,
@@ -84,7 +84,6 @@ from survband_app.study.time_words import (
 )
 from survband_app.study.wording import (
     APART,
-    MODEL_NAMES,
     NOT_A_DEVICE,
     NOT_AN_EFFECT,
     SCALE_NAMES,
@@ -117,7 +116,6 @@ __all__ = [
     "MAX_NEW",
     "MAX_SHOWN",
     "METHOD_NAMES",
-    "MODEL_NAMES",
     "NOT_AN_EFFECT",
     "NOT_A_DEVICE",
     "NOT_REACHED",
@@ -153,6 +151,7 @@ __all__ = [
     "bands_window",
     "chart_caption",
     "chart_details",
+    "checking",
     "cohort_size",
     "cohort_start",
     "collected_cautions",

@@ -13,7 +13,6 @@ from survband_app.study.cautions import collected_cautions
 from survband_app.study.methods import GUIDED, PUBLISHED
 from survband_app.study.subjects import Subject, as_frame, cautions_about, in_training
 from survband_app.study.terms import ANY_EVENT, Terms
-from survband_core.assessment import ModelCheck, check_model
 from survband_core.bands import STABLE_SHIFT, Band
 from survband_core.capacity import MAX_PAIRS
 from survband_core.cohort import (
@@ -133,10 +132,6 @@ class ForestPlan:
         """What the library would warn of here is also among each band's flags."""
         with collected_cautions():
             return self.forest().fit(*self.training(), entry=self.entry, progress=progress)
-
-    def check(self, progress: Progress | None = None) -> ModelCheck:
-        with collected_cautions():
-            return check_model(self.forest(), *self.training(), progress)
 
 
 @dataclass(frozen=True)

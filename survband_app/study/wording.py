@@ -13,7 +13,6 @@ SCALE_NAMES = {
     "survival": "Survival",
     "incidence": "Cumulative incidence",
 }
-MODEL_NAMES = {"forest": "Forest", "cox": "Cox model", "baseline": "No covariates"}
 TOO_FEW = "too few patients"
 APART = "They differ"
 NOT_AN_EFFECT = (

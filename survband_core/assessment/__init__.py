@@ -1,7 +1,99 @@
-"""How well a forest predicts subjects whom it has not seen."""
+"""How well the models predict patients whom they have not seen.
 
-from survband_core.assessment.calibration import Group
-from survband_core.assessment.check import ENOUGH_EVENTS, ModelCheck, check_model
-from survband_core.assessment.scoring import advantage
+:func:`check_model` does it all. The app takes the same stages one by one, to show each when ready.
+"""
 
-__all__ = ["ENOUGH_EVENTS", "Group", "ModelCheck", "advantage", "check_model"]
+from survband_core.assessment.at_time import (
+    AtTime,
+    RiskGroup,
+    Subgroup,
+    check_at,
+    check_subgroup_name,
+    middle_time,
+    why_not_at,
+)
+from survband_core.assessment.check import (
+    ModelCheck,
+    both_forests,
+    check_model,
+    finish_check,
+    model_of,
+    plan_check,
+)
+from survband_core.assessment.cohorts.description import MARKED, Row, describe
+from survband_core.assessment.cohorts.design import Design, patients_of
+from survband_core.assessment.cohorts.levels import level_text, levels_of, read_classes
+from survband_core.assessment.cohorts.matching import (
+    Doubt,
+    Match,
+    Unmatched,
+    is_number,
+    match_column,
+    need_of,
+    same_column,
+    unmatched_levels,
+)
+from survband_core.assessment.cohorts.units import UnknownTimeUnit, spread_text
+from survband_core.assessment.covariates import Effects, Importance, effects, fit_whole, importance
+from survband_core.assessment.measures.calibration import Curve, Group
+from survband_core.assessment.measures.estimate import Estimate
+from survband_core.assessment.node_sizes import NodeSizes, try_node_sizes
+from survband_core.assessment.trial import Trial, run_trial
+from survband_core.assessment.words import (
+    MODEL_NAMES,
+    Verdict,
+    how_cohorts_differ,
+    method,
+    verdict,
+)
+
+__all__ = [
+    "MARKED",
+    "MODEL_NAMES",
+    "AtTime",
+    "Curve",
+    "Design",
+    "Doubt",
+    "Effects",
+    "Estimate",
+    "Group",
+    "Importance",
+    "Match",
+    "ModelCheck",
+    "NodeSizes",
+    "RiskGroup",
+    "Row",
+    "Subgroup",
+    "Trial",
+    "UnknownTimeUnit",
+    "Unmatched",
+    "Verdict",
+    "both_forests",
+    "check_at",
+    "check_model",
+    "check_subgroup_name",
+    "describe",
+    "effects",
+    "finish_check",
+    "fit_whole",
+    "how_cohorts_differ",
+    "importance",
+    "is_number",
+    "level_text",
+    "levels_of",
+    "match_column",
+    "method",
+    "middle_time",
+    "model_of",
+    "need_of",
+    "patients_of",
+    "plan_check",
+    "read_classes",
+    "run_trial",
+    "same_column",
+    "spread_text",
+    "try_node_sizes",
+    "unmatched_levels",
+    "verdict",
+    "why_not_at",
+]

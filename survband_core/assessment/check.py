@@ -1,166 +1,242 @@
-"""The whole model check. docs/model-check.md says how to read it."""
+"""The whole model check in one call. docs/model-check.md says how to read it."""
 
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
-from sklearn.base import clone
+import pandas as pd
 
-from survband_core.assessment.calibration import MOST_GROUPS, Group, calibrate
-from survband_core.assessment.importance import most_split_on, shuffled_scores
-from survband_core.assessment.rivals import FOLDS, cox_model, deal_folds, without_covariates
-from survband_core.assessment.scoring import Predictions, Scorer, Scores, concordance
-from survband_core.blas import one_blas_thread
-from survband_core.cohort import outcome_array, split_outcomes
-from survband_core.estimators import BandForest, HeldOut, tree_settings
+from survband_core.assessment import record, words
+from survband_core.assessment.at_time import (
+    AtTime,
+    RiskGroup,
+    Subgroup,
+    check_at,
+    check_subgroup_name,
+    middle_time,
+    risk_groups,
+    subgroups,
+)
+from survband_core.assessment.cohorts.description import Row, describe
+from survband_core.assessment.cohorts.design import Design, make_design, patients_of
+from survband_core.assessment.cohorts.matching import Matches, match_cohorts
+from survband_core.assessment.cohorts.split import split_cohort
+from survband_core.assessment.covariates import Effects, Importance, effects, fit_whole, importance
+from survband_core.assessment.measures.estimate import Estimate
+from survband_core.assessment.progress import part_of
+from survband_core.assessment.trial import Trial, run_trial
+from survband_core.checks import whole_number
+from survband_core.cohort import Cohort, check_cause, check_outcomes
+from survband_core.estimators import BandForest, GuidedSurvivalForest, PairedSurvivalForest
+from survband_core.messages import Refusal, listed, quoted
 from survband_core.threads import Progress
 
-FEWEST_EVENTS = 10
-ENOUGH_EVENTS = 50
-# Concordance takes time in proportion to events × subjects, so a large cohort is sampled.
-SAMPLE_SIZE, SAMPLE_EVENTS = 2000, 500
-MOST_SHUFFLED, SHUFFLES = 30, 5
-# A guided curve costs far more than a walk down the trees, so less is shuffled: fewer covariates,
-# fewer times, among a part of the sample.
-_GUIDED_SHUFFLED, _GUIDED_SHUFFLES, _GUIDED_SHARE = 10, 3, 0.25
-_FIRST_ROWS = 20  # enough to meet every fold, nearly always
-NODE_SIZES = (3, 5, 10, 20, 40, 80)
 
-
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class ModelCheck:
-    """The models are "forest", "cox" (unless it failed) and "baseline".
+    """What :func:`check_model` found. Read it by ``verdict``, ``to_frame`` and ``to_dict``."""
 
-    The guided forest is ``cross_validated``, and is tried at its own node size alone. The paired
-    forest is scored out of bag.
-    """
+    trial: Trial
+    model: str  # the forest that the verdict, the groups and the importance are about
+    at: AtTime | None  # None if no one time allows any measure
+    importance: Importance | None = None
+    effects: Effects | None = None
+    subgroup: str | None = None
 
-    y: np.ndarray  # of the subjects scored
-    n_training: int
-    n_covariates: int
-    n_pairs: int
-    cross_validated: bool
-    times: np.ndarray
-    predictions: dict[str, Predictions]
-    scores: dict[str, Scores]
-    cox_failure: str | None
-    importance: dict[Hashable, np.ndarray]  # the loss of concordance at each shuffling
-    n_shuffled: int  # the subjects among whom that was done
-    by_node_size: dict[int, Scores]
+    def __repr__(self) -> str:
+        return f"<ModelCheck: {self.verdict}>"
 
     @property
-    def n_events(self) -> int:
-        return int(self.y["event"].sum())
+    def verdict(self) -> str:
+        """Two plain sentences."""
+        unit = self.trial.design.time_unit
+        when = f"{self.at.time:g} {unit}" if self.at and unit else ""
+        return str(words.verdict(self.trial, self.model, self.at, when))
 
-    def calibration(self, horizon: float) -> dict[str, list[Group]]:
+    @property
+    def cautions(self) -> list[str]:
+        return words.cautions(self.trial)
+
+    @property
+    def measures(self) -> dict[str, dict[str, Estimate | None]]:
+        """By model, then by measure."""
         return {
-            name: calibrate(
-                self.y,
-                predictions.survival(np.array([horizon], float))[:, 0],
-                horizon,
-                1 if name == "baseline" else MOST_GROUPS,
-            )
-            for name, predictions in self.predictions.items()
+            name: {**scores.measures, **(self.at.models[name].measures if self.at else {})}
+            for name, scores in self.trial.scores.items()
         }
+
+    @property
+    def differences(self) -> dict[tuple[str, str], dict[str, Estimate]]:
+        """The first model's figure less the second's, with paired intervals."""
+        return self.trial.scorer.differences(
+            {
+                name: scores.replicates | (self.at.models[name].replicates if self.at else {})
+                for name, scores in self.trial.scores.items()
+            }
+        )
+
+    @property
+    def risk_groups(self) -> list[RiskGroup]:
+        return risk_groups(self.trial, self.at, self.model) if self.at else []
+
+    @property
+    def subgroups(self) -> list[Subgroup]:
+        if self.at is None or self.subgroup is None:
+            return []
+        return subgroups(self.trial, self.at, self.model, self.subgroup)
+
+    @property
+    def cohorts(self) -> list[Row]:
+        design = self.trial.design
+        return describe(list(filter(None, (design.built, design.other))), design.time_unit)
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each model and measure, with ``estimate``, ``lower`` and ``upper``."""
+        rows = {
+            (model, name): vars(figure)
+            for model, own in self.measures.items()
+            for name, figure in own.items()
+            if figure
+        }
+        return pd.DataFrame(rows).T.rename_axis(["model", "measure"])
+
+    def to_dict(self) -> dict[str, Any]:
+        """Everything, in plain values that JSON can hold. No patient's prediction is in it."""
+        return (
+            {"verdict": self.verdict, "model": self.model}
+            | record.of_trial(self.trial, self.cohorts)
+            | record.of_models(self.trial, self.at, self.measures, self.differences)
+            | record.of_groups(self.at, self.risk_groups, self.subgroup, self.subgroups)
+            | record.of_covariates(self.importance, self.effects)
+        )
 
 
 def check_model(
-    forest: BandForest, X: Any, y: np.ndarray, progress: Progress | None = None
+    cohort: Cohort,
+    external: Cohort | None = None,
+    *,
+    split: Mapping[str, object] | None = None,
+    matches: Matches | None = None,
+    time: float | None = None,
+    cause: int | str | None = None,
+    subgroup: str | None = None,
+    forest: BandForest | None = None,
+    random_state: int = 0,
+    progress: Progress | None = None,
 ) -> ModelCheck:
-    """Assess a forest with these settings on these rows. It need not be fitted.
+    """Judge both forests, a Cox model and no covariates at all, on patients whom none has seen.
 
-    A prediction settles long before its band does, so only the first pairs are grown.
+    Parameters
+    ----------
+    cohort : Cohort
+        The models are built on it. With neither ``external`` nor ``split`` they are
+        cross-validated in five parts.
+    external : Cohort, optional
+        Other patients to test on. Covariates are matched by name.
+    split : dict, optional
+        One covariate, and who is kept back to test on: ``{"centre": ["B", "C"]}`` or
+        ``{"year": ">=1990"}``.
+    matches : dict, optional
+        By covariate, how to get it from ``external``: None to leave it out of the models, or a
+        dict with some of ``column``, ``levels``, ``cuts``, ``classes``, ``right``, ``factor``
+        and ``offset``.
+    time : float, optional
+        For AUC, calibration and the decision curve. By default about half the events have come.
+    cause : int or str, optional
+        With competing events, the code or name of the one predicted. By default the first.
+    subgroup : str, optional
+        A covariate, within whose levels calibration is also given.
+    forest : GuidedSurvivalForest or PairedSurvivalForest, optional
+        Settings in place of that forest's defaults. The verdict is then about it.
+    random_state : int
+        Seeds the folds and the resampling, and any forest that is not given.
+    progress : callable, optional
+        Called as ``progress(done, total)``. An exception raised there cancels the work.
+
+    Raises
+    ------
+    ValueError
+        If there are fewer than 10 events, or the cohorts cannot be matched without more being said.
     """
-    y = outcome_array(*split_outcomes(y))
-    n_pairs = min(forest.n_pairs, max(50, min(500, 1_000_000 // len(y))))
-    report = progress or (lambda done, total: None)
-    fitted = _grow(forest, X, y, lambda *_: report(0, 1), n_pairs=n_pairs)
-    seed, size = tree_settings(fitted).seed, tree_settings(fitted).min_leaf
-    rows = _rows_to_score(y, seed)
-    _require_events(int(y["event"][rows].sum()))
-    own, scorer = HeldOut(fitted, rows), Scorer(y[rows])
-    guided = "guided" in forest.methods
-    if guided:
-        _fit_folds(own, lambda: report(0, 1))
-        among = HeldOut(fitted, _rows_to_shuffle(y, seed, rows))
-        shuffled, n_shuffles, sizes = most_split_on(own, _GUIDED_SHUFFLED), _GUIDED_SHUFFLES, []
-    else:
-        among, shuffled, n_shuffles = own, most_split_on(own, MOST_SHUFFLED), SHUFFLES
-        sizes = [x for x in NODE_SIZES if x != size and 2 * x <= fitted.subsample_size_]
+    if time is not None and not (isinstance(time, Real) and 0 < time < np.inf):
+        raise Refusal(f"time must be one number above 0, in the unit of follow-up, not {time!r}.")
+    design = plan_check(cohort, external, split, matches, cause, random_state)
+    if subgroup is not None:
+        check_subgroup_name(design, subgroup)
+    trial = run_trial(design, both_forests(forest, design.seed), part_of(progress, 0, 0.3))
+    return finish_check(trial, model_of(forest), time, subgroup, part_of(progress, 0.3, 1))
 
-    total, done = FOLDS + len(shuffled) + len(sizes), 0
 
-    def advance() -> None:
-        nonlocal done
-        done += 1
-        report(done, total)
-
-    fold = deal_folds(y[rows], seed)
-    with one_blas_thread():
-        cox = cox_model(own.subjects.values, own.n_levels, y[rows], fold, advance)
-    predictions: dict[str, Predictions] = {"forest": own}
-    if not isinstance(cox, str):
-        predictions["cox"] = cox
-    predictions["baseline"] = without_covariates(y[rows], fold)
-    scores = {name: scorer.score(each) for name, each in predictions.items()}
-
-    importance, score = {}, partial(concordance, y[among.rows])
-    before = score(among.risk)
-    for j in shuffled:
-        importance[own.names[j]] = before - shuffled_scores(among, j, score, seed, n_shuffles)
-        advance()
-    by_node_size = {size: scores["forest"]}
-    for each in sizes:
-        other = _grow(fitted, X, y, lambda *_: report(done, total), min_samples_leaf=each)
-        by_node_size[each] = scorer.score(HeldOut(other, rows))
-        advance()
-    report(total, total)
-    return ModelCheck(
-        y=y[rows],
-        n_training=len(y),
-        n_covariates=fitted.n_features_in_,
-        n_pairs=n_pairs,
-        cross_validated=guided,
-        times=scorer.times,
-        predictions=predictions,
-        scores=scores,
-        cox_failure=cox if isinstance(cox, str) else None,
-        importance=importance,
-        n_shuffled=len(among.rows),
-        by_node_size=dict(sorted(by_node_size.items())),
+def plan_check(
+    cohort: Cohort,
+    external: Cohort | None = None,
+    split: Mapping[str, object] | None = None,
+    matches: Matches | None = None,
+    cause: int | str | None = None,
+    seed: int = 0,
+) -> Design:
+    """Whatever cannot be checked is refused here, before any model is fitted."""
+    if not isinstance(cohort, Cohort) or not isinstance(external, Cohort | None):
+        raise TypeError("Give each cohort as read_cohort or load_sample returns it.")
+    if split is not None and (external or not isinstance(split, Mapping) or len(split) != 1):
+        raise Refusal('split takes one covariate, as in {"year": ">=1990"}, and no second cohort.')
+    if matches and external is None:
+        raise Refusal("There is no second cohort to match the covariates with. Give one.")
+    notes: list[str] = []
+    if split:
+        cohort, external, notes = split_cohort(cohort, *next(iter(split.items())))
+    elif external:
+        cohort, external, notes = match_cohorts(cohort, external, matches or {})
+    code, seed = _code_of(cause, cohort), whole_number("random_state", seed, 0, 2**64 - 1)
+    other = patients_of(external, code) if external else None
+    return replace(
+        make_design(patients_of(cohort, code), other, seed, cohort.time_unit),
+        notes=tuple(notes),
+        event_name=cohort.causes[code - 1] if cohort.causes else cohort.event_name,
     )
 
 
-def _grow(
-    forest: BandForest, X: Any, y: np.ndarray, progress: Progress, **changes: int
-) -> BandForest:
-    return clone(forest).set_params(**changes).fit(X, y, progress=progress)
+def finish_check(
+    trial: Trial,
+    model: str,
+    time: float | None = None,
+    subgroup: str | None = None,
+    progress: Progress | None = None,
+) -> ModelCheck:
+    model = model if model in trial.models else "guided"
+    time = middle_time(trial) if time is None else time
+    at = None if time is None else check_at(trial, time, part_of(progress, 0, 0.1))
+    ranked, curves = importance(trial, model, part_of(progress, 0.1, 0.9)), None
+    if at:
+        whole = fit_whole(trial, part_of(progress, 0.9, 0.95))
+        curves = effects(trial, whole, ranked.main, at.time, part_of(progress, 0.95, 1))
+    part_of(progress, 0, 1)(1, 1)
+    return ModelCheck(trial, model, at, ranked, curves, subgroup)
 
 
-def _fit_folds(held_out: HeldOut, pause: Callable[[], object]) -> None:
-    """A fold is fitted when a row first needs it. Asking singly lets the work be cancelled."""
-    for row in held_out.rows[:_FIRST_ROWS]:
-        HeldOut(held_out.forest, np.array([row])).survival(held_out.forest.event_times_[:1])
-        pause()
+def model_of(forest: BandForest | None) -> str:
+    if not isinstance(forest, GuidedSurvivalForest | PairedSurvivalForest | None):
+        raise TypeError("forest must be a GuidedSurvivalForest or a PairedSurvivalForest.")
+    return "published" if isinstance(forest, PairedSurvivalForest) else "guided"
 
 
-def _rows_to_shuffle(y: np.ndarray, seed: int, scored: np.ndarray) -> np.ndarray:
-    rows = _rows_to_score(y, seed, _GUIDED_SHARE)
-    return rows if y["event"][rows].sum() >= FEWEST_EVENTS else scored
+def both_forests(forest: BandForest | None, seed: int) -> dict[str, BandForest]:
+    """The settings of each: those given, or else the defaults."""
+    model, jobs = model_of(forest), getattr(forest, "n_jobs", -1)
+    usual: dict[str, BandForest] = {
+        "guided": GuidedSurvivalForest(random_state=seed, n_jobs=jobs),
+        "published": PairedSurvivalForest(random_state=seed, n_jobs=jobs),
+    }
+    return usual if forest is None else usual | {model: forest}
 
 
-def _rows_to_score(y: np.ndarray, seed: int, share: float = 1) -> np.ndarray:
-    """All, or a random sample: a larger one where events are rare."""
-    size = int(share * np.clip(SAMPLE_EVENTS / y["event"].mean(), SAMPLE_SIZE, 10 * SAMPLE_SIZE))
-    return np.sort(np.random.default_rng(seed).permutation(len(y))[:size])
-
-
-def _require_events(n_events: int) -> None:
-    if n_events < FEWEST_EVENTS:
-        raise ValueError(
-            f"There are too few events to check the model: {n_events} among the subjects scored, "
-            f"and it takes at least {FEWEST_EVENTS}. With so few, do not rely on the curves "
-            "either. Use more subjects or longer follow-up."
-        )
+def _code_of(cause: int | str | None, cohort: Cohort) -> int:
+    if isinstance(cause, str):
+        if cause not in cohort.causes:
+            names = listed(map(quoted, cohort.causes)) or "of one kind, so name none"
+            raise Refusal(f"There is no cause {quoted(cause)}. The events are {names}.")
+        return cohort.causes.index(cause) + 1
+    causes = check_outcomes(cohort.y).causes
+    return min(causes, default=1) if cause is None else check_cause(cause, causes)

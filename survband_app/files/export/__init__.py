@@ -1,5 +1,6 @@
 """Results as files to take away. Nothing here needs a running app or a network."""
 
+from survband_app.files.export.check import check_report_html
 from survband_app.files.export.drawing import DOTS_PER_INCH
 from survband_app.files.export.figures import bands_image, difference_image
 from survband_app.files.export.patient_pdf import patient_pdf
@@ -11,6 +12,7 @@ from survband_app.files.export.templates import macros
 __all__ = [
     "DOTS_PER_INCH",
     "bands_image",
+    "check_report_html",
     "difference_image",
     "macros",
     "patient_pdf",

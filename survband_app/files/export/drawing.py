@@ -45,9 +45,10 @@ def draw_image(
         figure = Figure(figsize=inches, layout="constrained")
         axes = figure.add_subplot()
         keys = draw(axes)
-        longest = max(len(str(each.get_label())) for each in keys)
-        per_line = max(1, min(4, round(15 * inches[0]) // (8 + longest)))
-        figure.legend(handles=keys, loc="outside upper center", ncols=per_line, frameon=False)
+        if keys:
+            longest = max(len(str(each.get_label())) for each in keys)
+            per_line = max(1, min(4, round(15 * inches[0]) // (8 + longest)))
+            figure.legend(handles=keys, loc="outside upper center", ncols=per_line, frameon=False)
         metadata = {"Date": None} if kind == "svg" else {}
         figure.savefig(file, format=kind, dpi=dpi, metadata=metadata)
     return file.getvalue()

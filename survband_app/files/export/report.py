@@ -1,19 +1,21 @@
 """One HTML file that says it all, and needs nothing else to open."""
 
-import base64
 import datetime
 
 from survband_app.files.export import summary
+from survband_app.files.export.check import check_sections
 from survband_app.files.export.figures import bands_image, difference_image
 from survband_app.files.export.methods import CITATION, methods_paragraph
-from survband_app.files.export.templates import render
+from survband_app.files.export.templates import embedded, render
 from survband_app.study import NOT_AN_EFFECT, Results, answers, describe, geometry
+from survband_core.assessment import ModelCheck
 from survband_core.cohort import describe_covariate
 
 _MOST_COVARIATES = 60
 
 
-def report_html(results: Results) -> bytes:
+def report_html(results: Results, check: ModelCheck | str = "") -> bytes:
+    """In place of a check, ``check`` may say why there is none."""
     study = results.study
     cohort, terms = study.cohort, study.terms
     patients = [
@@ -36,7 +38,7 @@ def report_html(results: Results) -> bytes:
             "scale": geometry.scale_name(results.difference),
             "above_zero": answers.above_zero(results.difference, terms),
             "reminder": NOT_AN_EFFECT,
-            "chart": _embedded(difference_image(results, "svg")),
+            "chart": embedded(difference_image(results, "svg")),
         }
     covariates = [
         (name, describe_covariate(column), int(column.isna().sum()))
@@ -50,7 +52,7 @@ def report_html(results: Results) -> bytes:
         today=datetime.date.today().isoformat(),
         notice=notice,
         start_note=answers.start_note(study),
-        chart=_embedded(bands_image(results, "svg")),
+        chart=embedded(bands_image(results, "svg")),
         caption=f"{answers.chart_caption(study)} {answers.chart_details(study)}",
         cautions=study.cautions(results.bands),
         patients=patients,
@@ -64,6 +66,8 @@ def report_html(results: Results) -> bytes:
         settings=summary.settings_facts(results),
         methods=methods_paragraph(results),
         citation=CITATION,
+        check=check_sections(check) if isinstance(check, ModelCheck) else None,
+        no_check=check if isinstance(check, str) else "",
     )
     return page.encode()
 
@@ -73,7 +77,3 @@ def _title(results: Results) -> str:
     if others:
         return f"Patients {', '.join(shown.label for shown in results.bands)}"
     return f"Patient {first.label}: {answers.outcome(first, results.study.terms)}"
-
-
-def _embedded(svg: bytes) -> str:
-    return f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"

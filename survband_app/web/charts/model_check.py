@@ -1,86 +1,190 @@
 """The model check's charts."""
 
-import math
+from collections.abc import Hashable, Sequence
+from typing import Any
 
+import numpy as np
 import plotly.graph_objects as go
 
-from survband_app.study import COLOURS, MODEL_NAMES, time_title
-from survband_app.web.charts.style import MUTED, SYMBOLS, new_figure, translucent
+from survband_app.study import COLOURS, Clock, checking, time_title
+from survband_app.web.charts.parts import add_lower_panel, line, ribbon, rule
+from survband_app.web.charts.style import INK, MUTED, SYMBOLS, new_figure, translucent
 from survband_app.web.escaping import escape_plotly
-from survband_core.assessment import Group, ModelCheck
+from survband_core.assessment import (
+    MODEL_NAMES,
+    AtTime,
+    Curve,
+    Estimate,
+    Group,
+    Importance,
+    ModelCheck,
+    NodeSizes,
+    level_text,
+)
 
-_LOOKS = {
-    "forest": (COLOURS[0], "solid", SYMBOLS[0]),
-    "cox": (COLOURS[1], "dash", SYMBOLS[1]),
-    "baseline": (MUTED, "dot", SYMBOLS[2]),
-}
-_HEIGHT = 360
+_DASHES = {"guided": "solid", "published": "dashdot", "cox": "dash", "baseline": "dot"}
+_HEIGHT = 400
+_PERCENT = {"tickformat": ".3~%", "hoverformat": ".0%"}
 
 
-def brier_figure(check: ModelCheck, time_unit: str | None) -> go.Figure:
-    figure = new_figure(time_title(time_unit), "Brier score (lower is better)", _HEIGHT)
-    for name, scores in check.scores.items():
-        colour, dash, _ = _LOOKS[name]
-        figure.add_scatter(
-            x=check.times.tolist(),
-            y=scores.brier.tolist(),
-            name=MODEL_NAMES[name],
-            mode="lines" if len(check.times) > 1 else "markers",
-            line={"color": colour, "dash": dash},
-            yhoverformat=".3f",
-        )
+def _model_line(name: str, x: np.ndarray, y: np.ndarray, hover: str = "%{y:.3f}") -> go.Scatter:
+    trace = line(x, y, MODEL_NAMES[name], checking.MODEL_COLOURS[name], dash=_DASHES[name])
+    return trace.update(legendgroup=MODEL_NAMES[name], hovertemplate=hover)
+
+
+def brier_figure(check: ModelCheck) -> go.Figure:
+    times = check.trial.scorer.times
+    clock = Clock.for_span(times[-1], check.trial.design.time_unit)
+    figure = new_figure(time_title(clock.unit), "Brier score (lower is better)", 340)
+    for name, scores in check.trial.scores.items():
+        trace = _model_line(name, times / clock.length, scores.brier_by_time)
+        figure.add_trace(trace.update(mode="lines" if len(times) > 1 else "markers"))
     return figure.update_layout(hovermode="x unified").update_yaxes(rangemode="tozero")
 
 
-def calibration_figure(calibration: dict[str, list[Group]]) -> go.Figure:
-    figure = new_figure("Predicted survival", "Observed survival", _HEIGHT)
-    figure.add_shape(type="line", x0=0, y0=0, x1=1, y1=1, line={"color": MUTED, "width": 1})
-    for name, every in calibration.items():
-        colour, _, symbol = _LOOKS[name]
-        groups = [group for group in every if not math.isnan(group.observed)]
-        figure.add_scatter(
-            x=[group.predicted for group in groups],
-            y=[group.observed for group in groups],
-            customdata=[group.size for group in groups],
-            error_y={
-                "array": [group.upper - group.observed for group in groups],
-                "arrayminus": [group.observed - group.lower for group in groups],
-                "color": translucent(colour, 0.45),
-                "width": 0,
-            },
-            name=MODEL_NAMES[name],
-            mode="markers",
-            marker={"color": colour, "symbol": symbol, "size": 10},
-            hovertemplate="%{customdata} patients: %{x:.0%} predicted, %{y:.0%} observed",
-        )
-    percent = {"range": [-0.03, 1.03], "tickformat": ".0%"}
-    return figure.update_xaxes(percent).update_yaxes(percent)
-
-
-def importance_figure(check: ModelCheck) -> go.Figure:
-    ranked = sorted(check.importance.items(), key=lambda item: item[1].mean())
-    figure = new_figure("Concordance lost", "", 110 + 32 * len(ranked))
-    # Positions, not names, place the bars: two long names may shorten to the same text.
+def calibration_figure(at: AtTime, model: str) -> go.Figure:
+    """The chosen forest has a band, its groups and its spread. The others have only a line."""
+    own, colour = at.models[model], checking.MODEL_COLOURS[model]
+    top = checking.calibration_top(at, model)
+    figure = _against_predicted(top)
+    if own.curve:
+        curve = own.curve
+        figure.add_traces(ribbon(curve.at, curve.lower, curve.upper, MODEL_NAMES[model], colour))
+    for name, each in at.models.items():
+        if each.curve:
+            figure.add_trace(_model_line(name, each.curve.at, each.curve.estimate, "%{y:.0%}"))
+    points = _groups(own.groups, MODEL_NAMES[model], colour, "circle")
+    figure.add_trace(points.update(showlegend=False, legendgroup=MODEL_NAMES[model]))
+    add_lower_panel(figure, "", 0.17)
+    counts, edges = np.histogram(own.chance, 40, (0, top))
     figure.add_bar(
-        x=[float(losses.mean()) for _, losses in ranked],
-        y=list(range(len(ranked))),
-        error_x={"array": [float(losses.std(ddof=1)) for _, losses in ranked], "color": MUTED},
-        customdata=[escape_plotly(name) for name, _ in ranked],
-        orientation="h",
-        marker_color=COLOURS[0],
-        hovertemplate="%{customdata}: %{x:.3f}<extra></extra>",
+        x=((edges[1:] + edges[:-1]) / 2).tolist(),
+        y=counts.tolist(),
+        yaxis="y2",
+        marker_color=translucent(colour, 0.6),
+        showlegend=False,
+        hovertemplate="%{y} patients near %{x:.0%}<extra></extra>",
     )
-    names = [escape_plotly(_shortened(str(name))) for name, _ in ranked]
-    figure.update_yaxes(tickvals=list(range(len(ranked))), ticktext=names, showgrid=False)
-    return figure.update_layout(margin_t=10).update_xaxes(zeroline=True, zerolinecolor=MUTED)
+    spread = {"range": [0, 1.05 * counts.max()], "showticklabels": False, "showgrid": False}
+    return figure.update_layout(yaxis2=spread | {"ticks": ""}, bargap=0.1)
 
 
-def node_size_figure(check: ModelCheck, measure: str, title: str, chosen: int) -> go.Figure:
+def subgroups_figure(check: ModelCheck, at: AtTime) -> go.Figure:
+    figure = _against_predicted(checking.calibration_top(at, check.model))
+    for place, each in enumerate(check.subgroups):
+        colour, symbol = COLOURS[place % 6], SYMBOLS[(place + place // 6) % 6]
+        figure.add_trace(_groups(each.groups, _label(each.level), colour, symbol))
+    return figure.update_layout(showlegend=True).update_yaxes(range=None, rangemode="tozero")
+
+
+def _against_predicted(top: float) -> go.Figure:
+    figure = new_figure("Predicted chance", "Observed", _HEIGHT)
+    figure.add_shape(type="line", x0=0, y0=0, x1=top, y1=top, line={"color": MUTED, "width": 1})
+    axis = _PERCENT | {"range": [-0.02 * top, 1.02 * top]}
+    return figure.update_xaxes(axis).update_yaxes(axis)
+
+
+def _groups(groups: Sequence[Group], name: str, colour: str, symbol: str) -> go.Scatter:
+    shown = [(group, group.observed) for group in groups if group.observed]
+    return go.Scatter(
+        x=[group.predicted for group, _ in shown],
+        y=[seen.estimate for _, seen in shown],
+        customdata=[group.patients for group, _ in shown],
+        error_y=_bars([seen for _, seen in shown], translucent(colour, 0.45)),
+        name=name,
+        mode="markers",
+        marker={"color": colour, "symbol": symbol, "size": 8},
+        hovertemplate="%{customdata} patients: %{x:.0%} predicted, %{y:.0%} observed",
+    )
+
+
+def _bars(figures: Sequence[Estimate], colour: str) -> dict[str, Any]:
+    return {
+        "array": [each.upper - each.estimate for each in figures],
+        "arrayminus": [each.estimate - each.lower for each in figures],
+        "color": colour,
+        "width": 0,
+    }
+
+
+def decision_figure(at: AtTime) -> go.Figure:
+    figure = new_figure("Treat if the chance is at least", "Net benefit", _HEIGHT)
+    for name, each in at.models.items():
+        if name != "baseline":  # which treats all up to its one chance, and then none
+            figure.add_trace(_model_line(name, at.thresholds, each.net_benefit))
+    figure.add_trace(line(at.thresholds, at.treat_all, "Treat all", MUTED, width=2, dash="dot"))
+    figure.add_trace(line(at.thresholds, 0 * at.thresholds, "Treat none", INK, width=1.5))
+    figure.update_yaxes(range=[-0.15 * at.observed.estimate, 1.05 * at.observed.estimate])
+    return figure.update_layout(hovermode="x unified").update_xaxes(_PERCENT)
+
+
+def risk_groups_figure(check: ModelCheck) -> go.Figure:
+    curves = checking.group_curves(check)
+    figure = new_figure(time_title(curves.unit), curves.title, _HEIGHT)
+    for name, colour, observed, predicted in curves.groups:
+        seen = line(*observed, name, colour, shape="hv")
+        told = line(*predicted, f"{name}, predicted", colour, dash="dot", width=2)
+        for trace in (seen, told.update(showlegend=False)):
+            figure.add_trace(trace.update(legendgroup=name, hovertemplate="%{y:.0%}"))
+    return figure.update_yaxes(_PERCENT)
+
+
+def importance_figure(importance: Importance) -> go.Figure:
+    names, losses = list(importance.losses)[::-1], list(importance.losses.values())[::-1]
+    figure = new_figure("Concordance lost", "", 110 + 30 * len(names))
+    clear = [loss.side_of(0) > 0 for loss in losses]
+    # Positions, not names, place the points: two long names may shorten to the same text.
+    figure.add_scatter(
+        x=[loss.estimate for loss in losses],
+        y=list(range(len(names))),
+        error_x=_bars(losses, MUTED),
+        customdata=[
+            [escape_plotly(a), b.lower, b.upper] for a, b in zip(names, losses, strict=True)
+        ],
+        mode="markers",
+        marker={
+            "color": [COLOURS[0] if each else MUTED for each in clear],
+            "symbol": ["circle" if each else "circle-open" for each in clear],
+            "size": 10,
+        },
+        hovertemplate="%{customdata[0]}: %{x:.3f} (%{customdata[1]:.3f} to %{customdata[2]:.3f})"
+        "<extra></extra>",
+    )
+    figure.update_yaxes(tickvals=list(range(len(names))), ticktext=list(map(_label, names)))
+    return figure.update_layout(margin_t=10, shapes=[rule("x", 0, MUTED, "dot")])
+
+
+def effect_figure(name: Hashable, curve: Curve, top: float) -> go.Figure:
+    figure = new_figure(checking.shortened(str(name), 40), "Chance", 260)
+    if checking.by_level(curve):
+        each = [
+            Estimate(*own) for own in zip(curve.estimate, curve.lower, curve.upper, strict=True)
+        ]
+        places = list(range(len(each)))
+        figure.add_scatter(
+            x=places,
+            y=curve.estimate.tolist(),
+            error_y=_bars(each, COLOURS[0]),
+            mode="markers",
+            marker={"color": COLOURS[0], "size": 9},
+            hovertemplate="%{y:.0%}<extra></extra>",
+        )
+        labels = [_label(level_text(level), 14) for level in curve.at]
+        figure.update_xaxes(tickvals=places, ticktext=labels, range=[-0.5, len(places) - 0.5])
+    else:
+        figure.add_traces(ribbon(curve.at, curve.lower, curve.upper, "", COLOURS[0]))
+        trace = line(curve.at, curve.estimate, "", COLOURS[0])
+        figure.add_trace(trace.update(hovertemplate="%{x}: %{y:.0%}<extra></extra>"))
+    figure.update_yaxes(_PERCENT, range=[0, top])
+    return figure.update_layout(margin_t=10, showlegend=False)
+
+
+def node_size_figure(tried: NodeSizes, measure: str, title: str, chosen: int) -> go.Figure:
     figure = new_figure("Node size", title, 320)
-    sizes = list(check.by_node_size)
+    sizes = list(tried.measures)
     figure.add_scatter(
         x=sizes,
-        y=[getattr(scores, measure) for scores in check.by_node_size.values()],
+        y=[own[measure].estimate for own in tried.measures.values()],
         mode="lines+markers",
         marker={"size": [16 if size == chosen else 7 for size in sizes], "opacity": 1},
         hovertemplate="Node size %{x}: %{y:.3f}<extra></extra>",
@@ -88,5 +192,5 @@ def node_size_figure(check: ModelCheck, measure: str, title: str, chosen: int) -
     return figure.update_layout(margin_t=10).update_xaxes(type="log", tickvals=sizes)
 
 
-def _shortened(name: str, most: int = 28) -> str:
-    return name if len(name) <= most else name[: most - 1] + "…"
+def _label(name: object, most: int = 28) -> str:
+    return escape_plotly(checking.shortened(str(name), most))

@@ -1,9 +1,14 @@
 """What one visitor has chosen, and what has been worked out for them."""
 
+from survband_app.web.visitor.checks import (
+    CheckChoices,
+    check_choices,
+    check_for_report,
+    check_plan,
+)
 from survband_app.web.visitor.choices import Choices
 from survband_app.web.visitor.current import (
     current_bands,
-    current_check,
     current_choices,
     current_forest,
     current_horizons,
@@ -37,16 +42,19 @@ from survband_app.web.visitor.state import (
 )
 
 __all__ = [
+    "CheckChoices",
     "Choices",
     "Link",
     "Setting",
     "begin_run",
     "bound",
     "browser_has",
+    "check_choices",
+    "check_for_report",
+    "check_plan",
     "chosen_method",
     "chosen_size",
     "current_bands",
-    "current_check",
     "current_choices",
     "current_cohort",
     "current_consultation",

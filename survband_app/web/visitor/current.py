@@ -27,7 +27,6 @@ from survband_app.web.visitor.progress import cached, visitor_worker, with_progr
 from survband_app.web.visitor.settings import chosen_settings, restore_settings
 from survband_app.web.visitor.state import current_cohort, current_roles, kept, set_cohort
 from survband_core import Band
-from survband_core.assessment import ModelCheck
 from survband_core.estimators import BandForest
 
 
@@ -51,11 +50,6 @@ def current_forest(slot: DeltaGenerator) -> BandForest:
     return with_progress(
         slot, "Growing trees", plan, partial(cached("forest", KeptForest).grow, plan)
     )
-
-
-def current_check(slot: DeltaGenerator) -> ModelCheck:
-    plan = current_plan()
-    return with_progress(slot, "Checking the model", plan, plan.check)
 
 
 def current_study() -> Study:

@@ -3,6 +3,7 @@
 from survband_app.web.widgets import notes, readouts
 from survband_app.web.widgets.dates import date_box
 from survband_app.web.widgets.downloads import download_button
+from survband_app.web.widgets.inputs import select, showing
 from survband_app.web.widgets.readouts import readout_table
 from survband_app.web.widgets.scripts import ask_before_leaving, scroll_to_top
 from survband_app.web.widgets.settings import settings_panel
@@ -19,7 +20,9 @@ __all__ = [
     "readouts",
     "receive_study",
     "scroll_to_top",
+    "select",
     "settings_panel",
+    "showing",
     "study_offer",
     "target_boxes",
     "upload_box",

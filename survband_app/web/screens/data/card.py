@@ -7,9 +7,9 @@ from survband_app.web.escaping import escape_markdown
 from survband_app.web.navigation import PATIENT_PAGE
 from survband_app.web.screens.data.account import left_out, notes, understood
 from survband_app.web.screens.data.file_choices import FileChoices, Uploads
-from survband_app.web.screens.data.inputs import select, showing
 from survband_app.web.screens.data.questions import ask
 from survband_app.web.visitor import current_cohort, set_cohort
+from survband_app.web.widgets import select, showing
 from survband_core.cohort import Cohort
 from survband_core.messages import Refusal, counted
 from survband_core.reading import DAYS_IN, Interpretation

@@ -7,8 +7,9 @@ import streamlit as st
 
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.screens.data.file_choices import FileChoices, Uploads
-from survband_app.web.screens.data.inputs import select, show_rows, showing
 from survband_app.web.screens.data.questions import DATE_ORDERS, DECIMALS
+from survband_app.web.screens.data.rows import show_rows
+from survband_app.web.widgets import select, showing
 from survband_core.messages import counted
 from survband_core.reading import CODE_PAGES
 

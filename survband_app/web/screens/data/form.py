@@ -6,7 +6,7 @@ import streamlit as st
 
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.screens.data.file_choices import FileChoices
-from survband_app.web.screens.data.inputs import select, showing
+from survband_app.web.widgets import select, showing
 from survband_core.messages import Refusal, counted
 from survband_core.reading import (
     DAYS_IN,

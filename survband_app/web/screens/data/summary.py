@@ -10,7 +10,7 @@ from survband_app.files import csv_bytes
 from survband_app.study import Terms
 from survband_app.web.charts import kaplan_meier_figure, show_chart
 from survband_app.web.escaping import escape_markdown
-from survband_app.web.screens.data.inputs import show_rows
+from survband_app.web.screens.data.rows import show_rows
 from survband_app.web.widgets import download_button
 from survband_core.cohort import Cohort, describe_covariate
 from survband_core.messages import counted

@@ -1,6 +1,14 @@
 """The parts of ``pages/model_check.py``."""
 
-from survband_app.web.screens.model_check import findings
+from survband_app.web.screens.model_check import covariates, findings, stages
 from survband_app.web.screens.model_check.node_size import node_size_section
+from survband_app.web.screens.model_check.testing import choose_cause, choose_patients
 
-__all__ = ["findings", "node_size_section"]
+__all__ = [
+    "choose_cause",
+    "choose_patients",
+    "covariates",
+    "findings",
+    "node_size_section",
+    "stages",
+]

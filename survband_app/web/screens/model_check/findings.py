@@ -1,84 +1,145 @@
-"""The model check in words and tables."""
+"""The verdict, the measures, and what the check finds at the chosen time."""
 
-import math
-from typing import Literal
+import json
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 
 import pandas as pd
+import streamlit as st
 
-from survband_app.study import MODEL_NAMES
-from survband_core.assessment import ENOUGH_EVENTS, Group, ModelCheck, advantage
+from survband_app.files.export import check_report_html
+from survband_app.study import checking, time_names
+from survband_app.web.charts import model_check as charts
+from survband_app.web.charts import show_chart
+from survband_app.web.escaping import escape_markdown
+from survband_app.web.visitor import CheckChoices
+from survband_app.web.widgets import download_button, select
+from survband_core.assessment import MARKED, AtTime, ModelCheck, how_cohorts_differ, method
 from survband_core.messages import counted
 
-_AGAINST_COX = {
-    1: "It also does better than a Cox model.",
-    0: "A Cox model does about as well.",
-    -1: "A Cox model does better still, so consider that simpler model.",
+_LOOKS = {
+    "good": (st.success, ":material/check_circle:"),
+    "mixed": (st.warning, ":material/warning:"),
+    "bad": (st.warning, ":material/warning:"),
+    "unknown": (st.info, ":material/help:"),
 }
 
 
-def verdict(check: ModelCheck) -> tuple[Literal["good", "bad"], str]:
-    """In Markdown, with nothing of the user's in it."""
-    forest, baseline, cox = (
-        check.scores["forest"],
-        check.scores["baseline"],
-        check.scores.get("cox"),
-    )
-    if advantage(forest, baseline) > 0:
-        return "good", (
-            "**The forest predicts better than ignoring the covariates.** Its error is "
-            f"{1 - forest.mean_brier / baseline.mean_brier:.0%} lower, which is more than chance "
-            f"would explain. {_AGAINST_COX[advantage(forest, cox)] if cox else ''}"
+def show_table(table: pd.DataFrame) -> None:
+    """A cell is Markdown to Streamlit. An interval goes beneath its figure, in smaller type."""
+
+    def cell(text: str) -> str:
+        figure, bracket, interval = text.partition(" (")
+        return escape_markdown(figure) + (bracket and f" :small[({escape_markdown(interval)}]")
+
+    body = table.iloc[:, 1:].map(cell).rename(columns=escape_markdown)
+    st.table(body.set_axis(list(map(escape_markdown, table.iloc[:, 0]))))
+
+
+def verdict(check: ModelCheck) -> None:
+    found = checking.verdict_of(check)
+    show, icon = _LOOKS[found.kind]
+    head, colon, rest = found.first.partition(": ")
+    first = f"**{escape_markdown(head)}{colon.strip()}** {escape_markdown(rest)}"
+    show(f"{first} {escape_markdown(found.second)}", icon=icon)
+    for caution in check.cautions:
+        st.warning(escape_markdown(caution), icon=":material/info:")
+
+
+def cohorts(check: ModelCheck) -> None:
+    with st.expander(escape_markdown(how_cohorts_differ(check.trial))):
+        show_table(checking.cohorts_table(check.cohorts))
+        st.caption(f"A standardised difference beyond {MARKED} either way is a marked one.")
+    if notes := check.trial.design.notes:
+        st.caption(escape_markdown(" ".join(notes)))
+
+
+def time_picker(choices: CheckChoices, times: Sequence[float], time: float) -> None:
+    names = {name: own for own, name in time_names(times, choices.cohort.time_unit).items()}
+    with st.container(width=240):
+        select(
+            "Check the chances at",
+            list(names),
+            next(name for name, own in names.items() if own == time),
+            lambda name: setattr(choices, "time", names[name]),
+            help="For another time, add it to the read-outs on the page of curves and bands.",
         )
-    chance = ", beyond what chance would explain" if forest.mean_brier < baseline.mean_brier else ""
-    rival = "A Cox model does find a signal." if cox and advantage(cox, baseline) > 0 else ""
-    return "bad", (
-        f"**The forest does no better than ignoring the covariates{chance}.** Differences between "
-        "patients' curves may be noise: rely on the cohort's Kaplan–Meier curve instead"
-        f"{'' if check.cross_validated else ', or try a larger node size'}. {rival}"
-    )
 
 
-def cautions(check: ModelCheck) -> list[str]:
-    found = []
-    if check.n_events < ENOUGH_EVENTS:
-        found.append(
-            f"There are only {counted(check.n_events, 'event')}, too few for a firm check. Take "
-            "every figure on this page as rough."
+def measures(check: ModelCheck) -> None:
+    st.header("How well does each model predict?", anchor=False)
+    show_table(checking.measures_table(check))
+    st.caption(f"In brackets are 95% intervals. {escape_markdown(method(check.trial))}")
+    with st.expander("What do these mean?"):
+        st.markdown("\n".join(f"- **{name}.** {text}" for name, text in checking.MEANINGS.items()))
+    with st.expander("Are the differences between models more than chance?"):
+        st.markdown(
+            "The forest's figure less the other's. If an interval holds 0, it may be chance."
         )
-    if check.cox_failure:
-        found.append(f"The Cox model is left out: {check.cox_failure}.")
-    return found
+        show_table(checking.differences_table(check))
+    with st.expander("The error over time"):
+        st.markdown("A model is useful at the times when its line lies below the dotted one.")
+        show_chart(charts.brier_figure(check), "brier_chart", "Brier scores over time", zoom=False)
 
 
-def basis(check: ModelCheck) -> str:
-    scored = counted(check.n_training, "training patient")
-    if len(check.y) < check.n_training:
-        scored = f"a random {len(check.y):,} of the {scored}"
-    how = (
-        "Every model is cross-validated in five parts: for the forest, both the guide and the "
-        "trees are fitted again without the patient's fifth of the data."
-        if check.cross_validated
-        else "Each is predicted by trees that never saw them, from the forest's first "
-        f"{counted(check.n_pairs, 'pair')}; the other models are cross-validated in five parts."
-    )
-    return f"Scored on {scored}, with {counted(check.n_events, 'event')}. {how}"
-
-
-def score_table(check: ModelCheck) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "Concordance": [f"{scores.concordance:.3f}" for scores in check.scores.values()],
-            "Brier score": [f"{scores.mean_brier:.3f}" for scores in check.scores.values()],
-        },
-        index=[MODEL_NAMES[name] for name in check.scores],
+def calibration(check: ModelCheck, at: AtTime) -> None:
+    st.header("Do the chances come true?", anchor=False)
+    title = escape_markdown(checking.chance_title(check))
+    st.markdown(f"Near the diagonal, the {title} can be taken at face value.")
+    figure = charts.calibration_figure(at, check.model)
+    show_chart(figure, "calibration_chart", "Observed against predicted chances", zoom=False)
+    unknown = sum(group.observed is None for group in at.models[check.model].groups)
+    st.caption(
+        "Points are groups of patients with like predictions. Their bars and the shading are 95% "
+        "intervals, and the bars beneath show how the forest's predictions are spread."
+        + f" Not shown: {counted(unknown, 'group')} whose follow-up ends sooner."
+        * bool(unknown)
     )
 
 
-def unknown_groups(groups: list[Group]) -> int:
-    return sum(math.isnan(group.observed) for group in groups)
+def decisions(check: ModelCheck, at: AtTime) -> None:
+    st.header("Would it help to decide?", anchor=False)
+    st.markdown(escape_markdown(checking.decision_finding(check)))
+    about = "Each model's net benefit, beside treating all and treating none"
+    show_chart(charts.decision_figure(at), "decision_chart", about, zoom=False)
+    st.caption(checking.NET_BENEFIT)
 
 
-def better_node_size(check: ModelCheck) -> int | None:
-    """The size with the lowest Brier score, if that clearly beats the present one."""
-    size, best = min(check.by_node_size.items(), key=lambda item: item[1].mean_brier)
-    return size if advantage(best, check.scores["forest"]) > 0 else None
+def risk_groups(check: ModelCheck) -> None:
+    st.header("How did the risk groups fare?", anchor=False)
+    st.markdown("Solid lines are what happened, and dotted ones what the forest predicted.")
+    about = "Observed and predicted curves, for groups of patients by predicted risk"
+    show_chart(charts.risk_groups_figure(check), "groups_chart", about, zoom=False)
+    st.caption(f"The {escape_markdown(checking.chance_title(check))}:")
+    show_table(checking.groups_table(check))
+
+
+def subgroups(check: ModelCheck, at: AtTime, choices: CheckChoices) -> ModelCheck:
+    """The check, with the subgroup that was chosen."""
+    st.header("Does it hold in a subgroup?", anchor=False)
+    X = check.trial.design.tested.X
+    # Until one is chosen: the first covariate with a few levels, such as sex.
+    usual = next((name for name in X if 1 < X[name].nunique() <= 4), X.columns[0])
+    check = replace(check, subgroup=choices.subgroup if choices.subgroup in X else usual)
+    select("Subgroups by", list(X), check.subgroup, partial(setattr, choices, "subgroup"))
+    about = "Observed against predicted chances, within each subgroup"
+    figure = charts.subgroups_figure(check, at).update_layout(height=357)
+    show_chart(figure, "subgroups_chart", about, zoom=False)
+    st.caption(f"The {escape_markdown(checking.chance_title(check))}:")
+    show_table(checking.subgroups_table(check))
+    return check
+
+
+def take_away(check: ModelCheck) -> None:
+    def as_json() -> bytes:
+        return json.dumps(checking.as_record(check), indent=2).encode()
+
+    st.header("For a paper", anchor=False)
+    st.markdown(
+        "The report has all this, a table of the cohort, and the TRIPOD+AI items that it gives."
+    )
+    with st.container(horizontal=True):
+        report = partial(check_report_html, check)
+        download_button("Report of the check (HTML)", "survband-check.html", report, "primary")
+        download_button("Every figure (JSON)", "survband-check.json", as_json)

@@ -4,14 +4,12 @@ import streamlit as st
 
 from survband_app.web.charts import model_check as charts
 from survband_app.web.charts import show_chart
-from survband_app.web.screens.model_check import findings
 from survband_app.web.visitor import set_widget
-from survband_core.assessment import ModelCheck
+from survband_core.assessment import NodeSizes
 
 
-def node_size_section(check: ModelCheck, node_size: int) -> None:
-    st.header("Which node size?", anchor=False)
-    better = findings.better_node_size(check)
+def node_size_section(tried: NodeSizes, node_size: int) -> None:
+    better = tried.better
     verdict = (
         f"; **{better}** has a clearly lower error." if better else ". No other is clearly better."
     )
@@ -24,12 +22,12 @@ def node_size_section(check: ModelCheck, node_size: int) -> None:
         st.button(f"Use node size {better}", on_click=set_widget, args=("node_size", better))
     measures = {
         "concordance": "Concordance (higher is better)",
-        "mean_brier": "Brier score (lower is better)",
+        "brier": "Brier score (lower is better)",
     }
     for column, (measure, title) in zip(st.columns(2, gap="large"), measures.items(), strict=True):
         with column:
             show_chart(
-                charts.node_size_figure(check, measure, title, node_size),
+                charts.node_size_figure(tried, measure, title, node_size),
                 key=f"node_size_{measure}",
                 description=f"{title} at each node size",
                 zoom=False,

@@ -16,6 +16,7 @@ from survband_app.files.export import (
 )
 from survband_app.files.saved import study_file
 from survband_app.study import Results
+from survband_app.web.visitor import check_for_report
 from survband_app.web.widgets import download_button
 from survband_core.messages import counted
 
@@ -23,10 +24,14 @@ from survband_core.messages import counted
 def take_away(results: Results) -> None:
     report, figures = st.columns(2, border=True)
     numbers, script = st.columns(2, border=True)
+    check = check_for_report()
     with report:
-        _heading("Report", "Charts, read-outs, caveats and methods in one file that opens offline.")
+        _heading("Report", "Charts, read-outs, the model check and methods in one offline file.")
         download_button(
-            "Report (HTML)", "survband-report.html", partial(report_html, results), "primary"
+            "Report (HTML)",
+            "survband-report.html",
+            lambda: report_html(results, check()),
+            "primary",
         )
         named = " It names all the patients above." if len(results.bands) > 1 else ""
         st.caption(f"For paper or a PDF, open it and print it.{named}")

@@ -1,10 +1,9 @@
-"""Widgets that are views of the file choices, so that a change of page loses nothing."""
+"""Widgets that are views of choices kept elsewhere, so that a change of page loses nothing."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
 from survband_app.web.visitor import kept
@@ -56,18 +55,4 @@ def select(
         placeholder="Choose one",
         help=help,
         **showing(label, value or (None if none is None else ""), store, choices),
-    )
-
-
-def show_rows(rows: pd.DataFrame, description: str, key: str) -> None:
-    """Rows of the file. Columns go by position, since theirs may be any name."""
-    table = rows.reset_index(allow_duplicates=True)
-    titles = {str(place): str(title) for place, title in enumerate(table.columns)}
-    st.dataframe(
-        table.set_axis(list(titles), axis="columns"),
-        column_config=titles,
-        hide_index=True,
-        height=35 * (min(len(table), 5) + 1) + 3,
-        alt=description,
-        key=key,
     )

@@ -1,0 +1,122 @@
+"""``survband check``: how well the models predict patients whom they have not seen."""
+
+import argparse
+import json
+import sys
+import textwrap
+from pathlib import Path
+
+import pandas as pd
+
+from survband_app.commands.check_options import (
+    add_testing_options,
+    as_flags,
+    cohort_and_testing,
+)
+from survband_app.commands.file_options import add_file_options
+from survband_app.commands.output import check_output, progress_bar
+from survband_app.study import GUIDED, PUBLISHED, ForestPlan, checking
+from survband_core.assessment import (
+    ModelCheck,
+    UnknownTimeUnit,
+    Unmatched,
+    check_subgroup_name,
+    how_cohorts_differ,
+    method,
+)
+from survband_core.messages import Refusal
+
+
+def _time(text: str) -> float:
+    try:
+        if 0 < float(text) < float("inf"):
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a number above 0, in the unit of follow-up")
+
+
+def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    parser = subparsers.add_parser(
+        "check",
+        help="test how well the models predict",
+        description="Judge both forests, a Cox model and no covariates at all on the same held-out "
+        "patients: by cross-validation, on a second cohort, or on a part kept back.",
+    )
+    add_file_options(parser)
+    add = parser.add_argument_group("the check").add_argument
+    add("--at", type=_time, metavar="TIME", help="for AUC, calibration and the decision curve")
+    add("--cause", metavar="NAME", help="of competing events, the one predicted (default: first)")
+    add("--subgroup", metavar="COLUMN", help="also give calibration within its levels")
+    add(
+        "--model",
+        choices=["guided", "published"],
+        default="guided",
+        help="the forest that the verdict is about (default: %(default)s)",
+    )
+    add("--seed", type=int, default=0, metavar="N", help="random seed (default: %(default)s)")
+    add("--json", action="store_true", help="print JSON instead of text")
+    add("--report", type=Path, metavar="HTML", help="also write a report with the charts")
+    add_testing_options(parser)
+    parser.set_defaults(run=run, usage_error=parser.error)
+
+
+def run(args: argparse.Namespace) -> int:
+    cohort, testing = cohort_and_testing(args)
+    if args.report:
+        check_output("--report", args.report, [args.file, args.external or args.file], "HTML")
+    band = GUIDED if args.model == "guided" else PUBLISHED
+    forest = ForestPlan.for_method(band, cohort, frozenset(), seed=args.seed)
+    by_code = args.cause and args.cause.isdecimal() and args.cause not in cohort.causes
+    plan = checking.CheckPlan(forest, testing, int(args.cause) if by_code else args.cause)
+    try:
+        design = plan.design()
+    except Unmatched as unmatched:
+        raise Refusal(as_flags(unmatched)) from None
+    except UnknownTimeUnit as doubt:
+        flags = '--time-unit UNIT and --external-options "--time-unit UNIT"'
+        raise Refusal(f"{doubt} Use {flags}.") from None
+    if args.subgroup:
+        check_subgroup_name(design, args.subgroup)
+    with progress_bar("Checking the models") as progress:
+        check = plan.whole(args.at, args.subgroup, progress)
+    if args.report:
+        from survband_app.files.export import check_report_html  # slow to load
+
+        args.report.write_bytes(check_report_html(check))
+        print(f"Wrote {args.report}.", file=sys.stderr)
+    text = json.dumps(checking.as_record(check), indent=2) if args.json else as_text(check)
+    # A terminal may lack some of the file's letters.
+    encoding = sys.stdout.encoding or "utf-8"
+    print(text.encode(encoding, "backslashreplace").decode(encoding))
+    return 0
+
+
+def as_text(check: ModelCheck) -> str:
+    design = check.trial.design
+    remarks = [*(f"Warning: {each}" for each in check.cautions), *design.notes]
+    parts = [_wrapped(each) for each in (checking.verdict_of(check), method(check.trial), *remarks)]
+    if not design.cross_validated:
+        parts.append(_table(how_cohorts_differ(check.trial), checking.cohorts_table(check.cohorts)))
+    parts.append(_table("Measures, with 95% intervals", checking.measures_table(check)))
+    parts.append(_table("The forest's figures less another's", checking.differences_table(check)))
+    if check.at:
+        title = f"The {checking.chance_title(check)}"
+        parts.append(_table(f"{title}, by predicted risk", checking.groups_table(check)))
+        if check.subgroup:
+            parts.append(_table(f"{title}, by {check.subgroup}", checking.subgroups_table(check)))
+        parts.append(_wrapped(checking.decision_finding(check)))
+    if ranked := check.importance:
+        parts.append(_table(checking.importance_finding(ranked), checking.importance_table(ranked)))
+    return "\n\n".join(parts)
+
+
+def _wrapped(text: object) -> str:
+    return textwrap.fill(str(text), 100)
+
+
+def _table(title: str, table: pd.DataFrame) -> str:
+    rows = [list(table.columns), *table.to_numpy().tolist()]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+    return "\n".join([_wrapped(title), *(f"  {line}" for line in lines)])

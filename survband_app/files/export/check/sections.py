@@ -1,0 +1,66 @@
+"""What the template of the check's sections is filled in with."""
+
+import datetime
+from typing import Any
+
+from survband_app.files.export.check import figures
+from survband_app.files.export.check.methods import methods
+from survband_app.files.export.templates import embedded, render
+from survband_app.study import NOT_A_DEVICE, checking
+from survband_app.version import VERSION
+from survband_core.assessment import ModelCheck, how_cohorts_differ, method
+
+_MOST_ROWS = 150
+
+
+def check_report_html(check: ModelCheck) -> bytes:
+    return render(
+        "check_report.html",
+        name=check.trial.design.built.name,
+        today=datetime.date.today().isoformat(),
+        version=VERSION,
+        notice=NOT_A_DEVICE,
+        check=check_sections(check),
+    ).encode()
+
+
+def check_sections(check: ModelCheck) -> dict[str, Any]:
+    design, at, rows = check.trial.design, check.at, check.cohorts
+    importance, effects = check.importance, check.effects
+    return {
+        "verdict": checking.verdict_of(check),
+        "cautions": check.cautions,
+        "notes": design.notes,
+        "basis": method(check.trial),
+        "measures": checking.measures_table(check),
+        "differences": checking.differences_table(check),
+        "meanings": checking.MEANINGS,
+        "at": at
+        and {
+            "chance": checking.chance_title(check),
+            "calibration": embedded(figures.calibration(check, at)),
+            "decision": embedded(figures.decision(at)),
+            "decision_note": f"{checking.decision_finding(check)} {checking.NET_BENEFIT}",
+            "groups_chart": embedded(figures.risk_groups(check)),
+            "groups": checking.groups_table(check),
+            "subgroup": check.subgroup,
+            "subgroups": checking.subgroups_table(check),
+        },
+        "importance": importance
+        and {
+            "finding": checking.importance_finding(importance),
+            "chart": embedded(figures.importance(importance)),
+            "note": checking.importance_note(check, importance),
+        },
+        "effects": effects
+        and {
+            "charts": {name: embedded(figures.effect(effects, name)) for name in effects.curves},
+            "note": checking.effects_note(effects),
+        },
+        "differ": "" if design.cross_validated else how_cohorts_differ(check.trial),
+        "cohorts": checking.cohorts_table(rows[:_MOST_ROWS]),
+        "more_rows": len(rows[_MOST_ROWS:]),
+        "methods": methods(check),
+        "tripod": checking.tripod_items(check),
+        "tripod_citation": checking.TRIPOD_CITATION,
+    }

@@ -1,0 +1,144 @@
+"""The choice of whom to test on: these patients, a part of them, or another file's."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import pandas as pd
+import streamlit as st
+
+from survband_app.study.checking import Testing
+from survband_app.web.escaping import escape_markdown
+from survband_app.web.screens.model_check.matching import matches_form
+from survband_app.web.visitor import CheckChoices, check_plan, kept
+from survband_app.web.widgets import select, showing
+from survband_core import Cohort
+from survband_core.assessment import (
+    UnknownTimeUnit,
+    Unmatched,
+    is_number,
+    level_text,
+    levels_of,
+)
+from survband_core.messages import counted
+
+_MODES = ("These patients", "A part kept back", "Another file")
+_FEW_VALUES = 12
+
+
+def choose_patients(
+    choices: CheckChoices, second_cohort: Callable[[Cohort], Cohort | None]
+) -> bool:
+    """Whether the choice is complete. ``second_cohort`` draws an upload and reads it."""
+
+    def set_mode(mode: str) -> None:
+        choices.mode, choices.testing = _MODES.index(mode), None
+
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.radio(
+            "Test on",
+            horizontal=True,
+            help="These patients are each predicted by a model built on the others. Patients "
+            "from another centre or a later year make a sterner test.",
+            **showing("check_mode", _MODES[choices.mode], set_mode, _MODES),
+        )
+        if choices.testing:
+            st.button(
+                "Change", icon=":material/edit:", on_click=set_mode, args=[_MODES[choices.mode]]
+            )
+    if choices.mode == 0 or choices.testing:
+        return True
+    if choices.mode == 1:
+        _offer(choices, _split_form(choices.cohort))
+    elif other := second_cohort(choices.cohort):
+        _offer(choices, Testing(other, matches_form(choices.cohort, other)))
+    return False
+
+
+def choose_cause(choices: CheckChoices) -> None:
+    if causes := choices.cohort.causes:
+        with st.container(width=320):
+            select(
+                "The event to check",
+                causes,
+                causes[(choices.cause or 1) - 1],
+                lambda name: setattr(choices, "cause", causes.index(name) + 1),
+            )
+
+
+def _offer(choices: CheckChoices, testing: Testing | None) -> None:
+    design = None
+    try:
+        design = testing and replace(check_plan(), testing=testing).design()
+    except Unmatched as unmatched:
+        names = escape_markdown(", ".join(doubt.covariate for doubt in unmatched.doubts))
+        st.markdown(f"Still to be settled above: **{names}**.")
+    except UnknownTimeUnit as doubt:
+        where = "That of the first is chosen on the Data page."
+        st.warning(f"{escape_markdown(doubt)} {where}", icon=":material/help:")
+    except ValueError as refusal:
+        st.error(escape_markdown(refusal))
+    if design and design.other:
+        built, tested = (
+            f"{counted(len(own), 'patient')} ({counted(own.outcomes.n_events, 'event')})"
+            for own in (design.built, design.other)
+        )
+        st.markdown(f"The models will be built on {built}, and tested on {tested}.")
+    st.button(
+        "Test on these patients",
+        type="primary",
+        disabled=design is None,
+        on_click=setattr,
+        args=(choices, "testing", testing),
+    )
+
+
+def _split_form(cohort: Cohort) -> Testing | None:
+    draft = kept("check_split", dict)
+    if draft.get("cohort") is not cohort:
+        draft.update(cohort=cohort, column=None, tested=None)
+    left, right = st.columns(2)
+    with left:
+        select(
+            "Split the patients by",
+            list(cohort.X),
+            draft["column"],
+            lambda name: draft.update(column=name, tested=None),
+            help="Such as the centre, or the year. It must be ticked as a covariate on the Data "
+            "page, but the models here do not use it.",
+        )
+    if draft["column"] is None:
+        return None
+    with right:
+        tested = _tested(cohort.X[draft["column"]], draft)
+    return Testing(split={draft["column"]: tested}) if tested else None
+
+
+def _tested(values: pd.Series, draft: dict) -> object:
+    name = f"check_tested_{values.name}"
+
+    def store(value: object) -> None:
+        draft["tested"] = value
+
+    if is_number(values) and values.nunique() > _FEW_VALUES:
+        if draft["tested"] is None:
+            store(float(values.quantile(2 / 3, interpolation="higher")))
+        about = f"Values run from {values.min():g} to {values.max():g}."
+        st.number_input(
+            "Test on those with at least",
+            step=1.0,
+            format="%g",
+            help=about,
+            **showing(name, draft["tested"], store),
+        )
+        return f">={draft['tested']!r}".removesuffix(".0")
+    counts = {level_text(x): int((values == x).sum()) for x in levels_of(values)}
+    widget = showing(name, draft["tested"] or [], store)
+    st.multiselect(
+        "Test on those with",
+        list(counts),
+        default=widget.pop("value"),
+        format_func=lambda level: f"{level} ({counts[level]:,})",
+        placeholder="Choose one or more",
+        **widget,
+    )
+    return draft["tested"]

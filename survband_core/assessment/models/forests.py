@@ -1,0 +1,101 @@
+"""Either forest, as the check fits it and asks it."""
+
+from numbers import Integral
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from sklearn.base import clone
+
+from survband_core.assessment.measures.follow_up import FollowUp
+from survband_core.cohort import outcome_array
+from survband_core.estimators import (
+    BandForest,
+    HeldOut,
+    PairedSurvivalForest,
+    product_limit_chances,
+    tree_settings,
+)
+from survband_core.messages import Refusal
+from survband_core.threads import Progress
+
+# A curve settles long before its band does, so a fold needs few pairs: fewer in a large cohort.
+_GUIDED_PAIRS, _PUBLISHED_PAIRS, _PAIRS_TIMES_ROWS = 50, (50, 250), 300_000
+
+
+class Forest:
+    def __init__(self, settings: BandForest, n_parts: int = 1) -> None:
+        """A forest that is one of `n_parts` has that share of the pairs."""
+        self._settings, self._n_parts = settings, n_parts
+        self._published = isinstance(settings, PairedSurvivalForest)
+
+    def fit(self, X: pd.DataFrame, outcomes: FollowUp, progress: Progress | None = None) -> Self:
+        if self._published and (outcomes.has_competing or outcomes.has_entry):
+            what = "competing events" if outcomes.has_competing else "delayed entry"
+            raise Refusal(f"the paper's method does not allow for {what}")
+        self.fitted = clone(self._settings).set_params(**self._within(*X.shape))
+        # Time is counted from the start, when enough are at risk, so no forest has to choose one.
+        self._start, self._cause = (
+            outcomes.start,
+            outcomes.cause if outcomes.has_competing else None,
+        )
+        events = outcomes.given if outcomes.has_competing else outcomes.event
+        entry = np.maximum(outcomes.entry - self._start, 0) if outcomes.has_entry else None
+        y = outcome_array(events, outcomes.time - self._start)
+        self.fitted.fit(X, y, progress=progress, **({} if entry is None else {"entry": entry}))
+        self._seen = {name: own.dropna().unique() for name, own in _unordered(X).items()}
+        return self
+
+    def chances(self, X: pd.DataFrame, times: np.ndarray) -> np.ndarray:
+        X, times = self._as_known(X), np.maximum(times - self._start, 0)
+        if self._published:
+            return product_limit_chances(self.fitted, X, times)
+        return -np.expm1(-self.fitted._hazards(self.fitted._new(X), times))
+
+    def limits(self, X: pd.DataFrame, time: float, progress: Progress) -> np.ndarray:
+        """The chance by one time, its lower limit and its upper, shaped (3, patients)."""
+        bands = self.fitted.predict_band(X, [time - self._start], progress=progress)
+        hazards = np.array([[each.estimate[0], each.lower[0], each.upper[0]] for each in bands])
+        return -np.expm1(-hazards.T)
+
+    def settings_text(self) -> str:
+        own = tree_settings(self.fitted)
+        return (
+            f"{self.fitted.n_pairs:,} pairs of trees, each on {own.subsample_size:,} patients, "
+            f"with leaves of at least {own.min_leaf:,} and {own.max_features:,} covariates tried "
+            "at each split"
+        )
+
+    def split_counts(self) -> np.ndarray:
+        return HeldOut(self.fitted, np.arange(0)).split_counts()
+
+    def _as_known(self, X: pd.DataFrame) -> pd.DataFrame:
+        """A level that no training patient had counts as unknown."""
+        X = X.copy()
+        for name, levels in self._seen.items():
+            X[name] = X[name].where(X[name].isin(levels))
+        return X
+
+    def _within(self, n_rows: int, n_covariates: int) -> dict[str, Any]:
+        """The settings, cut down to what these patients and covariates allow."""
+        own = self._settings.get_params()
+        most = _GUIDED_PAIRS
+        if self._published:
+            most = int(np.clip(_PAIRS_TIMES_ROWS // n_rows, *_PUBLISHED_PAIRS))
+        size = min(own["subsample_size"] or n_rows, n_rows // 2)
+        limits = {
+            "n_pairs": most * (1 if self._n_parts > 1 else 4),
+            "subsample_size": size,
+            "min_samples_leaf": max(size // 2, 1),
+            "min_samples_split": size,
+            "max_features": n_covariates,
+        }
+        return {
+            name: min(own[name], limit)
+            for name, limit in limits.items()
+            if isinstance(own.get(name), Integral)
+        }
+
+
+def _unordered(X: pd.DataFrame) -> pd.DataFrame:
+    return X[[name for name, own in X.select_dtypes("category").items() if not own.cat.ordered]]

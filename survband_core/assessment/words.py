@@ -1,0 +1,167 @@
+"""The check in plain words."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from survband_core.assessment.at_time import AtTime
+from survband_core.assessment.cohorts.description import MARKED, describe
+from survband_core.assessment.measures.estimate import Estimate
+from survband_core.assessment.trial import Trial
+from survband_core.messages import counted, listed, quoted
+
+ENOUGH_EVENTS = 50
+EVENTS_FOR_CALIBRATION = 100
+MODEL_NAMES = {
+    "guided": "Guided forest",
+    "published": "Published forest",
+    "cox": "Cox model",
+    "baseline": "No covariates",
+}
+# A fault of calibration is named only if it is both beyond chance and this large.
+_LEVEL_OFF, _SLOPE_OFF = 0.1, 0.2
+_AGAINST_COX = {
+    1: "A Cox model does worse",
+    0: "A Cox model does about as well",
+    -1: "A Cox model does better, so consider that simpler model",
+}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Two sentences, with nothing of the user's in them but the words for the time and event."""
+
+    kind: Literal["good", "mixed", "bad", "unknown"]
+    first: str
+    second: str
+
+    def __str__(self) -> str:
+        return f"{self.first} {self.second}"
+
+
+def verdict(
+    trial: Trial, model: str, at: AtTime | None, when: str = "", event: str = "the event"
+) -> Verdict:
+    """`when` names the time of `at`, as in "5 years"."""
+    name, n_events = MODEL_NAMES[model].lower(), trial.design.tested.outcomes.n_events
+    ranking = trial.scores[model].measures["concordance"]
+    better = trial.advantage(model, "baseline") > 0
+    whom = "patients it has not seen" if trial.design.cross_validated else "the other patients"
+    picks = (
+        f"of two patients it picks the one whose event comes first {ranking.estimate:.0%} of the "
+        f"time (95% interval {ranking.lower:.0%} to {ranking.upper:.0%})"
+    )
+    if n_events < ENOUGH_EVENTS:
+        how = "how well" if better else "whether"
+        return Verdict(
+            "unknown",
+            f"There are too few events to tell {how} the {name} predicts: {n_events}, where a "
+            f"firm check needs about {EVENTS_FOR_CALIBRATION}.",
+            f"As a rough guide, {picks}.",
+        )
+    faults = _faults(at.models[model].measures) if at else ""
+    chances = f"its chances of {event} by {when or f'time {at.time:g}'}" if at else ""
+    cox = _AGAINST_COX[trial.advantage(model, "cox")] if "cox" in trial.scores else ""
+    if not better and ranking.side_of(0.5) <= 0:
+        finds = "cox" in trial.scores and trial.advantage("cox", "baseline") > 0
+        return Verdict(
+            "bad",
+            f"For {whom}, the {name} does no better than ignoring the covariates.",
+            "A Cox model does find a signal, so consider that simpler model."
+            if finds
+            else "Differences between patients' curves may be noise, so rely on the whole "
+            "cohort's curve instead.",
+        )
+    first = f"For {whom}, the {name} predicts better than ignoring the covariates: {picks}."
+    if not better:
+        first = (
+            f"For {whom}, the {name} is not clearly more accurate than ignoring the covariates, "
+            f"though {picks}."
+        )
+    level = f"{chances} {faults or 'show no clear bias'}" if at else ""
+    second = "; ".join(filter(None, [level, cox.replace("A", "a", 1)]))
+    second = second or "its chances could not be checked at any one time"
+    kind: Literal["good", "mixed"] = "good" if better and not faults else "mixed"
+    return Verdict(kind, first, f"{second[0].upper()}{second[1:]}.")
+
+
+def _faults(measures: dict[str, Estimate | None]) -> str:
+    found = []
+    for name, margin, (below, above) in [
+        ("observed_over_expected", _LEVEL_OFF, ("too high", "too low")),
+        ("slope", _SLOPE_OFF, ("too extreme", "too close to the average")),
+    ]:
+        if (own := measures[name]) and own.side_of(1) and abs(own.estimate - 1) > margin:
+            found.append(above if own.estimate > 1 else below)
+    return f"are {' and '.join(found)}" if found else ""
+
+
+def cautions(trial: Trial) -> list[str]:
+    """What changes how the figures should be read. These may quote the user's data."""
+    design = trial.design
+    found = [
+        f"The {MODEL_NAMES[name].replace('Pub', 'pub').replace('Gui', 'gui')} is left out: {reason}."
+        for name, reason in trial.left_out.items()
+    ]
+    if wild := trial.wild:
+        others = f", as do {counted(wild.n_others, 'other value')}" if wild.n_others else ""
+        tamed = trial.scores["cox"].measures["concordance"].estimate
+        found.append(
+            f"{quoted(wild.covariate)} is {wild.value:g} for patient {wild.patient}, which lies "
+            f"far from the rest{others}. Taken at face value it would give the Cox model a "
+            f"concordance of {wild.concordance:.2f} and not {tamed:.2f}, so there it counts as "
+            "the nearest usual value. If it is a code for missing, say so when reading the file."
+        )
+    return found + _beyond_range(trial) if design.other else found
+
+
+def _beyond_range(trial: Trial) -> list[str]:
+    built, tested, found = trial.design.built.X, trial.design.tested.X, []
+    for name, known in built.items():
+        values = tested[name].dropna()
+        inside = (
+            values.between(known.min(), known.max()) if known.dtype == float else values.isin(known)
+        )
+        if (~inside).sum() > 0.05 * len(tested):
+            found.append(f"{quoted(name)} ({(~inside).sum() / len(tested):.0%})")
+    if not found:
+        return []
+    return [
+        "Some of the patients tested have values beyond any that the models were built on: "
+        f"{listed(found)}."
+    ]
+
+
+def how_cohorts_differ(trial: Trial) -> str:
+    design = trial.design
+    rows = describe([design.built, design.other or design.built], design.time_unit)
+    rows = sorted(rows, key=lambda row: -abs(row.difference or 0))
+    names = dict.fromkeys(quoted(row.name) for row in rows if abs(row.difference or 0) > MARKED)
+    if not names:
+        return "The two cohorts are much alike in every covariate."
+    return f"The two cohorts differ most in {listed(names, 5)}."
+
+
+def method(trial: Trial) -> str:
+    """Who was scored, and how."""
+    design, outcomes = trial.design, trial.design.tested.outcomes
+    everyone = design.other or design.built
+    who = f"the {len(everyone):,} patients of {everyone.name}"
+    if len(design.tested) < len(everyone):
+        who = f"a random {len(design.tested):,} of {who}"
+    how = "Every model is cross-validated in the same five parts, and fitted afresh for each."
+    if design.other:
+        how = (
+            f"Every model is built on the {len(design.built):,} patients of {design.built.name}, "
+            f"with {counted(design.built.outcomes.n_events, 'event')}."
+        )
+    parts = [f"Scored on {who}, with {counted(outcomes.n_events, 'event')}.", how]
+    if outcomes.has_competing:
+        parts.append("A patient who has a competing event counts as never having this one.")
+    if outcomes.has_entry:
+        parts.append("A patient counts only from their entry.")
+    if outcomes.start:
+        parts.append(
+            f"Too few are followed before {outcomes.start:g} {design.time_unit or ''}".rstrip()
+            + ", so all chances are for those free of the event then."
+        )
+    return " ".join(parts)
