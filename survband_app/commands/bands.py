@@ -111,7 +111,7 @@ def run(args: argparse.Namespace) -> int:
     subjects = subjects_from_options(args, cohort)
     rows = frozenset(subject.row for subject in subjects if subject.row is not None)
     if args.output:
-        _check_output(args.output, [args.file, *(args.new or ())])
+        check_output("--output", args.output, [args.file, *(args.new or ())], "CSV")
     plan = ForestPlan.for_method(
         args.method,
         cohort,

@@ -98,10 +98,8 @@ def _faults(measures: dict[str, Estimate | None]) -> str:
 def cautions(trial: Trial) -> list[str]:
     """What changes how the figures should be read. These may quote the user's data."""
     design = trial.design
-    found = [
-        f"The {MODEL_NAMES[name].replace('Pub', 'pub').replace('Gui', 'gui')} is left out: {reason}."
-        for name, reason in trial.left_out.items()
-    ]
+    names = {name: x if name == "cox" else x.lower() for name, x in MODEL_NAMES.items()}
+    found = [f"The {names[name]} is left out: {why}." for name, why in trial.left_out.items()]
     if wild := trial.wild:
         others = f", as do {counted(wild.n_others, 'other value')}" if wild.n_others else ""
         tamed = trial.scores["cox"].measures["concordance"].estimate

@@ -14,7 +14,7 @@ PAGES = {
     "data": ("Data", "Kaplan–Meier survival"),
     "patient": ("One patient", "In effect, the answer rests on"),
     "compare": ("Compare two patients", "Median survival"),
-    "model_check": ("Can I believe the model?", "Observed survival"),
+    "model_check": ("Can I believe the model?", "Concordance lost"),
     "report": ("Report and save", "Save the study"),
     "about": ("About the band", "survband's own"),
     "lesson": ("How the band works", "Each tree sees"),

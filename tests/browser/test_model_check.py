@@ -1,13 +1,13 @@
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
 from browser import awkward_app
-from browser.chart import settle, use_data
+from browser.chart import choose, download, go_to, settle, use_data
 from browser.servers import running, streamlit_run
-from survband_core import PairedSurvivalForest, load_sample
-from survband_core.assessment.check import check_model
 
 pytestmark = pytest.mark.slow
 
@@ -17,7 +17,7 @@ def chart(page, key):
 
 
 def finished(page):
-    chart(page, "calibration_chart").locator(".point").first.wait_for()
+    page.get_by_role("link", name="Back to the curves").wait_for()
     settle(page)
 
 
@@ -40,27 +40,23 @@ def noise(n, n_events):
     return pd.DataFrame({"months": rng.exponential(20, n).round(2), "status": status, **covariates})
 
 
-def test_the_veterans_figures_are_the_librarys(page, server):
-    cohort, rows = load_sample("veteran"), np.setdiff1d(np.arange(137), [87, 96])
-    check = check_model(PairedSurvivalForest(), cohort.X.iloc[rows], cohort.y[rows])
+def test_the_veterans_check_is_drawn_and_goes_into_both_reports(page, server, tmp_path):
     page.goto(f"{server}/model_check")
     finished(page)
     expect(page.get_by_text("predicts better than ignoring the covariates")).to_be_visible()
-    for name, title in [("forest", "Forest"), ("cox", "Cox model")]:
-        row = page.get_by_role("row").filter(has_text=title)
-        expect(row).to_contain_text(f"{check.scores[name].concordance:.3f}")
-        expect(row).to_contain_text(f"{check.scores[name].mean_brier:.3f}")
     expect(chart(page, "importance_chart").locator(".ytick").last).to_have_text("Karnofsky score")
+    choose(page, "Check the chances at", "30 days")
+    expect(page.get_by_text("Near the diagonal, the chance of death by 30 days")).to_be_visible()
+    finished(page)
+    figures = json.loads(download(page, "Every figure", tmp_path).read_text())
+    groups = figures["models"]["published"]["calibration_groups"]
+    drawn = chart(page, "calibration_chart").evaluate("chart => chart.data.at(-2).y")
+    assert drawn == pytest.approx([group["observed"]["estimate"] for group in groups])
 
-    page.get_by_text("30 days", exact=True).click()
-    observed = [group.observed for group in check.calibration(30)["forest"]]
-    page.wait_for_function(
-        """first => [...document.querySelectorAll('.st-key-calibration_chart .js-plotly-plot')]
-            .some(chart => Math.abs(chart.data?.[0].y[0] - first) < 1e-9)""",
-        arg=observed[0],
-    )
-    drawn = chart(page, "calibration_chart").evaluate("chart => chart.data[0].y")
-    assert drawn == pytest.approx(observed)
+    own = download(page, "Report of the check", tmp_path).read_text(encoding="utf-8")
+    go_to(page, "Report and save")
+    whole = download(page, "Report (HTML)", tmp_path).read_text(encoding="utf-8")
+    assert all("AUC at 30 days" in each and "TRIPOD+AI items" in each for each in (own, whole))
 
 
 def test_noise_is_called_no_better_and_a_larger_node_size_can_be_taken(page, server, tmp_path):
@@ -88,6 +84,6 @@ def test_names_stay_text(page):
         finished(page)
         ticks = chart(page, "importance_chart").locator(".ytick").all_text_contents()
         assert awkward_app.COLUMN[:27] + "…" in ticks
-        expect(chart(page, "brier_chart").locator(".xtitle")).to_have_text("Time (<u>d</u>)")
+        expect(chart(page, "groups_chart").locator(".xtitle")).to_have_text("Time (<u>d</u>)")
         prose = page.get_by_test_id("stMain").get_by_test_id("stMarkdown")
         assert awkward_app.NAME in " ".join(prose.all_inner_texts()).replace("\u200b", "")

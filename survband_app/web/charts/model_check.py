@@ -155,28 +155,27 @@ def importance_figure(importance: Importance) -> go.Figure:
 
 
 def effect_figure(name: Hashable, curve: Curve, top: float) -> go.Figure:
-    figure = new_figure(checking.shortened(str(name), 40), "Chance", 260)
-    if checking.by_level(curve):
-        each = [
-            Estimate(*own) for own in zip(curve.estimate, curve.lower, curve.upper, strict=True)
-        ]
-        places = list(range(len(each)))
-        figure.add_scatter(
-            x=places,
-            y=curve.estimate.tolist(),
-            error_y=_bars(each, COLOURS[0]),
-            mode="markers",
-            marker={"color": COLOURS[0], "size": 9},
-            hovertemplate="%{y:.0%}<extra></extra>",
-        )
-        labels = [_label(level_text(level), 14) for level in curve.at]
-        figure.update_xaxes(tickvals=places, ticktext=labels, range=[-0.5, len(places) - 0.5])
-    else:
+    title, chance = checking.shortened(str(name), 40), _PERCENT | {"range": [0, top]}
+    if not checking.by_level(curve):
+        figure = new_figure(title, "Chance", 260).update_yaxes(chance)
         figure.add_traces(ribbon(curve.at, curve.lower, curve.upper, "", COLOURS[0]))
         trace = line(curve.at, curve.estimate, "", COLOURS[0])
         figure.add_trace(trace.update(hovertemplate="%{x}: %{y:.0%}<extra></extra>"))
-    figure.update_yaxes(_PERCENT, range=[0, top])
-    return figure.update_layout(margin_t=10, showlegend=False)
+        return figure.update_layout(margin_t=10, showlegend=False)
+    figure = new_figure("Chance", title, max(260, 80 + 26 * len(curve.at))).update_xaxes(chance)
+    each = [Estimate(*own) for own in zip(curve.estimate, curve.lower, curve.upper, strict=True)]
+    places = list(range(len(each)))
+    figure.add_scatter(
+        x=curve.estimate.tolist(),
+        y=places,
+        error_x=_bars(each, COLOURS[0]),
+        mode="markers",
+        marker={"color": COLOURS[0], "size": 9},
+        hovertemplate="%{x:.0%}<extra></extra>",
+    )
+    labels = [_label(level_text(level), 16) for level in curve.at]
+    figure.update_yaxes(tickvals=places, ticktext=labels, range=[len(places) - 0.5, -0.5])
+    return figure.update_layout(margin_t=10)
 
 
 def node_size_figure(tried: NodeSizes, measure: str, title: str, chosen: int) -> go.Figure:

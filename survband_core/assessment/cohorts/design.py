@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from survband_core.assessment.cohorts.levels import read_classes
 from survband_core.assessment.measures.follow_up import FollowUp
 from survband_core.cohort import Cohort, Outcomes, check_outcomes, learn_encoding, usual_start
 from survband_core.messages import Refusal
@@ -54,13 +55,23 @@ def patients_of(cohort: Cohort, cause: int = 1) -> Patients:
     columns = {}
     for covariate in learn_encoding(X).covariates:
         own = X[covariate.name]
-        is_number = covariate.levels is None
-        columns[covariate.name] = covariate.encode(own) if is_number else own.astype("category")
+        if covariate.levels is None:
+            columns[covariate.name] = covariate.encode(own)
+        else:
+            columns[covariate.name] = _in_order(own.astype("category"))
     checked = check_outcomes(cohort.y, cohort.entry)
     outcomes = FollowUp.of(checked.code, checked.time, checked.entry, cause)
     if len(X) != len(outcomes):
         raise Refusal(f"X has {len(X):,} rows and y has {len(outcomes):,}. They must match.")
     return Patients(cohort.name, pd.DataFrame(columns), outcomes, np.array(cohort.labels, object))
+
+
+def _in_order(values: pd.Series) -> pd.Series:
+    """Classes such as "<=20", "20-50" and ">50" are listed from the lowest."""
+    classes = read_classes(list(values.cat.categories))
+    if values.cat.ordered or not classes.cuts:
+        return values
+    return values.cat.reorder_categories(classes.names)
 
 
 def make_design(

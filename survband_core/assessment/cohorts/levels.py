@@ -41,7 +41,7 @@ def levels_of(values: pd.Series) -> list[object]:
 def read_classes(levels: Sequence[object]) -> Classes:
     """From names such as "<=20", "20-50" and ">50". The cuts are a suggestion, in no known unit."""
     numbers = {level: [float(x) for x in _NUMBER.findall(level_text(level))] for level in levels}
-    if not all(1 <= len(own) <= 2 for own in numbers.values()):
+    if not levels or not all(1 <= len(own) <= 2 for own in numbers.values()):
         return Classes(list(levels), [])
 
     def place(level: object) -> tuple[float, bool]:
@@ -49,7 +49,8 @@ def read_classes(levels: Sequence[object]) -> Classes:
         return own[0], len(own) == 2 or not _UP_TO.search(level_text(level))
 
     names = sorted(levels, key=place)
-    if any(len(numbers[name]) == 1 for name in names[1:-1]):
+    closed = names[1:-1] if _UP_TO.search(level_text(names[0])) else names[:-1]
+    if any(len(numbers[name]) == 1 for name in closed):
         return Classes(names, [])
     right = not (_BELOW.search(level_text(names[0])) or _FROM.search(level_text(names[-1])))
     cuts = (

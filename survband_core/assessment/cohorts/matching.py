@@ -133,7 +133,11 @@ def need_of(ours: pd.Series, theirs: pd.Series, match: Match) -> Need | None:
 
 def unmatched_levels(ours: pd.Series, theirs: pd.Series, match: Match) -> list[object]:
     said, levels = list(match.levels or ()), levels_of(ours)
-    return [x for x in levels_of(theirs) if same_level(x, said) is None is same_level(x, levels)]
+    strange = [x for x in levels_of(theirs) if same_level(x, levels) is None]
+    # Among codes, one that is strange casts doubt on all: 1 and 2 may stand for 0 and 1.
+    if strange and all(level_text(x).isdecimal() for x in levels_of(theirs)):
+        strange = levels_of(theirs)
+    return [x for x in strange if same_level(x, said) is None]
 
 
 def is_number(values: pd.Series) -> bool:

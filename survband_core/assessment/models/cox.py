@@ -100,7 +100,8 @@ class _Cause:
         order = np.lexsort((outcomes.code != cause, outcomes.time))
         columns, outcomes = np.ascontiguousarray(columns[order]), outcomes[order]
         event = outcomes.code == cause
-        model = Model(make_timeline(event, outcomes.time, ()), columns)
+        entry = outcomes.entry if outcomes.has_entry else None
+        model = Model(make_timeline(event, outcomes.time, (), entry), columns)
         best = maximise(model, np.full(model.size, _RIDGE))
         if not best.converged:
             raise Refusal("its fit did not converge, which very few events can cause")

@@ -42,21 +42,25 @@ class Forest:
         events = outcomes.given if outcomes.has_competing else outcomes.event
         entry = np.maximum(outcomes.entry - self._start, 0) if outcomes.has_entry else None
         y = outcome_array(events, outcomes.time - self._start)
-        self.fitted.fit(X, y, progress=progress, **({} if entry is None else {"entry": entry}))
+        self.fitted.fit(X, y, progress=progress, entry=entry)
         self._seen = {name: own.dropna().unique() for name, own in _unordered(X).items()}
         return self
 
     def chances(self, X: pd.DataFrame, times: np.ndarray) -> np.ndarray:
         X, times = self._as_known(X), np.maximum(times - self._start, 0)
-        if self._published:
+        if isinstance(self.fitted, PairedSurvivalForest):
             return product_limit_chances(self.fitted, X, times)
-        return -np.expm1(-self.fitted._hazards(self.fitted._new(X), times))
+        return self.fitted.predict_chance(X, times, cause=self._cause, start=0)
 
     def limits(self, X: pd.DataFrame, time: float, progress: Progress) -> np.ndarray:
-        """The chance by one time, its lower limit and its upper, shaped (3, patients)."""
-        bands = self.fitted.predict_band(X, [time - self._start], progress=progress)
-        hazards = np.array([[each.estimate[0], each.lower[0], each.upper[0]] for each in bands])
-        return -np.expm1(-hazards.T)
+        """The guided chance by one time, its lower limit and its upper, shaped (3, patients)."""
+        forest, at = self.fitted, [time - self._start]
+        if self._cause is None:
+            bands = forest.predict_band(X, at, start=0, progress=progress)
+        else:
+            bands = forest.predict_incidence(X, self._cause, at, start=0, progress=progress)
+        figures = np.array([[x.estimate[0], x.lower[0], x.upper[0]] for x in bands]).T
+        return -np.expm1(-figures) if self._cause is None else figures
 
     def settings_text(self) -> str:
         own = tree_settings(self.fitted)
@@ -67,7 +71,7 @@ class Forest:
         )
 
     def split_counts(self) -> np.ndarray:
-        return HeldOut(self.fitted, np.arange(0)).split_counts()
+        return HeldOut(self.fitted, np.arange(0), self._cause).split_counts()
 
     def _as_known(self, X: pd.DataFrame) -> pd.DataFrame:
         """A level that no training patient had counts as unknown."""

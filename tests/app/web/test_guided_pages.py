@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from example_studies import awkward_study, finished
-from sksurv.metrics import concordance_index_censored
 from streamlit.testing.v1 import AppTest
 
 from survband_app.files.saved import study_file
@@ -160,12 +159,8 @@ def test_only_the_guided_band_offers_a_difference_in_survival(library):
 
 
 @pytest.mark.slow
-def test_the_guided_check_and_overview_are_called_cross_validation(library):
-    app, y = visit(TRIAL, "model_check"), TRIAL.y[2:]
-    concordance = concordance_index_censored(y["event"], y["time"], library.predict_oob())[0]
-    assert app.table[0].value.loc["Forest", "Concordance"] == f"{concordance:.3f}"
-    assert "both the guide and the trees are fitted again" in prose(app.caption)
-    assert "Which node size?" not in prose(app.header)
+def test_the_guided_overview_is_called_cross_validation():
+    app = visit(TRIAL)
     app.session_state["choose_from"] = "From everyone's curves"
     captions = prose(go_to(app, "bands").caption)
     assert "(cross-validation)" in captions and "out of bag" not in captions

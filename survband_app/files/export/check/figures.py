@@ -107,20 +107,21 @@ def importance(found: Importance) -> bytes:
 
 def effect(effects: Effects, name: Hashable) -> bytes:
     def draw(axes: Axes) -> list[Line2D]:
-        curve = effects.curves[name]
+        curve, top = effects.curves[name], checking.effects_top(effects)
+        title = printable(checking.shortened(str(name), 40))
         if checking.by_level(curve):
             places = range(len(curve.at))
             reaches = np.abs([curve.estimate - curve.lower, curve.upper - curve.estimate])
-            axes.errorbar(places, curve.estimate, reaches, fmt="o", color=COLOURS[0])
-            labels = [printable(checking.shortened(level_text(x), 14)) for x in curve.at]
-            axes.set_xticks(places, labels, rotation=30 * (len(labels) > 4))
-            axes.set_xlim(-0.5, len(labels) - 0.5)
+            axes.errorbar(curve.estimate, places, xerr=reaches, fmt="o", color=COLOURS[0])
+            labels = [printable(checking.shortened(level_text(x), 16)) for x in curve.at]
+            axes.set_yticks(places, labels)
+            axes.set(xlabel="Chance", ylabel=title, xlim=(0, top), ylim=(len(labels) - 0.5, -0.5))
+            axes.xaxis.set_major_formatter(PercentFormatter(1))
         else:
             axes.fill_between(curve.at, curve.lower, curve.upper, color=COLOURS[0], alpha=0.2, lw=0)
             axes.plot(curve.at, curve.estimate, color=COLOURS[0])
-        axes.set(xlabel=printable(checking.shortened(str(name), 40)), ylabel="Chance")
-        axes.set_ylim(0, checking.effects_top(effects))
-        axes.yaxis.set_major_formatter(PercentFormatter(1))
+            axes.set(xlabel=title, ylabel="Chance", ylim=(0, top))
+            axes.yaxis.set_major_formatter(PercentFormatter(1))
         return []
 
     return _svg(draw, (3.6, 2.2))
