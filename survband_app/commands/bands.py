@@ -2,10 +2,11 @@
 
 import argparse
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 
 from survband_app.commands.file_options import add_file_options, cohort_from_options
-from survband_app.commands.output import progress_bar
+from survband_app.commands.output import check_output, progress_bar
 from survband_app.commands.subject_options import add_subject_options, subjects_from_options
 from survband_app.commands.target_options import add_target_options, target_from_options
 from survband_app.files import csv_bytes
