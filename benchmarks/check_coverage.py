@@ -11,6 +11,7 @@ import argparse
 import json
 import warnings
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -22,6 +23,7 @@ from sklearn.metrics import roc_auc_score
 
 from survband_core import Cohort, GuidedSurvivalForest
 from survband_core.assessment import (
+    Estimate,
     ModelCheck,
     both_forests,
     check_at,
@@ -160,10 +162,10 @@ def one_run(population: Population, seed: int) -> dict[str, list[float]]:
             )
             for name, own in chances.items()
         }
-        figures = {name: check.measures[name] for name in true}
-        for (a, b), own in check.differences.items():
+        figures: dict[str, Mapping[str, Estimate | None]] = {n: check.measures[n] for n in true}
+        for (a, b), apart in check.differences.items():
             if a == "guided" and b in true:
-                figures[f"{a}-{b}"] = dict(own)
+                figures[f"{a}-{b}"] = apart
                 true[f"{a}-{b}"] = {name: true[a][name] - true[b][name] for name in true[a]}
         for name, own in figures.items():
             for measure, value in true[name].items():

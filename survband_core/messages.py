@@ -1,6 +1,7 @@
 """How messages are worded, and the errors by which the reader refuses or asks."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -37,6 +38,10 @@ def describe_rows(bad: np.ndarray, noun: str) -> str:
     return f"{counted(len(rows), noun)} ({in_rows(rows)})"
 
 
+def as_argument(option: str, value: object) -> str:
+    return f"{option}={'...' if value is None else repr(value)}"
+
+
 class Refusal(ValueError):
     """The file cannot be used as it is; the message gives the cause and the remedy."""
 
@@ -55,9 +60,7 @@ class Question(Refusal):
         self.answers = answers
 
     def __str__(self) -> str:
-        return self.worded(
-            "Pass", lambda option, value: f"{option}={'...' if value is None else repr(value)}"
-        )
+        return self.worded("Pass", as_argument)
 
     def worded(self, verb: str, spell: Callable[[str, object], str]) -> str:
         """The question and its answers. ``spell`` is given None where any value may be needed."""
@@ -67,3 +70,20 @@ class Question(Refusal):
             for value in values or [None]
         ]
         return f"{self.text} {verb} {'one of: ' if len(ways) > 1 else ''}{listed(ways, 20)}"
+
+
+@dataclass(frozen=True)
+class Suggestion:
+    """Another reading of a file. ``ways`` has the arguments of ``read_cohort`` for each choice,
+    by its title. It ``matters`` if the present reading may give wrong chances."""
+
+    text: str
+    ways: dict[str, dict[str, object]]
+    matters: bool = True
+
+    def worded(self, verb: str, spell: Callable[[str, object], str], joint: str) -> str:
+        ways = [
+            f"{title}: {verb} {joint.join(spell(*option) for option in options.items())}."
+            for title, options in self.ways.items()
+        ]
+        return " ".join([self.text, *ways])

@@ -8,7 +8,11 @@ from pathlib import Path
 from survband_app.commands.file_options import add_file_options, cohort_from_options
 from survband_app.commands.output import check_output, progress_bar
 from survband_app.commands.subject_options import add_subject_options, subjects_from_options
-from survband_app.commands.target_options import add_target_options, target_from_options
+from survband_app.commands.target_options import (
+    UNTYPED_SCALE,
+    add_target_options,
+    target_from_options,
+)
 from survband_app.files import csv_bytes
 from survband_app.study import (
     GUIDED,
@@ -98,7 +102,10 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         help="curves simulated to find the width (default: %(default)s)",
     )
     band.add_argument(
-        "--scale", choices=SCALES, help=f"of any event's curve (default: {SCALES[0]})"
+        "--scale",
+        choices=SCALES,
+        default=UNTYPED_SCALE,
+        help=f"of any event's curve (default: {SCALES[0]})",
     )
     parser.set_defaults(run=run, usage_error=parser.error)
 
@@ -143,7 +150,7 @@ def run(args: argparse.Namespace) -> int:
     if not plan.is_guided and any(each.band.flags for each in bands):
         _say("The guided forest is --method guided.")
 
-    table = bands_table([band.on_scale(args.scale or SCALES[0]) for band in bands], cohort)
+    table = bands_table([band.on_scale(str(args.scale)) for band in bands], cohort)
     if args.output:
         args.output.write_bytes(csv_bytes(table))
         _say(f"Wrote {counted(len(table), 'row')} to {args.output}.")

@@ -11,6 +11,7 @@ from typing import Any
 
 from survband_app.commands.file_options import (
     add_file_options,
+    cautions,
     interpretation_from_options,
     table_from_options,
 )
@@ -92,7 +93,10 @@ def as_flags(unmatched: Unmatched) -> str:
 
 def _tell(reading: Interpretation) -> None:
     patients = reading.patients
-    for line in (f"{reading.cohort.name}: {patients.in_words}. {patients.rule}", *reading.cautions):
+    for line in (
+        f"{reading.cohort.name}: {patients.in_words}. {patients.rule}",
+        *cautions(reading),
+    ):
         print(line, file=sys.stderr)
 
 

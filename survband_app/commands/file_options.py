@@ -21,7 +21,7 @@ from survband_core.reading import (
 )
 
 # The flags for read_cohort's lists and dicts take one item at a time.
-_SINGULAR = {"event_values": "event_value", "types": "type"}
+_SINGULAR = {"event_values": "event_value", "competing_values": "competing_value", "types": "type"}
 
 
 def _pair(text: str) -> tuple[str, str]:
@@ -74,6 +74,27 @@ def add_file_options(parser: argparse.ArgumentParser) -> None:
         help="numeric or categorical; repeat for several",
     )
 
+    add = parser.add_argument_group(
+        "competing events and delayed entry", "Their curves need --method guided."
+    ).add_argument
+    add(
+        "--competing-value",
+        action="append",
+        metavar="VALUE",
+        help="a status that is a competing event; repeat for several",
+    )
+    add("--competing-event", metavar="COLUMN", help="a competing event's own status, or date")
+    add("--competing-time", metavar="COLUMN", help="its own time")
+    add("--composite", action="store_true", help="count it as the event too, if it comes first")
+    add(
+        "--event-name",
+        action="append",
+        metavar="NAME",
+        help="what to call the event; repeat for each that competes",
+    )
+    add("--entry", metavar="COLUMN", help="when observation began: a duration, an age or a date")
+    add("--no-entry", dest="entry", action="store_const", const=NONE, help="nobody entered late")
+
     add = parser.add_argument_group("spelling of the file").add_argument
     add("--sheet", metavar="NAME", help="a workbook's sheet, or an R file's data frame")
     add("--header-row", type=int, metavar="N", help="the row of column names, from 1")
@@ -116,6 +137,12 @@ def interpretation_from_options(
             skip_invalid=args.skip_invalid,
             covariates=_names(args.covariates and ",".join(args.covariates), list(table.columns)),
             types=_types(args.type, table),
+            entry=args.entry,
+            competing_values=tuple(args.competing_value) if args.competing_value else None,
+            competing_event=args.competing_event,
+            competing_time=args.competing_time,
+            composite=args.composite,
+            event_names=tuple(args.event_name or ()),
         )
         return interpret(table, roles, Path(args.file).name)
     except Question as question:
@@ -126,9 +153,19 @@ def cohort_from_options(args: argparse.Namespace) -> Cohort:
     """The cohort. How it was read goes to standard error."""
     interpretation = interpretation_from_options(args)
     patients = interpretation.patients
-    for line in (f"{patients.in_words}. {patients.rule}", *interpretation.cautions):
+    for line in (f"{patients.in_words}. {patients.rule}", *cautions(interpretation)):
         print(line, file=sys.stderr)
     return interpretation.cohort
+
+
+def cautions(interpretation: Interpretation) -> list[str]:
+    return interpretation.cautions("use", _as_flag, " ")
+
+
+def notes(interpretation: Interpretation) -> list[str]:
+    """The cautions, but for the list of columns left out."""
+    others = [each.worded("use", _as_flag, " ") for each in interpretation.patients.suggestions]
+    return [*interpretation.warnings, *others]
 
 
 def _by_column(pairs: list[tuple[str, str]] | None, table: Table) -> dict[str, list[str]]:

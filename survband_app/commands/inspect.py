@@ -5,7 +5,7 @@ import json
 import sys
 from typing import Any
 
-from survband_app.commands.file_options import add_file_options, interpretation_from_options
+from survband_app.commands.file_options import add_file_options, interpretation_from_options, notes
 from survband_core.cohort import describe_covariate
 from survband_core.messages import counted, listed
 from survband_core.reading import Interpretation
@@ -40,6 +40,15 @@ def as_json(interpretation: Interpretation) -> dict[str, object]:
         "time_unit": cohort.time_unit,
         "event": roles.event,
         "event_values": list(roles.event_values or ()),
+        "event_name": cohort.event_name,
+        "competing_event": roles.competing_event or None,
+        "competing_time": roles.competing_time or None,
+        "competing_values": list(roles.competing_values or ()),
+        "causes": {
+            name: int((cohort.y["event"] == code).sum())
+            for code, name in enumerate(cohort.causes, 1)
+        },
+        "entry": roles.entry or None,
         "label": roles.label or None,
         "subjects": len(cohort.y),
         "events": cohort.n_events,
@@ -47,7 +56,7 @@ def as_json(interpretation: Interpretation) -> dict[str, object]:
         "categorical": list(cohort.X.select_dtypes("category")),
         "columns_left_out": interpretation.left_out,
         "rows_left_out": list(interpretation.patients.unusable),
-        "notes": interpretation.warnings,
+        "notes": notes(interpretation),
     }
 
 
@@ -72,7 +81,7 @@ def as_text(interpretation: Interpretation) -> str:
         by_reason.setdefault(reason, []).append(name)
     sections = {
         "Columns left out": [f"{listed(names)} ({reason})" for reason, names in by_reason.items()],
-        "Notes": interpretation.warnings,
+        "Notes": notes(interpretation),
     }
     for title, entries in sections.items():
         if entries:

@@ -15,6 +15,13 @@ from survband_core.cohort import Cohort
 from survband_core.messages import listed, quoted
 
 
+class _Untyped(str):
+    """A default, told apart from the same word typed."""
+
+
+UNTYPED_SCALE = _Untyped(SCALES[0])
+
+
 def add_target_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("which curves", "Both need --method guided.").add_argument
     add(
@@ -41,7 +48,7 @@ def target_from_options(
             raise ValueError(f"{reason} Use --method guided.")
         if start:
             raise ValueError("The published forest's curves start at 0. Use --method guided.")
-    if cause is not None and args.scale in SCALES:
+    if cause is not None and args.scale is not UNTYPED_SCALE:
         raise ValueError(
             "These data have competing events, and one event's curve is its cumulative incidence. "
             f"Leave --scale out, or add --cause any for the {args.scale.replace('_', ' ')} with "

@@ -24,7 +24,10 @@ from survband_core.estimators import BandForest
 from survband_core.reading import Roles
 from survband_core.threads import Progress
 
-_RECORDED = ("time", "start", "censored_time", "closing_date", "event", "event_values", "label")
+_RECORDED = (
+    *("time", "start", "censored_time", "closing_date", "entry", "event", "event_values"),
+    *("competing_event", "competing_time", "competing_values", "label"),
+)
 # Flags that are about the data, and are said once if every band has them.
 _ABOUT_THE_FIT = ("not_converged", "few_events", "tied_times", "early_start")
 
@@ -33,6 +36,8 @@ def roles_record(roles: Roles) -> dict[str, str]:
     """How a file was read, as text for the report and the saved study."""
     record = {name: getattr(roles, name) for name in _RECORDED}
     record["event_values"] = ", ".join(map(str, roles.event_values or ()))
+    record["competing_values"] = ", ".join(map(str, roles.competing_values or ()))
+    record["composite"] = "yes" * roles.composite
     record["keep"] = ", ".join(f"{name} = {value}" for name, value in roles.keep.items())
     return {name: str(value) for name, value in record.items() if value}
 

@@ -43,7 +43,7 @@ def of_models(
     measures: Mapping[str, Mapping[str, Estimate | None]],
     differences: Mapping[tuple[str, str], Mapping[str, Estimate]],
 ) -> Record:
-    models = {}
+    models: dict[str, Record] = {}
     for name, own in measures.items():
         models[name] = {**own, "brier_by_time": trial.scores[name].brier_by_time}
         if at:

@@ -3,23 +3,23 @@
 import datetime
 import os
 import warnings
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import BinaryIO, Literal
 
 from survband_core.cohort import Cohort
-from survband_core.messages import Refusal, listed, quoted
+from survband_core.messages import Refusal, as_argument, listed, quoted
 from survband_core.reading.formats import file_sizes
 from survband_core.reading.roles import (
     NONE,
     OBVIOUS,
     Patients,
     Roles,
+    name_events,
     read_covariates,
     read_patients,
     review_columns,
-    suggest_event_name,
     weights_note,
 )
 from survband_core.reading.table import Table, read_table
@@ -42,8 +42,12 @@ class Interpretation:
     def warnings(self) -> list[str]:
         return [*self.table.notes, *self.patients.warnings, *self.covariate_warnings]
 
-    @property
-    def cautions(self) -> list[str]:
+    def cautions(
+        self,
+        verb: str = "pass",
+        spell: Callable[[str, object], str] = as_argument,
+        joint: str = ", ",
+    ) -> list[str]:
         """All that a user who sees no summary must still be told."""
         columns = [
             f"{quoted(name)} ({reason})"
@@ -51,7 +55,8 @@ class Interpretation:
             if reason not in (*OBVIOUS, NOT_CHOSEN)
         ]
         unused = [f"Not used as covariates: {listed(columns)}."] if columns else []
-        return [*self.warnings, *unused]
+        others = [each.worded(verb, spell, joint) for each in self.patients.suggestions]
+        return [*self.warnings, *others, *unused]
 
 
 def interpret(table: Table, roles: Roles, name: str) -> Interpretation:
@@ -71,17 +76,22 @@ def add_covariates(
         if column not in X
     }
     columns = [table[each] for each in X]
+    own = replace(patients.roles, event_names=roles.event_names)
+    event_name, causes = name_events(patients.table, own)
     cohort = Cohort(
         X,
         patients.y,
         patients.labels,
         name,
-        patients.roles.time_unit,
-        event_name=suggest_event_name(patients.table, patients.roles),
+        patients.time_unit,
+        event_name=event_name,
         dates=frozenset(
             x.name for x in columns if x.dates is not None and X[x.name].dtype == float
         ),
         descriptions={x.name: x.description for x in columns if x.description},
+        entry=patients.entered,
+        causes=causes,
+        by_age=patients.by_age,
     )
     return Interpretation(table, patients, cohort, left_out, notes)
 
@@ -129,6 +139,12 @@ def read_cohort(
     decimal: str | None = None,
     date_order: str | None = None,
     missing: Iterable[object] = (),
+    entry: str | Literal[False] | None = None,
+    competing_values: Iterable[object] | None = None,
+    competing_event: str | None = None,
+    competing_time: str | None = None,
+    composite: bool = False,
+    event_names: Iterable[str] = (),
 ) -> Cohort:
     """Read subjects from delimited text, or an Excel, SPSS, Stata, SAS, R or Parquet file.
 
@@ -176,6 +192,18 @@ def read_cohort(
         The order, for dates such as 03/04/2020.
     missing : list, optional
         Further values that stand for a gap, such as -99.
+    entry : str or False, optional
+        The column that says when each subject came under observation: a duration, an age or a
+        date. Pass the cohort's ``entry`` on to ``fit``. False says that nobody entered late.
+    competing_values : list, optional
+        The statuses that are competing events, each a cause of its own, numbered from 2. With
+        ``competing_event``, the values of that column which mean that it happened.
+    competing_event, competing_time : str, optional
+        The status and the time of a competing event that has columns of its own.
+    composite : bool
+        Count a competing event as the event too, as in "recurrence or death".
+    event_names : list of str, optional
+        What to call the event, and then each one that competes with it.
 
     Returns
     -------
@@ -189,7 +217,8 @@ def read_cohort(
     Warns
     -----
     UserWarning
-        Of rows and columns left out or merged, and of entries such as "<0.1".
+        Of rows and columns left out or merged, of entries such as "<0.1", and of delayed entry
+        or competing events that the data suggest.
     """
     if not all(isinstance(mapping, Mapping | None) for mapping in (keep, types)):
         raise Refusal('keep and types take a dict by column, as in keep={"etype": 2}.')
@@ -216,8 +245,14 @@ def read_cohort(
         skip_invalid=skip_invalid,
         covariates=None if covariates is None else tuple(map(str, _several(covariates))),
         types=types or {},
+        entry=NONE if entry is False else entry,
+        competing_values=None if competing_values is None else _several(competing_values),
+        competing_event=competing_event,
+        competing_time=competing_time,
+        composite=composite,
+        event_names=tuple(map(str, _several(event_names))),
     )
     interpretation = interpret(table, roles, name)
-    for caution in interpretation.cautions:
+    for caution in interpretation.cautions():
         warnings.warn(caution, stacklevel=2)
     return interpretation.cohort

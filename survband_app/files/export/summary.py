@@ -24,6 +24,11 @@ _ROLE_TITLES = {
     "closing_date": "Closing date",
     "event": "Event column",
     "event_values": "Values that mean the event",
+    "entry": "Entry column",
+    "competing_event": "Second event's column",
+    "competing_time": "Second event's time",
+    "competing_values": "Values that mean another event",
+    "composite": "Whichever event comes first counts",
     "label": "Identifier column",
     "keep": "Rows kept",
 }

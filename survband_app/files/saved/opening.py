@@ -150,7 +150,9 @@ def _results(saved: schema.Study) -> Results:
         new_patients=tuple(new.values()),
         view=View(**saved.view.model_dump()),
         roles=saved.roles,
-        consultation=saved.consultation and _consultation(saved.consultation, cohort, row_of),
+        consultation=_consultation(saved.consultation, cohort, row_of)
+        if saved.consultation
+        else None,
         cause=saved.cause,
         chosen_start=None if saved.start == plan.usual_start else saved.start,
     )
@@ -161,7 +163,7 @@ def _results(saved: schema.Study) -> Results:
         for subject, band in zip(study.subjects, results.bands, strict=True)
     )
     between = _DIFFERENCES[study.difference_scale]
-    difference = results.difference and _band(results.difference, between, saved)
+    difference = _band(results.difference, between, saved) if results.difference else None
     return Results(study, bands, difference, results.survband_version)
 
 

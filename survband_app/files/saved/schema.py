@@ -4,7 +4,7 @@ Version 2 adds the guided band, and with it competing events, delayed entry and 
 it adds has defaults, so version 1 is read by the same models.
 """
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Sequence, Sized
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
@@ -98,7 +98,7 @@ class Data(Part):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        columns = [self.time, self.event, *(each.values for each in self.covariates)]
+        columns: list[Sized] = [self.time, self.event, *(each.values for each in self.covariates)]
         columns += [each for each in (self.codes, self.entry) if each is not None]
         _require({*map(len, columns)} == {len(self.labels)}, "the columns differ in length")
         _require(bool(self.causes) == bool(self.codes), "the causes lack their names or codes")

@@ -28,7 +28,8 @@ def overview_figure(overview: Overview, cohort: Cohort, scale: str) -> go.Figure
     times = overview.times / clock.length
     times = np.r_[overview.start / clock.length, times, max(outcomes["time"].max(), times[-1])]
     hazards = np.c_[np.zeros(len(outcomes)), overview.hazards, overview.hazards[:, -1]]
-    curves = {"survival": np.exp(-hazards), "incidence": -np.expm1(-hazards)}.get(scale, hazards)
+    chances = {"survival": np.exp(-hazards), "incidence": -np.expm1(-hazards)}
+    curves = np.asarray(chances.get(scale, hazards))
     time_axis = Terms.of(cohort).axis_title(overview.start, clock.unit)
     figure = new_figure(time_axis, f"{SCALE_NAMES[scale]}, out of bag")
     code = outcomes["event"].astype(int)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from concurrent.futures import CancelledError
 from dataclasses import dataclass
+from typing import Any
 
 import streamlit as st
 
@@ -29,7 +30,7 @@ class CheckChoices:
     subgroup: str | None = None
 
     def finished(self, plan: CheckPlan, check: ModelCheck) -> None:
-        cached("check", dict).update(plan=plan, check=check)
+        cached("check", dict[str, Any]).update(plan=plan, check=check)
 
 
 def check_choices() -> CheckChoices:
@@ -46,7 +47,7 @@ def check_plan() -> CheckPlan:
 
 def check_for_report() -> Callable[[], ModelCheck | str]:
     """A function that gives the check, or the reason why there is none. It needs no page."""
-    plan, kept, worker = check_plan(), cached("check", dict), visitor_worker()
+    plan, kept, worker = check_plan(), cached("check", dict[str, Any]), visitor_worker()
     done = kept["check"] if kept.get("plan") == plan else None
 
     def get() -> ModelCheck | str:

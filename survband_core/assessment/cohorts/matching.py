@@ -72,7 +72,7 @@ def match_cohorts(
             f"{ours.name} has no covariate {quoted(strange[0])} to match. "
             f"Its covariates are {listed(map(quoted, ours.X), 20)}."
         )
-    first, second, doubts, notes = {}, {}, [], []
+    first, second, doubts, notes = {}, {}, list[Doubt](), []
     for name, values in ours.X.items():
         if (match := _as_match(name, matches.get(name, Match()))) is None:
             continue

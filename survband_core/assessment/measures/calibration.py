@@ -92,7 +92,8 @@ def smooth(shares: np.ndarray, case: np.ndarray, chance: np.ndarray) -> Curve | 
     if len(knots) < 2:
         return None
     basis = CubicSpline(knots, np.eye(len(knots))[:, 1:], bc_type="natural")
-    at = np.linspace(*expit(np.quantile(known, [0.02, 0.98])), _POINTS)
+    lowest, highest = expit(np.quantile(known, [0.02, 0.98]))
+    at = np.linspace(lowest, highest, _POINTS)
     fitted = _regress(shares, case, basis(odds)) @ np.insert(basis(logit(at)), 0, 1, axis=1).T
     reach = Z * fitted[1:].std(axis=0, ddof=1)
     return Curve(at, expit(fitted[0]), expit(fitted[0] - reach), expit(fitted[0] + reach))

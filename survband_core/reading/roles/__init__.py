@@ -2,7 +2,7 @@
 
 from survband_core.reading.roles import events
 from survband_core.reading.roles.covariates import read_covariates, usual_type
-from survband_core.reading.roles.event_name import suggest_event_name
+from survband_core.reading.roles.event_name import name_events
 from survband_core.reading.roles.exclusions import (
     EMPTY,
     LEAK,
@@ -36,11 +36,11 @@ __all__ = [
     "entry_column",
     "events",
     "identifiers",
+    "name_events",
     "read_covariates",
     "read_patients",
     "review_columns",
     "suggest_end_date",
-    "suggest_event_name",
     "suggest_roles",
     "suggest_unit",
     "usual_type",

@@ -1,12 +1,17 @@
 """What to call the event, where the file says. It is a suggestion: the user has the last word."""
 
 import re
+from dataclasses import replace
+from itertools import zip_longest
 
+from survband_core.messages import Refusal, counted, listed, quoted
 from survband_core.reading.roles.events import status_counts
+from survband_core.reading.roles.outcome import competitor
 from survband_core.reading.roles.roles import Roles
 from survband_core.reading.table import Column, Table, names
 
 DEATH = "death"
+_LONGEST = 60
 # In the order in which they are joined by "or".
 _EVENTS = {
     "relapse": {"relapse", "relapsed"},
@@ -61,6 +66,41 @@ def suggest_event_name(table: Table, roles: Roles) -> str | None:
     # "Survival time" is said of any event, so the time's name must be plainer than that.
     time = table[roles.time]
     return _from_name(time.description, plainly=True) or _from_name(time.name, plainly=True)
+
+
+def name_events(table: Table, roles: Roles) -> tuple[str | None, tuple[str, ...]]:
+    """The event's name, and with competing events a different name for each cause."""
+    kinds = [roles]
+    if roles.competing_event:
+        kinds.append(competitor(roles))
+    else:
+        kinds += [replace(roles, event_values=(value,)) for value in roles.competing_values or ()]
+    given = [" ".join(name.split()) for name in roles.event_names]
+    if len(given) > (most := 1 if roles.composite else len(kinds)):
+        raise Refusal(f"There are {len(given)} names for {counted(most, 'kind')} of event.")
+    found = [suggest_event_name(table, kind) for kind in kinds]
+    if roles.composite:
+        both = sorted({name or "" for name in found}, key=lambda name: DEATH in name)
+        found = [" or ".join(both) if all(both) else None]
+    elif len(set(found)) < len(found):
+        found = [None if found.count(name) > 1 else name for name in found]
+    found = [own or usual for own, usual in zip_longest(given, found)]
+    if len(found) < 2:
+        return found[0], ()
+    causes = [name or _as_written(table, kind) for name, kind in zip(found, kinds, strict=True)]
+    if len({name.casefold() for name in causes}) < len(causes):
+        raise Refusal(f"Two events share a name, among {listed(map(quoted, causes))}. Rename one.")
+    return causes[0], tuple(causes)
+
+
+def _as_written(table: Table, roles: Roles) -> str:
+    """The status if it is in words; otherwise its column, with its code if there are several."""
+    status = table[roles.event or ""]
+    values = _spelt_out(status, [str(value) for value in roles.event_values or ()])
+    parts = [" or ".join(values)]
+    if not any(_words(value) - _BARE for value in values):
+        parts = [status.name[: _LONGEST // 2], *(parts if values and status.distinct > 2 else ())]
+    return " ".join(parts)[:_LONGEST]
 
 
 def _words(value: str) -> frozenset[str]:

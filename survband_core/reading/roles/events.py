@@ -159,10 +159,10 @@ def resolve_values(column: Column, given: Iterable[object] | None) -> tuple[str,
                 f"means no event, say that {quoted(levels[0])} is the event; if not, fill them in.",
                 **ask,
             )
-        competing = " The others will count as censored." if len(levels) > 2 else ""
+        others = " The others will count as censored, unless you mark them as competing events."
         raise Question(
             f"Column {quoted(column.name)} holds {choices(column)}. Files disagree on such codes, "
-            f"so say which of them means that the event happened.{competing}",
+            f"so say which of them means that the event happened.{others * (len(levels) > 2)}",
             **ask,
         )
     found: dict[str, None] = {}
@@ -198,20 +198,15 @@ def says_death(text: str) -> bool:
     return bool(says_event(text) and names.cell_words(text) & _DIED)
 
 
-def censoring_note(column: Column, values: tuple[str, ...]) -> str | None:
-    """What it means to count gaps, or several codes, as censored."""
+def means_event(column: Column, level: str) -> bool | None:
+    """As ``says_event``, of a code that the column's legend may spell out."""
+    return says_event(_legend(column).get(level, level))
+
+
+def gaps_note(column: Column) -> str | None:
     if _marks_only(column):
         return f"The gaps in column {quoted(column.name)} count as censored."
-    counts = status_counts(column)
-    others = [level for level in counts if level not in values]
-    if len(others) < 2 or all(says_event(level) is False for level in others):
-        return None
-    return (
-        f"In column {quoted(column.name)}, {listed(map(quoted, others))} all count as censored. "
-        "If one is a competing event, such as a transplant or death from another cause, the "
-        "cumulative hazard is that of the chosen event among those who have had neither. One "
-        "minus survival then overstates the real chance of the event."
-    )
+    return None
 
 
 def says_censored(text: str) -> bool:

@@ -1,5 +1,7 @@
 """Why a column should not be a covariate."""
 
+from dataclasses import replace
+
 from survband_core.messages import listed, quoted
 from survband_core.reading.roles.leaks import find_leaks
 from survband_core.reading.roles.outcome import with_mixed_units
@@ -39,7 +41,9 @@ def review_columns(patients: Patients) -> dict[str, str | None]:
         give({repeated: IDENTIFIER})
     weights, design = survey_columns(give({patients.entry or "": "the time of delayed entry"}))
     left = give(dict.fromkeys(design, "a survey's design") | dict.fromkeys(weights, _WEIGHT))
-    give({name: f"{LEAK}: {why}" for name, why in find_leaks(left, patients).items()})
+    for y in patients.plain_outcomes:
+        leaks = find_leaks(left, replace(patients, y=y))
+        left = give({name: f"{LEAK}: {why}" for name, why in leaks.items()})
     give(patients.set_aside)
     for name, unit in with_mixed_units(table).items():
         give({name: f"its unit changes from row to row, as {quoted(unit)} shows"})

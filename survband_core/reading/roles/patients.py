@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 
 from survband_core.cohort import outcome_array
-from survband_core.messages import Question, Refusal, counted, in_rows, listed, quoted
+from survband_core.messages import Question, Refusal, Suggestion, counted, in_rows, listed, quoted
 from survband_core.reading.roles import events, subjects
+from survband_core.reading.roles.alternatives import suggestions
 from survband_core.reading.roles.outcome import (
     Fault,
     FollowUp,
     by_presence,
     entry_column,
-    entry_note,
-    read_follow_up,
+    read_outcomes,
     suggest_outcome,
 )
 from survband_core.reading.roles.placeholders import placeholder_note
@@ -38,7 +38,9 @@ class Patients:
     set_aside : dict
         Why some columns cannot describe the subjects at the start, as their rows showed.
     entry : str or None
-        The column of times at which subjects entered, if entry was delayed.
+        The column of times at which subjects entered, whether or not it is being allowed for.
+    entered : numpy.ndarray or None
+        Those times, if it is.
     warnings : list of str
         What the user should know before trusting the result.
     """
@@ -51,14 +53,30 @@ class Patients:
     set_aside: dict[str, str]
     entry: str | None
     warnings: list[str]
+    suggestions: list[Suggestion]
+    entered: np.ndarray | None
+    by_age: bool
+    time_unit: str | None
+
+    @property
+    def plain_outcomes(self) -> list[np.ndarray]:
+        """With one kind of event, in each of the ways in which a column could give it away."""
+        code, time = self.y["event"], self.y["time"]
+        found = [outcome_array(code > 0, time)]
+        if code.max() > 1:
+            found.append(outcome_array(code == 1, time))
+        if self.entered is not None:
+            found.append(outcome_array(code > 0, time - self.entered))
+        return found
 
     @property
     def in_words(self) -> str:
         """Such as "165 died, 63 censored"."""
-        status, happened = self.table[self.roles.event or ""], int(self.y["event"].sum())
+        status, code = self.table[self.roles.event or ""], self.y["event"]
         died = events.is_death(status, tuple(map(str, self.roles.event_values or ())))
-        verb = "died" if died else "had the event"
-        return f"{happened:,} {verb}, {len(self.y) - happened:,} censored"
+        verb = "died" if died and not self.roles.composite else "had the event"
+        competing = f"{np.sum(code > 1):,} had a competing event, " if code.max() > 1 else ""
+        return f"{np.sum(code == 1):,} {verb}, {competing}{np.sum(code == 0):,} censored"
 
     @property
     def rule(self) -> str:
@@ -75,7 +93,21 @@ class Patients:
         time = f"runs from {quoted(roles.start)} to {time}" if roles.start else f"is {time}"
         unit = f", in {roles.time_unit}" if roles.time_unit else ""
         closing = f" The study closed on {roles.closing_date}." if roles.closing_date else ""
-        return f"{event} Follow-up {time}{unit}.{closing}"
+        entry = f" They entered at {quoted(roles.entry)}." if roles.entry else ""
+        scale = " The time scale is age." if self.by_age else ""
+        return f"{event} Follow-up {time}{unit}.{self._competing_rule}{entry}{scale}{closing}"
+
+    @property
+    def _competing_rule(self) -> str:
+        roles = self.roles
+        if not roles.competing_event and not roles.competing_values:
+            return ""
+        what = " or ".join(map(quoted, roles.competing_values or ())) or "An entry"
+        what += f" in {quoted(roles.competing_event or roles.event)}"
+        if roles.competing_time not in (None, roles.time, roles.competing_event):
+            what += f", at {quoted(roles.competing_time)},"
+        part = "is the event too, if it comes first" if roles.composite else "is a competing event"
+        return f" {what} {part}."
 
 
 def suggest_roles(table: Table, given: Roles) -> Roles:
@@ -101,7 +133,7 @@ def read_patients(table: Table, given: Roles) -> Patients:
     subjects.refuse_intervals(written, roles)
     codes = identifiers.subject_codes(written, roles.label)
     table = subjects.spread(written, codes, roles.outcome_columns)
-    follow_up = read_follow_up(table, roles)
+    follow_up = read_outcomes(table, roles)
     roles = follow_up.roles
     wrong = [fault for fault in follow_up.faults if fault.rule]
     if wrong and not roles.skip_invalid:
@@ -130,7 +162,7 @@ def read_patients(table: Table, given: Roles) -> Patients:
     if follow_up.unit_column:
         set_aside[follow_up.unit_column] = "the unit of follow-up"
     first = rows[np.unique(codes, return_index=True)[1]]
-    y = outcome_array(follow_up.event[first], follow_up.time[first])
+    y = outcome_array(follow_up.code[first], follow_up.time[first])
     _check_outcomes(y, table, roles)
     if len(first) < len(rows):
         warnings.append(
@@ -143,11 +175,23 @@ def read_patients(table: Table, given: Roles) -> Patients:
         for row in table.rows[fault.where]
     }
     warnings += _cautions(merged, follow_up, first)
-    if entry := entry_column(merged, roles):
-        warnings.append(entry_note(merged, roles, entry))
+    entry = entry_column(merged, roles)
     labels = identifiers.subject_labels(merged, roles.label)
     unusable = dict(sorted(unusable.items()))
-    return Patients(merged, roles, y, labels, unusable, set_aside, entry, warnings)
+    return Patients(
+        merged,
+        roles,
+        y,
+        labels,
+        unusable,
+        set_aside,
+        entry,
+        warnings,
+        suggestions(merged, roles, entry),
+        None if follow_up.entry is None else follow_up.entry[first],
+        follow_up.by_age,
+        follow_up.age_unit or roles.time_unit,
+    )
 
 
 def _from_baseline(
@@ -178,19 +222,26 @@ def _describe(table: Table, fault: Fault) -> str:
 def _check_outcomes(y: np.ndarray, table: Table, roles: Roles) -> None:
     if len(y) < 2:
         raise Refusal("There is only one usable subject. A forest learns from many: add rows.")
-    if not y["event"].any():
+    if not (y["event"] == 1).any():
         holds = "" if by_presence(table, roles) else events.choices(table[roles.event or ""])
         raise Refusal(
             "There are no events, so there is no risk to estimate. Check column "
             f"{quoted(roles.event)}" + (f", which holds {holds}." if holds else ".")
         )
+    kinds = [roles.competing_event] if roles.competing_event else roles.competing_values or ()
+    for cause, kind in enumerate(() if roles.composite else kinds, 2):
+        if not (y["event"] == cause).any():
+            raise Refusal(
+                f"No usable row has {quoted(kind)} as its first event, so it cannot compete. "
+                "Leave it out of the competing events."
+            )
     if not y["time"].any():
         raise Refusal(f"Every follow-up time is 0. Check column {quoted(roles.time)}.")
 
 
 def _cautions(table: Table, follow_up: FollowUp, rows: np.ndarray) -> list[str]:
     roles = follow_up.roles
-    notes = [placeholder_note(table[roles.time or ""])]
+    notes = [*follow_up.notes, placeholder_note(table[roles.time or ""])]
     if not roles.label:
         notes.append(subjects.repeats_note(table))
     if follow_up.unit_column:
@@ -202,9 +253,9 @@ def _cautions(table: Table, follow_up: FollowUp, rows: np.ndarray) -> list[str]:
         notes.append(f"Censored at the closing date: {counted(late, 'event')} that came after it.")
     if values := tuple(map(str, roles.event_values or ())):
         status = table[roles.event or ""]
-        notes.append(events.censoring_note(status, values))
+        notes.append(events.gaps_note(status))
         usual = events.suggest_values(status)
-        if usual and not set(usual) & set(values):
+        if usual and not set(usual) & {*values, *(roles.competing_values or ())}:
             notes.append(
                 f"In a column such as {quoted(status.name)} the event is usually "
                 f"{listed(map(quoted, usual))}, and not {listed(map(quoted, values))}. Check this."

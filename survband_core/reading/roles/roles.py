@@ -11,7 +11,7 @@ TYPES = ("numeric", "categorical")
 class Roles:
     """The choices that ``read_cohort`` documents. None leaves one to the reader's suggestion.
 
-    For ``start``, ``censored_time`` and ``label``, ``NONE`` says that there is no such column.
+    For a column that need not be there, ``NONE`` says that it is not.
     An ``event`` that is a column of dates, or is the ``time`` column itself, means that whoever
     has an entry there had the event.
     """
@@ -28,8 +28,19 @@ class Roles:
     skip_invalid: bool = False
     covariates: tuple[str, ...] | None = None
     types: Mapping[str, str] = field(default_factory=dict)
+    entry: str | None = None
+    competing_values: tuple[object, ...] | None = None
+    competing_event: str | None = None
+    competing_time: str | None = None
+    composite: bool = False
+    event_names: tuple[str, ...] = ()
+
+    @property
+    def beginnings(self) -> list[str]:
+        return [name for name in (self.start, self.entry) if name]
 
     @property
     def outcome_columns(self) -> list[str]:
-        named = (self.time, self.start, self.censored_time, self.event)
-        return list(dict.fromkeys(name for name in named if name))
+        own = (self.time, self.start, self.censored_time, self.event)
+        more = (self.entry, self.competing_time, self.competing_event)
+        return list(dict.fromkeys(name for name in (*own, *more) if name))

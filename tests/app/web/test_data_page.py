@@ -172,3 +172,27 @@ def test_every_awkward_file_is_settled_with_buttons(path):
         if answers(app):
             assert not answers(app)[0].click().run().exception
     assert GO_ON in buttons(app), [each.value for each in (*app.error, *app.info)]
+
+
+def test_each_status_can_be_the_event_a_competing_event_or_censored():
+    frame = trial_table().assign(status=[0, 1, 2] * 20)
+    app = upload("trial.csv", frame)
+    click(app, '"2" is the event')
+    assert "overstates the real chance" in app.warning[0].value
+    click(app, '"1" is a competing event')
+    assert cohort(app).y["event"].tolist() == [0, 2, 1] * 20
+    event_box(app).set_value("death").run()
+    assert cohort(app).causes == ("death", "status 1")
+    meanings = [each for each in app.radio if "20 rows" in each.label]
+    assert [each.value for each in meanings] == ["Censored", "Competing event", "The event"]
+    assert not meanings[1].set_value("Censored").run().exception
+    assert cohort(app).is_plain
+
+
+def test_a_suggestion_of_delayed_entry_is_taken_with_one_click():
+    frame = trial_table()
+    app = upload("trial.csv", frame.assign(entry=(frame["months"] * frame["age"] / 100).round(2)))
+    assert cohort(app).entry is None
+    click(app, "Allow for delayed entry")
+    assert cohort(app).entry == pytest.approx(frame["months"] * frame["age"] / 100, abs=0.01)
+    assert "Allow for delayed entry" not in buttons(app)

@@ -16,6 +16,10 @@ def understood(interpretation: Interpretation) -> tuple[str, str]:
     counts = patients.in_words
     if event_words(interpretation.cohort.event_name).name == "death":
         counts = counts.replace("had the event", "died")
+    if causes := interpretation.cohort.causes:
+        codes = patients.y["event"]
+        each = [f"{(codes == code).sum():,} {name}" for code, name in enumerate(causes, 1)]
+        counts = ", ".join([*each, f"{(codes == 0).sum():,} censored"])
     size = f"{counted(len(X), 'patient')}: {counts}; {counted(X.shape[1], 'covariate')}."
     return size, patients.rule
 

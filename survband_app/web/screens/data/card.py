@@ -1,5 +1,7 @@
 """The first thing said of a file: a question, or what was understood and the way on."""
 
+from functools import partial
+
 import streamlit as st
 
 from survband_app.study import LONGEST_EVENT_NAME, roles_record
@@ -7,7 +9,7 @@ from survband_app.web.escaping import escape_markdown
 from survband_app.web.navigation import PATIENT_PAGE
 from survband_app.web.screens.data.account import left_out, notes, understood
 from survband_app.web.screens.data.file_choices import FileChoices, Uploads
-from survband_app.web.screens.data.questions import ask
+from survband_app.web.screens.data.questions import ask, suggestions
 from survband_app.web.visitor import current_cohort, set_cohort
 from survband_app.web.widgets import select, showing
 from survband_core.cohort import Cohort
@@ -28,6 +30,7 @@ def verdict(uploads: Uploads, choices: FileChoices) -> None:
         size, rule = understood(interpretation)
         st.markdown(f"**{escape_markdown(size)}** {escape_markdown(rule)}")
         st.markdown(escape_markdown(left_out(interpretation, choices.review()[1])))
+        suggestions(choices, interpretation.patients.suggestions)
         with st.container(horizontal=True, vertical_alignment="bottom"):
             _way_on(choices, interpretation)
             _undo(uploads)
@@ -36,26 +39,35 @@ def verdict(uploads: Uploads, choices: FileChoices) -> None:
 
 
 def _way_on(choices: FileChoices, interpretation: Interpretation) -> None:
-    st.text_input(
-        "What is the event?",
-        placeholder="such as death, or relapse",
-        max_chars=LONGEST_EVENT_NAME,
-        width=280,
-        **showing("event_name", interpretation.cohort.event_name or "", choices.name_event),
-    )
+    _names(choices)
     # Without a unit, no page can say "5 years".
     if interpretation.cohort.time_unit is None or choices.roles.time_unit is not None:
         with st.container(width=160):
             select(
                 "Time is counted in",
                 list(DAYS_IN),
-                interpretation.cohort.time_unit,
+                interpretation.patients.roles.time_unit,
                 lambda unit: choices.choose(time_unit=unit),
                 none="Not stated",
             )
     if st.button("Use these data", type="primary", icon=":material/arrow_forward:", key="data_go"):
         set_cohort(interpretation.cohort, roles_record(interpretation.patients.roles))
         st.switch_page(PATIENT_PAGE)
+
+
+def _names(choices: FileChoices) -> None:
+    suggested, typed = choices.suggested_names(), choices.typed_names()
+    for place, name in enumerate(suggested):
+        other = f"Competing event {place}" if suggested[2:] else "What competes with it?"
+        st.text_input(
+            other if place else "What is the event?",
+            placeholder=name if suggested[1:] else "such as death, or relapse",
+            max_chars=LONGEST_EVENT_NAME,
+            width=220 if suggested[1:] else 280,
+            **showing(f"event_name{place or ''}", typed[place], partial(choices.name_event, name)),
+        )
+    if choices.causes() is None:
+        st.warning("Two events share a name, so the file's own are used. Rename one.")
 
 
 def _not_yet(cohort: Cohort) -> None:

@@ -1,5 +1,6 @@
 """The file that a visitor is working on, and their choices so far. Nothing here draws."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from inspect import signature
@@ -46,11 +47,12 @@ class FileChoices:
     ticks: dict[str, bool] = field(default_factory=dict)
     types: dict[str, str] = field(default_factory=dict)
     by_dates: bool = False
-    event_name: str | None = None
+    event_names: dict[str, str] = field(default_factory=dict)
     needs_form: bool = False
     needs_covariates: bool = False
     _review: tuple[Patients, dict[str, str | None]] | None = None
     _interpretation: Interpretation | None = None
+    _named: Interpretation | None = None
 
     def choose(self, **roles: Any) -> None:
         self.roles = replace(self.roles, **roles)
@@ -62,10 +64,25 @@ class FileChoices:
     def set_type(self, name: str, kind: str) -> None:
         self.types[name], self._interpretation = kind, None
 
-    def name_event(self, text: str) -> None:
-        self.event_name = " ".join(text.split())
-        if self._interpretation:
-            self._interpretation = self._named(self._interpretation)
+    def name_event(self, suggested: str, text: str) -> None:
+        """A name is kept by the one that it replaces, so it never passes to another event."""
+        self.event_names[suggested], self._named = " ".join(text.split()), None
+
+    def take(self, options: Mapping[str, Any]) -> None:
+        """Several choices at once, dropping earlier ones that they contradict."""
+        if "event" in options and not self.roles.competing_event:
+            self.choose(competing_values=None, composite=False)
+        known = self.settled_roles() if options.get("entry") else None
+        if known and options["entry"] == known.start:
+            self.by_dates = False
+            self.choose(time=known.time, start=NONE)
+        self.choose(**{k: tuple(v) if isinstance(v, list) else v for k, v in options.items()})
+
+    def settled_roles(self) -> Roles | None:
+        """With all that the reader filled in, if the patients can be read."""
+        with suppress(Refusal):
+            return self.review()[0].roles
+        return None
 
     def answer(self, option: str, value: Any) -> None:
         """Take an answer as a ``Question`` offers it, which is as ``read_cohort`` would."""
@@ -94,14 +111,38 @@ class FileChoices:
         patients, reasons = self.review()
         return self.ticks.get(name, reasons[name] is None) and patients.table[name].distinct > 0
 
+    def suggested_names(self) -> tuple[str, ...]:
+        """Of the event, and of those that compete with it."""
+        cohort = self._as_suggested().cohort
+        return cohort.causes or (cohort.event_name or "",)
+
+    def typed_names(self) -> list[str]:
+        return [self.event_names.get(name, name) for name in self.suggested_names()]
+
+    def causes(self) -> tuple[str, ...] | None:
+        """None if two have been given one name."""
+        pairs = zip(self.typed_names(), self._as_suggested().cohort.causes, strict=False)
+        causes = tuple(typed or suggested for typed, suggested in pairs)
+        return causes if len({name.casefold() for name in causes}) == len(causes) else None
+
     def interpretation(self) -> Interpretation:
         """The same object until a choice changes, so that a forest is not grown again in vain."""
+        found = self._as_suggested()
+        if self._named is None:
+            causes = self.causes() or found.cohort.causes
+            name = (causes or self.typed_names())[0] or None
+            self._named = replace(
+                found, cohort=replace(found.cohort, event_name=name, causes=causes)
+            )
+        return self._named
+
+    def _as_suggested(self) -> Interpretation:
         if self._interpretation is None:
             patients, reasons = self.review()
             ticked = tuple(filter(self.is_ticked, reasons))
             roles = replace(self.roles, covariates=ticked, types=self.types)
             found = add_covariates(self.table, patients, reasons, roles, self.upload.name)
-            self._interpretation = self._named(found)
+            self._interpretation, self._named = found, None
         return self._interpretation
 
     def note_need(self) -> None:
@@ -111,11 +152,6 @@ class FileChoices:
         else:
             self.needs_covariates = True
 
-    def _named(self, found: Interpretation) -> Interpretation:
-        if self.event_name is None:
-            return found
-        return replace(found, cohort=replace(found.cohort, event_name=self.event_name or None))
-
     def inherit(self, earlier: "FileChoices") -> None:
         """Take over the choices made for another version of the file, as far as they apply."""
         columns = self.table.columns
@@ -124,7 +160,7 @@ class FileChoices:
         with suppress(Refusal):
             suggest_roles(self.table, earlier.roles)
             self.roles, self.by_dates = earlier.roles, earlier.by_dates
-            self.event_name = earlier.event_name
+            self.event_names = earlier.event_names
 
 
 @dataclass

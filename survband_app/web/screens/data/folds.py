@@ -15,9 +15,10 @@ from survband_core.messages import Refusal
 
 def details(uploads: Uploads, choices: FileChoices) -> None:
     """Whatever refusal is passed over here has been shown above."""
-    patients = None
+    patients, causes = None, tuple[str, ...]()
     with suppress(Refusal):
         patients, _ = choices.review()
+        causes = choices.interpretation().cohort.causes
 
     with st.expander(FORM, expanded=choices.needs_form):
         form, curve = st.columns(2, gap="large")
@@ -25,7 +26,7 @@ def details(uploads: Uploads, choices: FileChoices) -> None:
             roles_form(choices)
         if patients:
             with curve:
-                summary.outcome_curve(patients)
+                summary.outcome_curve(patients, causes)
 
     with st.expander("Covariates", expanded=choices.needs_covariates):
         if patients:

@@ -1,13 +1,11 @@
 """The form in which the visitor confirms the follow-up, the event and the subjects."""
 
-from functools import partial
-
 import streamlit as st
 
-from survband_app.web.escaping import escape_markdown
 from survband_app.web.screens.data.file_choices import FileChoices
+from survband_app.web.screens.data.other_events import delayed_entry, second_event, status_meanings
 from survband_app.web.widgets import select, showing
-from survband_core.messages import Refusal, counted
+from survband_core.messages import Refusal
 from survband_core.reading import (
     DAYS_IN,
     NONE,
@@ -31,6 +29,8 @@ def roles_form(choices: FileChoices) -> None:
         roles = choices.roles  # the page has said why, and this is where to mend it
     _follow_up(choices, roles)
     _event(choices, roles)
+    second_event(choices, roles)
+    delayed_entry(choices, roles)
     _subjects(choices, roles)
 
 
@@ -127,32 +127,12 @@ def _event(choices: FileChoices, roles: Roles) -> None:
             or (column.name == roles.time and not column.present.all())
         ],
         roles.event,
-        lambda name: choices.choose(event=name, event_values=None),
+        lambda name: choices.take({"event": name, "event_values": None}),
         help="It says who had the event. A date of the event will do, if the others have none.",
     )
     if not roles.event or by_presence(table, roles):
         return
-    status = identifiers.keep_rows(table, roles.keep)[roles.event]
-    counts = events.status_counts(status)
-    if len(counts) > events.MOST_CODES:
-        return
-    given = events.suggest_values(status) if roles.event_values is None else roles.event_values
-    chosen = [level for level in counts if level in (given or ())]
-
-    def store(level: str, ticked: bool) -> None:
-        # Read afresh, since two ticks can arrive in one run.
-        now = chosen if choices.roles.event_values is None else choices.roles.event_values
-        values = [v for v in counts if (ticked if v == level else v in now)]
-        choices.choose(event=status.name, event_values=tuple(values))
-
-    with st.container(gap="xsmall"):
-        st.markdown(":small[Tick the values that mean the event happened. The rest are censored.]")
-        with st.container(horizontal=True, gap="medium"):
-            for level, size in counts.items():
-                st.checkbox(
-                    f"**{escape_markdown(level)}** ({counted(size, 'row')})",
-                    **showing(f"value_{level}", level in chosen, partial(store, level)),
-                )
+    status_meanings(choices, roles, identifiers.keep_rows(table, roles.keep)[roles.event])
 
 
 def _subjects(choices: FileChoices, roles: Roles) -> None:

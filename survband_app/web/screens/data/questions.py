@@ -8,8 +8,8 @@ from typing import Any
 import streamlit as st
 
 from survband_app.web.escaping import escape_markdown
-from survband_app.web.screens.data.file_choices import Upload, Uploads
-from survband_core.messages import Question, Refusal, quoted
+from survband_app.web.screens.data.file_choices import FileChoices, Upload, Uploads
+from survband_core.messages import Question, Refusal, Suggestion, quoted
 
 FORM = "Follow-up and event"
 DECIMALS = {".": "Point, as in 1,234.5", ",": "Comma, as in 1.234,5"}
@@ -38,6 +38,9 @@ _TITLES: dict[str, Callable[[Any], str]] = {
     "censored_time": lambda name: f"Last contact is {quoted(name)}",
     "start": "Count from {}".format,
     "entry": lambda name: f"They entered at {quoted(name)}" if name else "No delayed entry",
+    "competing_event": lambda name: f"The other event is {quoted(name)}",
+    "competing_time": lambda name: f"Its time is {quoted(name)}",
+    "competing_values": lambda values: f"{_either(values)} means that it happened",
     "skip_invalid": lambda _: "Leave these rows out",
     "label": lambda name: (
         f"{quoted(name)} identifies a patient" if name else "They are different people"
@@ -83,10 +86,23 @@ def ask(refusal: Refusal, uploads: Uploads, upload: Upload) -> bool:
         if "closing_date" in refusal.answers:
             _closing_date(f"{key}_date", partial(uploads.answer, upload, "closing_date"))
     if len(refusal.answers.get("event_values", ())) > 2:
-        st.caption(f"If several values mean the event, tick them under **{FORM}**.")
+        st.caption(f"If several values mean the event, say so under **{FORM}**.")
     elif refusal.answers.keys() & {"time", "event", "start", "censored_time"}:
         st.caption(f"Any other column can be chosen under **{FORM}**.")
     return bool(answers) or "closing_date" in refusal.answers
+
+
+def suggestions(choices: FileChoices, found: list[Suggestion]) -> None:
+    """Other readings, each a click away. They stand above the way on, to be seen first."""
+    for suggestion in found:
+        if suggestion.matters:
+            st.warning(escape_markdown(suggestion.text), icon=":material/warning:")
+        with st.container(horizontal=True, vertical_alignment="center"):
+            if not suggestion.matters:
+                st.markdown(escape_markdown(suggestion.text), width="content")
+            for title, options in suggestion.ways.items():
+                key = f"data_suggestion_{abs(hash((choices.number, suggestion.text, title)))}"
+                st.button(escape_markdown(title), on_click=choices.take, args=(options,), key=key)
 
 
 def _closing_date(key: str, store: Callable[[str], None]) -> None:

@@ -8,7 +8,7 @@ from survband_app.web.escaping import escape_markdown
 from survband_app.web.screens.data.account import notes, understood
 from survband_app.web.screens.data.file_choices import FileChoices, Uploads
 from survband_app.web.screens.data.folds import details
-from survband_app.web.screens.data.questions import ask
+from survband_app.web.screens.data.questions import ask, suggestions
 from survband_app.web.screens.data.source import failure_note
 from survband_app.web.visitor import kept
 from survband_app.web.widgets import select, upload_box
@@ -40,13 +40,14 @@ def second_cohort(first: Cohort) -> Cohort | None:
         else:
             cohort, (size, rule) = reading.cohort, understood(reading)
             st.markdown(f"**{escape_markdown(size)}** {escape_markdown(rule)}")
+            suggestions(choices, reading.patients.suggestions)
             for note in notes(reading)[:3]:
                 st.caption(escape_markdown(note))
             with st.container(width=200):
                 select(
                     "Its time is counted in",
                     list(DAYS_IN),
-                    cohort.time_unit,
+                    reading.patients.roles.time_unit,
                     lambda unit: choices.choose(time_unit=unit),
                     none="Not stated",
                 )

@@ -25,11 +25,13 @@ def _curve(y: np.ndarray, terms: Terms, entry: np.ndarray | None = None) -> None
     show_chart(figure, key="data_curve", description=f"The {name} of all patients")
 
 
-def outcome_curve(patients: Patients) -> None:
+def outcome_curve(patients: Patients, causes: tuple[str, ...]) -> None:
     st.markdown(
         f"**All {counted(len(patients.y), 'patient')}.** Is this the curve that you expect?"
     )
-    _curve(patients.y, Terms(patients.roles.time_unit))
+    numbered = tuple(f"cause {code}" for code in range(1, int(patients.y["event"].max()) + 1))
+    causes = causes or (numbered if numbered[1:] else ())
+    _curve(patients.y, Terms(patients.time_unit, None, causes, patients.by_age), patients.entered)
 
 
 def unusable_rows(table: Table, patients: Patients) -> None:

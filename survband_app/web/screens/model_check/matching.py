@@ -80,7 +80,7 @@ def _row(ours: pd.Series, other: Cohort, match: Match | None, draft: _Draft) -> 
         select(
             f"Which column is **{escape_markdown(name)}**?",
             list(other.X),
-            match and match.column,
+            match.column if match else None,
             choose,
             none="None: leave it out of the models",
         )
@@ -149,7 +149,7 @@ def _classes(ours: pd.Series, theirs: pd.Series, match: Match, change: Change, k
     if not read.cuts:
         widget = showing(f"{key}_order", list(match.classes or ()), lambda x: change(classes=x))
         st.multiselect("The classes, from the lowest", names, widget.pop("value"), **widget)
-    typed = kept("check_typed", dict).setdefault(key, {"text": ""})
+    typed = kept("check_typed", dict[str, dict[str, str]]).setdefault(key, {"text": ""})
     typed["text"] = typed["text"] if match.cuts is not None else ""
 
     def store(text: str) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -93,7 +94,7 @@ def _offer(choices: CheckChoices, testing: Testing | None) -> None:
 
 
 def _split_form(cohort: Cohort) -> Testing | None:
-    draft = kept("check_split", dict)
+    draft = kept("check_split", dict[str, Any])
     if draft.get("cohort") is not cohort:
         draft.update(cohort=cohort, column=None, tested=None)
     left, right = st.columns(2)

@@ -1,96 +1,124 @@
-"""Delayed entry: subjects who came under observation some time after time 0."""
+"""Delayed entry, given as a duration, an age or a date."""
+
+from dataclasses import replace
 
 import numpy as np
 
-from survband_core.messages import quoted
-from survband_core.reading.roles.chance import never_exceeds
-from survband_core.reading.roles.outcome.offers import partners
+from survband_core.cohort import with_tolerance
+from survband_core.messages import Question, Refusal, counted, quoted
+from survband_core.reading.roles.outcome.follow_up import (
+    Fault,
+    FollowUp,
+    distinct,
+    in_days,
+    unreadable,
+)
+from survband_core.reading.roles.outcome.units import DAYS_IN, ratio_of_units, suggest_unit
 from survband_core.reading.roles.roles import Roles
 from survband_core.reading.table import Column, Table, names
 
-_AT_ENTRY = names.ENTRY | names.ORIGIN
-_AT_EXIT = names.END | names.FOLLOW | names.DEATH | names.CENSOR | {"event", "out"}
-_OF_AN_ENTRY = names.ENTRY.union(names.TIME, names.UNIT, names.AGE, {"study", "left", "cohort"})
+_OLDEST = 125
 
 
-def _numbers(table: Table) -> list[Column]:
-    return [
-        column
-        for column in table.columns.values()
-        if column.kind == "number" and column.distinct > 1 and column.present.mean() > 0.9
+def dates_only_entry(table: Table, roles: Roles) -> bool:
+    """Whether the start date is there to date the entry, with follow-up given as a duration."""
+    kinds = [table[name].kind for name in (roles.entry, roles.start, roles.time) if name]
+    return kinds == ["date", "date", "number"]
+
+
+def is_age(column: Column) -> bool:
+    return "age" in names.words(column.name) or "age" in names.words(column.description)
+
+
+def with_entry(table: Table, found: FollowUp) -> FollowUp:
+    roles = found.roles
+    if not roles.entry:
+        return found
+    column = table[roles.entry]
+    _check(column, roles)
+    found = (_by_date if column.kind == "date" else _by_number)(table, column, found)
+    assert found.entry is not None
+    entry, time, name = found.entry, found.time, column.name
+    late = entry > with_tolerance(time)
+    faults = [
+        *unreadable(column, True),
+        Fault(np.isnan(entry), name, "no time of entry", "Those followed from the start need a 0"),
+        Fault(entry < 0, name, "a negative value", "Entry cannot be before time 0"),
+        Fault(late, name, "an entry after the exit", "Nobody can leave before they enter"),
+        Fault(with_tolerance(entry) >= time, name, "an entry at the exit, so no time at risk,"),
     ]
+    return replace(found, faults=distinct([*found.faults, *faults]))
 
 
-def _precedes(first: Column, second: Column) -> bool:
-    return bool((first.numbers > second.numbers).mean() <= 0.02 < (first.numbers > 0).mean())
-
-
-def age_scale(table: Table, start: str | None) -> tuple[str, str] | None:
-    """The ages at entry and at exit, if just one pair fits. Given a start, any exit will do."""
-    found = [(column, names.words(column.name)) for column in _numbers(table)]
-    pairs = [
-        (first.name, last.name)
-        for first, its in found
-        if (first.name == start if start else "age" in its and its & (_AT_ENTRY | {"in"}))
-        for last, words in found
-        if last is not first and ("age" in words) == ("age" in its) and _precedes(first, last)
-        if words & _AT_EXIT or (start and words & names.TIME)
-    ]
-    return pairs[0] if len(pairs) == 1 else None
-
-
-def entry_column(table: Table, roles: Roles) -> str | None:
-    """The column of times at which subjects entered, on the scale of ``roles.time``.
-
-    The file may declare it. Otherwise nearly everyone has it, it never exceeds their time, and
-    either its name says so or chance cannot explain that. On the age scale it is ``roles.start``.
-    """
-    time = table[roles.time or ""]
-    if time.kind != "number":
-        return None
-    if roles.start:
-        return roles.start if "age" in names.words(roles.start) else None
-    declared = [column for column in table.columns.values() if column.declared == "entry"]
-    if declared and time.declared == "time":
-        prefix = time.name.removesuffix("time")
-        return next((c.name for c in declared if c.name.removesuffix("entry") == prefix), None)
-    end = time.numbers
-    if roles.censored_time:
-        end = np.where(np.isnan(end), table[roles.censored_time].numbers, end)
-    on_ages = "age" in names.words(time.name)
-    statuses = [column for column in table.columns.values() if column.distinct == 2]
-    named, unnamed = [], []
-    for column in _numbers(table):
-        if column.name in (*roles.outcome_columns, roles.label) or not _precedes(column, time):
-            continue
-        found, chance = names.words(column.name), never_exceeds(column.numbers, end)
-        hinted = (found | names.words(column.description)) & (_AT_ENTRY if on_ages else names.ENTRY)
-        if hinted and ("age" in found) == on_ages:
-            if chance < 0.05 or names.made_of(column.name, _OF_AN_ENTRY):
-                named.append(column.name)
-        # The time of an earlier event equals the follow-up for those who were spared it.
-        elif (
-            chance < 1e-4
-            and column.distinct > 5
-            and (column.numbers == end).mean() < 0.03
-            and not found & (names.OTHER_ENDPOINT | names.DEATH)
-            and (np.diff(column.numbers[np.argsort(end)]) < 0).any()  # Not the time, rounded.
-            and not partners(statuses, column.name)
-        ):
-            unnamed.append(column.name)
-    candidates = named or unnamed
-    return candidates[0] if len(candidates) == 1 else None
-
-
-def entry_note(table: Table, roles: Roles, entry: str) -> str:
-    if entry == roles.start:
-        return (
-            f"This is delayed entry on the age scale. Follow-up is counted from {quoted(entry)}, "
-            "so the curves show time since entry, and not age."
+def _check(column: Column, roles: Roles) -> None:
+    if column.name in replace(roles, entry=None).outcome_columns:
+        raise Refusal(
+            f"Column {quoted(column.name)} cannot be the time of entry and have another part in "
+            "the follow-up too. Choose another column for one of them."
         )
-    late = int((table[entry].numbers > 0).sum())
-    return (
-        f"Column {quoted(entry)} looks like delayed entry for {late:,} subjects. The curves take "
-        "everyone as followed from time 0, so if it is, they overstate survival. To count from "
-        "entry instead, make it the start."
-    )
+    if column.kind != "date" and np.isnan(column.numbers).all():
+        raise Refusal(
+            f"Column {quoted(column.name)} holds no numbers or dates, so it cannot be the time of "
+            "entry. Choose another."
+        )
+    if column.doubt:
+        raise column.doubt
+
+
+def _by_date(table: Table, column: Column, found: FollowUp) -> FollowUp:
+    roles = found.roles
+    if not roles.start or table[roles.start].kind != "date":
+        raise Question(
+            f"Entry in {quoted(column.name)} is a date. Choose the date from which time is "
+            "counted, such as that of diagnosis or of birth.",
+            start=[c.name for c in table.columns.values() if c.kind == "date" and c is not column],
+        )
+    origin = table[roles.start]
+    days = in_days(column) - in_days(origin)
+    if early := int((days < 0).sum()):
+        found = found.noting(
+            f"{counted(early, 'subject')} entered before the start in {quoted(origin.name)}, and "
+            "count as followed from the start."
+        )
+    entry = np.maximum(days, 0) / DAYS_IN[_unit_of_follow_up(roles)]
+    return replace(found, entry=entry, by_age=bool(names.words(origin.name) & names.BIRTH))
+
+
+def _by_number(table: Table, column: Column, found: FollowUp) -> FollowUp:
+    roles, time = found.roles, table[found.roles.time or ""]
+    own, entry = suggest_unit(table, column.name), column.numbers
+    if roles.start and time.kind != "date" and not is_age(column):
+        return replace(found, entry=np.maximum(entry - table[roles.start].numbers, 0))
+    if is_age(column) and not _is_age_at_exit(table, column, found):
+        # Age is the time scale, and the follow-up is added to it.
+        ratio = DAYS_IN[_unit_of_follow_up(roles)] / DAYS_IN[own] if own else 1
+        note = f"Age at exit is {quoted(column.name)} plus the follow-up"
+        found = found.noting(f"{note}." if own else f"{note}, taken to be in the same unit.")
+        exits = entry + ratio * found.time
+        return replace(found, time=exits, entry=entry, by_age=True, age_unit=own)
+    found = replace(found, entry=entry * ratio_of_units(table, column, roles))
+    if is_age(column) or is_age(time):
+        return replace(found, by_age=True, age_unit=None if roles.time_unit else own)
+    return found
+
+
+def _is_age_at_exit(table: Table, entry: Column, found: FollowUp) -> bool:
+    """Whether the time is on the scale of an age at entry, or is counted from that entry."""
+    roles, time = found.roles, table[found.roles.time or ""]
+    if roles.start:
+        return bool(names.words(roles.start) & names.BIRTH)
+    if is_age(time):
+        return True
+    own, other = suggest_unit(table, entry.name), suggest_unit(table, time.name)
+    too_old = own == "years" and (found.time > _OLDEST).any()
+    return other in (own, None) and not too_old and (entry.numbers > found.time).mean() <= 0.02
+
+
+def _unit_of_follow_up(roles: Roles) -> str:
+    if not roles.time_unit:
+        raise Question(
+            f"To set entry in {quoted(roles.entry)} beside {quoted(roles.time)}, say in which unit "
+            "follow-up is counted.",
+            time_unit=list(DAYS_IN),
+        )
+    return roles.time_unit

@@ -33,10 +33,17 @@ class FollowUp:
 
     roles: Roles
     time: np.ndarray
-    event: np.ndarray
+    code: np.ndarray  # 0 for censored, 1 for the event, and above that those that compete
     faults: list[Fault]
     after_closing: np.ndarray
     unit_column: str | None
+    entry: np.ndarray | None = None
+    by_age: bool = False
+    age_unit: str | None = None  # which the times then have, whatever that of the follow-up was
+    notes: tuple[str, ...] = ()
+
+    def noting(self, note: str) -> "FollowUp":
+        return replace(self, notes=(*self.notes, note))
 
     @property
     def usable(self) -> np.ndarray:
@@ -46,8 +53,11 @@ class FollowUp:
         return usable
 
 
-def read_follow_up(table: Table, roles: Roles) -> FollowUp:
-    """``roles`` must have been through ``suggest_outcome``; what is still open is asked here."""
+def read_follow_up(table: Table, roles: Roles, events_only: bool = False) -> FollowUp:
+    """``roles`` must have been through ``suggest_outcome``; what is still open is asked here.
+
+    With ``events_only``, those without the event need no time.
+    """
     time, status = time_and_status(table, roles)
     faults = [*_errors(status, True), *_merged_rows(table, time, status)]
     if by_presence(table, roles):
@@ -59,16 +69,16 @@ def read_follow_up(table: Table, roles: Roles) -> FollowUp:
         faults.append(Fault(~known, status.name, "no status"))
         roles = replace(roles, event_values=values)
 
-    end = _values(time)
-    faults += _unreadable(time, event | (not roles.censored_time))
+    end = in_days(time)
+    faults += unreadable(time, event | (not roles.censored_time and not events_only))
     if roles.censored_time:
         last_seen = table[roles.censored_time]
-        end = np.where(~event & last_seen.present, _values(last_seen), end)
-        faults += _unreadable(last_seen, ~event)
+        end = np.where(~event & last_seen.present, in_days(last_seen), end)
+        faults += unreadable(last_seen, ~event)
     origin = np.zeros(len(table))
     if roles.start:
-        origin = _values(table[roles.start])
-        faults += _unreadable(table[roles.start], True)
+        origin = in_days(table[roles.start])
+        faults += unreadable(table[roles.start], True)
         faults.append(Fault(np.isnan(origin), roles.start, "no start"))
 
     after_closing = np.zeros(len(table), dtype=bool)
@@ -82,6 +92,8 @@ def read_follow_up(table: Table, roles: Roles) -> FollowUp:
         faults.append(
             Fault(origin >= closing + 1, roles.start or "", "a start after the closing date")
         )
+    if events_only:
+        end = np.where(event, end, origin)
     _check_gaps(table, roles, np.isnan(end), event, faults)
 
     duration = end - origin
@@ -95,12 +107,11 @@ def read_follow_up(table: Table, roles: Roles) -> FollowUp:
     if scale.column:
         faults.append(Fault(np.isnan(scale.per_unit), scale.column, "no unit", "A time needs one"))
     roles = replace(roles, time_unit=scale.unit)
-    return FollowUp(
-        roles, duration / scale.per_unit, event, _distinct(faults), after_closing, scale.column
-    )
+    times, code = duration / scale.per_unit, event.astype(np.int64)
+    return FollowUp(roles, times, code, distinct(faults), after_closing, scale.column)
 
 
-def _values(column: Column) -> np.ndarray:
+def in_days(column: Column) -> np.ndarray:
     """Numbers as they are, and dates in days."""
     if column.dates is None:
         return column.numbers
@@ -125,7 +136,7 @@ def _merged_rows(table: Table, time: Column, status: Column) -> list[Fault]:
     return [Fault(time.merged & status.merged, time.name, "a cell merged with the row above")]
 
 
-def _unreadable(column: Column, needed: np.ndarray | bool) -> list[Fault]:
+def unreadable(column: Column, needed: np.ndarray | bool) -> list[Fault]:
     where = column.unreadable & needed
     if where.any():
         where &= ~among(column.cells, UNKNOWN)
@@ -181,9 +192,9 @@ def _check_gaps(
         )
 
 
-def _distinct(faults: list[Fault]) -> list[Fault]:
+def distinct(faults: list[Fault]) -> list[Fault]:
     """Give each row its first fault only, and join faults that read the same."""
-    taken = np.zeros_like(faults[0].where)
+    taken = np.zeros_like(faults[0].where) if faults else np.zeros(0, bool)
     joined: dict[tuple[str, str], Fault] = {}
     for fault in faults:
         where = fault.where & ~taken

@@ -7,7 +7,7 @@ import numpy as np
 
 from survband_core.reading.roles import events
 from survband_core.reading.roles.outcome import units
-from survband_core.reading.roles.outcome.entry import age_scale
+from survband_core.reading.roles.outcome.entry_column import age_scale, declared_entry
 from survband_core.reading.roles.outcome.offers import partners, possible_times
 from survband_core.reading.roles.roles import NONE, Roles
 from survband_core.reading.table import Column, Table, names
@@ -18,6 +18,7 @@ _OF_A_TIME = names.TIME.union(
     names.UNIT, _LAST_SEEN, _ENDPOINTS, names.STATUS, names.END, names.WHOLE["count"]
 )
 _MOST_STATUSES = 8
+_COLUMNS = ("time", "start", "censored_time", "event", "entry", "competing_event", "competing_time")
 # What is said of a column: its name or, failing that, the label that the file gives it.
 _Title = Callable[[Column], str]
 _TITLES: tuple[_Title, _Title] = (lambda column: column.name, lambda column: column.description)
@@ -25,10 +26,26 @@ _TITLES: tuple[_Title, _Title] = (lambda column: column.name, lambda column: col
 
 def suggest_outcome(table: Table, given: Roles) -> Roles:
     """Fill in what can be told of the time and the event, and spell names as the table does."""
-    time, start, censored_time, event = (
-        table[name].name if name else name
-        for name in (given.time, given.start, given.censored_time, given.event)
-    )
+    named = {role: table[name].name for role in _COLUMNS if (name := getattr(given, role))}
+    given = replace(given, **named)  # type: ignore[arg-type]
+    # A column that has been given one of these parts is no candidate for another.
+    own = (given.time, given.start, given.censored_time, given.event)
+    aside = {given.entry, given.competing_event, given.competing_time} - set(own)
+    found = _suggest(_without(table, aside), given)
+    if found.entry is None and found.time and not found.start:
+        found = replace(found, entry=declared_entry(table, found.time))
+    if found.entry and found.time is None and not found.start:
+        found = replace(found, time=(age_scale(table, found.entry) or (None, None))[1])
+    return found
+
+
+def _without(table: Table, aside: set[str | None]) -> Table:
+    columns = {name: column for name, column in table.columns.items() if name not in aside}
+    return replace(table, columns=columns)
+
+
+def _suggest(table: Table, given: Roles) -> Roles:
+    time, start, censored_time, event = given.time, given.start, given.censored_time, given.event
     if event is None:
         event = _only(event_candidates(table, time))
     if time is None and not start:

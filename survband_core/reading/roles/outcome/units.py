@@ -104,6 +104,15 @@ def suggest_unit(table: Table, time: str) -> str | None:
     return "years" if is_age else None
 
 
+def ratio_of_units(table: Table, column: Column, roles: Roles) -> float:
+    """What turns another column's numbers into the unit of follow-up. It is 1 unless both are
+    known. A unit that the user chose for a bare duration only names it, and the other with it."""
+    time, own = table[roles.time or ""], suggest_unit(table, column.name)
+    converted = time.kind == "date" or time.unit
+    unit = roles.time_unit if converted else suggest_unit(table, time.name) or roles.time_unit
+    return DAYS_IN[own] / DAYS_IN[unit] if own and unit else 1
+
+
 def read_scale(table: Table, roles: Roles, duration: np.ndarray) -> Scale:
     """A chosen unit converts times whose own is certain, and only names that of the others."""
     time = table[roles.time or ""]

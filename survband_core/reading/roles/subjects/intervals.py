@@ -17,7 +17,7 @@ _NUMBERED_INTERVALS = [("time1", "time2"), ("t1", "t2"), ("time", "time2")]
 
 
 def refuse_intervals(table: Table, roles: Roles) -> None:
-    """Refuse start/stop rows, and delayed entry."""
+    """Refuse start/stop rows. Ask about an interval for each subject."""
     numeric = {
         "".join(filter(str.isalnum, column.name.lower())): column
         for column in table.columns.values()
@@ -45,13 +45,19 @@ def refuse_intervals(table: Table, roles: Roles) -> None:
                 "subject, with the covariates known at the start, the last stop time and the "
                 "final status."
             )
-        if not surely or roles.start or roles.time not in (None, stop.name):
+        if (
+            not surely
+            or roles.start
+            or roles.entry is not None
+            or roles.time not in (None, stop.name)
+        ):
             continue
         if (start.numbers > 0).any() and not (start.numbers > stop.numbers).any():
             raise Question(
-                f"Columns {both} look like start/stop data or delayed entry, which the method "
-                "does not cover: it needs independent subjects, each followed from time 0. If "
-                "each row is a different subject, follow-up can be counted from its start.",
+                f"Columns {both} look like delayed entry, if each row is a different subject. "
+                f"Say whether {quoted(start.name)} is when they entered, on the same time scale, "
+                "or follow-up is to be counted from it.",
+                entry=[start.name],
                 start=[start.name],
             )
 

@@ -56,7 +56,7 @@ def at_baseline(table: Table, codes: np.ndarray, roles: Roles) -> np.ndarray | N
         return None
     first = np.zeros(len(table), bool)
     first[np.unique(codes, return_index=True)[1]] = True
-    ends = [table[name].present for name in roles.outcome_columns if name != roles.start]
+    ends = [table[name].present for name in roles.outcome_columns if name not in roles.beginnings]
     stated = np.logical_or.reduce(ends)
     silent = ~stated & (np.bincount(codes, stated) > 0)[codes]
     if silent.sum() <= (~first).sum() / 4 and not redcap.is_export(table):
@@ -86,8 +86,8 @@ def at_baseline(table: Table, codes: np.ndarray, roles: Roles) -> np.ndarray | N
 def check_one_outcome(table: Table, codes: np.ndarray, follow_up: FollowUp) -> None:
     """A subject's rows can be merged only if they agree on what happened."""
     usable = follow_up.usable
-    patients = pd.DataFrame({"who": codes, "time": follow_up.time, "event": follow_up.event})
-    patients.loc[~usable, ["time", "event"]] = np.nan, False
+    parts = {"time": follow_up.time, "code": follow_up.code, "entry": follow_up.entry}
+    patients = pd.DataFrame(parts).where(pd.Series(usable), axis=0).assign(who=codes)
     distinct = patients.drop_duplicates()["who"]
     torn = distinct[distinct.duplicated()].unique()
     if not len(torn):
