@@ -11,9 +11,10 @@ import sys
 from playwright.sync_api import sync_playwright
 
 CHART = ".st-key-bands_chart .js-plotly-plot"
-# Timed inside the page, from the key press to the frame after the chart has other values.
-STOPWATCH = """selector => {
-    const values = () => JSON.stringify(document.querySelector(selector)?.data?.map(t => t.y));
+VALUES = f"JSON.stringify(document.querySelector('{CHART}')?.data?.map(t => t.y))"
+# Timed inside the page, from the key press to the frame after the reading changes.
+STOPWATCH = """() => {
+    const values = () => READING;
     const before = values();
     window.elapsed = null;
     const done = time => { window.elapsed = time; };
@@ -40,7 +41,7 @@ def main(address: str) -> None:
         for score in [30, 80, 40, 70, 50, 90, 60, 20]:
             page.wait_for_timeout(1000)
             box.fill(str(score))
-            page.evaluate(STOPWATCH, CHART)
+            page.evaluate(STOPWATCH.replace("READING", VALUES))
             box.press("Enter")
             seconds.append(
                 page.wait_for_function("window.elapsed", polling=250).json_value() / 1000

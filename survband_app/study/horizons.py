@@ -58,13 +58,15 @@ def usual_horizons(cohort: Cohort, start: float | None = None) -> tuple[float, .
 
 
 def offered_times(cohort: Cohort, start: float | None = None) -> tuple[float, ...]:
-    """The few round times worth asking one patient's chances at: the last, once events begin."""
+    """The few round times worth asking one patient's chances at: the last, once events begin.
+    Ages are spread over all of life that remains."""
     start = cohort_start(cohort) if start is None else start
     times = _events_after(cohort, start)
     begun, over = np.quantile(times, [0.02, 0.98]) if len(times) else (0, math.inf)
     late = [time for time in round_times(cohort, start) if time >= begun]
     if cohort.by_age:
         late = [time for time in late if time <= over]
+        late = late[:: max(1, math.ceil(len(late) / MAX_HORIZONS))]
     return tuple(late[-MAX_HORIZONS:]) or usual_horizons(cohort, start)
 
 

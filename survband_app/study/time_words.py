@@ -61,7 +61,11 @@ def about_time(time: float, time_unit: str | None) -> str:
     clock = Clock.for_span(time, time_unit)
     if clock.unit != "years" or time < clock.length:
         return at_time(time, time_unit)
-    return in_own_unit(math.floor(10 * time / clock.length + 0.05) / 10, "years")
+    return in_own_unit(tenths(time / clock.length), "years")
+
+
+def tenths(years: float) -> float:
+    return math.floor(10 * years + 0.05) / 10
 
 
 def as_age(when: str, by_age: bool) -> str:

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from browser import awkward_app
 from browser.awkward_app import COLUMN, LABELS, LEVEL, NAME
-from browser.chart import CHART, go_to, settle, traces
+from browser.chart import CHART, choose, go_to, settle, traces
 from browser.servers import running, streamlit_run
 
 pytestmark = pytest.mark.slow
@@ -54,5 +54,9 @@ def test_names_stay_text_on_every_page_in_the_chart_and_in_the_csv(page):
         expect(page.locator(f"{CHART} .legendtext")).to_have_text(names)
         go_to(page, "Compare")
         expect_as_text(f"below zero, patient {LABELS[1]}", f"{names[0]} minus patient {LABELS[1]}")
+        go_to(page, "Patient")
+        choose(page, "Start from", f"Patient {LABELS[0]}")
+        expect_as_text(NAME, COLUMN, LEVEL, "<u>d</u>")
+        expect(main.locator(".stHtml").locator("a, img, i, u")).to_have_count(0)
         go_to(page, "Report and save")
         expect_as_text(NAME, f"Curves for {LABELS[0]}, {LABELS[1]}")

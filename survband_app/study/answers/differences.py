@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from survband_app.study.terms import Terms
-from survband_app.study.time_words import Clock, as_age, in_own_unit, time_text
+from survband_app.study.time_words import Clock, as_age, in_own_unit, tenths, time_text
 from survband_app.study.wording import confidence, points, rounded
 from survband_core import Band, readouts
 from survband_core.readouts import Period, periods_apart
@@ -74,7 +74,9 @@ def _when(periods: Sequence[Period], terms: Terms) -> str:
     clock = Clock.for_span(periods[-1].end, time_unit)
 
     def text(time: float) -> str:
-        return time_text(time) if clock.unit == time_unit else rounded(time / clock.length)
+        if clock.unit == time_unit:
+            return time_text(time)
+        return rounded(tenths(time / clock.length) if time >= clock.length else time / clock.length)
 
     def with_unit(time: float) -> str:
         return as_age(in_own_unit(float(text(time)), clock.unit), terms.by_age)

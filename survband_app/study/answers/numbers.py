@@ -68,10 +68,10 @@ class Answer:
     def _time(self, value: float) -> str:
         if math.isinf(value):
             return NOT_REACHED
-        # A rare cause takes so little time that three figures would be mostly noise.
-        return rounded(
-            float(f"{value:.2g}") if self.measure == "time_lost" and value < 1 else value
-        )
+        if self.measure == "time_lost" and value < 1:
+            # A rare cause takes so little time that three figures would be mostly noise.
+            return "<0.01" if 0 < value < 0.005 else rounded(round(value, 2))
+        return rounded(value)
 
 
 def read_answers(band: Band, horizons: Sequence[float]) -> list[Answer]:

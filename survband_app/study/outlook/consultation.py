@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Self
 
-from survband_app.study.horizons import MAX_HORIZONS, offered_times, round_times
+from survband_app.study.horizons import offered_times
 from survband_app.study.subjects import Subject, Value
 from survband_core.cohort import Cohort
 from survband_core.explanation import typical_values
@@ -43,8 +43,6 @@ class Consultation:
     def times(self, cohort: Cohort, start: float) -> tuple[float, ...]:
         """The round ones after the start, and any other that was chosen."""
         offered = offered_times(cohort, start)
-        if cohort.by_age:
-            offered = tuple(round_times(cohort, start)[:MAX_HORIZONS])
         return tuple(sorted({*offered, *([self.time] if self.time and self.time > start else [])}))
 
     def with_value(self, place: int, value: Value) -> Self:

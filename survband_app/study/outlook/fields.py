@@ -6,6 +6,7 @@ from typing import Self
 
 from survband_app.study.subjects import Value, levels_of, shown_value
 from survband_app.study.wording import rounded
+from survband_core.assessment import read_classes
 from survband_core.cohort import Cohort, describe_covariate
 
 _MOST_BUTTONS, _MOST_LETTERS = 5, 90
@@ -34,7 +35,10 @@ class Field:
             return cls(place, name, (), True, usual=f"{first} to {last}", about=description)
         about = f"{description and description + '. '}In the data: {describe_covariate(column)}."
         if (levels := levels_of(column)) is not None:
-            return cls(place, name, tuple(levels), about=about)
+            # "<=20", "20-50" and ">50" are in that order, whatever the alphabet says.
+            classes = read_classes(levels)
+            in_order = map(str, classes.names) if classes.cuts else levels
+            return cls(place, name, tuple(in_order), about=about)
         is_whole = not (known % 1).any()
         if is_whole and known.nunique() <= _MOST_BUTTONS:
             return cls(place, name, tuple(sorted(map(float, known.unique()))), about=about)

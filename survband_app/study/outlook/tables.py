@@ -44,6 +44,6 @@ def nearest(sheet: Sheet, similar: Similar) -> pd.DataFrame:
     for row in similar.nearest:
         values = from_row(cohort, row).values
         cells = [field.text(values[field.place]) for field in fields]
-        rows[cohort.labels[row]] = [*cells, words.outcome(sheet, row)]
-    titles = [*(field.name for field in fields), "Outcome"]
+        rows[cohort.labels[row]] = [words.outcome(sheet, row), *cells]
+    titles = ["Outcome", *(field.name for field in fields)]
     return pd.DataFrame.from_dict(rows, orient="index", columns=titles).rename_axis("Patient")

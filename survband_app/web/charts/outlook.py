@@ -33,6 +33,8 @@ def similar_figure(sheet: Sheet, similar: Similar) -> go.Figure:
     figure = _empty(sheet, sheet.state.title)
     figure.add_traces(_ribbon(*curves.bands(sheet)[0], 0.1))
     name = f"Similar patients ({'Aalen–Johansen' if sheet.cause else 'Kaplan–Meier'})"
+    if sheet.cause:
+        figure.update_yaxes(range=None, autorange=True, rangemode="tozero")
     return figure.add_trace(_steps(sheet, similar, name, "solid")).update_layout(height=260)
 
 

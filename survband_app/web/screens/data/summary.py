@@ -73,10 +73,11 @@ def cohort_in_use(cohort: Cohort) -> None:
     covariates = [
         (name, values.isna().sum(), describe_covariate(values)) for name, values in cohort.X.items()
     ]
-    left.dataframe(
-        pd.DataFrame(covariates, columns=["Covariate", "Gaps", "Values"]),
-        hide_index=True,
-        alt="The covariates",
-    )
+    table = pd.DataFrame(covariates, columns=["Covariate", "Gaps", "Values"])
+    if len(table) > _LISTED_COLUMNS:
+        left.dataframe(table, hide_index=True, alt="The covariates")
+    else:
+        # Its cells wrap, where a grid's would be cut off. They are Markdown.
+        left.table(table.astype(str).map(escape_markdown).set_index("Covariate"))
     with right:
         _curve(cohort.y, terms, cohort.entry)

@@ -13,8 +13,9 @@ from survband_app.study import (
     as_age,
     at_time,
     cohort_start,
-    read_horizon,
+    read_time,
     round_times,
+    typed_unit,
 )
 from survband_app.study.outlook import Sheet, words
 from survband_app.web.escaping import escape_markdown
@@ -73,10 +74,15 @@ def _start_menu(choices: Choices, sheet: Sheet) -> None:
     cohort, start, first = sheet.cohort, sheet.outlooks.start, cohort_start(sheet.cohort)
     last = float(sheet.outlooks.forest.event_times_[-1])
 
+    def start_at(time: float) -> None:
+        # The question stays the same while it can: alive at 5 years, now that 2 have passed.
+        change(choices, "time", sheet.time if sheet.time > time else None)
+        change(choices, "start", time)
+
     def choose(time: float) -> None:
         if time >= last:
             raise ValueError(f"The data have no event after {_name(last, cohort)}. Start earlier.")
-        change(choices, "start", time)
+        start_at(time)
 
     later = [time for time in round_times(cohort) if time < last]
     offered = later[:-1] if cohort.by_age else later[-MAX_HORIZONS - 1 : -1]
@@ -87,7 +93,7 @@ def _start_menu(choices: Choices, sheet: Sheet) -> None:
             escape_markdown(f"Give the outlook for a patient who is still {words.well(sheet)} at:")
         )
         _buttons(
-            "Starting time", "patient_from_time", names, start, partial(change, choices, "start")
+            "Starting time", "patient_from_time", names, start, start_at
         )
         _typed("Another starting time", "patient_typed_start", cohort, choose)
         if first:
@@ -115,12 +121,12 @@ def _typed(label: str, key: str, cohort: Cohort, choose: Callable[[float], None]
     def take(text: str) -> None:
         try:
             if text.strip():
-                choose(read_horizon(text, cohort.time_unit))
+                choose(read_time(text, cohort))
         except ValueError as error:
             st.session_state[f"{key}_problem"] = text, str(error)
 
     typed, problem = st.session_state.pop(f"{key}_problem", ("", ""))
-    unit = f", in {cohort.time_unit} unless you say" if cohort.time_unit else ""
+    unit = f", in {typed_unit(cohort)} unless you say" if cohort.time_unit else ""
     st.text_input(escape_markdown(label + unit), **bound(key, typed, take))
     if problem:
         st.error(escape_markdown(problem))

@@ -1,0 +1,70 @@
+"""From a spreadsheet to one new patient's answer, as a clinician would go."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+from pypdf import PdfReader
+from reading.made_up import read, shared
+
+from browser.chart import download, enter, settle
+from survband_core import GuidedSurvivalForest
+from survband_core.explanation import typical_values
+
+pytestmark = pytest.mark.slow
+
+HEADLINE = ".sb-headline"
+COUNT_CLICKS = "window.clicks = 0; addEventListener('pointerdown', () => window.clicks++, true)"
+
+
+def upload(page, path):
+    with page.expect_file_chooser() as chooser:
+        page.get_by_test_id("stFileUploaderDropzone").get_by_role("button").click()
+    chooser.value.set_files(path)
+
+
+def test_a_new_patient_s_answer_takes_at_most_eight_clicks(new_page, server, tmp_path):
+    path = shared("seer_Breast_Cancer.csv")
+    cohort = read(path.read_bytes())
+    patient = dict(zip(cohort.X, typical_values(cohort.X), strict=True))
+    patient |= {"Age": 67.0, "Estrogen Status": "Negative", "Reginol Node Positive": 12.0}
+    forest = GuidedSurvivalForest().fit(cohort.X, cohort.y)
+    (band,) = forest.predict_band(cohort.X[:1].assign(**patient), times=[60])
+    alive = round(100 * band.survival().estimate[0])
+
+    page = new_page(1366, 768)
+    page.add_init_script(COUNT_CLICKS)
+    page.goto(server)
+    page.get_by_role("link", name="Use your own data").click()
+    expect(page.get_by_role("heading", level=1)).to_have_text("Data")
+    upload(page, path)
+    page.get_by_role("button", name="Use these data").click()
+    expect(page.locator(HEADLINE)).to_contain_text("are alive after 5 years")
+    settle(page)
+    for name in ("Age", "Reginol Node Positive"):
+        page.get_by_role("spinbutton", name=name).click()
+        enter(page, name, int(patient[name]))
+        settle(page)
+    status = page.get_by_role("radiogroup", name="Estrogen Status")
+    status.get_by_role("radio", name="Negative").click()
+    expect(status.get_by_role("radio", name="Negative")).to_be_checked()
+    expect(page.locator(HEADLINE)).to_contain_text(f"about {alive} are alive after 5 years")
+    assert 6 <= page.evaluate("window.clicks") <= 8
+
+    for part in (HEADLINE, ".st-key-patient_picture", ".st-key-patient_more"):
+        expect(page.locator(part)).to_be_in_viewport(ratio=0.99)
+    expect(page.get_by_test_id("stSidebar")).to_have_count(0)
+    (sheet,) = PdfReader(download(page, "PDF", tmp_path)).pages
+    assert f"about {alive} are alive after 5 years" in " ".join(sheet.extract_text().split())
+
+
+def test_competing_events_in_two_pairs_of_columns_reach_the_answer(page, server):
+    page.goto(f"{server}/data")
+    upload(page, shared("mgus2.csv"))
+    page.get_by_role("button", name="Count progression, with death competing").click()
+    expect(page.get_by_text("115 progression, 860 death, 409 censored")).to_be_visible()
+    settle(page)
+    page.get_by_role("button", name="Use these data").click()
+    expect(page.locator(HEADLINE)).to_contain_text("have died first")
+    shares = re.findall(r"(\d+) have", page.locator(HEADLINE).inner_text())
+    assert (len(shares), sum(map(int, shares))) == (3, 100)
