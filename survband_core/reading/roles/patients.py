@@ -9,6 +9,7 @@ from survband_core.cohort import outcome_array
 from survband_core.messages import Question, Refusal, Suggestion, counted, in_rows, listed, quoted
 from survband_core.reading.roles import events, subjects
 from survband_core.reading.roles.alternatives import suggestions
+from survband_core.reading.roles.doubts import check_suggestions
 from survband_core.reading.roles.outcome import (
     Fault,
     FollowUp,
@@ -164,6 +165,7 @@ def read_patients(table: Table, given: Roles) -> Patients:
     first = rows[np.unique(codes, return_index=True)[1]]
     y = outcome_array(follow_up.code[first], follow_up.time[first])
     _check_outcomes(y, table, roles)
+    check_suggestions(merged, given, roles, y)
     if len(first) < len(rows):
         warnings.append(
             f"{len(rows):,} rows were merged into {len(first):,} subjects by "

@@ -92,9 +92,7 @@ def _start_menu(choices: Choices, sheet: Sheet) -> None:
         st.markdown(
             escape_markdown(f"Give the outlook for a patient who is still {words.well(sheet)} at:")
         )
-        _buttons(
-            "Starting time", "patient_from_time", names, start, start_at
-        )
+        _buttons("Starting time", "patient_from_time", names, start, start_at)
         _typed("Another starting time", "patient_typed_start", cohort, choose)
         if first:
             few = f"Before {_name(first, cohort)}, few patients had entered the study."

@@ -5,6 +5,7 @@ import numpy as np
 from survband_core.reading.roles.leaks import statuses, times
 from survband_core.reading.roles.leaks.named import by_name
 from survband_core.reading.roles.leaks.strength import Yardstick
+from survband_core.reading.roles.leaks.visits import recorded_later
 from survband_core.reading.roles.patients import Patients
 from survband_core.reading.table import Column, names
 
@@ -29,6 +30,7 @@ def find_leaks(columns: list[Column], patients: Patients) -> dict[str, str]:
         if (duration := _as_duration(column, patients, found)) is not None:
             others = [other for other in remaining() if other.kind != "date"]
             found |= statuses.going_with(column, duration, others, y)
+    found |= recorded_later([c for c in remaining() if c.name not in patients.set_aside], y["time"])
     starts = [patients.table[name] for name in (patients.entry, patients.roles.start) if name]
     dates = [column for column in columns if column.kind == "date"]
     found |= times.sums(remaining(), [*starts, *dates], y)

@@ -127,9 +127,10 @@ def _events_by(table: Table, time: str | None, title: _Title) -> list[Column]:
     chosen = _same_endpoint(sure, partner, title) or _same_endpoint(possible, partner, title)
     if time and len(chosen) > 1:
         chosen = partners(chosen, time) or chosen
-    if len(chosen) > 1 and all(_same_events(chosen[0], other) for other in chosen[1:]):
+    if chosen and all(_same_events(chosen[0], other) for other in chosen[1:]):
         # The same status twice, as a code and in words: take the one that needs no question.
-        return [next((c for c in chosen if events.suggest_values(c)), chosen[0])]
+        copies = [*chosen, *(c for c in sure if _same_events(chosen[0], c))]
+        return [next((c for c in copies if events.suggest_values(c)), chosen[0])]
     return chosen
 
 

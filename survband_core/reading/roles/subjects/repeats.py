@@ -74,14 +74,15 @@ def fill_down(table: Table, label: str | None) -> Table:
 
 
 def _witnesses(
-    table: Table, key: Column, groups: np.ndarray, besides: Collection[str]
+    table: Table, key: Column, groups: np.ndarray, besides: Collection[str], as_runs: bool = False
 ) -> dict[str, float]:
     """The columns that hold one value for each group of rows, with the log of its chance."""
     rows = np.flatnonzero(groups >= 0)
     heads = rows[np.unique(groups[rows], return_index=True)[1]]
     further = spaced(rows[heads[groups[rows]] != rows], _PAIRS)
     own, sizes = heads[groups[further]], np.bincount(groups[rows])
-    if key.kind == "number":
+    # In a sorted file the rows of a run agree, but so do those on either side of it.
+    if key.kind == "number" and not as_runs:
         heads = heads[np.argsort(key.numbers[heads])]
     found = {}
     for column in table.columns.values():
@@ -140,7 +141,7 @@ def check_runs(table: Table, roles: Roles) -> None:
     repeated = np.append(False, np.diff(time.codes) == 0) & time.present
     if repeated.mean() < 0.1 or time.kind != "number":
         return
-    found = _witnesses(table, time, np.cumsum(~repeated) - 1, roles.outcome_columns)
+    found = _witnesses(table, time, np.cumsum(~repeated) - 1, roles.outcome_columns, as_runs=True)
     if len(found) >= 2 and sum(found.values()) < _BEYOND_CHANCE:
         raise Question(
             f"{repeated.sum():,} of the {len(table):,} rows repeat the row above in "
