@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from example_studies import awkward_study, finished
+from example_studies import awkward_study, cohort_with, finished
 from streamlit.testing.v1 import AppTest
 
 from survband_app.files.saved import study_file
@@ -164,3 +164,15 @@ def test_the_guided_overview_is_called_cross_validation():
     app.session_state["choose_from"] = "From everyone's curves"
     captions = prose(go_to(app, "bands").caption)
     assert "(cross-validation)" in captions and "out of bag" not in captions
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", [{"entry": False}, {"causes": False, "by_age": True}, {}], ids=str)
+def test_every_page_takes_competing_events_and_delayed_entry(kind):
+    cohort = cohort_with(**kind)
+    app = visit(cohort)
+    assert ("Chance of progression" in str(app.table[0].value.index)) == bool(cohort.causes)
+    assert "The comparison is" in prose(go_to(app, "compare").markdown)
+    assert "published forest is left out" in prose(go_to(app, "model_check").warning)
+    for page in ("patient", "report", "data", "lesson"):
+        go_to(app, page)
