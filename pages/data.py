@@ -3,7 +3,7 @@ import streamlit as st
 from survband_app.web.navigation import BANDS_PAGE, open_page
 from survband_app.web.screens.data import Uploads, details, source, summary, verdict
 from survband_app.web.visitor import current_cohort, kept
-from survband_app.web.widgets import study_offer
+from survband_app.web.widgets import study_offer, undo_button
 
 open_page("Data")
 uploads = kept("uploads", Uploads)
@@ -18,6 +18,7 @@ with st.container(key="data_answer"):
         source.failure_note(uploads)
     if uploads.choices and not uploads.is_asking:
         verdict(uploads, uploads.choices)
+    undo_button("file")
 
 if uploads.is_asking:
     st.stop()

@@ -9,6 +9,7 @@ from survband_app.web.visitor import (
     current_consultation,
     current_outlooks,
     current_sheet,
+    note_changes,
 )
 from survband_app.web.widgets import ask_before_leaving, notes
 
@@ -18,6 +19,7 @@ st.html(ASSETS / "patient.css")
 
 @st.fragment
 def screen() -> None:
+    note_changes()
     choices = current_choices()
     with st.container(horizontal=True, vertical_alignment="center"):
         notes.data_note(choices, example=False)

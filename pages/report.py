@@ -3,7 +3,7 @@ import streamlit as st
 from survband_app.web.navigation import BANDS_PAGE, open_page
 from survband_app.web.screens.report import reopen_box, save_button, take_away
 from survband_app.web.visitor import current_choices, current_results
-from survband_app.web.widgets import notes, settings_panel
+from survband_app.web.widgets import keep_switch, notes, settings_panel
 
 open_page("Report and save")
 choices = current_choices()
@@ -22,6 +22,9 @@ files = st.container()
 saving, reopening = st.columns(2, gap="large")
 saving.header("Save this study", anchor=False)
 saving.markdown("One file with the data, settings, patients and results, to reopen here later.")
+save_place = saving.container()
+with saving:
+    keep_switch()
 with reopening:
     st.header("Reopen a study", anchor=False)
     reopen_box()
@@ -33,5 +36,5 @@ if not choices.subjects:
 results = current_results(status)
 with files:
     take_away(results)
-with saving:
+with save_place:
     save_button(results)

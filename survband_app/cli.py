@@ -5,7 +5,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from survband_app.web import launcher
+from survband_app.web import launcher, mode
 
 INTERRUPTED = 130
 
@@ -16,8 +16,22 @@ def _port(text: str) -> int:
     return int(text)
 
 
+def _visitors(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 1")
+    return int(text)
+
+
+def _gigabytes(text: str) -> float:
+    if not text.replace(".", "", 1).isdecimal() or not 0 < float(text) < 1e6:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number of gigabytes, such as 2.5")
+    return float(text)
+
+
 def _serve(args: argparse.Namespace) -> int:
-    return launcher.serve(args.host, args.port, not args.no_browser, args.samples_only)
+    return launcher.serve(
+        args.host, args.port, not args.no_browser, args.samples_only, args.memory, args.visitors
+    )
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -41,6 +55,18 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
     parser.add_argument(
         "--samples-only", action="store_true", help="turn uploads off, as for a class"
+    )
+    parser.add_argument(
+        "--memory",
+        type=_gigabytes,
+        metavar="GB",
+        help=f"for all visitors' data, work and forests (default: {mode.USUAL_GIGABYTES:g})",
+    )
+    parser.add_argument(
+        "--visitors",
+        type=_visitors,
+        metavar="N",
+        help=f"how many tabs may be open at once (default: {mode.USUAL_VISITORS})",
     )
     parser.set_defaults(run=_serve)
 

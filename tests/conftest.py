@@ -2,6 +2,7 @@
 
 import gc
 import os
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,10 @@ import pytest
 # on the cores that other tests need.
 for name in ["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"]:
     os.environ.setdefault(name, "1")
+
+# No test may be offered, or write over, the work that whoever runs the tests has kept.
+_OWN_DATA = tempfile.TemporaryDirectory()
+os.environ["XDG_DATA_HOME"] = _OWN_DATA.name
 
 # Each has a server and a browser of its own, which need memory and a first page load.
 MOST_WORKERS = 4

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Mapping
 from pathlib import Path
 
+from survband_app.files import is_study_file
 from survband_core.cohort import Cohort
 from survband_core.messages import Question, Refusal
 from survband_core.reading import (
@@ -104,10 +105,16 @@ def add_file_options(parser: argparse.ArgumentParser) -> None:
     add("--missing", action="append", metavar="VALUE", help="also a gap, as in --missing=-99")
 
 
-def table_from_options(args: argparse.Namespace) -> Table:
+def table_from_options(args: argparse.Namespace, data: bytes | None = None) -> Table:
+    data = load(args.file)[0] if data is None else data
+    if is_study_file(str(args.file), data):
+        raise Refusal(
+            "This is a saved study, and this command takes a table of patients. Open it in the "
+            "app, or see what it holds with survband inspect."
+        )
     try:
         return read_table(
-            load(args.file)[0],
+            data,
             sheet=args.sheet,
             header_row=args.header_row,
             encoding=args.encoding,

@@ -1,21 +1,30 @@
-"""``survband inspect``: show how a file is read."""
+"""``survband inspect``: show how a file is read, or what a saved study holds."""
 
 import argparse
 import json
 import sys
+from dataclasses import asdict
 from typing import Any
 
-from survband_app.commands.file_options import add_file_options, interpretation_from_options, notes
-from survband_core.cohort import describe_covariate
-from survband_core.messages import counted, listed
-from survband_core.reading import Interpretation
+from survband_app.commands.file_options import (
+    add_file_options,
+    interpretation_from_options,
+    notes,
+    table_from_options,
+)
+from survband_app.files import is_study_file
+from survband_app.study import Results
+from survband_core.cohort import Cohort, describe_covariate
+from survband_core.messages import Refusal, counted, listed
+from survband_core.reading import Interpretation, load
 
 
 def add_parser(subparsers: Any) -> None:
     parser = subparsers.add_parser(
         "inspect",
-        help="show how a file is read",
-        description="Show how a file is read: its follow-up, its events and its covariates.",
+        help="show how a file is read, or what a saved study holds",
+        description="Show how a file is read: its follow-up, its events and its covariates. "
+        "Of a .survband file, show its data, settings and patients.",
     )
     add_file_options(parser)
     parser.add_argument("--json", action="store_true", help="print JSON instead of text")
@@ -23,37 +32,98 @@ def add_parser(subparsers: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    interpretation = interpretation_from_options(args)
-    text = json.dumps(as_json(interpretation), indent=2) if args.json else as_text(interpretation)
+    data = load(args.file)[0]
+    if is_study_file(str(args.file), data):
+        results = _saved_study(args, data)
+        facts, text = study_as_json(results), study_as_text(results)
+    else:
+        interpretation = interpretation_from_options(args, table_from_options(args, data))
+        facts, text = as_json(interpretation), as_text(interpretation)
+    text = json.dumps(facts, indent=2) if args.json else text
     # A terminal may lack some of the file's letters.
     encoding = sys.stdout.encoding or "utf-8"
     print(text.encode(encoding, "backslashreplace").decode(encoding))
     return 0
 
 
-def as_json(interpretation: Interpretation) -> dict[str, object]:
-    cohort, roles = interpretation.cohort, interpretation.patients.roles
+def _saved_study(args: argparse.Namespace, data: bytes) -> Results:
+    from survband_app.files.saved import read_study_file  # slow to load
+
+    plain = argparse.ArgumentParser()
+    add_file_options(plain)
+    if any(
+        getattr(args, k) != v for k, v in vars(plain.parse_args(["--", str(args.file)])).items()
+    ):
+        raise Refusal("A saved study has been read already. Leave out every option but --json.")
+    return read_study_file(data)
+
+
+def _cohort_as_json(cohort: Cohort) -> dict[str, object]:
     return {
-        "time": roles.time,
-        "start": roles.start or None,
-        "censored_time": roles.censored_time or None,
+        "subjects": len(cohort.y),
+        "events": cohort.n_events,
         "time_unit": cohort.time_unit,
-        "event": roles.event,
-        "event_values": list(roles.event_values or ()),
         "event_name": cohort.event_name,
-        "competing_event": roles.competing_event or None,
-        "competing_time": roles.competing_time or None,
-        "competing_values": list(roles.competing_values or ()),
         "causes": {
             name: int((cohort.y["event"] == code).sum())
             for code, name in enumerate(cohort.causes, 1)
         },
-        "entry": roles.entry or None,
-        "label": roles.label or None,
-        "subjects": len(cohort.y),
-        "events": cohort.n_events,
         "covariates": list(cohort.X),
         "categorical": list(cohort.X.select_dtypes("category")),
+    }
+
+
+def _covariate_lines(cohort: Cohort) -> list[str]:
+    lines, width = ["", "Covariates"], min(40, max(map(len, cohort.X)))
+    for name, values in cohort.X.items():
+        gaps = f"; {counted(n, 'gap')}" if (n := int(values.isna().sum())) else ""
+        lines.append(f"  {name:<{width}}  {describe_covariate(values)}{gaps}")
+    return lines
+
+
+def study_as_json(results: Results) -> dict[str, object]:
+    study = results.study
+    return _cohort_as_json(study.cohort) | {
+        "name": study.cohort.name,
+        "roles": dict(study.roles),
+        "settings": study.plan.parameters | asdict(study.settings),
+        "new_patients": [patient.label for patient in study.new_patients],
+        "shown": [subject.label for subject in study.subjects],
+        "horizons": list(study.horizons),
+        "survband_version": results.version if results.bands else None,
+    }
+
+
+def study_as_text(results: Results) -> str:
+    study, cohort = results.study, results.study.cohort
+    settings = study.plan.parameters | asdict(study.settings)
+    lines = [
+        f"A saved study of {cohort.name}",
+        f"{counted(len(cohort.y), 'subject')}, {counted(cohort.n_events, 'event')}.",
+        *_covariate_lines(cohort),
+        "",
+        f"Settings: {', '.join(f'{name} {value}' for name, value in settings.items())}",
+    ]
+    for title, subjects in [("New patients", study.new_patients), ("Shown", study.subjects)]:
+        lines.append(f"{title}: {', '.join(each.label for each in subjects) or 'none'}")
+    if results.bands:
+        lines.append(f"Its bands were worked out by survband {results.version}.")
+    return "\n".join(lines)
+
+
+def as_json(interpretation: Interpretation) -> dict[str, object]:
+    roles = interpretation.patients.roles
+    return _cohort_as_json(interpretation.cohort) | {
+        "time": roles.time,
+        "start": roles.start or None,
+        "censored_time": roles.censored_time or None,
+        "event": roles.event,
+        "event_values": list(roles.event_values or ()),
+        "competing_event": roles.competing_event or None,
+        "competing_time": roles.competing_time or None,
+        "competing_values": list(roles.competing_values or ()),
+        "entry": roles.entry or None,
+        "label": roles.label or None,
         "columns_left_out": interpretation.left_out,
         "rows_left_out": list(interpretation.patients.unusable),
         "notes": notes(interpretation),
@@ -68,14 +138,8 @@ def as_text(interpretation: Interpretation) -> str:
         f"{counted(len(table.columns), 'column')}",
         f"{counted(len(cohort.y), 'subject')}, labelled by {label}: {patients.in_words}.",
         patients.rule,
-        "",
-        "Covariates",
+        *_covariate_lines(cohort),
     ]
-    width = min(40, max(map(len, cohort.X)))
-    for name, values in cohort.X.items():
-        gaps = f"; {counted(n, 'gap')}" if (n := int(values.isna().sum())) else ""
-        lines.append(f"  {name:<{width}}  {describe_covariate(values)}{gaps}")
-
     by_reason: dict[str, list[str]] = {}
     for name, reason in interpretation.left_out.items():
         by_reason.setdefault(reason, []).append(name)

@@ -53,7 +53,7 @@ def add_parser(subparsers: Any) -> None:
     parser.add_argument(
         "--repeats",
         type=int,
-        help="default: 1,000 for paper-*, 50 for guided-*-5000, 100 for outcomes, else 200",
+        help="default: 1,000 for paper-*, 50 for guided-*-5000, else 200",
     )
     parser.add_argument("--pairs", type=int, help="pairs of trees, B (default: the design's)")
     parser.add_argument("--seed", type=int, default=Design.seed, help="default: %(default)s")

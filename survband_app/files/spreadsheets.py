@@ -4,15 +4,18 @@ import re
 
 import pandas as pd
 
+from survband_app.files.characters import without_forbidden
+
 _FORMULA = re.compile(r"[\t\r]|\s*[-+=@＝＋－＠]")
 _PLAIN_NUMBER = re.compile(r"-\d+(\.\d+)?")
 
 
 def escape_cell(value: object) -> object:
     """Put an apostrophe before text that a spreadsheet would run as a formula."""
-    if isinstance(value, str) and _FORMULA.match(value) and not _PLAIN_NUMBER.fullmatch(value):
-        return f"'{value}"
-    return value
+    if not isinstance(value, str):
+        return value
+    text = without_forbidden(value)
+    return f"'{text}" if _FORMULA.match(text) and not _PLAIN_NUMBER.fullmatch(text) else text
 
 
 def csv_bytes(table: pd.DataFrame) -> bytes:

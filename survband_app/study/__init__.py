@@ -35,7 +35,6 @@ from survband_app.study.cautions import collected_cautions
 from survband_app.study.event_words import LONGEST_EVENT_NAME, EventWords, event_words
 from survband_app.study.geometry import at_risk_columns, bands_window
 from survband_app.study.horizons import (
-    LONGEST_HORIZON,
     MAX_HORIZONS,
     cohort_start,
     read_horizon,
@@ -111,7 +110,6 @@ __all__ = [
     "GUIDED",
     "LARGEST_SEED",
     "LONGEST_EVENT_NAME",
-    "LONGEST_HORIZON",
     "MAX_HORIZONS",
     "MAX_NEW",
     "MAX_SHOWN",

@@ -10,8 +10,8 @@ from survband_core.cohort import Cohort, check_outcomes, usual_start
 from survband_core.messages import quoted
 
 MAX_HORIZONS = 5
-LONGEST_HORIZON = 1e15
 _MOST_STEPS = 12
+_LONGEST_TYPED = 1e30
 
 _CUSTOMARY: dict[str, list[float]] = {
     "hours": [1, 6, 12, 24, 48, 72, 168, 720],
@@ -90,7 +90,7 @@ def read_horizon(text: str, time_unit: str | None) -> float:
     """A time as someone typed it. A bare number is in the data's own unit."""
     if match := _NUMBER.fullmatch(text.strip()):
         length = _length_of(match[2].lower(), time_unit)
-        if 0 < (time := float(match[1]) * length) < LONGEST_HORIZON:
+        if 0 < (time := float(match[1]) * length) < _LONGEST_TYPED:
             return time if length == 1 else float(f"{time:.12g}")
     unit = f"of {time_unit}" if time_unit else "in the unit of the follow-up times"
     example = "12, 1.5 or 2 years" if time_unit in ROUND_YEAR else "12 or 1.5"

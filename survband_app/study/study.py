@@ -136,7 +136,10 @@ class Study:
 
 @dataclass(frozen=True, eq=False)
 class Results:
-    """A band for each subject, one for the pair compared, and the version that computed them."""
+    """A band for each subject, one for the pair compared, and the version that computed them.
+
+    A study that was saved before its bands were worked out has none.
+    """
 
     study: Study
     bands: tuple[SubjectBand, ...]

@@ -1,7 +1,7 @@
 """Someone whose curve is wanted: a patient from the data, or a new one."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import count
 
 import numpy as np
@@ -27,12 +27,14 @@ class Subject:
 
     ``row`` is the position in the cohort of this patient or, for a new one, of the patient they
     were copied from. Either way that row stays out of training while the subject is shown.
+    ``aside`` are values, by covariate, that were entered and have no place in the data as now read.
     """
 
     label: str
     values: tuple[Value, ...]
     row: int | None = None
     is_new: bool = True
+    aside: tuple[tuple[str, Value], ...] = field(default=(), compare=False)
 
     @property
     def is_blank(self) -> bool:

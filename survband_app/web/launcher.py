@@ -3,7 +3,6 @@
 import contextlib
 import errno
 import gc
-import ipaddress
 import os
 import socket
 import threading
@@ -11,20 +10,27 @@ import time
 import webbrowser
 
 from survband_app.locations import SITE
-from survband_app.web.mode import SAMPLES_ONLY
+from survband_app.web.mode import MEMORY, SAMPLES_ONLY, VISITORS, is_loopback
 
 LOOPBACK = "127.0.0.1"
 USUAL_PORTS = range(8501, 8601)
 
 
-def serve(host: str, port: int | None, open_browser: bool, samples_only: bool = False) -> int:
+def serve(
+    host: str,
+    port: int | None,
+    open_browser: bool,
+    samples_only: bool = False,
+    gigabytes: float | None = None,
+    visitors: int | None = None,
+) -> int:
     """Run the app until it is interrupted."""
     from streamlit import net_util
     from streamlit.web import cli
 
     port = choose_port(host, port)
-    if samples_only:
-        os.environ[SAMPLES_ONLY] = "1"
+    chosen = {SAMPLES_ONLY: int(samples_only), MEMORY: gigabytes, VISITORS: visitors}
+    os.environ.update({name: str(value) for name, value in chosen.items() if value})
     threading.Thread(target=_announce, args=(host, port, open_browser), daemon=True).start()
     # Streamlit asks an outside site for this machine's address before it refuses a foreign origin.
     net_util.get_external_ip = lambda: None  # type: ignore[assignment]
@@ -51,13 +57,6 @@ def streamlit_flags(host: str, port: int) -> list[str]:
     elif host not in (LOOPBACK, "localhost"):
         flags.append(f"--server.allowedHosts={host}")
     return flags
-
-
-def is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"
 
 
 def choose_port(host: str, wanted: int | None) -> int:

@@ -3,8 +3,8 @@
 import streamlit as st
 
 from survband_app.locations import ASSETS, SITE
-from survband_app.web.visitor import begin_run
-from survband_app.web.widgets import ask_before_leaving
+from survband_app.web.visitor import arrive, begin_run, note_changes
+from survband_app.web.widgets import ask_before_leaving, earlier_work_note, forget_undo
 
 BANDS_PAGE = SITE / "pages/bands.py"
 PATIENT_PAGE = SITE / "pages/patient.py"
@@ -56,8 +56,13 @@ def open_page(title: str) -> None:
     if _ROUTED not in st.session_state:
         route()
         st.rerun()
-    begin_run(title)
+    if begin_run(title):
+        forget_undo()
     st.set_page_config(page_title=f"{title} · survband")
     st.html(ASSETS / "pages.css")
+    arrive()
+    note_changes()
     ask_before_leaving()
+    with st.container(key="earlier_work"):
+        earlier_work_note()
     st.title(title, anchor=False)

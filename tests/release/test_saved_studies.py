@@ -17,8 +17,13 @@ BAND_COLUMNS = "subject,time,estimate,lower,upper,supported,scale,method,alpha"
 
 
 def content(file):
+    """With categories spelt out, as version 1 has them."""
     with zipfile.ZipFile(file) as archive:
-        return json.loads(archive.read("study.json"))
+        study = json.loads(archive.read("study.json"))
+    for column in study["data"]["covariates"]:
+        if "codes" in column:
+            column["values"] = [[*column["levels"], None][code] for code in column["codes"]]
+    return study
 
 
 def assert_holds(found, saved, where="study"):

@@ -1,8 +1,8 @@
 """What charts for print are put together from: black on white, and drawn offline."""
 
 import io
+import re
 import threading
-import unicodedata
 from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any
@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
+from survband_app.files.characters import without_forbidden
 from survband_app.study import (
     Clock,
     collected_cautions,
@@ -112,7 +113,5 @@ def key(name: str, band: Band | None = None, **style: Any) -> Line2D:
 
 def printable(text: str, most: int = _LONGEST_NAME) -> str:
     """Without the characters that SVG forbids, and short enough for the page."""
-    kept = "".join(
-        x for x in text if unicodedata.category(x) not in ("Cc", "Cs") and x not in "\ufffe\uffff"
-    )
+    kept = re.sub(r"[\t\n\r]", " ", without_forbidden(text))
     return kept if len(kept) <= most else f"{kept[:most]}…"

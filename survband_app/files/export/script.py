@@ -2,8 +2,9 @@
 
 from dataclasses import asdict
 
+from survband_app.files.archives import zipped
 from survband_app.files.export.templates import render
-from survband_app.files.saved import study_file, zipped
+from survband_app.files.saved import study_file
 from survband_app.study import Results
 
 SCRIPT, STUDY = "reproduce.py", "study.survband"

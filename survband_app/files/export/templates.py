@@ -5,6 +5,7 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, select_autoescape
 
+from survband_app.files.characters import without_forbidden
 from survband_app.locations import ASSETS
 
 _TEMPLATES = Environment(
@@ -23,7 +24,7 @@ def embedded(svg: bytes) -> str:
 
 def render(name: str, /, **values: object) -> str:
     """Values are escaped for HTML templates only."""
-    return _TEMPLATES.get_template(name).render(values)
+    return without_forbidden(_TEMPLATES.get_template(name).render(values))
 
 
 def macros(name: str) -> Any:

@@ -1,16 +1,15 @@
 """From a .survband file to results. The file is only ever parsed as JSON."""
 
-import codecs
 import io
 import zipfile
-import zlib
 from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 from pydantic import ValidationError
 
-from survband_app.files.saved import schema
+from survband_app.files.archives import ARCHIVE_ERRORS, MANIFEST, STUDY
+from survband_app.files.saved import bounded, schema
 from survband_app.study import (
     BandSettings,
     ForestPlan,
@@ -27,7 +26,6 @@ from survband_core import Band, Cohort
 from survband_core.bands import Scale
 from survband_core.cohort import outcome_array
 from survband_core.messages import Refusal
-from survband_core.reading import file_sizes
 
 Part = TypeVar("Part", bound=schema.Part)
 
@@ -35,41 +33,21 @@ _NOT_A_STUDY = (
     "This is not a saved survband study. Choose a file that ends in .survband and was saved from "
     "the page Report and save. A table of patients goes on the Data page."
 )
-_LARGEST_MANIFEST = 2**16
 _DIFFERENCES: dict[str, Scale] = {
     "cumulative_hazard": "difference",
     "survival": "survival_difference",
     "incidence": "incidence_difference",
 }
-# What zipfile raises on broken headers, wrong checksums, passwords and unknown compression.
-_ARCHIVE_ERRORS = (
-    zipfile.BadZipFile,
-    zlib.error,
-    EOFError,
-    RuntimeError,
-    ValueError,
-    OverflowError,
-)
-
-
-def is_study_file(name: str, data: bytes) -> bool:
-    """Whether it is meant for one, by its name or by what it holds. It may yet be damaged."""
-    if name.lower().endswith(".survband"):
-        return True
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            return {schema.MANIFEST, schema.STUDY} <= set(archive.namelist())
-    except _ARCHIVE_ERRORS:
-        return False
 
 
 def read_study_file(data: bytes) -> Results:
-    """Raises ``Refusal`` if the file is of another kind, damaged, or from a newer survband."""
+    """Raises ``Refusal`` if the file is of another kind, damaged, too large or too new."""
     if not data:
         raise _damaged("it is empty")
-    if not data.startswith(b"PK") and schema.MANIFEST.encode() not in data:
+    bounded.check_file_size(len(data))
+    if not data.startswith(b"PK") and MANIFEST.encode() not in data:
         raise Refusal(_NOT_A_STUDY)
-    manifest = _member(data, schema.MANIFEST, schema.Manifest, _LARGEST_MANIFEST)
+    manifest = _member(data, MANIFEST, schema.Manifest)
     if manifest.format != schema.FORMAT:
         raise Refusal(_NOT_A_STUDY)
     if manifest.version > schema.FORMAT_VERSION:
@@ -77,7 +55,7 @@ def read_study_file(data: bytes) -> Results:
             f"This study was saved by a newer survband, in format version {manifest.version}; "
             f"this one reads up to version {schema.FORMAT_VERSION}. Update survband to open it."
         )
-    return _results(_member(data, schema.STUDY, schema.Study, file_sizes.MAX_UNPACKED_BYTES))
+    return _results(_member(data, STUDY, schema.Study))
 
 
 def _damaged(how: str) -> Refusal:
@@ -86,33 +64,38 @@ def _damaged(how: str) -> Refusal:
     )
 
 
-def _member(data: bytes, name: str, part: type[Part], most_bytes: int) -> Part:
+def _member(data: bytes, name: str, part: type[Part]) -> Part:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             names = archive.namelist()
-            content = _unpack(archive, name, most_bytes) if name in names else None
-    except _ARCHIVE_ERRORS:
+            content = _unpack(archive, name) if name in names else None
+    except Refusal:
+        raise
+    except bounded.NotJson:
+        raise _damaged(f"{name} is not valid JSON") from None
+    except ARCHIVE_ERRORS:
         raise _damaged("it is incomplete, or was changed after it was saved") from None
-    if content is None:
-        if {schema.MANIFEST, schema.STUDY}.isdisjoint(names):
+    if name not in names:
+        if {MANIFEST, STUDY}.isdisjoint(names):
             raise Refusal(_NOT_A_STUDY + _packed_hint(names))
         raise _damaged(f"{name} is missing from it")
-    if len(content) > most_bytes:
-        raise _damaged(f"{name} is larger than survband ever writes")
     try:
-        return part.model_validate_json(content.removeprefix(codecs.BOM_UTF8))
+        return part.model_validate(content)
     except ValidationError as error:
         first = error.errors(include_input=False)[0]
         place = " > ".join(map(str, [name, *first["loc"]]))
         raise _damaged(f"in {place}, {first['msg'].removeprefix('Value error, ')}") from None
 
 
-def _unpack(archive: zipfile.ZipFile, name: str, most_bytes: int) -> bytes:
+def _unpack(archive: zipfile.ZipFile, name: str) -> object:
+    entry = archive.getinfo(name)
     # Only with these two does zipfile stop unpacking at the size asked for.
-    if archive.getinfo(name).compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+    if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise zipfile.BadZipFile
+    # It never gives more than the size that the archive states.
+    bounded.check_file_size(entry.file_size, unpacked=True)
     with archive.open(name) as member:
-        return member.read(most_bytes + 1)
+        return bounded.read_json(member)
 
 
 def _packed_hint(names: list[str]) -> str:
@@ -146,7 +129,7 @@ def _results(saved: schema.Study) -> Results:
         BandSettings(settings.alpha, settings.method, settings.n_draws),
         subjects=tuple(shown.values()),
         horizons=tuple(sorted(set(saved.horizons))),
-        compared=saved.compared and (shown[saved.compared[0]], shown[saved.compared[1]]),
+        compared=(shown[saved.compared[0]], shown[saved.compared[1]]) if saved.compared else None,
         new_patients=tuple(new.values()),
         view=View(**saved.view.model_dump()),
         roles=saved.roles,
@@ -157,6 +140,8 @@ def _results(saved: schema.Study) -> Results:
         chosen_start=None if saved.start == plan.usual_start else saved.start,
     )
     results = saved.results
+    if results is None:
+        return Results(study, ())
     scale: Scale = "cumulative_hazard" if saved.cause is None else "incidence"
     bands = tuple(
         with_outcome(cohort, subject, _band(band, scale, saved))
@@ -187,13 +172,14 @@ def _consultation(
     )
 
 
+def _column(saved: schema.Numeric | schema.Categorical) -> np.ndarray | pd.Categorical:
+    if isinstance(saved, schema.Numeric):
+        return np.array(saved.values, dtype=float)
+    return pd.Categorical.from_codes(saved.places, pd.Index(saved.levels), saved.ordered)
+
+
 def _cohort(data: schema.Data) -> Cohort:
-    columns = {
-        each.name: np.array(each.values, dtype=float)
-        if isinstance(each, schema.Numeric)
-        else pd.Categorical(each.values, each.levels, each.ordered)
-        for each in data.covariates
-    }
+    columns = {each.name: _column(each) for each in data.covariates}
     y = outcome_array(data.codes or data.event, data.time)
     return Cohort(
         pd.DataFrame(columns),

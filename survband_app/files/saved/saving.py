@@ -1,22 +1,26 @@
 """From results to a .survband file."""
 
-import io
-import zipfile
-from collections.abc import Mapping
+from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
 import pandas as pd
 
-from survband_app.files.saved import schema
+from survband_app.files.archives import MANIFEST, STUDY, zipped
+from survband_app.files.saved import bounded, schema
 from survband_app.study import Results, Subject, levels_of
 from survband_app.study.outlook import Consultation
 from survband_core import Band, Cohort
 
 
 def study_file(results: Results) -> bytes:
+    """Results without bands give a study whose bands are worked out when it is opened.
+
+    Raises ``Refusal`` rather than write what would be too large to open.
+    """
     study = results.study
     cohort = study.cohort
+    bounded.check_texts(_texts(results))
     content = {
         "data": {
             "name": cohort.name,
@@ -36,32 +40,37 @@ def study_file(results: Results) -> bytes:
         "new_patients": [_patient(patient, cohort) for patient in study.new_patients],
         "consultation": study.consultation and _consultation(study.consultation, cohort),
         "shown": [subject.label for subject in study.subjects],
-        "compared": study.compared and tuple(subject.label for subject in study.compared),
+        "compared": study.compared and [subject.label for subject in study.compared],
         "horizons": list(study.horizons),
         "view": asdict(study.view),
         "cause": study.cause,
         "start": float(study.start),
-        "results": {
-            "survband_version": results.version,
-            "bands": [_band(shown.band) for shown in results.bands],
-            "difference": results.difference and _band(results.difference),
-        },
+        "results": _results(results) if results.bands else None,
     }
     # Going through the reader's schema means that nothing is written which could not be read.
     checked = schema.Study.model_validate(content)
-    manifest = schema.Manifest(format=schema.FORMAT, version=checked.version)
-    return zipped(
-        {schema.MANIFEST: manifest.model_dump_json(), schema.STUDY: checked.model_dump_json()}
-    )
+    manifest = schema.Manifest(format=schema.FORMAT, version=schema.FORMAT_VERSION)
+    text = checked.model_dump_json().encode()
+    bounded.check_file_size(len(text), unpacked=True)
+    file = zipped({MANIFEST: manifest.model_dump_json(), STUDY: text})
+    bounded.check_file_size(len(file))
+    return file
 
 
-def zipped(members: Mapping[str, str | bytes]) -> bytes:
-    """An archive that depends on its content alone, and not on the clock."""
-    file = io.BytesIO()
-    with zipfile.ZipFile(file, "w") as archive:
-        for name, content in members.items():
-            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
-    return file.getvalue()
+def _texts(results: Results) -> Iterator[str]:
+    study, cohort = results.study, results.study.cohort
+    yield from (cohort.name, *cohort.labels, *cohort.X, *cohort.descriptions.values())
+    yield from (*study.roles.values(), *(patient.label for patient in study.new_patients))
+    for _, column in cohort.X.items():
+        yield from levels_of(column) or ()
+
+
+def _results(results: Results) -> dict[str, Any]:
+    return {
+        "survband_version": results.version,
+        "bands": [_band(shown.band) for shown in results.bands],
+        "difference": results.difference and _band(results.difference),
+    }
 
 
 def _patient(patient: Subject, cohort: Cohort) -> dict[str, Any]:
@@ -86,13 +95,12 @@ def _consultation(consultation: Consultation, cohort: Cohort) -> dict[str, Any]:
 
 
 def _covariate(column: pd.Series, cohort: Cohort) -> dict[str, Any]:
-    levels = levels_of(column)
-    cells = (column.astype(float) if levels is None else column).astype(object)
-    common = {"name": column.name, "values": cells.where(column.notna(), None).tolist()}
-    common["description"] = cohort.descriptions.get(column.name, "")
-    if levels is None:
-        return common | {"type": "numeric", "date": column.name in cohort.dates}
-    return common | {"type": "categorical", "levels": levels, "ordered": bool(column.cat.ordered)}
+    common = {"name": column.name, "description": cohort.descriptions.get(column.name, "")}
+    if (levels := levels_of(column)) is None:
+        values = column.astype(float).astype(object).where(column.notna(), None).tolist()
+        return common | {"type": "numeric", "date": column.name in cohort.dates, "values": values}
+    codes, ordered = column.cat.codes.tolist(), bool(column.cat.ordered)
+    return common | {"type": "categorical", "levels": levels, "ordered": ordered, "codes": codes}
 
 
 def _band(band: Band) -> dict[str, Any]:

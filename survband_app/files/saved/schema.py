@@ -1,10 +1,11 @@
 """What the file holds. Files of every version must stay readable for ever.
 
-Version 2 adds the guided band, and with it competing events, delayed entry and a later start. What
-it adds has defaults, so version 1 is read by the same models.
+Version 2 adds the guided band, competing events, delayed entry, a later start, categories as codes
+and studies without results. What it adds has defaults, so version 1 is read by the same models.
 """
 
-from collections.abc import Hashable, Sequence, Sized
+from collections.abc import Hashable, Sequence
+from functools import cached_property
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
@@ -16,7 +17,6 @@ from survband_app.study import (
     FEWEST_PAIRS,
     GUIDED,
     LARGEST_SEED,
-    LONGEST_HORIZON,
     MAX_HORIZONS,
     MAX_NEW,
     MAX_SHOWN,
@@ -33,7 +33,7 @@ from survband_core.capacity import (
 from survband_core.cohort import with_tolerance
 
 FORMAT, FORMAT_VERSION = "survband-study", 2
-MANIFEST, STUDY = "manifest.json", "study.json"
+GAP = -1
 
 Time = Annotated[float, Field(ge=0)]
 Name = Annotated[str, Field(min_length=1)]
@@ -59,25 +59,59 @@ class Numeric(Part):
     type: Literal["numeric"]
     values: Annotated[list[float | None], _FIRST_ERROR]
 
+    @property
+    def n_rows(self) -> int:
+        return len(self.values)
+
+    @property
+    def is_empty(self) -> bool:
+        return all(value is None for value in self.values)
+
     def allows(self, value: object) -> bool:
         return not isinstance(value, str)
 
 
 class Categorical(Part):
+    """Version 1 spells out each patient's level in ``values``; version 2 gives its place."""
+
     name: Name
     description: str = ""
     type: Literal["categorical"]
     levels: Annotated[list[str], _FIRST_ERROR]
     ordered: bool
-    values: Annotated[list[str | None], _FIRST_ERROR]
+    values: Annotated[list[str | None], _FIRST_ERROR] | None = Field(default=None, exclude=True)
+    codes: Annotated[list[int], _FIRST_ERROR] | None = None
+
+    @property
+    def n_rows(self) -> int:
+        return len(self.codes or self.values or ())
+
+    @property
+    def is_empty(self) -> bool:
+        return max(self.places, default=GAP) == GAP
+
+    @property
+    def places(self) -> list[int]:
+        """Each patient's among the levels, or ``GAP``."""
+        place_of = {None: GAP} | {level: place for place, level in enumerate(self.levels)}
+        return self.codes or [place_of[value] for value in self.values or ()]
+
+    @cached_property
+    def _allowed(self) -> set[str | None]:
+        return {None, *self.levels}
 
     def allows(self, value: object) -> bool:
-        return value is None or value in self.levels
+        return value in self._allowed
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         _require(_distinct(self.levels), "a level is listed twice")
-        _require(set(self.values) <= {None, *self.levels}, "a value is not among the levels")
+        _require(bool(self.values) != bool(self.codes), "there must be either values or codes")
+        codes = self.codes or [GAP]
+        named = min(codes) >= GAP and max(codes) < len(self.levels)
+        _require(
+            named and set(self.values or ()) <= self._allowed, "a value is not among the levels"
+        )
         return self
 
 
@@ -98,9 +132,10 @@ class Data(Part):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        columns: list[Sized] = [self.time, self.event, *(each.values for each in self.covariates)]
-        columns += [each for each in (self.codes, self.entry) if each is not None]
-        _require({*map(len, columns)} == {len(self.labels)}, "the columns differ in length")
+        outcomes = self.time, self.event, self.codes, self.entry
+        lengths = {len(each) for each in outcomes if each is not None}
+        lengths |= {each.n_rows for each in self.covariates}
+        _require(lengths == {len(self.labels)}, "the columns differ in length")
         _require(bool(self.causes) == bool(self.codes), "the causes lack their names or codes")
         _require(_distinct(self.causes), "two causes have one name")
         if self.codes:
@@ -114,8 +149,7 @@ class Data(Part):
             _require(in_order, "an entry comes after its exit")
         _require(_distinct(self.labels), "two patients have one label")
         _require(_distinct([each.name for each in self.covariates]), "two columns have one name")
-        filled = (any(value is not None for value in each.values) for each in self.covariates)
-        _require(all(filled), "a covariate has no values")
+        _require(not any(each.is_empty for each in self.covariates), "a covariate has no values")
         return self
 
 
@@ -155,9 +189,9 @@ class Consultation(Part):
     patient: FormPatient
     assumed: Annotated[list[str], _FIRST_ERROR]
     pinned: FormPatient | None
-    time: Annotated[float, Field(gt=0, lt=LONGEST_HORIZON)] | None
+    time: Annotated[float, Field(gt=0)] | None
     display: str
-    start: Annotated[float, Field(ge=0, lt=LONGEST_HORIZON)] | None
+    start: Annotated[float, Field(ge=0)] | None
     cause: int | None
 
 
@@ -199,21 +233,16 @@ class Study(Part):
     roles: dict[str, str]
     settings: Settings
     new_patients: list[NewPatient] = Field(max_length=MAX_NEW, fail_fast=True)
-    shown: list[str] = Field(min_length=1, max_length=MAX_SHOWN, fail_fast=True)
-    compared: tuple[str, str] | None
-    horizons: list[Annotated[float, Field(gt=0, lt=LONGEST_HORIZON)]] = Field(
+    shown: list[str] = Field(max_length=MAX_SHOWN, fail_fast=True)
+    compared: Annotated[list[str], Field(min_length=2, max_length=2, fail_fast=True)] | None
+    horizons: list[Annotated[float, Field(gt=0)]] = Field(
         min_length=1, max_length=MAX_HORIZONS, fail_fast=True
     )
     view: View
     cause: Annotated[int, Field(ge=1)] | None = None
-    start: float = Field(default=0.0, ge=0, lt=LONGEST_HORIZON)
+    start: float = Field(default=0.0, ge=0)
     consultation: Consultation | None = None
-    results: Results
-
-    @property
-    def version(self) -> int:
-        """The lowest that holds this study, so that an older survband opens all that it can."""
-        return 2 if self.settings.method == GUIDED else 1
+    results: Results | None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -234,10 +263,14 @@ class Study(Part):
         blank = {each.label for each in self.new_patients if set(each.values) == {None}}
         known = _distinct(self.shown) and set(self.shown) <= set(everyone) - blank
         _require(known, "a patient shown is missing, blank or listed twice")
-        _require(len(self.results.bands) == len(self.shown), "there is not one band a patient")
         if self.compared:
             _require(len({*self.compared} & {*self.shown}) == 2, "the two compared are not shown")
-        paired = {len(self.shown) > 1, bool(self.compared), bool(self.results.difference)}
+        paired = {len(self.shown) > 1, bool(self.compared)}
+        if self.results:
+            _require(
+                0 < len(self.results.bands) == len(self.shown), "there is not one band a patient"
+            )
+            paired.add(bool(self.results.difference))
         _require(len(paired) == 1, "the comparison is incomplete")
         _require(self.settings.max_features <= len(covariates), "mtry exceeds the covariates")
         self._check_curves()
@@ -249,8 +282,8 @@ class Study(Part):
         _require(allowed, "only the guided band has competing events, entry or a later start")
         known = self.cause is None or self.cause in (self.data.codes or ())
         _require(known, "the cause is not among the data's")
-        bands = [*self.results.bands, *filter(None, [self.results.difference])]
-        earliest = min(*self.horizons, *(band.times[0] for band in bands))
+        bands = [*self.results.bands, self.results.difference] if self.results else []
+        earliest = min([*self.horizons, *(band.times[0] for band in bands if band)])
         _require(not self.start or earliest > self.start, "a time comes before the start")
 
 

@@ -1,5 +1,6 @@
 """What one visitor has chosen, and what has been worked out for them."""
 
+from survband_app.web.visitor.arrival import all_visits, arrive, lost_work_note
 from survband_app.web.visitor.checks import (
     CheckChoices,
     check_choices,
@@ -17,6 +18,14 @@ from survband_app.web.visitor.current import (
     current_study,
     reopen,
 )
+from survband_app.web.visitor.data_sets import earlier_data
+from survband_app.web.visitor.keeping import (
+    can_keep,
+    is_keeping,
+    keeper,
+    kept_by_another_tab,
+    note_changes,
+)
 from survband_app.web.visitor.links import Link, Setting, share_button
 from survband_app.web.visitor.outlook import current_consultation, current_outlooks, current_sheet
 from survband_app.web.visitor.progress import outlook, visitor_worker, with_progress
@@ -33,10 +42,11 @@ from survband_app.web.visitor.state import (
     bound,
     browser_has,
     current_cohort,
-    has_entered,
+    current_visit,
     kept,
     name_event,
     note_entry,
+    put,
     set_cohort,
     set_widget,
 )
@@ -46,9 +56,12 @@ __all__ = [
     "Choices",
     "Link",
     "Setting",
+    "all_visits",
+    "arrive",
     "begin_run",
     "bound",
     "browser_has",
+    "can_keep",
     "check_choices",
     "check_for_report",
     "check_plan",
@@ -65,11 +78,18 @@ __all__ = [
     "current_results",
     "current_sheet",
     "current_study",
-    "has_entered",
+    "current_visit",
+    "earlier_data",
+    "is_keeping",
+    "keeper",
     "kept",
+    "kept_by_another_tab",
+    "lost_work_note",
     "name_event",
+    "note_changes",
     "note_entry",
     "outlook",
+    "put",
     "reopen",
     "set_cohort",
     "set_method",

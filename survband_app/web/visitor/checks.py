@@ -10,7 +10,7 @@ import streamlit as st
 from survband_app.study.checking import CheckPlan, Testing
 from survband_app.web.visitor.current import current_plan
 from survband_app.web.visitor.progress import cached, visitor_worker
-from survband_app.web.visitor.state import current_cohort
+from survband_app.web.visitor.state import current_cohort, put
 from survband_core import Cohort
 from survband_core.assessment import ModelCheck
 
@@ -36,7 +36,7 @@ class CheckChoices:
 def check_choices() -> CheckChoices:
     choices = st.session_state.get("check_choices")
     if choices is None or choices.cohort is not current_cohort():
-        choices = st.session_state["check_choices"] = CheckChoices(current_cohort())
+        choices = put("check_choices", CheckChoices(current_cohort()))
     return choices
 
 

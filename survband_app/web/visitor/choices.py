@@ -1,10 +1,8 @@
 """The visitor's choices that make sense for one data set only."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-
-import streamlit as st
 
 from survband_app.study import (
     GUIDED,
@@ -12,21 +10,16 @@ from survband_app.study import (
     PAPER_PATIENTS,
     PUBLISHED,
     ForestPlan,
-    Study,
     Subject,
     Terms,
     View,
-    fits,
     free_label,
     from_row,
     never_at_risk,
     usual_horizons,
 )
 from survband_app.study.outlook import Consultation
-from survband_app.web.visitor.state import kept
 from survband_core.cohort import SAMPLES, Cohort, check_outcomes, with_tolerance
-
-_DATA_SETS_REMEMBERED = 3
 
 
 @dataclass
@@ -42,6 +35,7 @@ class Choices:
     cohort: Cohort
     labels: list[str]
     times: tuple[float, ...]
+    roles: Mapping[str, str] = field(default_factory=dict)
     new: dict[str, Subject] = field(default_factory=dict)
     pair: tuple[str, ...] = ()
     sizes: dict[str, int] = field(default_factory=dict)
@@ -135,13 +129,17 @@ class Choices:
         return len(self.labels) >= MAX_SHOWN
 
     @property
+    def is_veteran(self) -> bool:
+        return self.cohort.name == SAMPLES["veteran"].title
+
+    @property
     def is_paper_example(self) -> bool:
-        return _is_veteran(self.cohort) and set(self.labels) == set(PAPER_PATIENTS)
+        return self.is_veteran and set(self.labels) == set(PAPER_PATIENTS)
 
     @property
     def usual_method(self) -> str:
         """The paper's data start on the paper's band."""
-        return PUBLISHED if _is_veteran(self.cohort) else GUIDED
+        return PUBLISHED if self.is_veteran else GUIDED
 
     def is_taken(self, label: str) -> bool:
         return label in self.new or label in self.row_of
@@ -170,103 +168,10 @@ class Choices:
         self.labels = [each for each in self.labels if each != label]
         self.uploaded = tuple(each for each in self.uploaded if each != label)
 
-
-def choices_for(cohort: Cohort) -> Choices:
-    """The visitor's choices, carried over when they return to a file or read it in another way."""
-    earlier = _by_name().get(cohort.name)
-    if earlier and earlier.cohort is cohort:
-        return _remember(earlier)
-    choices = Choices(cohort, [], usual_horizons(cohort))
-    choices.cause = next(iter(choices.cause_codes), None)
-    if earlier:
-        _carry_over(earlier, choices)
-    first = PAPER_PATIENTS if _is_veteran(cohort) else cohort.labels[:2]
-    choices.labels = choices.labels or [label for label in first if label in choices.row_of]
-    return _remember(choices)
-
-
-def adopt(study: Study) -> Choices:
-    """Make a saved study's choices the visitor's."""
-    choices = Choices(
-        study.cohort,
-        [subject.label for subject in study.subjects],
-        study.horizons,
-        new={subject.label: subject for subject in study.new_patients},
-        pair=tuple(subject.label for subject in study.compared or ()),
-        view=study.view,
-        method=study.settings.method,
-        consultation=study.consultation,
-        cause=study.cause,
-        chosen_start=study.chosen_start,
-    )
-    return _remember(choices)
-
-
-def _by_name() -> dict[str, Choices]:
-    return kept("choices", dict)
-
-
-def _remember(choices: Choices) -> Choices:
-    others = [item for item in _by_name().items() if item[0] != choices.cohort.name]
-    latest = [*others, (choices.cohort.name, choices)]
-    st.session_state["choices"] = dict(latest[-_DATA_SETS_REMEMBERED:])
-    return choices
-
-
-def _carry_over(earlier: Choices, choices: Choices) -> None:
-    before, after = earlier.cohort, choices.cohort
-    now_called = {label: label for label in earlier.labels if label in choices.row_of}
-    for subject in earlier.new.values():
-        label = now_called[subject.label] = choices.free_label(subject.label)
-        choices.new[label] = replace(_moved(subject, before, choices), label=label)
-    choices.labels = [now_called[label] for label in earlier.labels if label in now_called]
-    choices.uploaded = tuple(now_called[x] for x in earlier.uploaded if x in earlier.new)
-    choices.pair, choices.sizes, choices.view = earlier.pair, earlier.sizes, earlier.view
-    choices.method = earlier.method
-    if (before.time_unit, before.by_age) == (after.time_unit, after.by_age):
-        choices.times, choices.chosen_start = earlier.times, earlier.chosen_start
-    if earlier.terms.causes == choices.terms.causes and earlier.cause in (
-        None,
-        *choices.cause_codes,
-    ):
-        choices.cause = earlier.cause
-    if earlier.consultation:
-        choices.consultation = _moved_consultation(earlier.consultation, before, choices)
-
-
-def _moved(subject: Subject, before: Cohort, choices: Choices) -> Subject:
-    """The same subject, in the columns and rows of the data as they are now read."""
-    was = dict(zip(before.X.columns, subject.values, strict=True))
-    values = tuple(
-        was.get(name) if fits(column, was.get(name)) else None
-        for name, column in choices.cohort.X.items()
-    )
-    row = None if subject.row is None else choices.row_of.get(before.labels[subject.row])
-    if row is not None and not subject.is_new:
-        return from_row(choices.cohort, row)
-    return Subject(subject.label, values, row)
-
-
-def _moved_consultation(old: Consultation, before: Cohort, choices: Choices) -> Consultation:
-    after, typical = choices.cohort, Consultation.typical(choices.cohort).patient.values
-    same_clock = (before.time_unit, before.by_age) == (after.time_unit, after.by_age)
-    was_assumed = {before.X.columns[place] for place in old.assumed}
-    patient = _moved(old.patient, before, choices)
-    assumed = frozenset(
-        place
-        for place, name in enumerate(after.X.columns)
-        if name in was_assumed or (old.is_typical and name not in before.X.columns)
-    )
-    values = tuple(typical[j] if j in assumed else x for j, x in enumerate(patient.values))
-    return replace(
-        old,
-        patient=replace(patient, values=values),
-        assumed=assumed,
-        pinned=old.pinned and _moved(old.pinned, before, choices),
-        time=old.time if same_clock else None,
-        start=old.start if same_clock else None,
-    )
-
-
-def _is_veteran(cohort: Cohort) -> bool:
-    return cohort.name == SAMPLES["veteran"].title
+    def add(self, subject: Subject, shown: bool) -> str:
+        """Add a new patient, and return their label: their own, unless it is taken."""
+        label = self.free_label(subject.label)
+        self.new[label] = replace(subject, label=label)
+        if shown:
+            self.show(label)
+        return label

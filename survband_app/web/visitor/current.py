@@ -22,10 +22,18 @@ from survband_app.study import (
     with_outcome,
 )
 from survband_app.version import VERSION
-from survband_app.web.visitor.choices import Choices, adopt, choices_for
+from survband_app.web.visitor.choices import Choices
+from survband_app.web.visitor.data_sets import adopt, choices_for
 from survband_app.web.visitor.progress import cached, visitor_worker, with_progress
 from survband_app.web.visitor.settings import chosen_settings, restore_settings
-from survband_app.web.visitor.state import current_cohort, current_roles, kept, set_cohort
+from survband_app.web.visitor.state import (
+    current_cohort,
+    current_roles,
+    kept,
+    note_entry,
+    put,
+    set_cohort,
+)
 from survband_core import Band
 from survband_core.estimators import BandForest
 
@@ -99,14 +107,15 @@ def reopen(results: Results) -> None:
     """Take up a saved study. Its own bands are shown until a choice calls for new ones."""
     study = results.study
     visitor_worker().cancel()
+    note_entry()
     set_cohort(study.cohort, study.roles)
     restore_settings(adopt(study), study.plan, study.settings)
     known = _KnownBands(_band_key(current_study()), results.version)
-    for subject, shown in zip(study.subjects, results.bands, strict=True):
+    for subject, shown in zip(study.subjects, results.bands, strict=False):
         known.bands[subject.values] = shown.band
     if study.compared and results.difference:
         known.bands[_pair_key(study)] = results.difference
-    st.session_state["known_bands"] = known
+    put("known_bands", known)
 
 
 @dataclass
@@ -125,7 +134,7 @@ def _known_bands(study: Study, wanted: Sequence[Hashable]) -> dict[Hashable, Ban
     # Bands that another version saved are never shown beside this version's.
     start_afresh = adding and (known.version != VERSION or len(known.bands) > 2 * MAX_NEW)
     if known.settings != settings or start_afresh:
-        known = st.session_state["known_bands"] = _KnownBands(settings)
+        known = put("known_bands", _KnownBands(settings))
     return known.bands
 
 

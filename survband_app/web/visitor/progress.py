@@ -9,7 +9,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from survband_app.study import duration, without_parameter_names
 from survband_app.web.escaping import escape_markdown
-from survband_app.web.visitor.state import kept
+from survband_app.web.visitor.state import current_visit
 from survband_app.web.work import Job, Work, Worker
 from survband_core.messages import counted
 
@@ -20,10 +20,8 @@ _SECONDS_BEFORE_BAR = 0.3
 _SECONDS_BETWEEN_UPDATES = 0.3
 
 
-# The cache is here for its hook, which stops the work when the visitor closes the tab.
-@st.cache_resource(scope="session", on_release=Worker.cancel, show_spinner=False)
 def visitor_worker() -> Worker:
-    return kept("worker", Worker)
+    return current_visit().worker
 
 
 def cached(name: str, make: Callable[[], T]) -> T:

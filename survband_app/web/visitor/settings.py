@@ -15,6 +15,7 @@ _METHOD = "method"
 _FOREST_FIELDS, _BAND_FIELDS = ("n_pairs", "node_size", "seed"), ("alpha", "n_draws")
 # What suits one forest would be wrong for the other, so each keeps its own.
 _KEPT_APART = ("n_pairs", "node_size", "subsample_size")
+SETTING_KEYS = (_METHOD, *_FOREST_FIELDS, *_BAND_FIELDS, *(f"guided_{x}" for x in _KEPT_APART))
 
 
 def chosen_method(choices: Choices) -> str:

@@ -1,6 +1,7 @@
 """What one visitor is working on.
 
 Streamlit's ordinary caches are shared by all visitors, so data and forests are kept here instead.
+What is :func:`kept` or :func:`put` comes back after a reload; the rest of the session does not.
 A widget that must survive a change of page takes a ``key`` and ``persist_state="session"``.
 """
 
@@ -9,25 +10,63 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from survband_app.web.work import Visit
 from survband_core.cohort import Cohort, load_sample
 
 T = TypeVar("T")
 _DRAWN, _IN_BROWSER = "widgets_drawn", "widgets_in_browser"
+_VISIT, _LASTING = "visit", "lasting_keys"
+
+
+def session_id() -> str:
+    context = get_script_run_ctx()
+    return context.session_id if context else ""
+
+
+def current_visit() -> Visit:
+    if _VISIT not in st.session_state:
+        st.session_state[_VISIT] = Visit()
+    return st.session_state[_VISIT]
+
+
+def make_lasting(*keys: str) -> None:
+    """Whatever the session has under these keys is part of the visitor's work."""
+    st.session_state.setdefault(_LASTING, set()).update(keys)
+
+
+def put(key: str, value: T) -> T:
+    make_lasting(key)
+    st.session_state[key] = current_visit().things[key] = value
+    return value
 
 
 def kept(key: str, make: Callable[[], T]) -> T:
     """The visitor's own object of this name, made on first use."""
-    if key not in st.session_state:
-        st.session_state[key] = make()
-    return st.session_state[key]
+    return st.session_state[key] if key in st.session_state else put(key, make())
 
 
-def begin_run(page: str) -> None:
-    """Note which widgets the browser still has: those of the last run, if it was of this page."""
+def hold_work() -> None:
+    """Bring the visit up to date with the session, which may end at any moment."""
+    keys = st.session_state.get(_LASTING, ())
+    current_visit().hold({key: st.session_state[key] for key in keys if key in st.session_state})
+
+
+def take_up(visit: Visit) -> None:
+    """Make its work this session's, in place of any other. For a callback."""
+    for key in st.session_state.pop(_LASTING, ()):
+        st.session_state.pop(key, None)
+    visit.session = session_id()
+    st.session_state.update({**visit.things, _VISIT: visit, _LASTING: set(visit.things)})
+
+
+def begin_run(page: str) -> bool:
+    """Note which widgets the browser still has, and say whether the page has changed."""
     last_page, drawn = st.session_state.get(_DRAWN, (None, set()))
     st.session_state[_IN_BROWSER] = drawn if last_page == page else set()
     st.session_state[_DRAWN] = page, set()
+    return last_page != page
 
 
 def browser_has(key: str) -> bool:
@@ -70,7 +109,8 @@ def current_roles() -> Mapping[str, str]:
 
 def set_cohort(cohort: Cohort, roles: Mapping[str, str] | None = None) -> None:
     """Use this cohort on every page. A new object means new data, and so a new forest."""
-    st.session_state["cohort"], st.session_state["roles"] = cohort, roles or {}
+    put("cohort", cohort)
+    put("roles", roles or {})
 
 
 def name_event(typed: str) -> None:
@@ -80,8 +120,4 @@ def name_event(typed: str) -> None:
 
 def note_entry() -> None:
     """Call when the visitor gives something of their own: a file, or a new patient."""
-    st.session_state["entered"] = True
-
-
-def has_entered() -> bool:
-    return st.session_state.get("entered", False)
+    current_visit().entered = True

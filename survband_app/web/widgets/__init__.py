@@ -4,17 +4,23 @@ from survband_app.web.widgets import notes, readouts
 from survband_app.web.widgets.dates import date_box
 from survband_app.web.widgets.downloads import download_button
 from survband_app.web.widgets.inputs import select, showing
+from survband_app.web.widgets.keeping import earlier_work_note, keep_switch
 from survband_app.web.widgets.readouts import readout_table
 from survband_app.web.widgets.scripts import ask_before_leaving, scroll_to_top
 from survband_app.web.widgets.settings import settings_panel
 from survband_app.web.widgets.studies import receive_study, study_offer, withdraw_study
 from survband_app.web.widgets.target import target_boxes
+from survband_app.web.widgets.undo import allow_undo, forget_undo, undo_button
 from survband_app.web.widgets.uploads import upload_box
 
 __all__ = [
+    "allow_undo",
     "ask_before_leaving",
     "date_box",
     "download_button",
+    "earlier_work_note",
+    "forget_undo",
+    "keep_switch",
     "notes",
     "readout_table",
     "readouts",
@@ -25,6 +31,7 @@ __all__ = [
     "showing",
     "study_offer",
     "target_boxes",
+    "undo_button",
     "upload_box",
     "withdraw_study",
 ]

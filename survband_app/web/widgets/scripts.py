@@ -2,15 +2,18 @@
 
 import streamlit as st
 
-from survband_app.web.visitor import has_entered
+from survband_app.web.visitor import current_visit, is_keeping
 
 
 def ask_before_leaving(key: str = "leaving") -> None:
-    """Have the browser ask before a reload, or closing the tab, loses what the visitor entered.
+    """Have the browser ask before the tab is closed, which would lose what the visitor entered.
 
     A fragment that takes entries must ask for itself, under a ``key`` of its own.
     """
-    _run(key, "onbeforeunload = event => event.preventDefault()" if has_entered() else "")
+    entered = current_visit().entered
+    asking = "event => event.preventDefault()" if entered and not is_keeping() else "null"
+    # With that mark, visit.js can tell the visitor if the server has lost their work.
+    _run(key, f"onbeforeunload = {asking}; {'sessionStorage.survbandEntered = 1' * entered}")
 
 
 def scroll_to_top(step: int) -> None:

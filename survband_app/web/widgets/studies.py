@@ -42,7 +42,8 @@ def study_offer(box: str, then: Path) -> bool:
             "choices are as they were."
         )
         return False
-    cohort, labels = found.study.cohort, ", ".join(shown.label for shown in found.bands)
+    cohort = found.study.cohort
+    labels = ", ".join(subject.label for subject in found.study.subjects) or "nobody"
     st.markdown(
         f"**{escape_markdown(name)}** holds {escape_markdown(cohort.name)} "
         f"({cohort_size(cohort, 'patient')}), with curves for {escape_markdown(labels)}. Opening "

@@ -1,5 +1,7 @@
-"""Long work: on a thread of its own, taking turns, within a budget. It knows of no page."""
+"""What outlasts a page run: visits, and their jobs, which take turns within a budget."""
 
 from survband_app.web.work.jobs import Job, Work, Worker
+from survband_app.web.work.keeper import Keeper
+from survband_app.web.work.visits import KEPT_HOURS, Visit, Visits
 
-__all__ = ["Job", "Work", "Worker"]
+__all__ = ["KEPT_HOURS", "Job", "Keeper", "Visit", "Visits", "Work", "Worker"]

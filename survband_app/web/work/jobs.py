@@ -8,14 +8,15 @@ from collections.abc import Callable, Hashable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from typing import Any, Generic, TypeVar
 
-from survband_app.web.work.memory import Budget, array_bytes
+from survband_app.web.mode import bytes_for_forests
+from survband_app.web.work.memory import Budget, bytes_held
 from survband_app.web.work.turns import Line, Ticket
 
 T = TypeVar("T")
 Work = Callable[[Callable[[int, int], None]], T]
 
 # All that visitors share: whose turn it is, and how many bytes each one holds.
-_LINE, _BUDGET = Line(), Budget()
+_LINE, _BUDGET = Line(), Budget(bytes_for_forests())
 # A job asked for this soon after the last one ended is the rest of the same request.
 _FOLLOW_UP_SECONDS = 3.0
 
@@ -118,6 +119,16 @@ class Worker:
             for job in self._jobs.values():
                 job.cancel()
 
+    def abandon(self) -> bool:
+        """Stop and drop everything, which starts again if asked for. Says if there was any."""
+        with self._lock:
+            had_work = bool(self._jobs or self._caches)
+            self.cancel()
+            self._jobs, self._caches = {}, {}
+        if had_work:
+            self._budget.charge(self, 0)
+        return had_work
+
     def release(self) -> bool:
         """Drop every result and cache to make room for other visitors, unless a job is running."""
         with self._lock:
@@ -136,7 +147,7 @@ class Worker:
                 results = [
                     each.result() for each in futures if each.done() and not each.exception()
                 ]
-                n_bytes = array_bytes([result, results, self._caches])
+                n_bytes = bytes_held([result, results, self._caches])
             self._budget.charge(self, n_bytes)
             return result
 

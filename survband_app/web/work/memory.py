@@ -7,12 +7,13 @@ visitors who have been idle longest lose theirs, and pay only with a wait if the
 import ctypes
 import sys
 import threading
-from typing import Protocol
+from typing import Any, Protocol
 from weakref import WeakKeyDictionary
 
 import numpy as np
+import pandas as pd
 
-BUDGET_BYTES = 2**30
+_SAMPLE = 200
 
 
 class Holder(Protocol):
@@ -21,7 +22,7 @@ class Holder(Protocol):
 
 
 class Budget:
-    def __init__(self, most_bytes: int = BUDGET_BYTES) -> None:
+    def __init__(self, most_bytes: int) -> None:
         self._most_bytes = most_bytes
         self._lock = threading.Lock()
         # In order of last use. A visitor who has left drops out.
@@ -42,30 +43,43 @@ class Budget:
                 if excess > 0 and held and other.release():
                     self._held[other] = 0
                     excess -= held
-                    _return_free_pages()
+                    return_free_pages()
 
 
-def _return_free_pages() -> None:
+def return_free_pages() -> None:
     """glibc keeps what is freed for the thread that had it, out of other visitors' reach."""
     if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         trim(0)
 
 
-def array_bytes(root: object) -> int:
-    """The size of the NumPy arrays in containers and in survband's own objects, each once."""
+def bytes_held(root: object) -> int:
+    """About how much is held in tables, containers and survband's own objects, each once."""
     seen: dict[int, object] = {}
-    unvisited, total = [root], 0
+    unvisited, total = [(root, 1.0)], 0.0
     while unvisited:
-        item = unvisited.pop()
-        if id(item) in seen:
-            continue
-        seen[id(item)] = item
-        if isinstance(item, np.ndarray):
-            total += item.nbytes
-        elif isinstance(item, list | tuple):
-            unvisited.extend(item)
-        elif isinstance(item, dict):
-            unvisited.extend(item.values())
-        elif type(item).__module__.startswith("survband"):
-            unvisited.extend(getattr(item, "__dict__", {}).values())
-    return total
+        item, weight = unvisited.pop()
+        if id(item) not in seen:
+            seen[id(item)] = item
+            own, parts = _own_and_parts(item)
+            total += weight * own
+            # A long list of numbers or texts is judged by a sample.
+            plain = len(parts) > _SAMPLE and isinstance(parts[0], str | float | int | None)
+            step = len(parts) // _SAMPLE if plain else 1
+            unvisited.extend((part, weight * step) for part in parts[::step])
+    return round(total)
+
+
+def _own_and_parts(item: object) -> tuple[int, Any]:
+    if isinstance(item, pd.DataFrame):
+        return 0, [column for _, column in item.items()]
+    if isinstance(item, pd.Series | pd.Index):
+        return item.nbytes, np.asarray(item) if item.dtype == object else ()
+    if isinstance(item, np.ndarray):
+        return item.nbytes, item.ravel() if item.dtype == object else ()
+    if isinstance(item, list | tuple):
+        return sys.getsizeof(item), item
+    if isinstance(item, dict):
+        return sys.getsizeof(item), list(item.values())
+    if type(item).__module__.startswith("survband"):
+        return sys.getsizeof(item), list(getattr(item, "__dict__", {}).values())
+    return sys.getsizeof(item), ()

@@ -18,7 +18,7 @@ from survband_core.simulation.resuming import claim, run_missing
 from survband_core.simulation.truth.measures import mean
 from survband_core.threads import Progress
 
-FULL_REPEATS = 100
+FULL_REPEATS = 200
 N_PATIENTS = 6  # from each start
 _CANDIDATES = 200
 

@@ -6,6 +6,7 @@ import pytest
 from reading.made_up import csv, trial_table
 
 from survband_app.cli import main
+from survband_app.files import zipped
 
 VETERAN = Path(__file__).resolve().parents[3] / "sample_data" / "veteran.csv"
 
@@ -61,3 +62,23 @@ def test_covariates_may_have_commas_in_their_names(inspect):
 def test_a_missing_file_is_named(tmp_path, capsys):
     assert main(["inspect", str(tmp_path / "absent.csv")]) == 1
     assert "absent.csv" in capsys.readouterr().err
+
+
+def test_a_saved_study_is_inspected_but_not_taken_for_a_table(capsys, tmp_path):
+    study = str(Path(__file__).resolve().parents[1] / "version-1.survband")
+    assert main(["inspect", study, "--json"]) == 0
+    facts = json.loads(capsys.readouterr().out)
+    assert (facts["subjects"], facts["events"], facts["settings"]["n_pairs"]) == (137, 128, 2000)
+    assert main(["inspect", study]) == 0
+    assert "Shown: 88, 97, 88 copy, N1" in capsys.readouterr().out
+    for arguments, message in [
+        (["inspect", study, "--time", "Age"], "Leave out every option"),
+        (["bands", study, "--subjects", "88"], "This is a saved study"),
+    ]:
+        assert main(arguments) == 1 and message in capsys.readouterr().err
+
+    manifest, zeros = '{"format": "survband-study", "version": 1}', "[" + "0," * 2_000_000 + "0]"
+    (large := tmp_path / "large").write_bytes(
+        zipped({"manifest.json": manifest, "study.json": zeros})
+    )
+    assert main(["inspect", str(large)]) == 1 and "too large" in capsys.readouterr().err

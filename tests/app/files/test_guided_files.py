@@ -13,6 +13,7 @@ import openpyxl
 import pytest
 from example_studies import MARKUP, awkward_study, finished
 
+from survband_app.files import zipped
 from survband_app.files.export import (
     bands_image,
     difference_image,
@@ -20,7 +21,7 @@ from survband_app.files.export import (
     result_tables,
     workbook,
 )
-from survband_app.files.saved import read_study_file, study_file, zipped
+from survband_app.files.saved import read_study_file, study_file
 from survband_app.study import View, answers
 from survband_core.bands import CAUTIONS
 from survband_core.messages import Refusal
@@ -54,9 +55,13 @@ def test_reopening_restores_the_forest_the_flags_and_the_differences_scale(scale
         np.testing.assert_equal(asdict(found.difference), asdict(before.difference))
 
 
-def test_only_a_guided_study_needs_version_2(results):
-    assert member(study_file(results), "manifest.json")["version"] == 2
-    assert member(study_file(finished(awkward_study())), "manifest.json")["version"] == 1
+def test_a_category_is_stored_once_in_version_2(results):
+    data = study_file(results)
+    assert member(data, "manifest.json")["version"] == 2
+    column = results.study.cohort.X.iloc[:, 1]
+    saved = member(data, "study.json")["data"]["covariates"][1]
+    assert "values" not in saved and saved["codes"][5] == -1
+    assert [saved["levels"][code] for code in saved["codes"] if code >= 0] == [*column.dropna()]
 
 
 @pytest.mark.parametrize(

@@ -9,12 +9,12 @@ import pandas as pd
 import pytest
 from example_studies import awkward_study, finished
 
+from survband_app.files import zipped
 from survband_app.files.export.report import report_html
 from survband_app.files.saved.opening import read_study_file
-from survband_app.files.saved.saving import study_file, zipped
+from survband_app.files.saved.saving import study_file
 from survband_core import load_sample
 from survband_core.messages import Refusal
-from survband_core.reading.formats import file_sizes
 from survband_core.readouts.curve import median_survival, survival_at
 
 # Saved from the app in format version 1. Never write it again: it stands for users' files.
@@ -119,10 +119,13 @@ def test_other_files_are_told_apart(data, message):
     ("path", "value", "message"),
     [
         (["data", "time", 3], -1, "data > time > 3"),
-        (["data", "time", 3], float("nan"), "data > time > 3"),
+        (["data", "time", 3], float("nan"), "not valid JSON"),
         (["data", "event"], [True], "differ in length"),
         (["data", "labels", 3], "2", "one label"),
-        (["data", "covariates", 0, "values", 0], "new", "not among the levels"),
+        (["data", "covariates", 0, "codes", 0], 2, "not among the levels"),
+        (["data", "covariates", 0, "codes", 0], -2, "not among the levels"),
+        (["data", "covariates", 0, "values"], ["new"] * 137, "either values or codes"),
+        (["data", "covariates", 0, "codes"], [-1] * 137, "no values"),
         (["data", "covariates", 2, "values"], [None] * 137, "no values"),
         (["settings", "n_pairs"], 10**9, "settings > n_pairs"),
         (["settings", "method"], "__import__('os')", "settings > method"),
@@ -144,6 +147,12 @@ def test_content_that_does_not_hang_together_is_refused_by_name(results, path, v
         read_study_file(edited(study_file(results), ["study.json", *path], value))
 
 
+def test_a_spelt_out_level_must_be_among_the_levels():
+    place = ["study.json", "data", "covariates", 0, "values", 0]
+    with pytest.raises(Refusal, match="not among the levels"):
+        read_study_file(edited(VERSION_1.read_bytes(), place, "new"))
+
+
 def test_a_cut_or_changed_byte_is_refused_or_harmless():
     data = VERSION_1.read_bytes()
     whole = read_study_file(data)
@@ -157,12 +166,6 @@ def test_a_cut_or_changed_byte_is_refused_or_harmless():
         except Refusal:
             continue
         np.testing.assert_array_equal(found.difference.upper, whole.difference.upper)
-
-
-def test_a_file_that_unpacks_past_the_limit_is_refused(monkeypatch):
-    monkeypatch.setattr(file_sizes, "MAX_UNPACKED_BYTES", 1000)
-    with pytest.raises(Refusal, match="larger than survband ever writes"):
-        read_study_file(VERSION_1.read_bytes())
 
 
 def test_a_report_names_the_version_that_worked_its_numbers_out(results):

@@ -12,7 +12,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from survband_app.web.work.jobs import Worker
-from survband_app.web.work.memory import Budget, array_bytes
+from survband_app.web.work.memory import Budget, bytes_held
 from survband_app.web.work.turns import LONG_SECONDS, TURN_SECONDS, Line
 from survband_core import PairedSurvivalForest, load_sample
 
@@ -176,7 +176,7 @@ def test_a_page_that_showed_a_progress_bar_does_not_keep_the_result():
 
     app = AppTest.from_function(page, default_timeout=PATIENCE).run()
     assert app.session_state["result"]() is not None
-    assert app.session_state["worker"].release()
+    assert app.session_state["visit"].worker.release()
     gc.collect()
     assert app.session_state["result"]() is None
 
@@ -196,4 +196,4 @@ def test_a_forest_s_size_is_found_and_counted_once():
     cohort = load_sample("veteran")
     forest = PairedSurvivalForest(n_pairs=300).fit(cohort.X, cohort.y)
     trees = sum(batch.nbytes for batch in forest._ensemble.kept)
-    assert trees < array_bytes([forest, {"again": forest}]) < 1.2 * trees
+    assert trees < bytes_held([forest, {"again": forest}]) < 1.2 * trees

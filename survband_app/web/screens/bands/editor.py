@@ -8,7 +8,7 @@ import streamlit as st
 from survband_app.study import CHART_IS_FULL, MAX_NEW, Subject, Value, levels_of, shown_value
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.visitor import Choices, bound, note_entry
-from survband_app.web.widgets import date_box
+from survband_app.web.widgets import allow_undo, date_box, undo_button
 from survband_core.cohort import describe_covariate
 from survband_core.reading import tidy
 
@@ -73,6 +73,7 @@ def edit(choices: Choices, label: str | None) -> None:
 def patient_form(choices: Choices) -> None:
     label = choices.editing
     if label is None or label not in choices.labels or label not in choices.new:
+        undo_button("form")
         return
     subject = choices.new[label]
     with st.container(border=True, key="patient_form"):
@@ -91,7 +92,13 @@ def patient_form(choices: Choices) -> None:
             st.button("Done", type="primary", on_click=edit, args=(choices, None))
             if len(choices.labels) > 1:
                 st.button("Show only this patient", on_click=choices.show_only, args=(label,))
-            st.button("Delete this patient", on_click=choices.delete, args=(label,))
+            st.button("Delete this patient", on_click=_delete, args=(choices, label))
+
+
+def _delete(choices: Choices, label: str) -> None:
+    if subject := choices.new.get(label):
+        choices.delete(label)
+        allow_undo("form", f"Patient {label} was deleted.", partial(choices.add, subject, True))
 
 
 def _places(choices: Choices) -> list[int]:

@@ -1,6 +1,6 @@
 """Uploading a list of new patients, and the read-outs for everyone on it."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -11,6 +11,7 @@ from survband_app.files.export import readouts_table
 from survband_app.study import (
     MAX_NEW,
     PatientList,
+    Subject,
     answers_table,
     band_cautions,
     read_patient_list,
@@ -18,7 +19,7 @@ from survband_app.study import (
 )
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.visitor import Choices, current_bands, current_study
-from survband_app.web.widgets import download_button, readouts, upload_box
+from survband_app.web.widgets import allow_undo, download_button, readouts, undo_button, upload_box
 from survband_core.cohort import Cohort
 from survband_core.messages import Question, Refusal, counted, listed
 
@@ -51,6 +52,7 @@ def list_tab(choices: Choices) -> None:
     attempt = st.session_state.get(_LATEST)
     if attempt and attempt.cohort is choices.cohort:
         _report(choices, attempt)
+        undo_button("list")
     if any(not subject.is_blank for subject in choices.new.values()):
         _everyone(choices)
 
@@ -65,6 +67,14 @@ def _read(choices: Choices, attempt: _Attempt, **spelling: Any) -> None:
         attempt.refusal = refusal.with_traceback(None)
 
 
+def _swap(choices: Choices, patients: list[tuple[Subject, bool]]) -> tuple[str, ...]:
+    """Each comes with whether to show them."""
+    for label in choices.uploaded:
+        choices.delete(label)
+    choices.uploaded = tuple(choices.add(*each) for each in patients)
+    return choices.uploaded
+
+
 def _take(choices: Choices, found: PatientList) -> list[str]:
     """Put these patients in place of the last list, and say what became of them."""
     others = len(choices.new) - len(choices.uploaded)
@@ -73,14 +83,15 @@ def _take(choices: Choices, found: PatientList) -> list[str]:
             f"With the {counted(others, 'new patient')} already here, that would be more than the "
             f"limit of {MAX_NEW:,}. Shorten the list."
         )
-    for label in choices.uploaded:
-        choices.delete(label)
-    labels = []
-    for patient in found.patients:
-        labels.append(choices.free_label(patient.label))
-        choices.new[labels[-1]] = replace(patient, label=labels[-1])
-        choices.show(labels[-1])
-    choices.uploaded = tuple(labels)
+    earlier = [(choices.new[label], label in choices.labels) for label in choices.uploaded]
+    labels = _swap(choices, [(patient, True) for patient in found.patients])
+
+    def go_back() -> None:
+        _swap(choices, earlier)
+        st.session_state.pop(_LATEST, None)
+
+    if earlier:
+        allow_undo("list", f"It replaced a list of {counted(len(earlier), 'patient')}.", go_back)
 
     shown = sum(label in choices.labels for label in labels)
     notes = [

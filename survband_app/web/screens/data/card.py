@@ -10,6 +10,7 @@ from survband_app.web.navigation import PATIENT_PAGE
 from survband_app.web.screens.data.account import left_out, notes, understood
 from survband_app.web.screens.data.file_choices import FileChoices, Uploads
 from survband_app.web.screens.data.questions import ask, suggestions
+from survband_app.web.screens.data.source import start_again_button
 from survband_app.web.visitor import current_cohort, set_cohort
 from survband_app.web.widgets import select, showing
 from survband_core.cohort import Cohort
@@ -25,7 +26,7 @@ def verdict(uploads: Uploads, choices: FileChoices) -> None:
         except Refusal as refusal:
             if not ask(refusal, uploads, choices.upload):
                 choices.note_need()
-            _undo(uploads)
+            start_again_button(uploads)
             return
         size, rule = understood(interpretation)
         st.markdown(f"**{escape_markdown(size)}** {escape_markdown(rule)}")
@@ -33,7 +34,7 @@ def verdict(uploads: Uploads, choices: FileChoices) -> None:
         suggestions(choices, interpretation.patients.suggestions)
         with st.container(horizontal=True, vertical_alignment="bottom"):
             _way_on(choices, interpretation)
-            _undo(uploads)
+            start_again_button(uploads)
         _notes(notes(interpretation))
         _not_yet(interpretation.cohort)
 
@@ -76,11 +77,6 @@ def _not_yet(cohort: Cohort) -> None:
         earlier = "your earlier choices for " if in_use.name == cohort.name else ""
         name = escape_markdown(in_use.name)
         st.caption(f"Until you use these, the other pages go on with {earlier}{name}.")
-
-
-def _undo(uploads: Uploads) -> None:
-    if uploads.has_answers:
-        st.button("Start this file again", on_click=uploads.start_again, type="tertiary")
 
 
 def _notes(found: list[str]) -> None:

@@ -195,6 +195,9 @@ class Uploads:
     def dismiss(self) -> None:
         self.failure = None
 
+    def go_back_to(self, choices: FileChoices) -> None:
+        self.choices, self.failure = choices, None
+
     def start_again(self) -> None:
         """Forget every choice that was made for the file."""
         if self.choices:

@@ -9,9 +9,9 @@ from survband_app.web.screens.data.account import notes, understood
 from survband_app.web.screens.data.file_choices import FileChoices, Uploads
 from survband_app.web.screens.data.folds import details
 from survband_app.web.screens.data.questions import ask, suggestions
-from survband_app.web.screens.data.source import failure_note
+from survband_app.web.screens.data.source import failure_note, start_again_button
 from survband_app.web.visitor import kept
-from survband_app.web.widgets import select, upload_box
+from survband_app.web.widgets import select, undo_button, upload_box
 from survband_core.assessment import same_column
 from survband_core.cohort import Cohort
 from survband_core.messages import Refusal
@@ -51,8 +51,8 @@ def second_cohort(first: Cohort) -> Cohort | None:
                     lambda unit: choices.choose(time_unit=unit),
                     none="Not stated",
                 )
-        if uploads.has_answers:
-            st.button("Start this file again", on_click=uploads.start_again, type="tertiary")
+        start_again_button(uploads)
+        undo_button("file")
     details(uploads, choices)
     return cohort
 

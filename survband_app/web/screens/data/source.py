@@ -1,17 +1,26 @@
 """Where the data come from: the visitor's file, or a sample."""
 
+from collections.abc import Callable
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
-from survband_app.files import csv_bytes
-from survband_app.files.saved import is_study_file
+from survband_app.files import csv_bytes, is_study_file
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.mode import samples_only
 from survband_app.web.navigation import PATIENT_PAGE
 from survband_app.web.screens.data.file_choices import Uploads
 from survband_app.web.screens.data.questions import ask
-from survband_app.web.visitor import set_cohort
-from survband_app.web.widgets import download_button, receive_study, upload_box, withdraw_study
+from survband_app.web.visitor import earlier_data, set_cohort
+from survband_app.web.widgets import (
+    allow_undo,
+    download_button,
+    forget_undo,
+    receive_study,
+    upload_box,
+    withdraw_study,
+)
 from survband_core.cohort import ALL_SAMPLES, load_sample
 from survband_core.messages import Question
 from survband_core.reading import file_sizes
@@ -31,6 +40,22 @@ TEMPLATE = pd.DataFrame(
 )
 
 
+def replace_choices(uploads: Uploads, act: Callable[[], None]) -> None:
+    """Do what may throw away the choices made for a file, and leave a way back if it did."""
+    before = uploads.choices if uploads.has_answers else None
+    forget_undo()
+    act()
+    if before and not uploads.has_answers:
+        what = f"Your choices for {before.upload.name} were put aside."
+        allow_undo("file", what, partial(uploads.go_back_to, before))
+
+
+def start_again_button(uploads: Uploads) -> None:
+    if uploads.has_answers:
+        act = partial(replace_choices, uploads, uploads.start_again)
+        st.button("Start this file again", on_click=act, type="tertiary")
+
+
 def uploader(uploads: Uploads) -> None:
     def receive(name: str, data: bytes) -> None:
         if is_study_file(name, data):
@@ -38,7 +63,7 @@ def uploader(uploads: Uploads) -> None:
             receive_study(STUDY_BOX, name, data)
         else:
             withdraw_study(STUDY_BOX)
-            uploads.receive(name, data)
+            replace_choices(uploads, partial(uploads.receive, name, data))
 
     upload_box(
         "Upload a table of patients (CSV, Excel, SPSS, Stata, SAS, R or Parquet) or a saved study",
@@ -46,7 +71,7 @@ def uploader(uploads: Uploads) -> None:
         receive,
         help=f"Up to {file_sizes.MAX_ROWS:,} rows, {file_sizes.MAX_COLUMNS:,} columns and "
         f"{file_sizes.MAX_CELLS:,} cells. The file is held in memory by the computer that runs "
-        "survband, and is neither saved nor sent on.",
+        "survband. It is not sent on, and not saved unless you ask.",
     )
 
 
@@ -62,6 +87,11 @@ def samples_and_template() -> None:
             download_button(
                 "Download a template", "survband-template.csv", lambda: csv_bytes(TEMPLATE)
             )
+        if earlier := earlier_data():
+            name = escape_markdown(earlier.cohort.name)
+            if st.button(f"Go back to {name}", icon=":material/undo:", key="earlier_data"):
+                set_cohort(earlier.cohort, earlier.roles)
+                st.switch_page(PATIENT_PAGE)
 
 
 def failure_note(uploads: Uploads) -> None:

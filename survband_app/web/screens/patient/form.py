@@ -9,7 +9,7 @@ from survband_app.study import Value, from_row
 from survband_app.study.outlook import Consultation, Field, Outlooks
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.visitor import Choices, bound, current_consultation, note_entry
-from survband_app.web.widgets import date_box
+from survband_app.web.widgets import allow_undo, date_box, forget_undo, undo_button
 from survband_core.messages import counted
 
 _IN_VIEW, _MOST_FOLDED = 7, 30
@@ -29,7 +29,7 @@ def start_box(choices: Choices) -> None:
             start = Consultation(
                 choices.new[label] if row is None else from_row(choices.cohort, row)
             )
-        choices.consultation = current_consultation(choices).starting_from(start)
+        _start_from(choices, start)
 
     shown = f"Patient {patient.label}" if choices.is_taken(patient.label) else _TYPICAL
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -41,6 +41,20 @@ def start_box(choices: Choices) -> None:
             label_visibility="collapsed",
             **bound("patient_start", shown, store),
         )
+    with st.container(key="undo_place"):
+        undo_button("patient")
+
+
+def _start_from(choices: Choices, start: Consultation) -> None:
+    before = current_consultation(choices)
+    choices.consultation = before.starting_from(start)
+
+    def go_back() -> None:
+        choices.consultation = current_consultation(choices).starting_from(before)
+
+    patient = before.patient
+    if patient.is_new and not before.is_typical and patient not in choices.new.values():
+        allow_undo("patient", "The values that you had entered were replaced.", go_back)
 
 
 def patient_form(choices: Choices, outlooks: Outlooks) -> None:
@@ -79,8 +93,7 @@ def _assumptions(choices: Choices) -> None:
         choices.consultation = current_consultation(choices).without_assumptions()
 
     def restart() -> None:
-        now = current_consultation(choices)
-        choices.consultation = now.starting_from(Consultation.typical(choices.cohort))
+        _start_from(choices, Consultation.typical(choices.cohort))
 
     with st.container(horizontal=True, vertical_alignment="center"):
         if consultation.assumed and not consultation.is_typical:
@@ -148,4 +161,5 @@ def _levels(field: Field, value: Value, store: Any, shared: dict[str, Any]) -> N
 
 def _store(choices: Choices, field: Field, value: Value) -> None:
     note_entry()
+    forget_undo()
     choices.consultation = current_consultation(choices).with_value(field.place, value)

@@ -1,0 +1,153 @@
+"""What a visitor entered for one data set, by name, so that it outlasts the data's columns."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+from survband_app.study import Subject, Value, View, fits, from_row
+from survband_app.study.outlook import Consultation
+from survband_app.web.visitor.choices import Choices
+from survband_core.cohort import Cohort
+
+
+@dataclass(frozen=True)
+class _Patient:
+    """``origin`` is the label of the patient in the data whom this one is, or was copied from."""
+
+    label: str
+    values: dict[str, Value]
+    origin: str | None
+    is_new: bool
+
+    @classmethod
+    def of(cls, subject: Subject, cohort: Cohort, assumed: frozenset[int] = frozenset()) -> Self:
+        values = dict(subject.aside)
+        for place, (name, value) in enumerate(zip(cohort.X, subject.values, strict=True)):
+            if place not in assumed and (value is not None or name not in values):
+                values[name] = value
+        origin = None if subject.row is None else cohort.labels[subject.row]
+        return cls(subject.label, values, origin, subject.is_new)
+
+    def among(self, choices: Choices) -> Subject:
+        """A value that has no place in these data is put aside until it has one again."""
+        X, row = choices.cohort.X, choices.row_of.get(self.origin or "")
+        if row is not None and not self.is_new:
+            return from_row(choices.cohort, row)
+        fitting = {k: v for k, v in self.values.items() if k in X and fits(X[k], v)}
+        aside = tuple(item for item in self.values.items() if item[0] not in fitting)
+        return Subject(self.label, tuple(map(fitting.get, X)), row, aside=aside)
+
+
+@dataclass(frozen=True)
+class _Form:
+    consultation: Consultation
+    patient: _Patient
+    pinned: _Patient | None
+
+    def among(self, choices: Choices, same_clock: bool, same_causes: bool) -> Consultation:
+        old, patient = self.consultation, self.patient.among(choices)
+        typical = Consultation.typical(choices.cohort).patient.values
+        never_entered = (j for j, x in enumerate(choices.cohort.X) if x not in self.patient.values)
+        # Someone in particular has unknown values, not typical ones.
+        assumed = frozenset(() if self.patient.label else never_entered)
+        values = tuple(typical[j] if j in assumed else x for j, x in enumerate(patient.values))
+        return replace(
+            old,
+            patient=replace(patient, values=values),
+            assumed=assumed,
+            pinned=self.pinned.among(choices) if self.pinned else None,
+            time=old.time if same_clock else None,
+            start=old.start if same_clock else None,
+            cause=old.cause if same_causes else None,
+        )
+
+
+@dataclass(frozen=True)
+class Entries:
+    """It holds no data. The fields are those of ``Choices``."""
+
+    covariates: frozenset[str]
+    clock: tuple[str | None, bool]
+    causes: tuple[str, ...]
+    new: tuple[_Patient, ...]
+    form: _Form | None
+    labels: tuple[str, ...]
+    uploaded: tuple[str, ...]
+    pair: tuple[str, ...]
+    sizes: dict[str, int]
+    view: View
+    method: str | None
+    times: tuple[float, ...]
+    chosen_start: float | None
+    cause: int | None
+
+    @classmethod
+    def of(cls, choices: Choices) -> Self:
+        cohort, form = choices.cohort, None
+        if own := choices.consultation:
+            pinned = _Patient.of(own.pinned, cohort) if own.pinned else None
+            form = _Form(own, _Patient.of(own.patient, cohort, own.assumed), pinned)
+        return cls(
+            frozenset(cohort.X),
+            (cohort.time_unit, cohort.by_age),
+            choices.terms.causes,
+            tuple(_Patient.of(subject, cohort) for subject in choices.new.values()),
+            form,
+            tuple(choices.labels),
+            choices.uploaded,
+            choices.pair,
+            choices.sizes,
+            choices.view,
+            choices.method,
+            choices.times,
+            choices.chosen_start,
+            choices.cause,
+        )
+
+    def suit(self, cohort: Cohort) -> bool:
+        """Whether data of another name have much the same covariates, as a later export does."""
+        shared = self.covariates.intersection(cohort.X)
+        return 2 * len(shared) > max(len(self.covariates), cohort.X.shape[1])
+
+    def restore(self, choices: Choices) -> None:
+        """To the same data, read again or in another way."""
+        self._add_patients(choices, self.new, self.form, self.labels)
+        choices.pair, choices.sizes, choices.view = self.pair, self.sizes, self.view
+        choices.method = self.method
+        if self._same_clock(choices):
+            choices.times, choices.chosen_start = self.times, self.chosen_start
+        if self.causes == choices.terms.causes and self.cause in (None, *choices.cause_codes):
+            choices.cause = self.cause
+
+    def lend_patients(self, choices: Choices) -> None:
+        """To other data, in which the same label may be someone else."""
+
+        def stranger(patient: _Patient, label: str) -> _Patient:
+            return _Patient(label, patient.values, None, True)
+
+        form = None
+        if self.form and self.form.patient.is_new:
+            pinned = self.form.pinned and stranger(self.form.pinned, "")
+            form = _Form(self.form.consultation, stranger(self.form.patient, ""), pinned)
+        new = tuple(stranger(patient, patient.label) for patient in self.new)
+        shown = tuple(patient.label for patient in new if patient.label in self.labels)
+        self._add_patients(choices, new, form, shown)
+
+    def _same_clock(self, choices: Choices) -> bool:
+        return self.clock == (choices.cohort.time_unit, choices.cohort.by_age)
+
+    def _add_patients(
+        self,
+        choices: Choices,
+        new: tuple[_Patient, ...],
+        form: _Form | None,
+        shown: tuple[str, ...],
+    ) -> None:
+        now_called = {label: label for label in shown if label in choices.row_of}
+        for patient in new:
+            label = now_called[patient.label] = choices.free_label(patient.label)
+            choices.new[label] = replace(patient.among(choices), label=label)
+        choices.labels = [now_called[label] for label in shown if label in now_called]
+        choices.uploaded = tuple(now_called[x.label] for x in new if x.label in self.uploaded)
+        if form:
+            same_causes = self.causes == choices.terms.causes
+            choices.consultation = form.among(choices, self._same_clock(choices), same_causes)
