@@ -41,18 +41,18 @@ with complaints:
 with sharing:
     share_button(address, "Whoever opens this and presses Start gets the same repeats.")
 
-bands = [repeat[method] for repeat in bench.repeats]
+repeats = list(bench.repeats)
 with st.container():
     if running:
-        results.watch(bench, len(bands), n_repeats, count())
+        results.watch(bench, len(repeats), n_repeats, count())
     # Filled last, so that the repeats already done stay in view whatever happens to the next.
     status = st.empty()
     if bench.failure:
         st.error(escape_markdown(without_parameter_names(str(bench.failure))))
-    if bands and experiment != bench.experiment:
+    if repeats and experiment != bench.experiment:
         st.info("These results are for the earlier settings, given below. Start replaces them.")
-if bench.experiment and bands:
-    results.show(bench.experiment, bands, supported, n_repeats)
+if bench.experiment and repeats:
+    results.show(bench.experiment, repeats, method, supported, n_repeats)
 
 if not running and n_left <= 0:
     status.markdown(f"All {n_done:,} repeats are done. Raise the number of repeats to add more.")

@@ -4,7 +4,7 @@ import streamlit as st
 
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.navigation import LAB_PAGE, open_page
-from survband_app.web.screens.lesson import PICTURES, WORDS, controls, set_scene
+from survband_app.web.screens.lesson import PICTURES, WORDS, controls, set_scene, show_cure
 from survband_app.web.visitor import Link, share_button, with_progress
 from survband_app.web.widgets import scroll_to_top
 
@@ -17,7 +17,8 @@ with st.container():
 with st.container(horizontal=True):
     step = controls.step_buttons(link)
     st.space("stretch")
-    controls.example_button(link, example)
+    if has_example := step <= len(PICTURES):
+        controls.example_button(link, example)
     share_button(
         address,
         "Your data are never in a link: this one opens the same step on the veterans' trial."
@@ -43,8 +44,11 @@ with text:
         st.page_link(LAB_PAGE, label="Next: the simulation lab", icon=":material/arrow_forward:")
 
 with picture:
-    plan = example.cohort, link.value(example.patient) - 1, link.value(controls.NODE_SIZE)
-    grow = partial(set_scene, *plan, controls.MOST_PAIRS)
-    scene = with_progress(st.empty(), "Growing the lesson's trees", plan, grow, grows=False)
-    PICTURES[step - 1](scene, link)
-    st.caption(escape_markdown(" ".join([scene.summary, *scene.cautions])))
+    if has_example:
+        plan = example.cohort, link.value(example.patient) - 1, link.value(controls.NODE_SIZE)
+        grow = partial(set_scene, *plan, controls.MOST_PAIRS)
+        scene = with_progress(st.empty(), "Growing the lesson's trees", plan, grow, grows=False)
+        PICTURES[step - 1](scene, link)
+        st.caption(escape_markdown(" ".join([scene.summary, *scene.cautions])))
+    else:
+        show_cure(link)

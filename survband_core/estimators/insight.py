@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from survband_core.bands import Neighbourhood
 from survband_core.estimators.guided import GuidedSurvivalForest
 from survband_core.estimators.guided_model import GuidedModel
 from survband_core.threads import Progress
@@ -46,6 +47,15 @@ class Insight:
         For a cause, that is 1 − its incidence."""
         target = self.forest._target(self.cause, self.start)
         return np.exp(-self.forest._curves(self.forest._new(X), times, target, progress))
+
+    def guides_survival(self, subject: Any, times: np.ndarray) -> np.ndarray:
+        """The guide's own curve, with no neighbours. For one kind of event, and sorted times."""
+        forest, target = self.forest, self.forest._target(None, self.start)
+        (found,) = forest._models.map(
+            lambda x: x, forest._encode(subject), times, target, 1, 1, None
+        )
+        assert isinstance(found, Neighbourhood)
+        return np.exp(-found.guides_hazard)
 
     def _models(self) -> list[tuple[float, GuidedModel]]:
         causes = self.forest.causes_ if self.cause is None else [self.cause]

@@ -10,10 +10,12 @@ from scipy.stats import beta
 
 from survband_core.bands import METHODS, Band, band_families
 from survband_core.blas import one_blas_thread
+from survband_core.estimators import GuidedSurvivalForest
 from survband_core.lesson.case import prepare_case
 from survband_core.simulation import SCENARIOS, Design, draw_cohort
 from survband_core.threads import Progress
 
+LAB_METHODS = (*METHODS, "guided")
 N_TIMES = 100
 _TRIAL_PAIRS = 512
 
@@ -51,7 +53,10 @@ class Experiment:
         return np.arange(N_TIMES) * SCENARIOS[self.scenario].follow_up / N_TIMES
 
     def repeat(self, number: int, progress: Progress | None = None) -> dict[str, Band]:
-        """A new cohort, a new forest, and the target's band by each method."""
+        """A new cohort, a new forest, and the target's band by each method.
+
+        The guided forest has its own defaults, whatever the sizes of the paper's.
+        """
         X, y, seed = draw_cohort(self.design, number)
         subject = SCENARIOS[self.scenario].subjects().iloc[[self.target]]
         case = prepare_case(X, y, subject, self.subsample_size, self.node_size, seed)
@@ -59,7 +64,9 @@ class Experiment:
         with one_blas_thread():
             n_draws = self.design.n_draws
             families = band_families([leaves], case.training, self.times, METHODS, n_draws, seed)
-            return {method: family.band(self.alpha) for method, family in families.items()}
+            bands = {method: family.band(self.alpha) for method, family in families.items()}
+        guided = GuidedSurvivalForest(random_state=seed).fit(X, y)
+        return bands | {"guided": guided.predict_band(subject, self.times, self.alpha)[0]}
 
     def seconds_per_repeat(self) -> float:
         """From timing one repeat with hardly any trees, and one with some hundreds."""
@@ -100,6 +107,11 @@ class Tally(NamedTuple):
     upper: np.ndarray
     expected: Coverage
     true: Coverage
+
+    @property
+    def width(self) -> float:
+        """In survival: each band's mean over the times at which it is judged, and their mean."""
+        return float(np.nanmean(np.exp(-self.lower) - np.exp(-self.upper), axis=1).mean())
 
 
 def tally(experiment: Experiment, bands: Sequence[Band], supported_only: bool) -> Tally:

@@ -15,8 +15,9 @@ from survband_core.simulation.published import BY_PAIRS, COVERAGE
 from survband_core.simulation.repeat import FIELDS, draw_cohort
 from survband_core.simulation.resuming import write_whole
 from survband_core.simulation.runner import load_repeat, run_design
-from survband_core.simulation.scenarios import N_TARGETS, SCENARIOS
+from survband_core.simulation.scenarios import N_TARGETS, SCENARIOS, Source
 from survband_core.simulation.stored import RESULTS, TARGETS, Stored, load_results
+from survband_core.simulation.truth.population import proportional
 from survband_core.simulation.truth.populations import POPULATIONS
 from survband_core.simulation.truth.repeat import RIVALS
 from survband_core.simulation.truth.runner import full_repeats, run_method, summarise_with_saved
@@ -38,6 +39,7 @@ __all__ = [
     "TARGETS",
     "Comparison",
     "Design",
+    "Source",
     "Stored",
     "compare_by_pairs",
     "compare_coverage",
@@ -45,6 +47,7 @@ __all__ = [
     "full_repeats",
     "load_repeat",
     "load_results",
+    "proportional",
     "run_design",
     "run_method",
     "run_population",

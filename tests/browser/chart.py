@@ -96,6 +96,11 @@ def unfold(page, title):
     summary = page.locator("summary").filter(has_text=title).first
     if not summary.evaluate("summary => summary.parentElement.open"):
         summary.click()
+    # While it opens, the page moves, which would close any list.
+    summary.evaluate("""summary => new Promise(function wait(done) {
+        const {open, style} = summary.parentElement;
+        open && !style.height ? done() : requestAnimationFrame(() => wait(done));
+    })""")
     settle(page)
 
 

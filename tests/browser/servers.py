@@ -32,7 +32,7 @@ def _bound(port):
 
 
 @contextlib.contextmanager
-def running(command, **popen_options):
+def running(command, stop=subprocess.Popen.terminate, **popen_options):
     """Run `command` with a free port as its last argument, and yield the app's address.
 
     Pages hide tracebacks from visitors, so one in the server's output fails the test here.
@@ -58,7 +58,7 @@ def running(command, **popen_options):
                 time.sleep(0.1)
             yield f"http://127.0.0.1:{port}"
         finally:
-            process.terminate()
+            stop(process)
             try:
                 process.wait(timeout=30)
             finally:

@@ -78,7 +78,7 @@ def test_a_typed_patient_goes_all_the_way_to_a_report_and_a_reopened_study(
     home.get_by_role("button", name="Done").click()
     expect(home.get_by_role("spinbutton", name="Karnofsky score")).to_have_count(0)
 
-    add_horizon(home, "1 year")
+    add_horizon(home, "a fortnight")
     expect(home.get_by_text("Type one number of days")).to_be_visible()
     add_horizon(home, "45")
     expect(home.get_by_text("Survival at 45 days")).to_be_visible()
@@ -90,7 +90,7 @@ def test_a_typed_patient_goes_all_the_way_to_a_report_and_a_reopened_study(
     chance = survival_at(band, 45)
     table = readouts(home)
     assert table[2].endswith(f"{chance.estimate:.0%} ({chance.lower:.0%} to {chance.upper:.0%})")
-    assert "unsupported" not in table[2] and "unsupported" in table[4]
+    assert "too few" not in table[2] and "too few patients" in table[4]
     home.get_by_text("Pointwise limits", exact=True).click()
     expect(home.get_by_text("The dashed pointwise limits")).to_be_visible()
     drawn = traces(home)

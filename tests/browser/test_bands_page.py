@@ -62,7 +62,7 @@ def test_a_first_visit_shows_the_papers_example_and_downloads_its_numbers(home):
 def test_changing_alpha_and_a_patient_changes_the_chart_and_survives_another_page(home, new_page):
     before = traces(home)
     enter(home, "Chance that the band misses", 0.2)
-    expect_axis(home, "Cumulative hazard, with 80% band")
+    expect_axis(home, "Cumulative hazard of death, with 80% band")
     after = traces(home)
     for name in ["Patient 88", "Patient 97"]:
         assert width(after, name) < width(before, name)
@@ -104,7 +104,7 @@ def test_an_uploaded_file_takes_the_examples_place(home, tmp_path):
     home.locator("input[type=file]").set_input_files(tmp_path / "trial.csv")
     use_data(home)
     expect_patients(home, "P0", "P1")
-    expect(home.locator(f"{CHART} .xtitle")).to_have_text("Time (months)")
+    expect(home.locator(f"{CHART} .xtitle")).to_have_text("Time (years)")
     expect(home.get_by_text("learns from the other 198 patients")).to_be_visible()
     drawn = traces(home)
     low, high = (np.interp(5, *drawn[f"Patient {label}", "estimate"]) for label in ["P0", "P1"])
@@ -162,7 +162,7 @@ def test_hover_gives_the_limits_and_dragging_zooms(home):
     home.mouse.move(x, y, steps=3)
     hover = home.locator(f"{CHART} .hoverlayer")
     expect(hover).to_contain_text(re.compile(r"Patient 88: [\d.]+ \([\d.]+ to [\d.]+\)"))
-    expect(hover).to_contain_text(re.compile(r"Patient 97: .* unsupported"))
+    expect(hover).to_contain_text("Patient 97: too few patients")
 
     home.mouse.down()
     home.mouse.move(x + 150, y, steps=5)

@@ -60,7 +60,7 @@ def test_the_veterans_check_is_drawn_and_goes_into_both_reports(page, server, tm
 
 
 def test_noise_is_called_no_better_and_a_larger_node_size_can_be_taken(page, server, tmp_path):
-    check_upload(page, server, tmp_path, noise(400, 300), "As published")
+    check_upload(page, server, tmp_path, noise(1200, 900), "As published")
     finished(page)
     expect(page.get_by_text("does no better than ignoring the covariates")).to_be_visible()
     button = page.get_by_role("button", name="Use node size")

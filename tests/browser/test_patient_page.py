@@ -19,7 +19,7 @@ COUNT_CLICKS = "window.clicks = 0; addEventListener('pointerdown', () => window.
 
 def upload(page, path):
     with page.expect_file_chooser() as chooser:
-        page.get_by_test_id("stFileUploaderDropzone").get_by_role("button").click()
+        page.get_by_test_id("stFileUploaderDropzone").get_by_role("button").last.click()
     chooser.value.set_files(path)
 
 

@@ -52,15 +52,19 @@ def test_a_class_goes_through_the_lesson_and_follows_the_teacher_s_link(new_page
 
 
 def test_the_lesson_s_settings_outlast_a_visit_to_another_page(page, server):
-    page.goto(f"{server}/lesson?step=6&node-size=10")
-    before = drawn(page, "lesson_support_chart")
+    page.goto(f"{server}/lesson?step=7&n=500")
+    guide = drawn(page, "lesson_cure_chart")
+    page.get_by_role("radio", name="Both").click()
+    expect(page.get_by_text("guided bands hold the true curve")).to_be_visible()
+    before = drawn(page, "lesson_cure_chart")
+    assert before != guide
     page.get_by_role("link", name="Next: the simulation lab").click()
     expect(page.get_by_text("should take")).to_be_visible()
     expect(page.get_by_test_id("stAlert")).to_have_count(0)
     page.get_by_role("button", name="Teaching").click()
     page.get_by_role("menuitem", name="How the band works").click()
-    assert drawn(page, "lesson_support_chart") == before
-    expect(page).to_have_url(f"{server}/lesson?step=6&node-size=10")
+    assert drawn(page, "lesson_cure_chart") == before
+    expect(page).to_have_url(f"{server}/lesson?step=7&part=both&n=500")
 
 
 def test_markup_in_a_link_stays_text(page, server):
@@ -88,6 +92,8 @@ def test_the_lab_ends_by_itself(page, server):
     page.get_by_role("button", name="Start").click()
     expect(page.get_by_text("All 20 repeats are done")).to_be_visible()
     expect(page.get_by_text("of 20 bands")).to_have_count(2)
+    expect(page.get_by_role("columnheader", name="Guided")).to_be_visible()
+    expect(page.get_by_text("Mean width")).to_be_visible()
 
 
 def test_the_paper_s_veterans_are_drawn(page, server):

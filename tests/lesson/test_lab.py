@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 from scipy.stats import binomtest
 
+from survband_core import GuidedSurvivalForest
 from survband_core.bands.methods import METHODS
 from survband_core.lesson import lab
 from survband_core.lesson.lab import Coverage, Experiment, tally
+from survband_core.simulation import SCENARIOS, draw_cohort
 from survband_core.simulation.repeat import run_repeat
 from survband_core.simulation.summary import summarise
 
@@ -64,3 +66,13 @@ def test_the_expected_time_scales_the_trees_and_not_the_rest(monkeypatch):
     monkeypatch.setattr(Experiment, "repeat", repeat)
     experiment = Experiment("1", 0, 100, None, 20_000, 5, 0.05, 0)
     assert experiment.seconds_per_repeat() == pytest.approx(20.5, rel=0.01)
+
+
+def test_the_guided_band_is_the_estimators_and_width_is_in_survival(repeats):
+    X, y, seed = draw_cohort(EXPERIMENT.design, 0)
+    forest = GuidedSurvivalForest(random_state=seed).fit(X, y)
+    subject = SCENARIOS["3"].subjects().iloc[[2]]
+    band = forest.predict_band(subject, EXPERIMENT.times, alpha=0.3)[0].survival()
+    widths, supported = band.upper - band.lower, band.times <= band.supported_until
+    for only, expected in [(False, widths.mean()), (True, widths[supported].mean())]:
+        assert tally(EXPERIMENT, [repeats[0]["guided"]], only).width == pytest.approx(expected)

@@ -3,6 +3,7 @@
 from survband_app.web.charts import lesson, model_check, outlook, paper
 from survband_app.web.charts.bands import bands_figure
 from survband_app.web.charts.buffered import show_buffered
+from survband_app.web.charts.cure import cure_figure
 from survband_app.web.charts.difference import difference_figure
 from survband_app.web.charts.kaplan_meier import kaplan_meier_figure
 from survband_app.web.charts.lab import CURVES, SHOWN_BANDS, pile_figure, running_figure
@@ -13,6 +14,7 @@ __all__ = [
     "CURVES",
     "SHOWN_BANDS",
     "bands_figure",
+    "cure_figure",
     "difference_figure",
     "kaplan_meier_figure",
     "lesson",

@@ -34,7 +34,7 @@ def all_visits() -> Visits:
 def arrive() -> None:
     """Ends the page unless this tab has a visit of its own."""
     visit, settled = current_visit(), st.session_state.get(_SETTLED, False)
-    waiting = not settled and _COOKIE in st.context.cookies
+    waiting = not settled and st.context.cookies.get(_COOKIE) == "1"
     with st.container(key="unseen_visit"):
         component("survband_visit", js=_SCRIPT)(
             key=_MESSENGER,

@@ -70,7 +70,7 @@ class Visits:
         """Whether there is room for this visit, or it is in already."""
         with self._lock:
             if visit.key not in self._by_key:
-                n_here = sum(map(self.is_here, self._by_key.values()))
+                n_here = len({x.session for x in self._by_key.values() if self.is_here(x)})
                 if n_here >= self._most_visitors or not self._make_room(visit, _OVERHEAD_BYTES):
                     return False
                 self._by_key[visit.key] = visit

@@ -91,7 +91,7 @@ class Population:
         }
 
 
-def proportional(log_hazard_ratio: Any, shape: Any, scale: float) -> Any:
+def proportional(log_hazard_ratio: Any, shape: Any, scale: Any) -> Any:
     """Weibull times with the cumulative hazard (t / scale)^shape × the hazard ratio."""
     ratio = np.asarray(log_hazard_ratio, float)
     return stats.weibull_min(shape, scale=scale * np.exp(-ratio / shape))

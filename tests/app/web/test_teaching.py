@@ -72,7 +72,7 @@ def test_a_link_s_settings_reach_the_figures():
 @pytest.mark.parametrize(
     ("page", "name", "text", "complaint"),
     [
-        ("lesson", "step", "7", 'step as "7", but it must be a whole number from 1 to 6, so 1 is'),
+        ("lesson", "step", "8", 'step as "8", but it must be a whole number from 1 to 7, so 1 is'),
         ("lesson", "step", "²", "a whole number"),
         ("lesson", "step", "9" * 5000, "…"),
         ("lesson", "step", ["2", "3"], "step more than once"),

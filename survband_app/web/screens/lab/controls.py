@@ -3,8 +3,7 @@
 import streamlit as st
 
 from survband_app.web.visitor import Link, Setting
-from survband_core.bands import METHODS
-from survband_core.lesson import Experiment
+from survband_core.lesson import LAB_METHODS, Experiment
 from survband_core.simulation import TARGETS
 
 SCENARIO_NAMES = {
@@ -24,7 +23,7 @@ NODE_SIZE = Setting("node-size", 15, range(1, 101))
 ALPHA = Setting("alpha", 0.05, (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5))
 REPEATS = Setting("repeats", 100, range(2, 1001))
 SEED = Setting("seed", 0, range(1_000_000))
-BAND = Setting("band", "smoothed", METHODS)
+BAND = Setting("band", "smoothed", LAB_METHODS)
 SPAN = Setting("span", "whole", tuple(_SPANS))
 
 
@@ -53,6 +52,7 @@ def experiment_panel(link: Link, running: bool) -> tuple[Experiment, int]:
     )
     n_pairs = link.number("Pairs of trees (B)", PAIRS, step=500, disabled=running)
     node_size = link.number("Fewest patients in a leaf (node size)", NODE_SIZE, disabled=running)
+    st.caption("The guided band chooses k, B and the node size for itself.")
     alpha = st.select_slider(
         "Chance that the band misses (α)", ALPHA.allowed, disabled=running, **link.widget(ALPHA)
     )

@@ -1,8 +1,9 @@
 """What the lab shows of a run: how far it has got, and how the bands have fared."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
+import pandas as pd
 import streamlit as st
 
 from survband_app.study import confidence, duration
@@ -10,7 +11,7 @@ from survband_app.web.charts import CURVES, SHOWN_BANDS, pile_figure, running_fi
 from survband_app.web.screens.lab.bench import Bench
 from survband_app.web.visitor import outlook
 from survband_core.bands import Band
-from survband_core.lesson import Experiment, tally
+from survband_core.lesson import Experiment, Tally, tally
 from survband_core.messages import counted
 from survband_core.simulation import TARGETS
 
@@ -38,16 +39,35 @@ def watch(bench: Bench, n_drawn: int, n_repeats: int, looks: Iterator[int]) -> N
     st.progress(min(n_drawn / n_repeats, 1.0), f"{n_drawn:,} of {n_repeats:,} repeats{words}")
 
 
-def show(experiment: Experiment, bands: Sequence[Band], supported: bool, n_repeats: int) -> None:
-    found = tally(experiment, bands, supported)
-    version = experiment, bands[0].method, len(bands), supported, n_repeats
+def _side_by_side(tallies: Mapping[str, Tally]) -> None:
+    rows = {
+        "Holds the true curve": [f"{x.true.held.mean():.0%}" for x in tallies.values()],
+        "Mean width, in points of survival": [f"{100 * x.width:.0f}" for x in tallies.values()],
+    }
+    st.table(pd.DataFrame.from_dict(rows, "index", columns=[name.title() for name in tallies]))
+    st.caption("Judge by both: a band from 0% to 100% would never miss, and would say nothing.")
+
+
+def show(
+    experiment: Experiment,
+    repeats: Sequence[Mapping[str, Band]],
+    method: str,
+    supported: bool,
+    n_repeats: int,
+) -> None:
+    tallies = {
+        name: tally(experiment, [x[name] for x in repeats], supported) for name in repeats[0]
+    }
+    found = tallies[method]
+    version = experiment, method, len(repeats), supported, n_repeats
+    _side_by_side(tallies)
     for column, (against, (name, _)) in zip(st.columns(2), CURVES.items(), strict=True):
         coverage = getattr(found, against)
         share, lower, upper = (values[-1] for values in coverage.running())
         with column:
             st.subheader(f"{name}: {share:.0%}", anchor=False, help=_MEANINGS[against])
             st.markdown(
-                f"Held by **{coverage.held.sum():,} of {len(bands):,}** bands "
+                f"Held by **{coverage.held.sum():,} of {len(repeats):,}** bands "
                 f"(95% interval: {lower:.0%} to {upper:.0%})"
             )
             description = f"The bands' limits, around the {name.lower()}"

@@ -11,6 +11,7 @@ from survband_app.web.escaping import escape_markdown
 from survband_app.web.screens.lesson.words import WORDS
 from survband_app.web.visitor import Link, Setting, current_cohort, kept
 from survband_core.cohort import SAMPLES, Cohort, load_sample, sample_of
+from survband_core.lesson import PARTS
 
 MOST_PAIRS = 10_000
 STEP = Setting("step", 1, range(1, len(WORDS) + 1))
@@ -20,6 +21,9 @@ MATRIX = Setting("matrix", "raw", ("raw", "projected", "smoothed"))
 ALPHA = Setting("alpha", 0.05, (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5))
 NODE_SIZE = Setting("node-size", 5, (1, 2, 3, 5, 10, 15, 20, 30))
 BAND = Setting("band", "smoothed", ("smoothed", "both"))
+PART = Setting("part", PARTS[0], PARTS)
+ROWS = Setting("n", 2000, (200, 500, 1000, 2000))
+SEED = Setting("seed", 1, range(1, 1000))
 
 _OWN = "own"
 # One of the paper's two, whose leaves run out early enough to show what follows.
@@ -52,7 +56,7 @@ def read_example(link: Link) -> Example:
     )
     first = _PAPER_PATIENT if name == "veteran" else 1
     patient = Setting("patient", first, range(1, len(cohort.y) + 1))
-    for setting in (patient, NODE_SIZE, PAIR, PAIRS, MATRIX, ALPHA, BAND):
+    for setting in (patient, NODE_SIZE, PAIR, PAIRS, MATRIX, ALPHA, BAND, PART, ROWS, SEED):
         link.value(setting)
     return Example(cohort, data, patient, name == _OWN)
 
@@ -125,6 +129,20 @@ def _band(link: Link) -> None:
     )
 
 
+def _part(link: Link) -> None:
+    st.segmented_control(
+        "Predict with", PART.allowed, required=True, format_func=str.title, **link.widget(PART)
+    )
+
+
+def _studies(link: Link) -> None:
+    st.select_slider(
+        "Patients in a study", ROWS.allowed, format_func="{:,}".format, **link.widget(ROWS)
+    )
+    following = {SEED.name: link.value(SEED) % len(SEED.allowed) + 1}
+    st.button("Draw other studies", on_click=link.change, args=(following,))
+
+
 # By step.
 CONTROLS: tuple[list[Callable[[Link], None]], ...] = (
     [_another_pair],
@@ -133,4 +151,5 @@ CONTROLS: tuple[list[Callable[[Link], None]], ...] = (
     [_pairs, _matrix],
     [_alpha],
     [_node_size, _band],
+    [_part, _studies],
 )

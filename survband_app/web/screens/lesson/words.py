@@ -135,4 +135,27 @@ $$
 with $\delta_i = 1$ for an event. The evidence for its band is from simulation, not a theorem.
 """,
     ),
+    Words(
+        "The cure",
+        "**Let a Cox model carry the neighbours' curve over to our patient.** That model, the "
+        "*guide*, knows how risk rises with each value, but is stiff. The forest's *neighbours* "
+        "can take any shape, but are never quite like our patient. Try each alone, then both.",
+        "The neighbours alone promise this patient too much, study after study. Why?",
+        "All four of the patient's markers are high. Few patients are so extreme, so most of the "
+        "neighbours are at lower risk. The guide works out how much lower, one neighbour at a "
+        "time, and allows for it. Leaves can then be large, which makes the band narrow, and they "
+        "seldom run out. This example was chosen to show both faults; the lab has others.",
+        r"""
+With $w_j$ the forest's weights, and $r_j(t)$ the guide's hazard ratio of neighbour $j$ to our
+patient,
+
+$$
+\Lambda(t) = \sum_{t_i \le t} \frac{w_i \delta_i}{\sum_{t_j \ge t_i} w_j\, r_j(t_i)} .
+$$
+
+Equal weights give the guide alone, and $r = 1$ the neighbours alone. Here the truth is
+$(t / 4)^5\, e^{m - 2}$ for the late subtype and $(t / 3)^{0.7} e^{m - 2}$ for the other, with
+$m$ the sum of four markers from 0 to 1.
+""",
+    ),
 )
