@@ -1,29 +1,30 @@
 """A class on one server: how long visitors wait, how much memory it takes, and who gets an error.
 
-    python -m benchmarks.classroom
+    python -m benchmarks.classroom [--part class|turnover]
 
-It starts its own server on loopback, and stops it. Within a row of the table everyone clicks at
-the same instant. It takes a few minutes, and gives up after ten. Linux only.
+It starts its own server on loopback, and stops it. In the class, everyone in a row of the table
+clicks at the same instant. The turnover is of uploads and of visits, one after another. Each part
+takes a few minutes, and gives up after twenty. Linux only.
 """
 
 import argparse
 import asyncio
 import os
-import re
 import socket
 import subprocess
 import sys
 import tempfile
 from collections.abc import Awaitable, Callable, Sequence
-from pathlib import Path
+from functools import partial
 
 import numpy as np
 
-from benchmarks.common import describe_machine
+from benchmarks.common import describe_machine, process_gigabytes
+from benchmarks.turnover import OPTIONS, turn_over
 from benchmarks.visitor import Visitor
 from survband_app.web import LOOPBACK
 
-MOST_SECONDS = 600
+MOST_SECONDS = 1200
 LARGE_PAIRS = 100_000
 LAB_REPEATS = 10
 # One click each: every step, and the far end of every control.
@@ -79,8 +80,7 @@ async def together(visitors: Sequence[Visitor], *actions: Action) -> list[float]
 
 async def teach(port: int, pid: int, n_visitors: int) -> list[str]:
     def row(title: str, waits: Sequence[float]) -> None:
-        status = Path(f"/proc/{pid}/status").read_text()
-        peak = int(re.findall(r"VmHWM:\s*(\d+)", status)[0]) * 1024 / 1e9
+        peak = process_gigabytes(pid, "VmHWM")
         first, median, last = np.quantile(waits, [0, 0.5, 1])
         print(f"| {title} | {first:.1f} | {median:.1f} | {last:.1f} | {peak:.2f} |", flush=True)
 
@@ -113,28 +113,36 @@ async def teach(port: int, pid: int, n_visitors: int) -> list[str]:
     return [error for visitor in [teacher, *room] for error in visitor.errors]
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--visitors", type=int, default=20, choices=range(1, 61), metavar="1..60")
-    n_visitors = parser.parse_args().visitors
+def on_own_server(
+    options: Sequence[str], play: Callable[[int, int], Awaitable[list[str]]]
+) -> list[str]:
+    """``play`` is given the port and the process, and returns the errors that it saw."""
     with socket.create_server((LOOPBACK, 0)) as probe:
         port = probe.getsockname()[1]
-    print(f"{describe_machine()}; load before starting {os.getloadavg()[0]:.1f}\n")
-    options = ["--samples-only", "--no-browser", "--port", str(port)]
-    command = [sys.executable, "-m", "survband_app", *options]
+    command = [sys.executable, "-m", "survband_app", *options, "--no-browser", "--port", str(port)]
     with (
         tempfile.TemporaryFile("w+") as log,
         subprocess.Popen(command, stdout=subprocess.PIPE, stderr=log) as server,
     ):
         try:
             assert server.stdout and b"is running" in server.stdout.readline()
-            work = asyncio.wait_for(teach(port, server.pid, n_visitors), MOST_SECONDS)
-            errors = asyncio.run(work)
+            errors = asyncio.run(asyncio.wait_for(play(port, server.pid), MOST_SECONDS))
         finally:
             server.kill()
         log.seek(0)
-        if "Traceback" in (output := log.read()):
-            errors.append(output)
+        return [*errors, output] if "Traceback" in (output := log.read()) else errors
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--visitors", type=int, default=20, choices=range(1, 61), metavar="1..60")
+    parser.add_argument("--part", choices=["class", "turnover"], help="default: both")
+    args, errors = parser.parse_args(), []
+    print(f"{describe_machine()}; load before starting {os.getloadavg()[0]:.1f}\n")
+    if args.part != "turnover":
+        errors += on_own_server(["--samples-only"], partial(teach, n_visitors=args.visitors))
+    if args.part != "class":
+        errors += on_own_server(OPTIONS, turn_over)
     print(f"\n{len(errors)} errors", *errors, sep="\n")
     return 1 if errors else 0
 

@@ -51,3 +51,9 @@ def describe_machine() -> str:
         f"{names[0] if names else platform.processor()}, {cpu_count()} cores, "
         f"{'AVX2' if cpu.has_avx2() else 'baseline'} kernel, Python {platform.python_version()}"
     )
+
+
+def process_gigabytes(pid: int, measure: str = "VmRSS") -> float:
+    """Its memory now, or with "VmHWM" at its peak. Linux only."""
+    status = Path(f"/proc/{pid}/status").read_text()
+    return int(status.partition(f"{measure}:")[2].split()[0]) * 1024 / 1e9

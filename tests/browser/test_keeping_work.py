@@ -166,6 +166,10 @@ def test_kept_work_outlasts_a_killed_server_and_can_be_forgotten(new_page, tmp_p
         while kept_age() != 58:
             assert time.monotonic() < deadline
             page.wait_for_timeout(100)
+        go_to(page, "Data")
+        page.get_by_role("button", name="Try a sample").click()
+        page.get_by_role("button", name="German breast cancer").click()
+        expect(page.get_by_role("spinbutton", name="Positive nodes")).to_be_visible()
         stranger.goto(address)
         expect_patients(stranger, 88, 97)
         expect(stranger.get_by_text(OFFER)).to_have_count(0)

@@ -18,7 +18,7 @@ from survband_app.web.visitor.current import (
     current_study,
     reopen,
 )
-from survband_app.web.visitor.data_sets import earlier_data
+from survband_app.web.visitor.data_sets import earlier_data, worth_keeping
 from survband_app.web.visitor.keeping import (
     can_keep,
     is_keeping,
@@ -100,4 +100,5 @@ __all__ = [
     "size_ranges",
     "visitor_worker",
     "with_progress",
+    "worth_keeping",
 ]

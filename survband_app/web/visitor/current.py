@@ -28,7 +28,6 @@ from survband_app.web.visitor.progress import cached, visitor_worker, with_progr
 from survband_app.web.visitor.settings import chosen_settings, restore_settings
 from survband_app.web.visitor.state import (
     current_cohort,
-    current_roles,
     kept,
     note_entry,
     put,
@@ -61,7 +60,10 @@ def current_forest(slot: DeltaGenerator) -> BandForest:
 
 
 def current_study() -> Study:
-    choices = current_choices()
+    return study_of(current_choices())
+
+
+def study_of(choices: Choices) -> Study:
     return Study(
         *chosen_settings(choices),
         subjects=choices.subjects,
@@ -69,7 +71,7 @@ def current_study() -> Study:
         compared=choices.compared,
         new_patients=tuple(choices.new.values()),
         view=choices.view,
-        roles=current_roles(),
+        roles=choices.roles,
         consultation=choices.consultation,
         cause=choices.cause,
         chosen_start=choices.chosen_start,

@@ -50,6 +50,12 @@ def earlier_data() -> Choices | None:
     return next((x for x in _with_data().values() if x is not now and _is_own(x)), None)
 
 
+def worth_keeping() -> Choices:
+    """Those in use, but a look at a sample must not take the place of the visitor's own data."""
+    now = choices_for(current_cohort())
+    return now if _is_own(now) else earlier_data() or now
+
+
 def _is_own(choices: Choices) -> bool:
     return choices.cohort.name not in _SAMPLES
 

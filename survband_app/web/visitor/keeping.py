@@ -11,7 +11,8 @@ import streamlit as st
 from survband_app.files.saved import KeptFile
 from survband_app.web.mode import is_loopback, samples_only
 from survband_app.web.visitor.arrival import all_visits, has_moved
-from survband_app.web.visitor.current import current_study
+from survband_app.web.visitor.current import study_of
+from survband_app.web.visitor.data_sets import worth_keeping
 from survband_app.web.visitor.settings import SETTING_KEYS
 from survband_app.web.visitor.state import current_visit, hold_work, make_lasting
 from survband_app.web.work import Keeper
@@ -32,7 +33,7 @@ def note_changes() -> None:
     make_lasting(*SETTING_KEYS)
     hold_work()
     if is_keeping():
-        keeper().keep(current_study())
+        keeper().keep(study_of(worth_keeping()))
 
 
 def is_keeping() -> bool:

@@ -14,6 +14,7 @@ from survband_app.web.visitor import (
     kept_by_another_tab,
     lost_work_note,
     reopen,
+    worth_keeping,
 )
 from survband_core.messages import Refusal
 
@@ -53,7 +54,10 @@ def keep_switch() -> None:
         if current_visit().entered or _answers().get("not now"):
             _offer("switch")
     elif is_keeping():
-        st.caption(f"Each change is written to {place}, and offered when the app next starts.")
+        st.caption(
+            f"Your work on {escape_markdown(worth_keeping().cohort.name)} is written to {place} "
+            "at each change, and offered when the app next starts."
+        )
         st.button("Forget my kept work", on_click=keeper().forget)
         if keeper().wait(_SECONDS_FOR_A_WRITE):
             _problem()

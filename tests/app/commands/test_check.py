@@ -69,7 +69,7 @@ def test_flags_put_a_second_file_in_the_firsts_terms(capsys):
     found = record(
         capsys,
         *("classes.csv", "--external", "c.csv"),
-        *("--external-options", "--time t --event d --time-unit months"),
+        *("--external-options", "--time t --event d --event-value 1 --time-unit months"),
         *("--match", "idle=noise", "--factor", "idle=10", "--cut", "age=55,65"),
         *("--level", "sex:f=female", "--level", "sex:m=male"),
     )

@@ -120,7 +120,7 @@ def test_a_level_spelt_out_in_every_row_is_counted_and_held_once(monkeypatch):
     monkeypatch.undo()
     assert (opened.study.cohort.X["Cell type"] == long).sum() == 35
     again = zipfile.ZipFile(io.BytesIO(study_file(opened))).read("study.json")
-    assert again.count(long.encode()) == 1
+    assert json.dumps(json.loads(again)["data"]).count(long) == 1
 
 
 def test_what_could_not_be_opened_is_not_saved():

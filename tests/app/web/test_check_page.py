@@ -45,7 +45,7 @@ def plain(markdown):
 
 
 def assert_shows(app, check):
-    table = app.table[0].value
+    table = next(each.value for each in app.table if "Guided forest" in each.value)
     for model, title in [("guided", "Guided forest"), ("cox", "Cox model")]:
         cell = table.loc[escape_markdown("Concordance, Harrell's"), title]
         own = check.measures[model]["concordance"]

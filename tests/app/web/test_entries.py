@@ -96,7 +96,8 @@ def test_a_deleted_patient_and_a_cleared_form_come_back(app):
 
 def test_a_replaced_list_comes_back(app):
     app.session_state["choose_from"] = "From a list of new patients"
-    for content in [b"id,age\nAnn,30\nBo,40\n", b"id,age\nCy,50\n"]:
+    for names in (["Ann", "Bo"], ["Cy"]):
+        content = csv(WARD.X[: len(names)].assign(id=names)).encode()
         run(run(app).file_uploader[0].set_value(("list.csv", content, "text/csv")))
     assert [*choices(app).new] == ["N1", "Cy"]
     assert [*choices(click(app, "Undo")).new] == ["N1", "Ann", "Bo"]

@@ -162,7 +162,7 @@ def test_only_the_guided_band_offers_a_difference_in_survival(library):
 def test_the_guided_overview_is_called_cross_validation():
     app = visit(TRIAL)
     app.session_state["choose_from"] = "From everyone's curves"
-    captions = prose(go_to(app, "bands").caption)
+    captions = prose(run(app).caption)
     assert "(cross-validation)" in captions and "out of bag" not in captions
 
 

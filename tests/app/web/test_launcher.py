@@ -24,12 +24,19 @@ def served(monkeypatch):
 def test_the_command_alone_opens_the_app_on_loopback(served):
     assert cli.main([]) == 0
     assert cli.main(["--port", "9000", "--no-browser", "--host", "0.0.0.0"]) == 0
-    assert cli.main(["--samples-only"]) == 0
+    assert cli.main(["--samples-only", "--memory", "2.5", "--visitors", "30"]) == 0
     assert served == [
-        ("127.0.0.1", None, True, False),
-        ("0.0.0.0", 9000, False, False),
-        ("127.0.0.1", None, True, True),
+        ("127.0.0.1", None, True, False, None, None),
+        ("0.0.0.0", 9000, False, False, None, None),
+        ("127.0.0.1", None, True, True, 2.5, 30),
     ]
+
+
+@pytest.mark.parametrize("option", ["--memory=0", "--memory=lots", "--memory=nan", "--visitors=0"])
+def test_an_impossible_budget_is_refused(option, capsys, served):
+    with pytest.raises(SystemExit):
+        cli.main([option])
+    assert "is not a" in capsys.readouterr().err and not served
 
 
 @pytest.mark.parametrize("port", ["0", "65536", "-1", "eighty"])

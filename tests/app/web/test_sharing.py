@@ -48,7 +48,7 @@ class Room:
                 self._ready.put((name, seconds, go))
                 assert go.wait(PATIENCE)
 
-        worker = self.workers.setdefault(name, Worker(self.line, Budget()))
+        worker = self.workers.setdefault(name, Worker(self.line, Budget(2**30)))
         job = worker.job("fit", object(), work, grows)
         until(lambda: began.is_set() or job.jobs_ahead is not None)
         return job

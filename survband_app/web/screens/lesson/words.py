@@ -140,11 +140,12 @@ with $\delta_i = 1$ for an event. The evidence for its band is from simulation, 
         "**Let a Cox model carry the neighbours' curve over to our patient.** That model, the "
         "*guide*, knows how risk rises with each value, but is stiff. The forest's *neighbours* "
         "can take any shape, but are never quite like our patient. Try each alone, then both.",
-        "The neighbours alone promise this patient too much, study after study. Why?",
+        "At three years the neighbours alone promise too much, study after study. Why?",
         "All four of the patient's markers are high. Few patients are so extreme, so most of the "
         "neighbours are at lower risk. The guide works out how much lower, one neighbour at a "
-        "time, and allows for it. Leaves can then be large, which makes the band narrow, and they "
-        "seldom run out. This example was chosen to show both faults; the lab has others.",
+        "time, and allows for it. (Their early dip is from a few of the other subtype.) "
+        "Leaves can then be large, so they seldom run out and the band is narrow. This example "
+        "was chosen to show both faults; the lab has others.",
         r"""
 With $w_j$ the forest's weights, and $r_j(t)$ the guide's hazard ratio of neighbour $j$ to our
 patient,
