@@ -5,6 +5,7 @@ import io
 import runpy
 import zipfile
 from dataclasses import asdict
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -62,3 +63,28 @@ def test_tables_and_the_report_say_which_event_and_from_when(results):
     for text in ["Chance of progression by age", "free of progression at age 43", "delayed entry"]:
         assert text in page
     assert "At risk" in openpyxl.load_workbook(io.BytesIO(workbook(results))).sheetnames
+
+
+def test_a_saved_file_opens_with_its_causes_entry_start_and_form():
+    # Saved in format version 2. Never write it again: it stands for users' files.
+    saved = read_study_file((Path(__file__).parents[1] / "version-2-causes.survband").read_bytes())
+    study, cohort, form = saved.study, saved.study.cohort, saved.study.consultation
+    assert (cohort.causes, cohort.by_age, study.cause, study.start) == (
+        ("progression", "death"),
+        True,
+        1,
+        43,
+    )
+    assert np.bincount(cohort.y["event"]).tolist() == [68, 159, 73]
+    assert cohort.entry.sum() == pytest.approx(13073.1714)
+    assert (form.patient.values[0], form.assumed, form.pinned.label, form.time, form.cause) == (
+        0.75,
+        {1, 2},
+        "P1",
+        46,
+        2,
+    )
+    chance = incidence_at(saved.bands[0].band, 46)
+    assert [chance.estimate, chance.lower, chance.upper] == pytest.approx(
+        [0.256433, 0.036488, 0.524897], abs=1e-6
+    )
