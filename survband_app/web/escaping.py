@@ -9,6 +9,8 @@ _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 _FOUND_AFTER_PARSING = re.compile(
     r"(?<=:)(?=\S)|(?<=@)(?=\S)|(?<=www)(?=\.)|(?<=[-<>~])(?=[->=])", re.IGNORECASE
 )
+# The backslashes before what is harmless once brackets and colons are not themselves.
+_NEEDLESS_IN_A_NAME = re.compile(r"\\(?=[(,%/])|(?<=[^\d\\])\\(?=[).])|(?<=[^\W_])\\(?=_[^\W_])")
 _ZERO_WIDTH_SPACE = "\u200b"
 
 
@@ -17,6 +19,11 @@ def escape_markdown(text: object) -> str:
     one_line = " ".join(str(text).split())
     broken_up = _FOUND_AFTER_PARSING.sub(_ZERO_WIDTH_SPACE, one_line)
     return _PUNCTUATION.sub(r"\\\g<0>", broken_up)
+
+
+def escape_label(text: object) -> str:
+    """For the name of a box, whose backslashes a screen reader would read out."""
+    return _NEEDLESS_IN_A_NAME.sub("", escape_markdown(text))
 
 
 def escape_plotly(text: object) -> str:

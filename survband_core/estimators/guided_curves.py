@@ -129,17 +129,6 @@ class GuidedCurves(BandForest):
         These are the bands' own curves, but much quicker to get."""
         return -np.expm1(-self._curves(self._new(X), times, self._target(cause, start), progress))
 
-    def predict_oob_chance(
-        self,
-        times: ArrayLike | None = None,
-        *,
-        cause: int | None = None,
-        start: float | None = None,
-        progress: Progress | None = None,
-    ) -> np.ndarray:
-        """Likewise for each training row, from a model that did not see it."""
-        return -np.expm1(-self._curves(self._own(), times, self._target(cause, start), progress))
-
     def predict_cumulative_hazard_function(
         self, X: Any, return_array: bool = False, *, start: float | None = None
     ) -> np.ndarray:

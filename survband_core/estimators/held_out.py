@@ -37,10 +37,6 @@ class HeldOut:
     def risk(self) -> np.ndarray:
         return self.forest._risks(self.subjects, **self._target)
 
-    def risk_given(self, values: np.ndarray) -> np.ndarray:
-        """The same rows' risks, had they these encoded covariates instead."""
-        return self.forest._risks(self.subjects._replace(values=values), **self._target)
-
     def survival(self, times: np.ndarray) -> np.ndarray:
         """The chance of not having had the event, at sorted times."""
         return np.exp(-self.forest._hazards(self.subjects, times, **self._target))

@@ -54,11 +54,11 @@ class Cure:
 
     @property
     def held(self) -> list[bool]:
-        """Whether each band holds the true curve wherever it is supported."""
+        """By band: where supported, to a tenth of a point, as the first risks are 1 in 10⁹."""
         return [
             bool(
                 np.all(
-                    (x.lower <= self.true) & (self.true <= x.upper),
+                    abs(self.true.clip(x.lower, x.upper) - self.true) < 0.001,
                     where=x.supported_until >= TIMES,
                 )
             )

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from example_studies import cohort_with
 from playwright.sync_api import expect
 
 from browser.chart import (
@@ -115,3 +116,32 @@ def test_a_script_the_command_and_the_app_give_an_analyst_the_same_numbers(loade
     loaded.locator("input[type=file]").set_input_files(new)
     expect_patients(loaded, "H501", "H502", "Mrs K", "Mr L")
     assert download(loaded, "Download CSV", tmp_path).read_bytes() == output.read_bytes()
+
+
+def test_with_competing_events_too(page, server, tmp_path):
+    cohort = cohort_with(entry=False)
+    outcome = np.array(["censored", "relapse", "death"])[cohort.y["event"]]
+    table = cohort.X.assign(id=cohort.labels, years=cohort.y["time"], status=outcome)
+    table.to_csv(path := tmp_path / "registry.csv", index=False)
+    read = read_cohort(path, event_values=["relapse"], competing_values=["death"])
+    forest = GuidedSurvivalForest().fit(read.X[2:], read.y[2:])
+    bands = forest.predict_incidence(read.X[:2], cause=1)
+
+    output = tmp_path / "command.csv"
+    causes = ["--event-value", "relapse", "--competing-value", "death", "--method", "guided"]
+    assert (
+        cli.main(["bands", str(path), *causes, "--subjects", "P1,P2", "--output", str(output)]) == 0
+    )
+    written = pd.read_csv(output, dtype=str)
+    for part in ["estimate", "lower", "upper"]:
+        assert list(map(float, written[part])) == [x for band in bands for x in getattr(band, part)]
+
+    page.goto(f"{server}/data")
+    page.locator("input[type=file]").set_input_files(path)
+    page.get_by_role("button", name='"relapse" is the event').click()
+    page.get_by_role("button", name='"death" is a competing event').click()
+    expect(page.get_by_role("textbox", name="What competes with it?")).to_have_value("death")
+    settle(page)
+    use_data(page)
+    expect_patients(page, "P1", "P2")
+    assert download(page, "Download CSV", tmp_path).read_bytes() == output.read_bytes()

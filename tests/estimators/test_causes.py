@@ -27,6 +27,11 @@ TIMES = np.array([0.2, 0.5, 1, 1.5])
 quiet = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
+def held_out_chance(forest, times, cause, start=None):
+    rows = np.arange(len(forest._used))
+    return HeldOut(forest, rows, cause, start).chance(np.array(times, float))
+
+
 @pytest.fixture(scope="module")
 def forest():
     return GuidedSurvivalForest(20).fit(X, Y, entry=ENTRY)
@@ -169,18 +174,18 @@ def test_a_rare_cause_has_a_wide_band_and_a_note():
         assert "few_events" in band.flags
         assert band.lower[-1] == 0 and band.upper[-1] > 3 / np.sum(y["time"] > start)
     assert "few_events" not in rare.predict_incidence(NEW, 1)[0].flags
-    assert rare.predict_oob_chance([99], cause=3)[y["event"] == 3] == 0  # its fold never saw one
+    assert held_out_chance(rare, [99], 3)[y["event"] == 3] == 0  # its fold never saw one
 
 
 def test_held_out_predictions_follow_the_cause_and_not_the_rows_own_outcome():
     X, y, entry = competing_cohort(200, late=True)
     forest = GuidedSurvivalForest(4).fit(X, y, entry=entry)
-    before = forest.predict_oob_chance(TIMES, cause=2, start=0.1)
+    before = held_out_chance(forest, TIMES, 2, 0.1)
     held = HeldOut(forest, np.arange(200), 2, 0.1)
     np.testing.assert_allclose(held.chance(TIMES), before, atol=1e-12)
     assert np.corrcoef(held.risk, X[:, 1])[0, 1] < -0.5
     y[11], entry[11] = (2, 0.15), 0.12
-    after = forest.fit(X, y, entry=entry).predict_oob_chance(TIMES, cause=2, start=0.1)
+    after = held_out_chance(forest.fit(X, y, entry=entry), TIMES, 2, 0.1)
     changed = (after != before).any(axis=1)
     assert not changed[11] and changed.mean() > 0.7
 

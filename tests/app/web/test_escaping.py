@@ -29,3 +29,8 @@ def test_csv_with_accents_is_marked_for_excel():
     data = csv_bytes(pd.DataFrame({"subject": ["Zoë"]}))
     assert data.startswith(b"\xef\xbb\xbf")
     assert pd.read_csv(io.BytesIO(data))["subject"].tolist() == ["Zoë"]
+
+
+def test_a_box_s_name_has_backslashes_only_where_it_needs_them():
+    assert escape_label("tumour_size (mm), t.max %") == "tumour_size (mm), t.max %"
+    assert escape_label("![a](b) _c_ 1. \\(") == r"\!\[a\](b) \_c\_ 1\. \\("

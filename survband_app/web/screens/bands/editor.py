@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from survband_app.study import CHART_IS_FULL, MAX_NEW, Subject, Value, levels_of, shown_value
-from survband_app.web.escaping import escape_markdown
+from survband_app.web.escaping import escape_label, escape_markdown
 from survband_app.web.visitor import Choices, bound, note_entry
 from survband_app.web.widgets import allow_undo, date_box, undo_button
 from survband_core.cohort import describe_covariate
@@ -122,11 +122,9 @@ def _field(choices: Choices, place: int, column: pd.Series, value: Value) -> Non
             choices.new[choices.editing] = choices.new[choices.editing].with_value(place, entered)
 
     if column.name in choices.cohort.dates:
-        date_box(
-            escape_markdown(column.name), f"new_date_{place}", value, store, width=_FIELD_WIDTH
-        )
+        date_box(escape_label(column.name), f"new_date_{place}", value, store, width=_FIELD_WIDTH)
         return
-    title, levels = escape_markdown(column.name), levels_of(column)
+    title, levels = escape_label(column.name), levels_of(column)
     shared = {
         "help": escape_markdown(f"In the data: {describe_covariate(column)}"),
         "placeholder": shown_value(None),

@@ -25,8 +25,8 @@ def show_cure(link: Link) -> None:
         f"**{100 * cure.bias(each):.0f} points** with {_NAMES[each]}" for each in so_far
     )
     held = (
-        f" **{sum(cure.held)} of {N_STUDIES}** guided bands hold the true curve, with "
-        f"{confidence(alpha)} confidence. The first study's is shaded."
+        f" **{sum(cure.held)} of {N_STUDIES}** guided bands hold the true curve, to a tenth of a "
+        f"point. They are {confidence(alpha)} bands, and the first study's is shaded."
     )
     st.markdown(f"The mean misses the truth by up to {gaps}.{held if part == 'both' else ''}")
     st.caption(

@@ -7,7 +7,7 @@ import streamlit as st
 
 from survband_app.study import Value, from_row
 from survband_app.study.outlook import Consultation, Field, Outlooks
-from survband_app.web.escaping import escape_markdown
+from survband_app.web.escaping import escape_label, escape_markdown
 from survband_app.web.visitor import Choices, bound, current_consultation, note_entry
 from survband_app.web.widgets import allow_undo, date_box, forget_undo, undo_button
 from survband_core.messages import counted
@@ -108,7 +108,7 @@ def _field(choices: Choices, field: Field) -> None:
     value, name = consultation.patient.values[field.place], escape_markdown(field.name)
     mark = " :gray-badge[typical]" if field.place in consultation.assumed else ""
     usual = f"  \n:small[{escape_markdown(field.usual)}]" if field.usual else ""
-    shared: dict[str, Any] = {"label": name, "label_visibility": "collapsed"}
+    shared: dict[str, Any] = {"label": escape_label(field.name), "label_visibility": "collapsed"}
     store = partial(_store, choices, field)
     with st.container(horizontal=True, vertical_alignment="center", key=f"field_{field.place}"):
         about = escape_markdown(field.about) if field.name in choices.cohort.descriptions else None

@@ -49,10 +49,6 @@ class RValue:
     def attributes(self) -> dict[str, "RValue"]:
         return dict(self._pairs(self.parsed.attributes))
 
-    @property
-    def is_workspace(self) -> bool:
-        return self.parsed.info.type == RObjectType.LIST
-
     @cached_property
     def items(self) -> list[tuple[str, "RValue"]]:
         """The names and members of a list or a workspace; nothing for any other object."""
