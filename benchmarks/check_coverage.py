@@ -35,6 +35,7 @@ from survband_core.assessment import (
 from survband_core.cohort import outcome_array
 
 TIME, NEW_PATIENTS, LIVES, PAIRS = 3.0, 2500, 12, 300_000
+FIRST_SEED = 1000  # lower ones served to choose how much cross-validated intervals are widened
 MODELS = ("guided", "published", "cox")
 IDLE = ("idle", "idle_site", "idle_correlated")
 
@@ -209,7 +210,7 @@ def main() -> None:
     args.folder.mkdir(parents=True, exist_ok=True)
     warnings.simplefilter("ignore", UserWarning)
     runs = defaultdict(list)
-    for seed in range(args.runs):
+    for seed in range(FIRST_SEED, FIRST_SEED + args.runs):
         for design in args.designs.split(","):
             path = args.folder / f"{design}-{seed:04}.json"
             if not path.exists():

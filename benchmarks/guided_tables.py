@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
-from survband_core.simulation import POPULATIONS, RESULTS
+from survband_core.simulation import OUTCOME_POPULATIONS, POPULATIONS, RESULTS
 
 Rows = Iterator[Sequence[object]]
 Cell = dict[str, Any]
@@ -92,8 +92,25 @@ FLAGS = {
 }
 
 
+def outcomes() -> Rows:
+    """Over any event and each cause, unless it says which."""
+    yield "Population", "Coverage", "Worst cause", "Width", "From later on", "Difference"
+    for name in OUTCOME_POPULATIONS:
+        cells = json.loads((RESULTS / f"{name}.json").read_bytes())["cells"]
+        found = {(own["start"], own["band"], own["cause"]): own for own in cells}
+        curves = [own["coverage"] for key, own in found.items() if key[:2] == ("usual", "curve")]
+        yield (
+            f"`{name}`",
+            figure(found["usual", "curve", "all"]["coverage"]),
+            f"{min(curves)[0]:.3f}" if curves[1:] else ABSENT,
+            f"{found['usual', 'curve', 'all']['width'][0]:.2f}",
+            figure(found["later", "curve", "all"]["coverage"]),
+            figure(found["usual", "difference", "all"]["coverage"]),
+        )
+
+
 def _tables() -> dict[str, Callable[[], Rows]]:
-    tables: dict[str, Callable[[], Rows]] = {}
+    tables: dict[str, Callable[[], Rows]] = {"outcomes": outcomes}
     for group, held_back in [("development", False), ("held_back", True)]:
         names = [name for name, own in POPULATIONS.items() if own.held_back == held_back]
         tables[f"{group}_coverage"] = partial(coverage, names)

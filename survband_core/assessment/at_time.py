@@ -100,12 +100,12 @@ def check_at(trial: Trial, time: float, progress: Progress | None = None) -> AtT
             "brier_at_time": brier,
             "scaled_brier_at_time": 1 - brier / accuracy.null_brier(weights, at)[:, 0],
         }
-        whole = Group.of(outcomes, chance, time)
+        whole, wider = Group.of(outcomes, chance, time), trial.scores[name].wider
         return ModelAtTime(
             chance,
             {
-                **trial.scorer.estimates(replicates),
-                "slope": calibration.slope(shares, case, chance * ranks),
+                **trial.scorer.estimates(replicates, wider),
+                "slope": calibration.slope(shares, case, chance * ranks, wider),
                 "observed_over_expected": whole.observed_over_expected,
             },
             replicates,

@@ -28,6 +28,9 @@ BRIER_TIMES = 40
 # In cross-validation each patient also trains the models that predict the others. That can at most
 # double the variance of a small difference, and resampling the predictions cannot see it.
 CROSS_VALIDATED_WIDER = float(np.sqrt(2))
+# For one model's own figures that excess fades as the signal grows. It is halved at a concordance
+# this many standard errors above a half, which benchmarks/check_coverage.py chose.
+_STRONG_SIGNAL = 8
 
 Replicates = dict[str, np.ndarray]  # by measure: the figure, and then each resampling's
 
@@ -52,14 +55,19 @@ class Scorer:
             "brier": brier,
             "scaled_brier": 1 - brier / self._null,
         }
-        return Scores(self.estimates(replicates), replicates, by_time[0], chances)
+        wider = self._wider_for(harrell) if ranks else 1.0
+        return Scores(self.estimates(replicates, wider), replicates, by_time[0], chances, wider)
 
-    def estimates(self, replicates: Replicates) -> dict[str, Estimate]:
+    def _wider_for(self, concordance: np.ndarray) -> float:
+        strength = max(concordance[0] - 0.5, 0) / max(concordance[1:].std(ddof=1), 1e-12)
+        return float(np.sqrt(1 + (self.wider**2 - 1) / (1 + (strength / _STRONG_SIGNAL) ** 2)))
+
+    def estimates(self, replicates: Replicates, wider: float) -> dict[str, Estimate]:
         n_events = self.weights.outcomes.n_events
         return {
-            name: Estimate.plain(own)
+            name: Estimate.plain(own, wider)
             if name.startswith("scaled")
-            else Estimate.share(own, n_events)
+            else Estimate.share(own, n_events, wider)
             for name, own in replicates.items()
         }
 
@@ -79,6 +87,7 @@ class Scores:
     replicates: Replicates
     brier_by_time: np.ndarray
     chances: np.ndarray  # (patients, the scorer's times)
+    wider: float  # than resampling alone would make this model's intervals
 
 
 @dataclass(frozen=True)

@@ -199,3 +199,13 @@ def test_too_few_events():
     cohort = made_up()
     with pytest.raises(ValueError, match="too few events to check the model: 9"):
         plan_check(as_cohort(cohort.X, np.arange(300) < 9, cohort.y["time"]))
+
+
+@pytest.mark.parametrize("effect", [0, 1])
+def test_cross_validated_intervals_are_widened_most_where_there_is_little_to_learn(effect):
+    scores = trial_of(made_up(effect=effect)).scores["cox"]
+    own, scaled = scores.replicates["concordance"], scores.replicates["scaled_brier"]
+    z = max(own[0] - 0.5, 0) / own[1:].std(ddof=1)
+    reach = 1.959964 * scaled[1:].std(ddof=1) * np.sqrt(1 + 64 / (64 + z**2))
+    assert scores.measures["scaled_brier"].upper == pytest.approx(scaled[0] + reach)
+    assert (scores.wider > 1.35) == (effect == 0)

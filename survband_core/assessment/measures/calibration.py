@@ -73,14 +73,16 @@ def groups(
     return [Group.of(outcomes[own], chance[own], time) for own in by_rank(chance, count)]
 
 
-def slope(shares: np.ndarray, case: np.ndarray, chance: np.ndarray) -> Estimate | None:
+def slope(
+    shares: np.ndarray, case: np.ndarray, chance: np.ndarray, wider: float = 1
+) -> Estimate | None:
     """Of the outcome's log odds on the predicted ones. None if all have one prediction."""
     odds = _log_odds(chance)
     spread = odds[shares[0] > 0].std()
     if spread < 1e-6:
         return None
     columns = ((odds - odds.mean()) / spread)[:, None]
-    return Estimate.plain(_regress(shares, case, columns)[:, 1] / spread)
+    return Estimate.plain(_regress(shares, case, columns)[:, 1] / spread, wider)
 
 
 def smooth(shares: np.ndarray, case: np.ndarray, chance: np.ndarray) -> Curve | None:

@@ -25,12 +25,12 @@ class Estimate:
         return cls(centre, centre - reach, centre + reach)
 
     @classmethod
-    def share(cls, replicates: np.ndarray, n_events: int) -> Self:
+    def share(cls, replicates: np.ndarray, n_events: int, wider: float = 1) -> Self:
         """For a figure from 0 to 1, on the logit scale."""
         centre = float(replicates[0])
         if min(centre, 1 - centre) < 1e-9:  # every resampling agrees, which is no certainty
             return cls.binomial(round(centre), n_events)
-        reach = Z * replicates[1:].std(ddof=1) / (centre * (1 - centre))
+        reach = wider * Z * replicates[1:].std(ddof=1) / (centre * (1 - centre))
         return cls(centre, *expit(logit(centre) + np.array([-reach, reach])).tolist())
 
     @classmethod

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from survband_app.files.spreadsheets import csv_bytes, escape_cell
+from survband_app.web.escaping import escape_label
 
 
 @pytest.mark.parametrize("text", ["=1+1", "+1", "-1+1", "@SUM(A1)", "\tx", "\rx", "  =1", "＝1"])

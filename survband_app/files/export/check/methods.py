@@ -55,6 +55,7 @@ def _measures(check: ModelCheck) -> str:
     if trial.design.cross_validated:
         parts.append(
             "Because each patient also helps to predict the others, intervals for differences "
-            "and importance are widened by √2."
+            "and importance are widened by √2, and those of a model's own figures by "
+            "√(1 + 64 / (64 + z²)), where its concordance is z standard errors above a half."
         )
     return " ".join(parts)
