@@ -17,4 +17,15 @@ export default function ({ data, setTriggerValue }) {
   if (!data.settled && (earlier || data.waiting)) {
     setTriggerValue("earlier", earlier || { key: "" });
   }
+  whenReconnected(() => setTriggerValue("back", true));
+}
+
+// The server may by then have a new session, in which the page as drawn would answer no click.
+function whenReconnected(act) {
+  const app = document.querySelector(".stApp");
+  window.survbandWatcher?.disconnect();
+  window.survbandWatcher = new MutationObserver(() => {
+    if (app.dataset.testConnectionState === "CONNECTED") act();
+  });
+  window.survbandWatcher.observe(app, { attributeFilter: ["data-test-connection-state"] });
 }

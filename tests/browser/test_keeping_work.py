@@ -122,13 +122,20 @@ def test_work_outlasts_streamlits_session_and_a_fit_outlasts_a_short_break(page)
     brief = {"env": os.environ | {"STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": "1"}}
     with running(SURVBAND, **brief) as server, cable(server) as (address, pull):
         enter_work(page, address)
-        pull(3)
-        expect(age(page)).to_be_disabled()
-        expect(age(page)).to_be_enabled()
-        go_to(page, "Curves and bands")
-        expect_patients(page, "P000", "P001")
+        # After a run of the whole page, Streamlit itself would not run it again on reconnecting.
+        go_to(page, "Data")
         go_to(page, "Patient")
         expect_work(page)
+        before = page.locator(".sb-headline").inner_text()
+        key = page.evaluate("sessionStorage.survbandKey")
+        with page.expect_websocket() as reconnected:
+            pull(3)
+        # The new session tells the tab which work it has.
+        reconnected.value.wait_for_event("framereceived", lambda frame: key.encode() in frame)
+        expect(age(page)).to_be_enabled()
+        expect_work(page)
+        enter(page, "age", 80)
+        expect(page.locator(".sb-headline")).not_to_have_text(before)
 
         go_to(page, "Report and save")
         expect(page.get_by_text("The file contains patient data")).to_be_visible()

@@ -40,6 +40,7 @@ def arrive() -> None:
             key=_MESSENGER,
             data={"key": visit.key, "cookie": _COOKIE, "settled": settled, "waiting": waiting},
             on_earlier_change=_hear,
+            on_back_change=lambda: None,
         )
     if waiting:
         st.stop()

@@ -2,7 +2,7 @@
 
 Streamlit's ordinary caches are shared by all visitors, so data and forests are kept here instead.
 What is :func:`kept` or :func:`put` comes back after a reload; the rest of the session does not.
-A widget that must survive a change of page takes a ``key`` and ``persist_state="session"``.
+A widget whose value matters is :func:`bound` to a value that is kept apart from it.
 """
 
 from collections.abc import Callable, Mapping

@@ -54,7 +54,7 @@ def settings_panel(choices: Choices, has_curves: bool = False) -> None:
     if method in _OTHER_METHODS:
         st.caption(f"The {method} band is chosen, under Advanced.")
     _subsample_size(choices)
-    _forests_number(
+    _number(
         "Pairs of trees (B)",
         setting_key(choices, "n_pairs"),
         usual["n_pairs"],
@@ -63,7 +63,7 @@ def settings_panel(choices: Choices, has_curves: bool = False) -> None:
         step=min(usual["n_pairs"], 1000),
         help="More pairs give a steadier band and take longer. Raising it keeps the trees grown.",
     )
-    _forests_number(
+    _number(
         "Fewest patients in a leaf (node size)",
         setting_key(choices, "node_size"),
         usual["node_size"],
@@ -146,21 +146,16 @@ def _subsample_size(choices: Choices) -> None:
     )
 
 
-def _number(label: str, key: str, default: float, **options: Any) -> Any:
-    st.session_state.setdefault(key, default)
-    return st.number_input(label, key=key, persist_state="session", **options)
+def _number(label: str, key: str, default: float | None, **options: Any) -> Any:
+    """One with no default may be left empty.
 
-
-def _forests_number(label: str, key: str, default: int | None, **options: Any) -> None:
-    """A box that comes and goes with its forest. One with no default may be left empty.
-
-    Streamlit can reset a box that appears just before a change of page, as when a study is
-    reopened, so the value is kept apart from it.
+    Streamlit can reset a box that appears just before a change of page, so the value is kept
+    apart from it.
     """
     value = st.session_state.setdefault(key, default)
-    empty: dict[str, Any] = {} if default else {"value": None, "placeholder": "Automatic"}
+    empty: dict[str, Any] = {"value": None, "placeholder": "Automatic"} if default is None else {}
     tie = bound(f"{key}_box", value, partial(st.session_state.__setitem__, key))
-    st.number_input(label, **empty, **tie, **options)
+    return st.number_input(label, **empty, **tie, **options)
 
 
 def _size(
