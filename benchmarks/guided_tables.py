@@ -13,10 +13,14 @@ METHODS = ("guided", "pooled", "cox")
 ABSENT = "–"
 
 
+def published(design: str) -> list[Cell]:
+    path = RESULTS / f"{design}.json"
+    return json.loads(path.read_bytes())["cells"] if path.exists() else []
+
+
 def cell(name: str, method: str, part: str = "curves") -> Cell | None:
     """None for what has not been published."""
-    path = RESULTS / f"guided-{name}.json"
-    cells = json.loads(path.read_bytes())["cells"] if path.exists() else []
+    cells = published(f"guided-{name}")
     return next((own for own in cells if (own["method"], own["part"]) == (method, part)), None)
 
 
@@ -96,7 +100,8 @@ def outcomes() -> Rows:
     """Over any event and each cause, unless it says which."""
     yield "Population", "Coverage", "Worst cause", "Width", "From later on", "Difference"
     for name in OUTCOME_POPULATIONS:
-        cells = json.loads((RESULTS / f"{name}.json").read_bytes())["cells"]
+        if not (cells := published(name)):
+            continue
         found = {(own["start"], own["band"], own["cause"]): own for own in cells}
         curves = [own["coverage"] for key, own in found.items() if key[:2] == ("usual", "curve")]
         yield (

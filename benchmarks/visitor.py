@@ -55,7 +55,7 @@ class Visitor:
         with requests.Session() as web:
             web.trust_env = False
             web.get(f"{self._site}/_stcore/health")
-            token = {"X-Xsrftoken": web.cookies["_streamlit_xsrf"]}
+            token = {"X-Xsrftoken": web.cookies["_streamlit_xsrf"] or ""}
             sent = web.put(
                 self._site + urls.upload_url, headers=token, files={name: (name, content)}
             )

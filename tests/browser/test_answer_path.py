@@ -91,7 +91,10 @@ def test_a_typed_patient_goes_all_the_way_to_a_report_and_a_reopened_study(
     table = readouts(home)
     assert table[2].endswith(f"{chance.estimate:.0%} ({chance.lower:.0%} to {chance.upper:.0%})")
     assert "too few" not in table[2] and "too few patients" in table[4]
-    home.get_by_text("Pointwise limits", exact=True).click()
+    with redrawn(home):
+        home.get_by_text("Pointwise limits", exact=True).click()
+    caption = home.get_by_text("Each line is")
+    caption.get_by_role("button", name="Help").hover()
     expect(home.get_by_text("The dashed pointwise limits")).to_be_visible()
     drawn = traces(home)
 

@@ -107,7 +107,8 @@ def test_an_uploaded_file_takes_the_examples_place(home, tmp_path):
     expect(home.locator(f"{CHART} .xtitle")).to_have_text("Time (years)")
     expect(home.get_by_text("learns from the other 198 patients")).to_be_visible()
     drawn = traces(home)
-    low, high = (np.interp(5, *drawn[f"Patient {label}", "estimate"]) for label in ["P0", "P1"])
+    five_months = 5 / 12
+    low, high = (np.interp(five_months, *drawn[f"Patient {x}", "estimate"]) for x in ["P0", "P1"])
     assert low < high
 
 

@@ -40,8 +40,8 @@ def see(page, text):
     settle(page)
 
 
-def tick_value(page, value):
-    page.get_by_test_id("stCheckbox").filter(has_text=f"{value} (").locator("label").click()
+def mark_as_event(page, value):
+    page.get_by_role("radiogroup", name=f"{value} (").get_by_text("The event", exact=True).click()
 
 
 def answer(page, title):
@@ -81,7 +81,7 @@ def test_a_clean_file_with_chosen_columns_changes_the_chart(page, server):
     choose(page, "Follow-up time", "wait")
     choose(page, "Status column", "code")
     see(page, "Files disagree on such codes")
-    tick_value(page, "2")
+    mark_as_event(page, "2")
     see(page, "60 patients: 40 had the event, 20 censored")
     unfold(page, "Covariates")
     for covariates in (4, 5, 4):

@@ -144,4 +144,9 @@ def test_with_competing_events_too(page, server, tmp_path):
     settle(page)
     use_data(page)
     expect_patients(page, "P1", "P2")
-    assert download(page, "Download CSV", tmp_path).read_bytes() == output.read_bytes()
+    shown = pd.read_csv(download(page, "Download CSV", tmp_path), dtype=str)
+    # The default grid skips the last event before three years, which the app reads out.
+    assert list(shown.query("time != '3.0'")["estimate"]) == list(written["estimate"])
+    bands = forest.predict_incidence(read.X[:2], cause=1, times=np.union1d(bands[0].times, 3))
+    for part in ["estimate", "lower", "upper"]:
+        assert list(map(float, shown[part])) == [x for band in bands for x in getattr(band, part)]

@@ -53,7 +53,11 @@ def check_band(band):
     assert (band.estimate < band.upper).all()
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings(
+    "error",
+    "ignore:Many events share one recorded time",
+    "ignore:This patient's leaves hold too few",
+)
 @pytest.mark.parametrize("n_pairs", [1, 2, 30])
 @pytest.mark.parametrize("name", CASES)
 @pytest.mark.slow

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from survband_app.web.escaping import escape_markdown
+from survband_app.web.escaping import escape_label
 from survband_app.web.screens.data.file_choices import FileChoices
 from survband_app.web.widgets import select, showing
 from survband_core.messages import counted
@@ -43,7 +43,7 @@ def status_meanings(choices: FileChoices, roles: Roles, status: Column) -> None:
     )
     for level, size in counts.items():
         st.radio(
-            f"**{escape_markdown(level)}** ({counted(size, 'row')})",
+            f"{escape_label(level)} ({counted(size, 'row')})",
             horizontal=True,
             **showing(f"value_{level}", meanings(roles)[level], partial(store, level), offered),
         )
