@@ -102,7 +102,7 @@ def test_a_typed_patient_goes_all_the_way_to_a_report_and_a_reopened_study(
     verdict = home.locator(".st-key-verdict")
     apart = forest.predict_difference(cohort.X.iloc[87], cohort.X.iloc[96]).excludes_zero
     expect(verdict).to_contain_text(f"Patient 97 has the higher risk from {apart[0]:g} to")
-    expect(verdict).to_contain_text("not the effect of a treatment")
+    expect(verdict).to_contain_text("not a treatment's effect")
     choose(home, "First patient", "N1")
     expect(home.get_by_text("Patient N1 minus patient 97")).to_be_visible()
     settle(home)
@@ -129,7 +129,8 @@ def test_a_typed_patient_goes_all_the_way_to_a_report_and_a_reopened_study(
     reader.goto(download(home, "Report (HTML)", tmp_path).as_uri())
     printed_rows = reader.locator("#readouts tr").all_inner_texts()
     assert [" ".join(row.split()) for row in printed_rows] == table
-    assert reader.evaluate("[...document.images].map(x => x.naturalWidth > 0)") == [True, True]
+    # The curves, their difference, and the model check's seven.
+    assert reader.evaluate("[...document.images].map(x => x.naturalWidth > 0)") == [True] * 9
 
     saved = download(home, "Save the study", tmp_path).read_bytes()
     later = new_page()
