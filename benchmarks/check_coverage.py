@@ -1,6 +1,6 @@
 """Do the model check's 95% intervals hold the truth, and is an idle covariate left alone?
 
-    python benchmarks/check_coverage.py FOLDER [--runs 100] [--designs plain,yearly]
+    python -m benchmarks.check_coverage FOLDER [--runs 100] [--designs plain,yearly]
 
 Each run is saved, so a study that is stopped goes on from where it was. The truth is how the model
 built on the whole cohort does on a large new population. It is worked out here from the plain

@@ -175,6 +175,8 @@ def _scored_times(design: Design) -> np.ndarray:
 def _swaying_value(design: Design, scorer: Scorer, tamed: Scores) -> WildValue | None:
     found = []
     for name, training in design.built.X.select_dtypes(exclude="category").items():
+        if not training.count():
+            continue
         centre, spread = training.median(), (training - training.median()).abs().mean() or 1
         for patients in filter(None, (design.built, design.other)):
             for row, value in wild_values(patients.X[name], training).items():
