@@ -112,25 +112,30 @@ def huge_cohort() -> None:
 
 def causes_and_entry() -> None:
     """In processor time on one thread, taken in turn, so that other work disturbs it little.
-    The same events are dealt among the causes at random, and a band is made for each cause."""
+    The same events are dealt among the causes at random."""
     for n_rows, rounds in [(LARGE // 10, 5), (LARGE, 3)]:
         (X, y), generator = simulated(n_rows), np.random.default_rng(1)
-        jobs = {"plain": partial(outcomes_job, X, y)}
+        jobs, most = {"plain": partial(outcomes_job, X, y)}, {"delayed entry": 1.5}
         for n_causes in (2, 4):
             codes = y["event"] * generator.integers(1, n_causes + 1, len(y))
-            jobs[f"{n_causes} causes"] = partial(outcomes_job, X, outcome_array(codes, y["time"]))
+            for n_bands, bands in [(1, "one band"), (n_causes, "a band for each")]:
+                name = f"{n_causes} causes and {bands}"
+                jobs[name] = partial(outcomes_job, X, outcome_array(codes, y["time"]), n_bands)
+                most[name] = n_causes
         entry = y["time"] * np.maximum(generator.uniform(-0.2, 1, len(y)), 0)
-        jobs["delayed entry"] = partial(outcomes_job, X, y, entry[1:])
+        jobs["delayed entry"] = partial(outcomes_job, X, y, entry=entry[1:])
         taken = medians(jobs, rounds)
         report(f"{n_rows:,} × 20 on one thread, median of {rounds}", taken["plain"], "s")
-        for name, most in [("2 causes", 2), ("4 causes", 4), ("delayed entry", 1.5)]:
-            report(f"  with {name}", taken[name] / taken["plain"], "times", most)
+        for name, limit in most.items():
+            report(f"  with {name}", taken[name] / taken["plain"], "times", limit)
 
 
-def outcomes_job(X: np.ndarray, y: np.ndarray, entry: np.ndarray | None = None) -> float:
+def outcomes_job(
+    X: np.ndarray, y: np.ndarray, n_bands: int = 1, entry: np.ndarray | None = None
+) -> float:
     began = time.process_time()
     forest = GuidedSurvivalForest(n_jobs=1).fit(X[1:], y[1:], entry=entry)
-    for cause in forest.causes_:
+    for cause in forest.causes_[:n_bands]:
         forest.predict_incidence(X[:1], cause)
     return time.process_time() - began
 
