@@ -16,7 +16,8 @@ from benchmarks.what_if import STOPWATCH
 READINGS = {
     "sentence": "document.querySelector('.sb-headline')?.innerText",
     "curve": "JSON.stringify([...document.querySelectorAll('.st-key-patient_picture "
-    ".js-plotly-plot')].filter(x => x.checkVisibility()).at(-1)?.data?.map(t => t.y))",
+    ".js-plotly-plot')].filter(x => x.checkVisibility({visibilityProperty: true}))"
+    ".at(-1)?.data?.map(t => t.y))",
 }
 AGES = [68, 45, 66, 48, 69, 42, 65, 50, 67, 44]
 
