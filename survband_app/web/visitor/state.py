@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from survband_app.web.visitor.old_widgets import forget_old_widgets
 from survband_app.web.work import Visit
 from survband_core.cohort import Cohort, load_sample
 
@@ -63,6 +64,7 @@ def take_up(visit: Visit) -> None:
 
 def begin_run(page: str) -> bool:
     """Note which widgets the browser still has, and say whether the page has changed."""
+    forget_old_widgets()
     last_page, drawn = st.session_state.get(_DRAWN, (None, set()))
     st.session_state[_IN_BROWSER] = drawn if last_page == page else set()
     st.session_state[_DRAWN] = page, set()

@@ -1,6 +1,8 @@
 """The Data page, without a browser."""
 
 import datetime
+import gc
+import weakref
 
 import pandas as pd
 import pytest
@@ -196,3 +198,16 @@ def test_a_suggestion_of_delayed_entry_is_taken_with_one_click():
     click(app, "Allow for delayed entry")
     assert cohort(app).entry == pytest.approx(frame["months"] * frame["age"] / 100, abs=0.01)
     assert "Allow for delayed entry" not in buttons(app)
+
+
+def test_a_file_is_let_go_once_two_others_have_been_used():
+    app, cohorts, files = None, [], []
+    for number in range(4):
+        app = upload(f"ward-{number}.csv", trial_table(60 + number), app)
+        files.append(weakref.ref(app.session_state["uploads"].choices.upload))
+        click(app, GO_ON)
+        cohorts.append(weakref.ref(app.session_state["cohort"]))
+        app.switch_page("pages/data.py").run()
+    gc.collect()
+    assert [each() is not None for each in cohorts] == [False, False, True, True]
+    assert [each() is not None for each in files] == [False, False, False, True]
