@@ -7,7 +7,10 @@ from hypothesis import strategies as st
 
 quick = settings(max_examples=40, deadline=None, derandomize=True, database=None)
 methods = st.sampled_from(["smoothed", "projected", "pooled", "guided"])
-pytestmark = pytest.mark.filterwarnings("ignore:There are too few events", "error::RuntimeWarning")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.filterwarnings("ignore:There are too few events", "error::RuntimeWarning"),
+]
 
 
 @st.composite

@@ -39,6 +39,7 @@ def address_after(visit, page, query):
     return {name: "".join(value) for name, value in app.query_params.items()}
 
 
+@pytest.mark.slow
 def test_every_address_has_a_page_of_its_own(visit):
     assert visit.addresses >= {"/", *(f"/{page}" for page in PAGES)}
     app = visit.open("bands")

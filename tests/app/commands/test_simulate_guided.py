@@ -12,6 +12,8 @@ from survband_core import PairedSurvivalForest
 from survband_core.simulation import POPULATIONS, run_method
 from survband_core.simulation.truth.repeat import COMPARED, draw_cohort
 
+pytestmark = pytest.mark.slow
+
 NAME = "guided-gbsg2-200"
 
 

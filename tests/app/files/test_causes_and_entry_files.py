@@ -16,6 +16,8 @@ from survband_app.files.export import report_html, result_tables, script_archive
 from survband_app.files.saved import read_study_file, study_file
 from survband_core.readouts import incidence_at
 
+pytestmark = pytest.mark.slow
+
 KINDS = {
     "second cause": ({"entry": False}, {"cause": 2}),
     "any event": ({"entry": False}, {}),

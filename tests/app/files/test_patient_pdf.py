@@ -16,6 +16,8 @@ from survband_app.study.outlook import Consultation, words
 from survband_app.version import VERSION
 from survband_core import load_sample
 
+pytestmark = pytest.mark.slow
+
 VETERAN = load_sample("veteran")
 
 

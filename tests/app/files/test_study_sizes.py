@@ -68,6 +68,7 @@ def studies(draw):
     )
 
 
+@pytest.mark.slow
 @given(studies())
 @settings(max_examples=60)
 def test_any_study_comes_back_as_it_was_saved(before):

@@ -200,6 +200,7 @@ def test_a_suggestion_of_delayed_entry_is_taken_with_one_click():
     assert "Allow for delayed entry" not in buttons(app)
 
 
+@pytest.mark.slow
 def test_a_file_is_let_go_once_two_others_have_been_used():
     app, cohorts, files = None, [], []
     for number in range(4):
