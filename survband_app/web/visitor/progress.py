@@ -69,8 +69,9 @@ def with_progress(
 def _watch(slot: DeltaGenerator, label: str, job: Job[Any]) -> None:
     with slot.container(horizontal=True, vertical_alignment="bottom"):
         bar = st.progress(job.share_done, f"{label}…")
-        # Streamlit keeps a callback for the whole visit, so job.cancel would keep the result too.
-        st.button("Cancel", key=f"cancel {label}", on_click=visitor_worker().cancel)
+        # A callback outlasts its run, so job.cancel would keep the result too. One run may have
+        # several jobs of one label.
+        st.button("Cancel", key=f"cancel {job.number}", on_click=visitor_worker().cancel)
     while not job.cancelled and wait([job.future], _SECONDS_BETWEEN_UPDATES).not_done:
         # Each update is also Streamlit's chance to act on a click.
         bar.progress(job.share_done, f"{label}… {job.share_done:.0%}{outlook(job)}")

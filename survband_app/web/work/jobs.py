@@ -1,5 +1,6 @@
 """Long work on a thread of its own, so that it outlives the page run that started it."""
 
+import itertools
 import math
 import threading
 import time
@@ -19,6 +20,7 @@ Work = Callable[[Callable[[int, int], None]], T]
 _LINE, _BUDGET = Line(), Budget(bytes_for_forests())
 # A job asked for this soon after the last one ended is the rest of the same request.
 _FOLLOW_UP_SECONDS = 3.0
+_NUMBERS = itertools.count()
 
 
 class Job(Generic[T]):
@@ -27,7 +29,7 @@ class Job(Generic[T]):
     def __init__(
         self, key: Hashable, work: Work[T], executor: Executor, line: Line, ticket: Ticket
     ) -> None:
-        self.key = key
+        self.key, self.number = key, next(_NUMBERS)
         self.seconds_left: float | None = None
         self._first_report: tuple[float, float] | None = None
         self._line, self._ticket = line, ticket

@@ -181,6 +181,24 @@ def test_a_page_that_showed_a_progress_bar_does_not_keep_the_result():
     assert app.session_state["result"]() is None
 
 
+def test_a_page_can_show_the_same_progress_bar_twice(monkeypatch):
+    monkeypatch.setattr("survband_app.web.visitor.progress._SECONDS_BEFORE_BAR", 0)
+
+    def page():
+        import time
+
+        import streamlit as st
+
+        from survband_app.web.visitor.progress import with_progress
+
+        for key in range(3):
+            with_progress(st.empty(), "Fit", key, lambda _: time.sleep(0.1))
+            st.text(key)
+
+    app = AppTest.from_function(page, default_timeout=PATIENCE).run()
+    assert not app.exception and [each.value for each in app.text] == ["0", "1", "2"]
+
+
 def test_a_visitor_with_a_job_running_keeps_their_results():
     budget, go = Budget(1500), threading.Event()
     busy, other = Worker(Line(), budget), Worker(Line(), budget)
