@@ -1,16 +1,25 @@
-"""The seeded work whose numbers were recorded from the release, and how close they must stay."""
+"""The seeded work whose numbers were recorded from the releases, and how close they must stay."""
 
+import warnings
 from pathlib import Path
 
 import numpy as np
 
-from survband_core import PairedSurvivalForest, load_sample
+from survband_core import PairedSurvivalForest, check_model, load_sample
 from survband_core.readouts import median_survival, restricted_mean, survival_at
 
 ROOT = Path(__file__).resolve().parents[2]
 RECORDED = Path(__file__).with_name("recorded")
 VETERANS = str(ROOT / "sample_data/veteran.csv")
+MGUS = str(ROOT / "sample_data/mgus2.csv")
 VERSION_1 = ROOT / "tests/app/version-1.survband"
+VERSION_2 = ROOT / "tests/app/version-2.survband"
+WITH_CAUSES = ROOT / "tests/app/version-2-causes.survband"
+RELEASED = ROOT.parent / "shared/released"
+SEER_GUIDED = RELEASED / "seer-guided.survband"
+
+BAND_COLUMNS = ["subject", "time", "estimate", "lower", "upper", "supported"]
+BAND_COLUMNS += ["scale", "method", "alpha"]
 
 EXACT = {"rtol": 1e-10, "atol": 1e-12}
 # The critical value comes from a product in single precision, which each BLAS rounds its own way.
@@ -97,4 +106,39 @@ def library_numbers():
     forest = PairedSurvivalForest(150, 200, 10, 30, "sqrt", 5, 1).fit(X[1:], cohort.y[1:])
     band = forest.predict_band(X[:1], [365, 730, 1825])[0]
     numbers["with gaps"] = {part: getattr(band, part) for part in ("estimate", "lower", "upper")}
+    return numbers
+
+
+def hard_cohorts():
+    """X and y that the paper's forest warns of, by the flag that it then raises."""
+    cohort = load_sample("gbsg2")
+    yearly, rare = cohort.y.copy(), cohort.y.copy()
+    yearly["time"] = np.ceil(yearly["time"] / 730) * 730
+    rare["event"] &= np.arange(len(rare)) % 20 == 0
+    return {"tied_times": (cohort.X, yearly), "sparse_leaves": (cohort.X, rare)}
+
+
+def later_numbers():
+    """Like `library_numbers`, for what 543aabd added. None comes from the guided forest."""
+    numbers, times = {}, [730, 1460, 2190]
+    parts = ["estimate", "supported_until", *sorted(_ROUNDED_PARTS)]
+    for name, (X, y) in hard_cohorts().items():
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            forest = PairedSurvivalForest(n_pairs=200, random_state=2).fit(X[2:], y[2:])
+            for method in ("smoothed", "pooled", "projected"):
+                bands = {
+                    "band": forest.predict_band(X[:1], times, method=method)[0],
+                    "difference": forest.predict_difference(X[:1], X[1:2], times, method=method),
+                }
+                for kind, band in bands.items():
+                    numbers[f"{name} {method} {kind}"] = {
+                        **{part: getattr(band, part) for part in parts},
+                        "flags": [flag in band.flags for flag in ("tied_times", "sparse_leaves")],
+                    }
+            numbers[f"{name} predictions"] = {"risk": forest.predict(X[:2])}
+
+    models = check_model(load_sample("veteran"), time=90).to_dict()["models"]
+    for model in ("published", "cox", "baseline"):
+        figures = [models[model][key] for key in ("concordance", "uno", "brier", "auc")]
+        numbers[f"{model} model checked"] = {"scores": [each["estimate"] for each in figures]}
     return numbers

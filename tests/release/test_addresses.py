@@ -2,7 +2,7 @@
 
 import pytest
 
-PAGES = ["data", "compare", "model_check", "report", "about", "lesson", "lab", "paper"]
+PAGES = ["data", "patient", "compare", "model_check", "report", "about", "lesson", "lab", "paper"]
 ALPHAS = "0.05 0.01 0.02 0.1 0.2 0.3 0.5"
 # The default, and then every other choice or the ends of the range.
 LINKS = {
@@ -26,10 +26,17 @@ LINKS = {
         "alpha": ALPHAS,
         "repeats": "100 2 1000",
         "seed": "0 999999",
-        "band": "smoothed projected pooled",
+        "band": "smoothed projected pooled guided",
         "span": "whole supported",
     },
 }
+LAST_STEP = {"part": "guide neighbours both", "n": "2000 200 500 1000", "seed": "1 999"}
+
+
+def in_turns(settings):
+    """As few queries as give each setting all of its values."""
+    for turn in range(max(map(len, settings.values()))):
+        yield {name: values[turn] for name, values in settings.items() if turn < len(values)}
 
 
 def address_after(visit, page, query):
@@ -58,8 +65,7 @@ def test_a_links_settings_keep_their_defaults(visit, page):
 @pytest.mark.slow
 def test_a_link_takes_every_documented_value(visit, page):
     others = {name: values.split()[1:] for name, values in LINKS[page].items()}
-    for turn in range(max(map(len, others.values()))):
-        query = {name: values[turn] for name, values in others.items() if turn < len(values)}
+    for query in in_turns(others):
         assert address_after(visit, page, query) == query
 
 
@@ -67,3 +73,13 @@ def test_the_labs_link_sets_its_controls(visit):
     query = {"n": "80", "k": "30", "pairs": "50", "node-size": "4", "repeats": "7", "seed": "9"}
     assert address_after(visit, "lab", query) == query
     assert {box.value for box in visit.app.number_input} >= set(map(int, query.values()))
+
+
+@pytest.mark.slow
+def test_a_link_to_the_lessons_last_step(visit):
+    step = {"step": "7"}
+    defaults = {name: values.split()[0] for name, values in LAST_STEP.items()}
+    assert address_after(visit, "lesson", step | defaults) == step
+    others = {name: values.split()[1:] for name, values in LAST_STEP.items()}
+    for query in in_turns(others):
+        assert address_after(visit, "lesson", step | query) == step | query
