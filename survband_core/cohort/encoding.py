@@ -1,8 +1,11 @@
 """Covariates as a matrix of numbers, coded the same way in training and at prediction."""
 
+import re
 import warnings
 from collections.abc import Hashable
 from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,12 +14,13 @@ from pandas.api.types import infer_dtype
 from scipy.sparse import issparse
 
 from survband_core.capacity import MAX_COVARIATES, MAX_ROWS, MAX_VALUES
-from survband_core.cohort.named import as_named
+from survband_core.cohort.named import as_categories, as_named
 from survband_core.messages import describe_rows, listed, quoted
 
 _NUMBERS = {"floating", "integer", "mixed-integer-float", "decimal", "boolean", "empty"}
 # The code of a level that no training row has. No split lists it, so it takes the larger child.
 _ABSENT = -1
+_NUMERAL = re.compile(r"\s*[+-]?(\d+\.?\d*|\.\d+)\s*", re.ASCII)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +38,7 @@ class Covariate:
         return 0 if self.levels is None or self.ordered else len(self.levels)
 
     def encode(self, column: pd.Series) -> np.ndarray:
+        column = as_categories(column)
         return self._numbers(column) if self.levels is None else self._codes(column, self.levels)
 
     def _numbers(self, column: pd.Series) -> np.ndarray:
@@ -57,21 +62,60 @@ class Covariate:
     def _codes(self, column: pd.Series, levels: pd.Index) -> np.ndarray:
         cells, gap = column.to_numpy(dtype=object), pd.isna(column.array)
         codes = levels.get_indexer(pd.Index(cells, dtype=object)).astype(float)
-        for level in dict.fromkeys(cells[(codes < 0) & ~gap]):
-            if level not in self.absent:
-                raise ValueError(
-                    f'Column "{self.name}" has the level "{level}", which training never saw. '
-                    f"Use one of {listed(map(quoted, levels), 10)}, or leave the value empty."
-                )
-            warnings.warn(
-                f'No training subject has the level "{level}" of "{self.name}", so the curve '
-                "borrows from subjects with other levels.",
-                UserWarning,
-                stacklevel=2,
-            )
-        codes[codes < 0] = _ABSENT
+        unmatched = (codes < 0) & ~gap
+        found = {cell: self._other_code(cell, levels) for cell in dict.fromkeys(cells[unmatched])}
+        codes[unmatched] = [found[cell] for cell in cells[unmatched]]
         codes[gap] = self.n_levels or np.nan
         return codes
+
+    def _other_code(self, cell: Hashable, levels: pd.Index) -> int:
+        """For a value that is not, as it stands, the level of any training row."""
+        level = cell if cell in self.absent else self._level_meant(cell, levels)
+        if level not in self.absent:
+            return levels.get_loc(level)
+        warnings.warn(
+            f'No training subject has the level "{level}" of "{self.name}", so the curve '
+            "borrows from subjects with other levels.",
+            UserWarning,
+            stacklevel=2,
+        )
+        return _ABSENT
+
+    def _level_meant(self, cell: Hashable, levels: pd.Index) -> Hashable:
+        """Files and forms turn 2 into "2" and back. Two texts, as "1.1" and "1.10", differ."""
+        alike = self._levels_by_number.get(_number_in(cell), [])
+        if len(alike) > 1:
+            raise ValueError(
+                f'Column "{self.name}" has {_spelt(cell)}, which could be any of the levels '
+                f"{listed(map(_spelt, alike), 10)}. Give the level exactly as in training."
+            )
+        if not alike or (isinstance(cell, str) and isinstance(alike[0], str)):
+            raise ValueError(
+                f'Column "{self.name}" has the level "{cell}", which training never saw. '
+                f"Use one of {listed(map(quoted, levels), 10)}, or leave the value empty."
+            )
+        return alike[0]
+
+    @cached_property
+    def _levels_by_number(self) -> dict[Decimal | None, list[Hashable]]:
+        found: dict[Decimal | None, list[Hashable]] = {}
+        for level in [*(() if self.levels is None else self.levels), *sorted(self.absent, key=str)]:
+            if (number := _number_in(level)) is not None:
+                found.setdefault(number, []).append(level)
+        return found
+
+
+def _number_in(value: object) -> Decimal | None:
+    """Exactly, so that long codes which are one float stay apart. True is not the number 1."""
+    if isinstance(value, str):
+        return Decimal(value) if _NUMERAL.fullmatch(value) else None
+    if isinstance(value, int | float | np.integer | np.floating | Decimal):
+        return None if isinstance(value, bool) else Decimal(str(value))
+    return None
+
+
+def _spelt(value: object) -> str:
+    return quoted(value) if isinstance(value, str) else str(value)
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,7 +157,7 @@ class Encoding:
 
 
 def learn_encoding(X: Any) -> Encoding:
-    """Text and pandas categories are categories; an ordered category keeps its order."""
+    """Text, pandas categories and Arrow dictionaries are categories; an order is kept."""
     _check_size(*(X.shape if len(getattr(X, "shape", ())) == 2 else (0, 0)))
     X = X if isinstance(X, pd.Series) else as_named(X)  # one column, or one subject?
     frame = _check_names(_as_frame(X, flat_is_row=False))
@@ -125,6 +169,7 @@ def learn_encoding(X: Any) -> Encoding:
 
 
 def _learn_column(name: Hashable, column: pd.Series) -> Covariate:
+    column = as_categories(column)
     kind = infer_dtype(column, skipna=True)
     if kind in _NUMBERS:
         return Covariate(name)

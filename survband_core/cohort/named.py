@@ -1,5 +1,6 @@
 """Whatever names its columns becomes a DataFrame, so that it can be matched by those names."""
 
+import json
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import asdict, is_dataclass
 from typing import Any
@@ -22,12 +23,60 @@ def as_named(X: Any, expected: Sequence[Hashable] = ()) -> Any:
     if isinstance(X, np.ndarray) and X.dtype.names:
         return pd.DataFrame(X.reshape(-1))
     if hasattr(X, "__arrow_c_stream__") and (hasattr(X, "columns") or hasattr(X, "schema")):
-        return pa.table(X).to_pandas()  # an Arrow or Polars table, among others
+        return _from_arrow(pa.table(X))  # an Arrow or Polars table, among others
     if (row := _named_row(X, expected)) is not None:
         return pd.DataFrame([row])
     if isinstance(X, list | tuple) or (isinstance(X, np.ndarray) and X.dtype == object and X.ndim):
         return _from_rows(X, expected)
     return X
+
+
+def as_categories(column: pd.Series) -> pd.Series:
+    """An Arrow dictionary as the pandas categories that it stands for; any other column as it is.
+
+    Arrow's own conversion fails on a dictionary that holds a gap, or one value twice.
+    """
+    if not (
+        isinstance(column.dtype, pd.ArrowDtype)
+        and pa.types.is_dictionary(kind := column.dtype.pyarrow_dtype)
+    ):
+        return column
+    chunks = column.array.__arrow_array__().chunks
+    dictionaries = [pd.Index(chunk.dictionary.to_pylist(), dtype=object) for chunk in chunks]
+    levels = _joint_levels(column.name, dictionaries, kind.ordered)
+    codes = [np.empty(0, int)]
+    for chunk, own in zip(chunks, dictionaries, strict=True):
+        places = chunk.indices.cast(pa.int64()).fill_null(-1).to_numpy()
+        codes.append(np.append(levels.get_indexer(own), -1)[places])
+    values = pd.Categorical.from_codes(np.concatenate(codes), levels, kind.ordered)
+    return pd.Series(values, column.index, name=column.name)
+
+
+def _joint_levels(name: Hashable, dictionaries: list[pd.Index], ordered: bool) -> pd.Index:
+    """Each chunk of a column has its own dictionary. An order must be given whole by one."""
+    lists = [own.dropna().unique() for own in dictionaries]
+    if not ordered:
+        return pd.Index(dict.fromkeys(level for own in lists for level in own), dtype=object)
+    levels = max(lists, key=len, default=pd.Index([], dtype=object))
+    if not all(levels[levels.isin(own)].equals(own) for own in lists):
+        raise ValueError(
+            f'Column "{name}" is ordered, but its chunks do not agree on the order of its levels. '
+            "Give them all the same dictionary."
+        )
+    return levels
+
+
+def _from_arrow(table: pa.Table) -> pd.DataFrame:
+    """Its dictionaries are left for :func:`as_categories`."""
+    if origin := table.schema.pandas_metadata:
+        # Older pyarrow cannot read the name that it gave to such a column's type.
+        for column in origin["columns"]:
+            if str(column.get("numpy_type")).startswith("dictionary<"):
+                column["numpy_type"] = "object"
+        table = table.replace_schema_metadata({"pandas": json.dumps(origin)})
+    return table.to_pandas(
+        types_mapper=lambda kind: pd.ArrowDtype(kind) if pa.types.is_dictionary(kind) else None
+    )
 
 
 def _from_rows(X: Any, expected: Sequence[Hashable]) -> Any:
