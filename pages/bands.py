@@ -95,6 +95,7 @@ if study.subjects:
         )
     with chart:
         with st.container():
+            notes.saved_bands_note()
             notes.whom_note(study)
             notes.cautions_note(study, bands)
         show_chart(

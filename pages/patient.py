@@ -25,6 +25,7 @@ def screen() -> None:
         notes.data_note(choices, example=False)
         st.page_link(DATA_PAGE, label="Change the data", icon=":material/table:")
         patient.event_prompt(choices)
+    notes.fresh_answer_note()
 
     # While the forest grows, what was drawn below stays in view.
     status = st.empty()

@@ -35,6 +35,8 @@ if not choices.subjects:
 
 results = current_results(status)
 with files:
+    with st.container():
+        notes.saved_bands_note()
     take_away(results)
 with save_place:
     save_button(results)

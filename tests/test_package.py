@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import survband_core
+from survband_app.version import VERSION
 
 ROOT = Path(__file__).resolve().parent.parent
 INTERFACE = {"streamlit", "plotly", "matplotlib"}
@@ -40,3 +41,7 @@ def test_the_public_names():
     }
     assert set(survband_core.__all__) == names
     assert all(callable(getattr(survband_core, name)) for name in names)
+
+
+def test_the_citation_gives_this_version():
+    assert f"version: {VERSION}" in (ROOT / "CITATION.cff").read_text(encoding="utf-8").splitlines()

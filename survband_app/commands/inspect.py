@@ -14,6 +14,7 @@ from survband_app.commands.file_options import (
 )
 from survband_app.files import is_study_file
 from survband_app.study import Results
+from survband_app.version import VERSION
 from survband_core.cohort import Cohort, describe_covariate
 from survband_core.messages import Refusal, counted, listed
 from survband_core.reading import Interpretation, load
@@ -91,6 +92,7 @@ def study_as_json(results: Results) -> dict[str, object]:
         "shown": [subject.label for subject in study.subjects],
         "horizons": list(study.horizons),
         "survband_version": results.version if results.bands else None,
+        "installed_version": VERSION,
     }
 
 
@@ -108,6 +110,8 @@ def study_as_text(results: Results) -> str:
         lines.append(f"{title}: {', '.join(each.label for each in subjects) or 'none'}")
     if results.bands:
         lines.append(f"Its bands were worked out by survband {results.version}.")
+    if results.version != VERSION:
+        lines.append(f"This is survband {VERSION}, which may work them out differently.")
     return "\n".join(lines)
 
 

@@ -18,6 +18,7 @@ from release.seeded import (
 from sklearn.base import clone
 
 import survband_core
+from survband_app.version import VERSION
 from survband_core import (
     Band,
     Cohort,
@@ -213,3 +214,7 @@ def test_the_papers_forest_refuses_competing_events_and_delayed_entry():
         Forest(n_pairs=5).fit(mgus.X, mgus.y)
     with pytest.raises(ValueError, match="GuidedSurvivalForest"):
         Forest(n_pairs=5).fit(flchain.X, flchain.y, entry=flchain.entry)
+
+
+def test_the_version_is_where_exported_scripts_look_for_it():
+    assert all(part.isdecimal() for part in VERSION.split(".")[:2])

@@ -14,6 +14,7 @@ from survband_app.study import (
     never_at_risk,
     percent,
 )
+from survband_app.version import VERSION
 from survband_core.cohort import sample_of
 from survband_core.messages import counted, listed
 
@@ -115,8 +116,14 @@ def caveats(results: Results) -> list[str]:
         f"The band is flagged for patient{'s' * (len(flagged) > 1)} {listed(flagged, MAX_SHOWN)}. "
         "Read the caution that comes with it before relying on it."
     )
+    as_saved = (
+        f"The bands and their read-outs are as survband {results.version} saved them. Everything "
+        f"else, including any model check or account of the method, comes from survband {VERSION}, "
+        "whose bands may differ."
+    )
     return [
         NOT_A_DEVICE,
+        *([] if results.version == VERSION else [as_saved]),
         target,
         *([flags] if flagged else []),
         *([] if all(band.stable for band in bands) else [unstable]),

@@ -17,6 +17,7 @@ from survband_app.web.visitor.current import (
     current_results,
     current_study,
     reopen,
+    saved_by,
 )
 from survband_app.web.visitor.data_sets import earlier_data, worth_keeping
 from survband_app.web.visitor.keeping import (
@@ -91,6 +92,7 @@ __all__ = [
     "outlook",
     "put",
     "reopen",
+    "saved_by",
     "set_cohort",
     "set_method",
     "set_pairs",

@@ -120,6 +120,14 @@ def reopen(results: Results) -> None:
     put("known_bands", known)
 
 
+def saved_by() -> str | None:
+    """The other version of survband that worked out the bands in use, if one did."""
+    known = st.session_state.get("known_bands")
+    if known is None or known.version == VERSION:
+        return None
+    return known.version if known.settings == _band_key(current_study()) else None
+
+
 @dataclass
 class _KnownBands:
     """Bands under one plan, choice of band and times, by the covariates that they are for."""

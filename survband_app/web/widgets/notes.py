@@ -16,8 +16,9 @@ from survband_app.study import (
     pairs_for_stability,
     start_note,
 )
+from survband_app.version import VERSION
 from survband_app.web.escaping import escape_markdown
-from survband_app.web.visitor import Choices, chosen_method, set_method, set_pairs
+from survband_app.web.visitor import Choices, chosen_method, saved_by, set_method, set_pairs
 from survband_core import Band
 from survband_core.messages import counted, listed
 
@@ -46,6 +47,28 @@ def contents_note(choices: Choices) -> None:
 def whom_note(study: Study) -> None:
     if note := start_note(study):
         st.markdown(f":material/start: **{escape_markdown(note)}**")
+
+
+def saved_bands_note() -> None:
+    """Beside bands, once they have been fetched: fetching may replace the saved ones."""
+    if version := saved_by():
+        st.info(
+            f"These bands are as survband {escape_markdown(version)} saved them. All else, such as "
+            f"the Patient page and the model check, is worked out by this version ({VERSION}), "
+            "and may differ. Change a patient or a setting, and it works the bands out too.",
+            icon=":material/history:",
+        )
+
+
+def fresh_answer_note() -> None:
+    """A saved study holds the Patient page's values, but not its answer."""
+    if version := saved_by():
+        st.info(
+            f"This answer is worked out by survband {VERSION}. It may differ from the one that "
+            f"survband {escape_markdown(version)} gave, and from that version's saved bands, "
+            "which the other pages show.",
+            icon=":material/history:",
+        )
 
 
 def cautions_note(study: Study, bands: Sequence[SubjectBand]) -> None:

@@ -18,7 +18,7 @@ from survband_app.study import (
     template,
 )
 from survband_app.web.escaping import escape_markdown
-from survband_app.web.visitor import Choices, current_bands, current_study
+from survband_app.web.visitor import Choices, current_bands, current_study, saved_by
 from survband_app.web.widgets import allow_undo, download_button, readouts, undo_button, upload_box
 from survband_core.cohort import Cohort
 from survband_core.messages import Question, Refusal, counted, listed
@@ -133,7 +133,10 @@ def _everyone(choices: Choices) -> None:
     study, cohort = current_study(), choices.cohort
     patients = [subject for subject in study.new_patients if not subject.is_blank]
     st.subheader("Read-outs for every new patient", anchor=False)
+    charted_by = saved_by()
     bands = current_bands(st.empty(), patients)
+    if saved_by() != charted_by:
+        st.rerun()  # the chart above still has the saved bands, which these have replaced
     cautions = [" ".join(own) for own in band_cautions(study.plan, patients, bands)]
     table = answers_table(bands, study.horizons, study.terms).T
     if any(cautions):
