@@ -30,6 +30,12 @@ CAUTIONS = {
     "expects, so the band may miss.",
     "early_start": "Few similar patients were being followed when this curve starts, so it may "
     "miss early events. Start it later.",
+    "many_covariates": "There are too many covariates for the number of events, so the data cannot "
+    "tell which of them matter. The band is wide because it allows for effects that could be there "
+    "unseen. Keep fewer covariates, chosen without looking at the outcome, to narrow it.",
+    "short_follow_up": "This curve averages over values that are not known, and some of the "
+    "patients that it stands for were not followed this long. Their part of it is a guess, so the "
+    "band may miss. Give the values that are lacking, above all any that tell when follow-up began.",
     "tied_times": "Many events share one recorded time, as with yearly visits, so the published "
     "forest puts survival too high and can rank patients wrongly. Use the guided forest, which "
     "allows for tied times.",
@@ -65,7 +71,7 @@ class Band:
         Two rows, lower and upper: the narrower limits that are meant for one time alone.
     flags : tuple of str
         Reasons to distrust a guided band: "edge", "disagreement", "few_events", "not_converged",
-        "early_start".
+        "early_start", "many_covariates", "short_follow_up".
         For the paper's forest: "tied_times", "sparse_leaves".
     reaches_last_event : bool
         Whether ``times`` go as far as the last training event, so that the curve is level after

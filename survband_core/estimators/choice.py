@@ -2,7 +2,7 @@
 
 from survband_core.estimators.base import BandForest
 from survband_core.estimators.guided import GuidedSurvivalForest
-from survband_core.estimators.guided_model import usual_subsample_size
+from survband_core.estimators.guiding import usual_subsample_size
 from survband_core.estimators.paired import PairedSurvivalForest
 
 FORESTS: dict[str, type[BandForest]] = {

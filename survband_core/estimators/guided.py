@@ -1,24 +1,55 @@
-"""The guided forest, whose band aims at the true curve."""
+"""The guided forest, whose band aims at the true curve. It checks what it is given, and hands the
+work to ``guiding``."""
 
-from collections.abc import Sequence
-from typing import Any
+import warnings
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from sklearn.utils.validation import check_is_fitted
 
-from survband_core.bands import Band, Estimate, as_incidence, check_band_options, guided_band
+from survband_core.bands import (
+    CAUTIONS,
+    FEW_EVENTS,
+    Account,
+    Band,
+    as_incidence,
+    check_band_options,
+    guided_band,
+)
 from survband_core.blas import one_blas_thread
-from survband_core.cohort import check_cause
-from survband_core.estimators.causes import Target
-from survband_core.estimators.guided_curves import GuidedCurves
+from survband_core.capacity import MAX_PAIRS
+from survband_core.checks import whole_number
+from survband_core.cohort import (
+    Outcomes,
+    check_cause,
+    check_outcomes,
+    check_start,
+    learn_encoding,
+    match_times,
+    thin,
+    with_tolerance,
+)
+from survband_core.estimators.base import BandForest
+from survband_core.estimators.guiding import (
+    Folds,
+    GuidedModel,
+    Target,
+    concordance_with_entry,
+    make_plan,
+)
+from survband_core.estimators.steps import as_functions
+from survband_core.forest import EncodedSubjects, Ensemble, check_training
+from survband_core.messages import counted, describe_rows
 from survband_core.threads import Progress
 
-# Pairs are dealt to this many groups, whose disagreement shows the noise from having few trees.
-_GROUPS = 8
 _SCALES = ("cumulative_hazard", "survival", "incidence")
+_RISK_TIMES = 100
 
 
-class GuidedSurvivalForest(GuidedCurves):
+class GuidedSurvivalForest(BandForest):
     """A survival forest whose simultaneous confidence band aims at the true curve.
 
     A penalised Cox model, the guide, carries each neighbour's experience over to the subject, so
@@ -62,10 +93,14 @@ class GuidedSurvivalForest(GuidedCurves):
     -----
     Survival is averaged over a value that is unknown, so a subject of whom nothing is known gets
     about the cohort's curve. Methods that take ``progress`` can be cancelled through it, as for
-    :class:`PairedSurvivalForest`.
+    :class:`PairedSurvivalForest`. Throughout, ``cause=None`` means any event, and ``start=None``
+    means ``start_``.
     """
 
     methods = ("guided",)
+    # With scikit-learn's metadata routing, entry goes to both of these without being requested.
+    __metadata_request__fit: ClassVar = {"entry": True}
+    __metadata_request__score: ClassVar = {"entry": True}
 
     def __init__(
         self,
@@ -82,6 +117,66 @@ class GuidedSurvivalForest(GuidedCurves):
         self.max_features = max_features
         self.random_state = random_state
         self.n_jobs = n_jobs
+
+    def fit(
+        self,
+        X: Any,
+        y: ArrayLike,
+        *,
+        entry: ArrayLike | None = None,
+        progress: Progress | None = None,
+    ) -> Self:
+        """Fit a guide and grow trees for each cause.
+
+        Parameters
+        ----------
+        X : pandas.DataFrame or array of shape (subjects, covariates)
+            Numbers, text or categories, with gaps allowed.
+        y : structured array
+            The event first and the time second, as in scikit-survival. The event is True or
+            False; or with competing events 0 for censored, and 1, 2, ... for the causes.
+        entry : array-like or None
+            When each subject came under observation, on the same scale as the times: an age, say.
+        """
+        n_pairs = whole_number("n_pairs", self.n_pairs, 1, MAX_PAIRS)
+        encoding, outcomes = learn_encoding(X), check_outcomes(y, entry)
+        values = encoding.encode(X)
+        check_training(values, outcomes.event)
+        used, unused = outcomes.ever_at_risk, values[~outcomes.ever_at_risk]
+        if len(unused):
+            values, outcomes = values[used], outcomes[used]
+        if not outcomes.causes:
+            raise ValueError(
+                "Every subject with an event has no time at risk: their entry equals their exit. "
+                "Check that entry holds the time when follow-up began."
+            )
+        if outcomes.entry is not None and not outcomes.entry.any():
+            outcomes = replace(outcomes, entry=None)
+        plan = make_plan(self.get_params(), n_pairs, outcomes, values.shape[1])
+        models = plan.fit(values, encoding.n_levels, outcomes, self._threads, progress)
+
+        self._models, self._used, self._unused = models, used, unused
+        self._folds = Folds(self._model.training, outcomes, plan)
+        self._describe(encoding, plan.settings, outcomes)
+        self.start_, self.left_out_ = plan.usual_start, np.flatnonzero(~used)
+        self.min_samples_leaf_ = self._model.ensemble.settings.min_leaf
+        self.converged_ = all(model.guide.converged for model in models.by_cause.values())
+        for note in self._notes(outcomes):
+            warnings.warn(note, UserWarning, stacklevel=2)
+        return self
+
+    def add_pairs(self, n_more: int, *, progress: Progress | None = None) -> Self:
+        """Extend the forest, and raise ``n_pairs``. It equals a fresh fit of the larger size."""
+        n_pairs, folds = self._more_pairs(n_more), self._folds
+        self._models = self._models.extended(n_pairs, self._threads, progress)
+        self._folds = Folds(folds.whole, folds.outcomes, replace(folds.plan, n_pairs=n_pairs))
+        self.n_pairs = n_pairs
+        return self
+
+    def subsamples(self, b: int) -> tuple[np.ndarray, np.ndarray]:
+        """The row positions that the two trees of pair ``b`` were grown on, for every cause."""
+        (first, second), rows = super().subsamples(b), np.flatnonzero(self._used)
+        return rows[first], rows[second]
 
     def predict_band(
         self,
@@ -169,9 +264,62 @@ class GuidedSurvivalForest(GuidedCurves):
             )
         target = self._target(cause, start)
         (grid, order), rows = self._grid(times, target.start), self._encode_pair(row_a, row_b)
-        both = self._models.map(lambda x: x, rows, grid, target, _GROUPS, self._threads, progress)
+        both, overlap = self._models.compare(rows, grid, target, self._threads, progress)
+        on_survival = scale == "survival" or cause is not None
         with one_blas_thread():
-            return self._band(both, order, target, alpha, n_draws, scale == "survival")
+            band = guided_band(both, order, float(alpha), n_draws, self._seed, overlap, on_survival)
+        return self._on_its_scale(band, target)
+
+    def predict(
+        self, X: Any, *, cause: int | None = None, start: float | None = None
+    ) -> np.ndarray:
+        """A risk score for each subject: their chance of having had the event, averaged over the
+        training events' times."""
+        return self._risks(self._new(X), None, self._target(cause, start))
+
+    def score(self, X: Any, y: ArrayLike, entry: ArrayLike | None = None) -> float:
+        """Harrell's concordance index, for any event. Given ``entry``, a subject is compared only
+        with events that came after it. A forest that was fitted with entry warns without it."""
+        if entry is not None:
+            return concordance_with_entry(check_outcomes(y, entry), self.predict(X))
+        check_is_fitted(self)
+        if self._model.training.entry is not None:
+            warnings.warn(
+                "This forest was fitted with entry but is scored without it, so subjects are "
+                "compared with events from before they entered, and the score is biased. Pass "
+                "entry to score too. In cross_val_score or GridSearchCV, turn on "
+                "sklearn.set_config(enable_metadata_routing=True), which passes it to both.",
+                UserWarning,
+                stacklevel=2,
+            )
+        return super().score(X, y)
+
+    def predict_chance(
+        self,
+        X: Any,
+        times: ArrayLike | None = None,
+        *,
+        cause: int | None = None,
+        start: float | None = None,
+        progress: Progress | None = None,
+    ) -> np.ndarray:
+        """Each subject's chance of having had the event by each time, shaped (subjects, times).
+        These are the bands' own curves, but much quicker to get."""
+        return -np.expm1(-self._curves(self._new(X), times, self._target(cause, start), progress))
+
+    def predict_cumulative_hazard_function(
+        self, X: Any, return_array: bool = False, *, start: float | None = None
+    ) -> np.ndarray:
+        """A step function for each subject; or a row each, of values at ``unique_times_``."""
+        curves = self._hazards(self._new(X), self.unique_times_, None, self._target(None, start))
+        return curves if return_array else as_functions(self.unique_times_, curves, 0.0)
+
+    def predict_survival_function(
+        self, X: Any, return_array: bool = False, *, start: float | None = None
+    ) -> np.ndarray:
+        """exp(−H), in the form of :meth:`predict_cumulative_hazard_function`."""
+        curves = np.exp(-self.predict_cumulative_hazard_function(X, True, start=start))
+        return curves if return_array else as_functions(self.unique_times_, curves, 1.0)
 
     def _bands(
         self,
@@ -183,26 +331,112 @@ class GuidedSurvivalForest(GuidedCurves):
         progress: Progress | None,
     ) -> list[Band]:
         grid, order = self._grid(times, target.start)
-        return self._models.map(
-            lambda subject: self._band([subject], order, target, alpha, n_draws),
-            self._encode(X),
-            grid,
-            target,
-            _GROUPS,
-            self._threads,
-            progress,
-        )
 
-    def _band(
-        self,
-        subjects: Sequence[Estimate],
-        order: np.ndarray,
-        target: Target,
-        alpha: float,
-        n_draws: int,
-        on_survival: bool = False,
-    ) -> Band:
-        on_survival |= target.cause is not None and len(subjects) == 2
-        seed = self._ensemble.settings.seed
-        band = self._placed(guided_band(subjects, order, float(alpha), n_draws, seed, on_survival))
+        def band(subject: Account) -> Band:
+            found = guided_band([subject], order, float(alpha), n_draws, self._seed)
+            return self._on_its_scale(found, target)
+
+        subjects = self._encode(X)
+        return self._models.with_accounts(band, subjects, grid, target, self._threads, progress)
+
+    def _on_its_scale(self, band: Band, target: Target) -> Band:
+        band = self._placed(band)
         return band if target.cause is None else as_incidence(band, target.cause)
+
+    @property
+    def _seed(self) -> int:
+        return self._ensemble.settings.seed
+
+    def _notes(self, outcomes: Outcomes) -> Iterator[str]:
+        if len(self.left_out_):
+            rows = describe_rows(~self._used, "subject")
+            yield f"Left out for having no time at risk, as entry equals exit: {rows}."
+        if self.start_:
+            yield (
+                f"Too few are at risk before time {self.start_:g}, so curves are for those who "
+                f"are event-free at {self.start_:g}. A prediction can be given another start."
+            )
+        if self.causes_ == (1, 2) and outcomes.event.all():
+            yield (
+                "Nobody is censored, and the codes 1 and 2 are taken as competing events. "
+                "If 1 means censored, recode it as 0."
+            )
+        for cause in self.causes_:
+            if (count := int(np.sum(outcomes.code == cause))) < FEW_EVENTS:
+                whose = f"Cause {cause} has {counted(count, 'event')}. " * (len(self.causes_) > 1)
+                yield whose + CAUTIONS["few_events"]
+        if not self.converged_:
+            yield CAUTIONS["not_converged"]
+
+    def _target(self, cause: int | None, start: float | None) -> Target:
+        check_is_fitted(self)
+        cause = None if cause is None else check_cause(cause, self.causes_)
+        if start is None:
+            return Target(cause, self.start_)
+        start = float(match_times([check_start(start)], self.event_times_)[0])
+        if start and with_tolerance(start) >= self.event_times_[-1]:
+            raise ValueError(
+                f"The data have no event after the start, {start:g}, so there is no curve to give. "
+                f"Choose a start before {self.event_times_[-1]:g}."
+            )
+        return Target(cause, start)
+
+    def _model_of(self, cause: int | None) -> GuidedModel:
+        """For any event, the commonest cause's stands in."""
+        cause = self._target(cause, None).cause
+        return self._model if cause is None else self._models.by_cause[cause]
+
+    @property
+    def _model(self) -> GuidedModel:
+        return self._models.commonest
+
+    @property
+    def _ensemble(self) -> Ensemble:
+        check_is_fitted(self)
+        return self._model.ensemble
+
+    def _own(self, rows: np.ndarray | slice = slice(None)) -> EncodedSubjects:
+        check_is_fitted(self)
+        training, used = self._model.training, self._used
+        if used.all():
+            return EncodedSubjects.out_of_bag(training, rows)
+        subjects = EncodedSubjects.new(training, np.empty((len(used), self.n_features_in_)))
+        subjects.values[used], subjects.own_row[used] = EncodedSubjects.out_of_bag(training)
+        subjects.values[~used] = self._unused
+        return EncodedSubjects(subjects.values[rows], subjects.own_row[rows])
+
+    def _curves(
+        self,
+        subjects: EncodedSubjects,
+        times: ArrayLike | None,
+        target: Target,
+        progress: Progress | None,
+    ) -> np.ndarray:
+        grid, order = self._grid(times, target.start)
+        return self._hazards(subjects, grid, progress, target)[:, order]
+
+    def _hazards(
+        self,
+        subjects: EncodedSubjects,
+        grid: np.ndarray,
+        progress: Progress | None = None,
+        target: Target | None = None,
+    ) -> np.ndarray:
+        target = target or self._target(None, None)
+        if (subjects.own_row < self._model.training.n_rows).any():
+            return self._folds.hazards(subjects, grid, target, self._threads, progress)
+        return self._models.hazards(subjects.values, grid, target, self._threads, progress)
+
+    def _risks(
+        self,
+        subjects: EncodedSubjects,
+        progress: Progress | None = None,
+        target: Target | None = None,
+    ) -> np.ndarray:
+        # The chance of having had the event, averaged over the training events' times. A sum of
+        # hazards would be ruled by late times, when the few who are left decide it.
+        target = target or self._target(None, None)
+        times = thin(self._events_after(target.start), _RISK_TIMES)
+        grid, counts = np.unique(times, return_counts=True)
+        hazards = self._hazards(subjects, grid, progress, target)
+        return -(np.expm1(-hazards) * counts).sum(axis=1) / len(times)

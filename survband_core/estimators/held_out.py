@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from survband_core.estimators.base import BandForest
-from survband_core.estimators.guided_curves import GuidedCurves
+from survband_core.estimators.guided import GuidedSurvivalForest
 from survband_core.forest import EncodedSubjects, Settings
 
 
@@ -50,7 +50,7 @@ class HeldOut:
         forest = self.forest
         for batch in (
             forest._model_of(self.cause).ensemble
-            if isinstance(forest, GuidedCurves)
+            if isinstance(forest, GuidedSurvivalForest)
             else forest._ensemble
         ).kept:
             counts += np.bincount(batch.split_covariates, minlength=len(counts))
@@ -58,7 +58,7 @@ class HeldOut:
 
     @cached_property
     def _target(self) -> dict[str, Any]:
-        if isinstance(self.forest, GuidedCurves):
+        if isinstance(self.forest, GuidedSurvivalForest):
             return {"target": self.forest._target(self.cause, self.start)}
         if self.cause not in (None, 1) or self.start:
             raise ValueError("A cause or a later start needs GuidedSurvivalForest.")

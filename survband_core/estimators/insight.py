@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from survband_core.bands import Neighbourhood
 from survband_core.estimators.guided import GuidedSurvivalForest
-from survband_core.estimators.guided_model import GuidedModel
+from survband_core.estimators.guiding import GuidedModel
 from survband_core.threads import Progress
 
 
@@ -26,9 +25,11 @@ class Insight:
         variances = np.zeros(self.forest.n_features_in_)
         for share, fitted in self._models():
             guide = fitted.guide
-            model, (_, first, second) = guide.model, guide.terms.description.T
-            for covariate in np.union1d(first, second):
-                own = (first == covariate) | (second == covariate)
+            model, terms = guide.model, guide.terms
+            if terms.pool:
+                np.add.at(variances, terms.pool.covariates, share * guide.pooled_slopes**2)
+            for covariate, shares in zip(terms.covariates, terms.shares.T.toarray(), strict=True):
+                own = shares > 0
                 mask = np.concatenate([own[:width] for _, width in model.blocks])
                 logs = model.logs(mask * guide.beta, model.columns)
                 variances[covariate] += share * logs.var(axis=1).mean()
@@ -51,11 +52,9 @@ class Insight:
     def guides_survival(self, subject: Any, times: np.ndarray) -> np.ndarray:
         """The guide's own curve, with no neighbours. For one kind of event, and sorted times."""
         forest, target = self.forest, self.forest._target(None, self.start)
-        (found,) = forest._models.map(
-            lambda x: x, forest._encode(subject), times, target, 1, 1, None
-        )
-        assert isinstance(found, Neighbourhood)
-        return np.exp(-found.guides_hazard)
+        order, encoded = forest._models.order(times, target.start), forest._encode(subject)
+        ((found,),) = forest._models.map(lambda causes: causes, encoded, order, 1, 1, None)
+        return np.exp(-found.guides_curve.hazard)
 
     def _models(self) -> list[tuple[float, GuidedModel]]:
         causes = self.forest.causes_ if self.cause is None else [self.cause]

@@ -3,6 +3,7 @@
 from survband_core.forest.averages import EncodedSubjects, mean_hazards, mean_risks
 from survband_core.forest.batch import LEAF, Batch, Leaves, first_pairs, join
 from survband_core.forest.ensemble import Ensemble, Grower
+from survband_core.forest.follow_up import FollowUpEnds
 from survband_core.forest.kernel import cpu, curves, risk_sets
 from survband_core.forest.neighbours import Neighbours
 from survband_core.forest.preparation import prepare_ensemble
@@ -15,6 +16,7 @@ __all__ = [
     "Batch",
     "EncodedSubjects",
     "Ensemble",
+    "FollowUpEnds",
     "Grower",
     "HonestWeights",
     "Leaves",

@@ -91,8 +91,13 @@ def for_trees(training: Training) -> Training:
     times, count = np.unique(training.time[event], return_counts=True)
     hazard = np.append(0, np.cumsum(count / Outcomes(event, training.time, entry).n_at_risk(times)))
     out, into = (hazard[np.searchsorted(times, each, "right")] for each in (training.time, entry))
-    order = np.lexsort((~event, out - into))
-    event, time = event[order], (out - into)[order]
+    return with_outcomes(training, event, out - into)
+
+
+def with_outcomes(training: Training, event: np.ndarray, time: np.ndarray) -> Training:
+    """The same covariates, ranked as they are, with other outcomes and no delayed entry."""
+    order = np.lexsort((~event, time))
+    event, time = event[order], time[order]
     tied = _tied(event, time)
     return replace(
         training,

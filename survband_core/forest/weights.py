@@ -1,28 +1,33 @@
 """Honest forest weights: in each tree, equal shares for the rows in a subject's leaf that the tree
 did not train on. A row's weight then does not depend on its own outcome."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from threading import Lock
 from typing import Any
 
 import numpy as np
 
-from survband_core.forest.batch import Batch
 from survband_core.forest.ensemble import Ensemble
 from survband_core.forest.kernel import honest
 
-# Up to this many rows × trees, sorting every leaf once costs only a few subjects' paths.
-MOST_KEPT = 2**22
+# Rows × trees whose leaves are kept, over all of a forest's causes: four bytes each.
+MOST_KEPT = 2**27
 
 
 @dataclass(frozen=True, eq=False)
 class HonestWeights:
-    ensemble: Ensemble
+    """Of one of `n_forests` that share the memory."""
 
-    def __reduce__(self) -> tuple[type, tuple[Ensemble]]:
-        return HonestWeights, (self.ensemble,)
+    ensemble: Ensemble
+    n_forests: int = 1
+    _kept: list[Any] = field(default_factory=list)
+    _lock: Any = field(default_factory=Lock)
+
+    def __reduce__(self) -> tuple[type, tuple[Ensemble, int]]:
+        return HonestWeights, (self.ensemble, self.n_forests)
 
     def of(
         self,
@@ -38,26 +43,44 @@ class HonestWeights:
         """
         ensemble, marks = self.ensemble, unknown.astype(np.uint8)
         weights = np.zeros((len(subjects), n_groups, ensemble.training.n_rows))
-        # At least one tree of each pair did not train on a row, so this never falls to zero.
-        times_honest = np.full(ensemble.training.n_rows, 2.0 * ensemble.n_pairs)
-        with closing(ensemble.batches()) as batches:
-            each = self._kept or (self._leaves(batch, keep=False) for batch in batches)
-            for number, (leaves, times_trained) in enumerate(each):
+        with closing(self._leaves()) as each:
+            for number, leaves in enumerate(each):
                 leaves.add_weights(subjects, marks, number * ensemble.batch_size, weights)
-                times_honest -= times_trained
                 batch_done()
-        weights /= times_honest
+        weights /= self._times_honest
         weights /= weights.sum(axis=(1, 2), keepdims=True)
         return weights
 
-    @cached_property
-    def _kept(self) -> list[tuple[Any, np.ndarray]]:
-        if 2 * self.ensemble.n_pairs * self.ensemble.training.n_rows > MOST_KEPT:
-            return []
-        return [self._leaves(batch, keep=True) for batch in self.ensemble.batches()]
+    def prepare(self, batch_done: Callable[[], object]) -> None:
+        """Sort the rows into the leaves now, if they will be kept, rather than at the first use."""
+        if self._fits:
+            with closing(self._leaves()) as each:
+                for _ in each:
+                    batch_done()
 
-    def _leaves(self, batch: Batch, keep: bool) -> tuple[Any, np.ndarray]:
-        """A batch's honest leaves, and how many of its trees trained on each row."""
-        training = self.ensemble.training
-        times_trained = np.bincount(batch.rows.ravel(), minlength=training.n_rows)
-        return honest.Leaves(batch, training.values, keep), times_trained
+    @property
+    def _fits(self) -> bool:
+        ensemble = self.ensemble
+        size = 2 * ensemble.n_pairs * ensemble.training.n_rows
+        return ensemble.all_kept and self.n_forests * size <= MOST_KEPT
+
+    def _leaves(self) -> Generator[Any, None, None]:
+        """Each batch's honest leaves."""
+        values = self.ensemble.training.values
+        with closing(self.ensemble.batches()) as batches:
+            for number, batch in enumerate(batches):
+                if not self._fits:
+                    yield honest.Leaves(batch, values, keep=False)
+                    continue
+                with self._lock:
+                    if number == len(self._kept):
+                        self._kept.append(honest.Leaves(batch, values, keep=True))
+                yield self._kept[number]
+
+    @cached_property
+    def _times_honest(self) -> np.ndarray:
+        """By row. At least one tree of each pair did not train on it, so this is never zero."""
+        n_rows = self.ensemble.training.n_rows
+        with closing(self.ensemble.batches()) as batches:
+            trained = sum(np.bincount(each.rows.ravel(), minlength=n_rows) for each in batches)
+        return 2.0 * self.ensemble.n_pairs - trained

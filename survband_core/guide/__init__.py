@@ -2,8 +2,17 @@
 
 from survband_core.guide.edges import is_at_edge
 from survband_core.guide.fitting import Guide, fit_guide, maximise
-from survband_core.guide.gaps import Gaps
+from survband_core.guide.gaps import Filled, Gaps
 from survband_core.guide.likelihood import Model
 from survband_core.guide.timeline import make_timeline
 
-__all__ = ["Gaps", "Guide", "Model", "fit_guide", "is_at_edge", "make_timeline", "maximise"]
+__all__ = [
+    "Filled",
+    "Gaps",
+    "Guide",
+    "Model",
+    "fit_guide",
+    "is_at_edge",
+    "make_timeline",
+    "maximise",
+]

@@ -15,14 +15,13 @@ _MATTERS, _RESHAPES = 0.25, 2.5
 def is_at_edge(guide: Guide, subject: np.ndarray, columns: np.ndarray) -> bool:
     """Beyond every training row in a number that matters, or near the end of one that reshapes
     the curve. Either way, all of the subject's neighbours lie to one side."""
-    _, first, second = guide.terms.description.T
     for score in guide.terms.scores:
         value = subject[score.covariate]
         if not isinstance(score, Number) or np.isnan(value):
             continue
         outside = not score.values[0] <= value <= score.values[-1]
         if outside or abs(np.interp(value, score.values, score.scores)) > _OUTER:
-            own = (first == score.covariate) & (second == score.covariate)
+            own = guide.terms.share_of(np.arange(len(subject)) == score.covariate) == 1
             effects = guide.model.logs(guide.beta, (own * columns)[None])
             if np.ptp(effects) > _RESHAPES or (outside and abs(effects).max() > _MATTERS):
                 return True

@@ -2,23 +2,26 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from survband_core.forest import Training
+from survband_core.guide.leftovers import leftovers_of
 from survband_core.guide.likelihood import Likelihood, Model
 from survband_core.guide.penalties import Penalties, first_penalties, penalised_inverse
+from survband_core.guide.pool import Pool, make_pool
+from survband_core.guide.probes import Grid, draw_probes, scan
+from survband_core.guide.rules import find_rules
 from survband_core.guide.scores import Number, Score, scores_of
-from survband_core.guide.steps import find_step
-from survband_core.guide.terms import STEP, STRAIGHT, Terms, full_terms
+from survband_core.guide.terms import POOLED, STRAIGHT, Terms, full_terms
 from survband_core.guide.timeline import Timeline, make_timeline
+from survband_core.guide.unseen import Unseen, measure_unseen
 
-N_STRONG, MOST_STEPS = 10, 3
-# With more straight columns than this, only those that plainly matter are kept.
-MOST_COLUMNS = 300
-EVENTS_PER_STRONG = 10
+N_STRONG, EVENTS_PER_STRONG = 10, 10
+MOST_RULES, _SEARCHES = 24, 3
+# With more straight columns than half the events, or than these limits, most are pooled.
+_FEW_COLUMNS, MOST_COLUMNS = 60, 300
 MOST_ITERATIONS = 60
 _TUNING_STEPS, _ROUNDS_PER_STEP, _HALVINGS = 8, 6, 25
 # Of the squared Newton step, in standard errors. That last step is still taken.
@@ -40,16 +43,18 @@ class Guide:
     inverse: np.ndarray  # V
     covariance: np.ndarray  # of beta: the influences' own, and V Λ V for the bias of shrinking
     converged: bool
+    unseen: Unseen
 
     @property
     def timeline(self) -> Timeline:
         return self.model.timeline
 
-    @cached_property
-    def curvature(self) -> float:
-        """The variance, over the rows, of what bends and products add to the log hazard."""
-        curved = ~np.isin(self.terms.description[:, 0], [STRAIGHT, STEP])
-        return float(np.var(self.model.columns @ (curved * self.beta[: len(curved)])))
+    @property
+    def pooled_slopes(self) -> np.ndarray:
+        """The coefficient that the components give to each pooled score."""
+        pool = self.terms.pool
+        assert pool is not None
+        return pool.scale * self.beta[np.flatnonzero(self.terms.kinds == POOLED)] @ pool.directions
 
 
 class Maximum(NamedTuple):
@@ -59,30 +64,44 @@ class Maximum(NamedTuple):
     converged: bool
 
 
-def fit_guide(training: Training, pause: Pause = lambda: None) -> Guide:
+def fit_guide(training: Training, pause: Pause = lambda: None, for_bands: bool = True) -> Guide:
+    """Unless it is `for_bands`, what it has missed is not measured."""
     timeline = make_timeline(training.event, training.time, entry=training.entry)
-    scores = _candidates(training, timeline, pause)
-    straight = Terms(scores)
-    model = Model(timeline, straight.columns(training.values))
-    first = maximise(model, first_penalties(straight, model), pause, tolerance=1.0)
+    terms = Terms(*_candidates(training, timeline, pause))
+    straight = terms.straight(training.values)
+    model = Model(timeline, terms.expand(straight))
+    first = maximise(model, first_penalties(terms, model), pause, tolerance=1.0)
 
-    order = np.argsort(-_strengths(scores, model, first), kind="stable")
-    columns = model.columns.T[order]
-    n_strong = min(N_STRONG, len(scores), int(timeline.count.sum()) // EVENTS_PER_STRONG)
-    terms = full_terms([scores[j] for j in order], columns, n_strong)
-    model = Model(timeline, terms.expand(columns), terms.n_drifting)
+    strengths = _strengths(terms.scores, model, first)
+    strongest = np.argsort(-strengths, kind="stable")
+    order = np.append(strongest, np.arange(len(strongest), len(straight)))
+    straight, n_events = straight[order], int(timeline.count.sum())
+    n_strong = min(N_STRONG, len(strongest), n_events // EVENTS_PER_STRONG)
+    terms = full_terms([terms.scores[j] for j in strongest], terms.pool, straight, n_strong)
+    model = Model(timeline, terms.expand(straight), terms.n_drifting)
     start = np.zeros(model.size)
-    start[np.flatnonzero(terms.description[:, 0] == STRAIGHT)] = first.beta[order]
+    start[np.flatnonzero(np.isin(terms.kinds, [STRAIGHT, POOLED]))] = first.beta[order]
     best = maximise(model, first_penalties(terms, model), pause, start)
 
-    at = Likelihood(model, best.beta)
-    while len(terms.steps) < MOST_STEPS and (step := find_step(terms, at, best.penalties)):
-        terms = replace(terms, steps=[*terms.steps, step])
-        start = np.insert(best.beta, [own.start + model.n_drifting for own, _ in model.blocks], 0)
-        model = Model(timeline, terms.expand(columns), terms.n_drifting)
-        best = maximise(model, first_penalties(terms, model), pause, start)
+    # Probes show what the guide has missed. What they show plainly joins it, as rules.
+    grid = Grid.of(straight[: len(strongest)])
+    probes = draw_probes(grid, strengths[strongest], n_events)
+    for number in range(_SEARCHES + 1):
         at = Likelihood(model, best.beta)
+        scans = [
+            scan(own, grid, leftovers, pause)
+            for own, leftovers in zip(probes, leftovers_of(at, best.penalties), strict=False)
+        ]
+        room = MOST_RULES - len(terms.rules) if number < _SEARCHES else 0
+        if not (rules := find_rules(scans, grid, n_strong, room, pause)):
+            break
+        ends = [own.start + model.n_drifting for own, _ in model.blocks]
+        start = np.insert(best.beta, np.repeat(ends, len(rules)), 0)
+        terms = replace(terms, rules=[*terms.rules, *rules])
+        model = Model(timeline, terms.expand(straight), terms.n_drifting)
+        best = maximise(model, first_penalties(terms, model), pause, start)
 
+    unseen = measure_unseen(terms, at, best.penalties, scans if for_bands else [], grid, pause)
     residuals = at.score_residuals() if model.size else np.empty((training.n_rows, 0))
     middle = residuals.T @ residuals + np.diag(best.penalties)
     return Guide(
@@ -94,6 +113,7 @@ def fit_guide(training: Training, pause: Pause = lambda: None) -> Guide:
         inverse=best.inverse,
         covariance=best.inverse @ middle @ best.inverse,
         converged=best.converged,
+        unseen=unseen,
     )
 
 
@@ -140,20 +160,26 @@ def _climb(at: Likelihood, step: np.ndarray, ridge: np.ndarray) -> Likelihood | 
     return next((point for point in tries if height(point) > height(at)), None)
 
 
-def _candidates(training: Training, timeline: Timeline, pause: Pause) -> list[Score]:
+def _candidates(
+    training: Training, timeline: Timeline, pause: Pause
+) -> tuple[list[Score], Pool | None]:
+    """The scores that get a coefficient each, and the pool of any others."""
     scores: list[Score] = []
     for covariate in range(len(training.values)):
         if covariate % 100 == 0:
             pause()
         scores += scores_of(training, covariate)
-    if len(scores) <= MOST_COLUMNS:
-        return scores
+    n_events = int(timeline.count.sum())
+    if len(scores) <= np.clip(n_events // 2, _FEW_COLUMNS, MOST_COLUMNS):
+        return scores, None
     # Keeping the best of many idle columns would fit their noise, so the bar is one that the
     # largest of them seldom reaches.
     null = null_likelihood(timeline)
     found = np.array([score_test(null, each(training.values[each.covariate])) for each in scores])
-    best = np.argsort(-found, kind="stable")[:MOST_COLUMNS]
-    return [scores[j] for j in best if found[j] > 2 * np.log(len(scores))]
+    best = np.argsort(-found, kind="stable")[: min(n_events // EVENTS_PER_STRONG, MOST_COLUMNS)]
+    best = best[found[best] > 2 * np.log(len(scores))]
+    others = [scores[j] for j in np.setdiff1d(np.arange(len(scores)), best)]
+    return [scores[j] for j in best], make_pool(others, training.values) if others else None
 
 
 def null_likelihood(timeline: Timeline) -> Likelihood:
@@ -172,8 +198,8 @@ def score_test(at: Likelihood, column: np.ndarray, shape: int = 0) -> float:
 def _strengths(scores: Sequence[Score], model: Model, straight: Maximum) -> np.ndarray:
     """A column may matter by its straight effect, or only by a bend or a drift."""
     at = Likelihood(model, straight.beta)
-    strengths = straight.beta**2 / np.diag(straight.inverse)
-    for j, (score, column) in enumerate(zip(scores, model.columns.T, strict=True)):
+    strengths = (straight.beta**2 / np.diag(straight.inverse))[: len(scores)]
+    for j, (score, column) in enumerate(zip(scores, model.columns.T, strict=False)):
         others = [score_test(at, column**2)] if isinstance(score, Number) else []
         if model.timeline.shapes.shape[1] > 1:
             others.append(score_test(at, column, 1))

@@ -7,13 +7,13 @@ plainly differently from the rest, a gap in it is news, and counts as a value of
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import softmax
 
 from survband_core.forest import Training
 from survband_core.guide.fitting import Guide, null_likelihood, score_test
-from survband_core.guide.terms import STRAIGHT
+from survband_core.guide.terms import POOLED, STRAIGHT
 
 N_DONORS = 128
 _TELLING = 9.0  # χ² of the log-rank test between the rows with a gap and those without
@@ -21,24 +21,32 @@ _FEWEST_ROWS = 20
 _MOST_PATTERNS = 16
 
 
+class Filled(NamedTuple):
+    """One subject, once for each way of filling in what is unknown of them."""
+
+    values: np.ndarray  # (covariates, fillings)
+    columns: np.ndarray  # (fillings, the guide's columns)
+
+
 @dataclass(frozen=True, eq=False)
 class _Donors:
-    """For one set of unknown covariates: the rows, in order of the risk that those add."""
+    """Predictive mean matching, for one set of unknown covariates and one quantity that they bear
+    on. Rows are alike if the other covariates predict about the same quantity for them."""
 
-    rows: np.ndarray
-    risk: np.ndarray  # centred
-    known: np.ndarray  # the guide's straight columns for the other covariates
-    slopes: np.ndarray  # which predict that risk from them
-    left_over: float  # the variance of the risk about that prediction
-    order: np.ndarray  # in which to give the chosen rows
+    quantity: np.ndarray  # by row
+    known: np.ndarray  # the guide's columns for the other covariates
+    slopes: np.ndarray
+    predicted: np.ndarray  # by row
 
-    def like(self, columns: np.ndarray, centre: np.ndarray) -> np.ndarray:
-        """Rows whose risks are spread as they would be among subjects with these columns."""
-        expected, overall = (columns - centre)[self.known] @ self.slopes, self.risk.var() + 1e-12
-        left_over = np.clip(self.left_over, overall / 100, overall)
-        chances = softmax((self.risk**2 / overall - (self.risk - expected) ** 2 / left_over) / 2)
-        places = np.searchsorted(np.cumsum(chances), (np.arange(N_DONORS) + 0.5) / N_DONORS)
-        return self.rows[places[self.order]]
+    def like(self, columns: np.ndarray) -> np.ndarray:
+        """Rows whose quantities are spread as they would be among subjects with these columns."""
+        apart = abs(self.predicted - columns[self.known] @ self.slopes)
+        rows = np.flatnonzero(apart < 1e-12)  # those that match exactly, as in one category
+        if len(rows) < _FEWEST_ROWS:
+            count = int(len(apart) ** (2 / 3))
+            rows = np.flatnonzero(apart <= np.partition(apart, count - 1)[count - 1] + 1e-12)
+        rows = rows[np.argsort(self.quantity[rows], kind="stable")]
+        return rows[(2 * np.arange(N_DONORS) + 1) * len(rows) // (2 * N_DONORS)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,20 +63,38 @@ class Gaps:
         """Which values to average over. A level that no training row has is one of them."""
         gaps = self._is_gap(subjects)
         unseen = (self.training.n_levels > 0) & (subjects < 0)
-        all_unknown = (gaps | unseen).all(axis=1, keepdims=True)
-        return unseen | (gaps & (all_unknown | ~self._telling) if gaps.any() else gaps)
+        if not gaps.any():
+            return unseen
+        # Whoever lacks more than any patient did was not asked, and that tells nothing.
+        lacking = (gaps | unseen).sum(axis=1, keepdims=True)
+        not_asked = lacking > min(self._most_gaps, subjects.shape[1] - 1)
+        return unseen | (gaps & (not_asked | ~self._telling))
 
-    def fillings(self, subjects: np.ndarray, unknown: np.ndarray) -> list[np.ndarray]:
-        """For each subject, the guide's columns for each way of filling in what is unknown."""
+    def fillings(self, subjects: np.ndarray, unknown: np.ndarray) -> list[Filled]:
         terms = self.guide.terms
-        fillings = list(terms.columns(subjects.T)[:, None])
-        for i in np.flatnonzero(unknown[:, terms.description[:, 1]].any(axis=1)):
-            rows = self._donors(unknown[i]).like(fillings[i][0], self._centre)
-            donated = self.training.values[:, rows]
-            fillings[i] = terms.columns(
-                np.where(unknown[i, :, None], donated, subjects[i, :, None])
-            )
+        fillings = list(map(Filled, subjects[..., None], terms.columns(subjects.T)[:, None]))
+        for i in np.flatnonzero(unknown.any(axis=1)):
+            if terms.share_of(unknown[i]).any():
+                donors = self._donors(unknown[i])
+                rows = donors.like(fillings[i].columns[0])
+                if self.has_rivals:
+                    sample = np.random.default_rng(0).choice(self.training.position, N_DONORS)
+                    rows = rows[np.argsort(np.argsort(donors.quantity[sample], kind="stable"))]
+                values = self._donated(subjects[i], unknown[i], rows)
+                fillings[i] = Filled(values, terms.columns(values))
         return fillings
+
+    def filled_for(self, quantity: np.ndarray, subject: np.ndarray) -> np.ndarray:
+        """The subject's values, shaped (covariates, fillings), with those that are unknown filled
+        in so as to give the right spread of some other quantity than risk. It goes by row."""
+        unknown = self.unknown(subject[None])[0]
+        if not unknown.any():
+            return subject[:, None]
+        columns = self.guide.terms.columns(subject[:, None])[0]
+        return self._donated(subject, unknown, self._match(quantity, unknown).like(columns))
+
+    def _donated(self, subject: np.ndarray, unknown: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        return np.where(unknown[:, None], self.training.values[:, rows], subject[:, None])
 
     def _is_gap(self, values: np.ndarray) -> np.ndarray:
         n_levels = self.training.n_levels
@@ -77,6 +103,10 @@ class Gaps:
     @cached_property
     def _training_gaps(self) -> np.ndarray:
         return self._is_gap(self.training.values.T)
+
+    @cached_property
+    def _most_gaps(self) -> int:
+        return int(self._training_gaps.sum(axis=1).max())
 
     @cached_property
     def _telling(self) -> np.ndarray:
@@ -88,34 +118,24 @@ class Gaps:
             ]
         )
 
-    @cached_property
-    def _centre(self) -> np.ndarray:
-        return self.guide.model.columns.mean(axis=0)
-
     def _donors(self, unknown: np.ndarray) -> _Donors:
+        """By the risk that the unknown covariates add."""
         donors = self._by_pattern.get(unknown.tobytes())
         if donors is None:
             if len(self._by_pattern) >= _MOST_PATTERNS:
                 self._by_pattern.clear()
-            donors = self._by_pattern[unknown.tobytes()] = self._find_donors(unknown)
+            shares, beta = self.guide.terms.share_of(unknown), self.guide.beta
+            risk = self.guide.model.columns @ ((shares > 0.5) * beta[: len(shares)])
+            donors = self._by_pattern[unknown.tobytes()] = self._match(risk, unknown)
         return donors
 
-    def _find_donors(self, unknown: np.ndarray) -> _Donors:
-        columns, (kind, first, second) = self.guide.model.columns, self.guide.terms.description.T
-        own = unknown[first] & unknown[second]
-        known = np.flatnonzero((kind == STRAIGHT) & ~own)
-        risk = columns @ (own * self.guide.beta[: len(own)])
-        order = np.arange(N_DONORS)
-        if self.has_rivals:
-            sample = np.random.default_rng(0).choice(self.training.position, N_DONORS)
-            order = np.argsort(np.argsort(risk[sample], kind="stable"))
-        rows = np.flatnonzero(~self._training_gaps[:, unknown].any(axis=1))
-        if unknown.all() or len(rows) < _FEWEST_ROWS:
-            rows = np.arange(len(risk))
-        rows = rows[np.argsort(risk[rows], kind="stable")]
-        risk = risk[rows] - risk[rows].mean()
-        predictors = columns[np.ix_(rows, known)] - self._centre[known]
+    def _match(self, quantity: np.ndarray, unknown: np.ndarray) -> _Donors:
+        terms = self.guide.terms
+        is_straight = np.isin(terms.kinds, [STRAIGHT, POOLED])
+        known = np.flatnonzero(is_straight & (terms.share_of(unknown) <= 0.5))
+        predictors = self.guide.model.columns[:, known]
+        centred = predictors - predictors.mean(axis=0)
         # A ridge of one row for each predictor keeps many of them from fitting noise.
-        gram = predictors.T @ predictors + len(known) * np.eye(len(known))
-        slopes = np.linalg.solve(gram, predictors.T @ risk)
-        return _Donors(rows, risk, known, slopes, float(np.var(risk - predictors @ slopes)), order)
+        gram = centred.T @ centred + len(known) * np.eye(len(known))
+        slopes = np.linalg.solve(gram, centred.T @ quantity)
+        return _Donors(quantity, known, slopes, predictors @ slopes)

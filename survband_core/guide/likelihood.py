@@ -123,7 +123,7 @@ class Likelihood:
         for a, (down, height) in enumerate(model.blocks):
             for b, (across, width) in enumerate(model.blocks[: a + 1]):
                 both = shapes[:, a] * shapes[:, b]
-                block = _weighted_products(model.columns, both @ self.expected, height, width)
+                block = weighted_products(model.columns, both @ self.expected, height, width)
                 block -= np.tensordot(both, means[:, :height, :width], 1)
                 information[down, across], information[across, down] = block, block.T
         return information
@@ -215,7 +215,7 @@ def _sum_by_time(values: np.ndarray, time: np.ndarray) -> np.ndarray:
     return values if len(starts) == len(time) else np.add.reduceat(values, starts)
 
 
-def _weighted_products(
+def weighted_products(
     columns: np.ndarray, weights: np.ndarray, height: int, width: int
 ) -> np.ndarray:
     """Σ weight × (the first `height` columns)ᵀ (the first `width`)."""

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.linalg import lapack
+from scipy.sparse import csr_array
 
 from survband_core.guide.likelihood import Model
 from survband_core.guide.terms import N_KINDS, Terms
@@ -16,10 +17,10 @@ from survband_core.guide.terms import N_KINDS, Terms
 # What one imagined coefficient of each family is worth, before any data.
 USUAL_SIZES = np.array(
     [
-        # straight, bend, second bend, product, step
-        [0.25, 0.025, 0.01, 0.01, 1.0],  # constant in time
-        [0.04, 0.01, 0.01, 0.01, 0.3],  # first drift
-        [0.01, 0.01, 0.01, 0.01, 0.1],  # second drift
+        # straight, bend, second bend, product, rule, all the pooled columns together
+        [0.25, 0.025, 0.01, 0.01, 1.0, 0.6],  # constant in time
+        [0.04, 0.01, 0.01, 0.01, 0.3, 0.0],  # first drift
+        [0.01, 0.01, 0.01, 0.01, 0.1, 0.0],  # second drift
     ]
 )
 # And how many imagined coefficients say that a covariate is as relevant as the rest.
@@ -32,14 +33,14 @@ _LARGEST_VARIANCE = 9.0
 @dataclass(frozen=True, eq=False)
 class Penalties:
     family: np.ndarray  # by coefficient
-    parents: np.ndarray  # (2, coefficients): its two covariates, or one twice
+    shares: csr_array  # (coefficients, covariates): how much of it is made of each
     family_variance: np.ndarray
     relevance: np.ndarray
     doubt: float  # the number of those imagined coefficients
 
     @property
     def variances(self) -> np.ndarray:
-        relevance = np.sqrt(self.relevance[self.parents].prod(axis=0))
+        relevance = np.exp(self.shares @ np.log(self.relevance))
         return np.minimum(self.family_variance[self.family] * relevance, _LARGEST_VARIANCE)
 
     def updated(self, information: np.ndarray, pull: np.ndarray) -> "Penalties":
@@ -49,33 +50,24 @@ class Penalties:
         sizes = (inverse @ pull) ** 2 / variances
         freedom = 1 - np.diag(inverse) / variances
 
-        def total(group: np.ndarray, values: np.ndarray, count: int) -> np.ndarray:
-            return np.bincount(group, values, count)
-
         count = len(self.family_variance)
         family_variance = (
-            self.family_variance * total(self.family, sizes, count)
+            self.family_variance * np.bincount(self.family, sizes, count)
             + USUAL_SIZES.ravel()[:count] ** 2
-        ) / (total(self.family, freedom, count) + 1)
-        sizes *= (self.family_variance / family_variance)[self.family]
-        size, free = (
-            total(self.parents.ravel(), np.tile(each, 2) / 2, len(self.relevance))
-            for each in (sizes, freedom)
-        )
+        ) / (np.bincount(self.family, freedom, count) + 1)
+        sizes *= self.family_variance[self.family] / family_variance[self.family]
+        size, free = (self.shares.T @ np.column_stack([sizes, freedom])).T
         relevance = (self.relevance * size + self.doubt) / (free + self.doubt)
         return replace(self, family_variance=family_variance, relevance=relevance)
 
 
 def first_penalties(terms: Terms, model: Model) -> Penalties:
-    parts = [
-        terms.description[:width] + np.array([N_KINDS * shape, 0, 0])
-        for shape, (_, width) in enumerate(model.blocks)
-    ]
-    family, *parents = np.vstack(parts).T
-    covariates, numbered = np.unique(parents, return_inverse=True)
-    start = np.maximum(USUAL_SIZES[: len(parts)].ravel(), 0.1) ** 2
-    doubt = max(USUAL_RELEVANCE, CROWDING * len(covariates) / model.timeline.count.sum())
-    return Penalties(family, numbered.reshape(2, -1), start, np.ones(len(covariates)), doubt)
+    widths = [width for _, width in model.blocks]
+    columns = np.concatenate([np.arange(width) for width in widths])
+    family = terms.kinds[columns] + N_KINDS * np.repeat(np.arange(len(widths)), widths)
+    start, count = np.maximum(USUAL_SIZES[: len(widths)].ravel(), 0.1) ** 2, len(terms.covariates)
+    doubt = max(USUAL_RELEVANCE, CROWDING * count / model.timeline.count.sum())
+    return Penalties(family, terms.shares[columns], start, np.ones(count), doubt)
 
 
 def penalised_inverse(information: np.ndarray, penalties: np.ndarray) -> np.ndarray:

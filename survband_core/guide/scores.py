@@ -1,5 +1,6 @@
 """Each covariate as the guide's straight columns, on scales that one penalty suits."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,6 +45,12 @@ class Indicator:
 
 
 Score = Number | Indicator
+
+
+def straight_columns(scores: Sequence[Score], values: np.ndarray) -> np.ndarray:
+    """From encoded covariates, shaped (covariates, rows), to (scores, rows)."""
+    columns = [score(values[score.covariate]) for score in scores]
+    return np.reshape(columns, (len(scores), values.shape[1]))
 
 
 def scores_of(training: Training, covariate: int) -> list[Score]:

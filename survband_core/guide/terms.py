@@ -6,11 +6,13 @@ from functools import cached_property
 from itertools import combinations
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from survband_core.guide.scores import Number, Score
+from survband_core.guide.pool import Pool
+from survband_core.guide.scores import Number, Score, straight_columns
 
-STRAIGHT, BEND, SECOND_BEND, PRODUCT, STEP = range(5)
-N_KINDS = 5
+STRAIGHT, BEND, SECOND_BEND, PRODUCT, RULE, POOLED = range(6)
+N_KINDS = 6
 _KNOTS = (0.05, 0.35, 0.65, 0.95)
 
 
@@ -43,29 +45,48 @@ class Side:
 
 
 @dataclass(frozen=True, eq=False)
-class Step:
-    """The chance of lying on all of these sides."""
+class Slope:
+    """A straight column that levels off at both ends, so that a product of three is never wild."""
 
-    sides: Sequence[Side]
+    column: int
+
+    def __call__(self, score: np.ndarray) -> np.ndarray:
+        return np.tanh(score)
+
+
+Factor = Side | Slope
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    """A product of up to three factors: a step, a window, a corner, a slope within one."""
+
+    factors: Sequence[Factor]
 
     def __call__(self, straight: np.ndarray) -> np.ndarray:
-        chance = np.ones(straight.shape[1])
-        for side in self.sides:
-            chance *= side(straight[side.column])
-        return chance
+        product = np.ones(straight.shape[1])
+        for factor in self.factors:
+            product *= factor(straight[factor.column])
+        return product
+
+    def spread(self, straight: np.ndarray) -> np.ndarray:
+        """Its standard deviation from not knowing where the thresholds lie."""
+        chance = Rule([each for each in self.factors if isinstance(each, Side)])(straight)
+        slope = Rule([each for each in self.factors if isinstance(each, Slope)])(straight)
+        # A third of the height, times the critical value, already reaches the other side.
+        return slope * np.minimum(np.sqrt(chance * (1 - chance)), 1 / 3)
 
 
 @dataclass(frozen=True, eq=False)
 class Terms:
-    """The columns are the strong scores, their bends, steps, the other scores and the products.
-
-    The first three sorts also drift with time.
-    """
+    """The columns are the strong scores, their bends, rules, the other scores, the pool's
+    components and the products. The first three sorts also drift with time."""
 
     scores: Sequence[Score]
+    pool: Pool | None = None
     n_strong: int = 0
     bends: Sequence[Bends] = ()
-    steps: Sequence[Step] = ()
+    rules: Sequence[Rule] = ()
 
     @cached_property
     def products(self) -> list[tuple[int, int]]:
@@ -74,49 +95,78 @@ class Terms:
 
     @cached_property
     def n_drifting(self) -> int:
-        return self.n_strong + sum(each.rotation.shape[1] for each in self.bends) + len(self.steps)
-
-    @property
-    def step_columns(self) -> slice:
-        return slice(self.n_drifting - len(self.steps), self.n_drifting)
+        return self.n_strong + sum(each.rotation.shape[1] for each in self.bends) + len(self.rules)
 
     @cached_property
-    def description(self) -> np.ndarray:
-        """For each column: its kind, and the two covariates that it is made of, or one twice."""
-        of = [score.covariate for score in self.scores]
-        straight = [(STRAIGHT, own, own) for own in of]
-        bent = [
-            (BEND + order, of[bends.column], of[bends.column])
-            for bends in self.bends
-            for order in range(bends.rotation.shape[1])
-        ]
-        products = [(PRODUCT, of[a], of[b]) for a, b in self.products]
-        steps = [(STEP, of[step.sides[0].column], of[step.sides[-1].column]) for step in self.steps]
-        rows = [*straight[: self.n_strong], *bent, *steps, *straight[self.n_strong :], *products]
-        return np.array(rows, int).reshape(-1, 3)
+    def kinds(self) -> np.ndarray:
+        return np.array([kind for kind, _ in self._description], int)
+
+    @cached_property
+    def covariates(self) -> np.ndarray:
+        """Those that have a column of their own."""
+        return np.unique([score.covariate for score in self.scores]).astype(int)
+
+    @cached_property
+    def shares(self) -> csr_array:
+        """How much of each column is made of each of `covariates`. Pooled columns have none."""
+        made_of = [[self.scores[j].covariate for j in own] for _, own in self._description]
+        counts = [len(own) for own in made_of]
+        places = np.searchsorted(self.covariates, [each for own in made_of for each in own])
+        columns = np.repeat(np.arange(len(counts)), counts)
+        shape = len(counts), len(self.covariates)
+        return csr_array((1 / np.repeat(counts, counts), (columns, places)), shape)
+
+    def share_of(self, chosen: np.ndarray) -> np.ndarray:
+        """How much of each column is made of the covariates that `chosen` marks."""
+        shares = (self.shares @ chosen[self.covariates].astype(float)).round(9)
+        if self.pool:
+            shares[self.kinds == POOLED] = chosen[self.pool.covariates].mean()
+        return shares
+
+    def straight(self, values: np.ndarray) -> np.ndarray:
+        """From encoded covariates, shaped (covariates, rows), to the scores and the components."""
+        own = straight_columns(self.scores, values)
+        return np.vstack([own, self.pool.components(values)]) if self.pool else own
 
     def columns(self, values: np.ndarray) -> np.ndarray:
-        """From encoded covariates, shaped (covariates, rows), to (rows, columns)."""
-        straight = [score(values[score.covariate]) for score in self.scores]
-        return self.expand(np.reshape(straight, (len(straight), values.shape[1])))
+        """From the same to all the columns, shaped (rows, columns)."""
+        return self.expand(self.straight(values))
 
     def expand(self, straight: np.ndarray) -> np.ndarray:
-        """The same from the straight columns, shaped (scores, rows)."""
         first, second = np.array(self.products, int).reshape(-1, 2).T
         parts = [
             straight[: self.n_strong],
             *(bends(straight[bends.column]).T for bends in self.bends),
-            *(step(straight)[None] for step in self.steps),
+            *(rule(straight)[None] for rule in self.rules),
             straight[self.n_strong :],
             straight[first] * straight[second],
         ]
         return np.ascontiguousarray(np.concatenate(parts).T)
 
+    @cached_property
+    def _description(self) -> list[tuple[int, Sequence[int]]]:
+        """For each column: its kind, and the scores that it is made of."""
+        straight = [(STRAIGHT, [j]) for j in range(len(self.scores))]
+        return [
+            *straight[: self.n_strong],
+            *(
+                (BEND + order, [bends.column])
+                for bends in self.bends
+                for order in range(bends.rotation.shape[1])
+            ),
+            *((RULE, [factor.column for factor in rule.factors]) for rule in self.rules),
+            *straight[self.n_strong :],
+            *[(POOLED, ())] * (self.pool.size if self.pool else 0),
+            *((PRODUCT, pair) for pair in self.products),
+        ]
 
-def full_terms(scores: Sequence[Score], straight: np.ndarray, n_strong: int) -> Terms:
+
+def full_terms(
+    scores: Sequence[Score], pool: Pool | None, straight: np.ndarray, n_strong: int
+) -> Terms:
     """`scores` and their columns, `straight`, come with the strongest first."""
     found = [_bends(j, straight[j]) for j in range(n_strong) if isinstance(scores[j], Number)]
-    return Terms(scores, n_strong, [bends for bends in found if bends])
+    return Terms(scores, pool, n_strong, [bends for bends in found if bends])
 
 
 def _bends(column: int, score: np.ndarray) -> Bends | None:

@@ -21,7 +21,6 @@ class Cells:
     grid: np.ndarray  # sorted and distinct
     start: float = 0.0  # curves are for those who are event-free then
     usual_start: float = 0.0  # before which the cohort has too few at risk
-    fewest: int = 0  # cells, if there are so many event times
 
     def n_over(self, time: float) -> int:
         """How many event times a curve that starts then leaves out. From 0, it has them all."""
@@ -37,8 +36,7 @@ class Cells:
     def edges(self) -> np.ndarray:
         """Cell c holds the event times from edges[c] up to edges[c + 1]."""
         periods = self.guide.timeline.periods
-        even = np.linspace(0, periods[-1], self.fewest)
-        return np.union1d(self._ends, [*periods, self.n_over(self.start), *even.astype(int)])
+        return np.union1d(self._ends, [*periods, self.n_over(self.start)])
 
     @cached_property
     def n_skipped(self) -> int:

@@ -1,17 +1,19 @@
 """A subject's chance of one of several competing events, or of any, from each cause's curve.
 
 Causes that share a time take their turns within it, each among those whom the earlier ones left.
-So no two curves jump at once, their errors are uncorrelated, and their covariances add up.
+So no two curves jump at once, their errors are uncorrelated, and their covariances add up. They are
+all worked out on one grid, so that the other causes can be added up before they are carried over:
+each further cause's band then costs the same, however many there are.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from scipy.special import logsumexp, softmax
 
+from survband_core.bands.guided.account import Account
 from survband_core.bands.guided.baseline import Cells
 from survband_core.bands.guided.neighbourhood import FEW_EVENTS, Neighbourhood
 
@@ -23,22 +25,24 @@ class EventOrder:
     """All causes' event times in one sequence of turns."""
 
     cells: Sequence[Cells]  # by cause, in the order in which they take their turns
+    asked: np.ndarray  # the places, in the cells' grid, of the times that were asked for
 
     @cached_property
-    def turns(self) -> list[np.ndarray]:
-        """For each cause, where its event times come."""
+    def cause(self) -> np.ndarray:
+        """By turn: whose it is."""
         times = [each.guide.timeline.times for each in self.cells]
-        place = np.argsort(np.argsort(np.concatenate(times), kind="stable"))
-        return np.split(place, np.cumsum([len(own) for own in times[:-1]]))
-
-    @cached_property
-    def size(self) -> int:
-        return sum(map(len, self.turns))
+        whose = np.repeat(np.arange(len(times)), [len(own) for own in times])
+        return whose[np.argsort(np.concatenate(times), kind="stable")]
 
     @cached_property
     def n_over(self) -> np.ndarray:
         """How many turns are over by each time of the grid."""
         return np.sum([each.edges[each.n_before] for each in self.cells], axis=0)
+
+    @cached_property
+    def interval(self) -> np.ndarray:
+        """By turn: the first time of the grid by which it is over."""
+        return np.searchsorted(self.n_over, np.arange(len(self.cause)), side="right")
 
     @cached_property
     def n_skipped(self) -> int:
@@ -49,47 +53,23 @@ class EventOrder:
         return sum(each.n_unseen for each in self.cells)
 
 
-class _Course(NamedTuple):
-    """From the start, before any turn and then after each."""
-
-    hazard: np.ndarray  # of any event
-    own: np.ndarray  # the incidence of the cause in question
-    others: np.ndarray
-
-
 @dataclass(frozen=True, eq=False)
-class Competing:
-    """What a `Neighbourhood` tells of one cause's hazard, this tells of that of any event or,
-    given `cause`, of −log(1 − that cause's incidence)."""
+class Course:
+    """What happens to one subject at each turn. A `cause` is a place among them, or None for any."""
 
-    order: EventOrder
-    causes: Sequence[Neighbourhood]
-    cause: int | None  # its place among them
+    cause: np.ndarray  # these four are the order's
+    n_over: np.ndarray
+    interval: np.ndarray
+    asked: np.ndarray
+    hazard: np.ndarray  # of any event: before any turn, and then after each
+    fall: np.ndarray  # of survival, by turn
 
-    @property
-    def grid(self) -> np.ndarray:
-        return self.causes[0].grid
-
-    @property
-    def start(self) -> float:
-        return self.causes[0].start
-
-    @cached_property
-    def hazard(self) -> np.ndarray:
-        hazard, own, others = (each[self.order.n_over] for each in self._course)
-        if self.cause is None:
-            return hazard
-        # Each form is precise where the other is not.
-        small = -np.log1p(-np.minimum(own, 0.5))
-        return np.where(own < 0.5, small, -np.log(np.maximum(np.exp(-hazard) + others, 1e-300)))
-
-    @cached_property
-    def _course(self) -> _Course:
+    @classmethod
+    def of(cls, order: EventOrder, causes: Sequence[Neighbourhood]) -> "Course":
         """Aalen and Johansen's sum, for each way of filling in what is unknown, then averaged."""
-        order = self.order
-        steps = np.empty((order.size, max(len(each.columns) for each in self.causes)))
-        for turns, each in zip(order.turns, self.causes, strict=True):
-            steps[turns] = each.curve.by_time
+        steps = np.empty((len(order.cause), max(len(each.filled.columns) for each in causes)))
+        for place, each in enumerate(causes):
+            steps[order.cause == place] = each.curve.by_time
         earlier = steps[order.n_unseen : order.n_skipped].sum(axis=0)
         steps[: order.n_skipped] = 0
         so_far = np.zeros((len(steps) + 1, steps.shape[1]))
@@ -99,91 +79,137 @@ class Competing:
         else:
             hazard = np.maximum(logsumexp(-earlier) - logsumexp(-earlier - so_far, axis=1), 0)
             hazard[: order.n_skipped + 1] = 0
-        if self.cause is None:
-            return _Course(hazard, hazard, hazard)
         fall = (np.exp(-so_far[:-1]) * -np.expm1(-steps)) @ softmax(-earlier)
-        own = np.zeros(len(fall))
-        own[order.turns[self.cause]] = fall[order.turns[self.cause]]
-        return _Course(hazard, np.append(0, np.cumsum(own)), np.append(0, np.cumsum(fall - own)))
+        return cls(order.cause, order.n_over, order.interval, order.asked, hazard, fall)
+
+    def curve(self, cause: int | None) -> np.ndarray:
+        """The hazard of any event, or −log(1 − the cause's incidence), at the times asked for."""
+        over = self.n_over[self.asked]
+        if cause is None:
+            return self.hazard[over]
+        own, others = (self._incidence(whose)[over] for whose in self._sides(cause))
+        # Each form is precise where the other is not.
+        small = -np.log1p(-np.minimum(own, 0.5))
+        large = -np.log(np.maximum(np.exp(-self.hazard[over]) + others, 1e-300))
+        return np.where(own < 0.5, small, large)
+
+    def tilts(self, cause: int | None) -> np.ndarray:
+        """The slope of that curve in the cause's own hazard, and in the others', during each
+        interval of the grid: (2, times asked for, intervals).
+
+        With F the incidence and O the others', a jump of its own at s moves F(t) by
+        1 − F(t) − O(s), and another cause's moves it by F(s) − F(t).
+        """
+        counts = np.arange(len(self.n_over)) <= self.asked[:, None]
+        if cause is None:
+            return np.array([counts, counts], float)
+        own, others = self._sides(cause)
+        free = np.maximum(np.exp(-self.curve(cause)), _TINY)[:, None]
+        (now, then), (_, others_then) = self._passed(own, others), self._passed(others, own)
+        return counts * np.array([np.maximum(1 - others_then / free, _TINY), (then - now) / free])
+
+    def _sides(self, cause: int) -> tuple[np.ndarray, np.ndarray]:
+        return self.cause == cause, self.cause != cause
+
+    def _incidence(self, turns: np.ndarray) -> np.ndarray:
+        return np.append(0, np.cumsum(self.fall * turns))
+
+    def _passed(self, turns: np.ndarray, others: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The incidence from these turns: at each time asked for; and in each interval before it,
+        as the others' jumps fall, or evenly if no neighbour had such an event then."""
+        incidence, jumps, count = self._incidence(turns), np.diff(self.hazard), len(self.n_over)
+        weights = others * (jumps + _TINY * jumps.max()) + 1e-100
+        top, bottom = (
+            np.bincount(self.interval, own, count)[:count]
+            for own in (weights * incidence[1:], weights)
+        )
+        then = np.divide(top, bottom, out=incidence[self.n_over], where=bottom > 0)
+        now = incidence[self.n_over[self.asked], None]
+        return now, np.minimum(then, now)
+
+
+@dataclass(frozen=True, eq=False)
+class Competing:
+    """One subject's accounts of all the causes. It holds nothing that goes by row."""
+
+    accounts: Sequence[Account]
+    course: Course | None = None  # None if there is only one cause
+    n_events: Sequence[int] = ()  # the cohort's
+    expected: Sequence[np.ndarray] = ()  # each guide's own curve
+
+    @classmethod
+    def of(cls, order: EventOrder, causes: Sequence[Neighbourhood]) -> "Competing":
+        accounts = [each.account() for each in causes]
+        if len(causes) == 1:
+            return cls(accounts)
+        n_events = [int(each.guide.timeline.count.sum()) for each in causes]
+        expected = [each.guides_curve.hazard for each in causes]
+        return cls(accounts, Course.of(order, causes), n_events, expected)
+
+    @property
+    def nbytes(self) -> int:
+        held = (1 + len(self.accounts)) * self.accounts[0].covariances.nbytes
+        return held + (4 * self.course.fall.nbytes if self.course else 0)
+
+    def account(self, cause: int | None) -> Account:
+        if self.course is None:
+            return self.accounts[0]
+        course, accounts, tilts = self.course, self.accounts, self.course.tilts(cause)
+        own = accounts[cause or 0]
+
+        def carried(field: str, tilts: np.ndarray = tilts) -> np.ndarray:
+            mine, total = getattr(own, field), sum(getattr(each, field) for each in accounts)
+            rises = np.diff([mine, total - mine], prepend=0)
+            return rises[0] @ tilts[0].T + rises[1] @ tilts[1].T
+
+        # Any cause's flags, as each bears on the rest; but only its own events count as few.
+        few = (sum(self.n_events) if cause is None else self.n_events[cause]) < FEW_EVENTS
+        flags = dict.fromkeys(flag for each in accounts for flag in each.flags)
+        count_variance = carried("count_variance", tilts**2)
+        return Account(
+            grid=own.grid[course.asked],
+            start=own.start,
+            hazard=course.curve(cause),
+            covariances=_sandwich(tilts, own.covariances, self._total, tilts),
+            count_variance=count_variance,
+            one_event=self._one_event(cause, tilts[0]),
+            carried=carried("carried"),
+            disagreement=carried("disagreement"),
+            tree_noise=carried("tree_noise"),
+            supported_until=min(each.supported_until for each in accounts),
+            flags=tuple(flag for flag in flags if few or flag != "few_events"),
+        )
+
+    def between(
+        self, other: "Competing", cause: int | None, by_cause: Sequence[np.ndarray]
+    ) -> np.ndarray:
+        """The covariances of two subjects' curves, from those of each cause's hazards."""
+        if self.course is None or other.course is None:
+            return by_cause[0]
+        own, total = by_cause[cause or 0], np.sum(by_cause, axis=0)
+        return _sandwich(self.course.tilts(cause), own, total, other.course.tilts(cause))
 
     @cached_property
-    def _parts(self) -> Sequence[Neighbourhood]:
-        """Each cause's curve, with every jump weighted by what it does to this one."""
-        if self.cause is None:
-            return self.causes
-        return [each.tilted(self._tilt(place)) for place, each in enumerate(self.causes)]
+    def _total(self) -> np.ndarray:
+        return sum((each.covariances for each in self.accounts[1:]), self.accounts[0].covariances)
 
-    def _tilt(self, place: int) -> np.ndarray:
-        """With F the incidence and O the others', a jump of its own at s moves F(t) by
-        1 − F(t) − O(s), and another cause's moves it by F(s) − F(t)."""
-        baseline = self.causes[place].curve.baseline
-        passed = self._course.others if place == self.cause else self._course.own
-        # Over a cell, as its jumps fall; or evenly, if no neighbour had the event in it.
-        jumps, total = baseline.jump_by_time, baseline.cells.total
-        weights = jumps + _TINY * jumps.max() + 1e-100
-        then = total(weights * passed[self.order.turns[place] + 1]) / total(weights)
-        now, free = passed[self.order.n_over, None], np.exp(-self.hazard)[:, None]
-        then = np.minimum(then, now)
-        if place == self.cause:
-            return np.maximum(1 - then / free, _TINY)
-        return (then - now) / np.maximum(free, _TINY)
+    def _one_event(self, cause: int | None, tilt: np.ndarray) -> np.ndarray:
+        assert self.course is not None
+        asked = self.course.asked
+        if cause is None:
+            # By each cause's share of the events that the guides expect.
+            shares = np.array(self.expected) + _TINY * np.array(self.n_events)[:, None]
+            return np.average([x.one_event for x in self.accounts], 0, shares)[asked]
+        own = self.accounts[cause]
+        counted, level = np.diff([own.count_variance, own.hazard], prepend=0)
+        first, level = own.one_event[asked] * tilt[np.arange(len(asked)), asked], tilt @ level
+        return np.divide(tilt**2 @ counted, level, out=first, where=level > _TINY)
 
-    def _total(self, of: Callable[[Neighbourhood], np.ndarray]) -> np.ndarray:
-        return np.sum([of(part) for part in self._parts], axis=0)
 
-    @cached_property
-    def weights(self) -> np.ndarray:
-        counted = self.causes if self.cause is None else [self.causes[self.cause]]
-        return np.concatenate([each.weights for each in counted])
-
-    @cached_property
-    def one_event(self) -> np.ndarray:
-        if self.cause is not None:
-            return self._parts[self.cause].one_event
-        # By each cause's share of the events that the guides expect.
-        shares = [each.guides_hazard + _TINY * each.n_events for each in self.causes]
-        return np.average([each.one_event for each in self.causes], axis=0, weights=shares)
-
-    @cached_property
-    def covariances(self) -> np.ndarray:
-        return self._total(lambda part: part.covariances)
-
-    def covariances_with(self, other: "Competing") -> np.ndarray:
-        pairs = zip(self._parts, other._parts, strict=True)
-        return np.sum([mine.covariances_with(theirs) for mine, theirs in pairs], axis=0)
-
-    @cached_property
-    def lacking_variance(self) -> np.ndarray:
-        return self._total(lambda part: part.lacking_variance)
-
-    @property
-    def unseen_variance(self) -> np.ndarray:
-        return self._total(lambda part: part.unseen_variance)
-
-    @property
-    def shortfall_variance(self) -> np.ndarray:
-        return self._total(lambda part: part.shortfall_variance)
-
-    @property
-    def disagreement(self) -> np.ndarray:
-        return self._total(lambda part: part.disagreement)
-
-    @property
-    def tree_noise(self) -> np.ndarray:
-        return self._total(lambda part: part.tree_noise)
-
-    @property
-    def step_errors(self) -> np.ndarray:
-        return np.vstack([part.step_errors for part in self._parts])
-
-    @property
-    def supported_until(self) -> float:
-        return min(each.supported_until for each in self.causes)
-
-    @property
-    def flags(self) -> list[str]:
-        """Any cause's, as each bears on the rest; but only its own events count as few."""
-        counted = self.causes if self.cause is None else [self.causes[self.cause]]
-        few = sum(each.n_events for each in counted) < FEW_EVENTS
-        flags = [flag for each in self.causes for flag in each.flags]
-        return [flag for flag in dict.fromkeys(flags) if few or flag != "few_events"]
+def _sandwich(
+    left: np.ndarray, own: np.ndarray, total: np.ndarray, right: np.ndarray
+) -> np.ndarray:
+    """Carries the covariances of one cause's hazard, and of all of them, over by these tilts."""
+    # A tilt is for the rise during an interval, and the covariances are of the sums so far.
+    left, right = -np.diff(left, append=0), -np.diff(right, append=0)
+    return left[0] @ own @ right[0].T + left[1] @ (total - own) @ right[1].T

@@ -7,7 +7,7 @@ Changing one means running that study again.
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, cast
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
@@ -15,23 +15,33 @@ from scipy.special import ndtri
 from survband_core.bands.band import Band, Scale
 from survband_core.bands.critical import correlated_maxima, critical_value
 from survband_core.bands.family import tighten
-from survband_core.bands.guided.competing import Competing
+from survband_core.bands.guided.account import DIRECT, Account
 from survband_core.bands.guided.gamma import gamma_limits
-from survband_core.bands.guided.neighbourhood import Neighbourhood
 from survband_core.cohort import with_tolerance
 
 # Shrinking pulls two curves together, so in a difference their biases add up.
 DIFFERENCE_ALLOWANCE = 1.1
 
-Estimate = Neighbourhood | Competing
+
+class Overlap(NamedTuple):
+    """What two subjects' curves have in common."""
+
+    covariances: np.ndarray  # (parts, the first's times, the second's)
+    unshared: float  # the share of their neighbours' squared weights that does not cancel
+
+    @classmethod
+    def of(cls, covariances: np.ndarray, first: np.ndarray, second: np.ndarray) -> "Overlap":
+        """From the two subjects' weights."""
+        return cls(covariances, np.sum((first - second) ** 2) / (first @ first + second @ second))
 
 
 @dataclass(frozen=True, eq=False)
 class _Sum:
     """Subjects' curves, each times a slope: one curve, or a difference on either scale."""
 
-    subjects: Sequence[Estimate]
+    subjects: Sequence[Account]
     slopes: Sequence[np.ndarray]
+    overlap: Overlap | None = None
 
     def of(self, values: Sequence[np.ndarray]) -> np.ndarray:
         """`values` has one for each subject, with time along its last axis."""
@@ -39,62 +49,48 @@ class _Sum:
 
     def squares(self, values: Sequence[np.ndarray]) -> np.ndarray:
         """For variances that shared neighbours would cancel, were there a covariance to go by."""
-        first, second = self.subjects[0].weights, self.subjects[-1].weights
-        unshared = np.sum((first - second) ** 2) / (first @ first + second @ second)
         total = np.sum([a**2 * own for a, own in zip(self.slopes, values, strict=True)], axis=0)
-        return total if len(self.subjects) == 1 else unshared * total
+        return total * (self.overlap.unshared if self.overlap else 1)
 
     @cached_property
-    def _sampling(self) -> tuple[np.ndarray, np.ndarray]:
-        """The direct part of the covariance, and the guide's."""
-        parts = np.sum(
-            [
-                np.outer(a, a) * own.covariances
-                for a, own in zip(self.slopes, self.subjects, strict=True)
-            ],
-            axis=0,
-        )
-        if len(self.subjects) == 2:
-            first, second = self.subjects
-            between = np.outer(*self.slopes) * first.covariances_with(cast(Any, second))
+    def parts(self) -> np.ndarray:
+        """Of the covariance."""
+        pairs = zip(self.slopes, self.subjects, strict=True)
+        parts = np.sum([np.outer(a, a) * own.covariances for a, own in pairs], axis=0)
+        if self.overlap:
+            between = np.outer(*self.slopes) * self.overlap.covariances
             parts += between + between.swapaxes(1, 2)
-        return parts[0], parts[1]
+        return parts
 
     @cached_property
     def covariance(self) -> np.ndarray:
-        direct, guide = self._sampling
-        covariance = direct + guide
-        lacking = self.squares([each.lacking_variance for each in self.subjects])
-        np.fill_diagonal(covariance, np.maximum(np.diag(covariance), 0) + lacking)
+        """With the direct variances raised where they happen to be below those of a count."""
+        covariance = self.parts.sum(axis=0)
+        lacking = [x.count_variance - np.diag(x.covariances[DIRECT]) for x in self.subjects]
+        variances = np.maximum(np.diag(covariance), 0) + self.squares(np.maximum(lacking, 0))
+        np.fill_diagonal(covariance, variances)
         return covariance
 
-    @cached_property
+    @property
     def variances(self) -> np.ndarray:
-        """With what the guide may have got wrong: the side of a step, curvature that it has not
-        seen, and whatever makes the neighbours disagree with it by more than chance."""
-        steps = self.of([each.step_errors for each in self.subjects])
-        chance = np.diag(self._sampling[0]) + self.squares(
-            [x.lacking_variance for x in self.subjects]
-        )
-        disagreement = self.of([each.disagreement for each in self.subjects])
-        beyond_chance = np.maximum(disagreement**2 - np.maximum(chance, 0), 0)
-        unseen = self.squares([each.unseen_variance for each in self.subjects])
-        return np.diag(self.covariance) + (steps**2).sum(axis=0) + unseen + beyond_chance
+        return np.diag(self.covariance)
 
 
 def guided_band(
-    subjects: Sequence[Estimate],
+    subjects: Sequence[Account],
     order: np.ndarray,
     alpha: float,
     n_draws: int,
     seed: int,
+    overlap: Overlap | None = None,
     on_survival: bool = False,
 ) -> Band:
-    """For one subject, or the first minus the second. Only a difference may be `on_survival`."""
+    """For one subject, or the first minus the second. Only a difference has an `overlap`, or may
+    be `on_survival`."""
     grid, until = subjects[0].grid, min(each.supported_until for each in subjects)
     curves = [np.exp(-each.hazard) if on_survival else each.hazard for each in subjects]
     slopes = [-own if on_survival else np.ones(len(grid)) for own in curves]
-    total = _Sum(subjects, [slopes[0], *(-slope for slope in slopes[1:])])
+    total = _Sum(subjects, [slopes[0], *(-slope for slope in slopes[1:])], overlap)
     start = subjects[0].start
     begun = (grid > with_tolerance(start)) | (start == 0)  # until then nothing can have happened
     estimate = np.where(begun, curves[0] - sum(curves[1:]), 0)
@@ -160,7 +156,7 @@ def _critical_value(
 
 def _curve_limits(alone: _Sum, critical: float) -> np.ndarray:
     (subject,) = alone.subjects
-    variances = alone.variances + subject.shortfall_variance
+    variances = np.array([alone.variances] * 2)
     return np.array(tighten(*gamma_limits(subject.hazard, subject.one_event, variances, critical)))
 
 

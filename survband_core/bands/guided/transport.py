@@ -12,15 +12,10 @@ from survband_core.bands.guided.baseline import Baseline
 @dataclass(frozen=True, eq=False)
 class Curve:
     """`columns` has one row for a subject of whom all is known. Otherwise it has one for each way
-    of filling in the rest, and survival is the mean over them.
-
-    With a `tilt`, shaped (times, cells), each jump counts that many times over. The curve is then
-    the part that this hazard plays in some other curve, such as a competing cause's incidence.
-    """
+    of filling in the rest, and survival is the mean over them."""
 
     baseline: Baseline
     columns: np.ndarray
-    tilt: np.ndarray | None = None
 
     @cached_property
     def _hazards(self) -> np.ndarray:
@@ -48,16 +43,11 @@ class Curve:
         return self._steps.cumsum(axis=0)[self.baseline.cells.n_before]
 
     @cached_property
-    def _by_period(self) -> np.ndarray:
-        return self._built_up if self.tilt is None else self._counts @ self._steps[1:]
-
-    @cached_property
     def _counts(self) -> np.ndarray:
-        """How much each cell counts at each time."""
+        """Whether each cell counts at each time."""
         cells = self.baseline.cells
         number = np.arange(len(cells.period))
-        counts = (cells.n_skipped <= number) & (number < cells.n_before[:, None])
-        return counts if self.tilt is None else counts * self.tilt
+        return (cells.n_skipped <= number) & (number < cells.n_before[:, None])
 
     @cached_property
     def _each(self) -> np.ndarray:
@@ -71,8 +61,6 @@ class Curve:
     @cached_property
     def hazard(self) -> np.ndarray:
         """L, by time."""
-        if self.tilt is not None:
-            return self.by_jump @ self.baseline.jumps
         each = self._each
         if each.shape[1] == 1:
             return each[:, 0]
@@ -93,13 +81,17 @@ class Curve:
         """The slope of L in each cell's jump, shaped likewise."""
         return self.relative_hazards * self._counts
 
+    def by_log_hazard(self, by_period: np.ndarray) -> np.ndarray:
+        """The slope of L in each filling's own log hazard, when that moves by so much in each
+        period: (times, fillings)."""
+        return self._survivors * ((self._built_up * by_period) @ self._hazards)
+
     @cached_property
     def by_coefficient(self) -> np.ndarray:
         """D: the slope of L in the guide's coefficients."""
         guide = self.baseline.cells.guide
         own = [
-            (self._survivors * ((self._by_period * shape) @ self._hazards))
-            @ self.columns[:, :width]
+            self.by_log_hazard(shape) @ self.columns[:, :width]
             for shape, (_, width) in zip(guide.timeline.shapes.T, guide.model.blocks, strict=True)
         ]
         return self.by_jump @ self.baseline.slopes() + np.hstack(own)
@@ -122,21 +114,6 @@ class Curve:
         ) @ other.by_coefficient.T + self.by_coefficient @ other._with_coefficients.T
 
     @cached_property
-    def step_errors(self) -> np.ndarray:
-        """The standard deviation of L from not knowing where each of the guide's steps lies."""
-        guide = self.baseline.cells.guide
-        places = guide.terms.step_columns
-        heights = guide.model.logs(guide.beta, np.eye(self.columns.shape[1])[places])
-        chances = self.columns[:, places]
-        # A third of its height, times the critical value, already reaches the other side.
-        spreads = np.minimum(np.sqrt(chances * (1 - chances)), 1 / 3)
-        by_step = [
-            (self._survivors * ((self._by_period * height) @ self._hazards)) @ spread
-            for height, spread in zip(heights.T, spreads.T, strict=True)
-        ]
-        return np.reshape(by_step, (len(by_step), len(self.hazard)))
-
-    @cached_property
     def count_variance(self) -> np.ndarray:
         return self.by_jump**2 @ self.baseline.count_variance
 
@@ -147,7 +124,5 @@ class Curve:
         now = np.minimum(np.maximum(cells.n_before - 1, cells.n_skipped), len(cells.period) - 1)
         at = np.arange(len(now)), now
         first = self.relative_hazards[at] * self.baseline.event_size[now]
-        if self.tilt is not None:
-            first *= self.tilt[at]
         level = self.by_jump @ self.baseline.jumps
         return np.divide(self.count_variance, level, out=first, where=level > 0)

@@ -1,6 +1,6 @@
 # Honest leaves: the rows that a tree did not train on, sent down it.
 
-from libc.math cimport isnan
+from libc.math cimport isnan, log
 from libc.stdint cimport int32_t, int64_t, uint8_t
 from libc.string cimport memcpy, memset
 
@@ -116,6 +116,9 @@ cdef class Leaves:
                     if self.sorter.nodes[at].covariate != LEAF:
                         sort_node(&self.sorter, at)
 
+    def __sizeof__(self):
+        return self.members.nbytes + self.by_node.nbytes + self.trained.nbytes
+
     cdef void begin(self, Sorter* s, Py_ssize_t tree) noexcept nogil:
         cdef int32_t i, count = 0
         cdef uint8_t* honest = &self.honest[0]
@@ -148,3 +151,35 @@ cdef class Leaves:
                         &sorter, self.roots[tree], 1.0, &subjects[subject, 0],
                         &unknown[subject, 0], &weights[subject, group, 0]
                     )
+
+    def last_followed(self, const int32_t[::1] n_gone, const uint8_t[::1] censored, double bar):
+        """By node: the row with which the follow-up of its patients ends, or −1 if no sooner than
+        the cohort's. Rows are in time order, and n_gone[row] have left by that row's time.
+
+        A node's last row counts if chance would so seldom end them all that early, given where the
+        node above ends, that −log(that chance) is over `bar`; and if censoring is what ended them.
+        """
+        cdef Sorter s = self.sorter
+        cdef int32_t[::1] last = np.full(self.by_node.shape[1], -1, np.int32)
+        cdef Py_ssize_t tree, at, child, end, size, i
+        cdef int32_t* members
+        cdef double above
+        cdef bint cut_short
+        assert not self.keep
+        with nogil:
+            for tree in range(self.roots.shape[0]):
+                self.begin(&s, tree)
+                end = self.roots[tree + 1] if tree + 1 < self.roots.shape[0] else last.shape[0]
+                for at in range(self.roots[tree], end):
+                    if s.nodes[at].covariate == LEAF:
+                        continue
+                    sort_node(&s, at)
+                    above = s.n_rows if last[at] < 0 else n_gone[last[at]]
+                    for child in range(s.nodes[at].left, s.nodes[at].left + 2):
+                        last[child], size = last[at], s.size[child]
+                        members, cut_short = s.members + s.start[child], False
+                        for i in range(max(size - 3, 0), size):
+                            cut_short |= censored[members[i]]
+                        if cut_short and size * log(above / n_gone[members[size - 1]]) > bar:
+                            last[child] = members[size - 1]
+        return np.asarray(last)

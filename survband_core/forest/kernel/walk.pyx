@@ -35,6 +35,21 @@ def collect_leaves(
     return np.asarray(members), np.asarray(starts)
 
 
+def find_leaves(
+    const int64_t[:, ::1] nodes, const int32_t[::1] roots, const int32_t[::1] levels,
+    const double[:, ::1] subjects
+):
+    """Each subject's leaf in each tree, shaped (trees, subjects)."""
+    cdef const Node* node = <const Node*>&nodes[0, 0]
+    cdef int32_t[:, ::1] leaves = np.empty((roots.shape[0], subjects.shape[0]), np.int32)
+    cdef Py_ssize_t tree, i
+    with nogil:
+        for tree in range(roots.shape[0]):
+            for i in range(subjects.shape[0]):
+                leaves[tree, i] = find_leaf(node, roots[tree], &subjects[i, 0], &levels[0])
+    return np.asarray(leaves)
+
+
 def add_jumps(
     const int64_t[:, ::1] nodes, const int32_t[::1] roots, const row_t[:, ::1] rows,
     const int32_t[::1] levels, const double[:, ::1] subjects, const int32_t[::1] own_row,

@@ -11,7 +11,8 @@ import numpy as np
 
 from survband_core.checks import check_result_size
 from survband_core.cohort import Outcomes
-from survband_core.estimators.causes import CauseModels, Plan, Target
+from survband_core.estimators.guiding.causes import CauseModels, Target
+from survband_core.estimators.guiding.plan import Plan
 from survband_core.forest import EncodedSubjects, Training
 from survband_core.threads import Progress
 
@@ -65,7 +66,8 @@ class Folds:
             return None
         size = min(settings.subsample_size, len(rows) // 2)
         settings = replace(settings, subsample_size=size, min_leaf=min(settings.min_leaf, size))
-        plan = replace(self.plan, settings=settings, n_pairs=min(self.plan.n_pairs, _MOST_PAIRS))
+        n_pairs = min(self.plan.n_pairs, _MOST_PAIRS)
+        plan = replace(self.plan, settings=settings, n_pairs=n_pairs, for_bands=False)
         return plan.fit(whole.values.T[rows], whole.n_levels, outcomes, n_threads, progress)
 
 

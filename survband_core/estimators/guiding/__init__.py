@@ -1,0 +1,18 @@
+"""What ``GuidedSurvivalForest`` hands its work to: a model for each cause, and folds of them."""
+
+from survband_core.estimators.guiding.causes import CauseModels, Target
+from survband_core.estimators.guiding.concordance import concordance_with_entry
+from survband_core.estimators.guiding.folds import Folds
+from survband_core.estimators.guiding.model import GuidedModel
+from survband_core.estimators.guiding.plan import Plan, make_plan, usual_subsample_size
+
+__all__ = [
+    "CauseModels",
+    "Folds",
+    "GuidedModel",
+    "Plan",
+    "Target",
+    "concordance_with_entry",
+    "make_plan",
+    "usual_subsample_size",
+]

@@ -1,0 +1,59 @@
+"""One cause's guide and trees."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from survband_core.bands import Baseline, FollowUp, Neighbourhood
+from survband_core.forest import Ensemble, FollowUpEnds, HonestWeights, Training
+from survband_core.guide import Gaps, Guide
+
+
+@dataclass(frozen=True, eq=False)
+class GuidedModel:
+    honest: HonestWeights
+    guide: Guide
+    training: Training  # the guide's. With delayed entry the trees have the rows in another order
+    follow_up: FollowUp
+    ends: FollowUpEnds | None  # which causes share, so only the commonest has them
+
+    @property
+    def ensemble(self) -> Ensemble:
+        return self.honest.ensemble
+
+    def weights(
+        self, subjects: np.ndarray, n_groups: int, batch_done: Callable[[], object] = lambda: None
+    ) -> np.ndarray:
+        """Shaped (subjects, groups of pairs, the guide's rows)."""
+        weights = self.honest.of(subjects, self._gaps.unknown(subjects), n_groups, batch_done)
+        if self.training is self.ensemble.training:
+            return weights
+        return weights.take(self._row_in_trees, axis=2)
+
+    def neighbourhoods(
+        self,
+        everyone: Baseline,
+        subjects: np.ndarray,
+        n_groups: int,
+        batch_done: Callable[[], object],
+    ) -> Iterator[Neighbourhood]:
+        weights = self.weights(subjects, n_groups, batch_done)
+        fillings = self._gaps.fillings(subjects, self._gaps.unknown(subjects))
+        for subject, filled, own in zip(subjects, fillings, weights, strict=True):
+            yield Neighbourhood(everyone, self.follow_up, subject, filled, own, self._ends_of)
+
+    def _ends_of(self, subject: np.ndarray) -> np.ndarray:
+        if self.ends is None or not self.ends.trees:
+            return np.array([np.inf])
+        by_row = np.minimum(self.ends.by_row, self.training.time[-1]) / self.training.time[-1]
+        return self.ends.of(self._gaps.filled_for(by_row, subject))
+
+    @cached_property
+    def _gaps(self) -> Gaps:
+        return Gaps(self.guide, self.training, has_rivals=self.honest.n_forests > 1)
+
+    @cached_property
+    def _row_in_trees(self) -> np.ndarray:
+        return self.ensemble.training.position[np.argsort(self.training.position)]

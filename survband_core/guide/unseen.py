@@ -1,0 +1,115 @@
+"""How much the guide has missed, measured from its residuals, and what that means for one subject.
+
+What is missed is taken to be a sum of the probes with random coefficients, less what the guide's
+own columns take up. The residuals cannot tell those coefficients apart, but together they tell how
+large they are: a variance component, as in a mixed model.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import softmax
+
+from survband_core.guide.likelihood import Likelihood
+from survband_core.guide.probes import Grid, Probes, Scan
+from survband_core.guide.terms import POOLED, RULE, STRAIGHT, Terms
+
+# Before the residuals are heard: the variance that is missed, as a share of that which the guide
+# explains, for effects that are constant in time and for each drift. It rules only in small cohorts.
+USUAL_SHARES = (0.05, 0.015, 0.005)
+_LEAST_EXPLAINED = 0.1
+_VARIANCES = np.geomspace(1e-6, 10, 141)
+
+
+@dataclass(frozen=True, eq=False)
+class Missed:
+    """For one shape of time."""
+
+    probes: Probes
+    taken_up: np.ndarray  # (1 + columns, probes): each probe's regression on the guide's columns
+    size: np.ndarray  # the standard deviation of each probe's coefficient
+    variance: float  # of the log hazard, averaged over the events
+
+
+@dataclass(frozen=True, eq=False)
+class Unseen:
+    terms: Terms
+    cuts: list[np.ndarray]
+    shapes: np.ndarray  # the timeline's
+    by_shape: Sequence[Missed]
+    heights: np.ndarray  # (periods, rules): what each rule adds to the log hazard
+    pooled_size: float  # the standard deviation of a pooled direction's coefficient
+
+    def errors(
+        self, values: np.ndarray, columns: np.ndarray
+    ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """Independent sources of error in these subjects' log hazards, in groups that change alike
+        with time. For each group: its size by period, and its standard deviations, shaped
+        (subjects, sources). `values` are shaped (covariates, subjects)."""
+        terms = self.terms
+        grid = Grid(columns.T[terms.kinds == STRAIGHT], self.cuts)
+        for shape, own in zip(self.shapes.T, self.by_shape, strict=False):
+            fitted = own.taken_up[0] + columns[:, : len(own.taken_up) - 1] @ own.taken_up[1:]
+            yield shape, own.size * (own.probes(grid).T - fitted)
+        for height, rule in zip(self.heights.T, terms.rules, strict=True):
+            yield height, rule.spread(grid.straight)[:, None]
+        if terms.pool:
+            remainder = terms.pool.remainder(values, columns[:, terms.kinds == POOLED])
+            yield self.shapes[:, 0], self.pooled_size * remainder
+
+
+def measure_unseen(
+    terms: Terms,
+    at: Likelihood,
+    penalties: np.ndarray,
+    scans: Sequence[Scan],
+    grid: Grid,
+    pause: Callable[[], object],
+) -> Unseen:
+    """`at` is the guide's maximum under these penalties, and `scans` are of its residuals."""
+    logs = at.model.columns @ at.beta[: len(terms.kinds)]
+    explained = _LEAST_EXPLAINED + float(np.var(logs))
+    by_shape = [
+        _measure(own, grid, share * explained, pause)
+        for own, share in zip(scans, USUAL_SHARES, strict=False)
+    ]
+    pooled = penalties[np.flatnonzero(terms.kinds == POOLED)]
+    return Unseen(
+        terms=terms,
+        cuts=grid.cuts,
+        shapes=at.model.timeline.shapes,
+        by_shape=by_shape,
+        heights=at.model.logs(at.beta, np.eye(len(terms.kinds))[terms.kinds == RULE]),
+        pooled_size=float(pooled[0] ** -0.5) if terms.pool else 0.0,
+    )
+
+
+def _measure(scan: Scan, grid: Grid, usual: float, pause: Callable[[], object]) -> Missed:
+    left, covariance = scan.leftovers, np.zeros((scan.probes.size,) * 2)
+    root = np.sqrt(left.expected).astype(np.float32)
+    for rows, values in scan.probes.in_blocks(grid):
+        pause()
+        values *= root[rows]
+        covariance += values @ values.T
+    taken_up = left.inverse @ scan.overlap.T
+    covariance -= scan.overlap @ taken_up
+
+    # Probes count alike, but for those of which next to nothing is left.
+    spread = np.maximum(np.diag(covariance), 0)
+    scale = 1 / np.sqrt(spread + EVEN * spread.mean() + 1)
+    sizes, directions = np.linalg.eigh(covariance * np.outer(scale, scale))
+    kept = sizes > 1e-3
+    sizes, pulls = sizes[kept], (scale * scan.pull) @ directions[:, kept]
+    if not kept.any():
+        return Missed(scan.probes, taken_up, 0 * scale, 0.0)
+    # Each direction's pull has the variance size × (1 + size × that of the coefficients).
+    per_unit = left.total / sizes.sum()
+    inflation = 1 + np.outer(_VARIANCES * per_unit, sizes)
+    likelihood = -(np.log(inflation) + pulls**2 / sizes / inflation).sum(axis=1) / 2
+    prior = np.log(_VARIANCES) - _VARIANCES / usual
+    variance = float(softmax(likelihood + prior) @ _VARIANCES)
+    return Missed(scan.probes, taken_up, scale * np.sqrt(variance * per_unit), variance)
+
+
+EVEN = 0.5
