@@ -29,7 +29,7 @@ _RECORDED = (
     *("competing_event", "competing_time", "competing_values", "label"),
 )
 # Flags that are about the data, and are said once if every band has them.
-_ABOUT_THE_FIT = ("not_converged", "few_events", "tied_times", "early_start")
+_ABOUT_THE_FIT = ("not_converged", "few_events", "many_covariates", "tied_times", "early_start")
 
 
 def roles_record(roles: Roles) -> dict[str, str]:

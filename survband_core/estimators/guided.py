@@ -65,7 +65,7 @@ class GuidedSurvivalForest(BandForest):
         The rows that each tree is grown on, at most half of them. All the others count in its
         leaves. None means half, or 2,500 and slowly more in a cohort of over 5,000.
     min_samples_leaf : "auto" or int
-        The fewest of a tree's own rows in a leaf. "auto" makes a leaf cover about 1.5 √n of the
+        The fewest of a tree's own rows in a leaf. "auto" makes a leaf cover about 2.5 √n of the
         n rows, and more where events are few.
     max_features : "half", "sqrt", int, float or None
         The covariates tried at each node, as a rule, a number or a share. None means all.

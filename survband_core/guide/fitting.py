@@ -85,8 +85,9 @@ def fit_guide(training: Training, pause: Pause = lambda: None, for_bands: bool =
 
     # Probes show what the guide has missed. What they show plainly joins it, as rules.
     grid = Grid.of(straight[: len(strongest)])
-    probes = draw_probes(grid, strengths[strongest], n_events)
     for number in range(_SEARCHES + 1):
+        # New ones each time: those that led to rules no longer stand for what is left.
+        probes = draw_probes(grid, strengths[strongest], n_events, seed=number)
         at = Likelihood(model, best.beta)
         scans = [
             scan(own, grid, leftovers, pause)

@@ -102,11 +102,11 @@ class Scan:
     variance: np.ndarray  # of the pull, if the guide has missed nothing
 
 
-def draw_probes(grid: Grid, strengths: np.ndarray, n_events: int) -> list[Probes]:
+def draw_probes(grid: Grid, strengths: np.ndarray, n_events: int, seed: int) -> list[Probes]:
     """For each shape of time. `strengths` are the columns' χ²."""
     if len(strengths) == 0:
         return []
-    generator, chances = np.random.default_rng(0), (1 + strengths) ** 0.25
+    generator, chances = np.random.default_rng(seed), (1 + strengths) ** 0.25
     return [
         _draw(
             grid, chances / chances.sum(), int(share * np.clip(n_events, _FEWEST, _MOST)), generator

@@ -45,6 +45,7 @@ class Timeline:
     count: np.ndarray
     periods: np.ndarray
     times: np.ndarray  # the distinct event times
+    jumps: np.ndarray  # of the cohort's own cumulative hazard at those
     event: np.ndarray  # by row
     # (periods, 1 + drifts): ones, then scores of time that have mean 0 and variance 1 over events.
     shapes: np.ndarray
@@ -95,7 +96,7 @@ def make_timeline(
     shapes = orthogonal * np.sign(np.diag(triangle)) / root
     shapes[:, 0] = 1
     arrivals = None if entry is None else _arrivals(np.searchsorted(times, entry, "right"), ends)
-    return Timeline(first, count, ends, times, event, shapes, arrivals)
+    return Timeline(first, count, ends, times, jumps, event, shapes, arrivals)
 
 
 def _arrivals(n_missed: np.ndarray, periods: np.ndarray) -> Arrivals:

@@ -16,9 +16,14 @@ from survband_core.guide.probes import Grid, Probes, Scan
 from survband_core.guide.terms import POOLED, RULE, STRAIGHT, Terms
 
 # Before the residuals are heard: the variance that is missed, as a share of that which the guide
-# explains, for effects that are constant in time and for each drift. It rules only in small cohorts.
-USUAL_SHARES = (0.05, 0.015, 0.005)
+# explains, for effects that are constant in time and for each drift. It rules small cohorts alone.
+USUAL_SHARES = (0.025, 0.004, 0.001)
+# Real effects are finer and more various than any few hundred probes, which see about this share
+# of their variance in cohorts learnt from real ones. It also allows for their long tails.
+SEEN_SHARE = 0.25
 _LEAST_EXPLAINED = 0.1
+# What a threshold that was placed by the data costs the fit, on average, beside the true one.
+_DEVIANCE_PER_FACTOR = 2.0
 _VARIANCES = np.geomspace(1e-6, 10, 141)
 
 
@@ -38,7 +43,7 @@ class Unseen:
     cuts: list[np.ndarray]
     shapes: np.ndarray  # the timeline's
     by_shape: Sequence[Missed]
-    heights: np.ndarray  # (periods, rules): what each rule adds to the log hazard
+    heights: np.ndarray  # (periods, rules): what being on the wrong side would do to a log hazard
     pooled_size: float  # the standard deviation of a pooled direction's coefficient
 
     def errors(
@@ -80,9 +85,20 @@ def measure_unseen(
         cuts=grid.cuts,
         shapes=at.model.timeline.shapes,
         by_shape=by_shape,
-        heights=at.model.logs(at.beta, np.eye(len(terms.kinds))[terms.kinds == RULE]),
+        heights=_heights(terms, at, grid),
         pooled_size=float(pooled[0] ** -0.5) if terms.pool else 0.0,
     )
+
+
+def _heights(terms: Terms, at: Likelihood, grid: Grid) -> np.ndarray:
+    """Each rule's height, but no more than the data allow its doubt to be. Rules that overlap can
+    have large heights that cancel, and would plainly fit worse if one's threshold moved alone."""
+    heights = at.model.logs(at.beta, np.eye(len(terms.kinds))[terms.kinds == RULE])
+    for height, rule in zip(heights.T, terms.rules, strict=True):
+        deviance = height**2 @ at.expected @ rule.spread(grid.straight) ** 2
+        allowed = _DEVIANCE_PER_FACTOR * len(rule.factors)
+        height *= np.sqrt(allowed / max(deviance, allowed))
+    return heights
 
 
 def _measure(scan: Scan, grid: Grid, usual: float, pause: Callable[[], object]) -> Missed:
@@ -97,7 +113,7 @@ def _measure(scan: Scan, grid: Grid, usual: float, pause: Callable[[], object]) 
 
     # Probes count alike, but for those of which next to nothing is left.
     spread = np.maximum(np.diag(covariance), 0)
-    scale = 1 / np.sqrt(spread + EVEN * spread.mean() + 1)
+    scale = 1 / np.sqrt(spread + spread.mean() / 2 + 1)
     sizes, directions = np.linalg.eigh(covariance * np.outer(scale, scale))
     kept = sizes > 1e-3
     sizes, pulls = sizes[kept], (scale * scan.pull) @ directions[:, kept]
@@ -105,11 +121,8 @@ def _measure(scan: Scan, grid: Grid, usual: float, pause: Callable[[], object]) 
         return Missed(scan.probes, taken_up, 0 * scale, 0.0)
     # Each direction's pull has the variance size × (1 + size × that of the coefficients).
     per_unit = left.total / sizes.sum()
-    inflation = 1 + np.outer(_VARIANCES * per_unit, sizes)
+    inflation = 1 + np.outer(SEEN_SHARE * _VARIANCES * per_unit, sizes)
     likelihood = -(np.log(inflation) + pulls**2 / sizes / inflation).sum(axis=1) / 2
-    prior = np.log(_VARIANCES) - _VARIANCES / usual
+    prior = np.log(_VARIANCES) - _VARIANCES / usual  # exponential, on a grid of logs
     variance = float(softmax(likelihood + prior) @ _VARIANCES)
     return Missed(scan.probes, taken_up, scale * np.sqrt(variance * per_unit), variance)
-
-
-EVEN = 0.5

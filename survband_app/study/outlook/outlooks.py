@@ -34,6 +34,10 @@ _FLAGS = {
     "limits may miss the truth.",
     "early_start": "Few such patients were being followed at the start, so the limits may miss "
     "the truth. Start later.",
+    "short_follow_up": "Some of the patients that this answer averages over were not followed "
+    "this long. Fill in more values.",
+    "many_covariates": "The data have too many covariates for their events, so the limits are "
+    "wide.",
     "few_events": "The data hold few events, so every answer stays close to the whole cohort's.",
 }
 

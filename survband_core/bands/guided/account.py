@@ -19,8 +19,8 @@ class Account:
     covariances: np.ndarray  # (parts, times, times)
     count_variance: np.ndarray  # what the direct variance should be, for so many events
     one_event: np.ndarray  # what one event has added, on average
-    carried: np.ndarray
-    disagreement: np.ndarray
+    shortfall: np.ndarray  # how much too little the guide may have lowered the curve
+    disagreement: np.ndarray  # the curve, less the guide's own
     tree_noise: np.ndarray  # how far each group of pairs would move the curve on its own
     supported_until: float
     flags: tuple[str, ...]

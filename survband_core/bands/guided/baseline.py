@@ -81,6 +81,11 @@ class Cells:
     def total(self, by_time: np.ndarray) -> np.ndarray:
         return np.add.reduceat(by_time, self.edges[:-1])
 
+    def so_far(self, by_time: np.ndarray) -> np.ndarray:
+        """The sum from the start up to each time of the grid."""
+        sums = np.append(0, np.cumsum(self.total(by_time)))
+        return sums[self.n_before] - sums[self.n_skipped]
+
 
 @dataclass(frozen=True, eq=False)
 class Baseline:

@@ -55,7 +55,7 @@ class EventOrder:
 
 @dataclass(frozen=True, eq=False)
 class Course:
-    """What happens to one subject at each turn. A `cause` is a place among them, or None for any."""
+    """What happens to one subject at each turn. A `cause` is a place in the order; None is any."""
 
     cause: np.ndarray  # these four are the order's
     n_over: np.ndarray
@@ -165,15 +165,14 @@ class Competing:
         # Any cause's flags, as each bears on the rest; but only its own events count as few.
         few = (sum(self.n_events) if cause is None else self.n_events[cause]) < FEW_EVENTS
         flags = dict.fromkeys(flag for each in accounts for flag in each.flags)
-        count_variance = carried("count_variance", tilts**2)
         return Account(
             grid=own.grid[course.asked],
             start=own.start,
             hazard=course.curve(cause),
             covariances=_sandwich(tilts, own.covariances, self._total, tilts),
-            count_variance=count_variance,
+            count_variance=carried("count_variance", tilts**2),
             one_event=self._one_event(cause, tilts[0]),
-            carried=carried("carried"),
+            shortfall=carried("shortfall", np.maximum(tilts, 0)),
             disagreement=carried("disagreement"),
             tree_noise=carried("tree_noise"),
             supported_until=min(each.supported_until for each in accounts),

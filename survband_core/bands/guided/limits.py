@@ -15,7 +15,7 @@ from scipy.special import ndtri
 from survband_core.bands.band import Band, Scale
 from survband_core.bands.critical import correlated_maxima, critical_value
 from survband_core.bands.family import tighten
-from survband_core.bands.guided.account import DIRECT, Account
+from survband_core.bands.guided.account import DIRECT, GUIDE, MISSED, Account
 from survband_core.bands.guided.gamma import gamma_limits
 from survband_core.cohort import with_tolerance
 
@@ -63,17 +63,30 @@ class _Sum:
         return parts
 
     @cached_property
-    def covariance(self) -> np.ndarray:
-        """With the direct variances raised where they happen to be below those of a count."""
-        covariance = self.parts.sum(axis=0)
+    def _lacking(self) -> np.ndarray:
+        """By how much the direct variances happen to be below those of a count of events."""
         lacking = [x.count_variance - np.diag(x.covariances[DIRECT]) for x in self.subjects]
-        variances = np.maximum(np.diag(covariance), 0) + self.squares(np.maximum(lacking, 0))
-        np.fill_diagonal(covariance, variances)
+        return self.squares([np.maximum(own, 0) for own in lacking])
+
+    @cached_property
+    def covariance(self) -> np.ndarray:
+        covariance = self.parts.sum(axis=0)
+        np.fill_diagonal(covariance, np.maximum(np.diag(covariance), 0) + self._lacking)
         return covariance
+
+    @cached_property
+    def neighbours_variances(self) -> np.ndarray:
+        """That of chance; or where they disagree with the guide by more, the square of that."""
+        disagreement = self.of([each.disagreement for each in self.subjects])
+        return np.maximum(np.diag(self.parts[DIRECT]) + self._lacking, disagreement**2)
+
+    @cached_property
+    def guides_variances(self) -> np.ndarray:
+        return sum(np.maximum(np.diag(self.parts[part]), 0) for part in (GUIDE, MISSED))
 
     @property
     def variances(self) -> np.ndarray:
-        return np.diag(self.covariance)
+        return self.neighbours_variances + self.guides_variances
 
 
 def guided_band(
@@ -155,9 +168,16 @@ def _critical_value(
 
 
 def _curve_limits(alone: _Sum, critical: float) -> np.ndarray:
-    (subject,) = alone.subjects
-    variances = np.array([alone.variances] * 2)
-    return np.array(tighten(*gamma_limits(subject.hazard, subject.one_event, variances, critical)))
+    """The neighbours' errors are those of a count, and the guide's multiply it."""
+    (subject,), counted = alone.subjects, alone.neighbours_variances
+    variances = np.array([counted + subject.shortfall**2, counted])
+    # Until a neighbour has had the event, the factor is as doubtful as when one first has.
+    begun, log_error = np.flatnonzero(subject.hazard > 0), np.zeros(len(counted))
+    if len(begun):
+        shares = np.sqrt(alone.guides_variances[begun]) / subject.hazard[begun]
+        log_error = np.interp(np.arange(len(counted)), begun, shares)
+    limits = gamma_limits(subject.hazard, subject.one_event, variances, critical, log_error)
+    return np.array(tighten(*limits))
 
 
 def _difference_limits(

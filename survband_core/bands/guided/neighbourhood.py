@@ -18,7 +18,6 @@ _DISAGREES = 3.5
 _MATTERS = 0.05  # of survival
 _UNWATCHED = 0.1  # cumulative hazard that may build up before enough neighbours have entered
 _LEANS = 0.1  # the share of an average that may be for patients who are no longer followed
-EQUAL = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +48,7 @@ class Neighbourhood:
 
     @cached_property
     def curve(self) -> Curve:
-        w = (1 - EQUAL) * self.weights + EQUAL / len(self.weights)
-        return Curve(Baseline(self.everyone.cells, w), self.filled.columns)
+        return Curve(Baseline(self.everyone.cells, self.weights), self.filled.columns)
 
     @cached_property
     def guides_curve(self) -> Curve:
@@ -77,7 +75,7 @@ class Neighbourhood:
             covariances=covariances,
             count_variance=curve.count_variance,
             one_event=self._one_event,
-            carried=curve.by_coefficient @ self.guide.beta,
+            shortfall=self._shortfall(),
             disagreement=curve.hazard - self.guides_curve.hazard,
             tree_noise=self._tree_noise(),
             supported_until=until,
@@ -106,6 +104,13 @@ class Neighbourhood:
         # This cause has no event after the start to go by.
         size = self.follow_up.size_of_one(self.weights, self.start)
         return np.maximum(self.curve.event_size, size)
+
+    def _shortfall(self) -> np.ndarray:
+        """A hazard can be nil, above all early on, but a shrunk guide never takes it so far. What
+        it took off the cohort's may be short by two of that curve's relative standard errors."""
+        cells, line = self.everyone.cells, self.guide.timeline
+        lowered = np.maximum(cells.so_far(line.jumps) - self.curve.hazard, 0)
+        return 2 * lowered / np.sqrt(np.maximum(cells.so_far(line.count), 1))
 
     def _tree_noise(self) -> np.ndarray:
         weights, groups = self.weights, self.by_group

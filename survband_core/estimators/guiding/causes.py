@@ -43,7 +43,7 @@ class Target(NamedTuple):
 
 @dataclass(eq=False)
 class CauseModels:
-    """It remembers the latest subjects, so that their bands for all the causes share one look-up."""
+    """The latest subjects are remembered, so that their bands for all causes share one look-up."""
 
     by_cause: dict[int, GuidedModel]  # in the order in which tied events take their turns
     usual_start: float

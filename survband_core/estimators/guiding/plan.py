@@ -28,7 +28,6 @@ from survband_core.guide import fit_guide
 from survband_core.threads import Progress, part_of
 
 _EVENTS_PER_LEAF = 4  # at least: of the cohort's, in the share of it that a leaf covers
-LEAF = 1.5
 
 
 @dataclass(frozen=True)
@@ -68,7 +67,7 @@ class Plan:
         n_threads: int,
         report: Progress,
     ) -> GuidedModel:
-        """The guide and the trees owe each other nothing, so with threads they are fitted together."""
+        """The guide and the trees owe each other nothing, so threads fit them together."""
         cancelled, total, steps = Event(), 2 * self.n_pairs, 0
 
         def pause() -> None:
@@ -108,10 +107,10 @@ class Plan:
         return GuidedModel(honest, guide.result(), training, follow_up, ends)
 
     def _settings_for(self, training: Training) -> Settings:
-        """Usual leaves each cover about 1.5 √n of the n rows, and more where events are few."""
+        """Usual leaves each cover about 2.5 √n of the n rows, and more where events are few."""
         if not self.usual_leaves:
             return self.settings
-        share = max(LEAF / math.sqrt(training.n_rows), _EVENTS_PER_LEAF / training.event.sum())
+        share = max(2.5 / math.sqrt(training.n_rows), _EVENTS_PER_LEAF / training.event.sum())
         size = self.settings.subsample_size
         leaf = min(max(round(share * size), 3), size)
         return replace(self.settings, min_leaf=leaf, min_split=2 * leaf)
