@@ -18,7 +18,7 @@ TARGETS = SCENARIOS["3"].subjects().to_numpy()[:N_TARGETS]
 def paper_data(n_rows: int = 1000, n_covariates: int = 6) -> tuple[np.ndarray, np.ndarray]:
     """The paper's scenario 3. Covariates beyond its six are noise."""
     generator = np.random.default_rng(0)
-    X, y = SCENARIOS["3"].draw(n_rows, generator)
+    X, y, _ = SCENARIOS["3"].draw(n_rows, generator)
     return np.hstack([X, generator.random((n_rows, n_covariates - 6))]), y
 
 

@@ -11,23 +11,20 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from survband_core.bands import METHODS
-from survband_core.simulation import FIELDS, load_repeat
+from survband_core.simulation import Paper, saved_repeats
 
 EARLY_HAZARD = 0.1
 
 
 def coverages(folder: Path) -> dict[str, float]:
     """Of the expected curve. Every variant keeps each repeat's own critical value."""
-    repeats = filter(None, map(load_repeat, sorted(folder.glob("*.npz"))))
-    values = [repeat.curves.values[-1, METHODS.index("projected")] for repeat in repeats]
-    if len(values) < 2:
+    part = f"projected curve {Paper.pairs[-1]}"
+    repeats = [own[part] for own in saved_repeats(folder / "paper") if part in own]
+    if len(repeats) < 2:
         sys.exit(f"{folder} holds too few repeats.\n\n{__doc__}")
     # Each is shaped (repeats, targets, times).
-    estimate, upper, variances = (
-        np.array(values, float)[:, :, FIELDS.index(name)]
-        for name in ("estimate", "upper", "variances")
-    )
+    estimate, _, upper = np.array([bands.values for bands in repeats], float).swapaxes(0, 1)
+    variances = np.array([bands.variances[1] for bands in repeats], float)
     expected = estimate.mean(axis=0)
     # Tightening never moves the last upper limit.
     critical = ((upper - estimate) / np.sqrt(variances))[..., -1:]

@@ -1,7 +1,8 @@
 """``survband simulate``: the coverage study."""
 
 import argparse
-from collections.abc import Callable, Iterator, Sequence
+import sys
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -10,22 +11,33 @@ from typing import Any
 
 import joblib
 import pandas as pd
+from tqdm import tqdm
 
-from survband_app.commands import simulate_guided, simulate_outcomes
-from survband_app.commands.simulate_output import MOST_REPEATS, progress_bar, write_summary
 from survband_core.capacity import MAX_PAIRS
 from survband_core.checks import whole_number
-from survband_core.simulation import DESIGNS, Design, run_design
+from survband_core.simulation import DESIGNS, GROUPS, Design, run_design
+from survband_core.threads import Progress
 
-_NAMES = [*DESIGNS, *simulate_guided.NAMES, *simulate_outcomes.NAMES]
-_GROUPS = simulate_guided.GROUPS | simulate_outcomes.GROUPS
-_CHOICES = ", ".join([*_NAMES, *_GROUPS])
-_COLUMNS = {
+_MOST_REPEATS = 100_000  # their files are named by five digits
+_RIVALS = ("guided", "pooled", "cox")
+_CHOICES = f"{', '.join(DESIGNS)}; or the groups {', '.join(GROUPS)}"
+# What is printed of a cell, where it has them.
+_KEYS = ("pairs", "method", "start", "band", "cause", "repeats")
+_FIGURES = {
     "covers_expected_whole": "expected curve",
     "covers_true_whole": "true curve",
     "covers_true_supported": "true, supported",
+    "coverage": "coverage",
     "width": "width",
     "negative": "negative variances",
+}
+_MEANS = {
+    "span_width": "span width",
+    "width_ratio": "width/pooled",
+    "one_time_coverage": "one time",
+    "error": "error",
+    "supported": "supported",
+    "flagged": "flagged",
 }
 
 
@@ -41,7 +53,7 @@ def add_parser(subparsers: Any) -> None:
         "designs",
         nargs="*",
         metavar="DESIGN",
-        help=f"of {_CHOICES} (default: those of the paper's forest)",
+        help=f"of {_CHOICES} (default: paper)",
     )
     parser.add_argument(
         "--output",
@@ -50,70 +62,121 @@ def add_parser(subparsers: Any) -> None:
         metavar="FOLDER",
         help="for the repeats, and a summary DESIGN.json (default: %(default)s)",
     )
-    parser.add_argument(
-        "--repeats",
-        type=int,
-        help="default: 1,000 for paper-*, 50 for guided-*-5000, else 200",
-    )
+    parser.add_argument("--repeats", type=int, help="default: the design's")
     parser.add_argument("--pairs", type=int, help="pairs of trees, B (default: the design's)")
     parser.add_argument("--seed", type=int, default=Design.seed, help="default: %(default)s")
     parser.add_argument("--jobs", type=int, help="processes (default: one for each core)")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
-    simulate_guided.add_options(parser)
+    group = parser.add_argument_group("for the guided-* designs")
+    group.add_argument(
+        "--methods",
+        action="append",
+        metavar="A,B",
+        help=f"run only these, of {','.join(_RIVALS)}. The summary keeps the others' saved repeats",
+    )
+    group.add_argument(
+        "--pooled-repeats",
+        type=int,
+        metavar="N",
+        help="the pooled band is slow, so it gets only the first N repeats "
+        "(default: 20, or 4 from 4,000 rows, and at most --repeats)",
+    )
     parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> int:
-    names = expand(args.designs) or list(DESIGNS)
-    plans = [_plan(name, args) for name in names]
-    simulate_guided.check_options(names, args)
+    plans = plan(args)
     n_jobs = -1 if args.jobs is None else whole_number("--jobs", args.jobs, 1)
     with _backend(args.scheduler):
-        for plan in plans:
-            print(plan(args.output, n_jobs), end="\n\n", flush=True)
+        for design, repeats in plans:
+            watch = partial(_progress_bar, design.name)
+            summary = run_design(design, repeats, args.output, n_jobs, watch)
+            print(_table(design, summary), end="\n\n", flush=True)
     return 0
 
 
-def expand(names: Sequence[str]) -> list[str]:
-    return list(dict.fromkeys(own for name in names for own in _GROUPS.get(name, [name])))
+def plan(args: argparse.Namespace) -> list[tuple[Design, dict[str, int]]]:
+    """Each design, with the repeats of each method that is to run. All is checked before any is."""
+    names = [own for name in args.designs or ["paper"] for own in GROUPS.get(name, [name])]
+    designs = [_design(name, args) for name in dict.fromkeys(names)]
+    chosen = [own.strip() for own in ",".join(args.methods or _RIVALS).split(",")]
+    for method in chosen:
+        if method not in _RIVALS:
+            raise ValueError(f'There is no method "{method}". Choose from {", ".join(_RIVALS)}.')
+    offered = {method for design in designs for method in design.methods}
+    if (args.methods and offered.isdisjoint(chosen)) or (
+        args.pooled_repeats is not None and "pooled" not in offered
+    ):
+        raise ValueError(
+            "--methods and --pooled-repeats are for the guided-* designs. Name one, such as "
+            "guided-straight-700, or leave these options out."
+        )
+    return [(design, _repeats(design, chosen, args)) for design in designs]
 
 
-def _plan(name: str, args: argparse.Namespace) -> Callable[[Path, int], str]:
-    """What runs the design, given the folder and the processes, and returns its table."""
-    if name not in _NAMES:
+def _design(name: str, args: argparse.Namespace) -> Design:
+    if name not in DESIGNS:
         raise ValueError(f'There is no design "{name}". Choose from {_CHOICES}.')
-    seed, repeats = whole_number("--seed", args.seed, 0), args.repeats
-    if repeats is not None:
-        repeats = whole_number("--repeats", repeats, 2, MOST_REPEATS)
-    if name not in DESIGNS and args.pairs is not None:
+    design = replace(DESIGNS[name], seed=whole_number("--seed", args.seed, 0))
+    if args.pairs is None:
+        return design
+    if design.paper is None:
         raise ValueError(f"{name} runs each forest at its defaults. Leave --pairs out.")
-    if name in simulate_outcomes.NAMES:
-        return partial(simulate_outcomes.run, name, seed, repeats)
-    if name in simulate_guided.NAMES:
-        return partial(simulate_guided.run, name, seed, simulate_guided.counts(name, repeats, args))
-    design, full_repeats = DESIGNS[name]
-    design = replace(design, seed=seed)
-    if args.pairs is not None:
-        design = replace(design, pairs=(whole_number("--pairs", args.pairs, 1, MAX_PAIRS),))
-    return partial(_run_design, name, design, repeats or full_repeats)
+    pairs = (whole_number("--pairs", args.pairs, 1, MAX_PAIRS),)
+    return replace(design, paper=replace(design.paper, pairs=pairs))
 
 
-def _run_design(name: str, design: Design, repeats: int, output: Path, n_jobs: int) -> str:
-    with progress_bar(name) as progress:
-        summary = run_design(design, repeats, output / name, n_jobs, progress)
-    write_summary(output / f"{name}.json", summary, "pairs")
-    title = f"{name}: {repeats:,} repeats; mean of the three targets ± Monte Carlo error"
-    return f"{title}\n{_table(summary)}"
+def _repeats(design: Design, chosen: Sequence[str], args: argparse.Namespace) -> dict[str, int]:
+    """A design with only one method runs it, whichever are chosen."""
+    planned = {}
+    for method in chosen if len(design.methods) > 1 else design.methods:
+        count = full = design.full_repeats(method)
+        if args.repeats is not None:
+            count = whole_number("--repeats", args.repeats, 2, _MOST_REPEATS)
+        if method != "pooled":
+            planned[method] = count
+        elif args.pooled_repeats is None:
+            planned[method] = min(count, full)
+        else:
+            planned[method] = whole_number(
+                "--pooled-repeats", args.pooled_repeats, 2, _MOST_REPEATS
+            )
+    return planned
 
 
-def _table(summary: dict[str, Any]) -> str:
+def _table(design: Design, summary: dict[str, Any]) -> str:
+    title = "the true curve, where each band is supported;"
+    if design.paper:
+        title = f"{summary['repeats']:,} repeats; mean of the three targets"
     rows = [
-        {"pairs": cell["pairs"], "method": cell["method"]}
-        | {title: "{:.3f} ± {:.3f}".format(*cell[key]) for key, title in _COLUMNS.items()}
+        {key: cell[key] for key in _KEYS if key in cell}
+        | {own: "{:.3f} ± {:.3f}".format(*cell[k]) for k, own in _FIGURES.items() if cell.get(k)}
+        | {own: f"{cell[key][0]:.3f}" for key, own in _MEANS.items() if cell.get(key)}
         for cell in summary["cells"]
-        if cell["target"] == "mean"
+        if cell.get("target", "mean") == "mean"
     ]
-    return pd.DataFrame(rows).to_string(index=False)
+    table = pd.DataFrame(rows).fillna("-")
+    idle = [key for key in ("start", "cause") if key in table and table[key].nunique() == 1]
+    shown = table.drop(columns=idle).to_string(index=False)
+    return f"{design.name}: {title} ± Monte Carlo error\n{shown}"
+
+
+@contextmanager
+def _progress_bar(name: str, method: str) -> Iterator[Progress]:
+    bar: tqdm | None = None
+
+    def progress(done: int, total: int) -> None:
+        nonlocal bar
+        if bar is None:  # saved repeats must not count towards the speed
+            title = f"{name}, {method}"
+            bar = tqdm(desc=title, total=total, initial=done, unit="repeat", file=sys.stderr)
+        bar.update(done - bar.n)
+
+    try:
+        yield progress
+    finally:
+        if bar is not None:
+            bar.close()
 
 
 @contextmanager

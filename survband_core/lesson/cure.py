@@ -70,7 +70,7 @@ def try_cure(n_rows: int, seed: int, alpha: float, progress: Progress | None = N
     found: list[tuple[np.ndarray, ...]] = []
     bands = []
     for number in range(N_STUDIES):
-        X, y = POPULATION.draw(n_rows, np.random.default_rng([seed, number]))
+        X, y, _ = POPULATION.draw(n_rows, np.random.default_rng([seed, number]))
         forest = GuidedSurvivalForest(random_state=number).fit(X, y)
         insight = Insight(forest)
         similar = similar_patients(insight.weights(PATIENT), y)

@@ -12,7 +12,7 @@ from survband_core.bands import METHODS, Band, band_families
 from survband_core.blas import one_blas_thread
 from survband_core.estimators import GuidedSurvivalForest
 from survband_core.lesson.case import prepare_case
-from survband_core.simulation import SCENARIOS, Design, draw_cohort
+from survband_core.simulation import SCENARIOS, Design, Paper, draw_case, paper_design
 from survband_core.threads import Progress
 
 LAB_METHODS = (*METHODS, "guided")
@@ -36,17 +36,16 @@ class Experiment:
     @property
     def design(self) -> Design:
         """The design of the full study that gives the same repeats."""
-        return Design(
+        paper = Paper(
             self.scenario,
-            self.n_rows,
             (self.n_pairs,),
             self.subsample_size,
             self.node_size,
             n_times=N_TIMES,
             alpha=self.alpha,
             difference_repeats=0,
-            seed=self.seed,
         )
+        return replace(paper_design("lab", self.n_rows, paper), seed=self.seed)
 
     @property
     def times(self) -> np.ndarray:
@@ -57,12 +56,13 @@ class Experiment:
 
         The guided forest has its own defaults, whatever the sizes of the paper's.
         """
-        X, y, seed = draw_cohort(self.design, number)
+        drawn = draw_case(self.design, number)
+        X, y, seed = drawn.X, drawn.y, drawn.seed
         subject = SCENARIOS[self.scenario].subjects().iloc[[self.target]]
         case = prepare_case(X, y, subject, self.subsample_size, self.node_size, seed)
         leaves = case.grow(self.n_pairs, progress)
         with one_blas_thread():
-            n_draws = self.design.n_draws
+            n_draws = Paper.n_draws
             families = band_families([leaves], case.training, self.times, METHODS, n_draws, seed)
             bands = {method: family.band(self.alpha) for method, family in families.items()}
         guided = GuidedSurvivalForest(random_state=seed).fit(X, y)

@@ -1,89 +1,177 @@
-"""One repeat of the study: draw a cohort, grow a forest, and take every method's bands from it."""
+"""One repeat: draw a cohort and patients, which all methods share, and take one method's bands."""
 
+import warnings
 import zlib
-from collections.abc import Iterable, Sequence
-from dataclasses import asdict, replace
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+from functools import partial
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from survband_core.bands import METHODS, band_families
+from survband_core.bands import METHODS, Band, band_families
 from survband_core.blas import one_blas_thread
-from survband_core.cohort import default_grid, thin
-from survband_core.forest import Ensemble, Leaves, Neighbours, first_pairs, prepare_ensemble
-from survband_core.simulation.designs import Design
-from survband_core.simulation.scenarios import N_TARGETS, SCENARIOS, TWIN
+from survband_core.cohort import default_grid, split_outcomes, thin
+from survband_core.estimators import GuidedSurvivalForest, PairedSurvivalForest
+from survband_core.forest import Ensemble, Neighbours, first_pairs, prepare_ensemble
+from survband_core.simulation.cox import fit_cox, straight_columns
+from survband_core.simulation.designs import Design, Paper
+from survband_core.simulation.populations.lookalike import Rota, lookalike
+from survband_core.simulation.populations.patients import Question
+from survband_core.simulation.populations.population import Population
+from survband_core.simulation.populations.scenarios import N_TARGETS, SCENARIOS
+from survband_core.simulation.record import Bands, Repeat, record
 
-FIELDS = ("estimate", "lower", "upper", "raw_variances", "variances")
-COMPARISONS = {"different": (0, 2), "same": (1, TWIN)}
+ALPHA = 0.05
 DIFFERENCE_METHODS = ("smoothed", "pooled")
-DIFFERENCE_TIMES = 100
+_DIFFERENCE_TIMES = 100
+
+Parts = Iterator[tuple[str, Bands]]
+# Whom each band is for: the position of one patient, or those of a pair.
+Whom = Sequence[tuple[int, ...]]
 
 
-class Bands(NamedTuple):
-    """A repeat's bands for the targets, or for the comparisons."""
+@dataclass(frozen=True, eq=False)
+class Case:
+    number: int
+    population: Population
+    X: pd.DataFrame
+    y: np.ndarray
+    entry: np.ndarray | None
+    seed: int  # of the forests
+    questions: list[Question]
+    paper: Paper | None
 
-    times: np.ndarray
-    values: np.ndarray  # (forest sizes, methods, subjects, FIELDS, times)
-    supported_until: np.ndarray  # (forest sizes, subjects)
+    def record(
+        self,
+        bands: Sequence[Band],
+        patients: pd.DataFrame,
+        whom: Whom,
+        variances: Sequence[object] = (),
+    ) -> Bands:
+        band = bands[0]
+        curves = self.population.truth(patients, band.times, band.start, band.cause or 0)
+        curves = np.exp(-curves) if band.scale == "survival_difference" else curves
+        truth = np.array([curves[first] - curves[others].sum(axis=0) for first, *others in whom])
+        return record(bands, truth, self.y, variances)
 
 
-class Repeat(NamedTuple):
-    curves: Bands
-    differences: Bands | None
+def draw_case(design: Design, number: int) -> Case:
+    """No two designs share a cohort. The stored results depend on how each is seeded here."""
+    population, paper = design.population, design.paper
+    if isinstance(population, Rota):
+        population = lookalike(*population.turn(number))
+    name = paper.scenario if paper else design.name.removeprefix("guided-")
+    settings = [design.n_rows, paper.min_samples_leaf, paper.pairs[-1]] if paper else []
+    generator = np.random.default_rng([design.seed, zlib.crc32(name.encode()), *settings, number])
+    X, y, entry = population.draw(design.n_rows, generator)
+    seed = int(generator.integers(2**63 if paper else 2**32))
+    questions = design.patients.ask(population, generator)
+    return Case(number, population, X, y, entry, seed, questions, paper)
 
 
-def draw_cohort(design: Design, number: int) -> tuple[object, np.ndarray, int]:
-    """The repeat's X and y, and its forest's seed. No two designs share a cohort."""
-    settings = [design.n_rows, design.min_samples_leaf, design.pairs[-1]]
-    name = zlib.crc32(design.scenario.encode())
-    generator = np.random.default_rng([design.seed, name, *settings, number])
-    X, y = SCENARIOS[design.scenario].draw(design.n_rows, generator)
-    return X, y, int(generator.integers(2**63))
+def run_repeat(design: Design, method: str, number: int) -> Repeat:
+    case = draw_case(design, number)
+    # What a forest warns of is in its bands' flags.
+    with one_blas_thread(), warnings.catch_warnings(action="ignore", category=UserWarning):
+        return dict(_METHODS[method](case))
 
 
-def run_repeat(design: Design, number: int) -> Repeat:
-    scenario = SCENARIOS[design.scenario]
-    X, y, seed = draw_cohort(design, number)
-    encoding, empty = prepare_ensemble(
-        X, y, asdict(design) | {"max_features": "half", "random_state": seed}
-    )
-    # An ensemble that keeps nothing grows only the branches that lead to the subjects.
-    ensemble = replace(empty, n_pairs=design.pairs[-1])
-    compare = number < design.difference_repeats
-    subjects = encoding.encode(scenario.subjects())[: None if compare else N_TARGETS]
-    leaves = list(Neighbours(ensemble).find(subjects, n_threads=1))
+def _guided(case: Case) -> Parts:
+    forest = GuidedSurvivalForest(random_state=case.seed, n_jobs=1)
+    forest.fit(case.X, case.y, entry=case.entry)
+    causes = forest.causes_ if case.y["event"].max() > 1 else ()
+    for patients, pairs, scales, start in case.questions:
+        when, everyone = "usual" if start is None else "later", _each(len(patients))
+        for cause in (0, *causes):
+            curves = (
+                partial(forest.predict_incidence, cause=cause) if cause else forest.predict_band
+            )
+            bands = curves(patients, alpha=ALPHA, start=start)
+            yield f"{when} curve {cause}", case.record(bands, patients, everyone)
+            # Where causes compete there are several curves, and each takes one pair.
+            own = [pairs[cause % len(pairs)]] if causes else pairs
+            for scale in scales:
+                options: dict[str, Any] = {"cause": cause} if cause else {"scale": scale}
+                compare = partial(forest.predict_difference, alpha=ALPHA, start=start, **options)
+                bands = [compare(patients.iloc[[a]], patients.iloc[[b]]) for a, b in own]
+                yield f"{when} {scale} {cause}", case.record(bands, patients, own)
 
-    if design.n_times is None:
-        grid = default_grid(ensemble.training.event_times)
+
+def _cox(case: Case) -> Parts:
+    patients, (event, time) = case.questions[0].patients, split_outcomes(case.y)
+    model = fit_cox(straight_columns(case.X, case.X), event, time)
+    grid = default_grid(np.unique(time[event]))
+    bands = [
+        Band(grid, estimate, lower, upper, np.nan, model.supported_until, ALPHA, "cox", 0)
+        for estimate, lower, upper in model.bands(
+            straight_columns(patients, case.X), grid, ALPHA, case.seed
+        )
+    ]
+    yield "usual curve 0", case.record(bands, patients, _each(len(patients)))
+
+
+def _pooled(case: Case) -> Parts:
+    """The bands of PairedSurvivalForest at its defaults."""
+    patients, pairs, *_ = case.questions[0]
+    forest = PairedSurvivalForest()
+    ensemble, leaves = _branches(case, patients, forest.get_params(), forest.n_pairs)
+    grid, seed = default_grid(ensemble.training.event_times), ensemble.settings.seed
+    for kind, whom in [("curve", _each(len(patients))), ("cumulative_hazard", pairs)]:
+        families = [
+            band_families([leaves[i] for i in own], ensemble.training, grid, ["pooled"], 1000, seed)
+            for own in whom
+        ]
+        bands = [family["pooled"].band(ALPHA) for family in families]
+        yield f"usual {kind} 0", case.record(bands, patients, whom)
+
+
+def _paper(case: Case) -> Parts:
+    """Every band of the paper's forest, at each of its sizes."""
+    paper, (patients, pairs, *_) = case.paper, case.questions[0]
+    assert paper
+    compare = case.number < paper.difference_repeats
+    patients = patients if compare else patients[:N_TARGETS]
+    settings = asdict(paper) | {"max_features": "half"}
+    ensemble, leaves = _branches(case, patients, settings, paper.pairs[-1])
+    training, seed = ensemble.training, ensemble.settings.seed
+    if paper.n_times is None:
+        grid = thinned = default_grid(training.event_times)
     else:
-        grid = np.arange(design.n_times) * scenario.follow_up / design.n_times
-    with one_blas_thread():
-        curves = _bands(design, ensemble, [[own] for own in leaves[:N_TARGETS]], grid, METHODS)
-        if not compare:
-            return Repeat(curves, None)
-        pairs = [[leaves[a], leaves[b]] for a, b in COMPARISONS.values()]
-        grid = grid if design.n_times is None else thin(grid, DIFFERENCE_TIMES)
-        return Repeat(curves, _bands(design, ensemble, pairs, grid, DIFFERENCE_METHODS))
+        grid = np.arange(paper.n_times) * SCENARIOS[paper.scenario].follow_up / paper.n_times
+        thinned = thin(grid, _DIFFERENCE_TIMES)
+
+    def parts(kind: str, whom: Whom, times: np.ndarray, methods: Sequence[str], size: int) -> Parts:
+        grown = [[first_pairs(leaves[i], size) for i in own] for own in whom]
+        found = [band_families(own, training, times, methods, paper.n_draws, seed) for own in grown]
+        for method in methods:
+            bands = [own[method].band(paper.alpha) for own in found]
+            variances = [(own[method].raw_variances, own[method].variances) for own in found]
+            yield f"{method} {kind} {size}", case.record(bands, patients, whom, variances)
+
+    for size in paper.pairs:
+        yield from parts("curve", _each(N_TARGETS), grid, METHODS, size)
+    if compare:
+        yield from parts("cumulative_hazard", pairs, thinned, DIFFERENCE_METHODS, paper.pairs[-1])
 
 
-def _bands(
-    design: Design,
-    ensemble: Ensemble,
-    cases: Sequence[Sequence[Iterable[Leaves]]],
-    grid: np.ndarray,
-    methods: Sequence[str],
-) -> Bands:
-    shape = len(design.pairs), len(methods), len(cases), len(FIELDS), len(grid)
-    values, until = np.empty(shape, np.float32), np.empty((len(design.pairs), len(cases)))
-    for size, n_pairs in enumerate(design.pairs):
-        for case, subjects in enumerate(cases):
-            first = [first_pairs(subject, n_pairs) for subject in subjects]
-            seed = ensemble.settings.seed
-            families = band_families(first, ensemble.training, grid, methods, design.n_draws, seed)
-            for i, family in enumerate(families[method] for method in methods):
-                band = family.band(design.alpha)
-                limits = band.estimate, band.lower, band.upper
-                values[size, i, case] = *limits, family.raw_variances, family.variances
-                until[size, case] = band.supported_until
-    return Bands(grid, values, until)
+def _branches(
+    case: Case, patients: pd.DataFrame, settings: Mapping[str, Any], n_pairs: int
+) -> tuple[Ensemble, list[Any]]:
+    """An ensemble that keeps nothing grows only the branches that lead to the patients' leaves."""
+    encoding, empty = prepare_ensemble(case.X, case.y, {**settings, "random_state": case.seed})
+    ensemble = replace(empty, n_pairs=n_pairs)
+    return ensemble, list(Neighbours(ensemble).find(encoding.encode(patients), n_threads=1))
+
+
+def _each(count: int) -> Whom:
+    return [(position,) for position in range(count)]
+
+
+_METHODS: dict[str, Callable[[Case], Parts]] = {
+    "guided": _guided,
+    "pooled": _pooled,
+    "cox": _cox,
+    "paper": _paper,
+}

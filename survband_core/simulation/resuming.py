@@ -3,33 +3,31 @@
 import json
 import zipfile
 from collections.abc import Callable, Mapping
+from itertools import count
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 from joblib import Parallel, delayed
 
+from survband_core.simulation.record import Bands, Repeat
 from survband_core.threads import Progress
-
-# A repeat: named tuples of arrays, all of one type, by the name of the part that each is.
-Parts = dict[str, Any]
 
 
 def run_missing(
-    run: Callable[[int], Parts],
+    run: Callable[[int], Repeat],
     repeats: int,
     folder: Path,
-    kind: type,
     n_jobs: int,
     progress: Progress | None,
-) -> list[Parts]:
-    """The first `repeats`, running whichever `folder` lacks. `kind` is the type of the parts.
+) -> list[Repeat]:
+    """The first `repeats`, running whichever `folder` lacks.
 
     A repeat must depend on its own number alone. The result is then the same however the work
     was shared out or interrupted. joblib's current backend does the sharing.
     """
     folder.mkdir(parents=True, exist_ok=True)
-    found = {number: load_parts(repeat_path(folder, number), kind) for number in range(repeats)}
+    found = {number: load_repeat(repeat_path(folder, number)) for number in range(repeats)}
     done = {number: repeat for number, repeat in found.items() if repeat is not None}
     if progress:
         progress(len(done), repeats)
@@ -44,7 +42,7 @@ def run_missing(
     return [done[number] for number in range(repeats)]
 
 
-def load_parts(path: Path, kind: type) -> Parts | None:
+def load_repeat(path: Path) -> Repeat | None:
     """None for a repeat that is absent or damaged: it is simply run again."""
     fields: dict[str, dict[str, np.ndarray]] = {}
     try:
@@ -52,9 +50,15 @@ def load_parts(path: Path, kind: type) -> Parts | None:
             for key in arrays:
                 part, field = key.split(".")
                 fields.setdefault(part, {})[field] = arrays[key]
-        return {part: kind(**own) for part, own in fields.items()} or None
+        return {part: Bands(**own) for part, own in fields.items()} or None
     except (FileNotFoundError, EOFError, TypeError, ValueError, zipfile.BadZipFile):
         return None
+
+
+def saved_repeats(folder: Path) -> list[Repeat]:
+    """Up to the first that is absent, for methods are compared repeat by repeat."""
+    numbers = count()
+    return list(iter(lambda: load_repeat(repeat_path(folder, next(numbers))), None))
 
 
 def claim(folder: Path, settings: Mapping[str, Any]) -> None:
@@ -82,11 +86,11 @@ def repeat_path(folder: Path, number: int) -> Path:
     return folder / f"{number:05}.npz"
 
 
-def _numbered(run: Callable[[int], Parts], number: int) -> tuple[int, Parts]:
+def _numbered(run: Callable[[int], Repeat], number: int) -> tuple[int, Repeat]:
     return number, run(number)
 
 
-def _save(path: Path, repeat: Parts) -> None:
+def _save(path: Path, repeat: Repeat) -> None:
     arrays = {
         f"{name}.{field}": array
         for name, part in repeat.items()

@@ -1,100 +1,99 @@
-"""Boils a study's repeats down to figures with their Monte Carlo errors, and a few curves."""
+"""Boils a design's repeats down to figures. docs/command-line.md explains the keys."""
 
-from collections.abc import Sequence
-from dataclasses import asdict
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from survband_core.bands import METHODS
 from survband_core.simulation.designs import Design
-from survband_core.simulation.measures import Cell
-from survband_core.simulation.repeat import COMPARISONS, DIFFERENCE_METHODS, Bands, Repeat
-from survband_core.simulation.scenarios import N_TARGETS, SCENARIOS
+from survband_core.simulation.paper.summary import summarise_paper
+from survband_core.simulation.populations.lookalike import Rota
+from survband_core.simulation.populations.patients import N_RANDOM, Fixed
+from survband_core.simulation.record import Repeat
+from survband_core.simulation.scoring import figure, rounded, score, supported, widths
 
-EXAMPLE_BANDS = 25
-
-
-def summarise(design: Design, repeats: Sequence[Repeat]) -> dict[str, Any]:
-    """Plain lists and dicts. docs/validation.md explains the keys."""
-    summary: dict[str, Any] = {
-        "design": asdict(design) | {"pairs": list(design.pairs)},
-        "repeats": len(repeats),
-        "cells": [],
-        "differences": [],
-        "charts": [],
-    }
-    curves = [repeat.curves for repeat in repeats]
-    for size, n_pairs in enumerate(design.pairs):
-        for i, method in enumerate(METHODS):
-            cells = [_cell(design, curves, (size, i, j), (j,)) for j in range(N_TARGETS)]
-            measures = [cell.curve_measures() for cell in cells]
-            # The targets share each repeat's forest, so their mean is taken within a repeat.
-            mean = {name: np.mean([own[name] for own in measures], 0) for name in measures[0]}
-            key = {"pairs": n_pairs, "method": method}
-            for target, own in [*enumerate(measures), ("mean", mean)]:
-                summary["cells"].append(key | {"target": target} | _with_errors(own))
-            if design.n_times is not None:
-                examples = EXAMPLE_BANDS if len(design.pairs) == 1 and method != "projected" else 0
-                for target, cell in enumerate(cells):
-                    summary["charts"].append(key | {"target": target} | _chart(cell, examples))
-
-    differences = [repeat.differences for repeat in repeats if repeat.differences is not None]
-    for i, method in enumerate(DIFFERENCE_METHODS if len(differences) > 1 else ()):
-        for j, (name, subjects) in enumerate(COMPARISONS.items()):
-            cell = _cell(design, differences, (-1, i, j), subjects)
-            key = {"method": method, "comparison": name, "repeats": len(differences)}
-            summary["differences"].append(key | _with_errors(cell.difference_measures()))
-    return summary
+_MEANS = (
+    *("coverage", "width", "span_coverage", "span_width"),
+    *("one_time_coverage", "one_time_width", "supported"),
+)
 
 
-def _cell(
-    design: Design, repeats: Sequence[Bands], index: tuple[int, int, int], subjects: Sequence[int]
-) -> Cell:
-    def truth(times: np.ndarray) -> np.ndarray:
-        hazards = SCENARIOS[design.scenario].true_hazard(times)[list(subjects)]
-        return hazards[0] - hazards[1:].sum(axis=0)
-
-    size, _, case = index
-    return Cell(
-        times=[bands.times for bands in repeats],
-        values=[bands.values[index] for bands in repeats],
-        supported_until=np.array([bands.supported_until[size, case] for bands in repeats]),
-        truth=truth,
-    )
-
-
-def _chart(cell: Cell, n_examples: int) -> dict[str, Any]:
-    """Curves over time, for a grid that all repeats share."""
-    times = cell.chart_times
-    shown = np.searchsorted(cell.all_times, times)
-    raw, corrected = cell.at("raw_variances", times), cell.at("variances", times)
-    curves = {
-        "times": times,
-        "actual_variance": cell.at("estimate", times).var(axis=0, ddof=1),
-        "mean_raw_variance": raw.mean(axis=0),
-        "mean_variance": corrected.mean(axis=0),
-        "variance_of_raw_variance": raw.var(axis=0, ddof=1),
-        "negative": (raw < 0).mean(axis=0),
-        "first_raw_variance": raw[0],
-        "first_variance": corrected[0],
-        "example_lower": cell.at("lower", times)[:n_examples],
-        "example_upper": cell.at("upper", times)[:n_examples],
-    }
-    for name, curve in cell.references.items():
-        curves[name] = curve[shown]
-        curves[f"pointwise_{name}"] = np.mean(cell.inside(curve), axis=0)[shown]
-    return {name: rounded(values, 3) for name, values in curves.items()}
+def summarise(design: Design, repeats: Mapping[str, Sequence[Repeat]]) -> dict[str, Any]:
+    """Plain lists and dicts, from each method's first repeats."""
+    if design.paper:
+        return summarise_paper(design, repeats["paper"])
+    cells, cohorts = [], []
+    for method, own in repeats.items():
+        table = pd.concat(_scores(own, repeats.get("pooled", ())), ignore_index=True)
+        for (start, band), bands in table.groupby(["start", "band"], sort=False):
+            key = {"method": method, "start": start, "band": band}
+            cell = key | {"cause": "all"} | _measures(bands) | _flags(bands)
+            cells.append(cell | (_each(bands) if isinstance(design.patients, Fixed) else {}))
+            if bands["cause"].nunique() > 1:
+                for cause, some in bands.groupby("cause"):
+                    cells.append(key | {"cause": cause} | _measures(some, ("coverage", "width")))
+            if band == "curve" and isinstance(design.population, Rota):
+                cohorts += _by_cohort(bands, design.population)
+    about = {"design": design.name, "n_rows": design.n_rows, "seed": design.seed}
+    return about | {"cells": cells} | ({"cohorts": cohorts} if cohorts else {})
 
 
-def _with_errors(measures: dict[str, np.ndarray]) -> dict[str, Any]:
+def _scores(repeats: Sequence[Repeat], pooled: Sequence[Repeat]) -> Iterator[pd.DataFrame]:
+    """Tables with a row for each band."""
+    for number, repeat in enumerate(repeats):
+        for part, bands in repeat.items():
+            start, band, cause = part.split()
+            about = {"start": start, "band": band, "cause": "any" if cause == "0" else cause}
+            scores = score(bands) | {"flags": bands.flags, "position": np.arange(len(bands.flags))}
+            if number < len(pooled) and (rival := pooled[number].get(part)):
+                for name, own in [("shared_width", bands), ("pooled_width", rival)]:
+                    scores[name] = widths(own, own.values).mean(axis=1, where=supported(rival))
+            yield pd.DataFrame({**about, "repeat": number, **scores})
+
+
+def _measures(bands: pd.DataFrame, names: Sequence[str] | None = None) -> dict[str, Any]:
+    repeat = bands["repeat"]
+    found: dict[str, Any] = {"repeats": repeat.nunique(), "bands": len(bands)}
+    for name in names or _MEANS:
+        if name in bands and bands[name].notna().all():
+            found[name] = figure(repeat, bands[name])
+    if names:
+        return found
+    for prefix in ("", "span_"):
+        if square := figure(repeat, bands[f"{prefix}squared_error"]):
+            root = np.sqrt(square[0])
+            found[f"{prefix}error"] = rounded([root, square[1] / (2 * root or 1)], 4)
+    if "pooled_width" in bands and len(both := bands.dropna(subset="pooled_width")):
+        found["width_ratio"] = figure(both["repeat"], both["shared_width"], both["pooled_width"])
+    return found
+
+
+def _flags(bands: pd.DataFrame) -> dict[str, Any]:
+    repeat, held, flagged = bands["repeat"], bands["coverage"], bands["flags"] != ""
+    by_code = bands["flags"].str.get_dummies(" ")
     return {
-        name: rounded([values.mean(), values.std(ddof=1) / np.sqrt(len(values))], 4)
-        for name, values in measures.items()
+        "flagged": figure(repeat, flagged),
+        "misses_flagged": figure(repeat, flagged & ~held, ~held),
+        "coverage_unflagged": figure(repeat, held & ~flagged, ~flagged),
+        "flags": {code: figure(repeat, raised) for code, raised in by_code.items() if code},
     }
 
 
-def rounded(values: Any, digits: int) -> Any:
-    if np.ndim(values):
-        return [rounded(value, digits) for value in values]
-    return float(f"{values:.{digits}g}")
+def _each(bands: pd.DataFrame) -> dict[str, Any]:
+    """Of patients, or pairs, who are the same in every repeat."""
+    last = bands["position"]
+    if bands["band"].iloc[0] != "curve":
+        last = np.max(Fixed.PAIRS, axis=1)[last]
+    groups = {"random": bands[last < N_RANDOM], "edge": bands[last >= N_RANDOM]}
+    return {
+        f"{name}_coverage": figure(own["repeat"], own["coverage"]) for name, own in groups.items()
+    } | {"each_coverage": rounded(bands.groupby("position")["coverage"].mean(), 3)}
+
+
+def _by_cohort(bands: pd.DataFrame, rota: Rota) -> Iterator[dict[str, Any]]:
+    """Each has too few repeats for an error."""
+    turns = {number: rota.turn(number) for number in bands["repeat"].unique()}
+    for (cohort, teacher), own in bands.groupby(bands["repeat"].map(turns), sort=False):
+        means = {name: rounded(own[name].mean(), 3) for name in ("coverage", "width", "span_width")}
+        yield {"cohort": cohort, "teacher": teacher, "repeats": own["repeat"].nunique()} | means

@@ -20,7 +20,7 @@ def test_the_true_curve_is_the_printed_law(cure):
 
 
 def test_the_curves_are_the_neighbours_own_and_the_public_estimators(cure):
-    X, y = POPULATION.draw(2000, np.random.default_rng([1, 0]))
+    X, y, _ = POPULATION.draw(2000, np.random.default_rng([1, 0]))
     forest = GuidedSurvivalForest(random_state=0).fit(X, y)
     weights = Insight(forest).weights(PATIENT)
     events = np.flatnonzero(y["event"] & (weights > 0))

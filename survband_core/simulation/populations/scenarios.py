@@ -9,46 +9,30 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from survband_core.cohort import load_sample, outcome_array
+from survband_core.cohort import load_sample
+from survband_core.simulation.populations.patients import Question
+from survband_core.simulation.populations.population import Law, Population, Source
 
 N_TARGETS = 3
 # The subjects whose bands are studied: three targets, then a twin of the middle one, who differs
 # only in covariates that do not matter.
 TWIN = N_TARGETS
+COMPARISONS = {"different": (0, 2), "same": (1, TWIN)}
 _PAPER_COLUMNS = [f"x{j}" for j in range(1, 7)]
-
-
-@dataclass(frozen=True, eq=False)
-class Source:
-    """How cohorts are drawn."""
-
-    covariates: Callable[[int, np.random.Generator], pd.DataFrame]
-    failure: Callable[[pd.DataFrame], Any]  # a frozen SciPy distribution, one entry a row
-    follow_up: float  # τ
-    censoring_rate: float  # λ
-    whole_times: bool = False  # times are recorded in whole units, so they tie
-    gappy: tuple[str, ...] = ()  # columns that lose a tenth of their values at random
-
-    def draw(self, n_rows: int, generator: np.random.Generator) -> tuple[pd.DataFrame, np.ndarray]:
-        X = self.covariates(n_rows, generator)
-        with np.errstate(over="ignore"):  # a Weibull of tiny shape: never, which is censored
-            failure = self.failure(X).rvs(size=n_rows, random_state=generator)
-        end = np.minimum(generator.exponential(1 / self.censoring_rate, n_rows), self.follow_up)
-        if self.whole_times:
-            failure, end = np.ceil(failure), np.ceil(end)
-        for column in self.gappy:
-            X[column] = X[column].mask(generator.random(n_rows) < 0.1)
-        return X, outcome_array(failure <= end, np.minimum(failure, end))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Scenario(Source):
+    """A population with its own patients, who are the same in every repeat."""
+
     subjects: Callable[[], pd.DataFrame]
+
+    def ask(self, population: Population, generator: np.random.Generator) -> list[Question]:
+        return [Question(self.subjects(), tuple(COMPARISONS.values()), ("cumulative_hazard",))]
 
     def true_hazard(self, times: np.ndarray) -> np.ndarray:
         """−log S(t), one row for each of `subjects`."""
-        times = np.floor(times) if self.whole_times else times
-        return -self.failure(self.subjects()).logsf(times[:, None]).T
+        return self.truth(self.subjects(), times)
 
 
 def _uniform(n_rows: int, generator: np.random.Generator) -> pd.DataFrame:
@@ -73,7 +57,7 @@ def _sample_rows(name: str) -> pd.DataFrame:
 
 def _on_sample(
     name: str,
-    failure: Callable[[pd.DataFrame], Any],
+    failure: Law,
     twin_differs: dict[str, object],
     **details: Any,
 ) -> Scenario:

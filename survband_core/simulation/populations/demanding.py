@@ -11,8 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy import signal, stats
 
-from survband_core.simulation.scenarios import Source
-from survband_core.simulation.truth.population import proportional
+from survband_core.simulation.populations.population import Source, proportional
 
 
 def _ward(n_rows: int, generator: np.random.Generator) -> pd.DataFrame:

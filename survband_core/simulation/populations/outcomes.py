@@ -1,4 +1,4 @@
-"""The populations of the study. docs/validation.md describes each."""
+"""Populations with competing events or delayed entry. docs/tables/guided.md describes each."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,28 +9,25 @@ import pandas as pd
 from scipy import special, stats
 
 from survband_core.cohort import outcome_array
-from survband_core.simulation.outcomes.fates import Destiny, Law, Race
-from survband_core.simulation.scenarios import SCENARIOS
-from survband_core.simulation.truth.population import proportional
+from survband_core.simulation.populations.fates import Destiny, Race
+from survband_core.simulation.populations.population import Covariates, Drawn, Law, proportional
+from survband_core.simulation.populations.scenarios import SCENARIOS
 
 Entry = Callable[[pd.DataFrame, np.random.Generator], np.ndarray]
 
 
 @dataclass(frozen=True, eq=False)
-class Population:
-    covariates: Callable[[int, np.random.Generator], pd.DataFrame]
+class Fated:
+    covariates: Covariates
     fate: Race | Destiny
-    n_rows: int
     follow_up: float  # the longest, from entry
     censoring_rate: float
     later: float  # the later start that is tried
     entry: Entry | None = None
     whole_times: bool = False
 
-    def draw(
-        self, n_rows: int, generator: np.random.Generator
-    ) -> tuple[pd.DataFrame, np.ndarray, np.ndarray | None]:
-        """X, y and entry. Whoever has an event before they would have entered is never seen."""
+    def draw(self, n_rows: int, generator: np.random.Generator) -> Drawn:
+        """Whoever has an event before they would have entered is never seen."""
         X = self.covariates(5 * n_rows, generator)
         code, time = self.fate.draw(X, generator)
         entry = self.entry(X, generator) if self.entry else np.zeros(len(X))
@@ -39,15 +36,19 @@ class Population:
             time, entry, stay = np.ceil(time), np.floor(entry), np.ceil(stay)
         seen = np.flatnonzero(time > entry)[:n_rows]
         y = outcome_array(code * (time <= entry + stay), np.minimum(time, entry + stay))
-        return X.iloc[seen].reset_index(drop=True), y[seen], entry[seen] if self.entry else None
+        rows = X.iloc[seen].reset_index(drop=True)
+        return Drawn(rows, y[seen], entry[seen] if self.entry else None)
 
-    def true_chances(self, X: pd.DataFrame, times: np.ndarray, start: float) -> np.ndarray:
-        """Of any event and then of each cause, for those event-free at the start. Shaped
-        (1 + causes, patients, times)."""
+    def truth(
+        self, X: pd.DataFrame, times: np.ndarray, start: float = 0, cause: int = 0
+    ) -> np.ndarray:
         times = np.append(start, times)
         found = self.fate.incidences(X, np.floor(times) if self.whole_times else times)
         since = (found[:, 1:] - found[:, :1]) / (1 - found[:, 0].sum(axis=0))
-        return np.concatenate([since.sum(axis=0, keepdims=True), since]).swapaxes(1, 2)
+        if cause:
+            return since[cause - 1].T
+        # Rounding can take the sum to 1, or just past it.
+        return -np.log1p(-np.minimum(since.sum(axis=0), np.nextafter(1, 0))).T
 
 
 def _normal(n_rows: int, generator: np.random.Generator) -> pd.DataFrame:
@@ -99,22 +100,21 @@ _DESTINY = Destiny(
 _DEATH = _ageing(0.06, 8, 0.4, -0.3, 0.2)
 _DEMENTIA = Race([_ageing(0.025, 5.5, 0.2, 0, 0, 0.5), _DEATH])
 
-POPULATIONS = {
-    "causes-straight-900": Population(_normal, _TWO, 900, 8, 0.1, 2),
-    "causes-elderly-1400": Population(_normal, _ELDERLY, 1400, 25, 0.03, 5),
-    "causes-destiny-900": Population(_normal, _DESTINY, 900, 8, 0.1, 2),
-    "causes-yearly-800": Population(_normal, _THREE, 800, 8, 0.1, 2, whole_times=True),
-    "causes-rare-400": Population(_normal, _RARE, 400, 8, 0.1, 2),
-    "entry-straight-900": Population(_normal, Race([_FIRST]), 900, 8, 0.1, 2, _uniform(-2, 4)),
-    "entry-age-900": Population(_normal, Race([_DEATH]), 900, 12, 0.04, 80, _uniform(60, 85)),
-    "entry-referral-686": Population(
-        _GBSG2.covariates, Race([_GBSG2.failure]), 686, 84, 1 / 80, 24, _referral
+# By name and rows.
+OUTCOMES = {
+    ("causes-straight", 900): Fated(_normal, _TWO, 8, 0.1, 2),
+    ("causes-elderly", 1400): Fated(_normal, _ELDERLY, 25, 0.03, 5),
+    ("causes-destiny", 900): Fated(_normal, _DESTINY, 8, 0.1, 2),
+    ("causes-yearly", 800): Fated(_normal, _THREE, 8, 0.1, 2, whole_times=True),
+    ("causes-rare", 400): Fated(_normal, _RARE, 8, 0.1, 2),
+    ("entry-straight", 900): Fated(_normal, Race([_FIRST]), 8, 0.1, 2, _uniform(-2, 4)),
+    ("entry-age", 900): Fated(_normal, Race([_DEATH]), 12, 0.04, 80, _uniform(60, 85)),
+    ("entry-referral", 686): Fated(
+        _GBSG2.covariates, Race([_GBSG2.failure]), 84, 1 / 80, 24, _referral
     ),
-    "entry-step-400": Population(_normal, Race([_step]), 400, 8, 0.1, 2, _uniform(0, 4)),
-    "both-straight-900": Population(_normal, _TWO, 900, 8, 0.1, 2, _uniform(-2, 4)),
-    "both-age-1200": Population(_normal, _DEMENTIA, 1200, 12, 0.04, 80, _uniform(60, 85), True),
-    "start-gbsg2-686": Population(_GBSG2.covariates, Race([_GBSG2.failure]), 686, 84, 1 / 80, 24),
-    "start-scenario4-500": Population(
-        _CROSSING.covariates, Race([_CROSSING.failure]), 500, 2, 0.25, 0.5
-    ),
+    ("entry-step", 400): Fated(_normal, Race([_step]), 8, 0.1, 2, _uniform(0, 4)),
+    ("both-straight", 900): Fated(_normal, _TWO, 8, 0.1, 2, _uniform(-2, 4)),
+    ("both-age", 1200): Fated(_normal, _DEMENTIA, 12, 0.04, 80, _uniform(60, 85), True),
+    ("start-gbsg2", 686): Fated(_GBSG2.covariates, Race([_GBSG2.failure]), 84, 1 / 80, 24),
+    ("start-scenario4", 500): Fated(_CROSSING.covariates, Race([_CROSSING.failure]), 2, 0.25, 0.5),
 }

@@ -3,15 +3,15 @@
 All are cancer cohorts followed in years, with the same clinical covariates.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
-from survband_core.simulation.scenarios import Source
-from survband_core.simulation.truth.population import Edge, Gaps, Population, proportional
+from survband_core.simulation.populations.patients import Edge, Fixed
+from survband_core.simulation.populations.population import Covariates, Law, Source, proportional
 
 _N_IDLE = 40
 _N_COMPLETIONS = 1000
@@ -113,36 +113,34 @@ def _fading(X: pd.DataFrame) -> Any:
     return stats.fisk(1.5, scale=5 * np.exp(-1.3 * _curved_risk(X) / 1.5))
 
 
-def _usual(scale: float) -> Callable[[pd.DataFrame], Any]:
+def _usual(scale: float) -> Law:
     return lambda X: proportional(_usual_risk(X), 1.15, scale)
 
 
 def _held_back(
-    n_rows: int,
     seed: int,
-    failure: Callable[[pd.DataFrame], Any],
+    failure: Law,
     edges: tuple[Edge, Edge] = ({"age": 84.0}, {"marker": 32.0}),
-    covariates: Callable[[int, np.random.Generator], pd.DataFrame] = _clinic,
+    covariates: Covariates = _clinic,
     censoring_rate: float = 0.08,
-    gaps: Gaps | None = None,
+    unknown: Mapping[int, str] | None = None,
     **details: Any,
-) -> Population:
-    source = Source(covariates, failure, 10, censoring_rate, **details)
-    return Population(source, n_rows, (0.02, 0.98, *edges), seed, held_back=True, gaps=gaps)
+) -> Fixed:
+    source = Source(covariates, failure, 10, censoring_rate, completions=_completions, **details)
+    return Fixed(source, (0.02, 0.98, *edges), seed, unknown or {})
 
 
 _CROSSING_EDGES = {"treated": "yes", "grade": "high"}, {"treated": "no", "grade": "low"}
 _CURVED_EDGES = {"bmi": 18.7}, {"marker": 32.0, "treated": "no"}
-_GAPS = Gaps({1: "marker", 4: "grade", 7: "albumin", 9: "marker", 12: "grade"}, _completions)
+_UNKNOWN = {1: "marker", 4: "grade", 7: "albumin", 9: "marker", 12: "grade"}
 
+# By name and rows: each population with its patients.
 HELD_BACK = {
-    "crossing-800": _held_back(800, 11, _crossing, _CROSSING_EDGES),
-    "idle-600": _held_back(600, 12, _usual(7), covariates=_with_idle),
-    "gaps-800": _held_back(800, 13, _usual(7), gaps=_GAPS, gappy=tuple(_MEASURED)),
-    "censored-1000": _held_back(1000, 14, _usual(14), censoring_rate=0.35),
-    "yearly-800": _held_back(800, 15, _usual(6), whole_times=True),
-    "smooth-700": _held_back(
-        700, 16, lambda X: proportional(_curved_risk(X), 1.3, 7), _CURVED_EDGES
-    ),
-    "smooth-5000": _held_back(5000, 17, _fading, _CURVED_EDGES),
+    ("crossing", 800): _held_back(11, _crossing, _CROSSING_EDGES),
+    ("idle", 600): _held_back(12, _usual(7), covariates=_with_idle),
+    ("gaps", 800): _held_back(13, _usual(7), unknown=_UNKNOWN, gappy=tuple(_MEASURED)),
+    ("censored", 1000): _held_back(14, _usual(14), censoring_rate=0.35),
+    ("yearly", 800): _held_back(15, _usual(6), whole_times=True),
+    ("smooth", 700): _held_back(16, lambda X: proportional(_curved_risk(X), 1.3, 7), _CURVED_EDGES),
+    ("smooth", 5000): _held_back(17, _fading, _CURVED_EDGES),
 }

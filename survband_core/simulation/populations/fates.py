@@ -1,7 +1,4 @@
-"""How events come about in a population, and so each patient's true incidences.
-
-A law takes a table of patients and gives a frozen SciPy distribution, with one entry a row.
-"""
+"""How events come about in a population, and so each patient's true incidences."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -10,7 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-Law = Callable[[pd.DataFrame], Any]
+from survband_core.simulation.populations.population import Law
+
 _STEPS = 1500  # in summing an incidence
 
 

@@ -20,7 +20,8 @@ from sklearn.preprocessing import QuantileTransformer
 from threadpoolctl import threadpool_limits
 
 from survband_core.cohort import outcome_array
-from survband_core.simulation.survset import load_cohort
+from survband_core.simulation.populations.population import Drawn
+from survband_core.simulation.populations.survset import cohorts, load_cohort
 
 TEACHERS = ("boosting", "network")
 _MOST_ROWS = 10_000  # that a teacher learns from
@@ -79,19 +80,45 @@ class Lookalike:
                 X[name] = np.where(np.isnan(own), own, moved)
         return X
 
-    def draw(self, n_rows: int, generator: np.random.Generator) -> tuple[pd.DataFrame, np.ndarray]:
-        X = self.covariates(n_rows, generator)
-        failure, end = self.failure.draw(_numbers(X), generator), np.full(n_rows, self.follow_up)
-        if self.censoring:
-            end = np.minimum(end, self.censoring.draw(_numbers(X), generator))
-        return X, outcome_array(failure <= end, np.minimum(failure, end))
+    def draw(self, n_rows: int, generator: np.random.Generator) -> Drawn:
+        """A cohort with fewer than two events is drawn again."""
+        while True:
+            X = self.covariates(n_rows, generator)
+            Z, end = _numbers(X), np.full(n_rows, self.follow_up)
+            failure = self.failure.draw(Z, generator)
+            if self.censoring:
+                end = np.minimum(end, self.censoring.draw(Z, generator))
+            if np.sum(failure <= end) >= min(2, n_rows):
+                return Drawn(X, outcome_array(failure <= end, np.minimum(failure, end)))
 
-    def true_hazard(self, X: pd.DataFrame, times: np.ndarray) -> np.ndarray:
-        return self.failure.hazard(_numbers(X), times)
+    def truth(
+        self, X: pd.DataFrame, times: np.ndarray, start: float = 0, cause: int = 0
+    ) -> np.ndarray:
+        hazards = self.failure.hazard(_numbers(X), np.append(start, times))
+        return hazards[:, 1:] - hazards[:, :1]
+
+
+@dataclass(frozen=True)
+class Rota:
+    """The real cohorts of one side, whose lookalikes take the repeats in turn."""
+
+    held_back: bool
+    fewest_rows: int
+
+    @property
+    def names(self) -> list[str]:
+        return cohorts(self.held_back, fewest_rows=self.fewest_rows)
+
+    def turn(self, number: int) -> tuple[str, str]:
+        """The cohort and its teacher, who changes from cohort to cohort and from round to round."""
+        names = self.names
+        rounds, position = divmod(number, len(names))
+        return names[position], TEACHERS[(rounds + position) % 2]
 
 
 @cache
 def lookalike(name: str, teacher: str) -> Lookalike:
+    """Teaching takes seconds, so each process does it once."""
     return learn(*load_cohort(name), teacher)
 
 

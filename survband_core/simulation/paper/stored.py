@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-RESULTS = Path(__file__).with_name("results")
+RESULTS = Path(__file__).parent.with_name("results")
 # The x of each target in the paper's scenarios.
 TARGETS = (0.25, 0.5, 0.75)
 

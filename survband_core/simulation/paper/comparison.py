@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from scipy.stats import binomtest, fisher_exact, norm
 
-from survband_core.simulation.published import BY_PAIRS, COVERAGE
-from survband_core.simulation.stored import TARGETS, Estimate, Stored
+from survband_core.simulation.paper.published import BY_PAIRS, COVERAGE
+from survband_core.simulation.paper.stored import TARGETS, Estimate, Stored
 
 LEVEL = 0.05
 # Behind the paper's main table. The error of its table by pairs is not known, and is left out.

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from survband_core.simulation.scenarios import SCENARIOS, Source
-from survband_core.simulation.truth.population import Population, proportional
+from survband_core.simulation.populations.patients import Fixed
+from survband_core.simulation.populations.population import Source, proportional
+from survband_core.simulation.populations.scenarios import SCENARIOS
 
 _COLUMNS = [f"x{j}" for j in range(1, 9)]
 
@@ -44,17 +45,18 @@ _STEP_EDGES = (
     {"x1": 0.98, "x2": 0.98},
 )
 
+# By name and rows: each population with its patients.
 DEVELOPMENT = {
-    "gbsg2-686": Population(SCENARIOS["gbsg2"], 686, _GBSG2_EDGES, 1),
-    "gbsg2-200": Population(SCENARIOS["gbsg2"], 200, _GBSG2_EDGES, 1),
-    "scenario1-500": Population(SCENARIOS["1"], 500, _X1_EDGES, 2),
-    "scenario2-1000": Population(SCENARIOS["2"], 1000, _X1_EDGES, 3),
-    "scenario3-1000": Population(SCENARIOS["3"], 1000, _X1_EDGES, 4),
-    "scenario4-500": Population(SCENARIOS["4"], 500, _X1_EDGES, 5),
-    "straight-700": Population(_STRAIGHT, 700, _NORMAL_EDGES, 6),
-    "step-700": Population(_STEP, 700, _STEP_EDGES, 7),
-    "curved-800": Population(_CURVED, 800, _X1_EDGES, 13),
-    "scenario3-5000": Population(SCENARIOS["3"], 5000, _X1_EDGES, 4),
-    "step-5000": Population(_STEP, 5000, _STEP_EDGES, 7),
-    "rare-4000": Population(_RARE, 4000, _NORMAL_EDGES, 8),
+    ("gbsg2", 686): Fixed(SCENARIOS["gbsg2"], _GBSG2_EDGES, 1),
+    ("gbsg2", 200): Fixed(SCENARIOS["gbsg2"], _GBSG2_EDGES, 1),
+    ("scenario1", 500): Fixed(SCENARIOS["1"], _X1_EDGES, 2),
+    ("scenario2", 1000): Fixed(SCENARIOS["2"], _X1_EDGES, 3),
+    ("scenario3", 1000): Fixed(SCENARIOS["3"], _X1_EDGES, 4),
+    ("scenario4", 500): Fixed(SCENARIOS["4"], _X1_EDGES, 5),
+    ("straight", 700): Fixed(_STRAIGHT, _NORMAL_EDGES, 6),
+    ("step", 700): Fixed(_STEP, _STEP_EDGES, 7),
+    ("curved", 800): Fixed(_CURVED, _X1_EDGES, 13),
+    ("scenario3", 5000): Fixed(SCENARIOS["3"], _X1_EDGES, 4),
+    ("step", 5000): Fixed(_STEP, _STEP_EDGES, 7),
+    ("rare", 4000): Fixed(_RARE, _NORMAL_EDGES, 8),
 }

@@ -1,4 +1,4 @@
-"""The public cohorts of Drysdale's SurvSet, which only studies and benchmarks use.
+"""The public cohorts of Drysdale's SurvSet (arXiv 2203.03094), for studies and benchmarks only.
 
 Those with one row a patient were split by name, before any was opened. Cohorts that had already
 played a part in the guided band are on the side of development.
@@ -88,6 +88,7 @@ HELD_BACK = [
 _MOST_CLINICAL = 150  # covariates: a cohort with more is one of gene expression
 
 
+@cache
 def _loader() -> Any:
     try:
         from SurvSet.data import SurvLoader

@@ -1,0 +1,1 @@
+"""What only the paper's designs need: their summary, and its comparison with the paper."""

@@ -1,0 +1,1 @@
+"""Populations whose true curves are known, and the patients whose bands are judged."""
