@@ -1,7 +1,6 @@
 """The docs' examples run, and their links and tables are current."""
 
 import re
-import runpy
 import shlex
 import shutil
 from pathlib import Path
@@ -9,11 +8,13 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from benchmarks import tables
 from survband_app.cli import build_parser, main
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = {
-    page: page.read_text(encoding="utf-8") for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]
+    page: page.read_text(encoding="utf-8")
+    for page in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]
 }
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```", re.M | re.S)
 SCRIPTS = [
@@ -74,11 +75,9 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)$", PAGES[target], re.M)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
-    assert page.name == "README.md" or f"(docs/{page.name})" in PAGES[ROOT / "README.md"]
+    assert page.parent != ROOT / "docs" or f"(docs/{page.name})" in PAGES[ROOT / "README.md"]
 
 
-def test_the_studys_tables_match_its_stored_results():
-    tables = runpy.run_path(str(ROOT / "benchmarks/study_tables.py"))
-    page = PAGES[tables["PAGE"]]
-    assert all(f"<!-- {name} -->" in page for name in tables["TABLES"])
-    assert tables["refreshed"](page) == page
+@pytest.mark.parametrize("name", tables.PAGES)
+def test_the_tables_match_the_stored_results(name):
+    assert PAGES[tables.FOLDER / name] == tables.render(name)

@@ -94,8 +94,9 @@ def _guided(case: Case) -> Parts:
             own = [pairs[cause % len(pairs)]] if causes else pairs
             for scale in scales:
                 options: dict[str, Any] = {"cause": cause} if cause else {"scale": scale}
-                compare = partial(forest.predict_difference, alpha=ALPHA, start=start, **options)
-                bands = [compare(patients.iloc[[a]], patients.iloc[[b]]) for a, b in own]
+                options |= {"alpha": ALPHA, "start": start}
+                rows = [(patients.iloc[[a]], patients.iloc[[b]]) for a, b in own]
+                bands = [forest.predict_difference(a, b, **options) for a, b in rows]
                 yield f"{when} {scale} {cause}", case.record(bands, patients, own)
 
 

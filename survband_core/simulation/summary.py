@@ -23,7 +23,8 @@ def summarise(design: Design, repeats: Mapping[str, Sequence[Repeat]]) -> dict[s
     """Plain lists and dicts, from each method's first repeats."""
     if design.paper:
         return summarise_paper(design, repeats["paper"])
-    cells, cohorts = [], []
+    cells: list[dict[str, Any]] = []
+    cohorts: list[dict[str, Any]] = []
     for method, own in repeats.items():
         table = pd.concat(_scores(own, repeats.get("pooled", ())), ignore_index=True)
         for (start, band), bands in table.groupby(["start", "band"], sort=False):

@@ -11,7 +11,7 @@ from survband_core import GuidedSurvivalForest
 from survband_core.bands.methods import METHODS
 from survband_core.lesson import lab
 from survband_core.lesson.lab import Coverage, Experiment, tally
-from survband_core.simulation import SCENARIOS, draw_cohort
+from survband_core.simulation import SCENARIOS, draw_case
 from survband_core.simulation.repeat import run_repeat
 from survband_core.simulation.summary import summarise
 
@@ -26,18 +26,20 @@ def repeats():
 
 @pytest.fixture(scope="module")
 def study():
-    return [run_repeat(EXPERIMENT.design, number) for number in range(REPEATS)]
+    return [run_repeat(EXPERIMENT.design, "paper", number) for number in range(REPEATS)]
 
 
 def test_a_repeat_is_the_full_study_s(repeats, study):
     for bands, theirs in zip(repeats, study, strict=True):
         ours = [[bands[m].estimate, bands[m].lower, bands[m].upper] for m in METHODS]
-        np.testing.assert_allclose(ours, theirs.curves.values[0, :, 2, :3], atol=1e-5)
+        np.testing.assert_allclose(
+            ours, [theirs[f"{m} curve 60"].values[:, 2] for m in METHODS], atol=1e-5
+        )
 
 
 def test_coverage_is_counted_as_in_the_full_study(repeats, study):
     shares = set()
-    for cell in summarise(EXPERIMENT.design, study)["cells"]:
+    for cell in summarise(EXPERIMENT.design, {"paper": study})["cells"]:
         for span in ["whole", "supported"] if cell["target"] == EXPERIMENT.target else []:
             bands = [repeat[cell["method"]] for repeat in repeats]
             found = tally(EXPERIMENT, bands, span == "supported")
@@ -69,8 +71,8 @@ def test_the_expected_time_scales_the_trees_and_not_the_rest(monkeypatch):
 
 
 def test_the_guided_band_is_the_estimators_and_width_is_in_survival(repeats):
-    X, y, seed = draw_cohort(EXPERIMENT.design, 0)
-    forest = GuidedSurvivalForest(random_state=seed).fit(X, y)
+    case = draw_case(EXPERIMENT.design, 0)
+    forest = GuidedSurvivalForest(random_state=case.seed).fit(case.X, case.y)
     subject = SCENARIOS["3"].subjects().iloc[[2]]
     band = forest.predict_band(subject, EXPERIMENT.times, alpha=0.3)[0].survival()
     widths, supported = band.upper - band.lower, band.times <= band.supported_until

@@ -5,11 +5,13 @@ from dataclasses import replace
 import pytest
 
 from survband_core.bands import methods, pooled
-from survband_core.simulation.designs import Design
+from survband_core.simulation import Paper, paper_design
 from survband_core.simulation.repeat import run_repeat
 from survband_core.simulation.summary import summarise
 
-DESIGN = Design("3", 300, (1000,), min_samples_leaf=8, n_times=30, difference_repeats=0, seed=1)
+DESIGN = paper_design(
+    "small", 300, Paper("3", (1000,), min_samples_leaf=8, n_times=30, difference_repeats=0)
+)
 # The study's standard errors are 0.01 to 0.02 for coverage, and 0.1 for the variance ratio.
 FLOORS = {
     ("smoothed", "covers_expected_whole"): 0.89,
@@ -20,7 +22,9 @@ FLOORS = {
 
 
 def shortfalls():
-    summary = summarise(DESIGN, [run_repeat(DESIGN, number) for number in range(100)])
+    summary = summarise(
+        DESIGN, {"paper": [run_repeat(DESIGN, "paper", number) for number in range(100)]}
+    )
     means = {cell["method"]: cell for cell in summary["cells"] if cell["target"] == "mean"}
     return {key for key, floor in FLOORS.items() if means[key[0]][key[1]][0] < floor}
 

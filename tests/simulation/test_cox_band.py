@@ -1,24 +1,31 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 from sksurv.linear_model import CoxPHSurvivalAnalysis
 
-from survband_core.simulation.truth.cox import fit_cox, straight_columns
-from survband_core.simulation.truth.measures import judge
-from survband_core.simulation.truth.populations import POPULATIONS
-from survband_core.simulation.truth.repeat import draw_cohort, run_repeat
+from survband_core.simulation import DESIGNS, draw_case
+from survband_core.simulation.cox import fit_cox, straight_columns
+from survband_core.simulation.repeat import run_repeat
+from survband_core.simulation.scoring import score
+
+
+def cohort(name):
+    case = draw_case(replace(DESIGNS[f"guided-{name}"], seed=0), 0)
+    return case.X, case.y
 
 
 @pytest.mark.parametrize("name", ["straight-700", "gbsg2-686"])
 def test_coefficients_are_scikit_survivals(name):
-    X, y, _ = draw_cohort(name, 0, 0)
+    X, y = cohort(name)
     Z = straight_columns(X, X)
     theirs = CoxPHSurvivalAnalysis(ties="efron").fit(Z, y)
     np.testing.assert_allclose(fit_cox(Z, y["event"], y["time"]).beta, theirs.coef_, atol=1e-4)
 
 
 def test_the_curve_without_ties_is_scikit_survivals():
-    X, y, _ = draw_cohort("straight-700", 0, 0)
+    X, y = cohort("straight-700")
     Z, times = straight_columns(X, X), np.array([0.5, 2, 7])
     theirs = CoxPHSurvivalAnalysis().fit(Z, y).predict_cumulative_hazard_function(Z[:1])[0]
     ours, _ = fit_cox(Z, y["event"], y["time"]).hazard(Z[0], times)
@@ -48,8 +55,7 @@ def test_support_ends_with_five_at_risk():
 
 @pytest.mark.slow
 def test_it_covers_where_the_model_is_right():
-    truth = POPULATIONS["straight-700"].true_hazard
-    repeats = [run_repeat("straight-700", "cox", 0, number) for number in range(60)]
-    judged = [judge(repeat["curves"], "curves", truth) for repeat in repeats]
+    design = replace(DESIGNS["guided-straight-700"], seed=0)
+    repeats = [run_repeat(design, "cox", number)["usual curve 0"] for number in range(60)]
     # The error of this mean is about 0.015.
-    assert 0.9 < np.mean([each.holds(each.supported) for each in judged]) < 0.99
+    assert 0.9 < np.mean([score(bands)["coverage"] for bands in repeats]) < 0.99

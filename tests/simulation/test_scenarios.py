@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 from sksurv.nonparametric import kaplan_meier_estimator
 
-from survband_core.simulation.scenarios import SCENARIOS, TWIN
+from survband_core.simulation.populations.scenarios import SCENARIOS, TWIN
 
 
 @pytest.mark.parametrize(("name", "share"), [("1", 0.76), ("2", 0.73), ("3", 0.85), ("4", 0.77)])
 def test_share_of_events_is_the_papers(name, share):
-    _, y = SCENARIOS[name].draw(100_000, np.random.default_rng(0))
+    _, y, _ = SCENARIOS[name].draw(100_000, np.random.default_rng(0))
     assert y["event"].mean() == pytest.approx(share, abs=0.01)
 
 
@@ -26,7 +26,7 @@ def test_outcomes_follow_the_true_curves(name):
     for target in range(TWIN):
         clones = subjects.iloc[[target] * 20_000].reset_index(drop=True)
         same = type(scenario)(**vars(scenario) | {"covariates": lambda *_, X=clones: X.copy()})
-        _, y = same.draw(len(clones), generator)
+        _, y, _ = same.draw(len(clones), generator)
         times, survival = kaplan_meier_estimator(y["event"], y["time"])
         np.testing.assert_allclose(
             survival, np.exp(-scenario.true_hazard(times)[target]), atol=0.02
@@ -38,7 +38,7 @@ def test_outcomes_follow_the_true_curves(name):
 
 @pytest.mark.parametrize("name", ["veteran", "gbsg2"])
 def test_real_covariates_have_categories_gaps_and_ties(name):
-    X, y = SCENARIOS[name].draw(300, np.random.default_rng(0))
+    X, y, _ = SCENARIOS[name].draw(300, np.random.default_rng(0))
     assert X.select_dtypes("category").isna().any(axis=None)
     assert X.select_dtypes("number").isna().any(axis=None)
     assert len(np.unique(y["time"][y["event"]])) < 0.8 * y["event"].sum()

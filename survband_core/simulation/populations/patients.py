@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -41,8 +42,9 @@ class Fixed:
     PAIRS = (0, 1), (2, 3), (4, 12), (10, 11)
 
     def ask(self, population: Population, generator: np.random.Generator) -> list[Question]:
-        return [Question(self.table(), self.PAIRS, ("survival", "cumulative_hazard"))]
+        return [Question(self.table.copy(), self.PAIRS, ("survival", "cumulative_hazard"))]
 
+    @cached_property
     def table(self) -> pd.DataFrame:
         rows = self.source.covariates(_CANDIDATES, np.random.default_rng(self.seed))
         times = np.linspace(0, self.source.follow_up, 50)[:, None]

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from survband_app import cli
-from survband_app.commands import simulate_guided
+from survband_app.commands import simulate
 from survband_core import read_cohort
 
 
@@ -52,5 +52,7 @@ def test_lists_add_up(file, tmp_path, capsys):
     assert pd.read_csv(io.StringIO(printed.out))["subject"].nunique() == 5
     assert "2 covariates" in printed.err and "Training on 57" in printed.err
 
-    args = cli.build_parser().parse_args(["simulate", "--methods=cox", "--methods=guided"])
-    assert list(simulate_guided.counts("guided-yearly-800", 2, args)) == ["cox", "guided"]
+    args = cli.build_parser().parse_args(
+        ["simulate", "guided-yearly-800", "--methods=cox", "--methods=guided"]
+    )
+    assert list(simulate.plan(args)[0][1]) == ["cox", "guided"]

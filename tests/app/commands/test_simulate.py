@@ -25,7 +25,7 @@ def start(folder, *more):
 
 
 def saved(folder):
-    return sorted(folder.glob("small-3/*.npz"))
+    return sorted(folder.glob("small-3/paper/*.npz"))
 
 
 def wait_for_repeats(process, folder, count):

@@ -5,12 +5,10 @@ import json
 import numpy as np
 import pytest
 
-from benchmarks import guided_tables
-from survband_app.cli import main
-from survband_app.commands.simulate import expand
+from survband_app.cli import build_parser, main
+from survband_app.commands.simulate import plan
 from survband_core import PairedSurvivalForest
-from survband_core.simulation import POPULATIONS, run_method
-from survband_core.simulation.truth.repeat import COMPARED, draw_cohort
+from survband_core.simulation import DESIGNS, draw_case, saved_repeats
 
 pytestmark = pytest.mark.slow
 
@@ -21,7 +19,7 @@ def simulate(folder, methods, repeats, *more):
     options = ["--methods", methods, "--repeats", str(repeats), "--jobs", "1", *more]
     assert main(["simulate", NAME, "--output", str(folder), *options]) == 0
     cells = json.loads((folder / f"{NAME}.json").read_text())["cells"]
-    return {(cell["method"], cell["part"]): cell for cell in cells}
+    return {(cell["method"], cell["band"]): cell for cell in cells}
 
 
 @pytest.fixture(scope="module")
@@ -33,19 +31,19 @@ def folder(tmp_path_factory):
 
 def test_a_method_is_added_beside_those_that_are_saved(folder, capsys):
     cells = simulate(folder, "cox", 4)
-    assert (cells["cox", "curves"]["repeats"], cells["cox", "curves"]["shared_repeats"]) == (4, 2)
-    assert cells["pooled", "curves"]["all"]["width_ratio"] == [1, 0]
+    assert (cells["cox", "curve"]["repeats"], cells["pooled", "curve"]["repeats"]) == (4, 2)
+    assert cells["pooled", "curve"]["width_ratio"] == [1, 0]
     assert len(cells["pooled", "cumulative_hazard"]["each_coverage"]) == 4
-    assert f"{cells['cox', 'curves']['all']['width_ratio'][0]:.3f}" in capsys.readouterr().out
+    assert f"{cells['cox', 'curve']['width_ratio'][0]:.3f}" in capsys.readouterr().out
 
 
 def test_the_guided_band_is_set_beside_the_pooled_one(folder):
     cells = simulate(folder, "guided", 3)
-    for part in ("curves", "cumulative_hazard"):
-        assert cells["guided", part]["shared_repeats"] == 2
-        assert 0.2 < cells["guided", part]["all"]["width_ratio"][0] < 2
-    for part in ("curves", "cumulative_hazard", "survival"):
-        assert cells["guided", part]["all"]["coverage"][0] > 0.6
+    for part in ("curve", "cumulative_hazard"):
+        assert 0.2 < cells["guided", part]["width_ratio"][0] < 2
+    for part in ("curve", "cumulative_hazard", "survival"):
+        assert cells["guided", part]["one_time_width"] < cells["guided", part]["width"]
+        assert cells["guided", part]["coverage"][0] > 0.6
 
 
 def test_a_stopped_study_resumes_with_the_same_result(tmp_path, capsys):
@@ -62,35 +60,37 @@ def test_a_stopped_study_resumes_with_the_same_result(tmp_path, capsys):
 
 
 def test_the_pooled_bands_are_the_estimators_at_its_defaults(folder):
-    saved = run_method("gbsg2-200", "pooled", 1, 2, folder / NAME)[1]
-    X, y, seed = draw_cohort("gbsg2-200", 1, 1)
-    forest = PairedSurvivalForest(random_state=seed).fit(X, y)
-    patients = POPULATIONS["gbsg2-200"].patients()
+    saved, case = saved_repeats(folder / NAME / "pooled")[1], draw_case(DESIGNS[NAME], 1)
+    forest = PairedSurvivalForest(random_state=case.seed).fit(case.X, case.y)
+    patients, pairs, *_ = case.questions[0]
     bands = {
-        "curves": forest.predict_band(patients.tail(1), method="pooled")[0],
+        "curve": forest.predict_band(patients.tail(1), method="pooled")[0],
         "cumulative_hazard": forest.predict_difference(
-            *(patients.iloc[[position]] for position in COMPARED[-1]), method="pooled"
+            *(patients.iloc[[position]] for position in pairs[-1]), method="pooled"
         ),
     }
     for part, band in bands.items():
-        np.testing.assert_allclose(saved[part].values[-1], [band.estimate, band.lower, band.upper])
-        assert saved[part].supported_until[-1] == band.supported_until
+        own = saved[f"usual {part} 0"]
+        np.testing.assert_allclose(own.values[:, -1], [band.estimate, band.lower, band.upper], 1e-6)
+        assert own.supported_until[-1] == band.supported_until
 
 
-def test_the_docs_tables_show_a_summary(folder, monkeypatch):
-    cox = simulate(folder, "cox", 4)["cox", "curves"]["all"]
-    monkeypatch.setattr(guided_tables, "RESULTS", folder)
-    tables = {name: list(table()) for name, table in guided_tables.GUIDED_TABLES.items()}
-    assert all(len(set(map(len, rows))) == 1 for rows in tables.values())
-    row = next(row for row in tables["development_coverage"] if row[0] == "`gbsg2-200`")
-    assert row[5].startswith(f"{cox['coverage'][0]:.3f} ± ")
-    assert row[6].startswith(f"{cox['shared_width'][0]:.3f} ± ")
+def planned(*words):
+    plans = plan(build_parser().parse_args(["simulate", *words]))
+    return {design.name: repeats for design, repeats in plans}
 
 
-def test_the_two_groups_share_out_the_populations():
-    development, held_back = expand(["guided-development"]), expand(["guided-held-back"])
-    assert (len(development), len(held_back)) == (12, 7)
-    assert expand([NAME, "guided-development"]).count(NAME) == 1
+def test_groups_stand_for_their_designs():
+    groups = "guided-development", "guided-held-back", "outcomes", "made-up-development"
+    assert [len(planned(group)) for group in groups] == [12, 7, 13, 12]
+    assert (len(planned()), len(planned(NAME, "guided-development"))) == (18, 12)
+
+
+def test_a_design_with_one_method_runs_it_whichever_are_chosen():
+    assert planned(NAME, "wide-1000", "--methods=pooled,cox") == {
+        NAME: {"pooled": 20, "cox": 200},
+        "wide-1000": {"guided": 20},
+    }
 
 
 @pytest.mark.parametrize(

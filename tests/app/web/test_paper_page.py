@@ -8,17 +8,17 @@ from streamlit.testing.v1 import AppTest
 
 from survband_app.locations import SITE
 from survband_app.web.screens.paper.figures import FIGURES
-from survband_core.simulation import stored
-from survband_core.simulation.designs import Design
-from survband_core.simulation.published import BY_PAIRS, COVERAGE
+from survband_core.simulation import BY_PAIRS, COVERAGE, Paper, paper_design
+from survband_core.simulation.paper import stored
 from survband_core.simulation.repeat import run_repeat
 from survband_core.simulation.summary import summarise
 
-TINY = Design("3", 60, (20,), min_samples_leaf=5, n_times=20, difference_repeats=0)
+TINY = Paper("3", (20,), min_samples_leaf=5, n_times=20, difference_repeats=0)
 
 
-def study(design):
-    return summarise(design, [run_repeat(design, number) for number in range(2)])
+def study(paper):
+    design = paper_design("tiny", 60, paper)
+    return summarise(design, {"paper": [run_repeat(design, "paper", number) for number in (0, 1)]})
 
 
 @pytest.fixture

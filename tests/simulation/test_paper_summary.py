@@ -3,10 +3,16 @@ import pytest
 
 from survband_core import PairedSurvivalForest
 from survband_core.bands.methods import METHODS
-from survband_core.simulation.designs import Design
-from survband_core.simulation.measures import Cell
-from survband_core.simulation.repeat import draw_cohort, run_repeat
-from survband_core.simulation.scenarios import SCENARIOS, TWIN
+from survband_core.simulation import Paper, draw_case, paper_design
+from survband_core.simulation.paper.summary import Cell
+from survband_core.simulation.populations.scenarios import SCENARIOS, TWIN
+from survband_core.simulation.record import Bands
+from survband_core.simulation.repeat import run_repeat
+
+
+def bands(times, rows, until, truth):
+    rows, scale = rows[:, None].astype(float), np.array("cumulative_hazard")
+    return Bands(times, scale, np.array([truth]), rows[:3], [], rows[3:], np.array([until]), [], 0)
 
 
 def test_measures_worked_on_paper():
@@ -15,7 +21,7 @@ def test_measures_worked_on_paper():
     first = np.array([[0, 1, 2], [0, 0, 1], [2, 1.5, 4], [-1, 3, 3], [1, 3, 3]])
     second = np.array([[2, 3, 4], [1, 1, 1], [3, 4, 5], [3, 3, 3], [4, 4, 4]])
     times = np.array([1.0, 2, 3])
-    cell = Cell([times] * 2, [first, second], np.array([1.5, 2.5]), lambda t: np.array([1, 2, 6]))
+    cell = Cell([bands(times, first, 1.5, [1, 2, 6]), bands(times, second, 2.5, [1, 2, 6])], 0)
     measures = {name: list(values) for name, values in cell.curve_measures().items()}
     assert measures["covers_expected_whole"] == [False, True]
     assert measures["covers_expected_supported"] == [True, True]
@@ -33,20 +39,23 @@ def test_measures_worked_on_paper():
 
 def test_the_expected_curve_on_grids_that_differ():
     values = np.ones((5, 2)) * [1, 3]
-    cell = Cell([np.array([1.0, 4]), np.array([2.0, 3])], [values] * 2, np.ones(2), np.sqrt)
-    assert list(cell.references["expected"]) == [0.5, 1, 2, 3]
+    cell = Cell([bands(np.array(times), values, 1, [0, 0]) for times in ([1.0, 4], [2.0, 3])], 0)
+    assert np.array(cell.references["expected"]).tolist() == [[0.5, 3], [1, 2]]
 
 
 def test_the_study_measures_the_bands_that_users_get():
-    design = Design("veteran", 137, (300, 700), min_samples_leaf=5, n_times=None)
-    repeat = run_repeat(design, 3)
-    X, y, seed = draw_cohort(design, 3)
+    paper = Paper("veteran", (300, 700), min_samples_leaf=5, n_times=None)
+    design = paper_design("two-sizes", 137, paper)
+    repeat, case = run_repeat(design, "paper", 3), draw_case(design, 3)
     subjects = SCENARIOS["veteran"].subjects()
-    for size, n_pairs in enumerate(design.pairs):
-        forest = PairedSurvivalForest(n_pairs, random_state=seed).fit(X, y)
-        for i, method in enumerate(METHODS):
-            bands = forest.predict_band(subjects[:TWIN], method=method)
-            limits = np.float32([[band.estimate, band.lower, band.upper] for band in bands])
-            np.testing.assert_array_equal(repeat.curves.values[size, i, :, :3], limits)
+    for n_pairs in paper.pairs:
+        forest = PairedSurvivalForest(n_pairs, random_state=case.seed).fit(case.X, case.y)
+        for method in METHODS:
+            found = forest.predict_band(subjects[:TWIN], method=method)
+            limits = np.float32([[band.estimate, band.lower, band.upper] for band in found])
+            saved = repeat[f"{method} curve {n_pairs}"].values
+            np.testing.assert_array_equal(saved.swapaxes(0, 1), limits)
     band = forest.predict_difference(subjects.iloc[1], subjects.iloc[TWIN], method="pooled")
-    np.testing.assert_array_equal(repeat.differences.values[1, 1, 1, 2], np.float32(band.upper))
+    np.testing.assert_array_equal(
+        repeat["pooled cumulative_hazard 700"].values[2, 1], np.float32(band.upper)
+    )

@@ -1,16 +1,12 @@
-"""Rewrites the tables of docs/validation.md from the stored results of the coverage study."""
+"""The tables of docs/tables/paper.md."""
 
-import re
 import sys
 from collections.abc import Callable
 from functools import cache
-from pathlib import Path
 
-from benchmarks.guided_tables import GUIDED_TABLES, Rows, figure
+from benchmarks.tables.cells import Rows, figure, mean_of
 from survband_core.simulation import BY_PAIRS, COVERAGE, TARGETS, Stored, load_results
 
-ROOT = Path(__file__).resolve().parent.parent
-PAGE = ROOT / "docs/validation.md"
 GROUPS = ("paper", "authors", "small")
 OTHERS = ("veteran", "gbsg2", "veteran-400", "gbsg2-200", "coarse-4")
 NAMES = [*(f"{group}-{number}" for group in GROUPS for number in "1234"), *OTHERS]
@@ -47,8 +43,7 @@ def means() -> Rows:
         row = [title]
         for method in COVERAGE:
             cells = [result(f"{group}-{n}").measure(EXPECTED, method, "mean") for n in "1234"]
-            error = sum(cell.error**2 for cell in cells) ** 0.5 / 4
-            row.append(figure([sum(cell.mean for cell in cells) / 4, error]))
+            row.append(figure(mean_of(cells)))
         yield row
 
 
@@ -116,19 +111,3 @@ def differences() -> Rows:
 TABLES: dict[str, Callable[[], Rows]] = {
     table.__name__: table for table in (paper, means, by_pairs, smoothed, pooled, differences)
 }
-
-
-def refreshed(page: str) -> str:
-    """Each table follows a comment that names it."""
-
-    def table(match: re.Match[str]) -> str:
-        header, *rows = (TABLES | GUIDED_TABLES)[match[1]]()
-        lines = [header, ["---"] * len(header), *rows]
-        text = "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
-        return f"<!-- {match[1]} -->\n{text}"
-
-    return re.sub(r"<!-- (\w+) -->\n(?:\|.*\n)*", table, page)
-
-
-if __name__ == "__main__":
-    PAGE.write_text(refreshed(PAGE.read_text(encoding="utf-8")), encoding="utf-8")

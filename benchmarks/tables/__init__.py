@@ -1,0 +1,28 @@
+"""Writes docs/tables/ from the stored results. Each page is a template beside its tables' code."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+
+from benchmarks.tables import guided, paper, real_cohorts
+from benchmarks.tables.cells import Rows
+
+FOLDER = Path(__file__).resolve().parents[2] / "docs/tables"
+PAGES: dict[str, dict[str, Callable[[], Rows]]] = {
+    "guided.md": guided.TABLES,
+    "real-cohorts.md": real_cohorts.TABLES,
+    "paper.md": paper.TABLES,
+}
+
+
+def render(page: str) -> str:
+    """A line of the template that is a name in braces becomes that table."""
+
+    def table(match: re.Match[str]) -> str:
+        header, *rows = PAGES[page][match[1]]()
+        lines = [header, ["---"] * len(header), *rows]
+        text = "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
+        return text if rows else "No results are stored."
+
+    template = Path(__file__).with_name(page).read_text(encoding="utf-8")
+    return re.sub(r"^\{([\w -]+)\}$", table, template, flags=re.M)
