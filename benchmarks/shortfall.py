@@ -11,15 +11,19 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from survband_core.simulation import Paper, saved_repeats
+from survband_core.simulation import saved_repeats
 
 EARLY_HAZARD = 0.1
 
 
 def coverages(folder: Path) -> dict[str, float]:
     """Of the expected curve. Every variant keeps each repeat's own critical value."""
-    part = f"projected curve {Paper.pairs[-1]}"
-    repeats = [own[part] for own in saved_repeats(folder / "paper") if part in own]
+    repeats = [
+        bands
+        for repeat in saved_repeats(folder / "paper")
+        for part, bands in repeat.items()
+        if part.startswith("projected curve")
+    ]
     if len(repeats) < 2:
         sys.exit(f"{folder} holds too few repeats.\n\n{__doc__}")
     # Each is shaped (repeats, targets, times).

@@ -53,10 +53,10 @@ class Taught:
         return np.where(due < steps.sum(axis=1), time, np.inf)
 
     def _ratios(self, Z: np.ndarray) -> np.ndarray:
-        periods = np.repeat(np.arange(len(self.edges) - 1), len(Z))
-        rows = np.column_stack([np.tile(Z, (len(self.edges) - 1, 1)), periods])
+        # One period at a time, since all of a large cohort's together would take gigabytes.
+        tables = (np.insert(Z, Z.shape[1], period, axis=1) for period in range(len(self.edges) - 1))
         with threadpool_limits(1):
-            return self.model.predict(rows).reshape(-1, len(Z)).T
+            return np.column_stack([self.model.predict(rows) for rows in tables])
 
 
 @dataclass(frozen=True, eq=False)
