@@ -31,7 +31,7 @@ _LEAST_ERROR = 1e-4  # so that an estimate that never moves has a ratio
 def check_cohort(X: pd.DataFrame, y: np.ndarray, genes: bool, seed: int) -> Figures:
     """`y` has the fields event and time."""
     found = {"rows": len(y), "events": int(y["event"].sum()), "covariates": X.shape[1]}
-    accuracy, survival, risk = cross_validate(_forest(), X, y, seed)
+    accuracy, survival, risk = cross_validate(_forest(X), X, y, seed)
     if genes:
         accuracy["ridge_concordance"] = ridge_concordance(X, y, seed)
 
@@ -40,7 +40,7 @@ def check_cohort(X: pd.DataFrame, y: np.ndarray, genes: bool, seed: int) -> Figu
     split = StratifiedShuffleSplit(1, test_size=size, random_state=seed)
     train, shown = next(split.split(X, y["event"]))
     patients, X, whole, y = X.iloc[shown], X.iloc[train], y, y[train]
-    forest = _forest().fit(X, y)
+    forest = _forest(X).fit(X, y)
     # A band's width depends on its times, so only the quartiles are added to the default ones.
     times = np.union1d(forest.predict_band(patients[:1])[0].times, quartiles(y))
     bands = [band.survival() for band in forest.predict_band(patients, times)]
@@ -141,7 +141,7 @@ def sampling_errors(
     differ by only half of that, so their spread is already at the full size.
     """
     halves = StratifiedShuffleSplit(_REFITS, train_size=0.5, random_state=seed).split(X, y["event"])
-    forests = (_forest().fit(X.iloc[half], y[half]) for half, _ in halves)
+    forests = (_forest(X).fit(X.iloc[half], y[half]) for half, _ in halves)
     return np.std([_survival(own, patients, np.array([time]))[:, 0] for own in forests], 0, ddof=1)
 
 
@@ -202,8 +202,10 @@ def against_follow_up(
     return found | ({"worst": worst} if overshoots.any() else {})
 
 
-def _forest() -> GuidedSurvivalForest:
-    return GuidedSurvivalForest(n_jobs=1)  # the cores are shared out by cohort
+def _forest(X: pd.DataFrame) -> GuidedSurvivalForest:
+    """On one thread, as the cores are shared out by cohort. Trees are slow among thousands of
+    covariates, and 50 pairs are enough for what is checked."""
+    return GuidedSurvivalForest(50 if X.shape[1] > 1000 else 250, n_jobs=1)
 
 
 def _folds(y: np.ndarray, count: int, seed: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:

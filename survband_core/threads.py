@@ -1,8 +1,10 @@
 """Runs batches on threads, in a way that the caller can watch and interrupt."""
 
 from collections import deque
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from contextvars import ContextVar
 from itertools import islice
 from numbers import Integral
 from typing import TypeVar
@@ -16,6 +18,7 @@ Progress = Callable[[int, int], object]
 
 # On Windows, Ctrl-C does not end a wait, so waits are short.
 _WAIT_SECONDS = 0.1
+_helpers: ContextVar[ThreadPoolExecutor | None] = ContextVar("helpers", default=None)
 
 
 def count_threads(n_jobs: object) -> int:
@@ -33,6 +36,23 @@ def part_of(progress: Progress | None, number: int, n_parts: int) -> Progress | 
     if progress is None:
         return None
     return lambda done, total: progress(number * total + done, n_parts * total)
+
+
+@contextmanager
+def with_helpers(n_threads: int) -> Iterator[None]:
+    """Within it, this thread's calls of `shared_out` run on so many threads."""
+    with ThreadPoolExecutor(n_threads, thread_name_prefix="survband") as pool:
+        token = _helpers.set(pool if n_threads > 1 else None)
+        try:
+            yield
+        finally:
+            _helpers.reset(token)
+
+
+def shared_out(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+    """work(item) for each, in order, so that helpers change no digit of what is made of them."""
+    pool = _helpers.get()
+    return list(pool.map(work, items) if pool else map(work, items))
 
 
 def map_in_order(

@@ -15,6 +15,7 @@ from survband_core.forest.kernel import honest
 
 # Rows × trees whose leaves are kept, over all of a forest's causes: four bytes each.
 MOST_KEPT = 2**27
+_CACHED = 2**17  # weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,12 +44,18 @@ class HonestWeights:
         """
         ensemble, marks = self.ensemble, unknown.astype(np.uint8)
         weights = np.zeros((len(subjects), n_groups, ensemble.training.n_rows))
-        with closing(self._leaves()) as each:
-            for number, leaves in enumerate(each):
-                leaves.add_weights(subjects, marks, number * ensemble.batch_size, weights)
-                batch_done()
-        weights /= self._times_honest
-        weights /= weights.sum(axis=(1, 2), keepdims=True)
+        # Kept leaves cost nothing to visit again, so take as few subjects as stay in the cache.
+        size = max(1, _CACHED // weights[0].size) if self._fits else len(subjects)
+        for first in range(0, len(subjects), size):
+            some = slice(first, first + size)
+            with closing(self._leaves()) as each:
+                for number, leaves in enumerate(each):
+                    pair = number * ensemble.batch_size
+                    leaves.add_weights(subjects[some], marks[some], pair, weights[some])
+                    if first == 0:
+                        batch_done()
+            weights[some] /= self._times_honest
+            weights[some] /= weights[some].sum(axis=(1, 2), keepdims=True)
         return weights
 
     def prepare(self, batch_done: Callable[[], object]) -> None:

@@ -2,12 +2,13 @@
 
 from survband_core.guide.edges import is_at_edge
 from survband_core.guide.fitting import Guide, fit_guide, maximise
-from survband_core.guide.gaps import Filled, Gaps
+from survband_core.guide.gaps import Gaps
 from survband_core.guide.likelihood import Model
+from survband_core.guide.terms import Described
 from survband_core.guide.timeline import make_timeline
 
 __all__ = [
-    "Filled",
+    "Described",
     "Gaps",
     "Guide",
     "Model",

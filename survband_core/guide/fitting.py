@@ -68,7 +68,7 @@ def fit_guide(training: Training, pause: Pause = lambda: None, for_bands: bool =
     """Unless it is `for_bands`, what it has missed is not measured."""
     timeline = make_timeline(training.event, training.time, entry=training.entry)
     terms = Terms(*_candidates(training, timeline, pause))
-    straight = terms.straight(training.values)
+    straight = terms.straight(training.values)[0]
     model = Model(timeline, terms.expand(straight))
     first = maximise(model, first_penalties(terms, model), pause, tolerance=1.0)
 
@@ -81,7 +81,9 @@ def fit_guide(training: Training, pause: Pause = lambda: None, for_bands: bool =
     model = Model(timeline, terms.expand(straight), terms.n_drifting)
     start = np.zeros(model.size)
     start[np.flatnonzero(np.isin(terms.kinds, [STRAIGHT, POOLED]))] = first.beta[order]
-    best = maximise(model, first_penalties(terms, model), pause, start)
+    # The more events, the more nearly is the likelihood the quadratic that the last step climbs.
+    tolerance = _TOLERANCE * max(1, n_events / 100)
+    best = maximise(model, first_penalties(terms, model), pause, start, tolerance)
 
     # Probes show what the guide has missed. What they show plainly joins it, as rules.
     grid = Grid.of(straight[: len(strongest)])
@@ -100,7 +102,7 @@ def fit_guide(training: Training, pause: Pause = lambda: None, for_bands: bool =
         start = np.insert(best.beta, np.repeat(ends, len(rules)), 0)
         terms = replace(terms, rules=[*terms.rules, *rules])
         model = Model(timeline, terms.expand(straight), terms.n_drifting)
-        best = maximise(model, first_penalties(terms, model), pause, start)
+        best = maximise(model, first_penalties(terms, model), pause, start, tolerance)
 
     unseen = measure_unseen(terms, at, best.penalties, scans if for_bands else [], grid, pause)
     residuals = at.score_residuals() if model.size else np.empty((training.n_rows, 0))

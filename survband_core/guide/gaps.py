@@ -7,25 +7,17 @@ plainly differently from the rest, a gap in it is news, and counts as a value of
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from survband_core.forest import Training
 from survband_core.guide.fitting import Guide, null_likelihood, score_test
-from survband_core.guide.terms import POOLED, STRAIGHT
+from survband_core.guide.terms import POOLED, STRAIGHT, Described
 
 N_DONORS = 128
 _TELLING = 9.0  # χ² of the log-rank test between the rows with a gap and those without
 _FEWEST_ROWS = 20
 _MOST_PATTERNS = 16
-
-
-class Filled(NamedTuple):
-    """One subject, once for each way of filling in what is unknown of them."""
-
-    values: np.ndarray  # (covariates, fillings)
-    columns: np.ndarray  # (fillings, the guide's columns)
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,9 +62,10 @@ class Gaps:
         not_asked = lacking > min(self._most_gaps, subjects.shape[1] - 1)
         return unseen | (gaps & (not_asked | ~self._telling))
 
-    def fillings(self, subjects: np.ndarray, unknown: np.ndarray) -> list[Filled]:
+    def fillings(self, subjects: np.ndarray, unknown: np.ndarray) -> list[Described]:
+        """Each subject, once for each way of filling in what is unknown of them."""
         terms = self.guide.terms
-        fillings = list(map(Filled, subjects[..., None], terms.columns(subjects.T)[:, None]))
+        fillings = list(map(Described, *(each[:, None] for each in terms.describe(subjects.T))))
         for i in np.flatnonzero(unknown.any(axis=1)):
             if terms.share_of(unknown[i]).any():
                 donors = self._donors(unknown[i])
@@ -80,8 +73,7 @@ class Gaps:
                 if self.has_rivals:
                     sample = np.random.default_rng(0).choice(self.training.position, N_DONORS)
                     rows = rows[np.argsort(np.argsort(donors.quantity[sample], kind="stable"))]
-                values = self._donated(subjects[i], unknown[i], rows)
-                fillings[i] = Filled(values, terms.columns(values))
+                fillings[i] = terms.describe(self._donated(subjects[i], unknown[i], rows))
         return fillings
 
     def filled_for(self, quantity: np.ndarray, subject: np.ndarray) -> np.ndarray:
@@ -90,7 +82,7 @@ class Gaps:
         unknown = self.unknown(subject[None])[0]
         if not unknown.any():
             return subject[:, None]
-        columns = self.guide.terms.columns(subject[:, None])[0]
+        columns = self.guide.terms.describe(subject[:, None]).columns[0]
         return self._donated(subject, unknown, self._match(quantity, unknown).like(columns))
 
     def _donated(self, subject: np.ndarray, unknown: np.ndarray, rows: np.ndarray) -> np.ndarray:

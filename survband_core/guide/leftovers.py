@@ -11,6 +11,7 @@ import numpy as np
 
 from survband_core.guide.likelihood import Likelihood, weighted_products
 from survband_core.guide.penalties import penalised_inverse
+from survband_core.threads import shared_out
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,9 +43,11 @@ class Leftovers:
 
 def leftovers_of(at: Likelihood, penalties: np.ndarray) -> list[Leftovers]:
     """`at` is the guide's maximum under these penalties."""
-    model, found = at.model, []
-    for shape, (own, width) in zip(model.timeline.shapes.T, model.blocks, strict=True):
-        expected = shape**2 @ at.expected
+    model, residuals, by_period = at.model, at.residuals, at.expected
+
+    def for_shape(number: int) -> Leftovers:
+        shape, (own, width) = model.timeline.shapes[:, number], model.blocks[number]
+        expected = shape**2 @ by_period
         weighted = np.empty((len(expected), 1 + width), np.float32)
         weighted[:, 0] = expected
         np.multiply(model.columns[:, :width], expected[:, None], weighted[:, 1:], casting="unsafe")
@@ -54,5 +57,6 @@ def leftovers_of(at: Likelihood, penalties: np.ndarray) -> list[Leftovers]:
         # A trace of a ridge outweighs the rounding of `weighted`.
         ridge = np.append(0, penalties[own]) + 1e-6 * np.diag(information) + 1e-9
         inverse = penalised_inverse(information, ridge)
-        found.append(Leftovers(shape @ at.residuals, expected, weighted, inverse, abs(shape).max()))
-    return found
+        return Leftovers(shape @ residuals, expected, weighted, inverse, abs(shape).max())
+
+    return shared_out(for_shape, range(len(model.blocks)))

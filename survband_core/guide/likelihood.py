@@ -10,6 +10,7 @@ import numpy as np
 
 from survband_core.forest import risk_sets
 from survband_core.guide.timeline import Timeline
+from survband_core.threads import shared_out
 
 # Log relative hazards are kept within this, so that no sum of their exponentials overflows.
 LARGEST_LOG = 40.0
@@ -118,14 +119,24 @@ class Likelihood:
     @cached_property
     def information(self) -> np.ndarray:
         model, shapes = self.model, self.model.timeline.shapes
-        means = np.array([own.T @ own for own in map(self._means, range(len(shapes)))])
+        expected, _ = self.expected, self._outlasting  # before helpers ask for them
+
+        def of_means(period: int) -> np.ndarray:
+            own = self._means(period)
+            return own.T @ own
+
+        def block(pair: tuple[int, int]) -> np.ndarray:
+            (_, height), (_, width) = (model.blocks[each] for each in pair)
+            both = shapes[:, pair].prod(axis=1)
+            products = weighted_products(model.columns, both @ expected, height, width)
+            return products - np.tensordot(both, means[:, :height, :width], 1)
+
+        means = np.array(shared_out(of_means, range(len(shapes))))
+        pairs = [(a, b) for a in range(len(model.blocks)) for b in range(a + 1)]
         information = np.empty((model.size, model.size))
-        for a, (down, height) in enumerate(model.blocks):
-            for b, (across, width) in enumerate(model.blocks[: a + 1]):
-                both = shapes[:, a] * shapes[:, b]
-                block = weighted_products(model.columns, both @ self.expected, height, width)
-                block -= np.tensordot(both, means[:, :height, :width], 1)
-                information[down, across], information[across, down] = block, block.T
+        for (a, b), own in zip(pairs, shared_out(block, pairs), strict=True):
+            down, across = model.blocks[a][0], model.blocks[b][0]
+            information[down, across], information[across, down] = own, own.T
         return information
 
     def score_residuals(self) -> np.ndarray:

@@ -30,16 +30,14 @@ class Pool:
         """By score."""
         return np.array([score.covariate for score in self.scores])
 
-    def components(self, values: np.ndarray) -> np.ndarray:
-        """From encoded covariates, shaped (covariates, rows), to (components, rows)."""
-        rows = np.ascontiguousarray(self.scale * straight_columns(self.scores, values).T)
+    def rows(self, values: np.ndarray) -> np.ndarray:
+        """From encoded covariates, shaped (covariates, rows), to (rows, scores)."""
+        return np.ascontiguousarray(self.scale * straight_columns(self.scores, values).T)
+
+    def components(self, rows: np.ndarray) -> np.ndarray:
+        """Shaped (components, rows)."""
         # Row by row, or the rounding would depend on how many other subjects there are.
         return np.transpose([self.directions @ row for row in rows])
-
-    def remainder(self, values: np.ndarray, components: np.ndarray) -> np.ndarray:
-        """What the components leave out of each row: directions in which the guide has learnt
-        nothing. Shaped (rows, scores), for components shaped (rows, components)."""
-        return self.scale * straight_columns(self.scores, values).T - components @ self.directions
 
 
 def make_pool(scores: Sequence[Score], values: np.ndarray) -> Pool:

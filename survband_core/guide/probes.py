@@ -4,7 +4,7 @@ A probe is a box, which lies to one side of up to three thresholds, or a product
 slopes. Strong columns are drawn the more often, but any can be. The same data give the same probes.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,12 +12,14 @@ import numpy as np
 
 from survband_core.guide.leftovers import Leftovers
 from survband_core.guide.terms import Rule, Side, Slope
+from survband_core.threads import shared_out
 
 MOST_FACTORS = 3
 _MOST_CUTS = 254  # so that a bin fits in a byte, counted from either end
 _FEWEST, _MOST = 200, 900  # probes for effects that are constant in time; else one an event
 _SHARE_BY_SHAPE = (1, 1 / 3, 1 / 6)
 _BLOCK = 1024  # rows at once, which keeps them in the cache
+_RUNS = 12  # of blocks, at most, which threads share out
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +49,11 @@ class Grid:
         """With a last row of ones."""
         return np.vstack([np.tanh(self.straight), np.ones(self.bins.shape[1])], dtype=np.float32)
 
+    @cached_property
+    def slope_by_bin(self) -> list[np.ndarray]:
+        pairs = zip(self.bins, self.slopes, strict=False)
+        return [np.bincount(bins, slope) / np.bincount(bins) for bins, slope in pairs]
+
     def side(self, column: int, cut: int, above: bool) -> Side:
         return Side(column, self.cuts[column][[cut]], np.ones(1), above)
 
@@ -72,10 +79,23 @@ class Probes:
         slopes[self.slopes].prod(axis=0, out=values[n_boxes:])
         return values
 
-    def in_blocks(self, grid: Grid) -> Iterator[tuple[slice, np.ndarray]]:
-        for start in range(0, grid.straight.shape[1], _BLOCK):
-            rows = slice(start, start + _BLOCK)
-            yield rows, self(grid, rows)
+    def sums(
+        self,
+        grid: Grid,
+        of_block: Callable[[slice, np.ndarray], np.ndarray],
+        pause: Callable[[], object],
+    ) -> np.ndarray:
+        """The sum over blocks of rows of of_block(the rows, the probes' values for them)."""
+        n_rows = grid.ends.shape[1]
+        run = -(-n_rows // (_RUNS * _BLOCK)) * _BLOCK
+
+        def of_run(first: int) -> np.ndarray:
+            pause()
+            starts = range(first, min(first + run, n_rows), _BLOCK)
+            blocks = (slice(start, start + _BLOCK) for start in starts)
+            return sum((of_block(rows, self(grid, rows)) for rows in blocks), np.zeros(()))
+
+        return sum(shared_out(of_run, range(0, n_rows, run)), np.zeros(()))
 
     def rule(self, number: int, grid: Grid) -> Rule:
         n_boxes, count = self.ends.shape[1], len(grid.cuts)
@@ -116,14 +136,14 @@ def draw_probes(grid: Grid, strengths: np.ndarray, n_events: int, seed: int) -> 
 
 
 def scan(probes: Probes, grid: Grid, leftovers: Leftovers, pause: Callable[[], object]) -> Scan:
-    pull, squares = np.zeros((2, probes.size))
-    overlap = np.zeros((probes.size, len(leftovers.inverse)))
     residuals, expected = np.array([leftovers.residuals, leftovers.expected], np.float32)
-    pause()
-    for rows, values in probes.in_blocks(grid):
-        pull += values @ residuals[rows]
-        overlap += values @ leftovers.weighted[rows]
-        squares += np.square(values, out=values) @ expected[rows]
+
+    def of_block(rows: slice, values: np.ndarray) -> np.ndarray:
+        overlap, pull = values @ leftovers.weighted[rows], values @ residuals[rows]
+        return np.column_stack([overlap, pull, np.square(values, out=values) @ expected[rows]])
+
+    sums = probes.sums(grid, of_block, pause)
+    overlap, pull, squares = sums[:, :-2], sums[:, -2], sums[:, -1]
     return Scan(probes, leftovers, pull, overlap, leftovers.variance(squares, overlap))
 
 

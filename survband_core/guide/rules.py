@@ -6,15 +6,17 @@ and a subject near it has a band that allows for either side.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csc_array
 from scipy.special import softmax
 
+from survband_core.forest import risk_sets
 from survband_core.guide.leftovers import Leftovers
 from survband_core.guide.probes import MOST_FACTORS, Grid, Scan
 from survband_core.guide.terms import Factor, Rule, Side, Slope
+from survband_core.threads import shared_out
 
 # The χ² that the best of all the rules tried seldom reaches by chance, by their number of factors.
 LEAST_EVIDENCE = (0.0, 13.0, 19.0, 27.0)
@@ -45,7 +47,8 @@ class _Search:
         while len(factors) < MOST_FACTORS:
             columns = dict.fromkeys([*range(self.n_strong), *(each.column for each in factors)])
             others = Rule(factors)(self.grid.straight)
-            added = max((self._choose(j, others) for j in columns), key=lambda x: x.evidence)
+            choices = shared_out(partial(self._choose, others=others), columns)
+            added = max(choices, key=lambda choice: choice.evidence)
             if added.evidence - LEAST_EVIDENCE[len(factors) + 1] <= self._margin(factors):
                 break
             longer = self._settled([*factors, added.factor])
@@ -85,17 +88,9 @@ class _Search:
 
     def _choose(self, column: int, others: np.ndarray) -> _Choice:
         left, count = self.leftovers, len(self.grid.cuts[column]) + 1
-        rows = np.flatnonzero(others)
-        bins, within, starts = self.grid.bins[column, rows], others[rows], np.cumsum(others != 0)
-        members = csc_array(
-            (within.astype(np.float32), bins, np.append(0, starts)), (count, len(others))
-        )
-        by_bin = np.column_stack(
-            [
-                members @ left.weighted,
-                np.bincount(bins, within * left.residuals[rows], count),
-                np.bincount(bins, within**2 * left.expected[rows], count),
-            ]
+        bins = self.grid.bins[column]
+        by_bin = risk_sets.sums_by_bin(
+            bins, count, others, left.weighted, left.residuals, left.expected
         )
         below = np.cumsum(by_bin, axis=0)
         by_side = self._evidence(np.vstack([below[:-1], below[-1] - below[:-1]])).reshape(2, -1)
@@ -105,8 +100,7 @@ class _Search:
         if count <= 2:
             return best
         # Bins are narrow, so the slope is about constant within each.
-        slope = np.bincount(bins, self.grid.slopes[column, rows], count)
-        slope = slope / np.maximum(np.bincount(bins, minlength=count), 1)
+        slope = self.grid.slope_by_bin[column]
         sums = np.append(slope @ by_bin[:, :-1], slope**2 @ by_bin[:, -1])
         sloping = _Choice(self._evidence(sums[None])[0], Slope(column), by_side[above])
         return sloping if sloping.evidence > best.evidence else best

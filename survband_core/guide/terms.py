@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -40,6 +41,8 @@ class Side:
     above: bool
 
     def __call__(self, score: np.ndarray) -> np.ndarray:
+        if len(self.cuts) == 1:  # as in every rule that is tried, so it is worth being quick
+            return (score > self.cuts[0]) == self.above
         passed = np.append(0, np.cumsum(self.chances))[np.searchsorted(self.cuts, score)]
         return np.clip(passed if self.above else 1 - passed, 0, 1)
 
@@ -73,8 +76,16 @@ class Rule:
         """Its standard deviation from not knowing where the thresholds lie."""
         chance = Rule([each for each in self.factors if isinstance(each, Side)])(straight)
         slope = Rule([each for each in self.factors if isinstance(each, Slope)])(straight)
-        # A third of the height, times the critical value, already reaches the other side.
-        return slope * np.minimum(np.sqrt(chance * (1 - chance)), 1 / 3)
+        # A third of the way to the further side, times the critical value, already reaches it.
+        further = np.maximum(chance, 1 - chance)
+        return slope * np.minimum(np.sqrt(chance * (1 - chance)), further / 3)
+
+
+class Described(NamedTuple):
+    """Subjects as the guide sees them; or one subject, for each way of filling in the unknown."""
+
+    columns: np.ndarray  # (subjects, columns)
+    pooled: np.ndarray  # (subjects, the pool's scores)
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,16 +134,21 @@ class Terms:
             shares[self.kinds == POOLED] = chosen[self.pool.covariates].mean()
         return shares
 
-    def straight(self, values: np.ndarray) -> np.ndarray:
-        """From encoded covariates, shaped (covariates, rows), to the scores and the components."""
+    def straight(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """From encoded covariates, shaped (covariates, rows), to the scores and the components,
+        shaped likewise; and the pool's own rows."""
         own = straight_columns(self.scores, values)
-        return np.vstack([own, self.pool.components(values)]) if self.pool else own
+        if self.pool is None:
+            return own, np.empty((values.shape[1], 0))
+        pooled = self.pool.rows(values)
+        return np.vstack([own, self.pool.components(pooled)]), pooled
 
-    def columns(self, values: np.ndarray) -> np.ndarray:
-        """From the same to all the columns, shaped (rows, columns)."""
-        return self.expand(self.straight(values))
+    def describe(self, values: np.ndarray) -> Described:
+        straight, pooled = self.straight(values)
+        return Described(self.expand(straight), pooled)
 
     def expand(self, straight: np.ndarray) -> np.ndarray:
+        """From the scores and the components to all the columns, shaped (rows, columns)."""
         first, second = np.array(self.products, int).reshape(-1, 2).T
         parts = [
             straight[: self.n_strong],

@@ -13,7 +13,7 @@ from scipy.special import softmax
 
 from survband_core.guide.likelihood import Likelihood
 from survband_core.guide.probes import Grid, Probes, Scan
-from survband_core.guide.terms import POOLED, RULE, STRAIGHT, Terms
+from survband_core.guide.terms import POOLED, RULE, STRAIGHT, Described, Terms
 
 # Before the residuals are heard: the variance that is missed, as a share of that which the guide
 # explains, for effects that are constant in time and for each drift. It rules small cohorts alone.
@@ -46,13 +46,11 @@ class Unseen:
     heights: np.ndarray  # (periods, rules): what being on the wrong side would do to a log hazard
     pooled_size: float  # the standard deviation of a pooled direction's coefficient
 
-    def errors(
-        self, values: np.ndarray, columns: np.ndarray
-    ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    def errors(self, subjects: Described) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """Independent sources of error in these subjects' log hazards, in groups that change alike
         with time. For each group: its size by period, and its standard deviations, shaped
-        (subjects, sources). `values` are shaped (covariates, subjects)."""
-        terms = self.terms
+        (subjects, sources)."""
+        terms, columns = self.terms, subjects.columns
         grid = Grid(columns.T[terms.kinds == STRAIGHT], self.cuts)
         for shape, own in zip(self.shapes.T, self.by_shape, strict=False):
             fitted = own.taken_up[0] + columns[:, : len(own.taken_up) - 1] @ own.taken_up[1:]
@@ -60,7 +58,8 @@ class Unseen:
         for height, rule in zip(self.heights.T, terms.rules, strict=True):
             yield height, rule.spread(grid.straight)[:, None]
         if terms.pool:
-            remainder = terms.pool.remainder(values, columns[:, terms.kinds == POOLED])
+            # What the components leave out lies in directions that the guide knows nothing of.
+            remainder = subjects.pooled - columns[:, terms.kinds == POOLED] @ terms.pool.directions
             yield self.shapes[:, 0], self.pooled_size * remainder
 
 
@@ -102,14 +101,14 @@ def _heights(terms: Terms, at: Likelihood, grid: Grid) -> np.ndarray:
 
 
 def _measure(scan: Scan, grid: Grid, usual: float, pause: Callable[[], object]) -> Missed:
-    left, covariance = scan.leftovers, np.zeros((scan.probes.size,) * 2)
-    root = np.sqrt(left.expected).astype(np.float32)
-    for rows, values in scan.probes.in_blocks(grid):
-        pause()
+    left, root = scan.leftovers, np.sqrt(scan.leftovers.expected).astype(np.float32)
+
+    def of_block(rows: slice, values: np.ndarray) -> np.ndarray:
         values *= root[rows]
-        covariance += values @ values.T
+        return values @ values.T
+
     taken_up = left.inverse @ scan.overlap.T
-    covariance -= scan.overlap @ taken_up
+    covariance = scan.probes.sums(grid, of_block, pause) - scan.overlap @ taken_up
 
     # Probes count alike, but for those of which next to nothing is left.
     spread = np.maximum(np.diag(covariance), 0)

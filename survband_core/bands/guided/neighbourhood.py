@@ -10,7 +10,7 @@ from survband_core.bands.guided.account import DIRECT, Account
 from survband_core.bands.guided.baseline import Baseline
 from survband_core.bands.guided.support import FollowUp
 from survband_core.bands.guided.transport import Curve
-from survband_core.guide import Filled, Guide, is_at_edge
+from survband_core.guide import Described, Guide, is_at_edge
 
 FEW_EVENTS = 20
 # In standard errors: the neighbours and the guide are seldom this far apart by chance.
@@ -25,7 +25,7 @@ class Neighbourhood:
     everyone: Baseline  # with equal weights, which gives the guide's own curves
     follow_up: FollowUp
     subject: np.ndarray  # encoded
-    filled: Filled
+    filled: Described
     by_group: np.ndarray  # the honest weights from each group of pairs
     # When the follow-up of such patients ends, for each way of filling in what is unknown.
     ends: Callable[[np.ndarray], np.ndarray]
@@ -92,7 +92,7 @@ class Neighbourhood:
     def _errors(self) -> np.ndarray:
         """How far each thing that the guide may have missed would move the curve, as a standard
         deviation: (times, independent sources)."""
-        errors = self.guide.unseen.errors(*self.filled)
+        errors = self.guide.unseen.errors(self.filled)
         moved = [self.curve.by_log_hazard(by_period) @ own for by_period, own in errors]
         return np.hstack([np.empty((len(self.grid), 0)), *moved])
 

@@ -24,10 +24,11 @@ from survband_core.forest import (
     prepare_training,
     resolve_settings,
 )
-from survband_core.guide import fit_guide
-from survband_core.threads import Progress, part_of
+from survband_core.guide import Guide, fit_guide
+from survband_core.threads import Progress, part_of, with_helpers
 
 _EVENTS_PER_LEAF = 4  # at least: of the cohort's, in the share of it that a leaf covers
+_ROWS_FOR_HELPERS = 10_000  # with fewer, handing a guide's sums to threads costs what it saves
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,10 @@ class Plan:
             # The guide's number of steps is not known beforehand.
             report(self.n_pairs + self.n_pairs * steps // (steps + 30), total)
 
+        def guided() -> Guide:
+            with with_helpers(n_threads if training.n_rows >= _ROWS_FOR_HELPERS else 1):
+                return fit_guide(training, pause, self.for_bands)
+
         def grow() -> tuple[HonestWeights, FollowUpEnds | None]:
             empty = Ensemble(for_trees(training), self._settings_for(training))
             trees = empty.extended(self.n_pairs, n_threads, lambda done, _: report(done, total))
@@ -95,7 +100,7 @@ class Plan:
         with one_blas_thread(), ThreadPoolExecutor(1, thread_name_prefix="survband") as pool:
             try:
                 grown = grow() if n_threads == 1 else None
-                guide = pool.submit(fit_guide, training, pause, self.for_bands)
+                guide = pool.submit(guided)
                 honest, ends = grown or grow()
                 while wait([guide], 0.1).not_done:
                     waiting()

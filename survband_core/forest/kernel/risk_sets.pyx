@@ -9,7 +9,7 @@
 # times that it spent waiting. `waiting` lists those rows in order of entry.
 
 from libc.math cimport log1p
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint8_t
 
 import numpy as np
 
@@ -202,6 +202,29 @@ def waiting_products(
                 own[c] -= other_waited[i]
                 add_row(&out[c, c], last[i], &own[c], end + 1 - c)
                 add_row(&later[c], exposure[i], &own[c], end + 1 - c)
+    return np.asarray(out)
+
+
+def sums_by_bin(
+    const uint8_t[::1] bins, Py_ssize_t n_bins, const double[::1] f, const float[:, ::1] weighted,
+    const double[::1] residuals, const double[::1] expected
+):
+    """For each bin's rows: Σ weighted × f, then Σ residual × f and Σ expected × f²."""
+    cdef Py_ssize_t i, j, p = weighted.shape[1]
+    cdef double[:, ::1] out = np.zeros((n_bins, p + 2))
+    cdef double* own
+    cdef const float* row
+    cdef double factor
+    with nogil:
+        for i in range(bins.shape[0]):
+            factor = f[i]
+            if factor == 0:
+                continue
+            own, row = &out[bins[i], 0], &weighted[i, 0]
+            for j in range(p):
+                own[j] += factor * row[j]
+            own[p] += factor * residuals[i]
+            own[p + 1] += factor * factor * expected[i]
     return np.asarray(out)
 
 
