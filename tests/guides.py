@@ -22,6 +22,23 @@ def design(model, columns=None):
     return split_design(model.columns if columns is None else columns, model.n_drifting, shapes)
 
 
-def neighbourhoods(forest, X, grid, n_groups=1, cause=None, start=None):
+def by_cause(forest, X, grid, start=None):
+    """For each subject, each cause's neighbourhood."""
+    models = forest._models
+    order = models.order(np.asarray(grid, float), forest._target(None, start).start)
+    return models.map(lambda causes: causes, forest._encode(X), order, 1, 1, None)
+
+
+def neighbourhoods(forest, X, grid):
+    return [only for (only,) in by_cause(forest, X, grid)]
+
+
+def compared(forest, pair, grid, cause=None, start=None):
+    """Two subjects' accounts, and their overlap."""
     grid, target = np.asarray(grid, float), forest._target(cause, start)
-    return forest._models.map(lambda each: each, forest._encode(X), grid, target, n_groups, 1, None)
+    return forest._models.compare(forest._encode(pair), grid, target, 1, None)
+
+
+def log_hazards(guide, *subjects):
+    """Shaped (periods, subjects)."""
+    return guide.model.logs(guide.beta, guide.terms.describe(np.transpose(subjects)).columns)

@@ -36,7 +36,7 @@ class FollowUpEnds:
         batch_done: Callable[[], object],
     ) -> "FollowUpEnds":
         """`censored` goes by the rows of `training`."""
-        if not censored.any():
+        if not censored.any() or settings.subsample_size < 2 * _LEAF:
             return cls(training.values, [])
         rows = with_outcomes(training, censored, training.time)
         n_gone = np.searchsorted(rows.time, rows.time, side="right").astype(np.int32)
@@ -46,8 +46,7 @@ class FollowUpEnds:
             leaves = honest.Leaves(batch, rows.values, keep=False)
             return batch, times[leaves.last_followed(n_gone, rows.event, _BAR)]
 
-        small = replace(settings, min_leaf=_LEAF, min_split=2 * _LEAF)
-        trees = []
+        small, trees = replace(settings, min_leaf=_LEAF, min_split=2 * _LEAF), []
         with closing(Ensemble(rows, small, _PAIRS).map(with_ends, None, n_threads)) as batches:
             for each in batches:
                 trees.append(each)

@@ -13,14 +13,15 @@ from survband_core.guide.penalties import Penalties, first_penalties, penalised_
 from survband_core.guide.pool import Pool, make_pool
 from survband_core.guide.probes import Grid, draw_probes, scan
 from survband_core.guide.rules import find_rules
-from survband_core.guide.scores import Number, Score, scores_of
+from survband_core.guide.scores import Number, Score, scores_of, straight_columns
 from survband_core.guide.terms import POOLED, STRAIGHT, Terms, full_terms
 from survband_core.guide.timeline import Timeline, make_timeline
 from survband_core.guide.unseen import Unseen, measure_unseen
 
 N_STRONG, EVENTS_PER_STRONG = 10, 10
 MOST_RULES, _SEARCHES = 24, 3
-# With more straight columns than half the events, or than these limits, most are pooled.
+# Straight columns are pooled if they outnumber both the first of these and half the events, or
+# the second.
 _FEW_COLUMNS, MOST_COLUMNS = 60, 300
 MOST_ITERATIONS = 60
 _TUNING_STEPS, _ROUNDS_PER_STEP, _HALVINGS = 8, 6, 25
@@ -166,23 +167,30 @@ def _climb(at: Likelihood, step: np.ndarray, ridge: np.ndarray) -> Likelihood | 
 def _candidates(
     training: Training, timeline: Timeline, pause: Pause
 ) -> tuple[list[Score], Pool | None]:
-    """The scores that get a coefficient each, and the pool of any others."""
+    """The scores that get a coefficient each; and if there are too many for that, their pool."""
     scores: list[Score] = []
     for covariate in range(len(training.values)):
         if covariate % 100 == 0:
             pause()
         scores += scores_of(training, covariate)
     n_events = int(timeline.count.sum())
-    if len(scores) <= np.clip(n_events // 2, _FEW_COLUMNS, MOST_COLUMNS):
+    crowded = len(scores) > max(n_events // 2, _FEW_COLUMNS)
+    if not crowded and len(scores) <= MOST_COLUMNS:
         return scores, None
+    columns = straight_columns(scores, training.values)
+    pool, at, penalties = make_pool(scores, columns), null_likelihood(timeline), np.empty(0)
+    if crowded:
+        # A column must then add to what the pool tells, or it only stands in for its many kin.
+        model = Model(timeline, pool.scale * columns.T @ pool.directions.T)
+        ridge = maximise(model, first_penalties(Terms([], pool), model), pause, tolerance=1.0)
+        at, penalties = Likelihood(model, ridge.beta), ridge.penalties
+    left = leftovers_of(at, penalties)[0]
+    variances = left.variance(columns**2 @ left.expected, columns @ left.weighted)
+    found = (columns @ left.residuals) ** 2 / np.maximum(variances, 1)
     # Keeping the best of many idle columns would fit their noise, so the bar is one that the
     # largest of them seldom reaches.
-    null = null_likelihood(timeline)
-    found = np.array([score_test(null, each(training.values[each.covariate])) for each in scores])
     best = np.argsort(-found, kind="stable")[: min(n_events // EVENTS_PER_STRONG, MOST_COLUMNS)]
-    best = best[found[best] > 2 * np.log(len(scores))]
-    others = [scores[j] for j in np.setdiff1d(np.arange(len(scores)), best)]
-    return [scores[j] for j in best], make_pool(others, training.values) if others else None
+    return [scores[j] for j in best if found[j] > 2 * np.log(len(scores))], pool
 
 
 def null_likelihood(timeline: Timeline) -> Likelihood:

@@ -18,7 +18,7 @@ from survband_core.guide.terms import N_KINDS, Terms
 USUAL_SIZES = np.array(
     [
         # straight, bend, second bend, product, rule, all the pooled columns together
-        [0.25, 0.025, 0.01, 0.01, 1.0, 0.6],  # constant in time
+        [0.25, 0.025, 0.01, 0.01, 1.0, 0.9],  # constant in time
         [0.04, 0.01, 0.01, 0.01, 0.3, 0.0],  # first drift
         [0.01, 0.01, 0.01, 0.01, 0.1, 0.0],  # second drift
     ]

@@ -40,8 +40,8 @@ class Pool:
         return np.transpose([self.directions @ row for row in rows])
 
 
-def make_pool(scores: Sequence[Score], values: np.ndarray) -> Pool:
-    columns = straight_columns(scores, values)
+def make_pool(scores: Sequence[Score], columns: np.ndarray) -> Pool:
+    """`columns` are the scores' own, shaped (scores, rows)."""
     size = min(MOST_COMPONENTS, *columns.shape)
     directions = randomized_svd(columns.T, size, n_iter=1, random_state=0)[2]
     scale = float(np.sqrt(columns.shape[1]) / np.linalg.norm(columns))

@@ -121,7 +121,7 @@ class Terms:
     def shares(self) -> csr_array:
         """How much of each column is made of each of `covariates`. Pooled columns have none."""
         made_of = [[self.scores[j].covariate for j in own] for _, own in self._description]
-        counts = [len(own) for own in made_of]
+        counts = np.array([len(own) for own in made_of], int)
         places = np.searchsorted(self.covariates, [each for own in made_of for each in own])
         columns = np.repeat(np.arange(len(counts)), counts)
         shape = len(counts), len(self.covariates)

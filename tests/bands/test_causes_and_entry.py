@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from cohorts import competing_cohort
 from guided_by_the_book import chances, effective_ties, efron, efron_jumps, slopes
-from guides import design, neighbourhoods, outcomes
+from guides import by_cause, compared, design, outcomes
 
 from survband_core import GuidedSurvivalForest
 from survband_core.bands import FollowUp
@@ -18,9 +18,9 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 class Dense:
     """One subject's −log(1 − chance), with its slopes in each cause's weights and coefficients."""
 
-    def __init__(self, forest, subject, place, start):
+    def __init__(self, forest, causes, place, start):
         self.models = list(forest._models.by_cause.values())
-        self.parts = getattr(subject, "causes", [subject])
+        self.parts = causes
         betas = [model.guide.beta for model in self.models]
         jumps_of = [self._jumps(*each) for each in zip(self.models, self.parts, strict=True)]
         jumps = [of(beta, 1) for of, beta in zip(jumps_of, betas, strict=True)]
@@ -37,7 +37,7 @@ class Dense:
     def _jumps(model, part):
         guide, (event, time) = model.guide, outcomes(model.training)
         entry = -1 if model.training.entry is None else model.training.entry
-        z, own = design(guide.model), design(guide.model, part.columns)
+        z, own = design(guide.model), design(guide.model, part.filled.columns)
         ties = effective_ties(event, time, part.weights)
         return lambda beta, shares: (
             efron_jumps(event, time, part.weights * shares, np.exp(z @ beta), ties, entry)[:, None]
@@ -72,15 +72,15 @@ def test_curves_and_covariances(competing, late, tied, cause, start):
     y = y if competing else outcome_array(y["event"] > 0, y["time"])
     forest = GuidedSurvivalForest(3).fit(X, y, entry=entry)
     place = cause and list(forest._models.by_cause).index(cause)
-    subjects = neighbourhoods(forest, NEW, GRID, 1, cause, start)
-    dense = [Dense(forest, each, place, start) for each in subjects]
+    subjects, overlap = compared(forest, NEW, GRID, cause, start)
+    dense = [Dense(forest, each, place, start) for each in by_cause(forest, NEW, GRID, start)]
     a, b = (np.vstack([own.factors(k) for k in range(len(own.models))]) for own in dense)
     np.testing.assert_allclose(subjects[0].hazard, dense[0].hazard, rtol=1e-6, atol=1e-9)
     for found, expected in [
         (subjects[0].covariances, a.T @ a),
-        (subjects[0].covariances_with(subjects[1]), a.T @ b),
+        (overlap.covariances, a.T @ b),
     ]:
-        np.testing.assert_allclose(found.sum(axis=0), expected, rtol=1e-4, atol=1e-7)
+        np.testing.assert_allclose(found[:2].sum(axis=0), expected, rtol=1e-4, atol=1e-7)
 
 
 @pytest.mark.parametrize(("competing", "cause"), [(False, None), (True, None), (True, 2)])
@@ -88,17 +88,16 @@ def test_unknown_values_are_averaged_among_those_who_reach_the_start(competing, 
     X, y, _ = competing_cohort(120)
     y = y if competing else outcome_array(y["event"] > 0, y["time"])
     forest = GuidedSurvivalForest(3).fit(X, y)
-    (subject,) = neighbourhoods(forest, [[np.nan, np.nan, 0.5]], GRID, 1, cause, 0.42)
-    place = cause and list(forest._models.by_cause).index(cause)
-    np.testing.assert_allclose(
-        subject.hazard, Dense(forest, subject, place, 0.42).hazard, atol=1e-9
-    )
+    unknown, place = [[np.nan, np.nan, 0.5]], cause and list(forest._models.by_cause).index(cause)
+    (causes,) = by_cause(forest, unknown, GRID, 0.42)
+    found = -np.log1p(-forest.predict_chance(unknown, GRID, cause=cause, start=0.42)[0])
+    np.testing.assert_allclose(found, Dense(forest, causes, place, 0.42).hazard, atol=1e-9)
 
 
 def test_an_incidences_variance_hardly_depends_on_the_other_times_asked_for():
     X, y, _ = competing_cohort(800)
     forest, fine = GuidedSurvivalForest(3).fit(X, y), np.linspace(0, 1.5, 600)
-    one, many = (neighbourhoods(forest, NEW[:1], grid, 1, 1)[0] for grid in ([1.5], fine))
+    one, many = (compared(forest, NEW, grid, 1)[0][0] for grid in ([1.5], fine))
     assert one.hazard[0] == pytest.approx(many.hazard[-1], rel=1e-12)
     np.testing.assert_allclose(one.covariances[:, 0, 0], many.covariances[:, -1, -1], rtol=0.01)
 

@@ -7,7 +7,8 @@ from guided_by_the_book import effective_ties, efron, guided_curve, slopes
 from guides import design, neighbourhoods, outcomes
 
 from survband_core import GuidedSurvivalForest
-from survband_core.bands.guided.limits import _Sum
+from survband_core.bands.guided.account import MISSED
+from survband_core.bands.guided.limits import Overlap, _Sum
 
 
 @pytest.fixture(scope="module", params=[False, True], ids=["distinct", "tied"])
@@ -19,7 +20,7 @@ def case(request):
     new = mixed_cohort(30, seed=1)[0].dropna()[:3].assign(score=[1, 6, np.nan])
     grid = np.unique([0, *np.quantile(y["time"], [0.1, 0.11, 0.3, 0.5, 0.8], method="lower"), 1e4])
     subjects = neighbourhoods(forest, new, grid)
-    assert [len(each.columns) > 1 for each in subjects] == [False, False, True]
+    assert [len(each.filled.columns) > 1 for each in subjects] == [False, False, True]
     assert (subjects[0].weights == 0).any()
     return subjects, [Dense(forest, each) for each in subjects]
 
@@ -27,7 +28,7 @@ def case(request):
 class Dense:
     def __init__(self, forest, subject):
         guide, (event, time) = forest._model.guide, outcomes(forest._ensemble.training)
-        z, own, w = design(guide.model), design(guide.model, subject.columns), subject.weights
+        z, own, w = design(guide.model), design(guide.model, subject.filled.columns), subject.weights
         ties = effective_ties(event, time, w)
 
         def curve(beta, weights):
@@ -53,14 +54,14 @@ def assert_close(found, expected):
 
 def test_the_curve(case):
     for subject, dense in zip(*case, strict=True):
-        assert_close(subject.hazard, dense.hazard)
+        assert_close(subject.curve.hazard, dense.hazard)
         assert_close(subject.curve.by_coefficient, dense.by_beta.T)
 
 
 @pytest.mark.parametrize(("a", "b"), [(0, 0), (2, 2), (0, 1), (1, 0), (1, 2)])
 def test_covariances(case, a, b):
     subjects, dense = case
-    direct, guide = subjects[a].covariances_with(subjects[b])
+    direct, guide, _ = subjects[a].covariances_with(subjects[b])
     assert_close(direct, dense[a].direct.T @ dense[b].direct)
     assert_close(direct + guide, dense[a].covariance(dense[b]))
 
@@ -70,7 +71,9 @@ def test_the_covariance_of_a_difference_in_survival(case):
     down, up = np.diag(-np.exp(-first.hazard)), np.diag(np.exp(-second.hazard))
     between = down @ first.covariance(second) @ up
     expected = down @ first.covariance(first) @ down + up @ second.covariance(second) @ up
-    excess = _Sum([a, b], [np.diag(down), np.diag(up)]).covariance - expected - between - between.T
+    overlap = Overlap.of(a.covariances_with(b), a.weights, b.weights)
+    total = _Sum([a.account(), b.account()], [np.diag(down), np.diag(up)], overlap)
+    excess = total.covariance - total.parts[MISSED] - expected - between - between.T
     # Only variances may be raised, where few events happen to have been seen.
     assert_close(excess, np.diag(np.maximum(np.diag(excess), 0)))
 

@@ -40,7 +40,7 @@ def test_the_likelihood_of_six_rows():
 
 def test_the_curve_of_six_rows():
     unit = np.eye(1)
-    guide = Guide(None, AT.model, AT.beta, AT.hazards, AT.score_residuals(), unit, unit, True)
+    guide = Guide(None, AT.model, AT.beta, AT.hazards, AT.score_residuals(), unit, unit, True, None)
     curve = Curve(Baseline(Cells(guide, np.array([0.5, 1, 3, 9])), WEIGHTS), np.array([[1.0]]))
     # Weight × hazard at risk is 14 at time 1; 12 and then 12 − 6/2 at time 2; and 4 at time 4.
     # The subject has x = 1, so twice the baseline.
@@ -65,12 +65,12 @@ def test_with_ties_it_is_the_product_limit_estimate_with_greenwoods_variance():
     event, time, times = y["event"], y["time"], np.arange(1.0, 7)
     (subject,) = neighbourhoods(GuidedSurvivalForest(2).fit(np.ones((2000, 1)), y), [[1]], times)
     expected = -np.log(product_limit(event, time, times))
-    np.testing.assert_allclose(subject.hazard, expected, rtol=0.002)
+    np.testing.assert_allclose(subject.curve.hazard, expected, rtol=0.002)
     assert (nelson_aalen(event, time, times) < 0.95 * expected).all()
     at_risk, dying = (time >= times[:, None]).sum(1), (event & (time == times[:, None])).sum(1)
     greenwood = np.cumsum(dying / at_risk / (at_risk - dying))
     covariance = np.minimum.outer(greenwood, greenwood)
-    np.testing.assert_allclose(subject.covariances.sum(axis=0), covariance, rtol=0.01)
+    np.testing.assert_allclose(subject.account().covariances.sum(axis=0), covariance, rtol=0.01)
 
 
 @pytest.mark.parametrize("tail", [0.1, 0.025, 1e-6])

@@ -10,7 +10,8 @@ from sklearn.model_selection import cross_val_score
 
 from survband_core import GuidedSurvivalForest, PairedSurvivalForest
 from survband_core.cohort import outcome_array
-from survband_core.estimators import HeldOut, Insight, causes
+from survband_core.estimators import HeldOut, Insight
+from survband_core.estimators.guiding import causes
 from survband_core.readouts import (
     aalen_johansen,
     incidence_at,

@@ -10,7 +10,7 @@ from forests import either_forest
 from trees import nodes_of
 
 from survband_core import GuidedSurvivalForest, PairedSurvivalForest
-from survband_core.estimators import guided_model
+from survband_core.estimators.guiding import plan
 from survband_core.forest import ensemble
 from survband_core.threads import map_in_order
 
@@ -102,13 +102,13 @@ def test_cancelling_stops_a_guided_band_whose_trees_are_being_regrown(monkeypatc
 def test_cancelling_stops_a_guide_that_is_being_fitted(monkeypatch):
     finished = threading.Event()
 
-    def slow_guide(training, pause):
+    def slow_guide(training, pause, for_bands):
         for _ in range(3000):
             pause()
             finished.wait(0.01)
         finished.set()
 
-    monkeypatch.setattr(guided_model, "fit_guide", slow_guide)
+    monkeypatch.setattr(plan, "fit_guide", slow_guide)
     with pytest.raises(Cancelled):
         GuidedSurvivalForest(2, n_jobs=2).fit(X, Y, progress=cancel)
     assert not finished.is_set()

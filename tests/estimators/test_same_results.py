@@ -7,7 +7,7 @@ import pytest
 from cohorts import mixed_cohort, numeric_cohort
 
 from survband_core import GuidedSurvivalForest, PairedSurvivalForest
-from survband_core.estimators import causes
+from survband_core.estimators.guiding import causes
 from survband_core.forest import ensemble, neighbours, weights
 from survband_core.forest.kernel import grow_baseline
 from survband_core.forest.kernel.cpu import has_avx2

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from guides import log_hazards as logs
 from guides import training_of
 
 from survband_core.guide import fit_guide
@@ -14,15 +15,10 @@ def guide_for(log_hazard, n=1000, p=3, seed=0):
     return fit_guide(training_of(X, failure <= end, np.minimum(failure, end)))
 
 
-def logs(guide, *subjects):
-    """Shaped (periods, subjects)."""
-    return guide.model.logs(guide.beta, guide.terms.columns(np.transpose(subjects)))
-
-
 def test_a_step_is_found_and_placed():
     guide = guide_for(lambda a, b: 1.5 * (b > 0.3) + a)
-    (step,) = guide.terms.steps
-    (side,) = step.sides
+    (step,) = guide.terms.rules
+    (side,) = step.factors
     assert guide.terms.scores[side.column].covariate == 1
     profile = logs(guide, *([0.5, b, 0.5] for b in (0.1, 0.27, 0.33, 0.9))).mean(axis=0)
     np.testing.assert_allclose(np.diff(profile), [0, 1.5, 0], atol=0.35)
@@ -38,7 +34,7 @@ def test_a_step_where_two_covariates_meet():
 def test_smooth_effects_seldom_give_a_step():
     effects = [lambda a, b: 0 * a, lambda a, b: 2 * a - b, lambda a, b: 6 * (a - 0.5) ** 2 + a * b]
     guides = [guide_for(effects[seed % 3], 600, seed=seed) for seed in range(12)]
-    assert sum(len(guide.terms.steps) for guide in guides) <= 2
+    assert sum(len(guide.terms.rules) for guide in guides) <= 2
 
 
 def test_an_effect_that_is_only_a_bend_is_found_among_idle_covariates():
