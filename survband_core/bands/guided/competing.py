@@ -201,7 +201,8 @@ class Competing:
             return np.average([x.one_event for x in self.accounts], 0, shares)[asked]
         own = self.accounts[cause]
         counted, level = np.diff([own.count_variance, own.hazard], prepend=0)
-        first, level = own.one_event[asked] * tilt[np.arange(len(asked)), asked], tilt @ level
+        # Before any, it is what one would add if it came when it counts most.
+        first, level = own.one_event[asked] * tilt.max(axis=1), tilt @ level
         return np.divide(tilt**2 @ counted, level, out=first, where=level > _TINY)
 
 
