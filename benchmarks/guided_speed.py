@@ -21,6 +21,7 @@ from benchmarks.common import describe_machine, medians, megabytes, paper_data, 
 from benchmarks.public_cohorts import COHORTS
 from survband_core import GuidedSurvivalForest, PairedSurvivalForest
 from survband_core.cohort import outcome_array
+from survband_core.simulation import DESIGNS
 from survband_core.threads import Progress
 
 LARGE, HUGE, LISTED = 25_000, 100_000, 1000
@@ -89,25 +90,58 @@ def large_cohort() -> float:
     return taken
 
 
-def watched_job(n_rows: int) -> tuple[float, float, float]:
-    """The job's time, its longest wait for a call of `progress`, and the process's peak in MB."""
+def watched_job(tangled: bool) -> list[float]:
+    """The job's time, its longest wait for a call of `progress`, one more band's time, that of
+    scoring a list, and the process's peak in MB."""
     job(*simulated(200))  # as in the other timings, nothing is left to load
-    X, y = simulated(n_rows)
+    X, y = simulated(HUGE + LISTED)
+    if tangled:
+        X, y, _ = DESIGNS[f"tangled-{HUGE}"].population.draw(len(y), np.random.default_rng(0))
     moments = [time.perf_counter()]
-    job(X, y, lambda *_: moments.append(time.perf_counter()))
-    moments.append(time.perf_counter())
-    return moments[-1] - moments[0], float(np.diff(moments).max()), megabytes("VmHWM")
+
+    def progress(*_: int) -> None:
+        moments.append(time.perf_counter())
+
+    forest = GuidedSurvivalForest(n_jobs=2).fit(X[LISTED:], y[LISTED:], progress=progress)
+    forest.predict_band(X[:1], progress=progress)
+    progress()
+    more = np.median([seconds(partial(forest.predict_band, X[i : i + 1])) for i in range(1, 8)])
+    scoring = median(partial(forest.score, X[:LISTED], y[:LISTED]), 3)
+    return [moments[-1] - moments[0], np.diff(moments).max(), more, scoring, megabytes("VmHWM")]
 
 
 def huge_cohort() -> None:
-    small = median(partial(job, *simulated(HUGE // 10)), 3)
-    report(f"{HUGE // 10:,} × 20, median of 3", small, "s")
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-        taken, silence, peak = process.submit(watched_job, HUGE).result()
-    report(f"{HUGE:,} × 20, once, in a process of its own", taken, "s", 30)
-    report("  against a tenth of the rows", taken / small, "times", 15)
-    report("  peak memory, with the imports", peak / 1000, "GB", 2)
-    report("  longest wait for a chance to cancel through progress", silence, "s")
+    report(
+        f"{HUGE // 10:,} × 20, median of 3", median(partial(job, *simulated(HUGE // 10)), 3), "s"
+    )
+    for tangled, name in [(False, "× 20"), (True, "× 7, tangled")]:
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+            taken, silence, more, scoring, peak = process.submit(watched_job, tangled).result()
+        report(f"{HUGE:,} {name}, once, in a process of its own", taken, "s", 10)
+        report("  one more band, median of 7", more, "s", 0.15)
+        report(f"  scoring {LISTED:,} patients, median of 3", scoring, "s", 2.5)
+        report("  peak memory, with the imports", peak / 1000, "GB", 2)
+        report("  longest wait for a chance to cancel through progress", silence, "s")
+
+
+def many_causes() -> None:
+    """One patient's bands for every cause, once the forest is fitted."""
+    (X, y), generator, taken = simulated(LARGE // 5), np.random.default_rng(1), {}
+
+    def all_bands(forest: GuidedSurvivalForest, row: int) -> None:
+        for cause in forest.causes_:
+            forest.predict_incidence(X[row : row + 1], cause)
+
+    for n_causes in (5, 20):
+        codes = y["event"] * generator.integers(1, n_causes + 1, len(y))
+        forest = GuidedSurvivalForest(n_jobs=2).fit(X[5:], outcome_array(codes, y["time"])[5:])
+        taken[n_causes] = float(
+            np.median([seconds(partial(all_bands, forest, i)) for i in range(5)])
+        )
+        report(
+            f"{LARGE // 5:,} × 20, bands for {n_causes} causes, median of 5", taken[n_causes], "s"
+        )
+    report("  20 against 5", taken[20] / taken[5], "times")
 
 
 def causes_and_entry() -> None:
@@ -151,6 +185,7 @@ def main() -> None:
     signal.signal(signal.SIGINT, signal.default_int_handler)
     print(describe_machine())
     causes_and_entry()
+    many_causes()
     if options.only_outcomes:
         return
     real_cohorts()

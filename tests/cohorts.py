@@ -8,9 +8,9 @@ import pytest
 from sksurv.util import Surv
 
 
-def shared_table(name):
+def shared_table(name, folder="data"):
     """One of the real files that are kept beside the project. The test is skipped without it."""
-    path = Path(__file__).resolve().parents[2] / "shared" / "data" / name
+    path = Path(__file__).resolve().parents[2] / "shared" / folder / name
     if not path.exists():
         pytest.skip("the shared data are not here")
     return pd.read_csv(path)

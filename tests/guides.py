@@ -4,11 +4,23 @@ import numpy as np
 from guided_by_the_book import split_design
 
 from survband_core.forest import prepare_training
+from survband_core.guide import fit_guide
 
 
 def training_of(X, event, time, entry=None):
     X = np.asarray(X, float)
     return prepare_training(X, np.zeros(X.shape[1], int), np.asarray(event, bool), time, entry)
+
+
+def guide_for(log_hazard, n=1000, p=3, seed=0):
+    """`log_hazard` takes the first few of p uniform covariates."""
+    rng = np.random.default_rng(seed)
+    X = rng.random((n, p))
+    failure, end = (
+        rng.exponential(np.exp(-log_hazard(*X.T[: log_hazard.__code__.co_argcount]))),
+        rng.exponential(4, n),
+    )
+    return fit_guide(training_of(X, failure <= end, np.minimum(failure, end)))
 
 
 def outcomes(training):

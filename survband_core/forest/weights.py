@@ -88,6 +88,8 @@ class HonestWeights:
     def _times_honest(self) -> np.ndarray:
         """By row. At least one tree of each pair did not train on it, so this is never zero."""
         n_rows = self.ensemble.training.n_rows
+        times = np.full(n_rows, 2.0 * self.ensemble.n_pairs)
         with closing(self.ensemble.batches()) as batches:
-            trained = sum(np.bincount(each.rows.ravel(), minlength=n_rows) for each in batches)
-        return 2.0 * self.ensemble.n_pairs - trained
+            for batch in batches:
+                times -= np.bincount(batch.rows.ravel(), minlength=n_rows)
+        return times

@@ -1,9 +1,10 @@
 """The guide: a penalised Cox model that carries one patient's experience over to another."""
 
 from survband_core.guide.edges import is_at_edge
-from survband_core.guide.fitting import Guide, fit_guide, maximise
+from survband_core.guide.fitting import Guide, fit_guide
 from survband_core.guide.gaps import Gaps
 from survband_core.guide.likelihood import Model
+from survband_core.guide.newton import maximise
 from survband_core.guide.terms import Described
 from survband_core.guide.timeline import make_timeline
 

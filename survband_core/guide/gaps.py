@@ -11,7 +11,8 @@ from functools import cached_property
 import numpy as np
 
 from survband_core.forest import Training
-from survband_core.guide.fitting import Guide, null_likelihood, score_test
+from survband_core.guide.fitting import Guide
+from survband_core.guide.screening import null_likelihood, score_test
 from survband_core.guide.terms import POOLED, STRAIGHT, Described
 
 N_DONORS = 128

@@ -11,6 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from survband_core.guide.leftovers import Leftovers
+from survband_core.guide.newton import Pause
 from survband_core.guide.terms import Rule, Side, Slope
 from survband_core.threads import shared_out
 
@@ -83,7 +84,7 @@ class Probes:
         self,
         grid: Grid,
         of_block: Callable[[slice, np.ndarray], np.ndarray],
-        pause: Callable[[], object],
+        pause: Pause,
     ) -> np.ndarray:
         """The sum over blocks of rows of of_block(the rows, the probes' values for them)."""
         n_rows = grid.ends.shape[1]
@@ -135,7 +136,7 @@ def draw_probes(grid: Grid, strengths: np.ndarray, n_events: int, seed: int) -> 
     ]
 
 
-def scan(probes: Probes, grid: Grid, leftovers: Leftovers, pause: Callable[[], object]) -> Scan:
+def scan(probes: Probes, grid: Grid, leftovers: Leftovers, pause: Pause) -> Scan:
     residuals, expected = np.array([leftovers.residuals, leftovers.expected], np.float32)
 
     def of_block(rows: slice, values: np.ndarray) -> np.ndarray:

@@ -4,7 +4,7 @@ Where a threshold lies is never known exactly. So a rule's column is the chance 
 and a subject near it has a band that allows for either side.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -14,6 +14,7 @@ from scipy.special import softmax
 
 from survband_core.forest import risk_sets
 from survband_core.guide.leftovers import Leftovers
+from survband_core.guide.newton import Pause
 from survband_core.guide.probes import MOST_FACTORS, Grid, Scan
 from survband_core.guide.terms import Factor, Rule, Side, Slope
 from survband_core.threads import shared_out
@@ -116,7 +117,7 @@ class _Search:
 
 
 def find_rules(
-    scans: Sequence[Scan], grid: Grid, n_strong: int, most: int, pause: Callable[[], object]
+    scans: Sequence[Scan], grid: Grid, n_strong: int, most: int, pause: Pause
 ) -> list[Rule]:
     """The plainest first. Each is looked for in what the earlier ones leave of the residuals."""
     if not scans or most == 0 or scans[0].leftovers.total < _FEWEST_EVENTS:

@@ -5,19 +5,20 @@ own columns take up. The residuals cannot tell those coefficients apart, but tog
 large they are: a variance component, as in a mixed model.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import softmax
 
 from survband_core.guide.likelihood import Likelihood
+from survband_core.guide.newton import Pause
 from survband_core.guide.probes import Grid, Probes, Scan
 from survband_core.guide.terms import POOLED, RULE, STRAIGHT, Described, Terms
 
 # Before the residuals are heard: the variance that is missed, as a share of that which the guide
 # explains, for effects that are constant in time and for each drift. It rules small cohorts alone.
-USUAL_SHARES = (0.025, 0.004, 0.001)
+USUAL_SHARES = (0.028, 0.004, 0.0014)
 # Real effects are finer and more various than any few hundred probes, which see about this share
 # of their variance in cohorts learnt from real ones. It also allows for their long tails.
 SEEN_SHARE = 0.25
@@ -69,7 +70,7 @@ def measure_unseen(
     penalties: np.ndarray,
     scans: Sequence[Scan],
     grid: Grid,
-    pause: Callable[[], object],
+    pause: Pause,
 ) -> Unseen:
     """`at` is the guide's maximum under these penalties, and `scans` are of its residuals."""
     logs = at.model.columns @ at.beta[: len(terms.kinds)]
@@ -100,7 +101,7 @@ def _heights(terms: Terms, at: Likelihood, grid: Grid) -> np.ndarray:
     return heights
 
 
-def _measure(scan: Scan, grid: Grid, usual: float, pause: Callable[[], object]) -> Missed:
+def _measure(scan: Scan, grid: Grid, usual: float, pause: Pause) -> Missed:
     left, root = scan.leftovers, np.sqrt(scan.leftovers.expected).astype(np.float32)
 
     def of_block(rows: slice, values: np.ndarray) -> np.ndarray:
@@ -122,6 +123,7 @@ def _measure(scan: Scan, grid: Grid, usual: float, pause: Callable[[], object]) 
     per_unit = left.total / sizes.sum()
     inflation = 1 + np.outer(SEEN_SHARE * _VARIANCES * per_unit, sizes)
     likelihood = -(np.log(inflation) + pulls**2 / sizes / inflation).sum(axis=1) / 2
-    prior = np.log(_VARIANCES) - _VARIANCES / usual  # exponential, on a grid of logs
+    # Lomax's distribution with this mean, on a grid of logs: its long tail gives way to the data.
+    prior = np.log(_VARIANCES) - 4 * np.log1p(_VARIANCES / usual / 2)
     variance = float(softmax(likelihood + prior) @ _VARIANCES)
     return Missed(scan.probes, taken_up, scale * np.sqrt(variance * per_unit), variance)

@@ -94,6 +94,21 @@ def test_unknown_values_are_averaged_among_those_who_reach_the_start(competing, 
     np.testing.assert_allclose(found, Dense(forest, causes, place, 0.42).hazard, atol=1e-9)
 
 
+@pytest.mark.parametrize("tied", [False, True])
+def test_the_other_causes_can_be_added_up_before_they_are_carried_over(tied):
+    X, y, _ = competing_cohort(90, 1, tied)
+    y["event"][(y["event"] == 1) & (X[:, 2] > 0.5)] = 3
+    forest = GuidedSurvivalForest(3).fit(X, y)
+    place = list(forest._models.by_cause).index(3)
+    dense = Dense(forest, by_cause(forest, NEW, GRID)[0], place, 0)
+    factors = np.vstack([dense.factors(k) for k in range(3)])
+    (found, _), _ = compared(forest, NEW, GRID, 3)
+    np.testing.assert_allclose(found.hazard, dense.hazard, rtol=1e-6)
+    np.testing.assert_allclose(
+        np.diag(found.covariances[:2].sum(axis=0)), (factors**2).sum(axis=0), rtol=0.05
+    )
+
+
 def test_an_incidences_variance_hardly_depends_on_the_other_times_asked_for():
     X, y, _ = competing_cohort(800)
     forest, fine = GuidedSurvivalForest(3).fit(X, y), np.linspace(0, 1.5, 600)

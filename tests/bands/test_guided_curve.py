@@ -28,7 +28,11 @@ def case(request):
 class Dense:
     def __init__(self, forest, subject):
         guide, (event, time) = forest._model.guide, outcomes(forest._ensemble.training)
-        z, own, w = design(guide.model), design(guide.model, subject.filled.columns), subject.weights
+        z, own, w = (
+            design(guide.model),
+            design(guide.model, subject.filled.columns),
+            subject.weights,
+        )
         ties = effective_ties(event, time, w)
 
         def curve(beta, weights):

@@ -91,3 +91,18 @@ def test_the_critical_value_for_independent_times_is_sidaks(copies):
     assert len(maxima) == 9000
     held = np.mean(maxima < stats.norm.isf((1 - 0.95 ** (1 / 10)) / 2))
     assert held == pytest.approx(0.95, abs=4 * np.sqrt(0.95 * 0.05 / 9000))
+
+
+def test_a_count_known_exactly_and_times_a_log_normal_factor_has_log_normal_limits():
+    count, error = np.array([0.1, 1, 3]), np.array([0.1, 0.5, 1])
+    limits = gamma_limits(count, np.zeros(3), np.full((2, 3), 1e-14), 2.5, error)
+    expected = stats.lognorm(error, scale=count).ppf(stats.norm.cdf([[-2.5], [2.5]]))
+    np.testing.assert_allclose(limits, expected, rtol=1e-6)
+
+
+def test_limits_for_a_count_times_a_factor_leave_about_their_tails_outside():
+    rng = np.random.default_rng(0)
+    found = rng.poisson(30, 20_000) * rng.lognormal(0, 0.3, 20_000)
+    lower, upper = gamma_limits(found, np.ones(1), np.array([found, found]), 1.96, 0.3)
+    assert 0.005 < np.mean(lower > 30) < 0.03
+    assert 0.005 < np.mean(upper < 30) < 0.03

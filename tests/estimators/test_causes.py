@@ -1,17 +1,19 @@
 """The guided forest with competing events, delayed entry and a later start."""
 
 import pickle
+import warnings
 
 import numpy as np
 import pytest
 from cohorts import competing_cohort, shared_table
+from sklearn import config_context
 from sklearn.base import clone
-from sklearn.model_selection import cross_val_score
+from sklearn.model_selection import KFold, cross_val_score
 
 from survband_core import GuidedSurvivalForest, PairedSurvivalForest
 from survband_core.cohort import outcome_array
 from survband_core.estimators import HeldOut, Insight
-from survband_core.estimators.guiding import causes
+from survband_core.estimators.guiding import GuidedModel, causes
 from survband_core.readouts import (
     aalen_johansen,
     incidence_at,
@@ -277,3 +279,43 @@ def test_a_patient_whose_like_all_entered_late_is_flagged():
 def test_refusals(forest, ask, message):
     with pytest.raises(ValueError, match=message):
         ask(forest)
+
+
+def test_a_subjects_bands_for_all_causes_share_one_look_up(monkeypatch):
+    X, y, _ = competing_cohort(200)
+    forest, looked_up = GuidedSurvivalForest(4).fit(X, y), []
+    expected = GuidedSurvivalForest(4).fit(X, y).predict_incidence(X[:3], 2, alpha=0.1)
+    weights = GuidedModel.weights
+
+    def counted(model, subjects, *others):
+        looked_up.append(len(subjects))
+        return weights(model, subjects, *others)
+
+    monkeypatch.setattr(GuidedModel, "weights", counted)
+    forest.predict_incidence(X[1:2], 1)
+    forest.predict_band(X[1:2])
+    assert looked_up == [1, 1]
+    for found, band in zip(forest.predict_incidence(X[:3], 2, alpha=0.1), expected, strict=True):
+        np.testing.assert_array_equal(found.to_frame(), band.to_frame())
+    assert looked_up == [1, 1, 2, 2]
+    # Other times, another start and more trees each need their own.
+    forest.predict_band(X[1:2], [0.5])
+    forest.predict_band(X[1:2], [0.5], start=0.1)
+    forest.add_pairs(1).predict_band(X[1:2])
+    assert len(looked_up) == 10
+
+
+def test_scoring_without_entry_warns_and_routing_passes_it_on():
+    X, y, entry = competing_cohort(200, late=True)
+    forest, folds = GuidedSurvivalForest(3), KFold(2)
+    with pytest.warns(UserWarning, match="fitted with entry but is scored without"):
+        unfair = cross_val_score(forest, X, y, cv=folds, params={"entry": entry})
+    with config_context(enable_metadata_routing=True), warnings.catch_warnings():
+        warnings.filterwarnings("error", ".*scored without")
+        routed = cross_val_score(forest, X, y, cv=folds, params={"entry": entry})
+        forest.fit(X, y).score(X, y)
+    by_hand = [
+        forest.fit(X[train], y[train], entry=entry[train]).score(X[test], y[test], entry[test])
+        for train, test in folds.split(X)
+    ]
+    assert list(routed) == by_hand != list(unfair)

@@ -11,7 +11,7 @@ from sksurv.metrics import concordance_index_censored
 from sksurv.util import Surv
 
 from survband_core import GuidedSurvivalForest
-from survband_core.guide import fitting
+from survband_core.guide import newton, screening
 from survband_core.readouts import periods_apart
 
 X, Y = numeric_cohort(500, 2)  # the hazard is exp(2 x₀), and x runs from 0 to 0.97
@@ -142,7 +142,7 @@ def test_with_few_events_curves_stay_near_the_cohorts_and_say_so():
 
 def test_a_fit_that_does_not_converge_says_so(monkeypatch, forest):
     assert forest.converged_
-    monkeypatch.setattr(fitting, "MOST_ITERATIONS", 1)
+    monkeypatch.setattr(newton, "MOST_ITERATIONS", 1)
     with pytest.warns(UserWarning, match="did not converge"):
         stopped = GuidedSurvivalForest(2).fit(X, Y)
     assert not stopped.converged_
@@ -159,7 +159,7 @@ def test_beyond_the_data_is_an_edge_only_in_a_covariate_that_matters(forest):
 
 
 def test_the_neighbours_mend_a_guide_that_is_blind_and_flag_it(monkeypatch):
-    monkeypatch.setattr(fitting, "scores_of", lambda training, covariate: [])
+    monkeypatch.setattr(screening, "scores_of", lambda training, covariate: [])
     rng = np.random.default_rng(0)
     x = np.arange(600)[:, None] % 2
     y = Surv.from_arrays(np.ones(600, bool), rng.exponential(1 / (1 + 3 * x[:, 0])))

@@ -7,7 +7,7 @@ import pytest
 from cohorts import mixed_cohort, numeric_cohort
 
 from survband_core import GuidedSurvivalForest, PairedSurvivalForest
-from survband_core.estimators.guiding import causes
+from survband_core.estimators.guiding import causes, plan
 from survband_core.forest import ensemble, neighbours, weights
 from survband_core.forest.kernel import grow_baseline
 from survband_core.forest.kernel.cpu import has_avx2
@@ -67,6 +67,16 @@ def test_regrowing_what_is_too_big_to_keep(expected, monkeypatch, kept, held):
     forest = PairedSurvivalForest(N_PAIRS - 1).fit(X, Y).add_pairs(1)
     assert len(forest._ensemble.kept) == (kept > 0)
     np.testing.assert_array_equal(results(forest), expected)
+
+
+def test_helping_threads_change_no_digit_of_a_guide(monkeypatch):
+    monkeypatch.setattr(plan, "_ROWS_FOR_HELPERS", 0)
+    X, y = numeric_cohort(2500, 3)
+    y["time"] /= 1 + 3 * ((X[:, 1] > 0.3) & (X[:, 2] > 0.3))
+    alone, helped = (GuidedSurvivalForest(2, n_jobs=n).fit(X, y) for n in (1, 3))
+    assert alone._model.guide.terms.rules
+    bands = (forest.predict_band(X[:1])[0].to_frame() for forest in (alone, helped))
+    np.testing.assert_array_equal(*bands)
 
 
 def test_none_of_these_changes_a_guided_forest(monkeypatch):

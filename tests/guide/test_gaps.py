@@ -68,3 +68,17 @@ def test_a_gap_that_tells_of_the_outcome_counts_as_a_value(as_levels):
     forest = GuidedSurvivalForest(20).fit(pd.DataFrame({"test": test, "c": rng.random(N)}), y)
     expected = product_limit(y["event"][lacking], y["time"][lacking], TIMES)
     np.testing.assert_allclose(survival(forest, test=None, c=0.5).estimate, expected, atol=0.06)
+
+
+def test_knowing_only_a_level_gives_that_groups_curve():
+    """The level does nothing itself, but tells of a, whose spread is skewed within each group."""
+    X, y, rng = cohort()
+    group = np.digitize(X["a"] + 0.3 * rng.normal(size=N), [-0.3, 1.3])
+    X["stage"] = pd.Categorical.from_codes(group, ["I", "II", "III"])
+    # This test was left out for those who were worst, so a gap in it tells of the outcome.
+    X["test"] = pd.Series(rng.random(N)).mask(X["a"] > 0.5)
+    forest = GuidedSurvivalForest(20).fit(X, y)
+    for code, level in enumerate(X["stage"].cat.categories):
+        expected = product_limit(y["event"][group == code], y["time"][group == code], TIMES)
+        band = survival(forest, a=None, b=None, stage=level, test=None)
+        np.testing.assert_allclose(band.estimate, expected, atol=0.035)

@@ -8,8 +8,8 @@ from guides import design, outcomes, training_of
 from sksurv.linear_model import CoxPHSurvivalAnalysis
 
 from survband_core.guide import fit_guide, likelihood
-from survband_core.guide.fitting import maximise
 from survband_core.guide.likelihood import Likelihood, Model
+from survband_core.guide.newton import maximise
 from survband_core.guide.timeline import make_timeline
 
 either_way = pytest.mark.parametrize("tied", [False, True], ids=["distinct", "tied"])

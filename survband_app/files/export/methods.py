@@ -43,17 +43,20 @@ def _paired(results: Results) -> str:
 def _guided(results: Results) -> str:
     return (
         f"A guided survival forest {_fitted(results)} The guide is a ridge-penalised Cox model on "
-        "normal scores of the covariates' ranks, with splines, products, time-varying effects and "
-        "up to three thresholds for the ten strongest columns, penalties chosen by marginal "
-        f"likelihood, and Efron's handling of ties. The forest had {_trees(results)} Each tree "
+        "normal scores of the covariates' ranks, with splines, products and time-varying effects "
+        "for the ten strongest columns, any thresholds and interactions of up to three that its "
+        "residuals plainly call for, penalties chosen by marginal likelihood, and Efron's handling "
+        "of ties. Covariates too many for the events enter as principal components. "
+        f"The forest had {_trees(results)} Each tree "
         "gives weight to the patients in the same leaf whom it was not trained on. The cumulative "
         "hazard is a Breslow–Efron estimate with these weights, adjusted by the guide, and "
         f"survival is exp(−cumulative hazard). {_bands(results)} take their covariance from "
-        "influence functions, with allowances for the guide's bias, and have gamma limits after "
-        f"Fay and Feuer. {_critical_value(results)} {_outcomes(results)} A curve counts as "
-        "supported while at least five patients are at risk in effect. This method is survband's "
-        "own: it is not part of the published method of Formentini, Liang and Zhu, and the "
-        "evidence that its bands hold comes from simulation."
+        "influence functions, with a variance component, estimated from the residuals, for what "
+        "the guide has missed, and have gamma limits after Fay and Feuer. "
+        f"{_critical_value(results)} {_outcomes(results)} A curve counts as supported while at "
+        "least five patients are at risk in effect, and similar patients are still being followed. "
+        "This method is survband's own: it is not part of the published method of Formentini, "
+        "Liang and Zhu, and the evidence that its bands hold comes from simulation."
     )
 
 

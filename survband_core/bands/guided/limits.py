@@ -82,7 +82,7 @@ class _Sum:
 
     @cached_property
     def guides_variances(self) -> np.ndarray:
-        return sum(np.maximum(np.diag(self.parts[part]), 0) for part in (GUIDE, MISSED))
+        return np.maximum(self.parts[[GUIDE, MISSED]].diagonal(0, 1, 2), 0).sum(axis=0)
 
     @property
     def variances(self) -> np.ndarray:
