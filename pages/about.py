@@ -42,7 +42,8 @@ and pooled bands hold the true curve comes from simulation; it is not a theorem.
         """
 A guided band comes with a caution when there is a reason to distrust it: the patient is at the edge
 of the data, the most similar patients fared differently from what the guide expects, there are
-few events, or the guide's fit did not converge. A band with no caution can still miss.
+few events or too many covariates for them, the curve averages over patients who were not followed
+that long, or the guide's fit did not converge. A band with no caution can still miss.
 
 Where a value is unknown, the guided curve averages over the values that similar patients have. The
 less is known, the nearer it is to the whole cohort's curve.
@@ -54,8 +55,9 @@ less is known, the nearer it is to the whole cohort's curve.
         """
 Sooner or later every similar patient has had the event or left the study. From then on the curve
 goes flat and the band can look narrow, because there is nothing left to learn from, not because
-the risk has gone. A guided band fades once, in effect, fewer than five similar patients remain;
-the others, once half of the trees have none left. **Do not rely on the faded part.**
+the risk has gone. A guided band fades once, in effect, fewer than five similar patients remain, or
+once patients like this one were no longer followed, as with those from a recent year. The others
+fade once half of the trees have none left. **Do not rely on the faded part.**
 """
     )
 

@@ -116,6 +116,8 @@ def guided_band(
         return np.where(begun, _difference_limits(total, curves, critical, on_survival), 0)
 
     lower, upper = limits(critical)
+    # A difference's limits do not always narrow with the critical value.
+    pointwise = np.clip(limits(min(-float(ndtri(alpha / 2)), critical)), lower, upper)
     noise = total.of([each.tree_noise for each in subjects])
     scale: Scale = "survival_difference" if on_survival else "difference"
     return Band(
@@ -129,7 +131,7 @@ def guided_band(
         method="guided",
         seed_shift=_seed_shift(noise[:, :shown], (upper - lower)[:shown], error / critical),
         scale=scale if len(subjects) == 2 else "cumulative_hazard",
-        pointwise=limits(min(-float(ndtri(alpha / 2)), critical))[:, order],
+        pointwise=pointwise[:, order],
         flags=tuple(dict.fromkeys(flag for each in subjects for flag in each.flags)),
         start=start,
     )
