@@ -56,7 +56,7 @@ def test_half_samples_give_the_full_cohorts_sampling_error(monkeypatch):
         def predict_survival_function(self, X, return_array):
             return np.array([[self.share]])
 
-    monkeypatch.setattr(cohort_checks, "_forest", Share)
+    monkeypatch.setattr(cohort_checks, "_forest", lambda X: Share())
     monkeypatch.setattr(cohort_checks, "_REFITS", 150)
     X, y = pd.DataFrame(np.zeros(400)), outcome_array(np.full(400, True), np.tile([1.0, 2], 200))
     assert cohort_checks.sampling_errors(X, y, X[:1], 1, 0) == pytest.approx(0.025, rel=0.15)

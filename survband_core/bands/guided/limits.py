@@ -119,6 +119,8 @@ def guided_band(
     # A difference's limits do not always narrow with the critical value.
     pointwise = np.clip(limits(min(-float(ndtri(alpha / 2)), critical)), lower, upper)
     noise = total.of([each.tree_noise for each in subjects])
+    if len(subjects) == 1:  # a curve's limits are multiples of it, and move as many times as far
+        noise *= np.hypot(lower, upper) / np.sqrt(2) / (estimate + subjects[0].one_event + 1e-100)
     scale: Scale = "survival_difference" if on_survival else "difference"
     return Band(
         times=grid[order],
