@@ -34,7 +34,7 @@ CAUTIONS = {
     "tell which of them matter. The band is wide because it allows for effects that could be there "
     "unseen. Keep fewer covariates, chosen without looking at the outcome, to narrow it.",
     "short_follow_up": "This curve averages over values that are not known, and some of the "
-    "patients that it stands for were not followed this long. Their part of it is a guess, so the "
+    "patients that it stands for were followed for only part of it. The rest is a guess, so the "
     "band may miss. Give the lacking values, above all any that tell when follow-up began.",
     "tied_times": "Many events share one recorded time, as with yearly visits, so the published "
     "forest puts survival too high and can rank patients wrongly. Use the guided forest, which "

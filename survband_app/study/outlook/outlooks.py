@@ -34,8 +34,8 @@ _FLAGS = {
     "limits may miss the truth.",
     "early_start": "Few such patients were being followed at the start, so the limits may miss "
     "the truth. Start later.",
-    "short_follow_up": "Some of the patients that this answer averages over were not followed "
-    "this long. Fill in more values.",
+    "short_follow_up": "Some of the patients that this answer averages over were followed for "
+    "less time than the curve shows. Fill in more values.",
     "many_covariates": "The data have too many covariates for their events, so the limits are "
     "wide.",
     "few_events": "The data hold few events, so every answer stays close to the whole cohort's.",
