@@ -70,11 +70,12 @@ def fit_guide(training: Training, pause: Pause = lambda: None, for_bands: bool =
     best = maximise(model, first_penalties(terms, model), pause, start, tolerance)
 
     # Probes show what the guide has missed. What they show plainly joins it, as rules.
-    grid = Grid.of(straight[: len(strongest)])
+    grid, values = Grid.of(straight[: len(strongest)]), []
     for number in range(_SEARCHES + 1):
         # New ones each time: those that led to rules no longer stand for what is left.
         probes = draw_probes(grid, strengths[strongest], n_events, seed=number)
         at = Likelihood(model, best.beta)
+        values.append(at.value)
         scans = [
             scan(own, grid, leftovers, pause)
             for own, leftovers in zip(probes, leftovers_of(at, best.penalties), strict=False)
@@ -88,7 +89,11 @@ def fit_guide(training: Training, pause: Pause = lambda: None, for_bands: bool =
         model = Model(timeline, terms.expand(straight), terms.n_drifting)
         best = maximise(model, first_penalties(terms, model), pause, start, tolerance)
 
-    unseen = measure_unseen(terms, at, best.penalties, scans if for_bands else [], grid, pause)
+    # Later searches overlook things as the first did: half as much, we take it, as they found.
+    # The variance that they found is twice the rise in log likelihood, for each event.
+    overlooked = (values[-1] - values[:2][-1]) / n_events
+    scans = scans if for_bands else []
+    unseen = measure_unseen(terms, at, best.penalties, scans, grid, overlooked, pause)
     residuals = at.score_residuals() if model.size else np.empty((training.n_rows, 0))
     middle = residuals.T @ residuals + np.diag(best.penalties)
     return Guide(

@@ -70,14 +70,16 @@ def measure_unseen(
     penalties: np.ndarray,
     scans: Sequence[Scan],
     grid: Grid,
+    least: float,
     pause: Pause,
 ) -> Unseen:
-    """`at` is the guide's maximum under these penalties, and `scans` are of its residuals."""
+    """`at` is the guide's maximum under these penalties, and `scans` are of its residuals. At
+    `least` this variance of the log hazard is missed, whatever they show."""
     logs = at.model.columns @ at.beta[: len(terms.kinds)]
     explained = _LEAST_EXPLAINED + float(np.var(logs))
     by_shape = [
-        _measure(own, grid, share * explained, pause)
-        for own, share in zip(scans, USUAL_SHARES, strict=False)
+        _measure(own, grid, share * explained, floor, pause)
+        for own, share, floor in zip(scans, USUAL_SHARES, (least, 0, 0), strict=False)
     ]
     pooled = penalties[np.flatnonzero(terms.kinds == POOLED)]
     return Unseen(
@@ -101,7 +103,7 @@ def _heights(terms: Terms, at: Likelihood, grid: Grid) -> np.ndarray:
     return heights
 
 
-def _measure(scan: Scan, grid: Grid, usual: float, pause: Pause) -> Missed:
+def _measure(scan: Scan, grid: Grid, usual: float, least: float, pause: Pause) -> Missed:
     left, root = scan.leftovers, np.sqrt(scan.leftovers.expected).astype(np.float32)
 
     def of_block(rows: slice, values: np.ndarray) -> np.ndarray:
@@ -125,5 +127,5 @@ def _measure(scan: Scan, grid: Grid, usual: float, pause: Pause) -> Missed:
     likelihood = -(np.log(inflation) + pulls**2 / sizes / inflation).sum(axis=1) / 2
     # Lomax's distribution with this mean, on a grid of logs: its long tail gives way to the data.
     prior = np.log(_VARIANCES) - 4 * np.log1p(_VARIANCES / usual / 2)
-    variance = float(softmax(likelihood + prior) @ _VARIANCES)
+    variance = max(float(softmax(likelihood + prior) @ _VARIANCES), least)
     return Missed(scan.probes, taken_up, scale * np.sqrt(variance * per_unit), variance)

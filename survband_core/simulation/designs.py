@@ -100,9 +100,13 @@ _WIDTHS = {250: 30, 1000: 20, 5000: 12}  # repeats, by covariates
 
 def _any_cohort(held_back: bool) -> Iterator[Design]:
     side, mark = ("held-back", "-held-back") if held_back else ("development", "")
-    made_up = {"tangled": demanding.TANGLED, "smooth": demanding.SMOOTH}
+    made_up = {
+        "tangled": demanding.TANGLED,
+        "knotted": demanding.KNOTTED,
+        "smooth": demanding.SMOOTH,
+    }
     if held_back:
-        made_up = {"knotted": demanding.KNOTTED, "fading": demanding.FADING}
+        made_up = {"snarled": demanding.SNARLED, "fading": demanding.FADING}
 
     def row(name: str, kind: str, population: Population | Rota, n: int, repeats: int) -> Design:
         patients = Fresh(60 if n >= 25_000 else 24)

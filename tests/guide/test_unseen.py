@@ -78,3 +78,12 @@ def test_next_to_nothing_is_allowed_for_in_a_large_cohort_that_the_guide_fits():
 def test_a_guide_with_no_columns_has_nothing_to_probe():
     guide = fit_guide(training_of(np.ones((200, 1)), np.ones(200), np.arange(1.0, 201)))
     assert list(guide.unseen.errors(guide.terms.describe(np.ones((1, 1))))) == []
+
+
+def test_half_of_what_later_searches_found_is_taken_to_be_still_missed(monkeypatch):
+    find_rules = fitting.find_rules
+    monkeypatch.setattr(fitting, "find_rules", lambda *given: find_rules(*given)[:1])
+    guide = guide_for(lambda a, b, c: 2 * (a > 0.5) + 0.8 * (b > 0.4) * (b < 0.6) * (c > 0), 8000)
+    assert len(guide.terms.rules) >= 2
+    # The window's variance is 0.8² × 0.2 × 0.8 = 0.1, of which bends had followed a part.
+    assert 0.015 < guide.unseen.by_shape[0].variance < 0.05

@@ -33,11 +33,11 @@ def test_designs_draw_the_cohorts_behind_the_stored_results(name, seed):
 def test_the_two_sides_share_nothing():
     assert not set(survset.DEVELOPMENT) & set(survset.HELD_BACK)
     for side, words in [
-        ("development", "real tangled smooth wide"),
-        ("held-back", "knotted fading"),
+        ("development", "real tangled knotted smooth wide"),
+        ("held-back", "real-held-back snarled fading wide-held-back"),
     ]:
         kinds = Counter(name.rpartition("-")[0] for name in GROUPS[side])
-        assert sum(kinds.values()) == 21 and kinds.keys() >= set(words.split())
+        assert kinds == {word: 3 if "wide" in word else 6 for word in words.split()}
     for name in GROUPS["real-development"] + GROUPS["real-held-back"]:
         assert DESIGNS[name].population.held_back == ("held-back" in name)
 

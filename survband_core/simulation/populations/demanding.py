@@ -1,7 +1,6 @@
 """Made-up populations for the largest cohorts and the widest tables.
 
-Each kind comes twice: one to develop the guided band on, and one that was written at the same time
-and held back.
+Each kind has populations to develop the guided band on, and one that is held back from that.
 """
 
 from functools import partial
@@ -71,6 +70,22 @@ def _knotted(X: pd.DataFrame) -> Any:
     return proportional(risk - 0.1, np.where((stage == 3) & (X["treated"] == 0), 0.95, 1.2), 7)
 
 
+def _snarled(X: pd.DataFrame) -> Any:
+    """Others again, a hump in one group, and a shape of curve that goes with age and sex."""
+    stage, size, old = X["stage"].cat.codes, np.log(X["size"]) - 3, X["age"] > 68
+    risk = (
+        _smooth_risk(X)
+        + 0.35 * (X["marker"] > 2)
+        - 0.3 * (X["size"] <= 15)
+        + 0.5 * X["male"] * old * (stage <= 1)
+        - 0.55 * X["treated"] * (X["nodes"] >= 2) * (X["marker"] < 1)
+        + 0.4 * ((X["age"] < 55) & (stage >= 2) & (X["size"] > 22))
+        + 0.5 * np.exp(-(((X["age"] - 60) / 6) ** 2)) * (1 - X["male"]) * (X["marker"] > 0.7)
+        + 0.3 * np.tanh(2 * size) * np.tanh(X["nodes"] - 1) * (2 * X["treated"] - 1)
+    )
+    return proportional(risk - 0.15, np.where(old & (X["male"] == 0), 1.4, 1.2), 7)
+
+
 def _fading(X: pd.DataFrame) -> Any:
     """Proportional odds, with a bend in age."""
     risk = _smooth_risk(X) + 0.04 * ((X["age"] - 63) / 10) ** 2
@@ -110,6 +125,7 @@ def wide(n_columns: int, held_back: bool) -> Source:
 
 TANGLED = Source(_ward, _tangled, 10, 0.08)
 SMOOTH = Source(_ward, lambda X: proportional(_smooth_risk(X), 1.2, 7), 10, 0.08)
-# These two are held back.
 KNOTTED = Source(_ward, _knotted, 10, 0.08)
+# These two are held back.
+SNARLED = Source(_ward, _snarled, 10, 0.08)
 FADING = Source(_ward, _fading, 10, 0.08)
