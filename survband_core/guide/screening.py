@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.special import chdtri
 
 from survband_core.forest import Training
 from survband_core.guide.leftovers import leftovers_of
@@ -18,6 +19,9 @@ EVENTS_PER_STRONG = 10
 # Straight columns are pooled if they outnumber both the first of these and half the events, or
 # the second.
 _FEW_COLUMNS, MOST_COLUMNS = 60, 300
+# The chance that any idle column is picked from the pool. One that is gets a large coefficient,
+# which costs more than leaving a real one to the pool does.
+_FALSE_PICKS = 0.01
 
 
 def candidates(
@@ -43,10 +47,8 @@ def candidates(
     left = leftovers_of(at, penalties)[0]
     variances = left.variance(columns**2 @ left.expected, columns @ left.weighted)
     found = (columns @ left.residuals) ** 2 / np.maximum(variances, 1)
-    # Keeping the best of many idle columns would fit their noise, so the bar is one that the
-    # largest of them seldom reaches.
     best = np.argsort(-found, kind="stable")[: min(n_events // EVENTS_PER_STRONG, MOST_COLUMNS)]
-    return [scores[j] for j in best if found[j] > 2 * np.log(len(scores))], pool
+    return [scores[j] for j in best if found[j] > chdtri(1, _FALSE_PICKS / len(scores))], pool
 
 
 def null_likelihood(timeline: Timeline) -> Likelihood:
