@@ -82,7 +82,7 @@ def test_gamma_limits(tail):
     np.testing.assert_allclose(stats.poisson.cdf(events, upper / size), tail)
     fewer, count = events[2:] - 1, events[2:]
     quantiles = stats.gamma.ppf(tail, fewer**2 / count, scale=count / fewer)
-    np.testing.assert_allclose(lower / size, [0, 0, *np.maximum(quantiles - 0.5, 0)])
+    np.testing.assert_allclose(lower / size, [0, 0, *np.where(quantiles < 1.5, 0, quantiles - 0.5)])
 
 
 @pytest.mark.parametrize("copies", [1, 30])

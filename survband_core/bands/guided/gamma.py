@@ -18,7 +18,7 @@ def gamma_limits(
     deviation of the log of a factor by which the count is also multiplied.
 
     The upper allows for one event more than was seen. The lower allows for one and a half fewer,
-    since early on the truth can be almost zero.
+    and is zero unless that leaves a whole one, since early on the truth can be almost zero.
     """
 
     def with_factor(mean: np.ndarray, limit: np.ndarray) -> np.ndarray:
@@ -36,4 +36,4 @@ def gamma_limits(
     upper = gammainccinv(np.maximum(mean**2 / variance, _TINY), tail) * variance / mean
     # A gamma's quantile falls again once the variance dwarfs the mean.
     upper = np.maximum(upper, mean + critical * np.sqrt(variance))
-    return np.maximum(lower, 0), np.maximum(upper, mean * with_factor(mean, upper))
+    return np.where(lower < one_event, 0, lower), np.maximum(upper, mean * with_factor(mean, upper))
