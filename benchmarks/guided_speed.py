@@ -21,7 +21,7 @@ from benchmarks.common import describe_machine, medians, megabytes, paper_data, 
 from benchmarks.public_cohorts import COHORTS
 from survband_core import GuidedSurvivalForest, PairedSurvivalForest
 from survband_core.cohort import outcome_array
-from survband_core.simulation import DESIGNS
+from survband_core.simulation.populations.demanding import TANGLED
 from survband_core.threads import Progress
 
 LARGE, HUGE, LISTED = 25_000, 100_000, 1000
@@ -96,7 +96,7 @@ def watched_job(tangled: bool) -> list[float]:
     job(*simulated(200))  # as in the other timings, nothing is left to load
     X, y = simulated(HUGE + LISTED)
     if tangled:
-        X, y, _ = DESIGNS[f"tangled-{HUGE}"].population.draw(len(y), np.random.default_rng(0))
+        X, y, _ = TANGLED.draw(len(y), np.random.default_rng(0))
     moments = [time.perf_counter()]
 
     def progress(*_: int) -> None:

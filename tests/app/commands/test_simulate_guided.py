@@ -82,7 +82,7 @@ def planned(*words):
 
 def test_groups_stand_for_their_designs():
     groups = "guided-development", "guided-held-back", "outcomes", "made-up-development"
-    assert [len(planned(group)) for group in groups] == [12, 7, 13, 12]
+    assert [len(planned(group)) for group in groups] == [12, 7, 13, 18]
     assert (len(planned()), len(planned(NAME, "guided-development"))) == (18, 12)
 
 
