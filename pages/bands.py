@@ -1,14 +1,9 @@
 import streamlit as st
 
 from survband_app.files import csv_bytes
-from survband_app.study import (
-    MAX_SHOWN,
-    NOT_A_DEVICE,
-    SCALE_NAMES,
-    bands_table,
-    chart_caption,
-    chart_details,
-)
+from survband_app.study import MAX_SHOWN, bands_table
+from survband_app.study.answers import chart_caption, chart_details
+from survband_app.study.wording import NOT_A_DEVICE, SCALE_NAMES
 from survband_app.web.charts import bands_figure, show_chart
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.mode import samples_only

@@ -1,6 +1,7 @@
 import streamlit as st
 
-from survband_app.study import NOT_AN_EFFECT, answers, geometry
+from survband_app.study import answers, geometry
+from survband_app.study.wording import NOT_AN_EFFECT
 from survband_app.web.charts import difference_figure, show_chart
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.navigation import open_page

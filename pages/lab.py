@@ -2,7 +2,7 @@ from itertools import count
 
 import streamlit as st
 
-from survband_app.study import without_parameter_names
+from survband_app.study.wording import without_parameter_names
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.navigation import open_page
 from survband_app.web.screens.lab import Bench, controls, results

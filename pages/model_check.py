@@ -2,7 +2,8 @@ from dataclasses import replace
 
 import streamlit as st
 
-from survband_app.study import checking, cohort_size
+from survband_app.study import checking
+from survband_app.study.wording import cohort_size
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.navigation import BANDS_PAGE, open_page
 from survband_app.web.screens.data import second_cohort

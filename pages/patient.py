@@ -1,7 +1,7 @@
 import streamlit as st
 
 from survband_app.locations import ASSETS
-from survband_app.study import NOT_A_DEVICE
+from survband_app.study.wording import NOT_A_DEVICE
 from survband_app.web.navigation import DATA_PAGE, open_page
 from survband_app.web.screens import patient
 from survband_app.web.visitor import (

@@ -15,23 +15,18 @@ from survband_app.commands.target_options import (
 )
 from survband_app.files import csv_bytes
 from survband_app.study import (
-    GUIDED,
-    PUBLISHED,
     SCALES,
     BandSettings,
     ForestPlan,
     SubjectBand,
-    Terms,
-    as_age,
     band_cautions,
     bands_table,
-    cohort_size,
-    in_own_unit,
     never_at_risk,
     pairs_for_stability,
     predict_bands,
     usual_settings,
 )
+from survband_app.study.wording import GUIDED, PUBLISHED, Terms, as_age, cohort_size, in_own_unit
 from survband_core.bands import check_band_options
 from survband_core.estimators import FORESTS
 from survband_core.messages import counted, listed

@@ -15,7 +15,8 @@ from survband_app.commands.check_options import (
 )
 from survband_app.commands.file_options import add_file_options
 from survband_app.commands.output import check_output, progress_bar
-from survband_app.study import GUIDED, PUBLISHED, ForestPlan, checking
+from survband_app.study import ForestPlan, checking
+from survband_app.study.wording import GUIDED, PUBLISHED
 from survband_core.assessment import (
     ModelCheck,
     UnknownTimeUnit,

@@ -2,15 +2,8 @@
 
 import argparse
 
-from survband_app.study import (
-    ANY_EVENT,
-    GUIDED,
-    SCALES,
-    Terms,
-    read_time,
-    typed_unit,
-    why_not_published,
-)
+from survband_app.study import SCALES, read_time, typed_unit
+from survband_app.study.wording import ANY_EVENT, GUIDED, Terms, why_not_published
 from survband_core.cohort import Cohort
 from survband_core.messages import listed, quoted
 

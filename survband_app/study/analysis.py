@@ -10,9 +10,8 @@ import numpy as np
 import pandas as pd
 
 from survband_app.study.cautions import collected_cautions
-from survband_app.study.methods import GUIDED, PUBLISHED
 from survband_app.study.subjects import Subject, as_frame, cautions_about, in_training
-from survband_app.study.terms import ANY_EVENT, Terms
+from survband_app.study.wording import ANY_EVENT, GUIDED, PUBLISHED, Terms
 from survband_core.bands import STABLE_SHIFT, Band
 from survband_core.capacity import MAX_PAIRS
 from survband_core.cohort import (

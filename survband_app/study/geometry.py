@@ -8,10 +8,7 @@ import numpy as np
 import pandas as pd
 
 from survband_app.study.analysis import SubjectBand
-from survband_app.study.event_words import event_words
-from survband_app.study.terms import Terms
-from survband_app.study.time_words import Clock
-from survband_app.study.wording import SCALE_NAMES, confidence
+from survband_app.study.wording import SCALE_NAMES, Clock, Terms, confidence, event_words
 from survband_core.bands import Band
 from survband_core.cohort import Cohort, outcome_array, with_tolerance
 from survband_core.readouts import aalen_johansen, at_risk_table, kaplan_meier

@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 
-from survband_app.study.time_words import PER_YEAR, ROUND_YEAR, Clock
+from survband_app.study.wording import PER_YEAR, ROUND_YEAR, Clock
 from survband_core.cohort import Cohort, check_outcomes, usual_start
 from survband_core.messages import quoted
 

@@ -16,7 +16,7 @@ from survband_app.study.analysis import (
 )
 from survband_app.study.outlook import Consultation
 from survband_app.study.subjects import Subject
-from survband_app.study.terms import Terms
+from survband_app.study.wording import Terms
 from survband_app.version import VERSION
 from survband_core.bands import CAUTIONS, Band
 from survband_core.cohort import Cohort

@@ -15,12 +15,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
 from survband_app.files.characters import without_forbidden
-from survband_app.study import (
-    Clock,
-    collected_cautions,
-    geometry,
-    time_title,
-)
+from survband_app.study import collected_cautions, geometry
+from survband_app.study.wording import Clock, time_title
 from survband_core import Band
 
 DOTS_PER_INCH = 600

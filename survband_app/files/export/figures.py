@@ -8,15 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from survband_app.files.export.drawing import GREY, draw_image, faded_key, frame, key, ribbon
-from survband_app.study import (
-    APART,
-    APART_COLOUR,
-    COLOURS,
-    DIFFERENCE_COLOUR,
-    Results,
-    difference_name,
-    geometry,
-)
+from survband_app.study import APART_COLOUR, COLOURS, DIFFERENCE_COLOUR, Results, geometry
+from survband_app.study.wording import APART, difference_name
 from survband_core.readouts import periods_apart
 
 _MARKERS = "osD^v*"

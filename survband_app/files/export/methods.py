@@ -1,6 +1,7 @@
 """A paragraph for the methods section of a paper. It is plain text."""
 
-from survband_app.study import Results, confidence, number
+from survband_app.study import Results
+from survband_app.study.wording import confidence, number
 from survband_core.messages import counted
 
 CITATION = (

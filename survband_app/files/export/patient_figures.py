@@ -9,8 +9,9 @@ from reportlab.graphics.shapes import Circle, Drawing, Group, Wedge
 from reportlab.lib.colors import HexColor, Whiter
 
 from survband_app.files.export.drawing import GREY, draw_image, frame, key, printable, ribbon
-from survband_app.study import geometry, time_title
+from survband_app.study import geometry
 from survband_app.study.outlook import IconGroup, Sheet, curves
+from survband_app.study.wording import time_title
 
 CURVE_INCHES = (4.6, 2.5)
 _CELL = 12.5  # points

@@ -17,8 +17,8 @@ from survband_app.files.export.patient_figures import (
     hundred_icons,
     icon_key,
 )
-from survband_app.study import NOT_A_DEVICE, NOT_AN_EFFECT, cohort_size, points
 from survband_app.study.outlook import Sheet, icon_groups, icon_legend, tables, words
+from survband_app.study.wording import NOT_A_DEVICE, NOT_AN_EFFECT, cohort_size, points
 from survband_app.version import VERSION
 from survband_core.messages import counted
 

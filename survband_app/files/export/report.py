@@ -7,7 +7,8 @@ from survband_app.files.export.check import check_sections
 from survband_app.files.export.figures import bands_image, difference_image
 from survband_app.files.export.methods import CITATION, methods_paragraph
 from survband_app.files.export.templates import embedded, render
-from survband_app.study import NOT_AN_EFFECT, Results, answers, describe, geometry
+from survband_app.study import Results, answers, describe, geometry
+from survband_app.study.wording import NOT_AN_EFFECT
 from survband_core.assessment import ModelCheck
 from survband_core.cohort import describe_covariate
 

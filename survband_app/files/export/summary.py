@@ -2,16 +2,13 @@
 
 import numpy as np
 
-from survband_app.study import (
-    MAX_SHOWN,
+from survband_app.study import MAX_SHOWN, Results, Study, never_at_risk
+from survband_app.study.wording import (
     NOT_A_DEVICE,
     NOT_AN_EFFECT,
-    Results,
-    Study,
     aims_at_truth,
     cohort_size,
     confidence,
-    never_at_risk,
     percent,
 )
 from survband_app.version import VERSION

@@ -9,18 +9,16 @@ import xlsxwriter
 
 from survband_app.files.export.summary import caveats, data_facts, settings_facts
 from survband_app.study import (
-    NOT_REACHED,
     Results,
     SubjectBand,
     as_frame,
-    at_risk_columns,
     band_cautions,
     bands_table,
-    bands_window,
-    difference_name,
-    read_answers,
     target_columns,
 )
+from survband_app.study.answers import NOT_REACHED, read_answers
+from survband_app.study.geometry import at_risk_columns, bands_window
+from survband_app.study.wording import difference_name
 from survband_core.cohort import Cohort
 
 _WIDEST_COLUMN = 600  # pixels

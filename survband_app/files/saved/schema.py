@@ -15,12 +15,12 @@ from survband_app.study import (
     ALPHAS,
     FEWEST_DRAWS,
     FEWEST_PAIRS,
-    GUIDED,
     LARGEST_SEED,
     MAX_HORIZONS,
     MAX_NEW,
     MAX_SHOWN,
 )
+from survband_app.study.wording import GUIDED
 from survband_core.bands import CAUTIONS
 from survband_core.capacity import (
     MAX_CAUSES,

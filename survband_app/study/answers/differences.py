@@ -2,9 +2,17 @@
 
 from collections.abc import Sequence
 
-from survband_app.study.terms import Terms
-from survband_app.study.time_words import Clock, as_age, in_own_unit, tenths, time_text
-from survband_app.study.wording import confidence, points, rounded
+from survband_app.study.wording import (
+    Clock,
+    Terms,
+    as_age,
+    confidence,
+    in_own_unit,
+    points,
+    rounded,
+    tenths,
+    time_text,
+)
 from survband_core import Band, readouts
 from survband_core.readouts import Period, periods_apart
 

@@ -8,10 +8,17 @@ import pandas as pd
 
 from survband_app.study.analysis import SubjectBand
 from survband_app.study.geometry import clock_for
-from survband_app.study.methods import aims_at_truth
-from survband_app.study.terms import Terms
-from survband_app.study.time_words import Clock, as_age, time_names
-from survband_app.study.wording import TOO_FEW, confidence, percent, rounded
+from survband_app.study.wording import (
+    TOO_FEW,
+    Clock,
+    Terms,
+    aims_at_truth,
+    as_age,
+    confidence,
+    percent,
+    rounded,
+    time_names,
+)
 from survband_core import Band
 from survband_core.readouts import (
     Readout,

@@ -5,9 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from survband_app.study.checking.tables import risk_group_names
-from survband_app.study.event_words import event_words
 from survband_app.study.palette import COLOURS
-from survband_app.study.time_words import Clock
+from survband_app.study.wording import Clock, event_words
 from survband_core.assessment import AtTime, Curve, Effects, ModelCheck
 
 MODEL_COLOURS = {

@@ -4,9 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from survband_app.study.event_words import event_words
-from survband_app.study.time_words import at_time
-from survband_app.study.wording import percent
+from survband_app.study.wording import at_time, event_words, percent
 from survband_core.assessment import Effects, Importance, ModelCheck, Verdict, level_text, verdict
 from survband_core.messages import listed
 

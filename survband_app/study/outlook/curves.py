@@ -8,7 +8,7 @@ import survband_app.study.geometry as geometry
 from survband_app.study.outlook.outlooks import Outlook
 from survband_app.study.outlook.sheet import Sheet
 from survband_app.study.outlook.states import PINNED, State
-from survband_app.study.time_words import Clock
+from survband_app.study.wording import Clock
 from survband_core.bands import Band
 from survband_core.cohort import thin
 from survband_core.explanation import Similar

@@ -6,7 +6,7 @@ from functools import cached_property
 from survband_app.study.outlook.consultation import Consultation
 from survband_app.study.outlook.outlooks import Outlook, Outlooks, WhatIf
 from survband_app.study.outlook.states import Share, State, shares_at, states_of
-from survband_app.study.time_words import as_age, time_names
+from survband_app.study.wording import as_age, time_names
 from survband_core.cohort import Cohort
 from survband_core.explanation import Reasons, whole_points
 from survband_core.messages import counted

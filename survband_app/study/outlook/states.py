@@ -6,9 +6,9 @@ from itertools import cycle
 
 import numpy as np
 
-from survband_app.study.event_words import EventWords, event_words
 from survband_app.study.outlook.outlooks import Outlook
 from survband_app.study.palette import COLOURS
+from survband_app.study.wording import EventWords, event_words
 from survband_core.cohort import Cohort
 from survband_core.explanation import whole_points
 from survband_core.readouts import Readout, incidence_at, survival_at

@@ -6,8 +6,15 @@ import numpy as np
 
 from survband_app.study.outlook.sheet import Sheet
 from survband_app.study.outlook.states import Share, events_of, shares_at
-from survband_app.study.time_words import about_time, as_age, at_time
-from survband_app.study.wording import TOO_FEW, confidence, percent, points
+from survband_app.study.wording import (
+    TOO_FEW,
+    about_time,
+    as_age,
+    at_time,
+    confidence,
+    percent,
+    points,
+)
 from survband_core.explanation import Similar, whole_points
 from survband_core.messages import counted, listed
 from survband_core.readouts import Readout, difference_at

@@ -6,16 +6,8 @@ from collections.abc import Sequence
 import pandas as pd
 import plotly.graph_objects as go
 
-from survband_app.study import (
-    COLOURS,
-    TOO_FEW,
-    SubjectBand,
-    Terms,
-    View,
-    geometry,
-    percent,
-    time_title,
-)
+from survband_app.study import COLOURS, SubjectBand, View, geometry
+from survband_app.study.wording import TOO_FEW, Terms, percent, time_title
 from survband_app.web.charts.style import CLEAR, MUTED, SYMBOLS, new_figure, translucent
 from survband_app.web.escaping import escape_plotly
 from survband_core.bands import Band

@@ -4,14 +4,8 @@ from collections.abc import Sequence
 
 import plotly.graph_objects as go
 
-from survband_app.study import (
-    APART,
-    APART_COLOUR,
-    DIFFERENCE_COLOUR,
-    Terms,
-    difference_name,
-    geometry,
-)
+from survband_app.study import APART_COLOUR, DIFFERENCE_COLOUR, geometry
+from survband_app.study.wording import APART, Terms, difference_name
 from survband_app.web.charts.bands import band_traces, empty_chart
 from survband_app.web.charts.style import MUTED
 from survband_app.web.escaping import escape_plotly

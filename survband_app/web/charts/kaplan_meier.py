@@ -6,7 +6,8 @@ from itertools import cycle
 import numpy as np
 import plotly.graph_objects as go
 
-from survband_app.study import COLOURS, Clock, Terms, geometry, percent
+from survband_app.study import COLOURS, geometry
+from survband_app.study.wording import Clock, Terms, percent
 from survband_app.web.charts.bands import time_format
 from survband_app.web.charts.style import new_figure
 from survband_app.web.escaping import escape_plotly

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from survband_app.study import time_text, time_title
+from survband_app.study.wording import time_text, time_title
 from survband_app.web.charts.parts import (
     BLUE,
     GREEN,

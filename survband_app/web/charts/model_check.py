@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from survband_app.study import COLOURS, Clock, checking, time_title
+from survband_app.study import COLOURS, checking
+from survband_app.study.wording import Clock, time_title
 from survband_app.web.charts.parts import add_lower_panel, line, ribbon, rule
 from survband_app.web.charts.style import INK, MUTED, SYMBOLS, new_figure, translucent
 from survband_app.web.escaping import escape_plotly

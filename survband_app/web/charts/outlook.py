@@ -6,8 +6,9 @@ import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
-from survband_app.study import Terms, geometry, time_title
+from survband_app.study import geometry
 from survband_app.study.outlook import Sheet, curves
+from survband_app.study.wording import Terms, time_title
 from survband_app.web.charts.bands import band_traces, empty_chart
 from survband_app.web.charts.difference import difference_figure
 from survband_app.web.charts.parts import rule

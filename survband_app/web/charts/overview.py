@@ -3,16 +3,8 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from survband_app.study import (
-    COLOURS,
-    SCALE_NAMES,
-    Clock,
-    Overview,
-    Terms,
-    describe,
-    from_row,
-    geometry,
-)
+from survband_app.study import COLOURS, Overview, describe, from_row, geometry
+from survband_app.study.wording import SCALE_NAMES, Clock, Terms
 from survband_app.web.charts.bands import SHARE_FORMATS
 from survband_app.web.charts.style import MUTED, new_figure, translucent
 from survband_app.web.escaping import escape_plotly

@@ -5,13 +5,10 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from survband_app.study import (
-    GUIDED,
     MAX_SHOWN,
     PAPER_PATIENTS,
-    PUBLISHED,
     ForestPlan,
     Subject,
-    Terms,
     View,
     free_label,
     from_row,
@@ -19,6 +16,7 @@ from survband_app.study import (
     usual_horizons,
 )
 from survband_app.study.outlook import Consultation
+from survband_app.study.wording import GUIDED, PUBLISHED, Terms
 from survband_core.cohort import SAMPLES, Cohort, check_outcomes, with_tolerance
 
 

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from survband_app.study import duration, without_parameter_names
+from survband_app.study.wording import duration, without_parameter_names
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.visitor.state import current_visit
 from survband_app.web.work import Job, Work, Worker

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import streamlit as st
 
-from survband_app.study import GUIDED, BandSettings, ForestPlan
+from survband_app.study import BandSettings, ForestPlan
+from survband_app.study.wording import GUIDED
 from survband_app.web.visitor.choices import Choices
 from survband_core.estimators import default_subsample_size
 

@@ -6,16 +6,9 @@ from collections.abc import Sequence
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from survband_app.study import (
-    GUIDED,
-    PUBLISHED,
-    Study,
-    SubjectBand,
-    aims_at_truth,
-    cohort_size,
-    pairs_for_stability,
-    start_note,
-)
+from survband_app.study import Study, SubjectBand, pairs_for_stability
+from survband_app.study.answers import start_note
+from survband_app.study.wording import GUIDED, PUBLISHED, aims_at_truth, cohort_size
 from survband_app.version import VERSION
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.visitor import Choices, chosen_method, saved_by, set_method, set_pairs

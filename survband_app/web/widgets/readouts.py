@@ -6,18 +6,14 @@ import streamlit as st
 
 from survband_app.study import (
     MAX_HORIZONS,
-    TOO_FEW,
     SubjectBand,
-    Terms,
-    answers_table,
     read_time,
     round_times,
-    table_line,
-    table_note,
-    time_names,
     typed_unit,
     usual_horizons,
 )
+from survband_app.study.answers import answers_table, table_line, table_note
+from survband_app.study.wording import TOO_FEW, Terms, time_names
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.visitor import Choices, bound
 from survband_core import Band

@@ -10,14 +10,16 @@ from survband_app.study import (
     ALPHAS,
     FEWEST_DRAWS,
     FEWEST_PAIRS,
-    GUIDED,
     LARGEST_SEED,
-    METHOD_NAMES,
-    PUBLISHED,
     BandSettings,
     ForestPlan,
-    confidence,
     usual_settings,
+)
+from survband_app.study.wording import (
+    GUIDED,
+    METHOD_NAMES,
+    PUBLISHED,
+    confidence,
     why_not_published,
 )
 from survband_app.web.visitor import (

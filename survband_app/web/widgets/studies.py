@@ -5,7 +5,8 @@ from pathlib import Path
 import streamlit as st
 
 from survband_app.files.saved import read_study_file
-from survband_app.study import Results, cohort_size
+from survband_app.study import Results
+from survband_app.study.wording import cohort_size
 from survband_app.version import VERSION
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.visitor import kept, reopen

@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from survband_app.study import ANY_EVENT, ForestPlan, read_time, round_times, typed_unit
+from survband_app.study import ForestPlan, read_time, round_times, typed_unit
+from survband_app.study.wording import ANY_EVENT
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.visitor import Choices, bound
 from survband_core.cohort import with_tolerance

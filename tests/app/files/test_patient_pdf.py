@@ -11,8 +11,9 @@ from example_studies import MARKUP, awkward_study
 from pypdf import PdfReader
 
 from survband_app.files.export import patient_pdf
-from survband_app.study import NOT_A_DEVICE, from_row
+from survband_app.study import from_row
 from survband_app.study.outlook import Consultation, words
+from survband_app.study.wording import NOT_A_DEVICE
 from survband_app.version import VERSION
 from survband_core import load_sample
 

@@ -9,9 +9,7 @@ from survband_app.study import answers
 from survband_app.study.analysis import BandSettings, ForestPlan, SubjectBand, predict_bands
 from survband_app.study.horizons import read_horizon, usual_horizons
 from survband_app.study.subjects import cautions_about, describe, from_row
-from survband_app.study.terms import Terms
-from survband_app.study.time_words import at_time
-from survband_app.study.wording import without_parameter_names
+from survband_app.study.wording import Terms, at_time, without_parameter_names
 from survband_core import Band, load_sample
 
 VETERAN = load_sample("veteran")

@@ -10,12 +10,12 @@ from survband_app.study import (
     BandSettings,
     ForestPlan,
     cohort_start,
-    difference_band,
     from_row,
     predict_bands,
     round_times,
     usual_horizons,
 )
+from survband_app.study.analysis import difference_band
 from survband_core import GuidedSurvivalForest, load_sample
 
 GUIDED = BandSettings(method="guided", n_draws=200)

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from survband_app.study import about_time, at_time, event_words, percent, points, time_names
+from survband_app.study.wording import about_time, at_time, event_words, percent, points, time_names
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from survband_app.study.analysis import SubjectBand
-from survband_app.study.terms import Terms
+from survband_app.study.wording import Terms
 from survband_app.web.charts.bands import bands_figure
 from survband_app.web.charts.style import CLEAR
 from survband_core.bands.band import Band

@@ -8,7 +8,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
 from survband_app.files.export.drawing import GREY, draw_image, key, printable
-from survband_app.study import COLOURS, checking, time_title
+from survband_app.study import COLOURS, checking
+from survband_app.study.wording import time_title
 from survband_core.assessment import (
     MODEL_NAMES,
     AtTime,

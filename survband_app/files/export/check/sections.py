@@ -6,7 +6,8 @@ from typing import Any
 from survband_app.files.export.check import figures
 from survband_app.files.export.check.methods import methods
 from survband_app.files.export.templates import embedded, render
-from survband_app.study import NOT_A_DEVICE, checking
+from survband_app.study import checking
+from survband_app.study.wording import NOT_A_DEVICE
 from survband_app.version import VERSION
 from survband_core.assessment import ModelCheck, how_cohorts_differ, method
 

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from survband_app.study import CHART_IS_FULL, MAX_SHOWN, Terms
+from survband_app.study import CHART_IS_FULL, MAX_SHOWN
+from survband_app.study.wording import Terms
 from survband_app.web.visitor import Choices, bound, browser_has
 from survband_core.cohort import Cohort, as_date
 from survband_core.messages import counted

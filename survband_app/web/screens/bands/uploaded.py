@@ -12,11 +12,11 @@ from survband_app.study import (
     MAX_NEW,
     PatientList,
     Subject,
-    answers_table,
     band_cautions,
     read_patient_list,
     template,
 )
+from survband_app.study.answers import answers_table
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.visitor import Choices, current_bands, current_study, saved_by
 from survband_app.web.widgets import allow_undo, download_button, readouts, undo_button, upload_box

@@ -5,7 +5,8 @@ from typing import Any
 
 import streamlit as st
 
-from survband_app.study import SCALE_NAMES, SCALES, geometry
+from survband_app.study import SCALES, geometry
+from survband_app.study.wording import SCALE_NAMES
 from survband_app.web.visitor import Choices, bound
 
 

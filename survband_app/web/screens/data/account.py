@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from survband_app.study import event_words
+from survband_app.study.wording import event_words
 from survband_core.messages import counted, listed, quoted
 from survband_core.reading import EMPTY, LEAK, Interpretation
 

@@ -4,7 +4,8 @@ from functools import partial
 
 import streamlit as st
 
-from survband_app.study import LONGEST_EVENT_NAME, roles_record
+from survband_app.study import roles_record
+from survband_app.study.wording import LONGEST_EVENT_NAME
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.navigation import PATIENT_PAGE
 from survband_app.web.screens.data.account import left_out, notes, understood

@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from survband_app.files import csv_bytes
-from survband_app.study import Terms
+from survband_app.study.wording import Terms
 from survband_app.web.charts import kaplan_meier_figure, show_chart
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.screens.data.rows import show_rows

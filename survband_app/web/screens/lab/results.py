@@ -6,7 +6,7 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from survband_app.study import confidence, duration
+from survband_app.study.wording import confidence, duration
 from survband_app.web.charts import CURVES, SHOWN_BANDS, pile_figure, running_figure, show_buffered
 from survband_app.web.screens.lab.bench import Bench
 from survband_app.web.visitor import outlook

@@ -6,7 +6,7 @@ from functools import partial
 
 import streamlit as st
 
-from survband_app.study import why_not_published
+from survband_app.study.wording import why_not_published
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.screens.lesson.words import WORDS
 from survband_app.web.visitor import Link, Setting, current_cohort, kept

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from survband_app.study import confidence
+from survband_app.study.wording import confidence
 from survband_app.web.charts import cure_figure, show_chart
 from survband_app.web.screens.lesson.controls import ALPHA, PART, ROWS, SEED
 from survband_app.web.visitor import Link, with_progress

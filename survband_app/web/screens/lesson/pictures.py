@@ -4,7 +4,7 @@ import numpy as np
 import streamlit as st
 from scipy.stats import norm
 
-from survband_app.study import at_time, confidence
+from survband_app.study.wording import at_time, confidence
 from survband_app.web.charts import lesson as charts
 from survband_app.web.charts import show_chart
 from survband_app.web.escaping import escape_markdown

@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from survband_app.study import at_time, collected_cautions, number
+from survband_app.study import collected_cautions
+from survband_app.study.wording import at_time, number
 from survband_core.bands import supported_until
 from survband_core.cohort import Cohort
 from survband_core.lesson import Branch, Lesson, hold_out

@@ -9,7 +9,8 @@ import pandas as pd
 import streamlit as st
 
 from survband_app.files.export import check_report_html
-from survband_app.study import checking, time_names
+from survband_app.study import checking
+from survband_app.study.wording import time_names
 from survband_app.web.charts import model_check as charts
 from survband_app.web.charts import show_chart
 from survband_app.web.escaping import escape_markdown

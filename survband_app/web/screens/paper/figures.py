@@ -12,10 +12,10 @@ from survband_app.study import (
     BandSettings,
     ForestPlan,
     SubjectBand,
-    Terms,
     from_row,
     predict_bands,
 )
+from survband_app.study.wording import Terms
 from survband_app.web.charts import bands_figure, show_chart
 from survband_app.web.charts import paper as charts
 from survband_app.web.screens.paper.tables import SCENARIOS, absence_note

@@ -4,8 +4,8 @@ from functools import partial
 
 import streamlit as st
 
-from survband_app.study import NOT_AN_EFFECT
 from survband_app.study.outlook import Sheet, tables, words
+from survband_app.study.wording import NOT_AN_EFFECT
 from survband_app.web.charts import outlook, show_buffered
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.screens.patient import markup

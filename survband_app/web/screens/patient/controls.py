@@ -7,17 +7,9 @@ from typing import Any
 
 import streamlit as st
 
-from survband_app.study import (
-    LONGEST_EVENT_NAME,
-    MAX_HORIZONS,
-    as_age,
-    at_time,
-    cohort_start,
-    read_time,
-    round_times,
-    typed_unit,
-)
+from survband_app.study import MAX_HORIZONS, cohort_start, read_time, round_times, typed_unit
 from survband_app.study.outlook import Sheet, words
+from survband_app.study.wording import LONGEST_EVENT_NAME, as_age, at_time
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.visitor import Choices, bound, current_consultation, name_event
 from survband_core.cohort import Cohort

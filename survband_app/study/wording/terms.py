@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass, replace
 from typing import Self
 
-from survband_app.study.event_words import EventWords, event_words
-from survband_app.study.time_words import about_time, as_age, at_time, time_title
+from survband_app.study.wording.events import EventWords, event_words
+from survband_app.study.wording.times import about_time, as_age, at_time, time_title
 from survband_core.cohort import Cohort
 
 ANY_EVENT = "any event"

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
-from survband_app.study.wording import number, rounded
+from survband_app.study.wording.phrases import number, rounded
 
 PER_YEAR = {"hours": 8766.0, "days": 365.25, "weeks": 365.25 / 7, "months": 12.0, "years": 1.0}
 # People also count a year as 365 days or 52 weeks.
