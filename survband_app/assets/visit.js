@@ -18,6 +18,17 @@ export default function ({ data, setTriggerValue }) {
     setTriggerValue("earlier", earlier || { key: "" });
   }
   whenReconnected(() => setTriggerValue("back", true));
+  whenTaken(data, () => setTriggerValue("back", true));
+}
+
+// A duplicate of this tab takes the work, and this one should not go on showing a form for it.
+// Only a tab that has the key can name the channel.
+function whenTaken({ key, moved }, act) {
+  window.survbandChannel?.close();
+  if (moved) return;
+  window.survbandChannel = new BroadcastChannel(key);
+  window.survbandChannel.onmessage = act;
+  window.survbandChannel.postMessage("taken");
 }
 
 // The server may by then have a new session, in which the page as drawn would answer no click.

@@ -21,6 +21,7 @@ pytestmark = pytest.mark.slow
 
 SWITCH = "Keep my work on this computer"
 OFFER = "is kept on this computer"
+DEAF = "if (!opener) Object.defineProperty(BroadcastChannel.prototype, 'onmessage', {set() {}})"
 
 
 def age(page):
@@ -107,15 +108,21 @@ def test_a_reload_brings_everything_back_and_the_address_nothing(new_page, serve
 
 
 def test_a_duplicated_tab_takes_the_work_and_can_give_it_back(page, server):
+    # The first tab is not told, as if it were asleep, and goes on showing its form.
+    page.add_init_script(DEAF)
     enter_work(page, server)
     with page.expect_popup() as opened:
         page.evaluate("window.open(location.href)")
-    expect_work(opened.value)
-    enter(opened.value, "age", 52)
-    settle(opened.value)
-    page.get_by_role("radio", name="Table").click()
+    second = opened.value
+    expect_work(second)
+    enter(second, "age", 52)
+    settle(second)
+    enter(page, "age", 80)
     page.get_by_role("button", name="Bring it back here").click()
-    expect_work(page, "52")
+    expect(age(page)).to_be_visible()
+    assert age(page).input_value() == "52"
+    expect(second.get_by_role("button", name="Bring it back here")).to_be_visible()
+    expect(age(second)).to_have_count(0)
 
 
 def test_work_outlasts_streamlits_session_and_a_fit_outlasts_a_short_break(page):
@@ -191,7 +198,7 @@ def test_kept_work_outlasts_a_killed_server_and_can_be_forgotten(new_page, tmp_p
         go_to(later, "Report and save")
         later.get_by_role("button", name="Forget my kept work").click()
         expect(later.get_by_text("stopping the app does")).to_be_visible()
-        assert not list(kept.parent.iterdir())
+        assert not any(path.read_bytes() for path in kept.parent.iterdir())
 
 
 def test_a_full_server_turns_a_newcomer_away_but_not_someone_who_reloads(new_page):

@@ -12,6 +12,7 @@ from streamlit.components.v2 import component
 
 from survband_app.locations import ASSETS
 from survband_app.web import mode
+from survband_app.web.visitor.old_widgets import skip_callbacks_when
 from survband_app.web.visitor.state import current_visit, session_id, take_up
 from survband_app.web.work import KEPT_HOURS, Visits
 
@@ -35,18 +36,22 @@ def arrive() -> None:
     """Ends the page unless this tab has a visit of its own."""
     visit, settled = current_visit(), st.session_state.get(_SETTLED, False)
     waiting = not settled and st.context.cookies.get(_COOKIE) == "1"
+    moved = has_moved()
+    data = {"key": visit.key, "cookie": _COOKIE, "settled": settled, "waiting": waiting}
     with st.container(key="unseen_visit"):
         component("survband_visit", js=_SCRIPT)(
             key=_MESSENGER,
-            data={"key": visit.key, "cookie": _COOKIE, "settled": settled, "waiting": waiting},
+            data=data | {"moved": moved},
             on_earlier_change=_hear,
             on_back_change=lambda: None,
         )
     if waiting:
         st.stop()
-    if has_moved():
+    if moved:
         st.info("Your work is now open in another tab. It can be in only one at a time.")
-        st.button("Bring it back here", type="primary", on_click=take_up, args=(visit,))
+        if st.button("Bring it back here", type="primary"):
+            take_up(visit)
+            st.rerun()
         st.stop()
     if not all_visits().admit(visit, session_id()):
         st.warning(
@@ -61,6 +66,10 @@ def arrive() -> None:
 def has_moved() -> bool:
     """A tab that is duplicated takes the key along, and so the work."""
     return current_visit().session not in ("", session_id())
+
+
+# The old tab's callbacks hold the very objects that the new tab shows.
+skip_callbacks_when(has_moved)
 
 
 def lost_work_note() -> str | None:

@@ -33,7 +33,7 @@ def note_changes() -> None:
     make_lasting(*SETTING_KEYS)
     hold_work()
     if is_keeping():
-        keeper().keep(study_of(worth_keeping()))
+        keeper().keep(current_visit(), study_of(worth_keeping()))
 
 
 def is_keeping() -> bool:

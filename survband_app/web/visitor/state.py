@@ -55,8 +55,9 @@ def hold_work() -> None:
 
 
 def take_up(visit: Visit) -> None:
-    """Make its work this session's, in place of any other. For a callback."""
-    for key in st.session_state.pop(_LASTING, ()):
+    """Make its work this session's, in place of any other. Call before its widgets are drawn."""
+    # The page begins afresh: its Undo would now replace what was done in another tab.
+    for key in [*st.session_state.pop(_LASTING, ()), _DRAWN]:
         st.session_state.pop(key, None)
     visit.session = session_id()
     st.session_state.update({**visit.things, _VISIT: visit, _LASTING: set(visit.things)})
