@@ -16,7 +16,7 @@ from survband_app.study.analysis import (
 )
 from survband_app.study.outlook import Consultation
 from survband_app.study.subjects import Subject
-from survband_app.study.wording import Terms
+from survband_app.study.wording import Name, Naming, Terms, standing_cautions
 from survband_app.version import VERSION
 from survband_core.bands import CAUTIONS, Band
 from survband_core.cohort import Cohort
@@ -57,7 +57,8 @@ class Study:
 
     ``roles`` records which columns of the user's file gave the follow-up, event and labels.
     The curves are for ``cause``, or else for any event, and start where the forest does unless a
-    start is chosen.
+    start is chosen. ``named`` has what the user called covariates, by their names in the data.
+    ``from_list`` are the labels of the new patients that came from an uploaded list.
     """
 
     plan: ForestPlan
@@ -71,6 +72,8 @@ class Study:
     consultation: Consultation | None = None
     cause: int | None = None
     chosen_start: float | None = None
+    named: Mapping[str, Name] = field(default_factory=dict)
+    from_list: tuple[str, ...] = ()
 
     @property
     def cohort(self) -> Cohort:
@@ -79,6 +82,14 @@ class Study:
     @cached_property
     def terms(self) -> Terms:
         return Terms.of(self.cohort)
+
+    @cached_property
+    def naming(self) -> Naming:
+        return Naming.of(self.cohort, self.named)
+
+    @property
+    def standing_cautions(self) -> list[str]:
+        return standing_cautions(self.cohort)
 
     @property
     def start(self) -> float:

@@ -7,11 +7,10 @@ from itertools import count
 import numpy as np
 import pandas as pd
 
-from survband_app.study.wording import number
-from survband_core.cohort import Cohort, as_date, check_outcomes
+from survband_app.study.wording import Value as Value
+from survband_app.study.wording import shown_value as shown_value
+from survband_core.cohort import Cohort, check_outcomes
 from survband_core.messages import listed, quoted
-
-Value = float | str | None
 
 MAX_SHOWN = 6
 MAX_NEW = 1000
@@ -75,12 +74,6 @@ def as_frame(cohort: Cohort, subjects: Sequence[Subject]) -> pd.DataFrame:
     """The subjects' covariates, as the forest takes them."""
     rows = [subject.values for subject in subjects]
     return pd.DataFrame(rows, columns=cohort.X.columns, dtype=object)
-
-
-def shown_value(value: Value, is_date: bool = False) -> str:
-    if value is None or isinstance(value, str):
-        return "unknown" if value is None else value
-    return as_date(value).isoformat() if is_date else number(value)
 
 
 def describe(cohort: Cohort, subject: Subject, most: int | None = None) -> str:

@@ -1,6 +1,6 @@
 """What a cohort is: covariates and their encoding, outcomes and times, and the samples."""
 
-from survband_core.cohort.cohort import Cohort
+from survband_core.cohort.cohort import Cohort, Doubt
 from survband_core.cohort.dates import as_date, as_years
 from survband_core.cohort.encoding import Covariate, Encoding, learn_encoding
 from survband_core.cohort.outcomes import (
@@ -30,6 +30,7 @@ __all__ = [
     "SAMPLES",
     "Cohort",
     "Covariate",
+    "Doubt",
     "Encoding",
     "Outcomes",
     "as_date",

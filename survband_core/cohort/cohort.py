@@ -2,11 +2,19 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from survband_core.messages import counted
+
+
+class Doubt(NamedTuple):
+    """Something about the way a file was read that may bias every answer, and where it shows."""
+
+    kind: str
+    columns: tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +46,8 @@ class Cohort:
         With competing events, the names of the codes 1, 2, ...; otherwise empty.
     by_age : bool
         Whether the times are ages, and not counted from the start of follow-up.
+    doubts : tuple
+        What the file holds that was not allowed for, such as delayed entry or survey weights.
     """
 
     X: pd.DataFrame
@@ -51,6 +61,7 @@ class Cohort:
     entry: np.ndarray | None = None
     causes: tuple[str, ...] = ()
     by_age: bool = False
+    doubts: tuple[Doubt, ...] = ()
 
     @property
     def n_events(self) -> int:

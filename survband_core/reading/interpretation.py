@@ -16,6 +16,7 @@ from survband_core.reading.roles import (
     OBVIOUS,
     Patients,
     Roles,
+    column_doubts,
     name_events,
     read_covariates,
     read_patients,
@@ -92,6 +93,7 @@ def add_covariates(
         entry=patients.entered,
         causes=causes,
         by_age=patients.by_age,
+        doubts=(*patients.doubts, *column_doubts(reasons, X.columns)),
     )
     return Interpretation(table, patients, cohort, left_out, notes)
 

@@ -22,9 +22,10 @@ from survband_app.study import (
     with_outcome,
 )
 from survband_app.study.outlook import DISPLAYS, Consultation
+from survband_app.study.wording import Name
 from survband_core import Band, Cohort
 from survband_core.bands import Scale
-from survband_core.cohort import outcome_array
+from survband_core.cohort import Doubt, outcome_array
 from survband_core.messages import Refusal
 
 Part = TypeVar("Part", bound=schema.Part)
@@ -138,6 +139,11 @@ def _results(saved: schema.Study) -> Results:
         else None,
         cause=saved.cause,
         chosen_start=None if saved.start == plan.usual_start else saved.start,
+        named={
+            name: Name(own.label, own.unit, tuple(own.levels.items()))
+            for name, own in saved.names.items()
+        },
+        from_list=tuple(saved.from_list),
     )
     results = saved.results
     if results is None:
@@ -195,6 +201,7 @@ def _cohort(data: schema.Data) -> Cohort:
         entry=None if data.entry is None else np.array(data.entry),
         causes=tuple(data.causes),
         by_age=data.by_age,
+        doubts=tuple(Doubt(each.kind, tuple(each.columns)) for each in data.doubts or ()),
     )
 
 

@@ -33,12 +33,18 @@ def study_file(results: Results) -> bytes:
             "codes": cohort.y["event"].tolist() if study.terms.causes else None,
             "entry": None if cohort.entry is None else cohort.entry.astype(float).tolist(),
             "by_age": cohort.by_age,
+            "doubts": [{"kind": x.kind, "columns": list(x.columns)} for x in cohort.doubts],
             "covariates": [_covariate(column, cohort) for _, column in cohort.X.items()],
         },
         "roles": dict(study.roles),
         "settings": study.plan.parameters | asdict(study.settings),
         "new_patients": [_patient(patient, cohort) for patient in study.new_patients],
         "consultation": study.consultation and _consultation(study.consultation, cohort),
+        "names": {
+            name: {"label": own.label, "unit": own.unit, "levels": dict(own.levels)}
+            for name, own in study.named.items()
+        },
+        "from_list": list(study.from_list),
         "shown": [subject.label for subject in study.subjects],
         "compared": study.compared and [subject.label for subject in study.compared],
         "horizons": list(study.horizons),

@@ -1,7 +1,8 @@
 """What the file holds. Files of every version must stay readable for ever.
 
 Version 2 adds the guided band, competing events, delayed entry, a later start, categories as codes
-and studies without results. What it adds has defaults, so version 1 is read by the same models.
+and studies without results. Version 3 adds labels, standing cautions, and where each patient came
+from. What a version adds has defaults, so all are read by the same models.
 """
 
 from collections.abc import Hashable, Sequence
@@ -20,7 +21,7 @@ from survband_app.study import (
     MAX_NEW,
     MAX_SHOWN,
 )
-from survband_app.study.wording import GUIDED
+from survband_app.study.wording import DOUBTS, GUIDED, LONGEST_LABEL, LONGEST_UNIT
 from survband_core.bands import CAUTIONS
 from survband_core.capacity import (
     MAX_CAUSES,
@@ -32,7 +33,7 @@ from survband_core.capacity import (
 )
 from survband_core.cohort import with_tolerance
 
-FORMAT, FORMAT_VERSION = "survband-study", 2
+FORMAT, FORMAT_VERSION = "survband-study", 3
 GAP = -1
 
 Time = Annotated[float, Field(ge=0)]
@@ -115,6 +116,16 @@ class Categorical(Part):
         return self
 
 
+class Doubt(Part):
+    kind: str
+    columns: list[str] = Field(min_length=1, fail_fast=True)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        _require(self.kind in DOUBTS, "a caution is not one that this survband knows")
+        return self
+
+
 class Data(Part):
     name: str
     time_unit: Name | None
@@ -126,6 +137,7 @@ class Data(Part):
     codes: Annotated[list[int], _FIRST_ERROR] | None = None
     entry: Annotated[list[Time], _FIRST_ERROR] | None = None
     by_age: bool = False
+    doubts: Annotated[list[Doubt], Field(max_length=len(DOUBTS), fail_fast=True)] | None = None
     covariates: list[Annotated[Numeric | Categorical, Field(discriminator="type")]] = Field(
         min_length=1, max_length=MAX_COVARIATES, fail_fast=True
     )
@@ -168,6 +180,14 @@ class Settings(Part):
         allowed = self.method == GUIDED or self.min_samples_leaf != "auto"
         _require(allowed, "only the guided band has an automatic node size")
         return self
+
+
+class Naming(Part):
+    """``levels`` has each label by the value's text."""
+
+    label: str = Field(max_length=LONGEST_LABEL)
+    unit: str = Field(max_length=LONGEST_UNIT)
+    levels: dict[str, Annotated[str, Field(min_length=1, max_length=LONGEST_LABEL)]]
 
 
 class NewPatient(Part):
@@ -242,6 +262,8 @@ class Study(Part):
     cause: Annotated[int, Field(ge=1)] | None = None
     start: float = Field(default=0.0, ge=0)
     consultation: Consultation | None = None
+    names: dict[str, Naming] = {}
+    from_list: list[str] = Field(default=[], max_length=MAX_NEW, fail_fast=True)
     results: Results | None
 
     @model_validator(mode="after")
@@ -249,6 +271,8 @@ class Study(Part):
         covariates, in_data = self.data.covariates, {None, *self.data.labels}
         everyone = [*self.data.labels, *(each.label for each in self.new_patients)]
         _require(_distinct(everyone), "two patients have one label")
+        listed = set(self.from_list) <= {each.label for each in self.new_patients}
+        _require(listed and _distinct(self.from_list), "a patient of the list is missing or twice")
         patients: list[NewPatient | FormPatient] = [*self.new_patients]
         if self.consultation:
             patients += filter(None, [self.consultation.patient, self.consultation.pinned])

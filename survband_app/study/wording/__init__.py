@@ -1,5 +1,6 @@
 """The words that pages, charts, files and commands share. It is all plain text: escape it."""
 
+from survband_app.study.wording.doubts import DOUBTS, standing_cautions
 from survband_app.study.wording.events import LONGEST_EVENT_NAME, EventWords, event_words
 from survband_app.study.wording.methods import (
     GUIDED,
@@ -7,6 +8,16 @@ from survband_app.study.wording.methods import (
     PUBLISHED,
     aims_at_truth,
     why_not_published,
+)
+from survband_app.study.wording.naming import (
+    LONGEST_LABEL,
+    LONGEST_UNIT,
+    Name,
+    Naming,
+    Value,
+    names_in_file,
+    shown_value,
+    values_to_name,
 )
 from survband_app.study.wording.phrases import (
     APART,
@@ -42,8 +53,11 @@ from survband_app.study.wording.times import (
 __all__ = [
     "ANY_EVENT",
     "APART",
+    "DOUBTS",
     "GUIDED",
     "LONGEST_EVENT_NAME",
+    "LONGEST_LABEL",
+    "LONGEST_UNIT",
     "METHOD_NAMES",
     "NOT_AN_EFFECT",
     "NOT_A_DEVICE",
@@ -54,7 +68,10 @@ __all__ = [
     "TOO_FEW",
     "Clock",
     "EventWords",
+    "Name",
+    "Naming",
     "Terms",
+    "Value",
     "about_time",
     "aims_at_truth",
     "as_age",
@@ -65,14 +82,18 @@ __all__ = [
     "duration",
     "event_words",
     "in_own_unit",
+    "names_in_file",
     "number",
     "percent",
     "points",
     "rounded",
+    "shown_value",
+    "standing_cautions",
     "tenths",
     "time_names",
     "time_text",
     "time_title",
+    "values_to_name",
     "why_not_published",
     "without_parameter_names",
 ]

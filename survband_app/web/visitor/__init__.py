@@ -19,7 +19,7 @@ from survband_app.web.visitor.current import (
     reopen,
     saved_by,
 )
-from survband_app.web.visitor.data_sets import earlier_data, worth_keeping
+from survband_app.web.visitor.data_sets import earlier_data, names_for, worth_keeping
 from survband_app.web.visitor.keeping import (
     can_keep,
     is_keeping,
@@ -87,6 +87,7 @@ __all__ = [
     "kept_by_another_tab",
     "lost_work_note",
     "name_event",
+    "names_for",
     "note_changes",
     "note_entry",
     "outlook",

@@ -16,7 +16,7 @@ from survband_app.study import (
     usual_horizons,
 )
 from survband_app.study.outlook import Consultation
-from survband_app.study.wording import GUIDED, PUBLISHED, Terms
+from survband_app.study.wording import GUIDED, PUBLISHED, Name, Naming, Terms, standing_cautions
 from survband_core.cohort import SAMPLES, Cohort, check_outcomes, with_tolerance
 
 
@@ -28,6 +28,7 @@ class Choices:
     ``method`` is that of a reopened study, until the visitor chooses another.
     ``consultation`` is the Patient page's, once it has been opened.
     ``cause`` is None for any event, and ``chosen_start`` for the forest's own.
+    ``named`` has what the visitor called covariates. Every reading of a file shares the one dict.
     """
 
     cohort: Cohort
@@ -44,6 +45,8 @@ class Choices:
     consultation: Consultation | None = None
     cause: int | None = None
     chosen_start: float | None = None
+    named: dict[str, Name] = field(default_factory=dict)
+    _naming: tuple[dict[str, Name], Naming] | None = None
     _usual_starts: dict[frozenset[int], float] = field(default_factory=dict)
     _from_data: dict[str, Subject] = field(default_factory=dict)
 
@@ -54,6 +57,16 @@ class Choices:
     @cached_property
     def terms(self) -> Terms:
         return Terms.of(self.cohort)
+
+    @property
+    def naming(self) -> Naming:
+        if self._naming is None or self._naming[0] != self.named:
+            self._naming = dict(self.named), Naming.of(self.cohort, self.named)
+        return self._naming[1]
+
+    @property
+    def standing_cautions(self) -> list[str]:
+        return standing_cautions(self.cohort)
 
     @cached_property
     def cause_codes(self) -> tuple[int, ...]:
@@ -159,7 +172,7 @@ class Choices:
         self.new[old] = replace(self.new[old], label=label)
         self.new = {subject.label: subject for subject in self.new.values()}
         self.labels, self.pair = renamed(self.labels), tuple(renamed(self.pair))
-        self.editing = label
+        self.uploaded, self.editing = tuple(renamed(self.uploaded)), label
 
     def delete(self, label: str) -> None:
         self.new.pop(label, None)

@@ -75,6 +75,8 @@ def study_of(choices: Choices) -> Study:
         consultation=choices.consultation,
         cause=choices.cause,
         chosen_start=choices.chosen_start,
+        named=dict(choices.named),
+        from_list=choices.uploaded,
     )
 
 

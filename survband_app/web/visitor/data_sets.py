@@ -1,6 +1,7 @@
 """The visitor's choices for each data set that they have used."""
 
 from survband_app.study import PAPER_PATIENTS, Study, usual_horizons
+from survband_app.study.wording import Name
 from survband_app.web.visitor.choices import Choices
 from survband_app.web.visitor.entries import Entries
 from survband_app.web.visitor.state import current_cohort, current_roles, kept
@@ -14,7 +15,9 @@ def choices_for(cohort: Cohort) -> Choices:
     earlier = _with_data().get(cohort.name)
     if earlier and earlier.cohort is cohort:
         return _put_last(earlier)
-    choices = Choices(cohort, [], usual_horizons(cohort), roles=current_roles())
+    choices = Choices(
+        cohort, [], usual_horizons(cohort), roles=current_roles(), named=names_for(cohort)
+    )
     choices.cause = next(iter(choices.cause_codes), None)
     known = _without_data() | {name: Entries.of(own) for name, own in _with_data().items()}
     if cohort.name in known:
@@ -28,6 +31,7 @@ def choices_for(cohort: Cohort) -> Choices:
 
 def adopt(study: Study) -> Choices:
     """Make a saved study's choices the visitor's."""
+    _names()[study.cohort.name] = dict(study.named)
     choices = Choices(
         study.cohort,
         [subject.label for subject in study.subjects],
@@ -40,8 +44,15 @@ def adopt(study: Study) -> Choices:
         consultation=study.consultation,
         cause=study.cause,
         chosen_start=study.chosen_start,
+        named=names_for(study.cohort),
+        uploaded=study.from_list,
     )
     return _put_last(choices)
+
+
+def names_for(cohort: Cohort) -> dict[str, Name]:
+    """What the visitor called these data's covariates, even before the data are in use."""
+    return _names().setdefault(cohort.name, {})
 
 
 def earlier_data() -> Choices | None:
@@ -58,6 +69,10 @@ def worth_keeping() -> Choices:
 
 def _is_own(choices: Choices) -> bool:
     return choices.cohort.name not in _SAMPLES
+
+
+def _names() -> dict[str, dict[str, Name]]:
+    return kept("names", dict)
 
 
 def _with_data() -> dict[str, Choices]:

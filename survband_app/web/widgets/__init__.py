@@ -5,6 +5,7 @@ from survband_app.web.widgets.dates import date_box
 from survband_app.web.widgets.downloads import download_button
 from survband_app.web.widgets.inputs import select, showing
 from survband_app.web.widgets.keeping import earlier_work_note, keep_switch
+from survband_app.web.widgets.naming import naming_button
 from survband_app.web.widgets.readouts import readout_table
 from survband_app.web.widgets.scripts import ask_before_leaving, scroll_to_top
 from survband_app.web.widgets.settings import settings_panel
@@ -21,6 +22,7 @@ __all__ = [
     "earlier_work_note",
     "forget_undo",
     "keep_switch",
+    "naming_button",
     "notes",
     "readout_table",
     "readouts",

@@ -8,11 +8,17 @@ from streamlit.delta_generator import DeltaGenerator
 
 from survband_app.study import Study, SubjectBand, pairs_for_stability
 from survband_app.study.answers import start_note
-from survband_app.study.wording import GUIDED, PUBLISHED, aims_at_truth, cohort_size
+from survband_app.study.wording import (
+    GUIDED,
+    PUBLISHED,
+    aims_at_truth,
+    cohort_size,
+    standing_cautions,
+)
 from survband_app.version import VERSION
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.visitor import Choices, chosen_method, saved_by, set_method, set_pairs
-from survband_core import Band
+from survband_core import Band, Cohort
 from survband_core.messages import counted, listed
 
 
@@ -40,6 +46,12 @@ def contents_note(choices: Choices) -> None:
 def whom_note(study: Study) -> None:
     if note := start_note(study):
         st.markdown(f":material/start: **{escape_markdown(note)}**")
+
+
+def standing_note(cohort: Cohort) -> None:
+    """For every page that gives an answer from these data."""
+    if lines := standing_cautions(cohort):
+        st.warning("  \n".join(map(escape_markdown, lines)), icon=":material/warning:")
 
 
 def saved_bands_note() -> None:

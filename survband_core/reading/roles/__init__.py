@@ -7,6 +7,7 @@ from survband_core.reading.roles.exclusions import (
     EMPTY,
     LEAK,
     OBVIOUS,
+    column_doubts,
     review_columns,
     weights_note,
 )
@@ -32,6 +33,7 @@ __all__ = [
     "Patients",
     "Roles",
     "by_presence",
+    "column_doubts",
     "endpoints",
     "entry_column",
     "events",

@@ -1,16 +1,19 @@
 """Other readings that the data suggest: delayed entry, and events that compete."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from itertools import permutations
 
 import numpy as np
 
+from survband_core.cohort import Doubt
 from survband_core.messages import Suggestion, counted, listed, quoted
 from survband_core.reading.roles import events
 from survband_core.reading.roles.chance import correlation
 from survband_core.reading.roles.event_name import DEATH, suggest_event_name
 from survband_core.reading.roles.outcome import (
     by_presence,
+    entry_column,
     event_candidates,
     is_age,
     partners,
@@ -27,16 +30,31 @@ _OVERSTATED = (
 )
 
 
-def suggestions(table: Table, roles: Roles, entry: str | None) -> list[Suggestion]:
-    """None is made for a matter that the user has settled. `table` has one row a subject."""
-    found = []
+def other_readings(
+    table: Table, roles: Roles, entry: str | None
+) -> tuple[list[Suggestion], list[Doubt]]:
+    """What to suggest, and what may bias the present reading. `table` has one row a subject.
+
+    Nothing is suggested for a matter that the user has settled, but to decline is not to dispel.
+    """
+    found, doubts = [], []
     if entry and roles.entry is None:
         found.append(_delayed_entry(table, roles, entry))
     elif roles.entry is None:
         found += [*_age_as_scale(table, roles)][:1]
-    if roles.competing_values is None and roles.competing_event is None:
-        found += [*_among_statuses(table, roles), *_in_other_columns(table, roles)][:1]
-    return found
+    ignored = None if roles.entry else entry or entry_column(table, replace(roles, entry=None))
+    if ignored and ignored != roles.start:
+        doubts.append(Doubt("delayed_entry", (ignored,)))
+
+    competing = [*_among_statuses(table, roles)]
+    if competing:
+        doubts.append(Doubt("competing_status", (roles.event or "",)))
+    if not roles.competing_values and not roles.competing_event:
+        finals = [*_final_events(table, roles)][:1]
+        doubts += [Doubt("competing_event", (final.event or "",)) for final in finals]
+        if roles.competing_values is None and roles.competing_event is None:
+            found += (competing or [*_in_other_columns(table, roles, finals)])[:1]
+    return found, doubts
 
 
 def _delayed_entry(table: Table, roles: Roles, entry: str) -> Suggestion:
@@ -77,7 +95,11 @@ def _age_as_scale(table: Table, roles: Roles) -> Iterator[Suggestion]:
 def _among_statuses(table: Table, roles: Roles) -> Iterator[Suggestion]:
     if by_presence(table, roles):
         return
-    status, chosen = table[roles.event or ""], set(map(str, roles.event_values or ()))
+    competing = () if roles.competing_event else roles.competing_values or ()
+    status, chosen = (
+        table[roles.event or ""],
+        set(map(str, (*(roles.event_values or ()), *competing))),
+    )
     others = [level for level in events.status_counts(status) if level not in chosen]
     meanings = {level: events.means_event(status, level) for level in others}
     possible = [level for level in others if meanings[level] is not False]
@@ -101,9 +123,9 @@ def _among_statuses(table: Table, roles: Roles) -> Iterator[Suggestion]:
     )
 
 
-def _in_other_columns(table: Table, roles: Roles) -> Iterator[Suggestion]:
+def _in_other_columns(table: Table, roles: Roles, finals: list[Roles]) -> Iterator[Suggestion]:
     """An earlier event and a final one, whichever of the two is the event at present."""
-    for final in _final_events(table, roles):
+    for final in finals:
         yield _both(table, roles, final, {}, _OVERSTATED)
     for earlier in _earlier_events(table, roles):
         values = list(earlier.event_values or ())

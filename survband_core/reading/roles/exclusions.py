@@ -1,7 +1,9 @@
 """Why a column should not be a covariate."""
 
+from collections.abc import Container
 from dataclasses import replace
 
+from survband_core.cohort import Doubt
 from survband_core.messages import listed, quoted
 from survband_core.reading.roles.leaks import find_leaks
 from survband_core.reading.roles.outcome import with_mixed_units
@@ -50,6 +52,13 @@ def review_columns(patients: Patients) -> dict[str, str | None]:
         give({unit: f"the unit of {quoted(name)}"})
     give({column.name: why for column in give({}) if (why := _unsuitable(column))})
     return reasons
+
+
+def column_doubts(reasons: dict[str, str | None], used: Container[str]) -> list[Doubt]:
+    weights = [name for name, reason in reasons.items() if reason == _WEIGHT]
+    leaks = [name for name, why in reasons.items() if name in used and LEAK in (why or "")]
+    found = Doubt("survey_weights", tuple(weights)), Doubt("leak", tuple(leaks))
+    return [doubt for doubt in found if doubt.columns]
 
 
 def weights_note(reasons: dict[str, str | None]) -> str | None:

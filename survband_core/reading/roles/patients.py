@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from survband_core.cohort import outcome_array
+from survband_core.cohort import Doubt, outcome_array
 from survband_core.messages import Question, Refusal, Suggestion, counted, in_rows, listed, quoted
 from survband_core.reading.roles import events, subjects
-from survband_core.reading.roles.alternatives import suggestions
+from survband_core.reading.roles.alternatives import other_readings
 from survband_core.reading.roles.doubts import check_suggestions
 from survband_core.reading.roles.outcome import (
     Fault,
@@ -55,6 +55,7 @@ class Patients:
     entry: str | None
     warnings: list[str]
     suggestions: list[Suggestion]
+    doubts: list[Doubt]
     entered: np.ndarray | None
     by_age: bool
     time_unit: str | None
@@ -189,7 +190,7 @@ def read_patients(table: Table, given: Roles) -> Patients:
         set_aside,
         entry,
         warnings,
-        suggestions(merged, roles, entry),
+        *other_readings(merged, roles, entry),
         None if follow_up.entry is None else follow_up.entry[first],
         follow_up.by_age,
         follow_up.age_unit or roles.time_unit,

@@ -81,8 +81,8 @@ def test_this_version_grows_the_same_forest_from_a_version_1_file():
 
 
 def test_a_newer_file_asks_for_an_update_whatever_else_it_holds():
-    newer = zipped({"manifest.json": '{"format": "survband-study", "version": 3}', "other": "?"})
-    with pytest.raises(Refusal, match=r"newer survband.*version 3.*Update"):
+    newer = zipped({"manifest.json": '{"format": "survband-study", "version": 99}', "other": "?"})
+    with pytest.raises(Refusal, match=r"newer survband.*version 99.*Update"):
         read_study_file(newer)
 
 

@@ -1,0 +1,50 @@
+"""The cautions that go with every answer from a cohort: which way it errs, and the remedy."""
+
+from survband_core.cohort import Cohort, Doubt
+from survband_core.messages import listed, quoted
+
+_NAMED_COLUMNS = 3
+# Each has the error, and then the remedy in the app and at the command line.
+_WORDS = {
+    "delayed_entry": (
+        "Delayed entry is not allowed for. If {columns} is when patients came under observation, "
+        "survival here is too high.",
+        "Allow for it on the Data page.",
+        "Allow for it with --entry.",
+    ),
+    "competing_status": (
+        "Several values of {columns} count as censored. If one is a competing event, the chance "
+        "of the event here is too high.",
+        "Mark it as competing on the Data page.",
+        "Mark it with --competing-value.",
+    ),
+    "competing_event": (
+        "The event in {columns} counts as censoring. If it rules out the one counted, the chance "
+        "of that here is too high.",
+        "Count it as competing on the Data page.",
+        "Count it with --competing-event.",
+    ),
+    "survey_weights": (
+        "Survey weights ({columns}) are not applied, so the answer leans towards the groups that "
+        "were oversampled, and its limits may be too narrow for the population.",
+        *["For the population, use software for surveys."] * 2,
+    ),
+    "leak": (
+        "The outcome is given away by {columns}, so predictions look better and surer than they "
+        "would be for a new patient.",
+        "Untick it under Covariates on the Data page.",
+        "Leave it out of --covariates.",
+    ),
+}
+DOUBTS = tuple(_WORDS)
+
+
+def standing_cautions(cohort: Cohort, by_flags: bool = False) -> list[str]:
+    """A line for each. ``by_flags`` gives the remedy for a table read at the command line."""
+    return [_line(doubt, by_flags) for doubt in cohort.doubts]
+
+
+def _line(doubt: Doubt, by_flags: bool) -> str:
+    error, *remedies = _WORDS[doubt.kind]
+    columns = listed(map(quoted, doubt.columns), _NAMED_COLUMNS)
+    return f"{error.format(columns=columns)} {remedies[by_flags]}"
