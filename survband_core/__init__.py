@@ -2,11 +2,12 @@
 
 from survband_core.assessment import check_model
 from survband_core.bands import Band
-from survband_core.cohort import Cohort, load_sample
+from survband_core.cohort import NOT_ASKED, Cohort, load_sample
 from survband_core.estimators import GuidedSurvivalForest, PairedSurvivalForest
 from survband_core.reading import read_cohort
 
 __all__ = [
+    "NOT_ASKED",
     "Band",
     "Cohort",
     "GuidedSurvivalForest",

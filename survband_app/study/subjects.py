@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from survband_app.study.wording import number
-from survband_core.cohort import Cohort, as_date, check_outcomes
+from survband_core.cohort import NOT_ASKED, Cohort, as_date, check_outcomes
 from survband_core.messages import listed, quoted
 
 Value = float | str | None
@@ -27,6 +27,8 @@ class Subject:
 
     ``row`` is the position in the cohort of this patient or, for a new one, of the patient they
     were copied from. Either way that row stays out of training while the subject is shown.
+    ``unasked`` are the places whose None was never entered, and so tells nothing. Any other is a
+    gap like those in the data, which may.
     ``aside`` are values, by covariate, that were entered and have no place in the data as now read.
     """
 
@@ -34,14 +36,28 @@ class Subject:
     values: tuple[Value, ...]
     row: int | None = None
     is_new: bool = True
+    unasked: frozenset[int] = frozenset()
     aside: tuple[tuple[str, Value], ...] = field(default=(), compare=False)
+
+    @classmethod
+    def blank(cls, cohort: Cohort) -> "Subject":
+        count = cohort.X.shape[1]
+        return cls("", (None,) * count, unasked=frozenset(range(count)))
+
+    @property
+    def given(self) -> tuple[object, ...]:
+        """The values as a forest takes them. Two subjects with the same have the same curve."""
+        return tuple(NOT_ASKED if j in self.unasked else x for j, x in enumerate(self.values))
 
     @property
     def is_blank(self) -> bool:
         return self.is_new and all(value is None for value in self.values)
 
-    def with_value(self, place: int, value: Value) -> "Subject":
-        return replace(self, values=(*self.values[:place], value, *self.values[place + 1 :]))
+    def with_value(self, place: int, value: Value, is_gap: bool = False) -> "Subject":
+        """None takes the value back, unless it `is_gap`."""
+        values = (*self.values[:place], value, *self.values[place + 1 :])
+        taken_back = {place} if value is None and not is_gap else set()
+        return replace(self, values=values, unasked=self.unasked - {place} | taken_back)
 
 
 def from_row(cohort: Cohort, row: int) -> Subject:
@@ -73,7 +89,7 @@ def fits(column: pd.Series, value: Value) -> bool:
 
 def as_frame(cohort: Cohort, subjects: Sequence[Subject]) -> pd.DataFrame:
     """The subjects' covariates, as the forest takes them."""
-    rows = [subject.values for subject in subjects]
+    rows = [subject.given for subject in subjects]
     return pd.DataFrame(rows, columns=cohort.X.columns, dtype=object)
 
 
@@ -131,7 +147,9 @@ def cautions_about(
         for subject, cautions, gaps in zip(subjects, found, gaps_by_subject, strict=True):
             value = subject.values[place]
             if value is None:
-                gaps[quoted(name)] = n_training - len(known)
+                gaps[quoted(name)] = (n_training - len(known)) * (
+                    not guided or place not in subject.unasked
+                )
             elif isinstance(value, str):
                 if value not in seen:
                     cautions.append(

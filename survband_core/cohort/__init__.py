@@ -2,7 +2,7 @@
 
 from survband_core.cohort.cohort import Cohort
 from survband_core.cohort.dates import as_date, as_years
-from survband_core.cohort.encoding import Covariate, Encoding, learn_encoding
+from survband_core.cohort.encoding import NOT_ASKED, Covariate, Encoding, learn_encoding
 from survband_core.cohort.outcomes import (
     Outcomes,
     check_cause,
@@ -26,6 +26,7 @@ from survband_core.cohort.times import (
 
 __all__ = [
     "ALL_SAMPLES",
+    "NOT_ASKED",
     "SAME_TIME",
     "SAMPLES",
     "Cohort",

@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Hashable
 from dataclasses import dataclass
 from decimal import Decimal
+from enum import Enum
 from functools import cached_property
 from typing import Any
 
@@ -21,6 +22,15 @@ _NUMBERS = {"floating", "integer", "mixed-integer-float", "decimal", "boolean", 
 # The code of a level that no training row has. No split lists it, so it takes the larger child.
 _ABSENT = -1
 _NUMERAL = re.compile(r"\s*[+-]?(\d+\.?\d*|\.\d+)\s*", re.ASCII)
+
+
+class _Marker(Enum):
+    NOT_ASKED = "not asked"
+
+
+# In place of a subject's value. A gap may tell of the outcome, as when a test was not thought
+# needed; this never does.
+NOT_ASKED = _Marker.NOT_ASKED
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,8 +137,11 @@ class Encoding:
     def n_levels(self) -> np.ndarray:
         return np.array([covariate.n_levels for covariate in self.covariates])
 
-    def encode(self, X: Any) -> np.ndarray:
-        """A row for each subject. A Series, a dict of values or a flat array is one subject."""
+    def encode(self, X: Any, not_asked: float | None = None) -> np.ndarray:
+        """A row for each subject. A Series, a dict of values or a flat array is one subject.
+
+        ``NOT_ASKED`` becomes a gap, unless it is given a code of its own.
+        """
         X = as_named(X, [covariate.name for covariate in self.covariates] if self.named else ())
         frame = _as_frame(X, flat_is_row=True)
         if len(frame) == 0:
@@ -142,7 +155,13 @@ class Encoding:
             )
         matrix = np.empty(frame.shape)
         for j, (_, column) in enumerate(frame.items()):
-            matrix[:, j] = self.covariates[j].encode(column)
+            marked = [cell is NOT_ASKED for cell in column] if column.dtype == object else []
+            if not any(marked):
+                matrix[:, j] = self.covariates[j].encode(column)
+                continue
+            matrix[:, j] = self.covariates[j].encode(column.mask(marked))
+            if not_asked is not None:
+                matrix[marked, j] = not_asked
         return matrix
 
     def _select(self, frame: pd.DataFrame) -> pd.DataFrame:

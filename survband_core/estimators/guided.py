@@ -42,6 +42,7 @@ from survband_core.estimators.guiding import (
 )
 from survband_core.estimators.steps import as_functions
 from survband_core.forest import EncodedSubjects, Ensemble, check_training
+from survband_core.guide import UNASKED
 from survband_core.messages import counted, describe_rows
 from survband_core.threads import Progress
 
@@ -92,9 +93,10 @@ class GuidedSurvivalForest(BandForest):
     Notes
     -----
     Survival is averaged over a value that is unknown, so a subject of whom nothing is known gets
-    about the cohort's curve. Methods that take ``progress`` can be cancelled through it, as for
-    :class:`PairedSurvivalForest`. Throughout, ``cause=None`` means any event, and ``start=None``
-    means ``start_``.
+    about the cohort's curve. A gap counts as a value of its own where training rows with that gap
+    fared plainly differently; ``NOT_ASKED`` in its place never does. Methods that take ``progress``
+    can be cancelled through it, as for :class:`PairedSurvivalForest`. Throughout, ``cause=None``
+    means any event, and ``start=None`` means ``start_``.
     """
 
     methods = ("guided",)
@@ -338,6 +340,10 @@ class GuidedSurvivalForest(BandForest):
 
         subjects = self._encode(X)
         return self._models.with_accounts(band, subjects, grid, target, self._threads, progress)
+
+    def _encode(self, X: Any) -> np.ndarray:
+        check_is_fitted(self)
+        return self._encoding.encode(X, not_asked=UNASKED)
 
     def _on_its_scale(self, band: Band, target: Target) -> Band:
         band = self._placed(band)

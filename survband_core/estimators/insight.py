@@ -43,6 +43,25 @@ class Insight:
             weights[used] += share * model.weights(encoded, 1)[0, 0, model.training.position]
         return weights
 
+    def telling_gaps(self) -> np.ndarray:
+        """For each covariate, whether those who lack it fared plainly differently."""
+        return np.any([model.gaps.telling for _, model in self._models()], axis=0)
+
+    def log_risks(self, subject: Any, rows: np.ndarray) -> np.ndarray:
+        """The guide's log relative hazard for the subject, when what is unknown of them is taken
+        from each of these training rows in turn."""
+        (encoded,), hazards = self.forest._encode(subject), np.zeros(len(rows))
+        among_used = np.maximum(np.cumsum(self.forest._used) - 1, 0)[rows]
+        for share, model in self._models():
+            guide, training = model.guide, model.training
+            unknown = model.gaps.unknown(encoded[None]).T
+            values = np.where(
+                unknown, training.values[:, training.position[among_used]], encoded[:, None]
+            )
+            logs = guide.model.logs(guide.beta, guide.terms.describe(values).columns).mean(axis=0)
+            hazards += share * np.exp(logs - logs.mean())
+        return np.log(hazards)
+
     def survival(self, X: Any, times: ArrayLike, progress: Progress | None = None) -> np.ndarray:
         """The chance of not having had the event, without its band, shaped (subjects, times).
         For a cause, that is 1 − its incidence."""

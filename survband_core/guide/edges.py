@@ -17,7 +17,7 @@ def is_at_edge(guide: Guide, subject: np.ndarray, columns: np.ndarray) -> bool:
     the curve. Either way, all of the subject's neighbours lie to one side."""
     for score in guide.terms.scores:
         value = subject[score.covariate]
-        if not isinstance(score, Number) or np.isnan(value):
+        if not isinstance(score, Number) or not np.isfinite(value):
             continue
         outside = not score.values[0] <= value <= score.values[-1]
         if outside or abs(np.interp(value, score.values, score.scores)) > _OUTER:

@@ -16,6 +16,7 @@ from survband_core.guide.screening import null_likelihood, score_test
 from survband_core.guide.terms import POOLED, STRAIGHT, Described
 
 N_DONORS = 128
+UNASKED = -np.inf  # the code of a value that is averaged over, whatever a gap in it would tell
 _TELLING = 9.0  # χ² of the log-rank test between the rows with a gap and those without
 _FEWEST_ROWS = 20
 _MOST_PATTERNS = 16
@@ -55,17 +56,23 @@ class Gaps:
     def unknown(self, subjects: np.ndarray) -> np.ndarray:
         """Which values to average over. A level that no training row has is one of them."""
         gaps = self._is_gap(subjects)
-        unseen = (self.training.n_levels > 0) & (subjects < 0)
+        unasked = subjects == UNASKED
+        unseen = (self.training.n_levels > 0) & (subjects < 0) & ~unasked
         if not gaps.any():
-            return unseen
+            return unseen | unasked
         # Whoever lacks more than any patient did was not asked, and that tells nothing.
         lacking = (gaps | unseen).sum(axis=1, keepdims=True)
         not_asked = lacking > min(self._most_gaps, subjects.shape[1] - 1)
-        return unseen | (gaps & (not_asked | ~self._telling))
+        return unseen | unasked | (gaps & (not_asked | ~self.telling))
+
+    def as_gaps(self, subjects: np.ndarray) -> np.ndarray:
+        """With what was not asked coded as a gap is, for the trees and the terms."""
+        n_levels = self.training.n_levels
+        return np.where(subjects == UNASKED, np.where(n_levels > 0, n_levels, np.nan), subjects)
 
     def fillings(self, subjects: np.ndarray, unknown: np.ndarray) -> list[Described]:
         """Each subject, once for each way of filling in what is unknown of them."""
-        terms = self.guide.terms
+        terms, subjects = self.guide.terms, self.as_gaps(subjects)
         fillings = list(map(Described, *(each[:, None] for each in terms.describe(subjects.T))))
         for i in np.flatnonzero(unknown.any(axis=1)):
             if terms.share_of(unknown[i]).any():
@@ -80,7 +87,7 @@ class Gaps:
     def filled_for(self, quantity: np.ndarray, subject: np.ndarray) -> np.ndarray:
         """The subject's values, shaped (covariates, fillings), with those that are unknown filled
         in so as to give the right spread of some other quantity than risk. It goes by row."""
-        unknown = self.unknown(subject[None])[0]
+        unknown, subject = self.unknown(subject[None])[0], self.as_gaps(subject)
         if not unknown.any():
             return subject[:, None]
         columns = self.guide.terms.describe(subject[:, None]).columns[0]
@@ -102,7 +109,8 @@ class Gaps:
         return int(self._training_gaps.sum(axis=1).max())
 
     @cached_property
-    def _telling(self) -> np.ndarray:
+    def telling(self) -> np.ndarray:
+        """By covariate: whether a gap in it is a value of its own."""
         null = null_likelihood(self.guide.timeline)
         return np.array(
             [

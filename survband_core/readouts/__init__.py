@@ -3,6 +3,7 @@
 from survband_core.readouts.cohort import aalen_johansen, at_risk_table, kaplan_meier
 from survband_core.readouts.curve import (
     Readout,
+    for_one_time,
     incidence_at,
     median_survival,
     restricted_mean,
@@ -17,6 +18,7 @@ __all__ = [
     "aalen_johansen",
     "at_risk_table",
     "difference_at",
+    "for_one_time",
     "incidence_at",
     "kaplan_meier",
     "median_survival",

@@ -60,6 +60,14 @@ class _Stretches:
         )
 
 
+def for_one_time(band: Band) -> Band:
+    """The band with its ``pointwise`` limits in place of its own. A chance read from it has
+    narrower limits, which are for that one time alone."""
+    if band.pointwise is None:
+        raise ValueError("This band has no limits for one time.")
+    return replace(band, lower=band.pointwise[0], upper=band.pointwise[1])
+
+
 def survival_at(band: Band, time: float) -> Readout:
     """The chance of being free of the event at ``time``.
 

@@ -6,7 +6,7 @@ import pytest
 from guided_by_the_book import product_limit
 from sksurv.util import Surv
 
-from survband_core import GuidedSurvivalForest
+from survband_core import NOT_ASKED, GuidedSurvivalForest
 
 N, TIMES = 2000, np.array([0.1, 0.3, 1, 2])
 
@@ -68,6 +68,19 @@ def test_a_gap_that_tells_of_the_outcome_counts_as_a_value(as_levels):
     forest = GuidedSurvivalForest(20).fit(pd.DataFrame({"test": test, "c": rng.random(N)}), y)
     expected = product_limit(y["event"][lacking], y["time"][lacking], TIMES)
     np.testing.assert_allclose(survival(forest, test=None, c=0.5).estimate, expected, atol=0.06)
+    everyone = product_limit(y["event"], y["time"], TIMES)
+    assert abs(everyone - expected).max() > 0.3
+    unasked = survival(forest, test=NOT_ASKED, c=0.5)
+    np.testing.assert_allclose(unasked.estimate, everyone, atol=0.04)
+
+
+def test_a_gap_and_a_value_not_asked_stay_apart_among_competing_events():
+    X, y, rng = cohort()
+    y = np.rec.fromarrays([y["event"] * rng.integers(1, 3, N), y["time"]], names="event,time")
+    X = pd.DataFrame({"test": pd.Series(rng.random(N)).mask(X["a"] > 0.8), "c": rng.random(N)})
+    forest = GuidedSurvivalForest(10).fit(X, y)
+    unasked, gap = (survival(forest, test=x, c=0.5).estimate[2] for x in (NOT_ASKED, None))
+    assert unasked > gap + 0.25
 
 
 def test_knowing_only_a_level_gives_that_groups_curve():

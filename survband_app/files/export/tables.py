@@ -3,6 +3,7 @@
 import io
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 import xlsxwriter
@@ -71,7 +72,7 @@ def result_tables(results: Results) -> dict[str, pd.DataFrame]:
 def workbook(results: Results) -> bytes:
     """Every table, with the patients' covariates, the settings and the caveats."""
     study = results.study
-    patients = as_frame(study.cohort, study.subjects)
+    patients = as_frame(study.cohort, [replace(x, unasked=frozenset()) for x in study.subjects])
     patients.insert(0, "subject", [each.label for each in study.subjects], allow_duplicates=True)
     about = [
         *data_facts(study).items(),

@@ -81,12 +81,12 @@ def study_of(choices: Choices) -> Study:
 def current_bands(slot: DeltaGenerator, subjects: Sequence[Subject]) -> list[SubjectBand]:
     """These subjects' bands. Only those not seen under the present settings are worked out."""
     study = current_study()
-    known = _known_bands(study, [subject.values for subject in subjects])
-    if missing := tuple(subject for subject in subjects if subject.values not in known):
+    known = _known_bands(study, [subject.given for subject in subjects])
+    if missing := tuple(subject for subject in subjects if subject.given not in known):
         work = partial(study.bands_of, current_forest(slot), missing)
         bands = with_progress(slot, "Working out the bands", (_band_key(study), missing), work)
-        known.update((each.values, shown.band) for each, shown in zip(missing, bands, strict=True))
-    return [with_outcome(study.cohort, subject, known[subject.values]) for subject in subjects]
+        known.update((each.given, shown.band) for each, shown in zip(missing, bands, strict=True))
+    return [with_outcome(study.cohort, subject, known[subject.given]) for subject in subjects]
 
 
 def current_results(slot: DeltaGenerator) -> Results:
@@ -95,7 +95,7 @@ def current_results(slot: DeltaGenerator) -> Results:
     difference = None
     if study.compared:
         pair = _pair_key(study)
-        known = _known_bands(study, [pair, *(subject.values for subject in study.subjects)])
+        known = _known_bands(study, [pair, *(subject.given for subject in study.subjects)])
         if pair not in known:
             work = partial(study.difference, current_forest(slot))
             key = _band_key(study), pair
@@ -114,7 +114,7 @@ def reopen(results: Results) -> None:
     restore_settings(adopt(study), study.plan, study.settings)
     known = _KnownBands(_band_key(current_study()), results.version)
     for subject, shown in zip(study.subjects, results.bands, strict=False):
-        known.bands[subject.values] = shown.band
+        known.bands[subject.given] = shown.band
     if study.compared and results.difference:
         known.bands[_pair_key(study)] = results.difference
     put("known_bands", known)
@@ -153,4 +153,4 @@ def _band_key(study: Study) -> Hashable:
 
 
 def _pair_key(study: Study) -> Hashable:
-    return tuple(subject.values for subject in study.compared or ()), study.difference_scale
+    return tuple(subject.given for subject in study.compared or ()), study.difference_scale

@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtri, stdtrit
 
 from survband_core.bands.band import Band, Scale
 from survband_core.bands.critical import correlated_maxima, critical_value
@@ -21,6 +21,10 @@ from survband_core.cohort import with_tolerance
 
 # Shrinking pulls two curves together, so in a difference their biases add up.
 DIFFERENCE_ALLOWANCE = 1.1
+# What the guide has missed is much the same at all times. A band's critical value leaves room for
+# its size being an estimate, and limits for one time do not: they take Student's t, with this many
+# degrees of freedom.
+ONE_TIME_FREEDOM = 24
 
 
 class Overlap(NamedTuple):
@@ -117,7 +121,8 @@ def guided_band(
 
     lower, upper = limits(critical)
     # A difference's limits do not always narrow with the critical value.
-    pointwise = np.clip(limits(min(-float(ndtri(alpha / 2)), critical)), lower, upper)
+    one_time = -stdtrit(ONE_TIME_FREEDOM, alpha / 2) if len(subjects) == 1 else -ndtri(alpha / 2)
+    pointwise = np.clip(limits(min(float(one_time), critical)), lower, upper)
     noise = total.of([each.tree_noise for each in subjects])
     if len(subjects) == 1:  # a curve's limits are multiples of it, and move as many times as far
         noise *= np.hypot(lower, upper) / np.sqrt(2) / (estimate + subjects[0].one_event + 1e-100)

@@ -27,7 +27,8 @@ class GuidedModel:
         self, subjects: np.ndarray, n_groups: int, batch_done: Callable[[], object] = lambda: None
     ) -> np.ndarray:
         """Shaped (subjects, groups of pairs, the guide's rows)."""
-        weights = self.honest.of(subjects, self._gaps.unknown(subjects), n_groups, batch_done)
+        unknown = self.gaps.unknown(subjects)
+        weights = self.honest.of(self.gaps.as_gaps(subjects), unknown, n_groups, batch_done)
         if self.training is self.ensemble.training:
             return weights
         return weights.take(self._row_in_trees, axis=2)
@@ -40,7 +41,7 @@ class GuidedModel:
         batch_done: Callable[[], object],
     ) -> Iterator[Neighbourhood]:
         weights = self.weights(subjects, n_groups, batch_done)
-        fillings = self._gaps.fillings(subjects, self._gaps.unknown(subjects))
+        fillings = self.gaps.fillings(subjects, self.gaps.unknown(subjects))
         for subject, filled, own in zip(subjects, fillings, weights, strict=True):
             yield Neighbourhood(everyone, self.follow_up, subject, filled, own, self._ends_of)
 
@@ -48,10 +49,10 @@ class GuidedModel:
         if self.ends is None or not self.ends.trees:
             return np.array([np.inf])
         by_row = np.minimum(self.ends.by_row, self.training.time[-1]) / self.training.time[-1]
-        return self.ends.of(self._gaps.filled_for(by_row, subject))
+        return self.ends.of(self.gaps.filled_for(by_row, subject))
 
     @cached_property
-    def _gaps(self) -> Gaps:
+    def gaps(self) -> Gaps:
         return Gaps(self.guide, self.training, has_rivals=self.honest.n_forests > 1)
 
     @cached_property

@@ -17,7 +17,7 @@ _FIELD_WIDTH = 200
 
 
 def new_patient_button(choices: Choices) -> None:
-    blank = Subject("", (None,) * choices.cohort.X.shape[1])
+    blank = Subject.blank(choices.cohort)
     st.button("New patient", icon=":material/person_add:", on_click=begin, args=(choices, blank))
 
 
@@ -58,7 +58,7 @@ def begin(choices: Choices, like: Subject) -> None:
         return
     else:
         label = choices.free_label(like.label and f"{like.label} copy")
-        choices.new[label] = Subject(label, like.values, like.row)
+        choices.new[label] = Subject(label, like.values, like.row, unasked=like.unasked)
         if like.label:
             choices.pair = label, like.label
     note_entry()
