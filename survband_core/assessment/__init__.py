@@ -22,7 +22,7 @@ from survband_core.assessment.check import (
 )
 from survband_core.assessment.cohorts.description import MARKED, Row, describe
 from survband_core.assessment.cohorts.design import Design, patients_of
-from survband_core.assessment.cohorts.levels import level_text, levels_of, read_classes
+from survband_core.assessment.cohorts.levels import level_text, levels_of, read_classes, same_level
 from survband_core.assessment.cohorts.matching import (
     Doubt,
     Match,
@@ -36,7 +36,10 @@ from survband_core.assessment.cohorts.matching import (
 from survband_core.assessment.cohorts.units import UnknownTimeUnit, spread_text
 from survband_core.assessment.covariates import Effects, Importance, effects, fit_whole, importance
 from survband_core.assessment.measures.calibration import Curve, Group
-from survband_core.assessment.measures.estimate import Estimate
+from survband_core.assessment.measures.estimate import Estimate, Z
+from survband_core.assessment.measures.follow_up import CENSORED, COMPETING, EVENT, FollowUp
+from survband_core.assessment.models.cox import usual_range
+from survband_core.assessment.models.plain_cox import PlainCox, cox_model, in_time_order
 from survband_core.assessment.node_sizes import NodeSizes, try_node_sizes
 from survband_core.assessment.trial import Trial, run_trial
 from survband_core.assessment.words import (
@@ -48,6 +51,9 @@ from survband_core.assessment.words import (
 )
 
 __all__ = [
+    "CENSORED",
+    "COMPETING",
+    "EVENT",
     "MARKED",
     "MODEL_NAMES",
     "AtTime",
@@ -56,11 +62,13 @@ __all__ = [
     "Doubt",
     "Effects",
     "Estimate",
+    "FollowUp",
     "Group",
     "Importance",
     "Match",
     "ModelCheck",
     "NodeSizes",
+    "PlainCox",
     "RiskGroup",
     "Row",
     "Subgroup",
@@ -68,16 +76,19 @@ __all__ = [
     "UnknownTimeUnit",
     "Unmatched",
     "Verdict",
+    "Z",
     "both_forests",
     "check_at",
     "check_model",
     "check_subgroup_name",
+    "cox_model",
     "describe",
     "effects",
     "finish_check",
     "fit_whole",
     "how_cohorts_differ",
     "importance",
+    "in_time_order",
     "is_number",
     "level_text",
     "levels_of",
@@ -91,9 +102,11 @@ __all__ = [
     "read_classes",
     "run_trial",
     "same_column",
+    "same_level",
     "spread_text",
     "try_node_sizes",
     "unmatched_levels",
+    "usual_range",
     "verdict",
     "why_not_at",
 ]

@@ -3,7 +3,7 @@
 from survband_core.guide.edges import is_at_edge
 from survband_core.guide.fitting import Guide, fit_guide
 from survband_core.guide.gaps import UNASKED, Gaps
-from survband_core.guide.likelihood import Model
+from survband_core.guide.likelihood import Likelihood, Model
 from survband_core.guide.newton import maximise
 from survband_core.guide.terms import Described
 from survband_core.guide.timeline import make_timeline
@@ -13,6 +13,7 @@ __all__ = [
     "Described",
     "Gaps",
     "Guide",
+    "Likelihood",
     "Model",
     "fit_guide",
     "is_at_edge",

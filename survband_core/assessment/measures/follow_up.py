@@ -35,6 +35,9 @@ class FollowUp:
     def __getitem__(self, rows: np.ndarray) -> "FollowUp":
         return replace(self, given=self.given[rows], time=self.time[rows], entry=self.entry[rows])
 
+    def of_any_event(self) -> "FollowUp":
+        return replace(self, given=np.minimum(self.given, 1), cause=1)
+
     @cached_property
     def code(self) -> np.ndarray:
         return np.select([self.given == 0, self.given == self.cause], [CENSORED, EVENT], COMPETING)
@@ -86,6 +89,10 @@ class FollowUp:
         Its limits are binomial, for the number of patients that would give its variance (Korn
         and Graubard). So they hold with few events, or none.
         """
+        seen = self.chance_and_size(time)
+        return None if seen is None else Estimate.binomial(*seen)
+
+    def chance_and_size(self, time: float) -> tuple[float, float] | None:
         at = np.array([time])
         so_far = self.steps <= with_tolerance(time)
         at_risk, own, every, before = (column[so_far] for column in self._table)
@@ -100,8 +107,8 @@ class FollowUp:
             - 2 * later * before * own / at_risk**2
         )
         if variance > 1e-12:
-            return Estimate.binomial(chance, chance * (1 - chance) / variance)
-        return Estimate.binomial(round(chance), n_followed + int(every.sum()))
+            return chance, float(chance * (1 - chance) / variance)
+        return round(chance), n_followed + int(every.sum())
 
     @cached_property
     def _table(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:

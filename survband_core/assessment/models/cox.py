@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from survband_core.assessment.measures.follow_up import COMPETING, EVENT, FollowUp
+from survband_core.assessment.models.plain_cox import cox_model, in_time_order
 from survband_core.cohort import thin, with_tolerance
-from survband_core.guide import Model, make_timeline, maximise
+from survband_core.guide import maximise
 from survband_core.messages import Refusal
 
 MOST_COLUMNS = 150
@@ -97,11 +98,9 @@ class Cox:
 
 class _Cause:
     def __init__(self, columns: np.ndarray, outcomes: FollowUp, cause: int) -> None:
-        order = np.lexsort((outcomes.code != cause, outcomes.time))
-        columns, outcomes = np.ascontiguousarray(columns[order]), outcomes[order]
+        model = cox_model(columns, outcomes, cause)
+        columns, outcomes = model.columns, outcomes[in_time_order(outcomes, cause)]
         event = outcomes.code == cause
-        entry = outcomes.entry if outcomes.has_entry else None
-        model = Model(make_timeline(event, outcomes.time, (), entry), columns)
         best = maximise(model, np.full(model.size, _RIDGE))
         if not best.converged:
             raise Refusal("its fit did not converge, which very few events can cause")
