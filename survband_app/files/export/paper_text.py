@@ -1,65 +1,72 @@
-"""Paragraphs for a PDF, in which any text stays text and any script can be read."""
+"""Paragraphs for a PDF, in which any text stays text, and which scripts they can hold."""
 
 import html
 import threading
 import unicodedata
 from functools import cache
-from itertools import groupby
 from pathlib import Path
 
 import matplotlib
+from reportlab.lib.enums import TA_CENTER, TA_LEFT
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfbase import pdfmetrics
-from reportlab.pdfbase.cidfonts import UnicodeCIDFont
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.platypus import Paragraph
 
-from survband_app.files.export.drawing import printable
+from survband_app.files.characters import without_forbidden
+from survband_app.files.export.patient_blocks import LEADING, STYLES, Text
 
 # ReportLab's fonts are shared by all threads, and so by all visitors.
 TYPESETTING = threading.Lock()
-INK, GREY, BLUE = "#1F2933", "#52606D", "#005A8F"
-
-_FONT, _BOLD = "DejaVuSans", "DejaVuSans-Bold"
-# Every PDF reader can supply these, so they need no file. Each is tried by the letters it encodes.
-_EAST_ASIAN = {"STSong-Light": "gb2312", "HeiseiKakuGo-W5": "cp932", "HYGothic-Medium": "cp949"}
-_LONGEST = 2000
+FONT, BOLD = "DejaVuSans", "DejaVuSans-Bold"
+RIGHT_TO_LEFT = ("R", "AL", "AN")
 
 
-def paragraph(*pieces: str, size: float = 9, colour: str = INK, after: float = 0) -> Paragraph:
-    """Every second piece is bold."""
-    _letters()
+def can_set(text: str) -> bool:
+    """Whether it is right when set letter by letter, from the left, in the font that we embed."""
+    return _letters().issuperset(_tidy(text).replace(" ", ""))
+
+
+def paragraph(text: Text) -> Paragraph:
+    """Call :func:`can_set` first."""
+    own = STYLES[text.style]
     style = ParagraphStyle(
-        "", fontName=_FONT, fontSize=size, leading=1.3 * size, textColor=colour, spaceAfter=after
+        "",
+        fontName=FONT,
+        bulletFontName=FONT,
+        fontSize=own.size,
+        leading=LEADING * own.size,
+        textColor=own.colour,
+        spaceBefore=own.before,
+        spaceAfter=own.after,
+        alignment=TA_CENTER if own.centred else TA_LEFT,
+        keepWithNext=text.style in ("heading", "caption"),
     )
-    runs = (_runs(piece, _BOLD if n % 2 else _FONT) for n, piece in enumerate(pieces))
+    runs = (
+        f'<font name="{BOLD if own.bold or n % 2 else FONT}">{html.escape(_tidy(piece))}</font>'
+        for n, piece in enumerate(text.pieces)
+    )
     return Paragraph("".join(runs), style)
 
 
-def _runs(text: str, usual: str) -> str:
-    tidy = unicodedata.normalize("NFC", printable(" ".join(text.split("\n")), _LONGEST))
-    runs = []
-    for font, letters in groupby(tidy, lambda letter: _font_for(letter, usual)):
-        own = "".join(letters)
-        # A letter that no font has is named by its code, so that two labels never look alike.
-        shown = own if font else "".join(f"[U+{ord(letter):04X}]" for letter in own)
-        runs.append(f'<font name="{font or usual}">{html.escape(shown)}</font>')
-    return "".join(runs)
-
-
-def _font_for(letter: str, usual: str) -> str | None:
-    if ord(letter) in _letters():
-        return usual
-    codes = _EAST_ASIAN.items()
-    found = next((font for font, code in codes if letter.encode(code, "ignore")), None)
-    return found or ("STSong-Light" if letter.encode("gbk", "ignore") else None)
+def _tidy(text: str) -> str:
+    spaced = "".join(" " if x.isspace() and x != "\u00a0" else x for x in text)
+    return unicodedata.normalize("NFC", without_forbidden(spaced))
 
 
 @cache
-def _letters() -> frozenset[int]:
-    """Registers the fonts, and returns the codes that the usual one has."""
+def _letters() -> frozenset[str]:
+    """Registers the fonts, too."""
     folder = Path(matplotlib.get_data_path(), "fonts", "ttf")
-    fonts = [TTFont(name, folder / f"{name}.ttf") for name in (_FONT, _BOLD)]
-    for font in [*fonts, *map(UnicodeCIDFont, _EAST_ASIAN)]:
+    fonts = [TTFont(name, folder / f"{name}.ttf") for name in (FONT, BOLD)]
+    for font in fonts:
         pdfmetrics.registerFont(font)
-    return frozenset(fonts[0].face.charToGlyph)
+    codes = fonts[0].face.charToGlyph.keys() & fonts[1].face.charToGlyph.keys()
+    # ReportLab neither places marks nor obeys controls, and names a letter by 16 bits.
+    return frozenset(
+        letter
+        for letter in map(chr, codes)
+        if unicodedata.bidirectional(letter) not in RIGHT_TO_LEFT
+        and unicodedata.category(letter)[0] not in "MC"
+        and letter <= "\uffff"
+    )

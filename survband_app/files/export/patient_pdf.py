@@ -1,191 +1,174 @@
-"""One patient's answer on one page. It holds nothing of any other patient's row."""
+"""One patient's handout as a PDF. What does not fit on a page goes on to the next."""
 
-import datetime
 import io
 from collections.abc import Sequence
-from functools import partial
+from copy import copy
+from itertools import groupby
 
+from reportlab import platypus
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.units import inch, mm
-from reportlab.platypus import Flowable, Image, KeepInFrame, SimpleDocTemplate, Spacer, Table
+from reportlab.pdfbase.pdfmetrics import stringWidth
+from reportlab.pdfgen.canvas import Canvas
+from reportlab.platypus import Flowable
 
-from survband_app.files.export.drawing import printable
-from survband_app.files.export.paper_text import BLUE, GREY, TYPESETTING, paragraph
-from survband_app.files.export.patient_figures import (
-    CURVE_INCHES,
-    curve_image,
-    hundred_icons,
-    icon_key,
+from survband_app.files.export.paper_text import BOLD, FONT, TYPESETTING, can_set, paragraph
+from survband_app.files.export.patient_blocks import (
+    GREY,
+    MARGIN_MM,
+    RULE,
+    STYLES,
+    Beside,
+    Block,
+    Chart,
+    Items,
+    Table,
+    Text,
+    texts_in,
+    worked_out,
 )
-from survband_app.study.outlook import Sheet, icon_groups, icon_legend, tables, words
-from survband_app.study.wording import NOT_A_DEVICE, NOT_AN_EFFECT, cohort_size, points
-from survband_app.version import VERSION
-from survband_core.messages import counted
+from survband_app.files.export.patient_content import handout
+from survband_app.study.outlook import Sheet
+from survband_core.messages import Refusal
 
-_MARGIN = 14 * mm
-_WIDTH = A4[0] - 2 * _MARGIN - 12  # a frame pads each side by 6 points
-_LEFT = 0.42 * _WIDTH
-_MOST_VALUES, _LONGEST_CELL = 30, 60
-_small = partial(paragraph, size=7.5, after=2)
+NO_PDF = (
+    "Some of the names or values here are in a script that survband cannot set in a PDF, but your "
+    "browser can. Open the page to print, and print it or choose Save as PDF."
+)
+_MARGIN = MARGIN_MM * mm
+_WIDTH, _HEIGHT = (side - 2 * _MARGIN for side in A4)
+# In points: between two columns of the page, and of a table.
+_GUTTER, _PADDING = 12, 6
+_MOST_LINES = 3
+
+
+def fits_pdf(sheet: Sheet) -> bool:
+    """Quick enough to ask at every change."""
+    return all(map(can_set, texts_in(handout(sheet).blocks)))
 
 
 def patient_pdf(sheet: Sheet) -> bytes:
-    # These take the time, and need not hold up other visitors' files.
-    curve = curve_image(sheet)
-    patient, outlooks = sheet.outlook.subject, sheet.outlooks
-    similar = words.rests_on(sheet, outlooks.similar(patient, sheet.cause))
-    reasons = [] if words.why_not(sheet) else sheet.reasons(outlooks.reasons(patient, sheet.cause))
-    why = [[x.title, x.typical, points(x.points / 100)] for x in reasons]
+    # This takes the time, and need not hold up other visitors' files.
+    content = handout(sheet)
+    blocks = worked_out(content.blocks)
+    if not all(map(can_set, texts_in(blocks))):
+        raise Refusal(NO_PDF)
     file = io.BytesIO()
     with TYPESETTING:
-        story = [
-            *_opening(sheet),
-            _beside(
-                [Image(io.BytesIO(curve), *(side * inch for side in CURVE_INCHES))],
-                _icons(sheet),
-                CURVE_INCHES[0] * inch + 10,
-            ),
-            *_values(sheet),
-            _beside(_why(sheet, why), [*_times(sheet), _small(similar)], _LEFT),
-            *_small_print(sheet),
-        ]
-        margins = {f"{side}Margin": _MARGIN for side in ("left", "right", "top", "bottom")}
-        document = SimpleDocTemplate(
+        frame = platypus.Frame(_MARGIN, _MARGIN, _WIDTH, _HEIGHT, 0, 0, 0, 0)
+        platypus.BaseDocTemplate(
             file,
             pagesize=A4,
-            title="One patient's outlook",
+            pageTemplates=[platypus.PageTemplate(frames=[frame], onPage=_number_page)],
+            initialFontName=FONT,
+            title=content.title,
             author="",
             creator="survband",
-            **margins,
-        )
-        # Whatever would run onto a second page makes the first a little smaller instead.
-        document.build([KeepInFrame(0, 0, story, mode="shrink")])
+        ).build(_story(blocks, _WIDTH))
     return file.getvalue()
 
 
-def _opening(sheet: Sheet) -> list[Flowable]:
-    cohort, patient = sheet.cohort, sheet.outlook.subject
-    title = (
-        f"Patient {printable(patient.label)}"
-        if patient.label and not patient.is_new
-        else "One patient's outlook"
+def _number_page(canvas: Canvas, document: platypus.BaseDocTemplate) -> None:
+    if document.page > 1:
+        canvas.setFont(FONT, STYLES["note"].size)
+        canvas.setFillColor(GREY)
+        canvas.drawRightString(_MARGIN + _WIDTH, _MARGIN - 12, f"Page {document.page}")
+
+
+def _story(blocks: Sequence[Block], width: float) -> list[Flowable]:
+    return [flowable for block in blocks for flowable in _set(block, width)]
+
+
+def _set(block: Block, width: float) -> list[Flowable]:
+    match block:
+        case Text():
+            return [paragraph(block)]
+        case Table(rows):
+            return [_table(rows, width)]
+        case Items():
+            return _items(block, width)
+        case Chart(png, inches):
+            return [platypus.Image(io.BytesIO(png), *(x * inch for x in inches), hAlign="LEFT")]
+        case Beside():
+            return _beside(block, width)
+    drawing = copy(block)
+    # Its own default would put a font in the file that is not embedded.
+    drawing.initialFontName = FONT
+    return [drawing]
+
+
+def _beside(block: Beside, width: float) -> list[Flowable]:
+    """Columns cannot go on to another page, so long ones are set one after the other."""
+    widths = [block.share * width, (1 - block.share) * width]
+    sides = [_story(block.left, widths[0] - _GUTTER), _story(block.right, widths[1])]
+    both = _grid(
+        [[side or "" for side in sides]], widths, 0, ("RIGHTPADDING", (0, 0), (0, 0), _GUTTER)
     )
-    source = (
-        f"From {printable(cohort.name)}: {cohort_size(cohort, 'patient')}. "
-        f"Made on {datetime.date.today().isoformat()} with survband {VERSION}."
+    if both.wrap(width, _HEIGHT)[1] > _HEIGHT / 2:
+        return _story([*block.left, *block.right], width)
+    first = block.left[0]
+    return [platypus.Spacer(0, STYLES[first.style].before if isinstance(first, Text) else 0), both]
+
+
+def _items(block: Items, width: float) -> list[Flowable]:
+    """In their order. One that is long has the whole width."""
+    indent = max((mark.width + 4 for mark in block.marks), default=0)
+    marks = [_set(mark, indent) for mark in block.marks] or [[] for _ in block.texts]
+
+    def columns_for(item: tuple[list[Flowable], Text]) -> int:
+        room = _MOST_LINES * (width / block.columns - indent - _PADDING)
+        return block.columns if _length("".join(item[1].pieces)) < room else 1
+
+    found = []
+    for n, items in groupby(zip(marks, block.texts, strict=True), columns_for):
+        cells = [cell for mark, text in items for cell in (mark or "", paragraph(text))]
+        cells += [""] * (-len(cells) % (2 * n))
+        rows = [cells[start : start + 2 * n] for start in range(0, len(cells), 2 * n)]
+        gaps = [("RIGHTPADDING", (x, 0), (x, -1), _PADDING) for x in range(1, 2 * n, 2)]
+        found.append(_grid(rows, [indent, width / n - indent] * n, 1, *gaps, split=n == 1))
+    return found
+
+
+def _table(rows: Sequence[Sequence[str]], width: float) -> Flowable:
+    heads, *body = rows
+    # A head may wrap between its words. The widest columns give way, so that numbers stay whole.
+    wanted = [
+        _PADDING + 1 + max([*map(_length, cells), *(_length(x, BOLD) for x in head.split())])
+        for head, *cells in zip(*rows, strict=True)
+    ]
+    spare = max(0, width - sum(wanted)) / len(wanted)
+    most = max((width - sum(sorted(wanted)[:n])) / (len(wanted) - n) for n in range(len(wanted)))
+    return _grid(
+        [
+            [paragraph(Text(["", head])) for head in heads],
+            *([paragraph(Text([cell])) for cell in row] for row in body),
+        ],
+        [x + spare if spare else min(x, most) for x in wanted],
+        1.5,
+        ("RIGHTPADDING", (0, 0), (-1, -1), _PADDING),
+        ("LINEBELOW", (0, 0), (-1, -1), 0.4, RULE),
+        n_heads=1,
+        split=True,
     )
-    compared = [words.what_if(sheet)] if sheet.what_if else []
-    return [
-        paragraph("", title, size=15, colour=BLUE, after=2),
-        _small(source, colour=GREY, after=7),
-        paragraph(*words.headline(sheet), size=13, after=3),
-        *(paragraph(line, after=3) for line in [words.whole_cohort(sheet), *compared]),
-        *(
-            paragraph("", line, after=3, colour="#8A4B00")
-            for line in [sheet.outlook.warning]
-            if line
-        ),
-        Spacer(0, 4),
-    ]
 
 
-def _icons(sheet: Sheet) -> list[Flowable]:
-    if not sheet.is_supported:
-        return []
-    groups = icon_groups(sheet.shares)
-    keys = [
-        [icon_key(own), _small("", str(sum(x.count for x in own)), f" {meaning}")]
-        for meaning, own in icon_legend(groups).items()
-    ]
-    style = [("VALIGN", (0, 0), (-1, -1), "MIDDLE"), *_padding(0)]
-    legend = Table(keys, [30, _WIDTH - CURVE_INCHES[0] * inch - 50], style=style, hAlign="LEFT")
-    return [_small("", words.when(sheet).capitalize()), hundred_icons(groups), Spacer(0, 3), legend]
-
-
-def _values(sheet: Sheet) -> list[Flowable]:
-    order, values = sheet.outlooks.order, sheet.outlook.subject.values
-    assumed, cells = sheet.consultation.assumed, []
-    # What was entered is never crowded out by what was not.
-    shown = sorted(sorted(order, key=assumed.__contains__)[:_MOST_VALUES], key=order.index)
-    for field in map(sheet.outlooks.field, shown):
-        name, value = (
-            printable(x, _LONGEST_CELL) for x in (field.name, field.text(values[field.place]))
-        )
-        cells.append(_small(f"{name}: ", value, "\u00a0*" if field.place in assumed else ""))
-    rows = [[*cells[n : n + 3], "", ""][:3] for n in range(0, len(cells), 3)]
-    notes = ["* Not entered, and taken as typical."] if assumed else []
-    if len(order) > len(shown):
-        notes.append(f"Not listed: {counted(len(order) - len(shown), 'more value')}.")
-    style = [("VALIGN", (0, 0), (-1, -1), "TOP"), *_padding(1)]
-    return [
-        *_heading("This patient"),
-        Table(rows, [_WIDTH / 3] * 3, style=style, hAlign="LEFT"),
-        _small(" ".join(notes), colour=GREY),
-    ]
-
-
-def _why(sheet: Sheet, rows: list[list[str]]) -> list[Flowable]:
-    if not rows:
-        return [*_heading("Why"), _small(words.why_not(sheet))]
-    return [
-        *_heading("Why"),
-        _small(words.against_typical(sheet)),
-        _table([["Value", "Typical", "Points"], *rows], (0.55, 0.26, 0.19), _LEFT),
-        _small(words.ASSOCIATION, colour=GREY),
-    ]
-
-
-def _times(sheet: Sheet) -> list[Flowable]:
-    found = tables.by_time(sheet)
-    word = words.when(sheet).split()[0].capitalize()
-    rows = [[word, *found.columns], *([when, *row] for when, row in found.iterrows())]
-    lengths = [max(len(row[n]) for row in rows[1:]) + 6 for n in range(len(rows[0]))]
-    title = "Over time" if sheet.cause else sheet.state.title
-    return [*_heading(title), _table(rows, [x / sum(lengths) for x in lengths], _WIDTH - _LEFT)]
-
-
-def _small_print(sheet: Sheet) -> list[Flowable]:
-    plan, settings, forest = sheet.outlooks.plan, sheet.outlooks.settings, sheet.outlooks.forest
-    n_training = len(sheet.cohort.y) - len(plan.held_out)
-    method = (
-        f"A guided survival forest (a penalised Cox model, corrected by {plan.n_pairs:,} pairs of "
-        f"trees) was fitted to {counted(n_training, 'patient')}, with seed {plan.seed}, "
-        f"{forest.subsample_size_:,} patients a tree, node size {plan.node_size or 'automatic'}, "
-        f"mtry {forest.max_features_:,} and {settings.n_draws:,} simulated curves. "
-        f"{'Anyone taken from the data was left out. ' if plan.held_out else ''}"
-        "The reasons are Shapley values of the prediction, against the typical patient."
+def _grid(
+    rows: list,
+    widths: list[float],
+    gap: float,
+    *rules: tuple,
+    n_heads: int = 0,
+    split: bool = False,
+) -> platypus.Table:
+    """``split`` lets a row that is taller than a page go on to the next."""
+    paddings = {"LEFT": 0, "RIGHT": 0, "TOP": gap, "BOTTOM": gap}
+    common = {f"{side}PADDING": size for side, size in paddings.items()}
+    common |= {"VALIGN": "TOP", "FONTNAME": FONT, "LEADING": 0}
+    style = [*((name, (0, 0), (-1, -1), value) for name, value in common.items()), *rules]
+    return platypus.Table(
+        rows, widths, style=style, repeatRows=n_heads, splitInRow=split, hAlign="LEFT", spaceAfter=2
     )
-    caveats = [
-        *sheet.outlook.cautions[:6],
-        *words.caveats(sheet),
-        *([NOT_AN_EFFECT] if sheet.what_if else []),
-    ]
-    return [
-        *_heading("Caveats"),
-        _small("", NOT_A_DEVICE),
-        *map(_small, caveats),
-        *_heading("Method"),
-        _small(method),
-    ]
 
 
-def _heading(title: str) -> list[Flowable]:
-    return [Spacer(0, 7), paragraph("", title, size=10, colour=BLUE, after=3)]
-
-
-def _table(rows: Sequence[Sequence[str]], shares: Sequence[float], width: float) -> Table:
-    heads, *body = ([printable(cell, _LONGEST_CELL) for cell in row] for row in rows)
-    cells = [[_small("", x) for x in heads], *([_small(x) for x in row] for row in body)]
-    style = [("LINEBELOW", (0, 0), (-1, -1), 0.4, "#D5DBE1"), ("VALIGN", (0, 0), (-1, -1), "TOP")]
-    widths = [share * (width - 12) for share in shares]
-    return Table(cells, widths, style=[*style, *_padding(2)], hAlign="LEFT", spaceAfter=4)
-
-
-def _beside(left: list[Flowable], right: list[Flowable], width: float) -> Table:
-    style = [("VALIGN", (0, 0), (-1, -1), "TOP"), *_padding(0, right=10)]
-    return Table([[left, right or ""]], [width, _WIDTH - width], style=style, hAlign="LEFT")
-
-
-def _padding(vertical: float, right: float = 3) -> list[tuple]:
-    sides = {"LEFT": 0, "RIGHT": right, "TOP": vertical, "BOTTOM": vertical}
-    return [(f"{side}PADDING", (0, 0), (-1, -1), size) for side, size in sides.items()]
+def _length(text: str, font: str = FONT) -> float:
+    return stringWidth(text, font, STYLES["small"].size)

@@ -3,6 +3,7 @@
 from survband_app.web.widgets import notes, readouts
 from survband_app.web.widgets.dates import date_box
 from survband_app.web.widgets.downloads import download_button
+from survband_app.web.widgets.handout import handout_button
 from survband_app.web.widgets.inputs import select, showing
 from survband_app.web.widgets.keeping import earlier_work_note, keep_switch
 from survband_app.web.widgets.naming import naming_button
@@ -21,6 +22,7 @@ __all__ = [
     "download_button",
     "earlier_work_note",
     "forget_undo",
+    "handout_button",
     "keep_switch",
     "naming_button",
     "notes",

@@ -5,7 +5,6 @@ from functools import partial
 
 import streamlit as st
 
-from survband_app.files.export import patient_pdf
 from survband_app.study import (
     CHART_IS_FULL,
     MAX_NEW,
@@ -18,7 +17,7 @@ from survband_app.web.navigation import BANDS_PAGE
 from survband_app.web.screens.patient import markup
 from survband_app.web.screens.patient.controls import change
 from survband_app.web.visitor import Choices, bound, current_consultation
-from survband_app.web.widgets import download_button
+from survband_app.web.widgets import handout_button
 
 
 def answer(choices: Choices, sheet: Sheet) -> None:
@@ -37,7 +36,7 @@ def answer(choices: Choices, sheet: Sheet) -> None:
         )
         with st.container(horizontal=True, width="content", gap="xsmall"):
             _pin_button(choices, sheet)
-            download_button("PDF", "survband-patient.pdf", partial(patient_pdf, sheet), "primary")
+            handout_button(sheet)
     with st.container(key="patient_picture"):
         if display == "Table":
             st.html(markup.table(tables.by_time(sheet)))

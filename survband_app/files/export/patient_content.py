@@ -1,0 +1,188 @@
+"""What one patient's handout says, in order. It holds nothing of any other patient's row."""
+
+import datetime
+from functools import partial
+
+from survband_app.files.export import patient_figures as figures
+from survband_app.files.export.drawing import GREY
+from survband_app.files.export.patient_blocks import (
+    INK,
+    Beside,
+    Block,
+    Handout,
+    Items,
+    Later,
+    Table,
+    Text,
+    lines,
+)
+from survband_app.study.outlook import Sheet, curves, icon_groups, icon_legend, tables, words
+from survband_app.study.wording import (
+    NOT_A_DEVICE,
+    NOT_AN_EFFECT,
+    cohort_size,
+    points,
+    standing_cautions,
+    time_title,
+)
+from survband_app.version import VERSION
+from survband_core.messages import counted
+
+_TITLE = "One patient's outlook"
+_MOST_NOT_ENTERED = 30
+# Columns of numbers that fit beside the reasons, and across the page.
+_BESIDE, _IN_WHOLE = 3, 5
+_INCHES_A_LAYER = 0.15
+
+
+def handout(sheet: Sheet) -> Handout:
+    blocks = [
+        *_opening(sheet),
+        *_pictures(sheet),
+        *_values(sheet),
+        Later(partial(_background, sheet)),
+        *_small_print(sheet),
+    ]
+    return Handout(_TITLE, blocks, _names(sheet))
+
+
+def _names(sheet: Sheet) -> frozenset[str]:
+    cohort, subjects = sheet.cohort, [sheet.outlook.subject]
+    subjects += [sheet.what_if.pinned.subject] if sheet.what_if else []
+    names = [cohort.name, cohort.event_name, cohort.time_unit, *cohort.causes]
+    names += [column for doubt in cohort.doubts for column in doubt.columns]
+    names += [subject.label for subject in subjects]
+    for field in map(sheet.outlooks.field, _listed(sheet)):
+        values = [*field.levels, *(subject.values[field.place] for subject in subjects)]
+        names += [field.name, *map(field.text, values)]
+    return frozenset(filter(None, names))
+
+
+def _opening(sheet: Sheet) -> list[Block]:
+    cohort, patient = sheet.cohort, sheet.outlook.subject
+    source = (
+        f"From {cohort.name}: {cohort_size(cohort, 'patient')}. "
+        f"Made on {datetime.date.today().isoformat()} with survband {VERSION}."
+    )
+    context = f"{words.whole_cohort(sheet)} {words.whose(sheet)}"
+    return [
+        *lines(
+            "title", f"Patient {patient.label}" if patient.label and not patient.is_new else _TITLE
+        ),
+        *lines("note", source),
+        Text(words.headline(sheet), "body" if _has_many_states(sheet) else "headline"),
+        *lines("body", context, words.what_if(sheet) if sheet.what_if else ""),
+        *lines("warning", sheet.outlook.warning, *standing_cautions(cohort)),
+    ]
+
+
+def _has_many_states(sheet: Sheet) -> bool:
+    return len(sheet.shares) > figures.MOST_UNNUMBERED
+
+
+def _pictures(sheet: Sheet) -> list[Block]:
+    if not sheet.is_supported:
+        return [Beside(_curve(sheet), [], 0.66)]
+    groups = icon_groups(sheet.shares)
+    legend = icon_legend(groups)
+    texts = [Text(["", str(sum(x.count for x in own)), f" {it}"]) for it, own in legend.items()]
+    marks = [figures.icon_key(own) for own in legend.values()]
+    when = words.when(sheet)
+    icons = [*lines("caption", when[:1].upper() + when[1:]), figures.hundred_icons(groups)]
+    if _has_many_states(sheet):
+        return [*_curve(sheet), Beside(icons, [Items(texts, 2, marks)], 0.26)]
+    return [Beside(_curve(sheet), [*icons, Items(texts, 1, marks)], 0.66)]
+
+
+def _curve(sheet: Sheet) -> list[Block]:
+    inches, layers = figures.CURVE_INCHES, curves.layers(sheet)
+    keys = [(name, figures.line_key(colour)) for name, _, colour in curves.bands(sheet)]
+    keys.append((curves.EVERYONE, figures.line_key(GREY, (4, 2))))
+    if layers:
+        keys = [(x.state.title, figures.layer_key(x.state.colour)) for x in layers]
+        if _has_many_states(sheet):
+            keys = [(f"{n}. {title}", mark) for n, (title, mark) in enumerate(keys, 1)]
+        keys.append((f"Limits: {layers[0].state.title}", figures.line_key(INK, (1, 2))))
+    if _has_many_states(sheet):
+        inches = 7.0, max(inches[1], 0.4 + _INCHES_A_LAYER * len(layers))
+    axis = time_title(curves.clock(sheet).unit, sheet.cohort.by_age)
+    return [
+        *lines("caption", "Of patients like this one" if layers else sheet.state.title),
+        Later(lambda: [figures.curve_chart(sheet, inches)]),
+        *lines("axis", axis),
+        Items([Text([name]) for name, _ in keys], 3, [mark for _, mark in keys]),
+    ]
+
+
+def _listed(sheet: Sheet) -> list[int]:
+    """Every covariate that was entered, and those of the others that matter most."""
+    order, assumed = sheet.outlooks.order, sheet.consultation.assumed
+    left_out = set([place for place in order if place in assumed][_MOST_NOT_ENTERED:])
+    return [place for place in order if place not in left_out]
+
+
+def _values(sheet: Sheet) -> list[Block]:
+    values, assumed, listed = (
+        sheet.outlook.subject.values,
+        sheet.consultation.assumed,
+        _listed(sheet),
+    )
+    texts = [
+        Text([f"{x.name}: ", x.text(values[x.place]), "\u00a0*" if x.place in assumed else ""])
+        for x in map(sheet.outlooks.field, listed)
+    ]
+    notes = ["* Not entered, and taken as typical."] if assumed else []
+    if more := len(values) - len(listed):
+        notes.append(f"Nor were {counted(more, 'more value')}.")
+    return [*lines("heading", "This patient"), Items(texts, 3), *lines("note", " ".join(notes))]
+
+
+def _background(sheet: Sheet) -> list[Block]:
+    found = tables.by_time(sheet)
+    similar = sheet.outlooks.similar(sheet.outlook.subject, sheet.cause)
+    corner = words.when(sheet).split()[0].capitalize()
+    is_narrow = len(found.columns) <= _BESIDE
+    if len(found.columns) > _IN_WHOLE:
+        found = found.T
+    parts = (found.iloc[:, n : n + _IN_WHOLE] for n in range(0, found.shape[1], _IN_WHOLE))
+    times = [
+        *lines("heading", "Over time" if sheet.cause else sheet.state.title),
+        *(Table([[corner, *x.columns], *x.itertuples(name=None)]) for x in parts),
+        *lines("small", words.rests_on(sheet, similar)),
+    ]
+    share = 0.5 if len(found.columns) < _BESIDE else 0.42
+    return [Beside(_why(sheet), times, share)] if is_narrow else [*times, *_why(sheet)]
+
+
+def _why(sheet: Sheet) -> list[Block]:
+    if excuse := words.why_not(sheet):
+        return [*lines("heading", "Why"), *lines("small", excuse)]
+    reasons = sheet.reasons(sheet.outlooks.reasons(sheet.outlook.subject, sheet.cause))
+    rows = [[x.title, x.typical, points(x.points / 100)] for x in reasons]
+    return [
+        *lines("heading", "Why"),
+        *lines("small", words.against_typical(sheet)),
+        Table([["Value", "Typical", "Points"], *rows]),
+        *lines("note", words.ASSOCIATION),
+    ]
+
+
+def _small_print(sheet: Sheet) -> list[Block]:
+    plan, settings, forest = sheet.outlooks.plan, sheet.outlooks.settings, sheet.outlooks.forest
+    n_training = len(sheet.cohort.y) - len(plan.held_out)
+    method = (
+        f"A guided survival forest (a penalised Cox model, corrected by {plan.n_pairs:,} pairs of "
+        f"trees) was fitted to {counted(n_training, 'patient')}, with seed {plan.seed}, "
+        f"{forest.subsample_size_:,} patients a tree, node size {plan.node_size or 'automatic'}, "
+        f"mtry {forest.max_features_:,} and {settings.n_draws:,} simulated curves. "
+        f"{'Anyone taken from the data was left out. ' if plan.held_out else ''}"
+        "The reasons are Shapley values of the prediction, against the typical patient."
+    )
+    cautions = [line for line in sheet.outlook.cautions if line != sheet.outlook.warning]
+    return [
+        *lines("heading", "Caveats"),
+        Text(["", NOT_A_DEVICE]),
+        *lines("small", *cautions, *words.caveats(sheet), NOT_AN_EFFECT if sheet.what_if else ""),
+        *lines("heading", "Method"),
+        *lines("small", method),
+    ]
