@@ -36,6 +36,8 @@ CAUTIONS = {
     "short_follow_up": "This curve averages over values that are not known, and some of the "
     "patients that it stands for were followed for only part of it. The rest is a guess, so the "
     "band may miss. Give the lacking values, above all any that tell when follow-up began.",
+    "no_overlap": "Hardly any patient like this one had this treatment, or one of those compared, "
+    "so the data cannot tell what it would do. No time is supported.",
     "tied_times": "Many events share one recorded time, as with yearly visits, so the published "
     "forest puts survival too high and can rank patients wrongly. Use the guided forest, which "
     "allows for tied times.",
@@ -71,7 +73,7 @@ class Band:
         Two rows, lower and upper: the narrower limits that are meant for one time alone.
     flags : tuple of str
         Reasons to distrust a guided band: "edge", "disagreement", "few_events", "not_converged",
-        "early_start", "many_covariates", "short_follow_up".
+        "early_start", "many_covariates", "short_follow_up", "no_overlap".
         For the paper's forest: "tied_times", "sparse_leaves".
     reaches_last_event : bool
         Whether ``times`` go as far as the last training event, so that the curve is level after
@@ -146,12 +148,13 @@ class Band:
 
     def to_frame(self) -> pd.DataFrame:
         """One row a time: ``time``, ``estimate``, ``lower``, ``upper`` and ``supported``."""
+        within = (self.start <= self.times) & (self.times <= self.supported_until)
         return pd.DataFrame(
             {
                 "time": self.times,
                 "estimate": self.estimate,
                 "lower": self.lower,
                 "upper": self.upper,
-                "supported": (self.start <= self.times) & (self.times <= self.supported_until),
+                "supported": within & ("no_overlap" not in self.flags),
             }
         )

@@ -3,6 +3,7 @@
 from survband_core.cohort.cohort import Cohort
 from survband_core.cohort.dates import as_date, as_years
 from survband_core.cohort.encoding import Covariate, Encoding, learn_encoding
+from survband_core.cohort.named import as_named
 from survband_core.cohort.outcomes import (
     Outcomes,
     check_cause,
@@ -34,6 +35,7 @@ __all__ = [
     "Outcomes",
     "as_date",
     "as_years",
+    "as_named",
     "check_cause",
     "check_outcomes",
     "check_start",

@@ -7,12 +7,16 @@ from survband_core.guide.likelihood import Model
 from survband_core.guide.newton import maximise
 from survband_core.guide.terms import Described
 from survband_core.guide.timeline import make_timeline
+from survband_core.guide.treatment import Treatment
+from survband_core.guide.voids import Voids
 
 __all__ = [
     "Described",
     "Gaps",
     "Guide",
     "Model",
+    "Treatment",
+    "Voids",
     "fit_guide",
     "is_at_edge",
     "make_timeline",

@@ -8,13 +8,14 @@ import numpy as np
 from survband_core.forest import Training
 from survband_core.guide.leftovers import leftovers_of
 from survband_core.guide.likelihood import Likelihood, Model
-from survband_core.guide.newton import TOLERANCE, Pause, maximise
+from survband_core.guide.newton import TOLERANCE, Maximum, Pause, maximise
 from survband_core.guide.penalties import first_penalties
 from survband_core.guide.probes import Grid, draw_probes, scan
 from survband_core.guide.rules import find_rules
 from survband_core.guide.screening import EVENTS_PER_STRONG, candidates, strengths_of
-from survband_core.guide.terms import POOLED, STRAIGHT, Terms, full_terms
+from survband_core.guide.terms import ARM, POOLED, STRAIGHT, Terms, full_terms
 from survband_core.guide.timeline import Timeline, make_timeline
+from survband_core.guide.treatment import Treatment
 from survband_core.guide.unseen import Unseen, measure_unseen
 
 N_STRONG = 10
@@ -48,26 +49,45 @@ class Guide:
         return pool.scale * self.beta[np.flatnonzero(self.terms.kinds == POOLED)] @ pool.directions
 
 
-def fit_guide(training: Training, pause: Pause = lambda: None, for_bands: bool = True) -> Guide:
+def fit_guide(
+    training: Training,
+    pause: Pause = lambda: None,
+    for_bands: bool = True,
+    treatment: Treatment | None = None,
+) -> Guide:
     """Unless it is `for_bands`, what it has missed is not measured."""
     timeline = make_timeline(training.event, training.time, entry=training.entry)
-    terms = Terms(*candidates(training, timeline, pause))
+    terms = Terms(*candidates(training, timeline, pause, treatment), treatment=treatment)
     straight = terms.straight(training.values)[0]
     model = Model(timeline, terms.expand(straight))
     first = maximise(model, first_penalties(terms, model), pause, tolerance=1.0)
 
-    strengths = strengths_of(terms.scores, model, first)
+    strengths = strengths_of(terms, model, first)
     strongest = np.argsort(-strengths, kind="stable")
     order = np.append(strongest, np.arange(len(strongest), len(straight)))
     straight, n_events = straight[order], int(timeline.count.sum())
     n_strong = min(N_STRONG, len(strongest), n_events // EVENTS_PER_STRONG)
-    terms = full_terms([terms.scores[j] for j in strongest], terms.pool, straight, n_strong)
-    model = Model(timeline, terms.expand(straight), terms.n_drifting)
-    start = np.zeros(model.size)
-    start[np.flatnonzero(np.isin(terms.kinds, [STRAIGHT, POOLED]))] = first.beta[order]
+    slopes = first.beta[np.argsort(terms.kinds >= ARM, kind="stable")][order]
+    ordered = replace(terms, scores=[terms.scores[j] for j in strongest])
+    terms = full_terms(ordered, straight, n_strong)
+    start = np.zeros(len(terms.kinds) + terms.n_drifting * (timeline.shapes.shape[1] - 1))
+    places = [np.flatnonzero(terms.kinds == kind) for kind in (STRAIGHT, POOLED, ARM)]
+    start[np.concatenate(places)] = slopes
     # The more events, the more nearly is the likelihood the quadratic that the last step climbs.
     tolerance = TOLERANCE * max(1, n_events / 100)
-    best = maximise(model, first_penalties(terms, model), pause, start, tolerance)
+
+    def fitted(terms: Terms, start: np.ndarray) -> tuple[Terms, Model, Maximum]:
+        model = Model(timeline, terms.expand(straight), terms.n_drifting)
+        return terms, model, maximise(model, first_penalties(terms, model), pause, start, tolerance)
+
+    def with_risk(terms: Terms, model: Model, best: Maximum) -> tuple[Terms, Model, Maximum]:
+        """The treatment's effect may vary with the risk, which a fit must first have given."""
+        if not treatment:
+            return terms, model, best
+        wider, width = terms.with_risk(best.beta), len(terms.kinds)
+        return fitted(wider, np.insert(best.beta, [width] * (len(wider.kinds) - width), 0))
+
+    terms, model, best = with_risk(*fitted(terms, start))
 
     # Probes show what the guide has missed. What they show plainly joins it, as rules.
     grid, values = Grid.of(straight[: len(strongest)]), []
@@ -86,8 +106,7 @@ def fit_guide(training: Training, pause: Pause = lambda: None, for_bands: bool =
         ends = [own.start + model.n_drifting for own, _ in model.blocks]
         start = np.insert(best.beta, np.repeat(ends, len(rules)), 0)
         terms = replace(terms, rules=[*terms.rules, *rules])
-        model = Model(timeline, terms.expand(straight), terms.n_drifting)
-        best = maximise(model, first_penalties(terms, model), pause, start, tolerance)
+        terms, model, best = with_risk(*fitted(terms.with_risk(start), start))
 
     # Later searches overlook things as the first did: half as much, we take it, as they found.
     # The variance that they found is twice the rise in log likelihood, for each event.

@@ -12,15 +12,16 @@ from scipy.linalg import lapack
 from scipy.sparse import csr_array
 
 from survband_core.guide.likelihood import Model
-from survband_core.guide.terms import N_KINDS, Terms
+from survband_core.guide.terms import ARM, N_KINDS, Terms
 
 # What one imagined coefficient of each family is worth, before any data.
 USUAL_SIZES = np.array(
     [
-        # straight, bend, second bend, product, rule, all the pooled columns together
-        [0.25, 0.025, 0.01, 0.01, 1.0, 0.9],  # constant in time
-        [0.04, 0.01, 0.01, 0.01, 0.3, 0.0],  # first drift
-        [0.01, 0.01, 0.01, 0.01, 0.1, 0.0],  # second drift
+        # straight, bend, second bend, product, rule, all the pooled columns together;
+        # an arm, which is left free, and an arm times the risk, a modifier, a modifier's bend
+        [0.25, 0.025, 0.01, 0.01, 1.0, 0.9, 10.0, 0.25, 1.5, 0.15],  # constant in time
+        [0.04, 0.01, 0.01, 0.01, 0.3, 0.0, 0.25, 0.0, 0.0, 0.0],  # first drift
+        [0.01, 0.01, 0.01, 0.01, 0.1, 0.0, 0.12, 0.0, 0.0, 0.0],  # second drift
     ]
 )
 # And how many imagined coefficients say that a covariate is as relevant as the rest.
@@ -67,7 +68,10 @@ def first_penalties(terms: Terms, model: Model) -> Penalties:
     family = terms.kinds[columns] + N_KINDS * np.repeat(np.arange(len(widths)), widths)
     start, count = np.maximum(USUAL_SIZES[: len(widths)].ravel(), 0.1) ** 2, len(terms.covariates)
     doubt = max(USUAL_RELEVANCE, CROWDING * count / model.timeline.count.sum())
-    return Penalties(family, terms.shares[columns], start, np.ones(count), doubt)
+    shares = terms.shares[columns]
+    # How much a covariate matters to the outcome says nothing of what it does to the treatment.
+    shares.data *= np.repeat(terms.kinds[columns] < ARM, np.diff(shares.indptr))
+    return Penalties(family, shares, start, np.ones(count), doubt)
 
 
 def penalised_inverse(information: np.ndarray, penalties: np.ndarray) -> np.ndarray:

@@ -1,7 +1,5 @@
 """Which columns get a coefficient of their own, and which of those are the strongest."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from scipy.special import chdtri
 
@@ -12,8 +10,9 @@ from survband_core.guide.newton import Maximum, Pause, maximise
 from survband_core.guide.penalties import first_penalties
 from survband_core.guide.pool import Pool, make_pool
 from survband_core.guide.scores import Number, Score, scores_of, straight_columns
-from survband_core.guide.terms import Terms
+from survband_core.guide.terms import STRAIGHT, Terms
 from survband_core.guide.timeline import Timeline
+from survband_core.guide.treatment import Treatment
 
 EVENTS_PER_STRONG = 10
 # Straight columns are pooled if they outnumber both the first of these and half the events, or
@@ -25,14 +24,15 @@ _FALSE_PICKS = 0.01
 
 
 def candidates(
-    training: Training, timeline: Timeline, pause: Pause
+    training: Training, timeline: Timeline, pause: Pause, treatment: Treatment | None
 ) -> tuple[list[Score], Pool | None]:
     """The scores that get a coefficient each; and if there are too many for that, their pool."""
     scores: list[Score] = []
     for covariate in range(len(training.values)):
         if covariate % 100 == 0:
             pause()
-        scores += scores_of(training, covariate)
+        if not treatment or covariate != treatment.covariate:
+            scores += scores_of(training, covariate)
     n_events = int(timeline.count.sum())
     crowded = len(scores) > max(n_events // 2, _FEW_COLUMNS)
     if not crowded and len(scores) <= MOST_COLUMNS:
@@ -48,7 +48,9 @@ def candidates(
     variances = left.variance(columns**2 @ left.expected, columns @ left.weighted)
     found = (columns @ left.residuals) ** 2 / np.maximum(variances, 1)
     best = np.argsort(-found, kind="stable")[: min(n_events // EVENTS_PER_STRONG, MOST_COLUMNS)]
-    return [scores[j] for j in best if found[j] > chdtri(1, _FALSE_PICKS / len(scores))], pool
+    picked = [scores[j] for j in best if found[j] > chdtri(1, _FALSE_PICKS / len(scores))]
+    named = [score for score in scores if treatment and score.covariate in treatment.modifiers]
+    return list(dict.fromkeys(picked + named)), pool
 
 
 def null_likelihood(timeline: Timeline) -> Likelihood:
@@ -64,11 +66,13 @@ def score_test(at: Likelihood, column: np.ndarray, shape: int = 0) -> float:
     return float((by_period @ at.residuals @ centred) ** 2 / variance) if variance > 1e-12 else 0.0
 
 
-def strengths_of(scores: Sequence[Score], model: Model, straight: Maximum) -> np.ndarray:
+def strengths_of(terms: Terms, model: Model, straight: Maximum) -> np.ndarray:
     """A column may matter by its straight effect, or only by a bend or a drift."""
     at = Likelihood(model, straight.beta)
-    strengths = (straight.beta**2 / np.diag(straight.inverse))[: len(scores)]
-    for j, (score, column) in enumerate(zip(scores, model.columns.T, strict=False)):
+    scores, places = terms.scores, np.flatnonzero(terms.kinds == STRAIGHT)
+    strengths = (straight.beta**2 / np.diag(straight.inverse))[places]
+    for j, score in enumerate(scores):
+        column = model.columns[:, places[j]]
         others = [score_test(at, column**2)] if isinstance(score, Number) else []
         if model.timeline.shapes.shape[1] > 1:
             others.append(score_test(at, column, 1))

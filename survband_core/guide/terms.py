@@ -1,7 +1,7 @@
 """The guide's columns: straight ones for all covariates, and more for the strongest."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations
 from typing import NamedTuple
@@ -11,9 +11,12 @@ from scipy.sparse import csr_array
 
 from survband_core.guide.pool import Pool
 from survband_core.guide.scores import Number, Score, straight_columns
+from survband_core.guide.treatment import Treatment
 
 STRAIGHT, BEND, SECOND_BEND, PRODUCT, RULE, POOLED = range(6)
-N_KINDS = 6
+# The treatment's: an arm alone, and times the risk, a modifier and a modifier's bend.
+ARM, ARM_BY_RISK, ARM_BY_MODIFIER, ARM_BY_BEND = range(6, 10)
+N_KINDS = 10
 _KNOTS = (0.05, 0.35, 0.65, 0.95)
 
 
@@ -91,13 +94,31 @@ class Described(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Terms:
     """The columns are the strong scores, their bends, rules, the other scores, the pool's
-    components and the products. The first three sorts also drift with time."""
+    components and the products. The first three sorts also drift with time.
+
+    With a treatment, its arms come before those, and drift too. After them come the arms times
+    each of the modifiers' scores, their bends, and the risk. Nothing else involves the treatment.
+    """
 
     scores: Sequence[Score]
     pool: Pool | None = None
     n_strong: int = 0
     bends: Sequence[Bends] = ()
     rules: Sequence[Rule] = ()
+    treatment: Treatment | None = None
+    modifier_bends: Sequence[Bends] = ()
+    # A patient's risk is these times the columns that are not the treatment's.
+    risk_slopes: np.ndarray | None = None
+
+    @property
+    def n_contrasts(self) -> int:
+        return len(self.treatment.contrasts) if self.treatment else 0
+
+    @cached_property
+    def modifying(self) -> list[int]:
+        """The modifiers' scores."""
+        named = self.treatment.modifiers if self.treatment else ()
+        return [j for j, score in enumerate(self.scores) if score.covariate in named]
 
     @cached_property
     def products(self) -> list[tuple[int, int]]:
@@ -106,7 +127,8 @@ class Terms:
 
     @cached_property
     def n_drifting(self) -> int:
-        return self.n_strong + sum(each.rotation.shape[1] for each in self.bends) + len(self.rules)
+        n_bends = sum(each.rotation.shape[1] for each in self.bends)
+        return self.n_contrasts + self.n_strong + n_bends + len(self.rules)
 
     @cached_property
     def kinds(self) -> np.ndarray:
@@ -115,12 +137,12 @@ class Terms:
     @cached_property
     def covariates(self) -> np.ndarray:
         """Those that have a column of their own."""
-        return np.unique([score.covariate for score in self.scores]).astype(int)
+        return np.unique(self._sources).astype(int)
 
     @cached_property
     def shares(self) -> csr_array:
         """How much of each column is made of each of `covariates`. Pooled columns have none."""
-        made_of = [[self.scores[j].covariate for j in own] for _, own in self._description]
+        made_of = [[self._sources[j] for j in own] for _, own in self._description]
         counts = np.array([len(own) for own in made_of], int)
         places = np.searchsorted(self.covariates, [each for own in made_of for each in own])
         columns = np.repeat(np.arange(len(counts)), counts)
@@ -135,20 +157,23 @@ class Terms:
         return shares
 
     def straight(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """From encoded covariates, shaped (covariates, rows), to the scores and the components,
-        shaped likewise; and the pool's own rows."""
-        own = straight_columns(self.scores, values)
-        if self.pool is None:
-            return own, np.empty((values.shape[1], 0))
-        pooled = self.pool.rows(values)
-        return np.vstack([own, self.pool.components(pooled)]), pooled
+        """From encoded covariates, shaped (covariates, rows), to the scores, the components and
+        the arms' contrasts, shaped likewise; and the pool's own rows."""
+        parts, pooled = [straight_columns(self.scores, values)], np.empty((values.shape[1], 0))
+        if self.pool:
+            pooled = self.pool.rows(values)
+            parts.append(self.pool.components(pooled))
+        if self.treatment:
+            parts.append(self.treatment.columns(values))
+        return np.vstack(parts), pooled
 
     def describe(self, values: np.ndarray) -> Described:
         straight, pooled = self.straight(values)
         return Described(self.expand(straight), pooled)
 
     def expand(self, straight: np.ndarray) -> np.ndarray:
-        """From the scores and the components to all the columns, shaped (rows, columns)."""
+        """From those straight columns to all the columns, shaped (rows, columns)."""
+        straight, arms = np.split(straight, [len(straight) - self.n_contrasts])
         first, second = np.array(self.products, int).reshape(-1, 2).T
         parts = [
             straight[: self.n_strong],
@@ -157,13 +182,43 @@ class Terms:
             straight[self.n_strong :],
             straight[first] * straight[second],
         ]
-        return np.ascontiguousarray(np.concatenate(parts).T)
+        columns = np.concatenate(parts)
+        if self.treatment:
+            factors = [
+                straight[self.modifying],
+                *(bends(straight[bends.column]).T for bends in self.modifier_bends),
+            ]
+            if self.risk_slopes is not None:
+                # Row by row, or the rounding would depend on how many other subjects there are.
+                by_row = np.ascontiguousarray(columns.T) * self.risk_slopes
+                factors.append(by_row.sum(axis=1)[None])
+            crossed = (arms * factor for factor in np.concatenate(factors))
+            columns = np.concatenate([arms, columns, *crossed])
+        return np.ascontiguousarray(columns.T)
+
+    def with_risk(self, beta: np.ndarray) -> "Terms":
+        """With the risk that these coefficients give: the log hazard in an average arm and at an
+        average time. Only a treatment has a use for it."""
+        if not self.treatment:
+            return self
+        return replace(self, risk_slopes=beta[np.flatnonzero(self.kinds < ARM)])
+
+    @cached_property
+    def _sources(self) -> list[int]:
+        """The covariate of each score, and last the treatment."""
+        treatment = [self.treatment.covariate] if self.treatment else []
+        return [score.covariate for score in self.scores] + treatment
 
     @cached_property
     def _description(self) -> list[tuple[int, Sequence[int]]]:
-        """For each column: its kind, and the scores that it is made of."""
+        """For each column: its kind, and which of `_sources` it is made of."""
         straight = [(STRAIGHT, [j]) for j in range(len(self.scores))]
+        crossed = [(ARM_BY_MODIFIER, [-1, j]) for j in self.modifying]
+        for bends in self.modifier_bends:
+            crossed += [(ARM_BY_BEND, [-1, bends.column])] * bends.rotation.shape[1]
+        crossed += [(ARM_BY_RISK, [-1])] * (self.risk_slopes is not None)
         return [
+            *[(ARM, [-1])] * self.n_contrasts,
             *straight[: self.n_strong],
             *(
                 (BEND + order, [bends.column])
@@ -174,15 +229,23 @@ class Terms:
             *straight[self.n_strong :],
             *[(POOLED, ())] * (self.pool.size if self.pool else 0),
             *((PRODUCT, pair) for pair in self.products),
+            *(each for each in crossed for _ in range(self.n_contrasts)),
         ]
 
 
-def full_terms(
-    scores: Sequence[Score], pool: Pool | None, straight: np.ndarray, n_strong: int
-) -> Terms:
-    """`scores` and their columns, `straight`, come with the strongest first."""
-    found = [_bends(j, straight[j]) for j in range(n_strong) if isinstance(scores[j], Number)]
-    return Terms(scores, pool, n_strong, [bends for bends in found if bends])
+def full_terms(plain: Terms, straight: np.ndarray, n_strong: int) -> Terms:
+    """The scores and their columns, `straight`, come with the strongest first."""
+
+    def bends(columns: Iterable[int]) -> list[Bends]:
+        found = [_bends(j, straight[j]) for j in columns if isinstance(plain.scores[j], Number)]
+        return [each for each in found if each]
+
+    return replace(
+        plain,
+        n_strong=n_strong,
+        bends=bends(range(n_strong)),
+        modifier_bends=bends(plain.modifying),
+    )
 
 
 def _bends(column: int, score: np.ndarray) -> Bends | None:

@@ -1,5 +1,11 @@
-"""Answers read from a band: a chance at a time, a median, and a mean time lived or lost."""
+"""Answers read from a band: a chance at a time, a median, a mean time, a treatment's benefit."""
 
+from survband_core.readouts.benefit import (
+    NumberNeeded,
+    benefit_at,
+    number_needed_to_treat,
+    time_gained,
+)
 from survband_core.readouts.cohort import aalen_johansen, at_risk_table, kaplan_meier
 from survband_core.readouts.curve import (
     Readout,
@@ -12,16 +18,20 @@ from survband_core.readouts.curve import (
 from survband_core.readouts.periods import Period, difference_at, periods_apart
 
 __all__ = [
+    "NumberNeeded",
     "Period",
     "Readout",
     "aalen_johansen",
     "at_risk_table",
+    "benefit_at",
     "difference_at",
     "incidence_at",
     "kaplan_meier",
     "median_survival",
+    "number_needed_to_treat",
     "periods_apart",
     "restricted_mean",
     "survival_at",
+    "time_gained",
     "time_lost",
 ]

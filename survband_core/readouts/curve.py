@@ -66,7 +66,7 @@ def survival_at(band: Band, time: float) -> Readout:
     Between two of the band's times, the estimate and upper limit are those of the earlier, and the
     lower limit is that of the later.
     """
-    time = _checked_time(time, band)
+    time = checked_time(time, band)
     stretches = _Stretches.of(band)
     if time < band.start:
         return Readout(1.0, 1.0, 1.0, False)
@@ -101,7 +101,7 @@ def restricted_mean(band: Band, time: float) -> Readout:
 
     The limits are the least and the greatest area under any curve that stays within the band.
     """
-    time = _checked_time(time, band)
+    time = checked_time(time, band)
     stretches = _Stretches.of(band)
     lengths = np.diff(np.minimum(stretches.starts, time), append=time)
     estimate, lower, upper = (
@@ -143,7 +143,7 @@ def _is_supported(band: Band, time: float) -> bool:
     return bool(band.start <= time <= min(band.supported_until, end) * (1 + SAME_TIME))
 
 
-def _checked_time(time: float, band: Band) -> float:
+def checked_time(time: float, band: Band) -> float:
     if isinstance(time, bool) or not isinstance(time, Real) or not 0 <= float(time) < math.inf:
         raise ValueError(
             f"time must be one number, 0 or more, in the unit of the follow-up times, not {time!r}."

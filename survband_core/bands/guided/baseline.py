@@ -132,6 +132,12 @@ class Baseline:
         """Σ over the rows of (its influence on each cell) × (its columns): (cells, columns)."""
         return self._products(columns, self._last_influence)
 
+    @cached_property
+    def with_scores(self) -> np.ndarray:
+        """How the rows' influences on each cell go with their score residuals."""
+        return self.influence_on(self.cells.guide.score_residuals)
+
+    @cached_property
     def slopes(self) -> np.ndarray:
         """The slope of each cell's jump in each of the guide's coefficients."""
         guide = self.cells.guide
@@ -140,6 +146,13 @@ class Baseline:
 
     def covariance(self, other: "Baseline") -> np.ndarray:
         """Σ over the rows of (its influence on this one's cells) × (that on the other's)."""
+        return self._own_covariance if other is self else self._covariance(other)
+
+    @cached_property
+    def _own_covariance(self) -> np.ndarray:
+        return self._covariance(self)
+
+    def _covariance(self, other: "Baseline") -> np.ndarray:
         mine_first = self._before(other)
         theirs_first = mine_first if other is self else other._before(self)
         # Within one cell that is not so for those who leave during it.

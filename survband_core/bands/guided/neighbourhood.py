@@ -26,7 +26,8 @@ class Neighbourhood:
     follow_up: FollowUp
     subject: np.ndarray  # encoded
     filled: Described
-    by_group: np.ndarray  # the honest weights from each group of pairs
+    weighted: Baseline  # with the honest weights, which a subject's arms share
+    by_group: np.ndarray  # those weights from each group of pairs
     # When the follow-up of such patients ends, for each way of filling in what is unknown.
     ends: Callable[[np.ndarray], np.ndarray]
 
@@ -42,13 +43,13 @@ class Neighbourhood:
     def start(self) -> float:
         return self.everyone.cells.start
 
-    @cached_property
+    @property
     def weights(self) -> np.ndarray:
-        return self.by_group.sum(axis=0)
+        return self.weighted.weights
 
     @cached_property
     def curve(self) -> Curve:
-        return Curve(Baseline(self.everyone.cells, self.weights), self.filled.columns)
+        return Curve(self.weighted, self.filled.columns)
 
     @cached_property
     def guides_curve(self) -> Curve:

@@ -94,13 +94,12 @@ class Curve:
             self.by_log_hazard(shape) @ self.columns[:, :width]
             for shape, (_, width) in zip(guide.timeline.shapes.T, guide.model.blocks, strict=True)
         ]
-        return self.by_jump @ self.baseline.slopes() + np.hstack(own)
+        return self.by_jump @ self.baseline.slopes + np.hstack(own)
 
     @cached_property
     def _with_coefficients(self) -> np.ndarray:
         """Σ φ ψᵀ: how the rows' direct influences on L go with theirs on the coefficients."""
-        guide = self.baseline.cells.guide
-        return self.by_jump @ self.baseline.influence_on(guide.score_residuals) @ guide.inverse
+        return self.by_jump @ self.baseline.with_scores @ self.baseline.cells.guide.inverse
 
     def direct_covariance(self, other: "Curve") -> np.ndarray:
         """Σ φ φᵀ."""

@@ -24,7 +24,7 @@ from survband_core.forest import (
     prepare_training,
     resolve_settings,
 )
-from survband_core.guide import Guide, fit_guide
+from survband_core.guide import Guide, Treatment, fit_guide
 from survband_core.threads import Progress, part_of, with_helpers
 
 _EVENTS_PER_LEAF = 4  # at least: of the cohort's, in the share of it that a leaf covers
@@ -38,6 +38,7 @@ class Plan:
     n_pairs: int
     usual_start: float
     for_bands: bool = True  # if not, nothing is learnt that only a band needs
+    treatment: Treatment | None = None
 
     def fit(
         self,
@@ -83,7 +84,7 @@ class Plan:
 
         def guided() -> Guide:
             with with_helpers(n_threads if training.n_rows >= _ROWS_FOR_HELPERS else 1):
-                return fit_guide(training, pause, self.for_bands)
+                return fit_guide(training, pause, self.for_bands, self.treatment)
 
         def grow() -> tuple[HonestWeights, FollowUpEnds | None]:
             empty = Ensemble(for_trees(training), self._settings_for(training))
