@@ -1,8 +1,8 @@
 """What a cohort is: covariates and their encoding, outcomes and times, and the samples."""
 
-from survband_core.cohort.cohort import Cohort
+from survband_core.cohort.cohort import Cohort, Doubt
 from survband_core.cohort.dates import as_date, as_years
-from survband_core.cohort.encoding import Covariate, Encoding, learn_encoding
+from survband_core.cohort.encoding import NOT_ASKED, Covariate, Encoding, learn_encoding
 from survband_core.cohort.named import as_named
 from survband_core.cohort.outcomes import (
     Outcomes,
@@ -27,10 +27,12 @@ from survband_core.cohort.times import (
 
 __all__ = [
     "ALL_SAMPLES",
+    "NOT_ASKED",
     "SAME_TIME",
     "SAMPLES",
     "Cohort",
     "Covariate",
+    "Doubt",
     "Encoding",
     "Outcomes",
     "as_date",

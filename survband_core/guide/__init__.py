@@ -2,7 +2,7 @@
 
 from survband_core.guide.edges import is_at_edge
 from survband_core.guide.fitting import Guide, fit_guide
-from survband_core.guide.gaps import Gaps
+from survband_core.guide.gaps import UNASKED, Gaps
 from survband_core.guide.likelihood import Model
 from survband_core.guide.newton import maximise
 from survband_core.guide.terms import Described
@@ -11,6 +11,7 @@ from survband_core.guide.treatment import Treatment
 from survband_core.guide.voids import Voids
 
 __all__ = [
+    "UNASKED",
     "Described",
     "Gaps",
     "Guide",

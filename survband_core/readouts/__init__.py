@@ -9,6 +9,7 @@ from survband_core.readouts.benefit import (
 from survband_core.readouts.cohort import aalen_johansen, at_risk_table, kaplan_meier
 from survband_core.readouts.curve import (
     Readout,
+    for_one_time,
     incidence_at,
     median_survival,
     restricted_mean,
@@ -25,6 +26,7 @@ __all__ = [
     "at_risk_table",
     "benefit_at",
     "difference_at",
+    "for_one_time",
     "incidence_at",
     "kaplan_meier",
     "median_survival",

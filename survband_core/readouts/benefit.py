@@ -3,7 +3,7 @@
 A positive number always favours the first arm. So for a cause, whose band is the difference in its
 incidence, the sign is turned: the benefit is the events that are avoided.
 
-The limits are the band's, which hold together. With ``pointwise`` they are the narrower ones, for
+The limits are the band's, which hold together. Those of ``for_one_time(band)`` are narrower, and for
 a single question that was chosen beforehand.
 """
 
@@ -37,20 +37,20 @@ class NumberNeeded:
     supported: bool
 
 
-def benefit_at(band: Band, time: float, pointwise: bool = False) -> Readout:
+def benefit_at(band: Band, time: float) -> Readout:
     """How much greater the chance is, with the first arm, of not having had the event by then."""
-    found = difference_at(_gains(band, pointwise), checked_time(time, band))
+    found = difference_at(_gains(band), checked_time(time, band))
     is_supported = found.supported and time >= band.start and "no_overlap" not in band.flags
     return replace(found, supported=is_supported)
 
 
-def time_gained(band: Band, time: float, pointwise: bool = False) -> Readout:
+def time_gained(band: Band, time: float) -> Readout:
     """The mean time free of the event that the first arm adds, from the band's start to ``time``.
 
     It is the area under the benefit, and so the difference of the arms' restricted means; for a
     cause, of the times that they lose to it. The limits are the areas under the benefit's.
     """
-    gains, time = _gains(band, pointwise), checked_time(time, band)
+    gains, time = _gains(band), checked_time(time, band)
     times, first = np.unique(gains.times, return_index=True)
     lengths = np.diff(np.minimum(np.maximum(times, band.start), time), append=time)
     estimate, lower, upper = (
@@ -59,9 +59,9 @@ def time_gained(band: Band, time: float, pointwise: bool = False) -> Readout:
     return Readout(estimate, lower, upper, benefit_at(band, time).supported)
 
 
-def number_needed_to_treat(band: Band, time: float, pointwise: bool = False) -> NumberNeeded:
+def number_needed_to_treat(band: Band, time: float) -> NumberNeeded:
     """One over the benefit at ``time``."""
-    found = benefit_at(band, time, pointwise)
+    found = benefit_at(band, time)
 
     def needed(most: float, least: float) -> tuple[float, float] | None:
         return (1 / most, 1 / least if least > 0 else math.inf) if most > 0 else None
@@ -74,13 +74,11 @@ def number_needed_to_treat(band: Band, time: float, pointwise: bool = False) -> 
     )
 
 
-def _gains(band: Band, pointwise: bool) -> Band:
+def _gains(band: Band) -> Band:
     if band.scale not in ("survival_difference", "incidence_difference"):
         raise ValueError(
             "This band is not a difference in survival or in incidence. Use predict_benefit."
         )
-    assert band.pointwise is not None
-    lower, upper = band.pointwise if pointwise else (band.lower, band.upper)
     if band.scale == "survival_difference":
-        return replace(band, lower=lower, upper=upper)
-    return replace(band, estimate=0 - band.estimate, lower=0 - upper, upper=0 - lower)
+        return band
+    return replace(band, estimate=0 - band.estimate, lower=0 - band.upper, upper=0 - band.lower)

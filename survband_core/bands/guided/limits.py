@@ -10,17 +10,22 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtri, stdtrit
 
 from survband_core.bands.band import Band, Scale
 from survband_core.bands.critical import correlated_maxima, critical_value
 from survband_core.bands.family import tighten
 from survband_core.bands.guided.account import DIRECT, GUIDE, MISSED, Account
+from survband_core.bands.guided.arms import arms_limits
 from survband_core.bands.guided.gamma import gamma_limits
 from survband_core.cohort import with_tolerance
 
 # Shrinking pulls two curves together, so in a difference their biases add up.
 DIFFERENCE_ALLOWANCE = 1.1
+# What the guide has missed is much the same at all times. A band's critical value leaves room for
+# its size being an estimate, and limits for one time do not: they take Student's t, with this many
+# degrees of freedom.
+ONE_TIME_FREEDOM = 24
 
 
 class Overlap(NamedTuple):
@@ -28,6 +33,7 @@ class Overlap(NamedTuple):
 
     covariances: np.ndarray  # (parts, the first's times, the second's)
     unshared: float  # the share of their neighbours' squared weights that does not cancel
+    of_arms: bool = False  # they are one subject in two arms of the treatment
 
     @classmethod
     def of(cls, covariances: np.ndarray, first: np.ndarray, second: np.ndarray) -> "Overlap":
@@ -113,11 +119,14 @@ def guided_band(
     def limits(critical: float) -> np.ndarray:
         if len(subjects) == 1:
             return np.where(begun, _curve_limits(total, critical), 0)
+        if overlap and overlap.of_arms:
+            return np.where(begun, _arms_limits(subjects, overlap, critical, on_survival), 0)
         return np.where(begun, _difference_limits(total, curves, critical, on_survival), 0)
 
     lower, upper = limits(critical)
     # A difference's limits do not always narrow with the critical value.
-    pointwise = np.clip(limits(min(-float(ndtri(alpha / 2)), critical)), lower, upper)
+    one_time = -stdtrit(ONE_TIME_FREEDOM, alpha / 2) if len(subjects) == 1 else -ndtri(alpha / 2)
+    pointwise = np.clip(limits(min(float(one_time), critical)), lower, upper)
     noise = total.of([each.tree_noise for each in subjects])
     if len(subjects) == 1:  # a curve's limits are multiples of it, and move as many times as far
         noise *= np.hypot(lower, upper) / np.sqrt(2) / (estimate + subjects[0].one_event + 1e-100)
@@ -171,17 +180,30 @@ def _critical_value(
     return critical_value(correlated_maxima(correlations, n_draws, seed), alpha)
 
 
-def _curve_limits(alone: _Sum, critical: float) -> np.ndarray:
-    """The neighbours' errors are those of a count, and the guide's multiply it."""
+def _curve_limits(alone: _Sum, critical: float, less: np.ndarray | float = 0) -> np.ndarray:
+    """The neighbours' errors are those of a count, and the guide's multiply it. Of the guide's
+    variance, `less` is allowed for elsewhere."""
     (subject,), counted = alone.subjects, alone.neighbours_variances
     variances = np.array([counted + subject.shortfall**2, counted])
     # Until a neighbour has had the event, the factor is as doubtful as when one first has.
     begun, log_error = np.flatnonzero(subject.hazard > 0), np.zeros(len(counted))
     if len(begun):
-        shares = np.sqrt(alone.guides_variances[begun]) / subject.hazard[begun]
+        shares = np.sqrt(np.maximum(alone.guides_variances - less, 0)[begun]) / subject.hazard[begun]
         log_error = np.interp(np.arange(len(counted)), begun, shares)
     limits = gamma_limits(subject.hazard, subject.one_event, variances, critical, log_error)
     return np.array(tighten(*limits))
+
+
+def _arms_limits(
+    arms: Sequence[Account], overlap: Overlap, critical: float, on_survival: bool
+) -> np.ndarray:
+    def own_limits(less: np.ndarray) -> list[np.ndarray]:
+        alone = (_Sum([arm], [np.ones(len(arm.grid))]) for arm in arms)
+        return [_curve_limits(own, critical, part) for own, part in zip(alone, less, strict=True)]
+
+    *variances, between = (x.covariances.diagonal(0, 1, 2).sum(axis=0) for x in (*arms, overlap))
+    hazards = np.array([arm.hazard for arm in arms])
+    return arms_limits(hazards, np.array(variances), between, own_limits, critical, on_survival)
 
 
 def _difference_limits(

@@ -1,5 +1,6 @@
 """What ``GuidedSurvivalForest`` hands its work to: a model for each cause, and folds of them."""
 
+from survband_core.estimators.guiding import arms
 from survband_core.estimators.guiding.causes import CauseModels, Target
 from survband_core.estimators.guiding.concordance import concordance_with_entry
 from survband_core.estimators.guiding.folds import Folds
@@ -12,6 +13,7 @@ __all__ = [
     "GuidedModel",
     "Plan",
     "Target",
+    "arms",
     "concordance_with_entry",
     "make_plan",
     "usual_subsample_size",

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from survband_core.cohort import Encoding, as_named
-from survband_core.guide import Treatment
+from survband_core.cohort import NOT_ASKED, Encoding, as_named
+from survband_core.guide import UNASKED, Treatment
 from survband_core.messages import listed, quoted
 
 MOST_ARMS = 12
@@ -29,7 +29,7 @@ def place_of(encoding: Encoding, name: object, role: str) -> int:
 
 def has_value(encoding: Encoding, values: np.ndarray, place: int) -> np.ndarray:
     column, n_levels = values[:, place], encoding.covariates[place].n_levels
-    return column != n_levels if n_levels else ~np.isnan(column)
+    return np.isfinite(column) & (column != n_levels if n_levels else True)
 
 
 def learn_treatment(
@@ -53,8 +53,9 @@ def learn_treatment(
     if place in places:
         raise ValueError(f"The treatment {name} cannot modify itself. Take it out of modifiers.")
     arms, counts = np.unique(values[has_value(encoding, values, place), place], return_counts=True)
+    found = Treatment(place, arms, counts / max(counts.sum(), 1), places)
     if len(arms) < 2:
-        held = f"only {_labels(encoding, place, arms)}" if len(arms) else "no value"
+        held = f"only {_labels(encoding, found)}" if len(arms) else "no value"
         raise ValueError(
             f"The treatment {name} has {held} in the training rows, so there is nothing to "
             "compare. Name a column with two or more arms."
@@ -64,30 +65,41 @@ def learn_treatment(
             f"The treatment {name} has {len(arms):,} different values, and the limit is "
             f"{MOST_ARMS} arms. Group them into a few, such as none, a low dose and a high one."
         )
-    return Treatment(place, arms, counts / counts.sum(), places)
+    return found
 
 
-def check_arms(encoding: Encoding, treatment: Treatment, subjects: np.ndarray) -> None:
-    """A subject's treatment is an arm, or is not known."""
+def checked(encoding: Encoding, treatment: Treatment | None, subjects: np.ndarray) -> np.ndarray:
+    """A subject's treatment is an arm, or else it is averaged over."""
+    if treatment is None:
+        return subjects
     place = treatment.covariate
-    given = subjects[has_value(encoding, subjects, place), place]
-    if not np.isin(given[np.isfinite(given)], treatment.arms).all():
+    is_given = has_value(encoding, subjects, place)
+    if not np.isin(subjects[is_given, place], treatment.arms).all():
         raise ValueError(
             f"The treatment {quoted(encoding.covariates[place].name)} is given a value that no "
-            f"training subject had. Use one of {_labels(encoding, place, treatment.arms)}, or "
+            f"training subject had. Use one of {_labels(encoding, treatment)}, or "
             "leave the value empty."
         )
+    subjects[~is_given, place] = UNASKED
+    return subjects
 
 
-def arm_names(encoding: Encoding, place: int, arms: np.ndarray) -> list[Any]:
+def only_arms_differ(treatment: Treatment, pair: np.ndarray) -> bool:
+    given, others = pair[:, treatment.covariate], np.delete(pair, treatment.covariate, axis=1)
+    are_arms = given[0] != given[1] and np.isin(given, treatment.arms).all()
+    return bool(are_arms and np.array_equal(others[0], others[1], equal_nan=True))
+
+
+def arm_names(encoding: Encoding, treatment: Treatment) -> tuple[Any, ...]:
     """As the user would write them."""
-    if (levels := encoding.covariates[place].levels) is not None:
-        return [levels[int(code)] for code in arms]
-    return [int(value) if value.is_integer() else value for value in arms.tolist()]
+    if (levels := encoding.covariates[treatment.covariate].levels) is not None:
+        return tuple(levels[int(code)] for code in treatment.arms)
+    return tuple(int(value) if value.is_integer() else value for value in treatment.arms.tolist())
 
 
 def code_of(encoding: Encoding, place: int, value: object) -> float:
-    return float(encoding.covariates[place].encode(pd.Series([value], dtype=object))[0])
+    column = pd.Series([None if value is NOT_ASKED else value], dtype=object)
+    return float(encoding.covariates[place].encode(column)[0])
 
 
 def arm_code(encoding: Encoding, treatment: Treatment, arm: object) -> float:
@@ -100,7 +112,7 @@ def arm_code(encoding: Encoding, treatment: Treatment, arm: object) -> float:
     if code not in treatment.arms:
         raise ValueError(
             f"{arm!r} is not an arm of the treatment {quoted(encoding.covariates[place].name)}. "
-            f"Use one of {_labels(encoding, place, treatment.arms)}."
+            f"Use one of {_labels(encoding, treatment)}."
         )
     return code
 
@@ -120,6 +132,6 @@ def without_arm(encoding: Encoding, X: Any, place: int) -> Any:
     return np.insert(others, place, np.array(None), axis=1)
 
 
-def _labels(encoding: Encoding, place: int, arms: np.ndarray) -> str:
-    names = arm_names(encoding, place, arms)
+def _labels(encoding: Encoding, treatment: Treatment) -> str:
+    names = arm_names(encoding, treatment)
     return listed((quoted(each) if isinstance(each, str) else each for each in names), MOST_ARMS)

@@ -1,7 +1,7 @@
 """One cause's guide and trees."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -27,7 +27,10 @@ class GuidedModel:
         self, subjects: np.ndarray, n_groups: int, batch_done: Callable[[], object] = lambda: None
     ) -> np.ndarray:
         """Shaped (subjects, groups of pairs, the guide's rows)."""
-        weights = self.honest.of(subjects, self._gaps.unknown(subjects), n_groups, batch_done)
+        unknown = self.gaps.unknown(subjects)
+        if treatment := self.guide.terms.treatment:  # so that all arms have the same neighbours
+            unknown[:, treatment.covariate] = True
+        weights = self.honest.of(self.gaps.as_gaps(subjects), unknown, n_groups, batch_done)
         if self.training is self.ensemble.training:
             return weights
         return weights.take(self._row_in_trees, axis=2)
@@ -40,18 +43,29 @@ class GuidedModel:
         batch_done: Callable[[], object],
     ) -> Iterator[Neighbourhood]:
         weights = self.weights(subjects, n_groups, batch_done)
-        fillings = self._gaps.fillings(subjects, self._gaps.unknown(subjects))
+        fillings = self.gaps.fillings(subjects, self.gaps.unknown(subjects))
         for subject, filled, own in zip(subjects, fillings, weights, strict=True):
-            yield Neighbourhood(everyone, self.follow_up, subject, filled, own, self._ends_of)
+            weighted = Baseline(everyone.cells, own.sum(axis=0))
+            yield Neighbourhood(
+                everyone, self.follow_up, subject, filled, weighted, own, self._ends_of
+            )
+
+    def in_arm(self, found: Neighbourhood, arm: float) -> Neighbourhood:
+        """The same subject, among the same neighbours, with another treatment."""
+        subject, treatment = found.subject.copy()[None], self.guide.terms.treatment
+        assert treatment is not None
+        subject[0, treatment.covariate] = arm
+        (filled,) = self.gaps.fillings(subject, self.gaps.unknown(subject))
+        return replace(found, subject=subject[0], filled=filled)
 
     def _ends_of(self, subject: np.ndarray) -> np.ndarray:
         if self.ends is None or not self.ends.trees:
             return np.array([np.inf])
         by_row = np.minimum(self.ends.by_row, self.training.time[-1]) / self.training.time[-1]
-        return self.ends.of(self._gaps.filled_for(by_row, subject))
+        return self.ends.of(self.gaps.filled_for(by_row, subject))
 
     @cached_property
-    def _gaps(self) -> Gaps:
+    def gaps(self) -> Gaps:
         return Gaps(self.guide, self.training, has_rivals=self.honest.n_forests > 1)
 
     @cached_property
