@@ -11,7 +11,6 @@ from survband_core.estimators.guided import GuidedSurvivalForest
 from survband_core.estimators.guiding import GuidedModel, arms
 from survband_core.threads import Progress
 
-
 # A number is near one of two values if it is within this share of the way to the other.
 _NEAR = 0.25
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
-from scipy.special import bdtr
+from scipy.special import bdtr, binom
 from sklearn.tree import DecisionTreeClassifier
 
 from survband_core.forest import Training
@@ -103,8 +103,10 @@ def _search(columns: np.ndarray, had: np.ndarray) -> tuple[np.ndarray, list[Void
     centred = had - had.mean()
     strongest = np.argsort(-abs(columns @ centred) / (columns.std(axis=1) + 1e-9), kind="stable")
     strongest = strongest[:_TREE_COLUMNS]
-    slopes[strongest], leaning, allowance = _leaning(columns[strongest], centred)
-    columns = np.vstack([columns, leaning])
+    slopes[strongest] = _leaning(columns[strongest], centred)
+    columns = np.vstack([columns, slopes @ columns])
+    # The leaning is fitted to the cases, so its slopes and the choice of them are searches too.
+    allowance = len(strongest) / 2 + np.log(binom(len(slopes), len(strongest)))
 
     def evidence(n_rows: np.ndarray, n_cases: np.ndarray, bounds: Sequence[Bound]) -> np.ndarray:
         """−log of the chance of so few cases, beyond what the search would find in a trial."""
@@ -139,16 +141,21 @@ def _search(columns: np.ndarray, had: np.ndarray) -> tuple[np.ndarray, list[Void
     def order(void: Void) -> tuple[int, int]:
         return sum(1 + 2 * (j == len(slopes)) for j, _, _ in void.bounds), -void.n_rows
 
-    return slopes, sorted(dict.fromkeys(filter(None, map(as_void, boxes))), key=order)
+    # A box may be nearly empty only because much of it lies in another, so the rest must be too.
+    voids, left = [], np.ones(len(had), bool)
+    for void in sorted(filter(None, map(as_void, boxes)), key=order):
+        added = left & _inside(void.bounds, columns)
+        if added.any() and had[added].mean() <= _MOST_SHARE:
+            voids.append(void)
+            left &= ~added
+    return slopes, voids
 
 
-def _leaning(columns: np.ndarray, centred: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
-    """A ridge regression, for a choice that turned on several covariates together. It is fitted
-    to the cases, so chance alone gives it about half a unit of evidence for each column."""
+def _leaning(columns: np.ndarray, centred: np.ndarray) -> np.ndarray:
+    """The slopes of a ridge regression, for a choice that turned on several covariates together."""
     deviations = columns - columns.mean(axis=1, keepdims=True)
     gram = deviations @ deviations.T + len(columns) * np.eye(len(columns))
-    slopes = np.linalg.solve(gram, deviations @ centred)
-    return slopes, slopes @ columns, len(columns) / 2
+    return np.linalg.solve(gram, deviations @ centred)
 
 
 def _leaves(columns: np.ndarray, had: np.ndarray, used: np.ndarray) -> Iterator[tuple[Bound, ...]]:

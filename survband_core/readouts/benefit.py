@@ -3,8 +3,8 @@
 A positive number always favours the first arm. So for a cause, whose band is the difference in its
 incidence, the sign is turned: the benefit is the events that are avoided.
 
-The limits are the band's, which hold together. Those of ``for_one_time(band)`` are narrower, and for
-a single question that was chosen beforehand.
+The limits are the band's, which hold together. Those of ``for_one_time(band)`` are narrower, and
+for a single question that was chosen beforehand.
 """
 
 import math

@@ -188,7 +188,9 @@ def _curve_limits(alone: _Sum, critical: float, less: np.ndarray | float = 0) ->
     # Until a neighbour has had the event, the factor is as doubtful as when one first has.
     begun, log_error = np.flatnonzero(subject.hazard > 0), np.zeros(len(counted))
     if len(begun):
-        shares = np.sqrt(np.maximum(alone.guides_variances - less, 0)[begun]) / subject.hazard[begun]
+        shares = (
+            np.sqrt(np.maximum(alone.guides_variances - less, 0)[begun]) / subject.hazard[begun]
+        )
         log_error = np.interp(np.arange(len(counted)), begun, shares)
     limits = gamma_limits(subject.hazard, subject.one_event, variances, critical, log_error)
     return np.array(tighten(*limits))
