@@ -1,7 +1,7 @@
 """One cause's guide and trees."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -28,6 +28,8 @@ class GuidedModel:
     ) -> np.ndarray:
         """Shaped (subjects, groups of pairs, the guide's rows)."""
         unknown = self.gaps.unknown(subjects)
+        if treatment := self.guide.terms.treatment:  # so that all arms have the same neighbours
+            unknown[:, treatment.covariate] = True
         weights = self.honest.of(self.gaps.as_gaps(subjects), unknown, n_groups, batch_done)
         if self.training is self.ensemble.training:
             return weights
@@ -43,7 +45,18 @@ class GuidedModel:
         weights = self.weights(subjects, n_groups, batch_done)
         fillings = self.gaps.fillings(subjects, self.gaps.unknown(subjects))
         for subject, filled, own in zip(subjects, fillings, weights, strict=True):
-            yield Neighbourhood(everyone, self.follow_up, subject, filled, own, self._ends_of)
+            weighted = Baseline(everyone.cells, own.sum(axis=0))
+            yield Neighbourhood(
+                everyone, self.follow_up, subject, filled, weighted, own, self._ends_of
+            )
+
+    def in_arm(self, found: Neighbourhood, arm: float) -> Neighbourhood:
+        """The same subject, among the same neighbours, with another treatment."""
+        subject, treatment = found.subject.copy()[None], self.guide.terms.treatment
+        assert treatment is not None
+        subject[0, treatment.covariate] = arm
+        (filled,) = self.gaps.fillings(subject, self.gaps.unknown(subject))
+        return replace(found, subject=subject[0], filled=filled)
 
     def _ends_of(self, subject: np.ndarray) -> np.ndarray:
         if self.ends is None or not self.ends.trees:
