@@ -6,7 +6,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from reportlab.graphics.shapes import Circle, Drawing, Group, Line, Rect, Wedge
+from reportlab.graphics.shapes import Circle, Drawing, Group, PolyLine, Rect, Wedge
 from reportlab.lib.colors import HexColor, Whiter
 
 from survband_app.files.export.drawing import GREY, draw_image, frame, ribbon
@@ -28,7 +28,7 @@ def curve_chart(sheet: Sheet, inches: tuple[float, float] = CURVE_INCHES) -> Cha
 
 def line_key(colour: str, dashes: Sequence[int] = ()) -> Drawing:
     style = {"strokeWidth": 1 if dashes else 2, "strokeDashArray": list(dashes) or None}
-    line = Line(0, 4, _KEY_WIDTH, 4, strokeColor=HexColor(colour), **style)
+    line = PolyLine([0, 4, _KEY_WIDTH, 4], strokeColor=HexColor(colour), **style)
     return Drawing(_KEY_WIDTH, _KEY_HEIGHT, line)
 
 

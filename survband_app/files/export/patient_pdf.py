@@ -6,6 +6,7 @@ from copy import copy
 from itertools import groupby
 
 from reportlab import platypus
+from reportlab.graphics.shapes import Drawing
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.units import inch, mm
 from reportlab.pdfbase.pdfmetrics import stringWidth
@@ -32,8 +33,8 @@ from survband_app.study.outlook import Sheet
 from survband_core.messages import Refusal
 
 NO_PDF = (
-    "Some of the names or values here are in a script that survband cannot set in a PDF, but your "
-    "browser can. Open the page to print, and print it or choose Save as PDF."
+    "Some of the names or values here have letters that survband cannot put in a PDF, but your "
+    "browser can. Download this page, open it, and print it or choose Save as PDF."
 )
 _MARGIN = MARGIN_MM * mm
 _WIDTH, _HEIGHT = (side - 2 * _MARGIN for side in A4)
@@ -91,7 +92,7 @@ def _set(block: Block, width: float) -> list[Flowable]:
             return [platypus.Image(io.BytesIO(png), *(x * inch for x in inches), hAlign="LEFT")]
         case Beside():
             return _beside(block, width)
-    drawing = copy(block)
+    drawing: Drawing = copy(block)
     # Its own default would put a font in the file that is not embedded.
     drawing.initialFontName = FONT
     return [drawing]
@@ -162,7 +163,7 @@ def _grid(
 ) -> platypus.Table:
     """``split`` lets a row that is taller than a page go on to the next."""
     paddings = {"LEFT": 0, "RIGHT": 0, "TOP": gap, "BOTTOM": gap}
-    common = {f"{side}PADDING": size for side, size in paddings.items()}
+    common: dict[str, object] = {f"{side}PADDING": size for side, size in paddings.items()}
     common |= {"VALIGN": "TOP", "FONTNAME": FONT, "LEADING": 0}
     style = [*((name, (0, 0), (-1, -1), value) for name, value in common.items()), *rules]
     return platypus.Table(
