@@ -55,6 +55,9 @@ with st.container():
 with st.container():
     target_boxes(choices)
 
+with st.container():
+    notes.standing_note(choices.cohort)
+
 # The empty places are filled last, so that every control works while the trees grow.
 status = st.empty()
 with st.container(horizontal=True, vertical_alignment="center"):

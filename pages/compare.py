@@ -44,6 +44,7 @@ with st.container(border=True, key="verdict"):
         ":material/info: This is an association, not a treatment's effect.", help=NOT_AN_EFFECT
     )
 with st.container():
+    notes.standing_note(study.cohort)
     notes.saved_bands_note()
     notes.cautions_note(study, bands)
 show_chart(

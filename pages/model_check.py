@@ -15,12 +15,12 @@ from survband_app.web.screens.model_check import (
     node_size_section,
     stages,
 )
-from survband_app.web.visitor import check_choices, check_plan, current_horizons
+from survband_app.web.visitor import check_choices, check_plan, current_choices, current_horizons
 from survband_core.assessment import ModelCheck
 
 open_page("Can I believe the model?")
 choices = check_choices()
-cohort = choices.cohort
+cohort, naming = choices.cohort, current_choices().naming
 st.markdown(f"**{escape_markdown(cohort.name)}**: {cohort_size(cohort, 'patient')}.")
 choose_cause(choices)
 if not choose_patients(choices, second_cohort):
@@ -34,9 +34,9 @@ time = choices.time if choices.time in times else checking.usual_time(trial, cur
 at = None if time is None else stages.at_time(plan, trial, time)
 check = ModelCheck(trial, model, at)
 
-findings.verdict(check)
+findings.verdict(check, naming)
 if plan.testing:
-    findings.cohorts(check)
+    findings.cohorts(check, naming)
 if at:
     findings.time_picker(choices, times, at.time)
 findings.measures(check)
@@ -51,19 +51,19 @@ if at:
     with left:
         findings.risk_groups(check)
     with right:
-        check = findings.subgroups(check, at, choices)
+        check = findings.subgroups(check, at, choices, naming)
 
 st.header("Which covariates matter?", anchor=False)
 importance, effects = stages.importance(plan, trial, model), None
-covariates.importance(check, importance)
+covariates.importance(check, importance, naming)
 if at:
     st.header("What does each do?", anchor=False)
     effects = stages.effects(plan, trial, importance, at.time)
-    covariates.effects(check, effects)
+    covariates.effects(check, effects, naming)
 
 check = replace(check, importance=importance, effects=effects)
 choices.finished(plan, check)
-findings.take_away(check)
+findings.take_away(check, naming)
 
 # Choosing a size on a second cohort would spend it as a test.
 if model == "published" and plan.forest.node_size and not plan.testing:

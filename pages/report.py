@@ -1,8 +1,21 @@
 import streamlit as st
 
+from survband_app.version import VERSION
 from survband_app.web.navigation import BANDS_PAGE, open_page
-from survband_app.web.screens.report import reopen_box, save_button, take_away
-from survband_app.web.visitor import current_choices, current_results
+from survband_app.web.screens.report import (
+    contents_note,
+    reopen_box,
+    save_button,
+    take_away,
+    whom_box,
+    whom_note,
+)
+from survband_app.web.visitor import (
+    current_choices,
+    current_results,
+    reported_results,
+    reported_study,
+)
 from survband_app.web.widgets import keep_switch, notes, settings_panel
 
 open_page("Report and save")
@@ -11,9 +24,14 @@ choices = current_choices()
 with st.sidebar:
     settings_panel(choices)
 
+study = reported_study(choices)
+whom_box(choices)
 with st.container(horizontal=True, vertical_alignment="center"):
-    notes.contents_note(choices)
+    contents_note(study)
     st.page_link(BANDS_PAGE, label="Change these", icon=":material/edit:")
+with st.container():
+    whom_note(choices, study)
+    notes.standing_note(choices.cohort)
 
 # Filled last, so that a study can be reopened while the trees grow.
 status = st.empty()
@@ -29,14 +47,16 @@ with reopening:
     st.header("Reopen a study", anchor=False)
     reopen_box()
 
-if not choices.subjects:
+if not study.subjects:
     status.info("Choose a patient on the page of curves, to have something to report or save.")
     st.stop()
 
-results = current_results(status)
+results = reported_results(status, study)
 with files:
     with st.container():
-        notes.saved_bands_note()
+        if results.version != VERSION:
+            notes.saved_bands_note()
     take_away(results)
+whole = current_results(status)
 with save_place:
-    save_button(results)
+    save_button(whole)

@@ -26,7 +26,15 @@ from survband_app.study import (
     predict_bands,
     usual_settings,
 )
-from survband_app.study.wording import GUIDED, PUBLISHED, Terms, as_age, cohort_size, in_own_unit
+from survband_app.study.wording import (
+    GUIDED,
+    PUBLISHED,
+    Terms,
+    as_age,
+    cohort_size,
+    in_own_unit,
+    standing_cautions,
+)
 from survband_core.bands import check_band_options
 from survband_core.estimators import FORESTS
 from survband_core.messages import counted, listed
@@ -142,6 +150,8 @@ def run(args: argparse.Namespace) -> int:
         _say(_verdict(band, Terms.of(cohort), plan.n_pairs))
         for caution in cautions:
             _say(f"  Warning: {caution}")
+    for caution in standing_cautions(cohort, by_flags=True):
+        _say(f"Warning: {caution}")
     if not plan.is_guided and any(each.band.flags for each in bands):
         _say("The guided forest is --method guided.")
 

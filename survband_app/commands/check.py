@@ -16,7 +16,7 @@ from survband_app.commands.check_options import (
 from survband_app.commands.file_options import add_file_options
 from survband_app.commands.output import check_output, progress_bar
 from survband_app.study import ForestPlan, checking
-from survband_app.study.wording import GUIDED, PUBLISHED
+from survband_app.study.wording import GUIDED, PUBLISHED, Naming
 from survband_core.assessment import (
     ModelCheck,
     UnknownTimeUnit,
@@ -81,34 +81,52 @@ def run(args: argparse.Namespace) -> int:
         check_subgroup_name(design, args.subgroup)
     with progress_bar("Checking the models") as progress:
         check = plan.whole(args.at, args.subgroup, progress)
+    naming = Naming.of(cohort)
     if args.report:
         from survband_app.files.export import check_report_html  # slow to load
 
-        args.report.write_bytes(check_report_html(check))
+        args.report.write_bytes(check_report_html(check, naming))
         print(f"Wrote {args.report}.", file=sys.stderr)
-    text = json.dumps(checking.as_record(check), indent=2) if args.json else as_text(check)
+    text = as_text(check, naming)
+    if args.json:
+        text = json.dumps(checking.as_record(check, by_flags=True), indent=2)
     # A terminal may lack some of the file's letters.
     encoding = sys.stdout.encoding or "utf-8"
     print(text.encode(encoding, "backslashreplace").decode(encoding))
     return 0
 
 
-def as_text(check: ModelCheck) -> str:
+def as_text(check: ModelCheck, naming: Naming) -> str:
     design = check.trial.design
-    remarks = [*(f"Warning: {each}" for each in check.cautions), *design.notes]
-    parts = [_wrapped(each) for each in (checking.verdict_of(check), method(check.trial), *remarks)]
+    cautions = checking.cautions_of(check, naming, by_flags=True)
+    remarks = [*(f"Warning: {each}" for each in cautions), *design.notes]
+    parts = [
+        _wrapped(each)
+        for each in (checking.verdict_of(check, naming), method(check.trial), *remarks)
+    ]
     if not design.cross_validated:
-        parts.append(_table(how_cohorts_differ(check.trial), checking.cohorts_table(check.cohorts)))
+        parts.append(
+            _table(
+                how_cohorts_differ(check.trial, naming.title),
+                checking.cohorts_table(check.cohorts, naming),
+            )
+        )
     parts.append(_table("Measures, with 95% intervals", checking.measures_table(check)))
     parts.append(_table("The forest's figures less another's", checking.differences_table(check)))
     if check.at:
         title = f"The {checking.chance_title(check)}"
         parts.append(_table(f"{title}, by predicted risk", checking.groups_table(check)))
         if check.subgroup:
-            parts.append(_table(f"{title}, by {check.subgroup}", checking.subgroups_table(check)))
+            by = f"{title}, by {naming.heading(check.subgroup)}"
+            parts.append(_table(by, checking.subgroups_table(check, naming)))
         parts.append(_wrapped(checking.decision_finding(check)))
     if ranked := check.importance:
-        parts.append(_table(checking.importance_finding(ranked), checking.importance_table(ranked)))
+        parts.append(
+            _table(
+                checking.importance_finding(ranked, naming),
+                checking.importance_table(ranked, naming),
+            )
+        )
     return "\n\n".join(parts)
 
 

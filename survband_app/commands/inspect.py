@@ -14,8 +14,9 @@ from survband_app.commands.file_options import (
 )
 from survband_app.files import is_study_file
 from survband_app.study import Results
+from survband_app.study.wording import Naming, standing_cautions
 from survband_app.version import VERSION
-from survband_core.cohort import Cohort, describe_covariate
+from survband_core.cohort import Cohort
 from survband_core.messages import Refusal, counted, listed
 from survband_core.reading import Interpretation, load
 
@@ -74,18 +75,29 @@ def _cohort_as_json(cohort: Cohort) -> dict[str, object]:
     }
 
 
-def _covariate_lines(cohort: Cohort) -> list[str]:
+def _covariate_lines(cohort: Cohort, naming: Naming) -> list[str]:
+    """Each begins with the data's own name, which is what flags and lists take."""
     lines, width = ["", "Covariates"], min(40, max(map(len, cohort.X)))
     for name, values in cohort.X.items():
         gaps = f"; {counted(n, 'gap')}" if (n := int(values.isna().sum())) else ""
-        lines.append(f"  {name:<{width}}  {describe_covariate(values)}{gaps}")
+        label = "" if naming.heading(name) == name else f"{naming.heading(name)}: "
+        lines.append(f"  {name:<{width}}  {label}{naming.summary(values)}{gaps}")
     return lines
+
+
+def _labels_as_json(naming: Naming) -> dict[str, object]:
+    return {
+        name: {"label": own.label, "unit": own.unit, "levels": dict(own.levels)}
+        for name, own in naming.names
+    }
 
 
 def study_as_json(results: Results) -> dict[str, object]:
     study = results.study
     return _cohort_as_json(study.cohort) | {
         "name": study.cohort.name,
+        "labels": _labels_as_json(study.naming),
+        "cautions": study.standing_cautions,
         "roles": dict(study.roles),
         "settings": study.plan.parameters | asdict(study.settings),
         "new_patients": [patient.label for patient in study.new_patients],
@@ -102,7 +114,8 @@ def study_as_text(results: Results) -> str:
     lines = [
         f"A saved study of {cohort.name}",
         f"{counted(len(cohort.y), 'subject')}, {counted(cohort.n_events, 'event')}.",
-        *_covariate_lines(cohort),
+        *(f"Warning: {caution}" for caution in study.standing_cautions),
+        *_covariate_lines(cohort, study.naming),
         "",
         f"Settings: {', '.join(f'{name} {value}' for name, value in settings.items())}",
     ]
@@ -131,6 +144,8 @@ def as_json(interpretation: Interpretation) -> dict[str, object]:
         "columns_left_out": interpretation.left_out,
         "rows_left_out": list(interpretation.patients.unusable),
         "notes": notes(interpretation),
+        "labels": _labels_as_json(Naming.of(interpretation.cohort)),
+        "cautions": standing_cautions(interpretation.cohort, by_flags=True),
     }
 
 
@@ -142,7 +157,7 @@ def as_text(interpretation: Interpretation) -> str:
         f"{counted(len(table.columns), 'column')}",
         f"{counted(len(cohort.y), 'subject')}, labelled by {label}: {patients.in_words}.",
         patients.rule,
-        *_covariate_lines(cohort),
+        *_covariate_lines(cohort, Naming.of(cohort)),
     ]
     by_reason: dict[str, list[str]] = {}
     for name, reason in interpretation.left_out.items():
@@ -150,6 +165,7 @@ def as_text(interpretation: Interpretation) -> str:
     sections = {
         "Columns left out": [f"{listed(names)} ({reason})" for reason, names in by_reason.items()],
         "Notes": notes(interpretation),
+        "With every answer": standing_cautions(cohort, by_flags=True),
     }
     for title, entries in sections.items():
         if entries:

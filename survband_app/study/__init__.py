@@ -32,6 +32,7 @@ from survband_app.study.horizons import (
 from survband_app.study.overview import Overview, held_out_curves
 from survband_app.study.palette import APART_COLOUR, COLOURS, DIFFERENCE_COLOUR
 from survband_app.study.patient_list import PatientList, read_patient_list, template
+from survband_app.study.reporting import form_patients
 from survband_app.study.study import Results, Study, View, roles_record
 from survband_app.study.subjects import (
     CHART_IS_FULL,
@@ -84,6 +85,7 @@ __all__ = [
     "collected_cautions",
     "describe",
     "fits",
+    "form_patients",
     "free_label",
     "from_row",
     "geometry",

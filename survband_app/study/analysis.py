@@ -11,7 +11,7 @@ import pandas as pd
 
 from survband_app.study.cautions import collected_cautions
 from survband_app.study.subjects import Subject, as_frame, cautions_about, in_training
-from survband_app.study.wording import ANY_EVENT, GUIDED, PUBLISHED, Terms
+from survband_app.study.wording import ANY_EVENT, GUIDED, PUBLISHED, Naming, Terms
 from survband_core.bands import STABLE_SHIFT, Band
 from survband_core.capacity import MAX_PAIRS
 from survband_core.cohort import (
@@ -211,10 +211,13 @@ def predict_bands(
 
 
 def band_cautions(
-    plan: ForestPlan, subjects: Sequence[Subject], bands: Sequence[SubjectBand]
+    plan: ForestPlan,
+    subjects: Sequence[Subject],
+    bands: Sequence[SubjectBand],
+    naming: Naming | None = None,
 ) -> list[list[str]]:
     """For each subject, what their band's flags say and then what their values call for."""
-    found = cautions_about(plan.cohort, plan.held_out, subjects, plan.is_guided)
+    found = cautions_about(plan.cohort, plan.held_out, subjects, plan.is_guided, naming)
     return [each.band.cautions + own for each, own in zip(bands, found, strict=True)]
 
 

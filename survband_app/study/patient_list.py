@@ -1,5 +1,6 @@
 """Reads a file of new patients, whose covariates must be those that the forest learnt from."""
 
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from survband_app.study.subjects import MAX_NEW, Subject, Value, levels_of
+from survband_app.study.wording import NO_NAMING, Naming
 from survband_core.cohort import Cohort
 from survband_core.messages import Refusal, counted, in_rows, listed, quoted
 from survband_core.reading import (
@@ -42,23 +44,28 @@ def template(cohort: Cohort) -> pd.DataFrame:
     return pd.DataFrame([{heading: "example", **typical}])
 
 
-def read_patient_list(data: bytes, cohort: Cohort, **spelling: Any) -> PatientList:
-    """``spelling`` holds arguments of ``read_table``. Columns are matched by name, in any order."""
+def read_patient_list(
+    data: bytes, cohort: Cohort, naming: Naming = NO_NAMING, **spelling: Any
+) -> PatientList:
+    """``spelling`` holds arguments of ``read_table``. Columns are matched by name, in any order.
+
+    A column or a value may go by its label, but the data's own names come first.
+    """
     table = read_table(data, **spelling)
     if len(table) > MAX_NEW:
         raise Refusal(
             f"The list has {len(table):,} patients, and the limit is {MAX_NEW:,}. Split it, or "
             "use the Python library."
         )
-    columns = _match_columns(table, cohort)
+    columns = _match_columns(table, cohort, naming)
     values = [
-        _numbers(column, table.rows) if levels is None else _levels(column, table.rows, levels)
-        for column, levels in zip(columns, (levels_of(x) for _, x in cohort.X.items()), strict=True)
+        _values(column, table.rows, levels_of(trained), naming.labelled(str(name)))
+        for column, (name, trained) in zip(columns, cohort.X.items(), strict=True)
     ]
     others = [name for name in table.columns if name not in {column.name for column in columns}]
     ranks = {name: rank for name in others if (rank := subject_rank(name)) is not None}
-    naming = min(ranks, key=ranks.__getitem__, default=None)
-    labels = table[naming].cells.fill_null("").to_pylist() if naming else [""] * len(table)
+    by = min(ranks, key=ranks.__getitem__, default=None)
+    labels = table[by].cells.fill_null("").to_pylist() if by else [""] * len(table)
     patients = tuple(map(Subject, labels, zip(*values, strict=True)))
     if blank := [row for row, each in zip(table.rows, patients, strict=True) if each.is_blank]:
         raise Refusal(
@@ -67,7 +74,7 @@ def read_patient_list(data: bytes, cohort: Cohort, **spelling: Any) -> PatientLi
         )
 
     notes = list(table.notes)
-    if unused := [quoted(name) for name in others if name != naming]:
+    if unused := [quoted(name) for name in others if name != by]:
         notes.append(f"Not used, as the forest did not learn from them: {listed(unused)}.")
     bounded = [
         quoted(column.name)
@@ -86,10 +93,15 @@ def read_patient_list(data: bytes, cohort: Cohort, **spelling: Any) -> PatientLi
     return PatientList(patients, tuple(notes))
 
 
-def _match_columns(table: Table, cohort: Cohort) -> list[Column]:
+def _match_columns(table: Table, cohort: Cohort, naming: Naming) -> list[Column]:
     # The template guards a name such as "=x" with an apostrophe.
     by_key = {key(name.removeprefix("'")): column for name, column in table.columns.items()}
     found = {name: table.columns.get(name) or by_key.get(key(name)) for name in cohort.X.columns}
+    for column in filter(None, found.values()):
+        by_key.pop(key(column.name.removeprefix("'")), None)
+    for name in [name for name, column in found.items() if column is None]:
+        titles = key(naming.title(name)), key(naming.heading(name))
+        found[name] = next((by_key.pop(title) for title in titles if title in by_key), None)
     if lacking := [quoted(name) for name, column in found.items() if column is None]:
         raise Refusal(
             f"The list lacks {counted(len(lacking), 'column')} that the forest learnt from: "
@@ -99,7 +111,15 @@ def _match_columns(table: Table, cohort: Cohort) -> list[Column]:
     return [column for column in found.values() if column is not None]
 
 
-def _numbers(column: Column, rows: np.ndarray) -> list[Value]:
+def _values(
+    column: Column, rows: np.ndarray, levels: list[str] | None, labels: dict[str, str]
+) -> list[Value]:
+    uses = Counter(map(key, labels.values()))
+    meant = {key(label): value for value, label in labels.items() if uses[key(label)] == 1}
+    return _numbers(column, rows, meant) if levels is None else _levels(column, rows, levels, meant)
+
+
+def _numbers(column: Column, rows: np.ndarray, meant: dict[str, str]) -> list[Value]:
     if column.doubt and column.dates is None:
         raise column.doubt
     known = np.array([not _is_unknown(cell) for cell in column.cells.to_pylist()])
@@ -108,6 +128,9 @@ def _numbers(column: Column, rows: np.ndarray) -> list[Value]:
         # A short list may have nothing in a column but entries such as "<1".
         limits = read_bounds(column.cells)
         numbers = np.where(np.isnan(numbers) & ~limits.two_way, limits.values("."), numbers)
+    if meant:
+        codes = np.array([meant.get(key(x or ""), "nan") for x in column.cells.to_pylist()], float)
+        numbers, known = np.where(np.isnan(numbers), codes, numbers), known | ~np.isnan(codes)
     if (bad := known & ~np.isfinite(numbers)).any():
         raise Refusal(
             f"Column {quoted(column.name)} must hold numbers, but has "
@@ -117,11 +140,13 @@ def _numbers(column: Column, rows: np.ndarray) -> list[Value]:
     return [float(x) if is_known else None for x, is_known in zip(numbers, known, strict=True)]
 
 
-def _levels(column: Column, rows: np.ndarray, levels: list[str]) -> list[Value]:
+def _levels(
+    column: Column, rows: np.ndarray, levels: list[str], meant: dict[str, str]
+) -> list[Value]:
     alike: dict[str, list[str]] = {}
     for level in levels:
         alike.setdefault(key(level), []).append(level)
-    meaning = {spelling: same[0] for spelling, same in alike.items() if len(same) == 1}
+    meaning = meant | {spelling: same[0] for spelling, same in alike.items() if len(same) == 1}
     meaning |= {spelling: level for level in levels for spelling in (level, f"'{level}")}
 
     cells = column.cells.to_pylist()

@@ -59,6 +59,7 @@ class Study:
     The curves are for ``cause``, or else for any event, and start where the forest does unless a
     start is chosen. ``named`` has what the user called covariates, by their names in the data.
     ``from_list`` are the labels of the new patients that came from an uploaded list.
+    ``unchosen`` are patients, shown or in the consultation, whose rows no file may print.
     """
 
     plan: ForestPlan
@@ -74,6 +75,7 @@ class Study:
     chosen_start: float | None = None
     named: Mapping[str, Name] = field(default_factory=dict)
     from_list: tuple[str, ...] = ()
+    unchosen: frozenset[Subject] = frozenset()
 
     @property
     def cohort(self) -> Cohort:
@@ -131,10 +133,25 @@ class Study:
     def _target(self) -> dict[str, Any]:
         return {"times": self.band_times, "cause": self.cause, "start": self.start}
 
-    def cautions(self, bands: Sequence[SubjectBand]) -> list[str]:
+    def band_cautions(
+        self, subjects: Sequence[Subject], bands: Sequence[SubjectBand], for_file: bool = False
+    ) -> list[list[str]]:
+        """Some quote a patient's values, which a file gives only for those who were chosen."""
+        found = band_cautions(self.plan, subjects, bands, self.naming)
+        return [
+            shown.band.cautions if for_file and subject in self.unchosen else own
+            for subject, shown, own in zip(subjects, bands, found, strict=True)
+        ]
+
+    def caution_cells(self, subjects: Sequence[Subject], bands: Sequence[SubjectBand]) -> list[str]:
+        """For a table's rows, which may be passed on without the rest."""
+        found = self.band_cautions(subjects, bands, for_file=True)
+        return [" ".join([*self.standing_cautions, *own]) for own in found]
+
+    def cautions(self, bands: Sequence[SubjectBand], for_file: bool = False) -> list[str]:
         """A paragraph for each of these patients who calls for one, after any that is for all."""
         by_label = {subject.label: subject for subject in self.subjects}
-        found = band_cautions(self.plan, [by_label[each.label] for each in bands], bands)
+        found = self.band_cautions([by_label[each.label] for each in bands], bands, for_file)
         everywhere = set.intersection(*(set(each.band.flags) for each in bands))
         shared = [CAUTIONS[flag] for flag in _ABOUT_THE_FIT if flag in everywhere]
         own = ([caution for caution in cautions if caution not in shared] for cautions in found)

@@ -7,6 +7,7 @@ from itertools import count
 import numpy as np
 import pandas as pd
 
+from survband_app.study.wording import Naming
 from survband_app.study.wording import Value as Value
 from survband_app.study.wording import shown_value as shown_value
 from survband_core.cohort import NOT_ASKED, Cohort, check_outcomes
@@ -92,16 +93,18 @@ def as_frame(cohort: Cohort, subjects: Sequence[Subject]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=cohort.X.columns, dtype=object)
 
 
-def describe(cohort: Cohort, subject: Subject, most: int | None = None) -> str:
+def describe(
+    cohort: Cohort, subject: Subject, most: int | None = None, naming: Naming | None = None
+) -> str:
     """The covariates on one line. What was changed in a copy comes first."""
     original = subject.values if subject.row is None else from_row(cohort, subject.row).values
-    changed, same = [], []
+    naming, changed, same = naming or Naming.of(cohort), [], []
     for name, value, was in zip(cohort.X.columns, subject.values, original, strict=True):
-        now, before = (shown_value(each, name in cohort.dates) for each in (value, was))
+        now, before = (naming.with_unit(name, each) for each in (value, was))
         if value == was:
-            same.append(f"{name}: {now}")
+            same.append(f"{naming.title(name)}: {now}")
         else:
-            changed.append(f"{name}: {now} (was {before})")
+            changed.append(f"{naming.title(name)}: {now} (was {before})")
     parts = (changed + same)[:most]
     if len(parts) < len(subject.values):
         parts.append(f"and {len(subject.values) - len(parts):,} more")
@@ -123,10 +126,14 @@ def never_at_risk(cohort: Cohort) -> frozenset[int]:
 
 
 def cautions_about(
-    cohort: Cohort, held_out: frozenset[int], subjects: Sequence[Subject], guided: bool = False
+    cohort: Cohort,
+    held_out: frozenset[int],
+    subjects: Sequence[Subject],
+    guided: bool = False,
+    naming: Naming | None = None,
 ) -> list[list[str]]:
     """For each subject, where their values go beyond what the forest has learnt from."""
-    training = in_training(cohort, held_out)
+    naming, training = naming or Naming.of(cohort), in_training(cohort, held_out)
     n_training = int(training.sum())
     found: list[list[str]] = [[] for _ in subjects]
     gaps_by_subject: list[dict[str, int]] = [{} for _ in subjects]
@@ -134,27 +141,25 @@ def cautions_about(
         "it counts as unknown" if guided else "the curve borrows from patients with other values"
     )
     for place, (name, column) in enumerate(cohort.X.items()):
-        known = column[training].dropna()
+        known, title = column[training].dropna(), quoted(naming.title(name))
         seen = set() if levels_of(column) is None else set(known.unique())
         low, high = (known.min(), known.max()) if levels_of(column) is None else (np.nan, np.nan)
         for subject, cautions, gaps in zip(subjects, found, gaps_by_subject, strict=True):
             value = subject.values[place]
             if value is None:
-                gaps[quoted(name)] = (n_training - len(known)) * (
+                gaps[title] = (n_training - len(known)) * (
                     not guided or place not in subject.unasked
                 )
             elif isinstance(value, str):
                 if value not in seen:
                     cautions.append(
-                        f"No training patient has {quoted(value)} for {quoted(name)}, so "
-                        f"{unseen_level}."
+                        f"No training patient has {quoted(naming.text(name, value))} for {title}, "
+                        f"so {unseen_level}."
                     )
             elif value < low or value > high:
-                own, least, most = (
-                    shown_value(x, name in cohort.dates) for x in (value, low, high)
-                )
+                own, least, most = (naming.with_unit(name, x) for x in (value, low, high))
                 cautions.append(
-                    f"{quoted(name)} is {own}, outside the training range of {least} to {most}. "
+                    f"{title} is {own}, outside the training range of {least} to {most}. "
                     f"The forest treats it as {least if value < low else most}, and the band does "
                     "not allow for that."
                 )

@@ -42,6 +42,7 @@ from survband_core.assessment.trial import Trial, run_trial
 from survband_core.assessment.words import (
     MODEL_NAMES,
     Verdict,
+    cautions,
     how_cohorts_differ,
     method,
     verdict,
@@ -69,6 +70,7 @@ __all__ = [
     "Unmatched",
     "Verdict",
     "both_forests",
+    "cautions",
     "check_at",
     "check_model",
     "check_subgroup_name",

@@ -50,7 +50,7 @@ class ModelCheck:
 
     @property
     def verdict(self) -> str:
-        """Two plain sentences."""
+        """Two plain sentences, and a third if the models had to be fitted differently."""
         unit = self.trial.design.time_unit
         when = f"{self.at.time:g} {unit}" if self.at and unit else ""
         return str(words.verdict(self.trial, self.model, self.at, when))
@@ -184,7 +184,9 @@ def plan_check(
         raise Refusal('split takes one covariate, as in {"year": ">=1990"}, and no second cohort.')
     if matches and external is None:
         raise Refusal("There is no second cohort to match the covariates with. Give one.")
-    notes: list[str] = []
+    given, notes = cohort, list[str]()
+    # A second cohort's columns are used only where they match one of the first's.
+    other_doubts = tuple(x for x in external.doubts if x.kind != "leak") if external else ()
     if split:
         cohort, external, notes = split_cohort(cohort, *next(iter(split.items())))
     elif external:
@@ -194,6 +196,12 @@ def plan_check(
     return replace(
         make_design(patients_of(cohort, code), other, seed, cohort.time_unit),
         notes=tuple(notes),
+        without=tuple(name for name in given.X if name not in cohort.X),
+        in_classes=tuple(
+            x for x in cohort.X if cohort.X[x].nunique() < given.X[x].nunique() and not split
+        ),
+        doubts=tuple(x for x in given.doubts if x.kind != "leak" or {*x.columns} & {*cohort.X}),
+        other_doubts=other_doubts,
         event_name=cohort.causes[code - 1] if cohort.causes else cohort.event_name,
     )
 

@@ -1,6 +1,7 @@
 """The check in plain words."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from survband_core.assessment.at_time import AtTime
@@ -8,6 +9,8 @@ from survband_core.assessment.cohorts.description import MARKED, describe
 from survband_core.assessment.measures.estimate import Estimate
 from survband_core.assessment.trial import Trial
 from survband_core.messages import counted, listed, quoted
+
+Title = Callable[[str], str]  # what to call a covariate
 
 ENOUGH_EVENTS = 50
 EVENTS_FOR_CALIBRATION = 100
@@ -28,20 +31,48 @@ _AGAINST_COX = {
 
 @dataclass(frozen=True)
 class Verdict:
-    """Two sentences, with nothing of the user's in them but the words for the time and event."""
+    """Two sentences, with nothing of the user's in them but the words for the time and event.
+
+    `other_model` says so if what was tested is not the model of the cohort as it was given.
+    """
 
     kind: Literal["good", "mixed", "bad", "unknown"]
     first: str
     second: str
+    other_model: str = ""
 
     def __str__(self) -> str:
-        return f"{self.first} {self.second}"
+        return f"{self.first} {self.second} {self.other_model}".rstrip()
 
 
 def verdict(
-    trial: Trial, model: str, at: AtTime | None, when: str = "", event: str = "the event"
+    trial: Trial,
+    model: str,
+    at: AtTime | None,
+    when: str = "",
+    event: str = "the event",
+    title: Title = str,
 ) -> Verdict:
     """`when` names the time of `at`, as in "5 years"."""
+    found, design = _judge(trial, model, at, when, event), trial.design
+    changes = [
+        how.format(listed(quoted(title(name)) for name in names))
+        for how, names in [
+            ("without {}", design.without),
+            ("with {} in classes", design.in_classes),
+        ]
+        if names
+    ]
+    if not changes:
+        return found
+    return replace(
+        found,
+        other_model=f"This tested another model, refitted {' and '.join(changes)}, and not the one "
+        "that gives your answers.",
+    )
+
+
+def _judge(trial: Trial, model: str, at: AtTime | None, when: str, event: str) -> Verdict:
     name, n_events = MODEL_NAMES[model].lower(), trial.design.tested.outcomes.n_events
     ranking = trial.scores[model].measures["concordance"]
     better = trial.advantage(model, "baseline") > 0
@@ -95,7 +126,7 @@ def _faults(measures: dict[str, Estimate | None]) -> str:
     return f"are {' and '.join(found)}" if found else ""
 
 
-def cautions(trial: Trial) -> list[str]:
+def cautions(trial: Trial, title: Title = str) -> list[str]:
     """What changes how the figures should be read. These may quote the user's data."""
     design = trial.design
     names = {name: x if name == "cox" else x.lower() for name, x in MODEL_NAMES.items()}
@@ -104,15 +135,16 @@ def cautions(trial: Trial) -> list[str]:
         others = f", as do {counted(wild.n_others, 'other value')}" if wild.n_others else ""
         tamed = trial.scores["cox"].measures["concordance"].estimate
         found.append(
-            f"{quoted(wild.covariate)} is {wild.value:g} for patient {wild.patient}, which lies "
-            f"far from the rest{others}. Taken at face value it would give the Cox model a "
-            f"concordance of {wild.concordance:.2f} and not {tamed:.2f}, so there it counts as "
-            "the nearest usual value. If it is a code for missing, say so when reading the file."
+            f"{quoted(title(str(wild.covariate)))} is {wild.value:g} for patient {wild.patient}, "
+            f"which lies far from the rest{others}. Taken at face value it would give the Cox "
+            f"model a concordance of {wild.concordance:.2f} and not {tamed:.2f}, so there it "
+            "counts as the nearest usual value. If it is a code for missing, say so when reading "
+            "the file."
         )
-    return found + _beyond_range(trial) if design.other else found
+    return found + _beyond_range(trial, title) if design.other else found
 
 
-def _beyond_range(trial: Trial) -> list[str]:
+def _beyond_range(trial: Trial, title: Title) -> list[str]:
     built, tested, found = trial.design.built.X, trial.design.tested.X, []
     for name, known in built.items():
         values = tested[name].dropna()
@@ -120,7 +152,7 @@ def _beyond_range(trial: Trial) -> list[str]:
             values.between(known.min(), known.max()) if known.dtype == float else values.isin(known)
         )
         if (~inside).sum() > 0.05 * len(tested):
-            found.append(f"{quoted(name)} ({(~inside).sum() / len(tested):.0%})")
+            found.append(f"{quoted(title(name))} ({(~inside).sum() / len(tested):.0%})")
     if not found:
         return []
     return [
@@ -129,11 +161,13 @@ def _beyond_range(trial: Trial) -> list[str]:
     ]
 
 
-def how_cohorts_differ(trial: Trial) -> str:
+def how_cohorts_differ(trial: Trial, title: Title = str) -> str:
     design = trial.design
     rows = describe([design.built, design.other or design.built], design.time_unit)
     rows = sorted(rows, key=lambda row: -abs(row.difference or 0))
-    names = dict.fromkeys(quoted(row.name) for row in rows if abs(row.difference or 0) > MARKED)
+    names = dict.fromkeys(
+        quoted(title(row.name)) for row in rows if abs(row.difference or 0) > MARKED
+    )
     if not names:
         return "The two cohorts are much alike in every covariate."
     return f"The two cohorts differ most in {listed(names, 5)}."

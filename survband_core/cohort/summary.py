@@ -1,5 +1,7 @@
 """A covariate in a few words."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
@@ -8,8 +10,8 @@ from survband_core.messages import listed
 _LONGEST_LEVEL = 30
 
 
-def describe_covariate(values: pd.Series) -> str:
-    """Such as "39 to 82, median 63" or "male (138), female (90)"."""
+def describe_covariate(values: pd.Series, spell: Callable[[str], str] = str) -> str:
+    """Such as "39 to 82, median 63" or "male (138), female (90)". `spell` names a level."""
     known = values.dropna()
     if not len(known):
         return ""
@@ -19,7 +21,7 @@ def describe_covariate(values: pd.Series) -> str:
         counts = known.value_counts().sort_index().rename(_short)
     else:
         return f"{_short(known.min())} to {_short(known.max())}, median {_short(known.median())}"
-    shown = [f"{_cut(str(level))} ({n:,})" for level, n in counts.head(4).items() if n]
+    shown = [f"{_cut(spell(str(level)))} ({n:,})" for level, n in counts.head(4).items() if n]
     more = int((counts > 0).sum()) - len(shown)
     return listed(shown) + (f" and {more:,} more" if more else "")
 

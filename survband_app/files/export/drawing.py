@@ -2,6 +2,7 @@
 
 import io
 import re
+import textwrap
 import threading
 from collections.abc import Callable, Sequence
 from functools import cache
@@ -34,8 +35,9 @@ def draw_image(
     kind: str,
     inches: tuple[float, float] = _SIZE_INCHES,
     dpi: int = DOTS_PER_INCH,
+    notes: Sequence[str] = (),
 ) -> bytes:
-    """``draw`` fills the axes and returns the keys of the legend."""
+    """``draw`` fills the axes and returns the keys of the legend. ``notes`` go beneath."""
     file = io.BytesIO()
     # A warning of a missing glyph would put a patient's name in the server's log.
     with _DRAWING, matplotlib.rc_context(_style()), collected_cautions():
@@ -46,6 +48,9 @@ def draw_image(
             longest = max(len(str(each.get_label())) for each in keys)
             per_line = max(1, min(4, round(15 * inches[0]) // (8 + longest)))
             figure.legend(handles=keys, loc="outside upper center", ncols=per_line, frameon=False)
+        if notes:
+            lines = (textwrap.fill(printable(x, 400), round(15 * inches[0])) for x in notes)
+            figure.supxlabel("\n".join(lines), x=0.01, ha="left", fontsize=7.5)
         metadata = {"Date": None} if kind == "svg" else {}
         figure.savefig(file, format=kind, dpi=dpi, metadata=metadata)
     return file.getvalue()

@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 
 from survband_app.files.export.drawing import GREY, draw_image, faded_key, frame, key, ribbon
 from survband_app.study import APART_COLOUR, COLOURS, DIFFERENCE_COLOUR, Results, geometry
-from survband_app.study.wording import APART, difference_name
+from survband_app.study.wording import APART, difference_name, doubt_error
 from survband_core.readouts import periods_apart
 
 _MARKERS = "osD^v*"
@@ -17,11 +17,16 @@ _MARKERS = "osD^v*"
 
 def bands_image(results: Results, kind: str) -> bytes:
     """The subjects' bands with the at-risk table, as "png" or "svg"."""
-    return draw_image(partial(_draw_bands, results=results), kind)
+    return draw_image(partial(_draw_bands, results=results), kind, notes=_notes(results))
 
 
 def difference_image(results: Results, kind: str) -> bytes:
-    return draw_image(partial(_draw_difference, results=results), kind)
+    return draw_image(partial(_draw_difference, results=results), kind, notes=_notes(results))
+
+
+def _notes(results: Results) -> list[str]:
+    """A figure travels without its report, and its reader cannot apply a remedy in the app."""
+    return [doubt_error(doubt) for doubt in results.study.cohort.doubts]
 
 
 def _draw_bands(axes: Axes, results: Results) -> list[Line2D]:

@@ -7,25 +7,27 @@ from survband_app.files.export.check import check_sections
 from survband_app.files.export.figures import bands_image, difference_image
 from survband_app.files.export.methods import CITATION, methods_paragraph
 from survband_app.files.export.templates import embedded, render
-from survband_app.study import Results, answers, describe, geometry
+from survband_app.study import Results, Study, Subject, SubjectBand, answers, describe, geometry
 from survband_app.study.wording import NOT_AN_EFFECT
 from survband_core.assessment import ModelCheck
-from survband_core.cohort import describe_covariate
 
 _MOST_COVARIATES = 60
+_NOT_GIVEN = "Nobody chose this patient, so their values and outcome are not given"
 
 
 def report_html(results: Results, check: ModelCheck | str = "") -> bytes:
     """In place of a check, ``check`` may say why there is none."""
     study = results.study
-    cohort, terms = study.cohort, study.terms
+    cohort, terms, naming = study.cohort, study.terms, study.naming
     patients = [
         {
             "label": subject.label,
-            "outcome": answers.outcome(shown, terms),
+            "outcome": _outcome(study, subject, shown),
             "support": answers.support(shown.band, terms),
             "sentence": answers.sentence(shown.band, study.horizons, terms),
-            "values": describe(cohort, subject, _MOST_COVARIATES),
+            "values": _NOT_GIVEN
+            if subject in study.unchosen
+            else describe(cohort, subject, _MOST_COVARIATES, naming),
         }
         for subject, shown in zip(study.subjects, results.bands, strict=True)
     ]
@@ -42,7 +44,7 @@ def report_html(results: Results, check: ModelCheck | str = "") -> bytes:
             "chart": embedded(difference_image(results, "svg")),
         }
     covariates = [
-        (name, describe_covariate(column), int(column.isna().sum()))
+        (naming.heading(name), naming.summary(column), int(column.isna().sum()))
         for name, column in cohort.X.iloc[:, :_MOST_COVARIATES].items()
     ]
     notice, *caveats = summary.caveats(results)
@@ -54,8 +56,9 @@ def report_html(results: Results, check: ModelCheck | str = "") -> bytes:
         notice=notice,
         start_note=answers.start_note(study),
         chart=embedded(bands_image(results, "svg")),
-        caption=f"{answers.chart_caption(study)} {answers.chart_details(study)}",
-        cautions=study.cautions(results.bands),
+        caption=f"{answers.chart_caption(study)} {answers.chart_details(study, for_file=True)}",
+        cautions=study.cautions(results.bands, for_file=True),
+        standing=study.standing_cautions,
         patients=patients,
         readouts=answers.answers_table(results.bands, study.horizons, terms),
         readouts_note=answers.table_note(results.bands[0].band, terms),
@@ -67,7 +70,7 @@ def report_html(results: Results, check: ModelCheck | str = "") -> bytes:
         settings=summary.settings_facts(results),
         methods=methods_paragraph(results),
         citation=CITATION,
-        check=check_sections(check) if isinstance(check, ModelCheck) else None,
+        check=check_sections(check, naming) if isinstance(check, ModelCheck) else None,
         no_check=check if isinstance(check, str) else "",
     )
     return page.encode()
@@ -77,4 +80,8 @@ def _title(results: Results) -> str:
     first, *others = results.bands
     if others:
         return f"Patients {', '.join(shown.label for shown in results.bands)}"
-    return f"Patient {first.label}: {answers.outcome(first, results.study.terms)}"
+    return f"Patient {first.label}: {_outcome(results.study, results.study.subjects[0], first)}"
+
+
+def _outcome(study: Study, subject: Subject, shown: SubjectBand) -> str:
+    return "an example" if subject in study.unchosen else answers.outcome(shown, study.terms)

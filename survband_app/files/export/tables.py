@@ -11,9 +11,10 @@ import xlsxwriter
 from survband_app.files.export.summary import caveats, data_facts, settings_facts
 from survband_app.study import (
     Results,
+    Study,
+    Subject,
     SubjectBand,
     as_frame,
-    band_cautions,
     bands_table,
     target_columns,
 )
@@ -57,8 +58,7 @@ def readouts_table(
 def result_tables(results: Results) -> dict[str, pd.DataFrame]:
     """The tables that are offered as CSV, by title."""
     study = results.study
-    found = band_cautions(study.plan, study.subjects, results.bands)
-    cautions = [" ".join(own) for own in found]
+    cautions = study.caution_cells(study.subjects, results.bands)
     tables = {
         "Read-outs": readouts_table(results.bands, study.horizons, study.cohort, cautions),
         "Bands": bands_table(results.on_scale, study.cohort),
@@ -72,16 +72,16 @@ def result_tables(results: Results) -> dict[str, pd.DataFrame]:
 def workbook(results: Results) -> bytes:
     """Every table, with the patients' covariates, the settings and the caveats."""
     study = results.study
-    patients = as_frame(study.cohort, [replace(x, unasked=frozenset()) for x in study.subjects])
-    patients.insert(0, "subject", [each.label for each in study.subjects], allow_duplicates=True)
     about = [
+        *(("Caution", caution) for caution in study.standing_cautions),
         *data_facts(study).items(),
         *settings_facts(results).items(),
         *(("Caveat", caveat) for caveat in caveats(results)),
     ]
     sheets = result_tables(results) | {
         "At risk": at_risk_columns(study.cohort, bands_window(results.bands)),
-        "Patients": patients,
+        "Patients": _patients(study),
+        **_in_words(study),
         "About": pd.DataFrame(about, columns=["item", "value"]),
     }
     file = io.BytesIO()
@@ -90,6 +90,37 @@ def workbook(results: Results) -> bytes:
         for title, table in sheets.items():
             _write_sheet(book, title, table)
     return file.getvalue()
+
+
+def _chosen(study: Study) -> list[Subject]:
+    return [subject for subject in study.subjects if subject not in study.unchosen]
+
+
+def _patients(study: Study) -> pd.DataFrame:
+    """Under the data's own names and codes, for programs."""
+    subjects = _chosen(study)
+    patients = as_frame(study.cohort, [replace(x, unasked=frozenset()) for x in subjects])
+    patients.insert(0, "subject", [each.label for each in subjects], allow_duplicates=True)
+    return patients
+
+
+def _in_words(study: Study) -> dict[str, pd.DataFrame]:
+    """If anything has a label: the key to them, beside each patient's values as pages show them."""
+    naming, subjects = study.naming, _chosen(study)
+    if not naming.names:
+        return {}
+    rows = [
+        [
+            name,
+            naming.title(name),
+            naming.unit(name),
+            "; ".join(f"{value} = {label}" for value, label in naming.labelled(name).items()),
+            *(naming.with_unit(name, subject.values[place]) for subject in subjects),
+        ]
+        for place, name in enumerate(study.cohort.X)
+    ]
+    titles = ["covariate", "label", "unit", "values", *(f"Patient {x.label}" for x in subjects)]
+    return {"Labels": pd.DataFrame(rows, columns=titles)}
 
 
 def _write_sheet(book: xlsxwriter.Workbook, title: str, table: pd.DataFrame) -> None:

@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -17,12 +18,13 @@ from survband_app.study import (
     Study,
     Subject,
     View,
+    form_patients,
     from_row,
     node_size_from,
     with_outcome,
 )
 from survband_app.study.outlook import DISPLAYS, Consultation
-from survband_app.study.wording import Name
+from survband_app.study.wording import Name, death_competes_with
 from survband_core import Band, Cohort
 from survband_core.bands import Scale
 from survband_core.cohort import Doubt, outcome_array
@@ -105,7 +107,7 @@ def _packed_hint(names: list[str]) -> str:
 
 
 def _results(saved: schema.Study) -> Results:
-    cohort, settings = _cohort(saved.data), saved.settings
+    cohort, settings = _cohort(saved.data, saved.roles), saved.settings
     row_of = {label: row for row, label in enumerate(cohort.labels)}
     new = {
         each.label: Subject(each.label, tuple(each.values), row_of.get(each.copied_from or ""))
@@ -145,6 +147,7 @@ def _results(saved: schema.Study) -> Results:
         },
         from_list=tuple(saved.from_list),
     )
+    study = replace(study, unchosen=_unchosen(saved, study))
     results = saved.results
     if results is None:
         return Results(study, ())
@@ -156,6 +159,17 @@ def _results(saved: schema.Study) -> Results:
     between = _DIFFERENCES[study.difference_scale]
     difference = _band(results.difference, between, saved) if results.difference else None
     return Results(study, bands, difference, results.survband_version)
+
+
+def _unchosen(saved: schema.Study, study: Study) -> frozenset[Subject]:
+    new = {each.label: each for each in study.new_patients}
+    on_form = form_patients(study.consultation, new, {*new, *study.cohort.labels}.__contains__)
+    if saved.unchosen is not None:
+        return frozenset(x for x in (*on_form, *study.subjects) if x.label in saved.unchosen)
+    # Before version 3 a report was about the chart, and saved bands must give the same one again.
+    if saved.results:
+        return frozenset(on_form) - set(study.subjects)
+    return frozenset(x for x in study.subjects if x.label in study.cohort.labels[:2])
 
 
 def _consultation(
@@ -184,7 +198,21 @@ def _column(saved: schema.Numeric | schema.Categorical) -> np.ndarray | pd.Categ
     return pd.Categorical.from_codes(saved.places, pd.Index(saved.levels), saved.ordered)
 
 
-def _cohort(data: schema.Data) -> Cohort:
+def _doubts(data: schema.Data, roles: dict[str, str]) -> tuple[Doubt, ...]:
+    """Before version 3 none was saved, and the columns that were left out are gone.
+
+    What remains to be seen is an event that death would rule out, with nothing to compete with it.
+    """
+    if data.doubts is not None:
+        return tuple(Doubt(each.kind, tuple(each.columns)) for each in data.doubts)
+    event = roles.get("event", "")
+    alone = not data.causes and not roles.keys() & {"competing_event", "competing_values"}
+    if event and alone and death_competes_with(data.event_name or event):
+        return (Doubt("uncounted_deaths", (event,)),)
+    return ()
+
+
+def _cohort(data: schema.Data, roles: dict[str, str]) -> Cohort:
     columns = {each.name: _column(each) for each in data.covariates}
     y = outcome_array(data.codes or data.event, data.time)
     return Cohort(
@@ -201,7 +229,7 @@ def _cohort(data: schema.Data) -> Cohort:
         entry=None if data.entry is None else np.array(data.entry),
         causes=tuple(data.causes),
         by_age=data.by_age,
-        doubts=tuple(Doubt(each.kind, tuple(each.columns)) for each in data.doubts or ()),
+        doubts=_doubts(data, roles),
     )
 
 

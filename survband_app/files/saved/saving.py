@@ -45,6 +45,7 @@ def study_file(results: Results) -> bytes:
             for name, own in study.named.items()
         },
         "from_list": list(study.from_list),
+        "unchosen": sorted(subject.label for subject in study.unchosen),
         "shown": [subject.label for subject in study.subjects],
         "compared": study.compared and [subject.label for subject in study.compared],
         "horizons": list(study.horizons),

@@ -264,6 +264,7 @@ class Study(Part):
     consultation: Consultation | None = None
     names: dict[str, Naming] = {}
     from_list: list[str] = Field(default=[], max_length=MAX_NEW, fail_fast=True)
+    unchosen: Annotated[list[str], _FIRST_ERROR] | None = None
     results: Results | None
 
     @model_validator(mode="after")

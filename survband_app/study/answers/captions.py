@@ -19,7 +19,7 @@ def chart_caption(study: Study) -> str:
     )
 
 
-def chart_details(study: Study) -> str:
+def chart_details(study: Study, for_file: bool = False) -> str:
     """The rest of how to read it."""
     pointwise = (
         " The dashed pointwise limits are meant for one time alone: a curve strays outside them "
@@ -32,8 +32,9 @@ def chart_details(study: Study) -> str:
     if study.start:
         counts += f", from {study.terms.at(study.start)}"
     joining = " Patients join those at risk as they enter." * (study.cohort.entry is not None)
+    marked = any(not (x.is_new or (for_file and x in study.unchosen)) for x in study.subjects)
     return (
-        f"{'' if all(subject.is_new for subject in study.subjects) else marker}Where the chart "
+        f"{marker if marked else ''}Where the chart "
         f"fades, too few similar patients remain. The counts below it {counts}.{joining}"
         f"{pointwise if study.view.pointwise else ''}"
     )

@@ -4,8 +4,10 @@ from survband_app.study.checking.geometry import (
     MODEL_COLOURS,
     by_level,
     calibration_top,
+    covariate_ticks,
     effects_top,
     group_curves,
+    level_ticks,
     shortened,
 )
 from survband_app.study.checking.plan import CheckPlan, Testing, times_to_offer, usual_time
@@ -22,6 +24,7 @@ from survband_app.study.checking.tripod import TRIPOD_CITATION, tripod_items
 from survband_app.study.checking.words import (
     NET_BENEFIT,
     as_record,
+    cautions_of,
     chance_title,
     decision_finding,
     effects_note,
@@ -41,8 +44,10 @@ __all__ = [
     "as_record",
     "by_level",
     "calibration_top",
+    "cautions_of",
     "chance_title",
     "cohorts_table",
+    "covariate_ticks",
     "decision_finding",
     "differences_table",
     "effects_note",
@@ -52,6 +57,7 @@ __all__ = [
     "importance_finding",
     "importance_note",
     "importance_table",
+    "level_ticks",
     "measures_table",
     "shortened",
     "subgroups_table",

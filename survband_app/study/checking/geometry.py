@@ -1,13 +1,14 @@
 """What the page's charts of the check and the report's have in common."""
 
+from collections.abc import Hashable, Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from survband_app.study.checking.tables import risk_group_names
 from survband_app.study.palette import COLOURS
-from survband_app.study.wording import Clock, event_words
-from survband_core.assessment import AtTime, Curve, Effects, ModelCheck
+from survband_app.study.wording import Clock, Naming, event_words
+from survband_core.assessment import AtTime, Curve, Effects, ModelCheck, level_text
 
 MODEL_COLOURS = {
     "guided": COLOURS[0],
@@ -57,13 +58,33 @@ def effects_top(effects: Effects) -> float:
     return _round_up(max((curve.upper.max() for curve in effects.curves.values()), default=1))
 
 
-def by_level(curve: Curve) -> bool:
+def by_level(curve: Curve, is_labelled: bool = False) -> bool:
     """Whether to draw a point for each value, and no line between them."""
-    return curve.at.dtype == object or len(curve.at) <= 4
+    return is_labelled or curve.at.dtype == object or len(curve.at) <= 4
 
 
 def shortened(name: str, most: int = 28) -> str:
     return name if len(name) <= most else name[: most - 1] + "…"
+
+
+def covariate_ticks(names: Iterable[Hashable], naming: Naming) -> list[str]:
+    return _short_and_distinct([naming.title(str(name)) for name in names], 28)
+
+
+def level_ticks(
+    name: Hashable, levels: Iterable[object], naming: Naming, most: int = 16
+) -> list[str]:
+    return _short_and_distinct([naming.text(str(name), level_text(x)) for x in levels], most)
+
+
+def _short_and_distinct(names: list[str], most: int) -> list[str]:
+    """Those that begin alike keep their ends too, or failing that, all of themselves."""
+    short = [shortened(name, most) for name in names]
+    for way in (lambda x: f"{x[: most // 2]}…{x[-most // 2 :]}" if x[most:] else x, str):
+        short = [
+            way(x) if short.count(cut) > 1 else cut for x, cut in zip(names, short, strict=True)
+        ]
+    return short
 
 
 def _round_up(share: float) -> float:

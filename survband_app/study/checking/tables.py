@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from survband_app.study.checking.words import when
-from survband_app.study.wording import TOO_FEW, percent
+from survband_app.study.wording import TOO_FEW, Naming, percent
 from survband_core.assessment import (
     MODEL_NAMES,
     Estimate,
@@ -67,14 +67,19 @@ def differences_table(check: ModelCheck) -> pd.DataFrame:
     return _by_measure(check, columns)
 
 
-def cohorts_table(rows: Sequence[Row]) -> pd.DataFrame:
+def cohorts_table(rows: Sequence[Row], naming: Naming) -> pd.DataFrame:
     titles = ["All patients"] if len(rows[0].cells) == 1 else ["Built on", "Tested on"]
     table = pd.DataFrame([row.cells for row in rows], columns=titles)
-    table.insert(0, "", [f"{row.name}: {row.detail}" if row.detail else row.name for row in rows])
+    table.insert(0, "", [_row_title(row, naming) for row in rows])
     if len(titles) > 1:
         gaps = ["" if row.difference is None else _figure(row.difference, 2) for row in rows]
         table["Standardised difference"] = gaps
     return table
+
+
+def _row_title(row: Row, naming: Naming) -> str:
+    heading = naming.heading(row.name)
+    return f"{heading}: {naming.text(row.name, row.detail)}" if row.detail else heading
 
 
 def risk_group_names(groups: Sequence[RiskGroup]) -> list[str]:
@@ -86,16 +91,19 @@ def groups_table(check: ModelCheck) -> pd.DataFrame:
     return _by_group("Group", risk_group_names(groups), [each.at_time for each in groups])
 
 
-def subgroups_table(check: ModelCheck) -> pd.DataFrame:
+def subgroups_table(check: ModelCheck, naming: Naming) -> pd.DataFrame:
     within = check.subgroups
-    table = _by_group("Subgroup", [each.level for each in within], [each.whole for each in within])
+    levels = [naming.text(check.subgroup or "", each.level) for each in within]
+    table = _by_group("Subgroup", levels, [each.whole for each in within])
     table.insert(2, "Events", [f"{each.events:,}" for each in within])
     table["Observed ÷ expected"] = [_interval(x.whole.observed_over_expected, 2) for x in within]
     return table
 
 
-def importance_table(importance: Importance) -> pd.DataFrame:
-    rows = [(str(name), _interval(loss, 3)) for name, loss in importance.losses.items()]
+def importance_table(importance: Importance, naming: Naming) -> pd.DataFrame:
+    rows = [
+        (naming.title(str(name)), _interval(loss, 3)) for name, loss in importance.losses.items()
+    ]
     return pd.DataFrame(rows, columns=["Covariate", "Concordance lost"])
 
 

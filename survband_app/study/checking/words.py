@@ -4,8 +4,24 @@ from typing import Any
 
 import numpy as np
 
-from survband_app.study.wording import at_time, event_words, percent
-from survband_core.assessment import Effects, Importance, ModelCheck, Verdict, level_text, verdict
+from survband_app.study.wording import (
+    NO_NAMING,
+    Naming,
+    at_time,
+    doubt_error,
+    doubt_line,
+    event_words,
+    percent,
+)
+from survband_core.assessment import (
+    Effects,
+    Importance,
+    ModelCheck,
+    Verdict,
+    cautions,
+    level_text,
+    verdict,
+)
 from survband_core.messages import listed
 
 NET_BENEFIT = (
@@ -19,8 +35,18 @@ def when(check: ModelCheck) -> str:
     return at_time(check.at.time, check.trial.design.time_unit) if check.at else ""
 
 
-def verdict_of(check: ModelCheck) -> Verdict:
-    return verdict(check.trial, check.model, check.at, when(check), _event(check))
+def verdict_of(check: ModelCheck, naming: Naming = NO_NAMING) -> Verdict:
+    return verdict(check.trial, check.model, check.at, when(check), _event(check), naming.title)
+
+
+def cautions_of(check: ModelCheck, naming: Naming, by_flags: bool = False) -> list[str]:
+    """Those that stand over either cohort come first."""
+    design = check.trial.design
+    return [
+        *(doubt_line(doubt, by_flags) for doubt in design.doubts),
+        *(f"In the patients tested: {doubt_error(doubt)}" for doubt in design.other_doubts),
+        *cautions(check.trial, naming.title),
+    ]
 
 
 def chance_title(check: ModelCheck) -> str:
@@ -48,10 +74,11 @@ def decision_finding(check: ModelCheck) -> str:
     )
 
 
-def importance_finding(importance: Importance) -> str:
+def importance_finding(importance: Importance, naming: Naming) -> str:
     if not importance.important:
         return "No one covariate is clearly important."
-    return f"Clearly important: {listed(importance.important, 10)}."
+    titles = (naming.title(str(name)) for name in importance.important)
+    return f"Clearly important: {listed(titles, 10)}."
 
 
 def importance_note(check: ModelCheck, importance: Importance) -> str:
@@ -71,13 +98,16 @@ def importance_note(check: ModelCheck, importance: Importance) -> str:
     return " ".join(parts)
 
 
-def as_record(check: ModelCheck) -> dict[str, Any]:
-    return check.to_dict() | {"verdict": str(verdict_of(check))}
+def as_record(check: ModelCheck, by_flags: bool = False) -> dict[str, Any]:
+    """For programs, so under the data's own names."""
+    found = cautions_of(check, NO_NAMING, by_flags)
+    return check.to_dict() | {"verdict": str(verdict_of(check)), "cautions": found}
 
 
-def effects_note(effects: Effects) -> str:
+def effects_note(effects: Effects, naming: Naming) -> str:
     known = {name: value for name, value in effects.typical.items() if value == value}
-    values = listed((f"{name} {_value(value)}" for name, value in known.items()), 20)
+    parts = (f"{naming.title(str(x))} {naming.with_unit(str(x), _value(known[x]))}" for x in known)
+    values = listed(parts, 20)
     return f"From the guided forest, with 95% limits for each value. The typical patient: {values}."
 
 

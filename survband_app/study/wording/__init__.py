@@ -1,7 +1,12 @@
 """The words that pages, charts, files and commands share. It is all plain text: escape it."""
 
-from survband_app.study.wording.doubts import DOUBTS, standing_cautions
-from survband_app.study.wording.events import LONGEST_EVENT_NAME, EventWords, event_words
+from survband_app.study.wording.doubts import DOUBTS, doubt_error, doubt_line, standing_cautions
+from survband_app.study.wording.events import (
+    LONGEST_EVENT_NAME,
+    EventWords,
+    death_competes_with,
+    event_words,
+)
 from survband_app.study.wording.methods import (
     GUIDED,
     METHOD_NAMES,
@@ -12,6 +17,7 @@ from survband_app.study.wording.methods import (
 from survband_app.study.wording.naming import (
     LONGEST_LABEL,
     LONGEST_UNIT,
+    NO_NAMING,
     Name,
     Naming,
     Value,
@@ -61,6 +67,7 @@ __all__ = [
     "METHOD_NAMES",
     "NOT_AN_EFFECT",
     "NOT_A_DEVICE",
+    "NO_NAMING",
     "PER_YEAR",
     "PUBLISHED",
     "ROUND_YEAR",
@@ -78,7 +85,10 @@ __all__ = [
     "at_time",
     "cohort_size",
     "confidence",
+    "death_competes_with",
     "difference_name",
+    "doubt_error",
+    "doubt_line",
     "duration",
     "event_words",
     "in_own_unit",

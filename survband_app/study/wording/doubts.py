@@ -24,6 +24,11 @@ _WORDS = {
         "Count it as competing on the Data page.",
         "Count it with --competing-event.",
     ),
+    "uncounted_deaths": (
+        "Only the event in {columns} is counted. If some died without it and count as censored, "
+        "its chance here is too high.",
+        *["Read the original file again, with death as a competing event."] * 2,
+    ),
     "survey_weights": (
         "Survey weights ({columns}) are not applied, so the answer leans towards the groups that "
         "were oversampled, and its limits may be too narrow for the population.",
@@ -41,10 +46,12 @@ DOUBTS = tuple(_WORDS)
 
 def standing_cautions(cohort: Cohort, by_flags: bool = False) -> list[str]:
     """A line for each. ``by_flags`` gives the remedy for a table read at the command line."""
-    return [_line(doubt, by_flags) for doubt in cohort.doubts]
+    return [doubt_line(doubt, by_flags) for doubt in cohort.doubts]
 
 
-def _line(doubt: Doubt, by_flags: bool) -> str:
-    error, *remedies = _WORDS[doubt.kind]
-    columns = listed(map(quoted, doubt.columns), _NAMED_COLUMNS)
-    return f"{error.format(columns=columns)} {remedies[by_flags]}"
+def doubt_line(doubt: Doubt, by_flags: bool = False) -> str:
+    return f"{doubt_error(doubt)} {_WORDS[doubt.kind][1 + by_flags]}"
+
+
+def doubt_error(doubt: Doubt) -> str:
+    return _WORDS[doubt.kind][0].format(columns=listed(map(quoted, doubt.columns), _NAMED_COLUMNS))

@@ -8,6 +8,8 @@ LONGEST_EVENT_NAME = 60
 _DEATH = re.compile(r"(all.cause )?(death|mortality)( (from|of) any cause)?|dead|died", re.I)
 _OR_DEATH = re.compile(r"(.+?),? or death|death or (.+)", re.I)
 _DEATH_FROM = re.compile(r"death (?:from|of|due to) (.+)", re.I)
+_OF_THE_LIVING = re.compile(r"relapse|recur|progression|metasta", re.I)
+_WITH_DEATH = re.compile(r"death|dead|died|mortal|free|surviv", re.I)
 _VERBS = {"progression": "have progressed", "relapse": "have relapsed"}
 
 
@@ -27,6 +29,11 @@ class EventWords:
         """What to call the curve."""
         plain = self.title == "Alive" or self.name == "the event"
         return "Survival" if plain else self.title
+
+
+def death_competes_with(name: str) -> bool:
+    """Whether the event is plainly one that only the living can have, and excludes death."""
+    return bool(_OF_THE_LIVING.search(name)) and not _WITH_DEATH.search(name)
 
 
 def event_words(name: str | None) -> EventWords:

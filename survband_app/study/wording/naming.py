@@ -4,13 +4,13 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 import pandas as pd
 
 from survband_app.study.wording.phrases import number
-from survband_core.cohort import Cohort, as_date
+from survband_core.cohort import Cohort, as_date, describe_covariate
 
 Value = float | str | None
 
@@ -80,6 +80,10 @@ class Naming:
         title, unit = self.title(name), self.unit(name)
         return f"{title} ({unit})" if unit and not title.endswith(f"({unit})") else title
 
+    def labelled(self, name: str) -> dict[str, str]:
+        """The values that have a label, each with that label."""
+        return dict(self._by_name[name].levels) if name in self._by_name else {}
+
     def text(self, name: str, value: Value) -> str:
         """A level's or a code's label, or else the value itself. It has no unit."""
         shown = shown_value(value, name in self.dates)
@@ -91,6 +95,13 @@ class Naming:
         if not unit or value is None or text != shown_value(value, name in self.dates):
             return text
         return f"{text}{unit}" if unit == "%" else f"{text} {unit}"
+
+    def summary(self, column: pd.Series) -> str:
+        """A covariate's values in a few words."""
+        return describe_covariate(column, partial(self.text, str(column.name)))
+
+
+NO_NAMING = Naming()
 
 
 def shown_value(value: Value, is_date: bool = False) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from survband_app.study import COLOURS, checking
-from survband_app.study.wording import Clock, time_title
+from survband_app.study.wording import Clock, Naming, time_title
 from survband_app.web.charts.parts import add_lower_panel, line, ribbon, rule
 from survband_app.web.charts.style import INK, MUTED, SYMBOLS, new_figure, translucent
 from survband_app.web.escaping import escape_plotly
@@ -20,7 +20,6 @@ from survband_core.assessment import (
     Importance,
     ModelCheck,
     NodeSizes,
-    level_text,
 )
 
 _DASHES = {"guided": "solid", "published": "dashdot", "cox": "dash", "baseline": "dot"}
@@ -70,11 +69,13 @@ def calibration_figure(at: AtTime, model: str) -> go.Figure:
     return figure.update_layout(yaxis2=spread | {"ticks": ""}, bargap=0.1)
 
 
-def subgroups_figure(check: ModelCheck, at: AtTime) -> go.Figure:
+def subgroups_figure(check: ModelCheck, at: AtTime, naming: Naming) -> go.Figure:
     figure = _against_predicted(checking.calibration_top(at, check.model))
-    for place, each in enumerate(check.subgroups):
+    within = check.subgroups
+    names = checking.level_ticks(check.subgroup, [each.level for each in within], naming, 28)
+    for place, each in enumerate(within):
         colour, symbol = COLOURS[place % 6], SYMBOLS[(place + place // 6) % 6]
-        figure.add_trace(_groups(each.groups, _label(each.level), colour, symbol))
+        figure.add_trace(_groups(each.groups, escape_plotly(names[place]), colour, symbol))
     return figure.update_layout(showlegend=True).update_yaxes(range=None, rangemode="tozero")
 
 
@@ -130,7 +131,7 @@ def risk_groups_figure(check: ModelCheck) -> go.Figure:
     return figure.update_yaxes(_PERCENT)
 
 
-def importance_figure(importance: Importance) -> go.Figure:
+def importance_figure(importance: Importance, naming: Naming) -> go.Figure:
     names, losses = list(importance.losses)[::-1], list(importance.losses.values())[::-1]
     figure = new_figure("Concordance lost", "", 110 + 30 * len(names))
     clear = [loss.side_of(0) > 0 for loss in losses]
@@ -140,7 +141,8 @@ def importance_figure(importance: Importance) -> go.Figure:
         y=list(range(len(names))),
         error_x=_bars(losses, MUTED),
         customdata=[
-            [escape_plotly(a), b.lower, b.upper] for a, b in zip(names, losses, strict=True)
+            [escape_plotly(naming.title(str(a))), b.lower, b.upper]
+            for a, b in zip(names, losses, strict=True)
         ],
         mode="markers",
         marker={
@@ -151,13 +153,17 @@ def importance_figure(importance: Importance) -> go.Figure:
         hovertemplate="%{customdata[0]}: %{x:.3f} (%{customdata[1]:.3f} to %{customdata[2]:.3f})"
         "<extra></extra>",
     )
-    figure.update_yaxes(tickvals=list(range(len(names))), ticktext=list(map(_label, names)))
+    ticks = list(map(escape_plotly, checking.covariate_ticks(names, naming)))
+    figure.update_yaxes(tickvals=list(range(len(names))), ticktext=ticks)
     return figure.update_layout(margin_t=10, shapes=[rule("x", 0, MUTED, "dot")])
 
 
-def effect_figure(name: Hashable, curve: Curve, top: float) -> go.Figure:
-    title, chance = checking.shortened(str(name), 40), _PERCENT | {"range": [0, top]}
-    if not checking.by_level(curve):
+def effect_figure(name: Hashable, curve: Curve, top: float, naming: Naming) -> go.Figure:
+    title, chance = (
+        checking.shortened(naming.heading(str(name)), 40),
+        _PERCENT | {"range": [0, top]},
+    )
+    if not checking.by_level(curve, bool(naming.labelled(str(name)))):
         figure = new_figure(title, "Chance", 260).update_yaxes(chance)
         figure.add_traces(ribbon(curve.at, curve.lower, curve.upper, "", COLOURS[0]))
         trace = line(curve.at, curve.estimate, "", COLOURS[0])
@@ -174,7 +180,7 @@ def effect_figure(name: Hashable, curve: Curve, top: float) -> go.Figure:
         marker={"color": COLOURS[0], "size": 9},
         hovertemplate="%{x:.0%}<extra></extra>",
     )
-    labels = [_label(level_text(level), 16) for level in curve.at]
+    labels = list(map(escape_plotly, checking.level_ticks(name, curve.at, naming)))
     figure.update_yaxes(tickvals=places, ticktext=labels, range=[len(places) - 0.5, -0.5])
     return figure.update_layout(margin_t=10)
 
@@ -190,7 +196,3 @@ def node_size_figure(tried: NodeSizes, measure: str, title: str, chosen: int) ->
         hovertemplate="Node size %{x}: %{y:.3f}<extra></extra>",
     )
     return figure.update_layout(margin_t=10).update_xaxes(type="log", tickvals=sizes)
-
-
-def _label(name: object, most: int = 28) -> str:
-    return escape_plotly(checking.shortened(str(name), most))

@@ -4,7 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from survband_app.study import COLOURS, Overview, describe, from_row, geometry
-from survband_app.study.wording import SCALE_NAMES, Clock, Terms
+from survband_app.study.wording import SCALE_NAMES, Clock, Naming, Terms
 from survband_app.web.charts.bands import SHARE_FORMATS
 from survband_app.web.charts.style import MUTED, new_figure, translucent
 from survband_app.web.escaping import escape_plotly
@@ -13,7 +13,7 @@ from survband_core.cohort import Cohort
 _HOVER_COVARIATES = 8
 
 
-def overview_figure(overview: Overview, cohort: Cohort, scale: str) -> go.Figure:
+def overview_figure(overview: Overview, cohort: Cohort, scale: str, naming: Naming) -> go.Figure:
     """The dots are in the order of ``overview.rows``."""
     clock = Clock.for_span(overview.times[-1], cohort.time_unit)
     outcomes = geometry.outcomes_on_clock(cohort.y[overview.rows], clock)
@@ -44,7 +44,7 @@ def overview_figure(overview: Overview, cohort: Cohort, scale: str) -> go.Figure
             "color": COLOURS[0],
             "symbol": np.select([its_own, code > 0], ["circle", "x"], "circle-open").tolist(),
         },
-        hovertext=[_hover(cohort, row) for row in overview.rows],
+        hovertext=[_hover(cohort, row, naming) for row in overview.rows],
         hovertemplate="%{hovertext}<extra></extra>",
     )
     figure.update_xaxes(range=[times[0], times[-1] + 0.02 * (times[-1] - times[0])])
@@ -53,7 +53,9 @@ def overview_figure(overview: Overview, cohort: Cohort, scale: str) -> go.Figure
     return figure
 
 
-def _hover(cohort: Cohort, row: int) -> str:
+def _hover(cohort: Cohort, row: int, naming: Naming) -> str:
     subject = from_row(cohort, row)
-    values = escape_plotly(describe(cohort, subject, _HOVER_COVARIATES)).replace(" · ", "<br>")
+    values = escape_plotly(describe(cohort, subject, _HOVER_COVARIATES, naming)).replace(
+        " · ", "<br>"
+    )
     return f"<b>Patient {escape_plotly(subject.label)}</b><br>{values}"

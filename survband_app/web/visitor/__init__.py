@@ -30,6 +30,7 @@ from survband_app.web.visitor.keeping import (
 from survband_app.web.visitor.links import Link, Setting, share_button
 from survband_app.web.visitor.outlook import current_consultation, current_outlooks, current_sheet
 from survband_app.web.visitor.progress import outlook, visitor_worker, with_progress
+from survband_app.web.visitor.reporting import reported_results, reported_study
 from survband_app.web.visitor.settings import (
     chosen_method,
     chosen_size,
@@ -93,6 +94,8 @@ __all__ = [
     "outlook",
     "put",
     "reopen",
+    "reported_results",
+    "reported_study",
     "saved_by",
     "set_cohort",
     "set_method",

@@ -10,6 +10,7 @@ from survband_app.study import (
     ForestPlan,
     Subject,
     View,
+    form_patients,
     free_label,
     from_row,
     never_at_risk,
@@ -29,6 +30,7 @@ class Choices:
     ``consultation`` is the Patient page's, once it has been opened.
     ``cause`` is None for any event, and ``chosen_start`` for the forest's own.
     ``named`` has what the visitor called covariates. Every reading of a file shares the one dict.
+    ``unchosen`` are those whom the app put on the chart, or the visitor took out of the report.
     """
 
     cohort: Cohort
@@ -46,6 +48,8 @@ class Choices:
     cause: int | None = None
     chosen_start: float | None = None
     named: dict[str, Name] = field(default_factory=dict)
+    unchosen: set[Subject] = field(default_factory=set)
+    _has_picked: bool = False
     _naming: tuple[dict[str, Name], Naming] | None = None
     _usual_starts: dict[frozenset[int], float] = field(default_factory=dict)
     _from_data: dict[str, Subject] = field(default_factory=dict)
@@ -128,6 +132,26 @@ class Choices:
         return (found[0], found[1]) if len(found) > 1 else None
 
     @property
+    def form_patients(self) -> tuple[Subject, ...]:
+        return form_patients(self.consultation, self.new, self.is_taken)
+
+    @property
+    def reportable(self) -> tuple[Subject, ...]:
+        return tuple(dict.fromkeys([*self.form_patients, *self.subjects]))
+
+    @property
+    def reported(self) -> tuple[Subject, ...]:
+        """Those chosen. The paper's two stand in until the Patient page has someone."""
+        chosen = [subject for subject in self.reportable if subject not in self.unchosen]
+        decided = any(x in self.form_patients or x.label in PAPER_PATIENTS for x in chosen)
+        if self.is_veteran and not (decided or self._has_picked):
+            return tuple(x for x in self.subjects if x in chosen or x.label in PAPER_PATIENTS)
+        return tuple(chosen[:MAX_SHOWN])
+
+    def report_on(self, subjects: Iterable[Subject]) -> None:
+        self.unchosen, self._has_picked = set(self.reportable) - set(subjects), True
+
+    @property
     def held_out(self) -> frozenset[int]:
         return frozenset(subject.row for subject in self.subjects if subject.row is not None)
 
@@ -161,9 +185,20 @@ class Choices:
     def show(self, label: str) -> None:
         if label not in self.labels and not self.is_full:
             self.labels.append(label)
+        self.unchosen.discard(self.subject(label))
+
+    def show_these(self, labels: list[str]) -> None:
+        self.unchosen -= {self.subject(label) for label in labels if label not in self.labels}
+        self.labels = labels
+
+    def compare(self, *pair: str) -> None:
+        """To compare a patient with another is to choose both."""
+        self.pair = pair
+        self.unchosen -= set(map(self.subject, pair))
 
     def show_only(self, label: str) -> None:
-        self.labels = [label]
+        self.labels = []
+        self.show(label)
 
     def rename(self, old: str, label: str) -> None:
         def renamed(labels: Iterable[str]) -> list[str]:

@@ -53,10 +53,13 @@ def current_horizons() -> tuple[float, ...]:
 
 def current_forest(slot: DeltaGenerator) -> BandForest:
     """The forest of :func:`current_plan`, grown only if the kept one will not do."""
-    plan = current_plan()
-    return with_progress(
-        slot, "Growing trees", plan, partial(cached("forest", KeptForest).grow, plan)
-    )
+    return _forest(slot, current_plan())
+
+
+def _forest(slot: DeltaGenerator, plan: ForestPlan) -> BandForest:
+    # Any other is the report's, which is most often the Patient page's forest too.
+    place = cached("forest" if plan == current_plan() else "patient's forest", KeptForest)
+    return with_progress(slot, "Growing trees", plan, partial(place.grow, plan))
 
 
 def current_study() -> Study:
@@ -77,34 +80,39 @@ def study_of(choices: Choices) -> Study:
         chosen_start=choices.chosen_start,
         named=dict(choices.named),
         from_list=choices.uploaded,
+        unchosen=frozenset(choices.unchosen.intersection(choices.reportable)),
     )
 
 
-def current_bands(slot: DeltaGenerator, subjects: Sequence[Subject]) -> list[SubjectBand]:
+def current_bands(
+    slot: DeltaGenerator, subjects: Sequence[Subject], study: Study | None = None
+) -> list[SubjectBand]:
     """These subjects' bands. Only those not seen under the present settings are worked out."""
-    study = current_study()
+    study = study or current_study()
     known = _known_bands(study, [subject.given for subject in subjects])
     if missing := tuple(subject for subject in subjects if subject.given not in known):
-        work = partial(study.bands_of, current_forest(slot), missing)
+        work = partial(study.bands_of, _forest(slot, study.plan), missing)
         bands = with_progress(slot, "Working out the bands", (_band_key(study), missing), work)
         known.update((each.given, shown.band) for each, shown in zip(missing, bands, strict=True))
     return [with_outcome(study.cohort, subject, known[subject.given]) for subject in subjects]
 
 
-def current_results(slot: DeltaGenerator) -> Results:
+def current_results(slot: DeltaGenerator, study: Study | None = None) -> Results:
     """The shown subjects' bands, and the band for the difference between the two compared."""
-    study = current_study()
+    study = study or current_study()
+    if not study.subjects:
+        return Results(study, ())
     difference = None
     if study.compared:
         pair = _pair_key(study)
         known = _known_bands(study, [pair, *(subject.given for subject in study.subjects)])
         if pair not in known:
-            work = partial(study.difference, current_forest(slot))
+            work = partial(study.difference, _forest(slot, study.plan))
             key = _band_key(study), pair
             known[pair] = with_progress(slot, "Comparing the two patients", key, work)
         difference = known[pair]
-    bands = tuple(current_bands(slot, study.subjects))
-    return Results(study, bands, difference, st.session_state["known_bands"].version)
+    bands = tuple(current_bands(slot, study.subjects, study))
+    return Results(study, bands, difference, st.session_state[_store_of(study)].version)
 
 
 def reopen(results: Results) -> None:
@@ -140,14 +148,21 @@ class _KnownBands:
 
 
 def _known_bands(study: Study, wanted: Sequence[Hashable]) -> dict[Hashable, Band]:
-    settings = _band_key(study)
-    known = kept("known_bands", lambda: _KnownBands(settings))
+    settings, store = _band_key(study), _store_of(study)
+    known = kept(store, lambda: _KnownBands(settings))
     adding = any(key not in known.bands for key in wanted)
     # Bands that another version saved are never shown beside this version's.
     start_afresh = adding and (known.version != VERSION or len(known.bands) > 2 * MAX_NEW)
     if known.settings != settings or start_afresh:
-        known = put("known_bands", _KnownBands(settings))
+        known = put(store, _KnownBands(settings))
     return known.bands
+
+
+def _store_of(study: Study) -> str:
+    """A report on other patients must not displace the chart's bands, which may be saved ones."""
+    charted = current_study()
+    is_charted = _band_key(study) == _band_key(charted) and study.subjects == charted.subjects
+    return "known_bands" if is_charted else "reported_bands"
 
 
 def _band_key(study: Study) -> Hashable:

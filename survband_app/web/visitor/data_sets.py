@@ -25,7 +25,9 @@ def choices_for(cohort: Cohort) -> Choices:
     elif similar := [entries for entries in known.values() if entries.suit(cohort)]:
         similar[-1].lend_patients(choices)
     first = PAPER_PATIENTS if choices.is_veteran else cohort.labels[:2]
-    choices.labels = choices.labels or [label for label in first if label in choices.row_of]
+    if not choices.labels:
+        choices.labels = [label for label in first if label in choices.row_of]
+        choices.unchosen.update(choices.subjects)
     return _put_last(choices)
 
 
@@ -46,6 +48,7 @@ def adopt(study: Study) -> Choices:
         chosen_start=study.chosen_start,
         named=names_for(study.cohort),
         uploaded=study.from_list,
+        unchosen=set(study.unchosen),
     )
     return _put_last(choices)
 

@@ -79,6 +79,7 @@ class Entries:
     times: tuple[float, ...]
     chosen_start: float | None
     cause: int | None
+    unchosen: frozenset[str]
 
     @classmethod
     def of(cls, choices: Choices) -> Self:
@@ -101,6 +102,7 @@ class Entries:
             choices.times,
             choices.chosen_start,
             choices.cause,
+            frozenset(x.label for x in choices.reportable if x in choices.unchosen),
         )
 
     def suit(self, cohort: Cohort) -> bool:
@@ -113,6 +115,7 @@ class Entries:
         self._add_patients(choices, self.new, self.form, self.labels)
         choices.pair, choices.sizes, choices.view = self.pair, self.sizes, self.view
         choices.method = self.method
+        choices.unchosen = {x for x in choices.reportable if x.label in self.unchosen}
         if self._same_clock(choices):
             choices.times, choices.chosen_start = self.times, self.chosen_start
         if self.causes == choices.terms.causes and self.cause in (None, *choices.cause_codes):

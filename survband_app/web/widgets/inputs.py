@@ -44,6 +44,7 @@ def select(
     store: Callable[[str], object],
     none: str | None = None,
     help: str | None = None,
+    title: Callable[[str], str] = str,
 ) -> None:
     """A drop-down list, with "" as a first choice if ``none`` says what to call it."""
     choices = list(options) if none is None else ["", *options]
@@ -51,7 +52,7 @@ def select(
         choices.append(value)
     st.selectbox(
         label,
-        format_func=lambda choice: choice or none or "",
+        format_func=lambda choice: title(choice) if choice else none or "",
         placeholder="Choose one",
         help=help,
         **showing(label, value or (None if none is None else ""), store, choices),

@@ -30,19 +30,6 @@ def data_note(choices: Choices, example: bool = True) -> None:
     st.markdown(note, width="content")
 
 
-def contents_note(choices: Choices) -> None:
-    """What the files will be about."""
-    cohort = choices.cohort
-    labels = ", ".join(subject.label for subject in choices.subjects) or "nobody"
-    terms = choices.terms
-    times = ", ".join(map(terms.at, choices.horizons))
-    event = f" of {terms.name(choices.cause)}" if terms.causes else ""
-    about = f"Curves{event} for {labels}, with read-outs at {times}."
-    if choices.start:
-        about += f" They are {terms.for_those(choices.start)}."
-    st.markdown(f"**{escape_markdown(cohort.name)}**. {escape_markdown(about)}", width="content")
-
-
 def whom_note(study: Study) -> None:
     if note := start_note(study):
         st.markdown(f":material/start: **{escape_markdown(note)}**")

@@ -7,7 +7,14 @@ import pandas as pd
 
 from survband_core.assessment.cohorts.levels import read_classes
 from survband_core.assessment.measures.follow_up import FollowUp
-from survband_core.cohort import Cohort, Outcomes, check_outcomes, learn_encoding, usual_start
+from survband_core.cohort import (
+    Cohort,
+    Doubt,
+    Outcomes,
+    check_outcomes,
+    learn_encoding,
+    usual_start,
+)
 from survband_core.messages import Refusal
 
 FOLDS = 5
@@ -44,6 +51,11 @@ class Design:
     time_unit: str | None
     event_name: str | None = None
     notes: tuple[str, ...] = ()
+    # Where the models tested are not those of the cohort as it was given.
+    without: tuple[str, ...] = ()
+    in_classes: tuple[str, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
+    other_doubts: tuple[Doubt, ...] = ()  # of a second cohort
 
     @property
     def cross_validated(self) -> bool:

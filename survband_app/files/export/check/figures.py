@@ -9,7 +9,7 @@ from matplotlib.ticker import PercentFormatter
 
 from survband_app.files.export.drawing import GREY, draw_image, key, printable
 from survband_app.study import COLOURS, checking
-from survband_app.study.wording import time_title
+from survband_app.study.wording import Naming, time_title
 from survband_core.assessment import (
     MODEL_NAMES,
     AtTime,
@@ -17,7 +17,6 @@ from survband_core.assessment import (
     Estimate,
     Importance,
     ModelCheck,
-    level_text,
 )
 
 _HALF_WIDTH = (3.6, 3.7)
@@ -92,12 +91,12 @@ def risk_groups(check: ModelCheck) -> bytes:
     return _svg(draw, (7.0, 3.2))
 
 
-def importance(found: Importance) -> bytes:
+def importance(found: Importance, naming: Naming) -> bytes:
     def draw(axes: Axes) -> list[Line2D]:
         for place, loss in enumerate(found.losses.values()):
             colour, inside = (COLOURS[0],) * 2 if loss.side_of(0) > 0 else (GREY, "white")
             axes.errorbar(loss.estimate, place, None, _reaches([loss]), "o", c=colour, mfc=inside)
-        names = [printable(checking.shortened(str(name))) for name in found.losses]
+        names = list(map(printable, checking.covariate_ticks(found.losses, naming)))
         axes.set_yticks(range(len(names)), names)
         axes.axvline(0, color=GREY, linewidth=0.6)
         axes.set(xlabel="Concordance lost", ylim=(len(names) - 0.5, -0.5))
@@ -106,15 +105,15 @@ def importance(found: Importance) -> bytes:
     return _svg(draw, (7.0, 0.7 + 0.22 * len(found.losses)))
 
 
-def effect(effects: Effects, name: Hashable) -> bytes:
+def effect(effects: Effects, name: Hashable, naming: Naming) -> bytes:
     def draw(axes: Axes) -> list[Line2D]:
         curve, top = effects.curves[name], checking.effects_top(effects)
-        title = printable(checking.shortened(str(name), 40))
-        if checking.by_level(curve):
+        title = printable(checking.shortened(naming.heading(str(name)), 40))
+        if checking.by_level(curve, bool(naming.labelled(str(name)))):
             places = range(len(curve.at))
             reaches = np.abs([curve.estimate - curve.lower, curve.upper - curve.estimate])
             axes.errorbar(curve.estimate, places, xerr=reaches, fmt="o", color=COLOURS[0])
-            labels = [printable(checking.shortened(level_text(x), 16)) for x in curve.at]
+            labels = list(map(printable, checking.level_ticks(name, curve.at, naming)))
             axes.set_yticks(places, labels)
             axes.set(xlabel="Chance", ylabel=title, xlim=(0, top), ylim=(len(labels) - 0.5, -0.5))
             axes.xaxis.set_major_formatter(PercentFormatter(1))

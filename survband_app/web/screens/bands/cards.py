@@ -28,4 +28,4 @@ def patient_cards(choices: Choices, bands: Sequence[SubjectBand]) -> None:
                 f"{escape_markdown(answers.support(shown.band, terms))}"
             )
             st.markdown(escape_markdown(answers.sentence(shown.band, choices.horizons, terms)))
-            st.caption(escape_markdown(describe(cohort, subject, _COVARIATES)))
+            st.caption(escape_markdown(describe(cohort, subject, _COVARIATES, choices.naming)))

@@ -1,6 +1,7 @@
 """The form for a new patient. Each change reaches the chart at once."""
 
 from functools import partial
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -9,7 +10,6 @@ from survband_app.study import CHART_IS_FULL, MAX_NEW, Subject, Value, levels_of
 from survband_app.web.escaping import escape_label, escape_markdown
 from survband_app.web.visitor import Choices, bound, note_entry
 from survband_app.web.widgets import allow_undo, date_box, undo_button
-from survband_core.cohort import describe_covariate
 from survband_core.reading import tidy
 
 _MOST_FIELDS = 24
@@ -60,7 +60,7 @@ def begin(choices: Choices, like: Subject) -> None:
         label = choices.free_label(like.label and f"{like.label} copy")
         choices.new[label] = Subject(label, like.values, like.row, unasked=like.unasked)
         if like.label:
-            choices.pair = label, like.label
+            choices.compare(label, like.label)
     note_entry()
     choices.show(label)
     edit(choices, label)
@@ -110,6 +110,7 @@ def _places(choices: Choices) -> list[int]:
         f"Covariates to enter, of {len(names):,} (the others keep their values)",
         names,
         default=names[: _MOST_FIELDS // 3],
+        format_func=choices.naming.title,
         max_selections=_MOST_FIELDS,
         select_all=False,
     )
@@ -121,22 +122,26 @@ def _field(choices: Choices, place: int, column: pd.Series, value: Value) -> Non
         if choices.editing in choices.new:
             choices.new[choices.editing] = choices.new[choices.editing].with_value(place, entered)
 
-    if column.name in choices.cohort.dates:
-        date_box(escape_label(column.name), f"new_date_{place}", value, store, width=_FIELD_WIDTH)
+    name, naming, levels = str(column.name), choices.naming, levels_of(column)
+    title, kind = escape_label(naming.heading(name)), "number" if levels is None else "level"
+    if name in choices.cohort.dates:
+        date_box(title, f"new_date_{place}", value, store, width=_FIELD_WIDTH)
         return
-    title, levels = escape_label(column.name), levels_of(column)
+    options: list[Any] | None = levels
+    if levels is None and naming.labelled(name):
+        kind, options = "code", sorted({*map(float, column.dropna()), value} - {None})
     shared = {
-        "help": escape_markdown(f"In the data: {describe_covariate(column)}"),
+        "help": escape_markdown(f"In the data: {naming.summary(column)}"),
         "placeholder": shown_value(None),
         "width": _FIELD_WIDTH,
-        **bound(f"new_{'number' if levels is None else 'level'}_{place}", value, store),
+        **bound(f"new_{kind}_{place}", value, store),
     }
-    if levels is None:
+    if options is None:
         spread = float(column.max() - column.min())
         step = 1.0 if spread >= 10 or not (column.dropna() % 1).any() else 0.1
         st.number_input(title, value=None, step=step, format="%g", **shared)
     else:
-        st.selectbox(title, levels, index=None, **shared)
+        st.selectbox(title, options, index=None, format_func=partial(naming.text, name), **shared)
 
 
 def _rename(choices: Choices, typed: str) -> None:

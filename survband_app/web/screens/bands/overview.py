@@ -38,7 +38,7 @@ def overview_tab(choices: Choices) -> None:
             _add(choices, labels[point["point_index"]])
 
     show_chart(
-        overview_figure(overview, choices.cohort, study.scale),
+        overview_figure(overview, choices.cohort, study.scale, choices.naming),
         key=key,
         description="Training patients' curves, each from a model that did not see them",
         on_select=take,

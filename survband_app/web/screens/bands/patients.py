@@ -5,7 +5,7 @@ import pandas as pd
 import streamlit as st
 
 from survband_app.study import CHART_IS_FULL, MAX_SHOWN
-from survband_app.study.wording import Terms
+from survband_app.study.wording import Naming, Terms
 from survband_app.web.visitor import Choices, bound, browser_has
 from survband_core.cohort import Cohort, as_date
 from survband_core.messages import counted
@@ -20,7 +20,7 @@ _BOX, _REFUSALS = "patients", "refused_ticks"
 
 def patient_box(choices: Choices) -> None:
     def store(labels: list[str]) -> None:
-        choices.labels = [label for label in labels if choices.is_taken(label)]
+        choices.show_these([label for label in labels if choices.is_taken(label)])
 
     st.multiselect(
         "Patients to show (left out of training)",
@@ -37,7 +37,7 @@ def patient_box(choices: Choices) -> None:
 
 def patient_table(choices: Choices) -> None:
     cohort = choices.cohort
-    table, titles = _table_of(cohort)
+    table, titles = _table_of(cohort, choices.naming)
     shown = {choices.row_of[x]: x for x in choices.labels if x in choices.row_of}
     in_table = [row for row in shown if row < len(table)]
 
@@ -56,7 +56,7 @@ def patient_table(choices: Choices) -> None:
             st.toast(CHART_IS_FULL)
             st.session_state[_REFUSALS] += 1
         else:
-            choices.labels = wanted
+            choices.show_these(wanted)
 
     # Sending back what the browser already shows would undo a tick made in the meantime.
     if not browser_has(key) or {*st.session_state[key]["selection"]["rows"]} != {*in_table}:
@@ -82,7 +82,7 @@ def patient_table(choices: Choices) -> None:
         )
 
 
-def _table_of(cohort: Cohort) -> tuple[pd.DataFrame, dict[str, str]]:
+def _table_of(cohort: Cohort, naming: Naming) -> tuple[pd.DataFrame, dict[str, str]]:
     """The table and its columns' titles, apart because a covariate may be called "Patient"."""
     covariates = cohort.X.iloc[:, :_TABLE_COVARIATES].reset_index(drop=True)
     terms, unit = Terms.of(cohort), f" ({cohort.time_unit})" if cohort.time_unit else ""
@@ -92,16 +92,22 @@ def _table_of(cohort: Cohort) -> tuple[pd.DataFrame, dict[str, str]]:
         times = {"Age at entry" if cohort.by_age else "Entry": cohort.entry, **times}
     columns = [
         ("Patient", _sortable(cohort.labels)),
-        *(
-            (str(name), column.map(as_date, na_action="ignore") if name in cohort.dates else column)
-            for name, column in covariates.items()
-        ),
+        *((naming.heading(name), _cells(column, naming)) for name, column in covariates.items()),
         *((title + unit, _without_dust(values)) for title, values in times.items()),
         ("Outcome", outcomes[cohort.y["event"].astype(int)]),
     ]
     table = pd.DataFrame({str(place): values for place, (_, values) in enumerate(columns)})
     titles = {str(place): title for place, (title, _) in enumerate(columns)}
     return table.head(_TABLE_CELLS // len(columns)), titles
+
+
+def _cells(column: pd.Series, naming: Naming) -> pd.Series:
+    name = str(column.name)
+    if name in naming.dates:
+        return column.map(as_date, na_action="ignore")
+    if not naming.labelled(name):
+        return column
+    return column.astype("category").cat.rename_categories(lambda x: naming.text(name, x))
 
 
 def _without_dust(times: np.ndarray) -> np.ndarray:

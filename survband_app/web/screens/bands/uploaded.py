@@ -12,7 +12,6 @@ from survband_app.study import (
     MAX_NEW,
     PatientList,
     Subject,
-    band_cautions,
     read_patient_list,
     template,
 )
@@ -61,7 +60,7 @@ def _read(choices: Choices, attempt: _Attempt, **spelling: Any) -> None:
     attempt = _Attempt(attempt.cohort, attempt.name, attempt.data, attempt.spelling | spelling)
     st.session_state[_LATEST] = attempt
     try:
-        found = read_patient_list(attempt.data, choices.cohort, **attempt.spelling)
+        found = read_patient_list(attempt.data, choices.cohort, choices.naming, **attempt.spelling)
         attempt.notes = [*_take(choices, found), *found.notes]
     except Refusal as refusal:
         attempt.refusal = refusal.with_traceback(None)
@@ -137,7 +136,7 @@ def _everyone(choices: Choices) -> None:
     bands = current_bands(st.empty(), patients)
     if saved_by() != charted_by:
         st.rerun()  # the chart above still has the saved bands, which these have replaced
-    cautions = [" ".join(own) for own in band_cautions(study.plan, patients, bands)]
+    cautions = [" ".join(own) for own in study.band_cautions(patients, bands)]
     table = answers_table(bands, study.horizons, study.terms).T
     if any(cautions):
         st.warning(f"See the Caution column for {counted(sum(map(bool, cautions)), 'patient')}.")
@@ -148,7 +147,7 @@ def _everyone(choices: Choices) -> None:
         alt="Read-outs for every new patient",
     )
     readouts.table_caption(bands[0].band, study.terms)
-    numbers = readouts_table(bands, study.horizons, cohort, cautions)
+    numbers = readouts_table(bands, study.horizons, cohort, study.caution_cells(patients, bands))
     download_button(
         "Download these read-outs", "new-patients-readouts.csv", partial(csv_bytes, numbers)
     )

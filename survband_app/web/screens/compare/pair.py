@@ -29,18 +29,20 @@ def pair_boxes(choices: Choices) -> None:
             **bound(f"pair_{place}", label, partial(_choose, choices, labels, place)),
         )
         if label:
-            column.caption(escape_markdown(describe(choices.cohort, pair[place], _COVARIATES)))
+            column.caption(
+                escape_markdown(describe(choices.cohort, pair[place], _COVARIATES, choices.naming))
+            )
 
 
 def _choose(choices: Choices, before: list[str], place: int, label: str | None) -> None:
     if label is None:
         return
     if label in before:
-        choices.pair = tuple(reversed(before))
+        choices.compare(*reversed(before))
         return
     if label not in choices.labels and choices.is_full:
         # The one replaced makes room; failing that, a new patient of whom nothing is known yet.
         spare = [each for each in choices.labels if each not in before]
         choices.labels.remove((before[place : place + 1] or spare)[0])
     choices.show(label)
-    choices.pair = (*before[:place], label, *before[place + 1 :])
+    choices.compare(*before[:place], label, *before[place + 1 :])

@@ -13,7 +13,7 @@ from survband_app.web.screens.data.file_choices import FileChoices, Uploads
 from survband_app.web.screens.data.questions import ask, suggestions
 from survband_app.web.screens.data.source import start_again_button
 from survband_app.web.visitor import current_cohort, set_cohort
-from survband_app.web.widgets import select, showing
+from survband_app.web.widgets import naming_button, select, showing
 from survband_core.cohort import Cohort
 from survband_core.messages import Refusal, counted
 from survband_core.reading import DAYS_IN, Interpretation
@@ -35,6 +35,7 @@ def verdict(uploads: Uploads, choices: FileChoices) -> None:
         suggestions(choices, interpretation.patients.suggestions)
         with st.container(horizontal=True, vertical_alignment="bottom"):
             _way_on(choices, interpretation)
+            naming_button(interpretation.cohort)
             start_again_button(uploads)
         _notes(notes(interpretation))
         _not_yet(interpretation.cohort)

@@ -7,12 +7,13 @@ import pandas as pd
 import streamlit as st
 
 from survband_app.files import csv_bytes
-from survband_app.study.wording import Terms
+from survband_app.study.wording import Naming, Terms
 from survband_app.web.charts import kaplan_meier_figure, show_chart
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.screens.data.rows import show_rows
-from survband_app.web.widgets import download_button
-from survband_core.cohort import Cohort, describe_covariate
+from survband_app.web.visitor import names_for
+from survband_app.web.widgets import download_button, naming_button, notes
+from survband_core.cohort import Cohort
 from survband_core.messages import counted
 from survband_core.reading import Patients, Table
 
@@ -69,9 +70,13 @@ def cohort_in_use(cohort: Cohort) -> None:
         f"{counted(len(cohort.y), 'patient')}: {happened}, "
         f"{len(cohort.y) - cohort.n_events:,} censored."
     )
+    notes.standing_note(cohort)
+    naming_button(cohort)
     left, right = st.columns([3, 2], gap="large")
+    naming = Naming.of(cohort, names_for(cohort))
     covariates = [
-        (name, values.isna().sum(), describe_covariate(values)) for name, values in cohort.X.items()
+        (naming.heading(name), values.isna().sum(), naming.summary(values))
+        for name, values in cohort.X.items()
     ]
     table = pd.DataFrame(covariates, columns=["Covariate", "Gaps", "Values"])
     if len(table) > _LISTED_COLUMNS:

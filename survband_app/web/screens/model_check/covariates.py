@@ -3,6 +3,7 @@
 import streamlit as st
 
 from survband_app.study import checking
+from survband_app.study.wording import Naming
 from survband_app.web.charts import model_check as charts
 from survband_app.web.charts import show_chart
 from survband_app.web.escaping import escape_markdown
@@ -11,14 +12,14 @@ from survband_core.assessment import Effects, Importance, ModelCheck
 _PER_ROW = 3
 
 
-def importance(check: ModelCheck, found: Importance) -> None:
-    st.markdown(escape_markdown(checking.importance_finding(found)))
+def importance(check: ModelCheck, found: Importance, naming: Naming) -> None:
+    st.markdown(escape_markdown(checking.importance_finding(found, naming)))
     about = "The loss of concordance when each covariate is shuffled, with 95% intervals"
-    show_chart(charts.importance_figure(found), "importance_chart", about, zoom=False)
+    show_chart(charts.importance_figure(found, naming), "importance_chart", about, zoom=False)
     st.caption(checking.importance_note(check, found))
 
 
-def effects(check: ModelCheck, found: Effects) -> None:
+def effects(check: ModelCheck, found: Effects, naming: Naming) -> None:
     st.markdown(
         f"A typical patient's {escape_markdown(checking.chance_title(check))}, as one covariate "
         "is changed. It is an association, and not what a treatment would do."
@@ -31,6 +32,9 @@ def effects(check: ModelCheck, found: Effects) -> None:
         with places[number % per_row]:
             about = f"The chance at each value of covariate {number + 1}, with 95% limits"
             show_chart(
-                charts.effect_figure(name, curve, top), f"effect_{number}", about, zoom=False
+                charts.effect_figure(name, curve, top, naming),
+                f"effect_{number}",
+                about,
+                zoom=False,
             )
-    st.caption(escape_markdown(checking.effects_note(found)))
+    st.caption(escape_markdown(checking.effects_note(found, naming)))

@@ -10,7 +10,7 @@ import streamlit as st
 
 from survband_app.files.export import check_report_html
 from survband_app.study import checking
-from survband_app.study.wording import time_names
+from survband_app.study.wording import Naming, time_names
 from survband_app.web.charts import model_check as charts
 from survband_app.web.charts import show_chart
 from survband_app.web.escaping import escape_markdown
@@ -38,19 +38,23 @@ def show_table(table: pd.DataFrame) -> None:
     st.table(body.set_axis(list(map(escape_markdown, table.iloc[:, 0]))))
 
 
-def verdict(check: ModelCheck) -> None:
-    found = checking.verdict_of(check)
+def verdict(check: ModelCheck, naming: Naming) -> None:
+    found = checking.verdict_of(check, naming)
     show, icon = _LOOKS[found.kind]
     head, colon, rest = found.first.partition(": ")
     first = f"**{escape_markdown(head)}{colon.strip()}** {escape_markdown(rest)}"
-    show(f"{first} {escape_markdown(found.second)}", icon=icon)
-    for caution in check.cautions:
+    text = f"{first} {escape_markdown(found.second)}"
+    if found.other_model:
+        text = f"**{escape_markdown(found.other_model)}**\n\n{text}"
+        show, icon = _LOOKS["unknown" if found.kind == "good" else found.kind]
+    show(text, icon=icon)
+    for caution in checking.cautions_of(check, naming):
         st.warning(escape_markdown(caution), icon=":material/info:")
 
 
-def cohorts(check: ModelCheck) -> None:
-    with st.expander(escape_markdown(how_cohorts_differ(check.trial))):
-        show_table(checking.cohorts_table(check.cohorts))
+def cohorts(check: ModelCheck, naming: Naming) -> None:
+    with st.expander(escape_markdown(how_cohorts_differ(check.trial, naming.title))):
+        show_table(checking.cohorts_table(check.cohorts, naming))
         st.caption(f"A standardised difference beyond {MARKED} either way is a marked one.")
     if notes := check.trial.design.notes:
         st.caption(escape_markdown(" ".join(notes)))
@@ -116,23 +120,24 @@ def risk_groups(check: ModelCheck) -> None:
     show_table(checking.groups_table(check))
 
 
-def subgroups(check: ModelCheck, at: AtTime, choices: CheckChoices) -> ModelCheck:
+def subgroups(check: ModelCheck, at: AtTime, choices: CheckChoices, naming: Naming) -> ModelCheck:
     """The check, with the subgroup that was chosen."""
     st.header("Does it hold in a subgroup?", anchor=False)
     X = check.trial.design.tested.X
     # Until one is chosen: the first covariate with a few levels, such as sex.
     usual = next((name for name in X if 1 < X[name].nunique() <= 4), X.columns[0])
     check = replace(check, subgroup=choices.subgroup if choices.subgroup in X else usual)
-    select("Subgroups by", list(X), check.subgroup, partial(setattr, choices, "subgroup"))
+    store = partial(setattr, choices, "subgroup")
+    select("Subgroups by", list(X), check.subgroup, store, title=naming.heading)
     about = "Observed against predicted chances, within each subgroup"
-    figure = charts.subgroups_figure(check, at).update_layout(height=357)
+    figure = charts.subgroups_figure(check, at, naming).update_layout(height=357)
     show_chart(figure, "subgroups_chart", about, zoom=False)
     st.caption(f"The {escape_markdown(checking.chance_title(check))}:")
-    show_table(checking.subgroups_table(check))
+    show_table(checking.subgroups_table(check, naming))
     return check
 
 
-def take_away(check: ModelCheck) -> None:
+def take_away(check: ModelCheck, naming: Naming) -> None:
     def as_json() -> bytes:
         return json.dumps(checking.as_record(check), indent=2).encode()
 
@@ -141,6 +146,6 @@ def take_away(check: ModelCheck) -> None:
         "The report has all this, a table of the cohort, and the TRIPOD+AI items that it gives."
     )
     with st.container(horizontal=True):
-        report = partial(check_report_html, check)
+        report = partial(check_report_html, check, naming)
         download_button("Report of the check (HTML)", "survband-check.html", report, "primary")
         download_button("Every figure (JSON)", "survband-check.json", as_json)

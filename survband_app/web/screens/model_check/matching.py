@@ -8,7 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from survband_app.web.escaping import escape_markdown
-from survband_app.web.visitor import kept
+from survband_app.web.visitor import current_choices, kept
 from survband_app.web.widgets import select, showing
 from survband_core import Cohort
 from survband_core.assessment import (
@@ -59,15 +59,17 @@ def matches_form(ours: Cohort, theirs: Cohort) -> dict[str, Match | None]:
     for name in sorted(set(ours.X) - set(plain), key=lambda x: (not columns[x], x)):
         _row(ours.X[name], theirs, matches[name], draft)
     if plain:
+        naming = current_choices().naming
         title = f"{counted(len(plain), 'covariate')} matched by name, and taken to be in one unit"
-        with st.expander(escape_markdown(f"{title}: {listed(plain, 6)}")):
+        with st.expander(escape_markdown(f"{title}: {listed(map(naming.title, plain), 6)}")):
             for name in plain[:_MOST_LISTED]:
                 _row(ours.X[name], theirs, matches[name], draft)
     return matches
 
 
 def _row(ours: pd.Series, other: Cohort, match: Match | None, draft: _Draft) -> None:
-    name = str(ours.name)
+    name, naming = str(ours.name), current_choices().naming
+    own_name = "" if naming.title(name) == name else f" ({escape_markdown(name)})"
 
     def choose(column: str) -> None:
         draft.matches[name] = Match(column) if column else None
@@ -78,13 +80,13 @@ def _row(ours: pd.Series, other: Cohort, match: Match | None, draft: _Draft) -> 
     left, right = st.container(border=True).columns(2, gap="medium")
     with left:
         select(
-            f"Which column is **{escape_markdown(name)}**?",
+            f"Which column is **{escape_markdown(naming.heading(name))}**{own_name}?",
             list(other.X),
             match.column if match else None,
             choose,
             none="None: leave it out of the models",
         )
-        st.caption(escape_markdown(f"First cohort: {describe_covariate(ours)}."))
+        st.caption(escape_markdown(f"First cohort: {naming.summary(ours)}."))
     if match is None:
         return
     theirs = other.X[match.column]
@@ -129,6 +131,7 @@ def _levels(ours: pd.Series, theirs: pd.Series, match: Match, change: Change) ->
     if max(len(strange), ours.nunique() * is_number(ours)) > _MOST_LEVELS:
         st.warning("These have too many unlike values to match. Choose another column, or none.")
         return
+    naming, name = current_choices().naming, str(ours.name)
     for level in map(level_text, strange):
 
         def store(meant: str, level: str = level) -> None:
@@ -136,10 +139,11 @@ def _levels(ours: pd.Series, theirs: pd.Series, match: Match, change: Change) ->
             change(levels=dict(said))
 
         select(
-            escape_markdown(f"As {ours.name}, the second's {quoted(level)} is"),
+            escape_markdown(f"As {naming.title(name)}, the second's {quoted(level)} is"),
             [*map(level_text, levels_of(ours)), _UNKNOWN],
             (said[level] or _UNKNOWN) if level in said else None,
             store,
+            title=lambda level: naming.text(name, level),
         )
 
 

@@ -8,9 +8,10 @@ import pandas as pd
 import streamlit as st
 
 from survband_app.study.checking import Testing
+from survband_app.study.wording import Naming
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.screens.model_check.matching import matches_form
-from survband_app.web.visitor import CheckChoices, check_plan, kept
+from survband_app.web.visitor import CheckChoices, check_plan, current_choices, kept
 from survband_app.web.widgets import select, showing
 from survband_core import Cohort
 from survband_core.assessment import (
@@ -71,7 +72,8 @@ def _offer(choices: CheckChoices, testing: Testing | None) -> None:
     try:
         design = testing and replace(check_plan(), testing=testing).design()
     except Unmatched as unmatched:
-        names = escape_markdown(", ".join(doubt.covariate for doubt in unmatched.doubts))
+        title = current_choices().naming.title
+        names = escape_markdown(", ".join(title(doubt.covariate) for doubt in unmatched.doubts))
         st.markdown(f"Still to be settled above: **{names}**.")
     except UnknownTimeUnit as doubt:
         where = "That of the first is chosen on the Data page."
@@ -94,6 +96,7 @@ def _offer(choices: CheckChoices, testing: Testing | None) -> None:
 
 
 def _split_form(cohort: Cohort) -> Testing | None:
+    naming = current_choices().naming
     draft = kept("check_split", dict[str, Any])
     if draft.get("cohort") is not cohort:
         draft.update(cohort=cohort, column=None, tested=None)
@@ -106,15 +109,16 @@ def _split_form(cohort: Cohort) -> Testing | None:
             lambda name: draft.update(column=name, tested=None),
             help="Such as the centre, or the year. It must be ticked as a covariate on the Data "
             "page, but the models here do not use it.",
+            title=naming.heading,
         )
     if draft["column"] is None:
         return None
     with right:
-        tested = _tested(cohort.X[draft["column"]], draft)
+        tested = _tested(cohort.X[draft["column"]], draft, naming)
     return Testing(split={draft["column"]: tested}) if tested else None
 
 
-def _tested(values: pd.Series, draft: dict) -> object:
+def _tested(values: pd.Series, draft: dict, naming: Naming) -> object:
     name = f"check_tested_{values.name}"
 
     def store(value: object) -> None:
@@ -138,7 +142,7 @@ def _tested(values: pd.Series, draft: dict) -> object:
         "Test on those with",
         list(counts),
         default=widget.pop("value"),
-        format_func=lambda level: f"{level} ({counts[level]:,})",
+        format_func=lambda level: f"{naming.text(str(values.name), level)} ({counts[level]:,})",
         placeholder="Choose one or more",
         **widget,
     )
