@@ -3,6 +3,7 @@
 from survband_core.cohort.cohort import Cohort, Doubt
 from survband_core.cohort.dates import as_date, as_years
 from survband_core.cohort.encoding import NOT_ASKED, Covariate, Encoding, learn_encoding
+from survband_core.cohort.named import as_named
 from survband_core.cohort.outcomes import (
     Outcomes,
     check_cause,
@@ -35,6 +36,7 @@ __all__ = [
     "Encoding",
     "Outcomes",
     "as_date",
+    "as_named",
     "as_years",
     "check_cause",
     "check_outcomes",

@@ -16,6 +16,7 @@ from survband_core.bands.band import Band, Scale
 from survband_core.bands.critical import correlated_maxima, critical_value
 from survband_core.bands.family import tighten
 from survband_core.bands.guided.account import DIRECT, GUIDE, MISSED, Account
+from survband_core.bands.guided.arms import arms_limits
 from survband_core.bands.guided.gamma import gamma_limits
 from survband_core.cohort import with_tolerance
 
@@ -32,6 +33,7 @@ class Overlap(NamedTuple):
 
     covariances: np.ndarray  # (parts, the first's times, the second's)
     unshared: float  # the share of their neighbours' squared weights that does not cancel
+    of_arms: bool = False  # they are one subject in two arms of the treatment
 
     @classmethod
     def of(cls, covariances: np.ndarray, first: np.ndarray, second: np.ndarray) -> "Overlap":
@@ -117,6 +119,8 @@ def guided_band(
     def limits(critical: float) -> np.ndarray:
         if len(subjects) == 1:
             return np.where(begun, _curve_limits(total, critical), 0)
+        if overlap and overlap.of_arms:
+            return np.where(begun, _arms_limits(subjects, overlap, critical, on_survival), 0)
         return np.where(begun, _difference_limits(total, curves, critical, on_survival), 0)
 
     lower, upper = limits(critical)
@@ -176,17 +180,32 @@ def _critical_value(
     return critical_value(correlated_maxima(correlations, n_draws, seed), alpha)
 
 
-def _curve_limits(alone: _Sum, critical: float) -> np.ndarray:
-    """The neighbours' errors are those of a count, and the guide's multiply it."""
+def _curve_limits(alone: _Sum, critical: float, less: np.ndarray | float = 0) -> np.ndarray:
+    """The neighbours' errors are those of a count, and the guide's multiply it. Of the guide's
+    variance, `less` is allowed for elsewhere."""
     (subject,), counted = alone.subjects, alone.neighbours_variances
     variances = np.array([counted + subject.shortfall**2, counted])
     # Until a neighbour has had the event, the factor is as doubtful as when one first has.
     begun, log_error = np.flatnonzero(subject.hazard > 0), np.zeros(len(counted))
     if len(begun):
-        shares = np.sqrt(alone.guides_variances[begun]) / subject.hazard[begun]
+        shares = (
+            np.sqrt(np.maximum(alone.guides_variances - less, 0)[begun]) / subject.hazard[begun]
+        )
         log_error = np.interp(np.arange(len(counted)), begun, shares)
     limits = gamma_limits(subject.hazard, subject.one_event, variances, critical, log_error)
     return np.array(tighten(*limits))
+
+
+def _arms_limits(
+    arms: Sequence[Account], overlap: Overlap, critical: float, on_survival: bool
+) -> np.ndarray:
+    def own_limits(less: np.ndarray) -> list[np.ndarray]:
+        alone = (_Sum([arm], [np.ones(len(arm.grid))]) for arm in arms)
+        return [_curve_limits(own, critical, part) for own, part in zip(alone, less, strict=True)]
+
+    *variances, between = (x.covariances.diagonal(0, 1, 2).sum(axis=0) for x in (*arms, overlap))
+    hazards = np.array([arm.hazard for arm in arms])
+    return arms_limits(hazards, np.array(variances), between, own_limits, critical, on_survival)
 
 
 def _difference_limits(
