@@ -55,9 +55,9 @@ def test_reopening_restores_the_forest_the_flags_and_the_differences_scale(scale
         np.testing.assert_equal(asdict(found.difference), asdict(before.difference))
 
 
-def test_a_category_is_stored_once_in_version_2(results):
+def test_a_category_is_stored_once(results):
     data = study_file(results)
-    assert member(data, "manifest.json")["version"] == 2
+    assert member(data, "manifest.json")["version"] == 3
     column = results.study.cohort.X.iloc[:, 1]
     saved = member(data, "study.json")["data"]["covariates"][1]
     assert "values" not in saved and saved["codes"][5] == -1
