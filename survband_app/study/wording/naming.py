@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Self
 
+import numpy as np
 import pandas as pd
 
 from survband_app.study.wording.phrases import number
@@ -107,7 +108,11 @@ NO_NAMING = Naming()
 def shown_value(value: Value, is_date: bool = False) -> str:
     if value is None or isinstance(value, str):
         return UNKNOWN if value is None else value
-    return as_date(value).isoformat() if is_date else number(value)
+    if is_date:
+        return as_date(value).isoformat()
+    # What could have been typed keeps every digit. Anything longer came out of a calculation.
+    is_typed = float(f"{value:.12g}") == value
+    return np.format_float_positional(value, trim="-") if is_typed else number(value)
 
 
 def values_to_name(cohort: Cohort, name: str) -> list[str]:
@@ -118,7 +123,7 @@ def values_to_name(cohort: Cohort, name: str) -> list[str]:
     codes = column.dropna().unique()
     if name in cohort.dates or len(codes) > _MOST_CODES or (codes % 1).any():
         return []
-    return list(dict.fromkeys(map(number, sorted(codes))))
+    return list(dict.fromkeys(map(shown_value, sorted(codes))))
 
 
 def names_in_file(cohort: Cohort) -> dict[str, Name]:

@@ -102,7 +102,7 @@ def test_a_what_if_still_takes_one_page(name):
 
 
 def test_no_value_is_cut_or_left_out_however_many_and_long_they_are():
-    idle = np.random.default_rng(0).integers(1000, 9999, size=(137, 60)).astype(float)
+    idle = np.random.default_rng(0).integers(10**6, 10**8, size=(137, 60)).astype(float)
     names = [f"{'a long name ' * (n % 20)}{n}" for n in range(60)]
     X = VETERAN.X.join(pd.DataFrame(idle, columns=names))
     # Each is longer than a page.
