@@ -1,5 +1,6 @@
 """What a fitted guided forest can tell of how it comes to a curve."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,8 +8,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from survband_core.estimators.guided import GuidedSurvivalForest
-from survband_core.estimators.guiding import GuidedModel
+from survband_core.estimators.guiding import GuidedModel, arms
 from survband_core.threads import Progress
+
+# A number is near one of two values if it is within this share of the way to the other.
+_NEAR = 0.25
+
+
+@dataclass(frozen=True)
+class OneSided:
+    """Of the `n_like` training rows that are like a subject in the covariates `because`, only
+    `n_had` had `value`. If `because` is empty, that is so of the whole cohort."""
+
+    value: Any
+    because: tuple[Hashable, ...]
+    n_like: int
+    n_had: int
 
 
 @dataclass(frozen=True)
@@ -61,6 +76,36 @@ class Insight:
             logs = guide.model.logs(guide.beta, guide.terms.describe(values).columns).mean(axis=0)
             hazards += share * np.exp(logs - logs.mean())
         return np.log(hazards)
+
+    def one_sided(self, subject: Any, column: Hashable, first: Any, second: Any) -> OneSided | None:
+        """Which of two values of a column patients like this one, as far as they are known, all
+        but never had; or None if they had both. For a number, one near it or beyond it will do.
+
+        It goes by covariates alone, and is what raises "no_overlap" for a treatment. The subject's
+        own value in the column is ignored, and a value that is not known is always had.
+        """
+        forest, encoding = self.forest, self.forest._encoding
+        place, treatment = arms.place_of(encoding, column, "covariate"), forest._treatment
+        (encoded,) = forest._encode(arms.without_arm(encoding, subject, place))
+        pair = np.array([encoded, encoded])
+        codes = pair[:, place] = [arms.code_of(encoding, place, own) for own in (first, second)]
+        is_given = arms.has_value(encoding, pair, place)
+        exact = encoding.covariates[place].n_levels or (treatment and treatment.covariate == place)
+        known = ~forest._model.gaps.unknown(pair[[is_given.argmax()]])[0]
+        for side in np.flatnonzero(is_given):
+            own, other = codes[side], codes[1 - side]
+            if exact:
+                low = high = own
+            elif is_given.all() and own != other:
+                edge = own + _NEAR * (other - own)
+                low, high = (edge, np.inf) if own > other else (-np.inf, edge)
+            else:
+                continue
+            if found := forest._voids.of(place, low, high, known).around(encoded):
+                void, because = found
+                names = tuple(encoding.covariates[j].name for j in because)
+                return OneSided((first, second)[side], names, void.n_rows, void.n_cases)
+        return None
 
     def survival(self, X: Any, times: ArrayLike, progress: Progress | None = None) -> np.ndarray:
         """The chance of not having had the event, without its band, shaped (subjects, times).

@@ -119,12 +119,28 @@ class CauseModels:
         order, place = self.order(grid, target.start), self._place(target)
         both = self.map(lambda causes: causes, pair, order, _GROUPS, n_threads, progress)
         with one_blas_thread():
-            first, second = (Competing.of(order, causes) for causes in both)
-            by_cause = [mine.covariances_with(theirs) for mine, theirs in zip(*both, strict=True)]
-            counted = slice(None) if place is None else slice(place, place + 1)
-            weights = (np.concatenate([x.weights for x in causes[counted]]) for causes in both)
-            overlap = Overlap.of(first.between(second, place, by_cause), *weights)
-            return [first.account(place), second.account(place)], overlap
+            return _compared(both, order, place)
+
+    def compare_arms(
+        self,
+        use: Callable[[list[Account], Overlap], Result],
+        subjects: np.ndarray,
+        against: float,
+        grid: np.ndarray,
+        target: Target,
+        n_threads: int,
+        progress: Progress | None,
+    ) -> list[Result]:
+        """use(what `compare` gives) for each subject, in their own arm and in the one `against`."""
+        order, place = self.order(grid, target.start), self._place(target)
+
+        def look_up(causes: Sequence[Neighbourhood]) -> Result:
+            pairs = zip(self.by_cause.values(), causes, strict=True)
+            others = [model.in_arm(own, against) for model, own in pairs]
+            both, overlap = _compared([causes, others], order, place)
+            return use(both, overlap._replace(of_arms=True))
+
+        return self.map(look_up, subjects, order, _GROUPS, n_threads, progress)
 
     def order(self, grid: np.ndarray, start: float) -> EventOrder:
         guides, times = [model.guide for model in self.by_cause.values()], grid
@@ -195,3 +211,14 @@ class CauseModels:
             if used <= _REMEMBERED_BYTES:
                 recent[own] = each
         self._recent = recent
+
+
+def _compared(
+    both: Sequence[Sequence[Neighbourhood]], order: EventOrder, place: int | None
+) -> tuple[list[Account], Overlap]:
+    first, second = (Competing.of(order, causes) for causes in both)
+    by_cause = [mine.covariances_with(theirs) for mine, theirs in zip(*both, strict=True)]
+    counted = slice(None) if place is None else slice(place, place + 1)
+    weights = (np.concatenate([x.weights for x in causes[counted]]) for causes in both)
+    overlap = Overlap.of(first.between(second, place, by_cause), *weights)
+    return [first.account(place), second.account(place)], overlap
