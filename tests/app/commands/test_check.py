@@ -102,3 +102,14 @@ def test_what_cannot_be_done_is_said_before_any_fit(arguments, words, capsys):
     assert main(["check", *arguments]) == 1
     error = capsys.readouterr().err
     assert words in error and "Checking" not in error
+
+
+def test_the_verdict_says_when_it_tested_another_model(capsys, tmp_path):
+    flags = ["a.csv", "--external", "b.csv", "--without", MARKUP, "--report", "check.html"]
+    said = f'This tested another model, refitted without "{MARKUP}"'
+    assert said in record(capsys, *flags)["verdict"]
+    assert said in html.unescape((tmp_path / "check.html").read_text("utf-8"))
+    assert (
+        "another model"
+        not in record(capsys, "b-by-hand.csv", "--external", "classes.csv")["verdict"]
+    )
