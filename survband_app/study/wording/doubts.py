@@ -30,9 +30,9 @@ _WORDS = {
         *["Read the original file again, with death as a competing event."] * 2,
     ),
     "survey_weights": (
-        "Survey weights ({columns}) are not applied, so the answer leans towards the groups that "
-        "were oversampled, and its limits may be too narrow for the population.",
-        *["For the population, use software for surveys."] * 2,
+        "Survey weights ({columns}) are not applied, so answers lean towards the groups that were "
+        "oversampled.",
+        *["For the whole population, use survey software."] * 2,
     ),
     "leak": (
         "The outcome is given away by {columns}, so predictions look better and surer than they "
