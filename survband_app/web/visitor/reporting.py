@@ -15,10 +15,10 @@ def reported_study(choices: Choices) -> Study:
     chosen = choices.reported
     if not chosen:
         return study_of(choices)
-    on_form = [subject for subject in chosen if subject in choices.form_patients]
-    own = replace(choices, unchosen=set())
-    if not on_form and chosen == choices.subjects:
+    own = replace(choices, unchosen=set(choices.reportable) - set(chosen))
+    if set(chosen) == set(choices.subjects):
         return study_of(own)
+    on_form = set(chosen) & set(choices.form_patients)
     own = replace(
         own,
         labels=[subject.label for subject in chosen],
