@@ -17,7 +17,9 @@ def form_patients(
     found: list[Subject] = []
     if consultation is None:
         return ()
-    for subject, suffix in (consultation.patient, ""), (consultation.pinned, " pinned"):
+    is_entered = len(consultation.assumed) < len(consultation.patient.values)
+    patient = consultation.patient if is_entered else None
+    for subject, suffix in (patient, ""), (consultation.pinned, " pinned"):
         if subject is None or subject.is_blank or any(_same(subject, x) for x in found):
             continue
         if subject.is_new:
