@@ -1,13 +1,12 @@
-"""Shares out the gap between a subject's prediction and a typical patient's among their values.
+"""Shares out the gap between the cohort's answer and a subject's among the values known of them.
 
-The typical patient is turned into the subject one value at a time, and each value is credited with
-the change that it makes, averaged over orders (Shapley's values). So the parts add up exactly.
+The values are made known one group at a time, and each group is credited with the change that it
+makes, averaged over orders (Shapley's values). So the parts add up exactly.
 """
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import permutations
-from typing import Any
 
 import numpy as np
 
@@ -16,40 +15,33 @@ MOST_NAMED = 8
 # exact as far as values act alone or in pairs, and takes n (n − 1) + 2 predictions, not 2ⁿ.
 _MOST_IN_EVERY_ORDER = 6
 
-Predict = Callable[[list[list[Any]]], np.ndarray]
+Predict = Callable[[list[list[int]]], np.ndarray]
 
 
 @dataclass(frozen=True, eq=False)
 class Reasons:
-    """``typical + parts.sum(axis=0)`` is the subject's prediction, at each time."""
+    """The cohort's answer and ``parts.sum(axis=0)`` make the subject's, at each time."""
 
-    groups: list[list[int]]  # the covariates of each part: one, or all that are not named
+    groups: list[list[int]]  # the covariates of each part
     parts: np.ndarray  # (groups, times)
-    typical: np.ndarray
+    has_rest: bool  # whether the last group is of all that are not named
 
 
-def find_reasons(
-    predict: Predict, values: Sequence[Any], typical: Sequence[Any], order: Sequence[int]
-) -> Reasons:
-    """``predict`` takes rows of values and gives (rows, times). ``order`` lists the covariates,
-    those that matter most first; past ``MOST_NAMED`` they share one part."""
-    differing = [place for place in order if values[place] != typical[place]]
-    groups = [[place] for place in differing]
-    if len(groups) > MOST_NAMED + 1:
-        groups[MOST_NAMED:] = [differing[MOST_NAMED:]]
+def find_reasons(predict: Predict, groups: Sequence[list[int]], cohort: np.ndarray) -> Reasons:
+    """``predict`` takes lists of the covariates that are known, and gives (lists, times).
+    ``groups`` come with those that matter most first; past ``MOST_NAMED`` they share one part."""
+    groups, has_rest = list(groups), len(groups) > MOST_NAMED + 1
+    if has_rest:
+        groups[MOST_NAMED:] = [[place for group in groups[MOST_NAMED:] for place in group]]
     orders = _orders(len(groups))
-    stages = list({frozenset(own[:n]): None for own in orders for n in range(len(own) + 1)})
-
-    def row(stage: frozenset[int]) -> list[Any]:
-        changed = {place for group in stage for place in groups[group]}
-        return [values[j] if j in changed else usual for j, usual in enumerate(typical)]
-
-    found = dict(zip(stages, predict([row(stage) for stage in stages]), strict=True))
-    parts = np.zeros((len(groups), len(found[frozenset()])))
+    stages = list({frozenset(own[: n + 1]): None for own in orders for n in range(len(own))})
+    known = [[place for group in stage for place in groups[group]] for stage in stages]
+    found = {frozenset[int](): cohort, **dict(zip(stages, predict(known), strict=True))}
+    parts = np.zeros((len(groups), len(cohort)))
     for own in orders:
         for n, group in enumerate(own):
             parts[group] += found[frozenset(own[: n + 1])] - found[frozenset(own[:n])]
-    return Reasons(groups, parts / len(orders), found[frozenset()])
+    return Reasons(groups, parts / len(orders), has_rest)
 
 
 def whole_points(parts: np.ndarray, total: int) -> list[int]:
