@@ -2,7 +2,7 @@
 work to ``guiding``."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, ClassVar, Self
 
@@ -15,6 +15,7 @@ from survband_core.bands import (
     FEW_EVENTS,
     Account,
     Band,
+    Overlap,
     as_incidence,
     check_band_options,
     guided_band,
@@ -37,12 +38,13 @@ from survband_core.estimators.guiding import (
     Folds,
     GuidedModel,
     Target,
+    arms,
     concordance_with_entry,
     make_plan,
 )
 from survband_core.estimators.steps import as_functions
 from survband_core.forest import EncodedSubjects, Ensemble, check_training
-from survband_core.guide import UNASKED
+from survband_core.guide import UNASKED, Treatment, Voids
 from survband_core.messages import counted, describe_rows
 from survband_core.threads import Progress
 
@@ -74,6 +76,11 @@ class GuidedSurvivalForest(BandForest):
         A whole number gives the same results on any number of threads.
     n_jobs : int or None
         Threads. -1 means one for each core.
+    treatment : column name, position or None
+        The covariate whose values are the arms that :meth:`predict_benefit` compares. Its effect
+        is not shrunk, and may vary with a subject's level of risk and with time.
+    modifiers : list of names or positions, or None
+        Covariates, chosen beforehand, with which that effect may vary too. It varies with no other.
 
     Attributes
     ----------
@@ -82,7 +89,9 @@ class GuidedSurvivalForest(BandForest):
     start_ : float
         Where curves start. It is 0 unless delayed entry leaves too few at risk; ``fit`` then warns.
     left_out_ : numpy.ndarray
-        The positions of any rows whose entry equals their exit.
+        The positions of any rows whose entry equals their exit, or whose arm is not known.
+    arms_ : tuple
+        The treatment's values. It is empty if none is named.
     converged_ : bool
         Whether the guide's fit converged. If not, ``fit`` warns and every band is flagged.
     subsample_size_, min_samples_leaf_, max_features_ : int
@@ -112,6 +121,8 @@ class GuidedSurvivalForest(BandForest):
         max_features: int | float | str | None = "half",
         random_state: int | np.random.RandomState | np.random.Generator | None = 0,
         n_jobs: int | None = -1,
+        treatment: Hashable | None = None,
+        modifiers: Sequence[Hashable] | None = None,
     ) -> None:
         self.n_pairs = n_pairs
         self.subsample_size = subsample_size
@@ -119,6 +130,8 @@ class GuidedSurvivalForest(BandForest):
         self.max_features = max_features
         self.random_state = random_state
         self.n_jobs = n_jobs
+        self.treatment = treatment
+        self.modifiers = modifiers
 
     def fit(
         self,
@@ -144,26 +157,38 @@ class GuidedSurvivalForest(BandForest):
         encoding, outcomes = learn_encoding(X), check_outcomes(y, entry)
         values = encoding.encode(X)
         check_training(values, outcomes.event)
-        used, unused = outcomes.ever_at_risk, values[~outcomes.ever_at_risk]
-        if len(unused):
-            values, outcomes = values[used], outcomes[used]
-        if not outcomes.causes:
+        at_risk, has_arm = outcomes.ever_at_risk, np.ones(len(values), bool)
+        if not outcomes.event[at_risk].any():
             raise ValueError(
                 "Every subject with an event has no time at risk: their entry equals their exit. "
                 "Check that entry holds the time when follow-up began."
             )
+        treatment = arms.learn_treatment(encoding, values[at_risk], self.treatment, self.modifiers)
+        if treatment:
+            has_arm = arms.has_value(encoding, values, treatment.covariate)
+        used = at_risk & has_arm
+        if len(unused := values[~used]):
+            values, outcomes = values[used], outcomes[used]
+        if not outcomes.causes:
+            raise ValueError(
+                "The treatment is not known for any subject who had an event. Fill it in, or "
+                "name no treatment."
+            )
         if outcomes.entry is not None and not outcomes.entry.any():
             outcomes = replace(outcomes, entry=None)
         plan = make_plan(self.get_params(), n_pairs, outcomes, values.shape[1])
+        plan = replace(plan, treatment=treatment)
         models = plan.fit(values, encoding.n_levels, outcomes, self._threads, progress)
 
         self._models, self._used, self._unused = models, used, unused
         self._folds = Folds(self._model.training, outcomes, plan)
+        self._voids = Voids(self._model.training)
         self._describe(encoding, plan.settings, outcomes)
+        self.arms_ = arms.arm_names(encoding, treatment) if treatment else ()
         self.start_, self.left_out_ = plan.usual_start, np.flatnonzero(~used)
         self.min_samples_leaf_ = self._model.ensemble.settings.min_leaf
         self.converged_ = all(model.guide.converged for model in models.by_cause.values())
-        for note in self._notes(outcomes):
+        for note in self._notes(outcomes, at_risk, has_arm):
             warnings.warn(note, UserWarning, stacklevel=2)
         return self
 
@@ -233,6 +258,50 @@ class GuidedSurvivalForest(BandForest):
         check_cause(cause, self.causes_)
         return self._bands(X, times, target, alpha, n_draws, progress)
 
+    def predict_benefit(
+        self,
+        X: Any,
+        arm: Hashable,
+        against: Hashable,
+        times: ArrayLike | None = None,
+        alpha: float = 0.05,
+        n_draws: int = 1000,
+        *,
+        cause: int | None = None,
+        start: float | None = None,
+        progress: Progress | None = None,
+    ) -> list[Band]:
+        """Each subject's survival in one arm of the treatment, less that in another, with its band.
+
+        It is the benefit among subjects at this one's level of risk, and with their values of the
+        modifiers. Unless the arms were randomised, it is an association.
+
+        Parameters
+        ----------
+        X : pandas.DataFrame or array
+            Its treatment column is ignored, and may be absent.
+        arm, against
+            Two of ``arms_``. Where subjects like this one did not have both, the band has the flag
+            "no_overlap", and no time is supported.
+        cause : int or None
+            If given, it is the difference in that cause's incidence, so a benefit is negative.
+
+        The other arguments are those of :meth:`predict_band`.
+        """
+        check_band_options(alpha, "guided", n_draws, self.methods)
+        target, treatment = self._target(cause, start), self._treatment
+        if treatment is None:
+            raise ValueError(
+                "This forest was fitted with no treatment named. Fit "
+                "GuidedSurvivalForest(treatment=...) with the column that holds the arms."
+            )
+        first, second = (arms.arm_code(self._encoding, treatment, own) for own in (arm, against))
+        if first == second:
+            raise ValueError(f"arm and against are both {arm!r}. Give two different arms.")
+        subjects = self._encode(arms.without_arm(self._encoding, X, treatment.covariate))
+        subjects[:, treatment.covariate] = first
+        return self._benefits(subjects, second, times, target, alpha, n_draws, True, progress)
+
     def predict_difference(
         self,
         row_a: Any,
@@ -252,6 +321,7 @@ class GuidedSurvivalForest(BandForest):
         Given a ``cause``, the curves are its incidences. Otherwise they are for any event, and
         ``scale`` is "cumulative_hazard", the default, or "survival". Each row is a Series, a dict,
         a flat array or a table of one row. The other arguments are those of :meth:`predict_band`.
+        For one subject in two arms of the treatment, it is the band of :meth:`predict_benefit`.
         """
         check_band_options(alpha, method, n_draws, self.methods)
         if scale is not None and (not isinstance(scale, str) or scale not in _SCALES):
@@ -266,11 +336,15 @@ class GuidedSurvivalForest(BandForest):
             )
         target = self._target(cause, start)
         (grid, order), rows = self._grid(times, target.start), self._encode_pair(row_a, row_b)
-        both, overlap = self._models.compare(rows, grid, target, self._threads, progress)
         on_survival = scale == "survival" or cause is not None
+        if self._treatment and arms.only_arms_differ(self._treatment, rows):
+            against = rows[1, self._treatment.covariate]
+            options = times, target, alpha, n_draws, on_survival, progress
+            return self._benefits(rows[:1], against, *options)[0]
+        both, overlap = self._models.compare(rows, grid, target, self._threads, progress)
         with one_blas_thread():
             band = guided_band(both, order, float(alpha), n_draws, self._seed, overlap, on_survival)
-        return self._on_its_scale(band, target)
+        return self._vetted(self._on_its_scale(band, target), rows)
 
     def predict(
         self, X: Any, *, cause: int | None = None, start: float | None = None
@@ -339,11 +413,54 @@ class GuidedSurvivalForest(BandForest):
             return self._on_its_scale(found, target)
 
         subjects = self._encode(X)
-        return self._models.with_accounts(band, subjects, grid, target, self._threads, progress)
+        bands = self._models.with_accounts(band, subjects, grid, target, self._threads, progress)
+        return [self._vetted(own, row[None]) for own, row in zip(bands, subjects, strict=True)]
+
+    def _benefits(
+        self,
+        subjects: np.ndarray,
+        against: float,
+        times: ArrayLike | None,
+        target: Target,
+        alpha: float,
+        n_draws: int,
+        on_survival: bool,
+        progress: Progress | None,
+    ) -> list[Band]:
+        """`subjects` are in the first arm."""
+        grid, order = self._grid(times, target.start)
+
+        def band(both: list[Account], shared: Overlap) -> Band:
+            found = guided_band(both, order, float(alpha), n_draws, self._seed, shared, on_survival)
+            return self._on_its_scale(found, target)
+
+        assert self._treatment is not None
+        pairs = np.stack([subjects, subjects], axis=1)
+        pairs[:, 1, self._treatment.covariate] = against
+        bands = self._models.compare_arms(
+            band, subjects, against, grid, target, self._threads, progress
+        )
+        return [self._vetted(own, pair) for own, pair in zip(bands, pairs, strict=True)]
+
+    def _vetted(self, band: Band, subjects: np.ndarray) -> Band:
+        """A band supports no time if it rests on an arm that such subjects did not have."""
+        if not self._treatment:
+            return band
+        place = self._treatment.covariate
+        for subject, unknown in zip(subjects, self._model.gaps.unknown(subjects), strict=True):
+            arm = subject[place]
+            if not unknown[place] and self._voids.of(place, arm, arm, ~unknown).around(subject):
+                return replace(band, supported_until=0.0, flags=(*band.flags, "no_overlap"))
+        return band
+
+    @property
+    def _treatment(self) -> Treatment | None:
+        return self._model.guide.terms.treatment
 
     def _encode(self, X: Any) -> np.ndarray:
         check_is_fitted(self)
-        return self._encoding.encode(X, not_asked=UNASKED)
+        subjects = self._encoding.encode(X, not_asked=UNASKED)
+        return arms.checked(self._encoding, self._treatment, subjects)
 
     def _on_its_scale(self, band: Band, target: Target) -> Band:
         band = self._placed(band)
@@ -353,10 +470,13 @@ class GuidedSurvivalForest(BandForest):
     def _seed(self) -> int:
         return self._ensemble.settings.seed
 
-    def _notes(self, outcomes: Outcomes) -> Iterator[str]:
-        if len(self.left_out_):
-            rows = describe_rows(~self._used, "subject")
+    def _notes(self, outcomes: Outcomes, at_risk: np.ndarray, has_arm: np.ndarray) -> Iterator[str]:
+        if not at_risk.all():
+            rows = describe_rows(~at_risk, "subject")
             yield f"Left out for having no time at risk, as entry equals exit: {rows}."
+        if not has_arm.all():
+            rows = describe_rows(~has_arm, "subject")
+            yield f"Left out because their treatment is not known: {rows}."
         if self.start_:
             yield (
                 f"Too few are at risk before time {self.start_:g}, so curves are for those who "
