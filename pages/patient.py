@@ -39,10 +39,12 @@ def screen() -> None:
         st.caption(NOT_A_DEVICE)
         patient.actions(choices, sheet)
     with form.container(key="patient_form"):
-        patient.start_box(choices)
-        patient.patient_form(choices, outlooks)
+        patient.start_box(choices, sheet)
+        patient.patient_form(choices, sheet)
     ask_before_leaving("leaving_patient")
 
+    if sheet.is_stopped:
+        return
     with st.container(key="patient_background"):
         with st.container():
             patient.cause_buttons(choices, sheet)

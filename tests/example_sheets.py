@@ -2,8 +2,11 @@
 
 import functools
 
-from survband_app.study import BandSettings, ForestPlan, cohort_start
-from survband_app.study.outlook import Consultation, Outlooks, Sheet
+from survband_app.study import BandSettings, ForestPlan
+from survband_app.study.outlook import Consultation, Form, Groundwork, Outlooks, make_sheet
+from survband_app.study.wording import Naming
+
+groundwork = functools.lru_cache(maxsize=8)(Groundwork.of)
 
 
 @functools.lru_cache(maxsize=8)
@@ -13,21 +16,17 @@ def _fitted(cohort, held_out):
 
 
 def entered(cohort, **values):
-    """A typical patient with these values. A name's spaces are written as underscores."""
-    consultation = Consultation.typical(cohort)
+    """A form with only these values. A name's spaces are written as underscores."""
+    consultation = Consultation.empty(cohort)
     for name, value in values.items():
         place = cohort.X.columns.get_loc(name if name in cohort.X else name.replace("_", " "))
-        consultation = consultation.with_value(place, value)
+        consultation = consultation.with_value(place, value, groundwork(cohort).ties)
     return consultation
 
 
-def sheet_for(cohort, consultation):
-    plan, forest = _fitted(cohort, consultation.held_out)
-    start = cohort_start(cohort) if consultation.start is None else consultation.start
+def sheet_for(cohort, consultation, named=None):
+    ground, start = groundwork(cohort), consultation.start_in(cohort)
+    form = Form(*_fitted(cohort, consultation.held_out), ground.ties, Naming.of(cohort, named))
     times = consultation.times(cohort, start)
-    outlooks = Outlooks(plan, BandSettings(method="guided"), forest, times, start)
-    patient, what_if = consultation.patient, None
-    if consultation.pinned:
-        cause = outlooks.cause_of(consultation.cause)
-        what_if = outlooks.what_if(patient, outlooks.outlook(consultation.pinned), cause)
-    return Sheet(outlooks, consultation, outlooks.outlook(patient), what_if)
+    outlooks = Outlooks(form, ground, BandSettings(method="guided"), times, start)
+    return make_sheet(outlooks, consultation)

@@ -1,6 +1,6 @@
 """Someone whose curve is wanted: a patient from the data, or a new one."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Sequence, Set
 from dataclasses import dataclass, field, replace
 from itertools import count
 
@@ -51,6 +51,19 @@ class Subject:
     @property
     def is_blank(self) -> bool:
         return self.is_new and all(value is None for value in self.values)
+
+    @property
+    def is_unasked(self) -> bool:
+        return len(self.unasked) == len(self.values)
+
+    def without(self, places: Set[int]) -> "Subject":
+        """With these values taken back."""
+        values = tuple(None if j in places else x for j, x in enumerate(self.values))
+        return replace(self, values=values, unasked=self.unasked | places)
+
+    def as_stranger(self) -> "Subject":
+        """Someone new, with the same values."""
+        return Subject("", self.values, unasked=self.unasked)
 
     def with_value(self, place: int, value: Value, is_gap: bool = False) -> "Subject":
         """None takes the value back, unless it `is_gap`."""

@@ -40,10 +40,6 @@ class Region:
             cell = cell * len(classes[place].counts) + found
         return float(self.rarities.flat[cell])
 
-    def rows(self, classes: Mapping[int, Classes], values: Sequence[Any]) -> np.ndarray:
-        sides = zip(self.places, self.sides, strict=True)
-        return np.all([classes[x].rows_with(values[x], side) for x, side in sides], axis=0)
-
 
 @dataclass(frozen=True, eq=False)
 class Order:
@@ -56,9 +52,6 @@ class Order:
     def rarity(self, classes: Mapping[int, Classes], values: Sequence[Any]) -> float:
         smaller, larger = (values[place] for place in self.places)
         return self.rarity_if_broken if smaller > larger else np.inf
-
-    def rows(self, classes: Mapping[int, Classes], values: Sequence[Any]) -> np.ndarray:
-        return self.broken
 
 
 Tie = Region | Order
@@ -83,7 +76,9 @@ def regions(classes: Mapping[int, Classes], places: tuple[int, ...], most: float
             singles, empty = np.sum(table == 1), expected[table == 0].sum() + 1e-12
             new, own = (seen + more) / expected, (_but_for_one(seen) + more) / expected
             new = np.where(seen, new, np.minimum(new, (singles + more) / empty))
-            own = np.where(seen > 1, own, np.minimum(own, (singles - 1 + more) / (empty + expected)))
+            own = np.where(
+                seen > 1, own, np.minimum(own, (singles - 1 + more) / (empty + expected))
+            )
             new[expected < 1e-9] = np.inf
         else:
             inward, thin = [-side for side in axes], _THIN_CORNERS if all(axes) else 1

@@ -27,13 +27,14 @@ class Clash:
     """One value that is beyond the data, or several that hardly go together.
 
     ``sides`` are as for a region, and None if the first number should not be above the second.
-    ``count`` patients have such values.
+    ``count`` patients have such values, ``among`` those who have all but the last.
     """
 
     places: tuple[int, ...]
     sides: tuple[int, ...] | None
     count: int
     stops: bool
+    among: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,7 +124,7 @@ class Ties:
         for place, value in enumerate(values):
             if isinstance(value, str):
                 if not (self.X.iloc[:, place] == value).any():
-                    yield Clash((place,), (0,), 0, True)
+                    yield Clash((place,), (0,), 0, False)
             elif value is not None:
                 own = self.bounds(place)
                 if value < own.least or value > own.most:
@@ -135,9 +136,16 @@ class Ties:
             if about in (None, *tie.places) and all(values[x] is not None for x in tie.places):
                 rarity = tie.rarity(self.classes, values)
                 if rarity < self.unusual_below:
-                    sides = None if isinstance(tie, Order) else tie.sides
-                    count = int(tie.rows(self.classes, values).sum())
-                    yield Clash(tie.places, sides, count, rarity < self.stop_below)
+                    yield self._clash(tie, values, bool(rarity < self.stop_below))
+
+    def _clash(self, tie: Tie, values: Sequence[Any], stops: bool) -> Clash:
+        if isinstance(tie, Order):
+            return Clash(tie.places, None, int(tie.broken.sum()), stops)
+        levels_first = sorted(zip(tie.places, tie.sides, strict=True), key=lambda x: abs(x[1]))
+        rows = [self.classes[x].rows_with(values[x], side) for x, side in levels_first]
+        among = np.all(rows[:-1], axis=0)
+        places, sides = zip(*levels_first, strict=True)
+        return Clash(places, sides, int(np.sum(among & rows[-1])), stops, int(among.sum()))
 
     def _settling(self, values: list[Any]) -> Iterator[tuple[int, Any, list[int]]]:
         for place, classes in self.classes.items():

@@ -29,6 +29,7 @@ def script_text(results: Results) -> str:
         cause=study.cause,
         start=float(study.start) if study.start or not study.cohort.is_plain else None,
         horizons=list(study.horizons),
+        unasked=any(subject.unasked for subject in study.subjects),
         compared=bool(study.compared),
     )
 

@@ -108,7 +108,12 @@ def _results(saved: schema.Study) -> Results:
     cohort, settings = _cohort(saved.data), saved.settings
     row_of = {label: row for row, label in enumerate(cohort.labels)}
     new = {
-        each.label: Subject(each.label, tuple(each.values), row_of.get(each.copied_from or ""))
+        each.label: Subject(
+            each.label,
+            tuple(each.values),
+            row_of.get(each.copied_from or ""),
+            unasked=frozenset(each.not_entered),
+        )
         for each in saved.new_patients
     }
     shown = {label: new.get(label) or from_row(cohort, row_of[label]) for label in saved.shown}
@@ -165,16 +170,24 @@ def _consultation(
         row = row_of.get(patient.copied_from or "")
         if patient.in_data and row is not None:
             return from_row(cohort, row)
-        return Subject(patient.label, tuple(patient.values), row)
+        unasked = patient.not_entered
+        if unasked is None:  # before version 3, the form called every gap "unknown"
+            unasked = [place for place, value in enumerate(patient.values) if value is None]
+        return Subject(patient.label, tuple(patient.values), row, unasked=frozenset(unasked))
+
+    def places(names: list[str]) -> frozenset[int]:
+        return frozenset(map(cohort.X.columns.get_loc, names))
 
     return Consultation(
         subject(saved.patient),
-        frozenset(map(cohort.X.columns.get_loc, saved.assumed)),
+        places(saved.assumed),
         subject(saved.pinned) if saved.pinned else None,
         saved.time,
         saved.display if saved.display in DISPLAYS else DISPLAYS[0],
         saved.start,
         saved.cause,
+        places(saved.filled),
+        frozenset(map(places, saved.confirmed)),
     )
 
 

@@ -85,13 +85,19 @@ def _patient(patient: Subject, cohort: Cohort) -> dict[str, Any]:
         "values": list(patient.values),
         "copied_from": None if patient.row is None else cohort.labels[patient.row],
         "in_data": not patient.is_new,
+        "not_entered": sorted(patient.unasked),
     }
 
 
 def _consultation(consultation: Consultation, cohort: Cohort) -> dict[str, Any]:
+    def names(places: frozenset[int]) -> list[str]:
+        return [cohort.X.columns[place] for place in sorted(places)]
+
     return {
         "patient": _patient(consultation.patient, cohort),
-        "assumed": [cohort.X.columns[place] for place in sorted(consultation.assumed)],
+        "assumed": names(consultation.assumed),
+        "filled": names(consultation.filled),
+        "confirmed": sorted(map(names, consultation.confirmed)),
         "pinned": consultation.pinned and _patient(consultation.pinned, cohort),
         "time": consultation.time,
         "display": consultation.display,

@@ -194,6 +194,7 @@ class NewPatient(Part):
     label: Name
     values: Annotated[list[float | str | None], _FIRST_ERROR]
     copied_from: str | None
+    not_entered: Annotated[list[int], _FIRST_ERROR] = []
 
 
 class FormPatient(Part):
@@ -203,6 +204,7 @@ class FormPatient(Part):
     values: Annotated[list[float | str | None], _FIRST_ERROR]
     copied_from: str | None
     in_data: bool
+    not_entered: Annotated[list[int], _FIRST_ERROR] | None = None
 
 
 class Consultation(Part):
@@ -211,8 +213,10 @@ class Consultation(Part):
     pinned: FormPatient | None
     time: Annotated[float, Field(gt=0)] | None
     display: str
-    start: Annotated[float, Field(ge=0)] | None
+    start: float | None
     cause: int | None
+    filled: Annotated[list[str], _FIRST_ERROR] = []
+    confirmed: Annotated[list[list[str]], _FIRST_ERROR] = []
 
 
 class View(Part):
@@ -277,12 +281,17 @@ class Study(Part):
         if self.consultation:
             patients += filter(None, [self.consultation.patient, self.consultation.pinned])
             names = {each.name for each in covariates}
-            _require(set(self.consultation.assumed) <= names, "an assumed value has no covariate")
+            own = self.consultation
+            marked = {*own.assumed, *own.filled, *(x for each in own.confirmed for x in each)}
+            _require(marked <= names, "a value that is marked in the form has no covariate")
+            _require(self.data.by_age or (own.start or 0) >= 0, "the form starts before time 0")
         for patient in patients:
             fitting = len(patient.values) == len(covariates) and all(
                 each.allows(value) for each, value in zip(covariates, patient.values, strict=True)
             )
             _require(fitting, "a new patient's values do not fit the covariates")
+            gaps = {place for place, value in enumerate(patient.values) if value is None}
+            _require(gaps.issuperset(patient.not_entered or ()), "a value not entered is given")
             _require(patient.copied_from in in_data, "a copy's original is missing")
         blank = {each.label for each in self.new_patients if set(each.values) == {None}}
         known = _distinct(self.shown) and set(self.shown) <= set(everyone) - blank

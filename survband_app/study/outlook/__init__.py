@@ -2,24 +2,27 @@
 
 from survband_app.study.outlook import curves, tables, words
 from survband_app.study.outlook.consultation import DISPLAYS, Consultation
-from survband_app.study.outlook.fields import Field
-from survband_app.study.outlook.icons import IconGroup, icon_groups, icon_legend
-from survband_app.study.outlook.outlooks import Outlook, Outlooks, WhatIf
-from survband_app.study.outlook.sheet import Reason, Sheet
+from survband_app.study.outlook.fields import NOT_RECORDED, Field
+from survband_app.study.outlook.form import Advice, Form
+from survband_app.study.outlook.icons import IconGroup, icon_groups
+from survband_app.study.outlook.outlooks import Groundwork, Outlooks
+from survband_app.study.outlook.sheet import Reason, Sheet, make_sheet
 
 __all__ = [
     "DISPLAYS",
+    "NOT_RECORDED",
+    "Advice",
     "Consultation",
     "Field",
+    "Form",
+    "Groundwork",
     "IconGroup",
-    "Outlook",
     "Outlooks",
     "Reason",
     "Sheet",
-    "WhatIf",
     "curves",
     "icon_groups",
-    "icon_legend",
+    "make_sheet",
     "tables",
     "words",
 ]

@@ -3,17 +3,19 @@
 from dataclasses import dataclass, replace
 from typing import Self
 
-from survband_app.study.horizons import offered_times
+from survband_app.study.horizons import cohort_start, offered_times
 from survband_app.study.subjects import Subject, Value
 from survband_core.cohort import Cohort
-from survband_core.explanation import typical_values
+from survband_core.explanation import Clash, Ties
 
 DISPLAYS = ("Curve", "100 patients", "Table")
 
 
 @dataclass(frozen=True)
 class Consultation:
-    """``assumed`` are the covariates that nobody has entered, which hold the typical value.
+    """Of the patient's values, those ``filled`` follow from the others, and those ``assumed`` were
+    taken as typical by the version that saved the study. ``confirmed`` are sets of covariates whose
+    values hardly go together, and which the user has said are right.
 
     ``time``, ``start`` and ``cause`` are None until one is chosen.
     """
@@ -25,40 +27,76 @@ class Consultation:
     display: str = DISPLAYS[0]
     start: float | None = None
     cause: int | None = None
+    filled: frozenset[int] = frozenset()
+    confirmed: frozenset[frozenset[int]] = frozenset()
 
     @classmethod
-    def typical(cls, cohort: Cohort) -> Self:
-        values = tuple(typical_values(cohort.X))
-        return cls(Subject("", values), frozenset(range(len(values))))
+    def empty(cls, cohort: Cohort) -> Self:
+        return cls(Subject.blank(cohort))
 
     @property
-    def is_typical(self) -> bool:
-        return len(self.assumed) == len(self.patient.values)
+    def is_empty(self) -> bool:
+        return self.patient.is_unasked
+
+    @property
+    def entered(self) -> Subject:
+        """The patient, without what was filled in."""
+        return self.patient.without(self.filled)
 
     @property
     def held_out(self) -> frozenset[int]:
         """Someone taken from the data stays out of training, however their values are changed."""
         return frozenset(x.row for x in (self.patient, self.pinned) if x and x.row is not None)
 
+    def is_age_beyond(self, cohort: Cohort) -> bool:
+        """Whether times are ages, and nobody was followed from the one that was entered."""
+        youngest, oldest = ages_followed(cohort)
+        return cohort.by_age and self.start is not None and not youngest <= self.start < oldest
+
+    def start_in(self, cohort: Cohort) -> float:
+        is_usual = self.start is None or self.is_age_beyond(cohort)
+        return cohort_start(cohort) if is_usual else self.start or 0.0
+
     def times(self, cohort: Cohort, start: float) -> tuple[float, ...]:
         """The round ones after the start, and any other that was chosen."""
         offered = offered_times(cohort, start)
         return tuple(sorted({*offered, *([self.time] if self.time and self.time > start else [])}))
 
-    def with_value(self, place: int, value: Value) -> Self:
-        patient = self.patient.with_value(place, value)
-        if patient != self.patient:
-            patient = replace(patient, is_new=True)
-        return replace(self, patient=patient, assumed=self.assumed - {place})
+    def with_value(self, place: int, value: Value, ties: Ties, is_gap: bool = False) -> Self:
+        """None takes the value back, unless it `is_gap`: not recorded, as for some in the data."""
+        changed = replace(self, assumed=self.assumed - {place})
+        patient = self.entered.with_value(place, value, is_gap)
+        if patient == self.entered:
+            return changed
+        confirmed = frozenset(places for places in self.confirmed if place not in places)
+        return replace(changed, confirmed=confirmed)._for(replace(patient, is_new=True), ties)
 
-    def without_assumptions(self) -> Self:
-        values = tuple(None if j in self.assumed else x for j, x in enumerate(self.patient.values))
-        return replace(self, patient=replace(self.patient, values=values), assumed=frozenset())
+    def filled_in(self, ties: Ties) -> Self:
+        return self._for(self.entered, ties)
+
+    def without_assumptions(self, ties: Ties) -> Self:
+        return replace(self, assumed=frozenset())._for(self.entered.without(self.assumed), ties)
+
+    def confirming(self, clashes: list[Clash]) -> Self:
+        return replace(self, confirmed=self.confirmed | {frozenset(x.places) for x in clashes})
 
     def with_everyone_in_training(self) -> Self:
         """The same values, as those of new patients."""
-        pinned = self.pinned and Subject("", self.pinned.values)
-        return replace(self, patient=Subject("", self.patient.values), pinned=pinned)
+        pinned = self.pinned and self.pinned.as_stranger()
+        return replace(self, patient=self.patient.as_stranger(), pinned=pinned)
 
     def starting_from(self, other: "Consultation") -> Self:
-        return replace(self, patient=other.patient, assumed=other.assumed)
+        marks = {name: getattr(other, name) for name in ("assumed", "filled", "confirmed")}
+        return replace(self, patient=other.patient, **marks)
+
+    def _for(self, entered: Subject, ties: Ties) -> Self:
+        patient, settled = entered, ties.settled(entered.values)
+        for place in (filled := frozenset(settled) & entered.unasked):
+            patient = patient.with_value(place, settled[place][0])
+        return replace(self, patient=patient, filled=filled)
+
+
+def ages_followed(cohort: Cohort) -> tuple[float, float]:
+    """From the first entry to the last event."""
+    first = 0.0 if cohort.entry is None else float(cohort.entry.min())
+    return first, float(cohort.y["time"][cohort.y["event"] > 0].max(initial=0))

@@ -5,16 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 import survband_app.study.geometry as geometry
+import survband_app.study.outlook.words as words
 from survband_app.study.outlook.outlooks import Outlook
 from survband_app.study.outlook.sheet import Sheet
 from survband_app.study.outlook.states import PINNED, State
 from survband_app.study.wording import Clock
 from survband_core.bands import Band
-from survband_core.cohort import thin
-from survband_core.explanation import Similar
-
-EVERYONE = "Whole cohort"
-_MOST_STEPS = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,10 +30,11 @@ def clock(sheet: Sheet) -> Clock:
 
 def bands(sheet: Sheet) -> list[tuple[str, Band, str]]:
     """For the sheet's own state: each with its name and colour, this patient's first."""
-    found = [("This patient", sheet.outlook, sheet.state.colour)]
+    found = [(sheet.outlook, sheet.state.colour)]
     if sheet.what_if:
-        found.append(("Pinned", sheet.what_if.pinned, PINNED))
-    return [(name, _band(sheet, own, sheet.cause), colour) for name, own, colour in found]
+        found.append((sheet.what_if.pinned, PINNED))
+    named = zip(words.curve_names(sheet), found, strict=True)
+    return [(name, _band(sheet, own, sheet.cause), colour) for name, (own, colour) in named]
 
 
 def layers(sheet: Sheet) -> list[Layer]:
@@ -59,15 +56,16 @@ def window(sheet: Sheet) -> geometry.Window:
     """The same for every patient, so that a change of value moves the curve and not the axes."""
     length = clock(sheet).length
     start = sheet.outlooks.start / length
-    end = max(sheet.outlooks.everyone.supported_until, sheet.time) / length
+    end = max(sheet.outlooks.everyone.band.supported_until, sheet.time) / length
     return geometry.Window(end, (start, end + 0.02 * (end - start)), (-0.02, 1.04))
 
 
-def steps(sheet: Sheet, group: Similar) -> tuple[np.ndarray, np.ndarray]:
-    """A group's own curve for the sheet's state, as far as enough of them remain."""
-    kept = thin(np.flatnonzero(group.times <= group.supported_until), _MOST_STEPS)
-    times, curve = np.r_[group.times[kept], group.supported_until], group.curves[sheet.cause]
-    return times / clock(sheet).length, np.r_[curve[kept], curve[kept[-1]]]
+def everyone(sheet: Sheet) -> tuple[np.ndarray, np.ndarray] | None:
+    """The corners of the whole cohort's curve, unless it is one of the :func:`bands`."""
+    if words.EVERYONE in words.curve_names(sheet):
+        return None
+    corners = geometry.supported_steps(_band(sheet, sheet.outlooks.everyone, sheet.cause))
+    return corners["time"].to_numpy(), corners["estimate"].to_numpy()
 
 
 def _band(sheet: Sheet, outlook: Outlook, cause: int | None) -> Band:

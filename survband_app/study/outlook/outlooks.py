@@ -1,8 +1,9 @@
 """Works out what there is to say about one patient, from one guided forest."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -10,23 +11,17 @@ import pandas as pd
 from survband_app.study.analysis import BandSettings, ForestPlan, difference_band, predict_bands
 from survband_app.study.cautions import collected_cautions
 from survband_app.study.horizons import usual_horizons
-from survband_app.study.outlook.fields import Field
-from survband_app.study.subjects import Subject, Value, as_frame, cautions_about, in_training
+from survband_app.study.outlook.form import Form
+from survband_app.study.subjects import Subject, as_frame, in_training
+from survband_app.study.wording import GUIDED
 from survband_core.bands import CAUTIONS, Band
 from survband_core.cohort import Cohort
-from survband_core.estimators import GuidedSurvivalForest, Insight
-from survband_core.explanation import (
-    Reasons,
-    Similar,
-    find_reasons,
-    similar_patients,
-    typical_values,
-    unseen_pair,
-)
-from survband_core.messages import quoted
-from survband_core.readouts import survival_at
+from survband_core.estimators import BandForest, GuidedSurvivalForest, Insight
+from survband_core.explanation import Clash, Reasons, Similar, Ties, find_reasons, similar_patients
+from survband_core.readouts import incidence_at, survival_at
 from survband_core.threads import Progress
 
+# The flags that earn a line beside the answer. The most needed comes first.
 _FLAGS = {
     "not_converged": "The model's fit did not settle, so this answer may be wrong.",
     "edge": "This patient is at the edge of the data, so the limits may miss the truth.",
@@ -34,8 +29,6 @@ _FLAGS = {
     "limits may miss the truth.",
     "early_start": "Few such patients were being followed at the start, so the limits may miss "
     "the truth. Start later.",
-    "short_follow_up": "Some of the patients that this answer averages over were followed for "
-    "less time than the curve shows. Fill in more values.",
     "many_covariates": "The data have too many covariates for their events, so the limits are "
     "wide.",
     "few_events": "The data hold few events, so every answer stays close to the whole cohort's.",
@@ -51,6 +44,7 @@ class Outlook:
     incidences: Mapping[int, Band]  # by cause, if events compete
     warning: str
     cautions: tuple[str, ...]
+    clashes: tuple[Clash, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,28 +54,42 @@ class WhatIf:
 
 
 @dataclass(frozen=True, eq=False)
+class Groundwork:
+    """What a cohort tells whoever is left out of training: its ties, and its own curve. That is a
+    forest's with nothing to split on, which weighs every patient alike."""
+
+    ties: Ties
+    plan: ForestPlan
+    forest: BandForest
+
+    @classmethod
+    def of(cls, cohort: Cohort, progress: Progress | None = None) -> Self:
+        alike = replace(cohort, X=pd.DataFrame({"nothing": np.zeros(len(cohort.y))}))
+        plan = ForestPlan.for_method(GUIDED, alike, frozenset(), n_pairs=2)
+        return cls(Ties.of(cohort.X), plan, plan.fit(progress))
+
+
+@dataclass(frozen=True, eq=False)
 class Outlooks:
     """Answers are for those free of every event at ``start``, and can be read at ``times``."""
 
-    plan: ForestPlan
+    form: Form
+    groundwork: Groundwork
     settings: BandSettings
-    forest: GuidedSurvivalForest
     times: tuple[float, ...]
     start: float = 0.0
 
     @property
+    def plan(self) -> ForestPlan:
+        return self.form.plan
+
+    @property
+    def forest(self) -> GuidedSurvivalForest:
+        return self.form.forest
+
+    @property
     def cohort(self) -> Cohort:
         return self.plan.cohort
-
-    @cached_property
-    def order(self) -> list[int]:
-        """The covariates, from those that matter most."""
-        return np.argsort(-Insight(self.forest).strengths(), kind="stable").tolist()
-
-    def field(self, place: int) -> Field:
-        if place not in self._fields:
-            self._fields[place] = Field.of(self.cohort, place)
-        return self._fields[place]
 
     def cause_of(self, chosen: int | None) -> int | None:
         """None unless events compete."""
@@ -93,64 +101,56 @@ class Outlooks:
 
     @cached_property
     def _usual_time(self) -> float:
-        """As late as people usually ask about, and as a typical patient's curve is supported."""
+        """As late as people usually ask about, and as most patients' curves are supported."""
         latest = max(usual_horizons(self.cohort, self.start))
-        usable = [t for t in self.times if survival_at(self.typical.band, t).supported]
+        outcomes = self.plan.outcomes
+        # A patient's neighbours are about 2.5 √n of the n, and five of them must remain.
+        needed = 2 * np.sqrt(len(outcomes.time))
+        usable = (t for t in self.times if np.sum(outcomes.time >= t) >= needed)
         return max((t for t in usable if t <= latest), default=self.times[0])
 
     @cached_property
-    def typical(self) -> Outlook:
-        return self.outlook(Subject("", tuple(typical_values(self.cohort.X))))
-
-    @cached_property
-    def everyone(self) -> Similar:
-        return self._among(np.ones(len(self.cohort.y)))
+    def everyone(self) -> Outlook:
+        plan = self.groundwork.plan
+        found = self._outlook(plan, self.groundwork.forest, Subject("", (0.0,)), None)
+        return replace(found, subject=Subject.blank(self.cohort))
 
     def prepared(self) -> "Outlooks":
         """With all that every patient shares worked out, so that a page need not wait for it."""
-        _ = self.order, self._usual_time, self.everyone
+        _ = self.form.order, self._usual_time, self.everyone
         return self
 
     def outlook(self, subject: Subject, progress: Progress | None = None) -> Outlook:
-        def band_of(cause: int | None) -> Band:
-            asked = self.forest, self.cohort, [subject], self.settings, progress, self._band_times
-            return predict_bands(*asked, cause=cause, start=self.start)[0].band
-
-        band = band_of(None).survival()
-        incidences = {x: band_of(x) for x in (self.forest.causes_ if self.cohort.causes else ())}
-        flags = {*band.flags, *(flag for own in incidences.values() for flag in own.flags)}
-        rare = [
-            f"The data hold few cases of {self.cohort.causes[cause - 1]}, so that chance stays "
-            "close to the whole cohort's."
-            for cause, own in incidences.items()
-            if "few_events" in own.flags and "few_events" not in band.flags
-        ]
-        raised = [flag for flag in _FLAGS if flag in flags and not (rare and flag == "few_events")]
-        (of_values,) = cautions_about(self.cohort, self.plan.held_out, [subject], guided=True)
-        strange = self._strange(subject.values)
-        lines = [*strange, *(_FLAGS[flag] for flag in raised), *rare]
-        cautions = (*strange, *(CAUTIONS[flag] for flag in raised), *rare, *of_values)
-        return Outlook(subject, band, incidences, lines[0] if lines else "", cautions)
+        if subject.is_unasked:
+            return self.everyone
+        found = self._outlook(self.plan, self.forest, subject, progress)
+        return replace(found, clashes=tuple(self.groundwork.ties.clashes(subject.values)))
 
     def what_if(
         self, subject: Subject, pinned: Outlook, cause: int | None, progress: Progress | None = None
     ) -> WhatIf:
         asked = self.forest, self.cohort, (subject, pinned.subject), self.settings, progress
-        found = difference_band(*asked, "survival", self._band_times, cause=cause, start=self.start)
+        times = self.plan.band_times(self.times, self.start)
+        found = difference_band(*asked, "survival", times, cause=cause, start=self.start)
         return WhatIf(pinned, found)
 
     def reasons(
         self, subject: Subject, cause: int | None, progress: Progress | None = None
     ) -> Reasons:
         """In the chance of not having had the event, at each of ``times``."""
-        insight = Insight(self.forest, cause, self.start)
+        insight, known = Insight(self.forest, cause, self.start), self.form.known(subject)
 
-        def predict(rows: list[list[Value]]) -> np.ndarray:
-            X = as_frame(self.cohort, [Subject("", tuple(row)) for row in rows])
-            return insight.survival(X, self.times, progress)
+        def predict(stages: list[list[int]]) -> np.ndarray:
+            partly = [subject.without({*range(len(subject.values))} - {*own}) for own in stages]
+            return insight.survival(as_frame(self.cohort, partly), self.times, progress)
 
+        everyone = self.everyone
+        if cause is None:
+            start = [survival_at(everyone.band, time).estimate for time in self.times]
+        else:
+            start = [1 - incidence_at(everyone.incidences[cause], t).estimate for t in self.times]
         with collected_cautions():
-            return find_reasons(predict, subject.values, self.typical.subject.values, self.order)
+            return find_reasons(predict, self.groundwork.ties.groups(known), np.array(start))
 
     def similar(self, subject: Subject, cause: int | None) -> Similar:
         """Their rows are the cohort's."""
@@ -158,40 +158,27 @@ class Outlooks:
         with collected_cautions():
             found = Insight(self.forest, cause).weights(as_frame(self.cohort, [subject]))
         weights[in_training(self.cohort, self.plan.held_out)] = found
-        return self._among(weights)
-
-    def _among(self, weights: np.ndarray) -> Similar:
         return similar_patients(weights, self.cohort.y, self.cohort.entry, self.start)
 
-    @cached_property
-    def _fields(self) -> dict[int, Field]:
-        return {}
+    def _outlook(
+        self, plan: ForestPlan, forest: BandForest, subject: Subject, progress: Progress | None
+    ) -> Outlook:
+        times = plan.band_times(self.times, self.start)
 
-    @cached_property
-    def _band_times(self) -> tuple[float, ...] | None:
-        return self.plan.band_times(self.times, self.start)
+        def band_of(cause: int | None) -> Band:
+            asked = forest, plan.cohort, [subject], self.settings, progress, times
+            return predict_bands(*asked, cause=cause, start=self.start)[0].band
 
-    @cached_property
-    def _covariates(self) -> pd.DataFrame:
-        return self.plan.training()[0]
-
-    def _strange(self, values: Sequence[Value]) -> list[str]:
-        """What no training patient has: a value, or two levels together."""
-        X, lines = self._covariates, []
-        for place in self.order:
-            value, column = values[place], X.iloc[:, place]
-            if isinstance(value, float) and not column.min() <= value <= column.max():
-                low, high = (self.field(place).text(x) for x in (column.min(), column.max()))
-                return [
-                    f"Unusual: {self._named(place, value)} is beyond the data ({low} to {high})."
-                ]
-            if isinstance(value, str) and not (column == value).any():
-                lines.append(f"Unusual: no other patient has {self._named(place, value)}.")
-        if pair := unseen_pair(X, values, self.order):
-            both = " and ".join(self._named(place, values[place]) for place in pair)
-            lines.append(f"Unusual: no patient in the data has both {both}. Check the two.")
-        return lines[:1]
-
-    def _named(self, place: int, value: Value) -> str:
-        field = self.field(place)
-        return f"{field.name} {quoted(value) if isinstance(value, str) else field.text(value)}"
+        band = band_of(None).survival()
+        incidences = {x: band_of(x) for x in (forest.causes_ if self.cohort.causes else ())}
+        flags = {*band.flags, *(flag for own in incidences.values() for flag in own.flags)}
+        rare = [
+            f"The data hold few cases of {self.cohort.causes[cause - 1]}, so that chance stays "
+            "close to the whole cohort's."
+            for cause, own in incidences.items()
+            if "few_events" in own.flags and "few_events" not in band.flags
+        ]
+        flags -= {"few_events"} if rare else set()
+        lines = [*(line for flag, line in _FLAGS.items() if flag in flags), *rare]
+        cautions = (*(text for flag, text in CAUTIONS.items() if flag in flags), *rare)
+        return Outlook(subject, band, incidences, lines[0] if lines else "", cautions)

@@ -1,23 +1,31 @@
 """One patient's answer at one time: what the page shows, and the PDF prints."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Any
 
 from survband_app.study.outlook.consultation import Consultation
+from survband_app.study.outlook.form import Form
 from survband_app.study.outlook.outlooks import Outlook, Outlooks, WhatIf
 from survband_app.study.outlook.states import Share, State, shares_at, states_of
+from survband_app.study.subjects import from_row
 from survband_app.study.wording import as_age, time_names
 from survband_core.cohort import Cohort
-from survband_core.explanation import Reasons, whole_points
+from survband_core.explanation import Clash, Reasons, whole_points
 from survband_core.messages import counted
+
+_MOST_IN_A_REASON = 6
+
+# Does a piece of work, given what to call it and all that its result depends on.
+Run = Callable[[str, Hashable, Callable[..., Any]], Any]
 
 
 @dataclass(frozen=True)
 class Reason:
-    """``points`` are those of risk, so above zero is worse."""
+    """``points`` are in the share of the sheet's state, as those of a what-if are."""
 
     title: str
-    typical: str
     points: int
 
 
@@ -31,6 +39,38 @@ class Sheet:
     @property
     def cohort(self) -> Cohort:
         return self.outlooks.cohort
+
+    @property
+    def form(self) -> Form:
+        return self.outlooks.form
+
+    @cached_property
+    def stops(self) -> list[Clash]:
+        """The clashes that rule out an answer. Values that the user has confirmed do not, nor those
+        of the very patient in the data whom the form started from."""
+        patient, confirmed = self.consultation.patient, self.consultation.confirmed
+        real = () if patient.row is None else from_row(self.cohort, patient.row).values
+        return [
+            clash
+            for clash in self.outlook.clashes
+            if clash.stops
+            and frozenset(clash.places) not in confirmed
+            and not (real and all(patient.values[x] == real[x] for x in clash.places))
+        ]
+
+    @cached_property
+    def is_stopped(self) -> bool:
+        """If so, nothing of ``outlook`` may be shown."""
+        return bool(self.stops) or self.consultation.is_age_beyond(self.cohort)
+
+    def filled_from(self, place: int) -> str:
+        """Such as "from Stage", for a value that follows from others."""
+        _, sources = self._settled.get(place, (None, ()))
+        return f"from {' and '.join(self.form.field(x).name for x in sources) or 'the others'}"
+
+    @cached_property
+    def _settled(self) -> dict[int, tuple[Any, tuple[int, ...]]]:
+        return self.form.ties.settled(self.consultation.entered.values)
 
     @cached_property
     def states(self) -> list[State]:
@@ -61,31 +101,40 @@ class Sheet:
 
     @property
     def is_supported(self) -> bool:
-        return self.shares[0].found.supported
+        return not self.is_stopped and self.shares[0].found.supported
 
-    def share_of(self, outlook: Outlook, cause: int | None) -> Share:
+    def share_of(self, outlook: Outlook) -> Share:
+        """That of the sheet's state."""
         shares = shares_at(outlook, self.states, self.time)
-        return next(share for share in shares if share.state.cause == cause)
-
-    @property
-    def risks(self) -> tuple[Share, Share]:
-        """A typical patient's and this one's."""
-        usual, own = (
-            self.share_of(x, self.cause or 1) for x in (self.outlooks.typical, self.outlook)
-        )
-        return usual, own
+        return next(share for share in shares if share.state == self.state)
 
     def reasons(self, found: Reasons) -> list[Reason]:
-        """The largest first. They add up to the gap between the two risks as they are shown."""
-        parts = -found.parts[:, self.outlooks.times.index(self.time)]
-        gap = self.risks[1].count - self.risks[0].count
-        own, typical = self.outlook.subject.values, self.outlooks.typical.subject.values
-        named, rest = [], []
-        for (place, *others), points in zip(found.groups, whole_points(parts, gap), strict=True):
-            field = self.outlooks.field(place)
-            if others:
-                rest.append(Reason(counted(1 + len(others), "other value"), "", points))
-            else:
-                title = f"{field.name}: {field.text(own[place])}"
-                named.append(Reason(title, field.text(typical[place]), points))
-        return sorted(named, key=lambda reason: -abs(reason.points)) + rest
+        """The largest first. They add up to the gap from the cohort's answer, as both are shown."""
+        parts = found.parts[:, self.outlooks.times.index(self.time)] * (-1 if self.cause else 1)
+        gap = self.share_of(self.outlook).count - self.share_of(self.outlooks.everyone).count
+        reasons = []
+        for group, points in zip(found.groups, whole_points(parts, gap), strict=True):
+            named = [
+                self.form.field(x).named(self.outlook.subject) for x in group[:_MOST_IN_A_REASON]
+            ]
+            more = [f"{len(group) - len(named):,} more"] * (len(group) > len(named))
+            reasons.append(Reason(", ".join(named + more), points))
+        rest = []
+        if found.has_rest:
+            rest = [replace(reasons.pop(), title=counted(len(found.groups[-1]), "other value"))]
+        return sorted(reasons, key=lambda reason: -abs(reason.points)) + rest
+
+
+def make_sheet(
+    outlooks: Outlooks, consultation: Consultation, run: Run = lambda label, key, work: work()
+) -> Sheet:
+    patient, pinned = consultation.patient, consultation.pinned
+    outlook = run("Working out the answer", (outlooks, patient), partial(outlooks.outlook, patient))
+    sheet = Sheet(outlooks, consultation, outlook)
+    if sheet.is_stopped or pinned is None or pinned.given == patient.given:
+        return sheet
+    work = partial(outlooks.outlook, pinned)
+    before = run("Working out the pinned answer", (outlooks, pinned), work)
+    compare = partial(outlooks.what_if, patient, before, sheet.cause)
+    what_if = run("Comparing the two", (outlooks, patient, pinned, sheet.cause), compare)
+    return replace(sheet, what_if=what_if)

@@ -11,7 +11,7 @@ from survband_app.study.palette import COLOURS
 from survband_app.study.wording import EventWords, event_words
 from survband_core.cohort import Cohort
 from survband_core.explanation import whole_points
-from survband_core.readouts import Readout, incidence_at, survival_at
+from survband_core.readouts import Readout, for_one_time, incidence_at, survival_at
 
 WELL, PINNED = COLOURS[0], COLOURS[2]
 _EVENT_COLOURS = (COLOURS[1], "#6B7785", COLOURS[5], COLOURS[4], COLOURS[3])
@@ -59,12 +59,13 @@ def events_of(cohort: Cohort) -> list[EventWords]:
 
 
 def shares_at(outlook: Outlook, states: Sequence[State], time: float) -> list[Share]:
-    """A cause that no training patient had is left out. If one share is unsupported, all are."""
-    found = {states[0]: survival_at(outlook.band, time)}
+    """With the limits for that time alone. A cause that no training patient had is left out. If
+    one share is unsupported, all are."""
+    found = {states[0]: survival_at(for_one_time(outlook.band), time)}
     for state in states[1:]:
         band = outlook.incidences.get(state.cause or 0) if outlook.incidences else outlook.band
         if band:
-            found[state] = incidence_at(band, time)
+            found[state] = incidence_at(for_one_time(band), time)
     supported = all(each.supported for each in found.values())
     counts = whole_points(np.array([each.estimate for each in found.values()]), 100)
     return [

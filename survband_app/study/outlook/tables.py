@@ -7,32 +7,33 @@ from survband_app.study.outlook.outlooks import Outlook
 from survband_app.study.outlook.sheet import Sheet
 from survband_app.study.outlook.states import shares_at
 from survband_app.study.subjects import from_row
-from survband_app.study.wording import TOO_FEW, percent
 from survband_core.explanation import Similar
 
 _NEAREST_COVARIATES = 4
 
 
 def by_time(sheet: Sheet) -> pd.DataFrame:
-    """A row for each time. Competing events have a column each, in place of the cohort's."""
+    """A row for each time, with the limits for that time alone. Competing events have a column
+    each, in place of the cohort's, unless two patients are compared."""
     times = sheet.outlooks.times
 
     def cells(outlook: Outlook, cause: int | None) -> list[str]:
         every = (share for time in times for share in shares_at(outlook, sheet.states, time))
         return [words.cell(share) for share in every if share.state.cause == cause]
 
-    columns = [("Patients like this one", cells(sheet.outlook, None))]
-    if sheet.cause:
+    names = words.curve_names(sheet)
+    columns = [(names[0], cells(sheet.outlook, sheet.cause))]
+    if sheet.what_if:
+        columns.append((names[1], cells(sheet.what_if.pinned, sheet.cause)))
+    elif sheet.cause:
         none, *events = (share.state for share in sheet.shares)
         columns = [(state.title, cells(sheet.outlook, state.cause)) for state in [*events, none]]
-    if sheet.what_if:
-        title = f"{sheet.state.title}, pinned" if sheet.cause else "Pinned"
-        columns.append((title, cells(sheet.what_if.pinned, sheet.cause)))
-    if not sheet.cause:
-        shares = map(sheet.outlooks.everyone.share_at, times)
-        columns.append(("Whole cohort", [TOO_FEW if x is None else percent(x) for x in shares]))
+    if not sheet.cause and words.EVERYONE not in names:
+        columns.append((words.EVERYONE, cells(sheet.outlooks.everyone, None)))
     word = words.when(sheet).split()[0]
-    heading = word.capitalize() if sheet.cause else f"{sheet.state.title} {word}"
+    heading = (
+        word.capitalize() if sheet.cause and not sheet.what_if else f"{sheet.state.title} {word}"
+    )
     titles, values = zip(*columns, strict=True)
     return pd.DataFrame(values, titles, pd.Index(sheet.time_names.values(), name=heading)).T
 
@@ -40,10 +41,11 @@ def by_time(sheet: Sheet) -> pd.DataFrame:
 def nearest(sheet: Sheet, similar: Similar) -> pd.DataFrame:
     """These are other patients' rows, so they belong on the screen and in no file."""
     cohort, rows = sheet.cohort, {}
-    fields = [sheet.outlooks.field(x) for x in sheet.outlooks.order[:_NEAREST_COVARIATES]]
+    fields = [sheet.form.field(x) for x in sheet.form.known(sheet.outlook.subject)]
+    fields = fields[:_NEAREST_COVARIATES]
     for row in similar.nearest:
         values = from_row(cohort, row).values
         cells = [field.text(values[field.place]) for field in fields]
         rows[cohort.labels[row]] = [words.outcome(sheet, row), *cells]
-    titles = ["Outcome", *(field.name for field in fields)]
+    titles = ["Outcome", *(field.heading for field in fields)]
     return pd.DataFrame.from_dict(rows, orient="index", columns=titles).rename_axis("Patient")

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
+from survband_app.study.outlook.clashes import age_text, clash_text
+from survband_app.study.outlook.icons import IconGroup
 from survband_app.study.outlook.sheet import Sheet
 from survband_app.study.outlook.states import Share, events_of, shares_at
 from survband_app.study.wording import (
@@ -14,11 +14,15 @@ from survband_app.study.wording import (
     confidence,
     percent,
     points,
+    standing_cautions,
 )
-from survband_core.explanation import Similar, whole_points
-from survband_core.messages import counted, listed
-from survband_core.readouts import Readout, difference_at
+from survband_core.explanation import Similar
+from survband_core.messages import counted
+from survband_core.readouts import Readout, difference_at, for_one_time
 
+_MOST_CHANGES = 2
+
+EVERYONE = "Whole cohort"
 ASSOCIATION = "These are associations in the data, not the effects of changing anything."
 
 
@@ -60,18 +64,59 @@ def so_far(sheet: Sheet) -> str:
 
 def headline(sheet: Sheet) -> list[str]:
     """The answer, in pieces of which every second one is to be stressed."""
-    whom = f"patients like this one{f' who are {so_far(sheet)}' if so_far(sheet) else ''}"
+    if sheet.is_stopped:
+        count = len({place for clash in sheet.stops for place in clash.places})
+        count += sheet.consultation.is_age_beyond(sheet.cohort)
+        return ["", "No answer", f": check {'this value' if count == 1 else 'these values'}."]
+    whom = "in the whole cohort" if sheet.consultation.is_empty else "like this one"
+    whom += f" who are {so_far(sheet)}" if so_far(sheet) else ""
     if sheet.is_supported:
-        return _answer(f"Of 100 {whom}, ", sheet.shares, when(sheet))
+        return _answer(f"Of 100 patients {whom}, ", sheet.shares, when(sheet))
     earlier = ""
     for time in sheet.outlooks.times:
         shares = shares_at(sheet.outlook, sheet.states, time)
         if shares[0].found.supported:
             earlier = "".join(_answer(" Of 100, ", shares, when(sheet, time)))
-    lacking = (
-        f" {whom.removeprefix('patients ')} remain to answer at {sheet.time_names[sheet.time]}."
-    )
+    lacking = f" {whom} remain to answer at {sheet.time_names[sheet.time]}."
     return ["", TOO_FEW.capitalize(), lacking + earlier]
+
+
+def in_brief(sheet: Sheet) -> list[str]:
+    """As :func:`headline`, for where there are only two short lines."""
+    if sheet.is_stopped:
+        return ["", "No answer.", f" {stops(sheet)[0]}"]
+    if not sheet.is_supported:
+        return ["", TOO_FEW.capitalize(), f" to answer at {sheet.time_names[sheet.time]}."]
+    share = sheet.share_of(sheet.outlook)
+    whom = "Whole cohort: " if sheet.consultation.is_empty else ""
+    mark = " See the warning below." * bool(warnings(sheet))
+    limits = f" {when(sheet)} ({between(share.found, brief=True)}).{mark}"
+    return [whom, f"{_about(share).capitalize()} in 100 {share.state.phrase}", limits]
+
+
+def stops(sheet: Sheet) -> list[str]:
+    """Each reason why there is no answer."""
+    consultation = sheet.consultation
+    found = [clash_text(clash, sheet.form, consultation.patient) for clash in sheet.stops]
+    if consultation.is_age_beyond(sheet.cohort):
+        found.insert(0, age_text(sheet.cohort, consultation.start or 0))
+    return found
+
+
+def warnings(sheet: Sheet) -> list[str]:
+    """The lines that must stand beside the answer, wherever it goes."""
+    if sheet.is_stopped:
+        return []
+    patient = sheet.consultation.patient
+    unusual = [clash_text(clash, sheet.form, patient) for clash in sheet.outlook.clashes]
+    lines = [f"Unusual: {' '.join(unusual)}"] if unusual else []
+    if assumed := sheet.consultation.assumed:
+        were = "was" if len(assumed) == 1 else "were"
+        lines.append(
+            f"{counted(len(assumed), 'value')} {were} never entered, but taken as typical when "
+            "this study was saved. The answer is for a patient who has them."
+        )
+    return [*lines, *filter(None, [sheet.outlook.warning]), *standing_cautions(sheet.cohort)]
 
 
 def _answer(opening: str, shares: Sequence[Share], at: str) -> list[str]:
@@ -87,32 +132,64 @@ def _answer(opening: str, shares: Sequence[Share], at: str) -> list[str]:
 
 
 def whole_cohort(sheet: Sheet) -> str:
-    none, *events = (share.state.cause for share in sheet.shares)
-    causes = [*events, none] if sheet.cause else [none]
-    found = [sheet.outlooks.everyone.share_at(sheet.time, cause) for cause in causes]
-    shares = [share for share in found if share is not None]
-    if not shares:
+    """Nothing, if that is the answer itself."""
+    if sheet.consultation.is_empty or sheet.is_stopped:
+        return ""
+    none, *events = shares_at(sheet.outlooks.everyone, sheet.states, sheet.time)
+    if not none.found.supported:
         return f"In the whole cohort: {TOO_FEW}."
-    whole = whole_points(np.array(shares), round(100 * sum(shares)))
-    counts = [about(shares[0], whole[0]), *map(of_100, shares[1:], whole[1:])]
-    said = " and ".join(filter(None, [", ".join(counts[:-1]), counts[-1]]))
-    return f"In the whole cohort: {said} in 100."
+    if len(events) > _MOST_CHANGES + 1:
+        share = sheet.share_of(sheet.outlooks.everyone)
+        return f"In the whole cohort, {_about(share)} in 100 {share.state.phrase}."
+    first, *others = [*events, none] if sheet.cause else [none]
+    counts = [_about(first), *(of_100(x.found.estimate, x.count) for x in others)]
+    return f"In the whole cohort: {_and(counts)} in 100."
 
 
 def whose(sheet: Sheet) -> str:
     """Whom the answer is for, unless every value was entered."""
     consultation, patient = sheet.consultation, sheet.outlook.subject
-    if consultation.is_typical:
-        return "No value has been entered yet."
+    if sheet.is_stopped:
+        return "Correct a value, or clear it if it is not known."
+    if consultation.is_empty:
+        return "Nothing has been entered yet. Each value sharpens the answer."
     notes = []
     if patient.row is not None and not patient.is_new:
         fate = outcome(sheet, patient.row)
         notes.append(f"Patient {patient.label} ({fate}) is left out of the model.")
-    if consultation.assumed:
-        notes.append(f"{counted(len(consultation.assumed), 'value')} taken as typical.")
-    if unknown := patient.values.count(None):
-        notes.append(f"{counted(unknown, 'value')} unknown.")
+    n_known = len(sheet.form.known(patient))
+    if unknown := len(patient.values) - n_known:
+        rest = "the other is" if unknown == 1 else f"the other {unknown:,} are"
+        notes.append(
+            f"From {counted(n_known, 'value')}; {rest} averaged over, among such patients."
+        )
     return " ".join(notes)
+
+
+def about_limits(sheet: Sheet) -> str:
+    """Why the sentence and the chart differ."""
+    return (
+        f"The limits in the sentence are for {sheet.time_names[sheet.time]} alone. The curve's "
+        "band is wider, because it holds at all times at once."
+    )
+
+
+def icon_legend(
+    sheet: Sheet, groups: Sequence[IconGroup]
+) -> list[tuple[list[IconGroup], str, str]]:
+    """Each line's icons, its count and the rest of its words. The counts are the sentence's."""
+    lines = [
+        (
+            [IconGroup(share.count, share.state.colour, True)],
+            of_100(share.found.estimate, share.count),
+            f"{share.state.phrase} ({between(share.found, brief=True)})",
+        )
+        for share in sheet.shares
+    ]
+    if pale := [group for group in groups if not group.sure]:
+        doubt = "The pale ones among them lie between the limits: they could go another way."
+        lines.append((pale[:2], "", doubt))
+    return lines
 
 
 def caveats(sheet: Sheet) -> list[str]:
@@ -120,10 +197,16 @@ def caveats(sheet: Sheet) -> list[str]:
         f"The answer is for those who are {so_far(sheet)}, and says nothing of the time before. "
         "The values to enter are those at the time when the data recorded them, not today's."
     )
+    partly = (
+        "The answer is the average for patients who have the values entered. Its limits are for "
+        "that average: with more values, the answer may well move beyond them."
+    )
+    patient = sheet.outlook.subject
     return [
-        f"The limits are a {confidence(sheet.outlook.band.alpha)} confidence band, for all times "
-        "at once. They are for the share among patients like this one, and do not say what will "
-        "happen to one person.",
+        f"The limits are {confidence(sheet.outlook.band.alpha)} confidence limits: for one time in "
+        "a sentence or a table, and for all times at once in the curve's band. They are for the "
+        "share among patients like this one, and do not say what will happen to one person.",
+        *([partly] if len(sheet.form.known(patient)) < len(patient.values) else []),
         *(["Each patient counts once, under the event that came first."] if sheet.cause else []),
         *([later] if sheet.outlooks.start else []),
         "The guided band is survband's own. The evidence that it holds comes from simulation.",
@@ -141,51 +224,57 @@ def cell(share: Share) -> str:
     return f"{estimate} ({percent(found.lower)} to {percent(found.upper)})"
 
 
-def against_typical(sheet: Sheet) -> str:
+def from_cohort(sheet: Sheet) -> str:
     """What the reasons account for."""
-    usual, own = sheet.risks
+    usual, own = (sheet.share_of(x) for x in (sheet.outlooks.everyone, sheet.outlook))
     return (
-        f"By {sheet.time_names[sheet.time]}, {_about(usual)} in 100 typical patients "
-        f"{own.state.phrase}, and {_about(own)} in 100 like this one. The points between them:"
+        f"In the whole cohort, {_about(usual)} in 100 {own.state.phrase} {when(sheet)}, and "
+        f"{_about(own)} of those like this one. Each value's part in the difference:"
     )
 
 
 def why_not(sheet: Sheet) -> str:
     """Why there are no reasons to give; nothing if there are."""
-    if sheet.outlook.subject.values == sheet.outlooks.typical.subject.values:
-        return "This is the typical patient, against whom other values are weighed."
-    if not all(risk.found.supported for risk in sheet.risks):
+    if sheet.is_stopped:
+        return "There is no answer to explain."
+    if not sheet.form.known(sheet.outlook.subject):
+        return "Enter a value to see how it moves the answer from the whole cohort's."
+    if not (sheet.is_supported and sheet.share_of(sheet.outlooks.everyone).found.supported):
         time = sheet.time_names[sheet.time]
-        return f"There are {TOO_FEW} at {time} to set this one against a typical patient."
+        return f"There are {TOO_FEW} at {time} to set this one against the whole cohort."
     return ""
 
 
 def rests_on(sheet: Sheet, similar: Similar) -> str:
-    share = similar.share_at(sheet.time, sheet.cause)
-    fared = (
-        f"Too few of them were followed to {sheet.time_names[sheet.time]} to count on their own."
-        if share is None
-        else f"Of them, {about(share)} in 100 {sheet.state.phrase} {when(sheet)}, before "
-        "allowing for how they differ from this patient."
+    count = round(similar.in_effect)
+    if sheet.consultation.is_empty:
+        return f"The answer is the whole cohort's own curve, from {counted(count, 'patient')}."
+    return (
+        f"In effect, the answer rests on {counted(count, 'similar patient')}. The model allows "
+        "for the ways in which they differ from this one."
     )
-    count = counted(round(similar.in_effect), "similar patient")
-    return f"In effect, the answer rests on {count}. {fared}"
 
 
-def changes(sheet: Sheet) -> str:
-    """What differs from the pinned patient."""
-    assert sheet.what_if
-    now, was = sheet.outlook.subject.values, sheet.what_if.pinned.subject.values
-    fields = (sheet.outlooks.field(x) for x in sheet.outlooks.order if now[x] != was[x])
-    return listed(
-        [f"{x.name} {x.text(now[x.place])} (was {x.text(was[x.place])})" for x in fields], 3
-    )
+def curve_names(sheet: Sheet) -> list[str]:
+    """This patient's, and any pinned one's. Two are named by the values in which they differ."""
+    patient = sheet.outlook.subject
+    if not sheet.what_if:
+        return [EVERYONE if patient.is_unasked else "This patient"]
+    pair = patient, sheet.what_if.pinned.subject
+    now, was = (subject.given for subject in pair)
+    differing = [x for x in sheet.form.order if now[x] != was[x]]
+    # What follows from another value need not be named.
+    differing = [x for x in differing if x not in sheet.consultation.filled] or differing
+    fields = [sheet.form.field(x) for x in differing[:_MOST_CHANGES]]
+    more = [f"{len(differing) - len(fields):,} more"] * (len(differing) > len(fields))
+    names = [_and([*(field.named(subject) for field in fields), *more]) for subject in pair]
+    return [EVERYONE if x.is_unasked else name for x, name in zip(pair, names, strict=True)]
 
 
 def what_if(sheet: Sheet) -> str:
     assert sheet.what_if
-    found = difference_at(sheet.what_if.difference, sheet.time)
-    own, pinned = (sheet.share_of(x, sheet.cause) for x in (sheet.outlook, sheet.what_if.pinned))
+    found = difference_at(for_one_time(sheet.what_if.difference), sheet.time)
+    own, pinned = (sheet.share_of(x) for x in (sheet.outlook, sheet.what_if.pinned))
     if not all(each.supported for each in (found, own.found, pinned.found)):
         time = sheet.time_names[sheet.time]
         return f"There are {TOO_FEW} at {time} to compare with the pinned patient."
@@ -193,10 +282,13 @@ def what_if(sheet: Sheet) -> str:
     gap = own.count - pinned.count
     lower, upper = min(found.lower, gap / 100), max(found.upper, gap / 100)
     verdict = "" if found.lower > 0 or found.upper < 0 else ", so there may be none"
+    now, was = (
+        "in the whole cohort" if name == EVERYONE else f"with {name}" for name in curve_names(sheet)
+    )
     return (
-        f"Pinned: {_about(pinned)} in 100 {pinned.state.phrase}. With {changes(sheet)}, the "
-        f"difference is {points(gap / 100)} point{'s' * (abs(gap) != 1)} (between "
-        f"{points(lower)} and {points(upper)}){verdict}."
+        f"Pinned, {was}: {_about(pinned)} in 100 {pinned.state.phrase}. {now[0].upper()}{now[1:]} "
+        f"the difference is {points(gap / 100)} (between {points(lower)} and {points(upper)})"
+        f"{verdict}. This is an association, not the effect of a change."
     )
 
 
@@ -204,6 +296,10 @@ def outcome(sheet: Sheet, row: int) -> str:
     code, time = sheet.cohort.y[row]
     what = events_of(sheet.cohort)[int(code) - 1].happened if code else well(sheet)
     return f"{what} at {as_age(about_time(time, sheet.cohort.time_unit), sheet.cohort.by_age)}"
+
+
+def _and(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
 
 
 def _about(share: Share) -> str:

@@ -1,5 +1,6 @@
 """The Patient page's charts."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
 from survband_app.study import geometry
-from survband_app.study.outlook import Sheet, curves
+from survband_app.study.outlook import Sheet, curves, words
 from survband_app.study.wording import Terms, time_title
 from survband_app.web.charts.bands import band_traces, empty_chart
 from survband_app.web.charts.difference import difference_figure
@@ -15,9 +16,8 @@ from survband_app.web.charts.parts import rule
 from survband_app.web.charts.style import MUTED, translucent
 from survband_app.web.escaping import escape_plotly
 from survband_core.bands import Band
-from survband_core.explanation import Similar
 
-_HEIGHT = 300
+_HEIGHT, _LEGEND_LETTERS = 300, 40
 
 
 def outlook_figure(sheet: Sheet) -> go.Figure:
@@ -26,24 +26,18 @@ def outlook_figure(sheet: Sheet) -> go.Figure:
         return _stacked(sheet, layers)
     figure = _empty(sheet, sheet.state.title)
     for name, band, colour in curves.bands(sheet):
-        figure.add_traces(_ribbon(name, band, colour, geometry.shading(1)))
-    return figure.add_trace(_steps(sheet, sheet.outlooks.everyone, curves.EVERYONE, "dash"))
-
-
-def similar_figure(sheet: Sheet, similar: Similar) -> go.Figure:
-    figure = _empty(sheet, sheet.state.title)
-    figure.add_traces(_ribbon(*curves.bands(sheet)[0], 0.1))
-    name = f"Similar patients ({'Aalen–Johansen' if sheet.cause else 'Kaplan–Meier'})"
-    if sheet.cause:
-        figure.update_yaxes(range=None, autorange=True, rangemode="tozero")
-    return figure.add_trace(_steps(sheet, similar, name, "solid")).update_layout(height=260)
+        figure.add_traces(_ribbon(_short(name), band, colour, geometry.shading(1)))
+    if everyone := curves.everyone(sheet):
+        figure.add_trace(_line(*everyone, words.EVERYONE, MUTED, dash="dash"))
+    return figure.add_traces(_sentence_mark(sheet))
 
 
 def what_if_figure(sheet: Sheet) -> go.Figure:
     assert sheet.what_if
     figure = difference_figure(sheet.what_if.difference, ["", ""], Terms.of(sheet.cohort))
-    figure.update_traces(name="This patient minus the pinned one", selector={"meta": "estimate"})
-    figure.update_yaxes(title_text="Points in 100")
+    name = _short(", minus ".join(words.curve_names(sheet)))
+    figure.update_traces(name=name, selector={"meta": "estimate"})
+    figure.update_yaxes(title_text="Difference in 100")
     return _timed(figure, sheet)
 
 
@@ -87,8 +81,24 @@ def _ribbon(name: str, band: Band, colour: str, shade: float) -> list[dict]:
     return [x | {"name": name, "showlegend": x["meta"] == "estimate"} for x in traces]
 
 
-def _steps(sheet: Sheet, group: Similar, name: str, dash: str) -> dict:
-    return _line(*curves.steps(sheet, group), name, MUTED, dash=dash)
+def _sentence_mark(sheet: Sheet) -> list[dict]:
+    """The sentence's estimate and limits, within the band."""
+    if not sheet.is_supported:
+        return []
+    found, time = sheet.share_of(sheet.outlook).found, sheet.time / curves.clock(sheet).length
+    reach = {"array": [found.upper - found.estimate], "arrayminus": [found.estimate - found.lower]}
+    mark = {
+        "mode": "markers",
+        "showlegend": False,
+        "error_y": {"thickness": 2, "width": 5, **reach},
+    }
+    line = _line([time], [found.estimate], "", sheet.state.colour)
+    return [line | mark | {"marker": {"size": 8, "color": sheet.state.colour}}]
+
+
+def _short(name: str) -> str:
+    """A legend cannot wrap a name by itself."""
+    return "<br>".join(map(escape_plotly, textwrap.wrap(name, _LEGEND_LETTERS)))
 
 
 def _line(times: ArrayLike, heights: ArrayLike, name: str, colour: str, **style: Any) -> dict:

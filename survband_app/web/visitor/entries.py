@@ -7,6 +7,7 @@ from survband_app.study import Subject, Value, View, fits, from_row
 from survband_app.study.outlook import Consultation
 from survband_app.web.visitor.choices import Choices
 from survband_core.cohort import Cohort
+from survband_core.explanation import Ties
 
 
 @dataclass(frozen=True)
@@ -19,10 +20,10 @@ class _Patient:
     is_new: bool
 
     @classmethod
-    def of(cls, subject: Subject, cohort: Cohort, assumed: frozenset[int] = frozenset()) -> Self:
+    def of(cls, subject: Subject, cohort: Cohort) -> Self:
         values = dict(subject.aside)
         for place, (name, value) in enumerate(zip(cohort.X, subject.values, strict=True)):
-            if place not in assumed and (value is not None or name not in values):
+            if place not in subject.unasked and (value is not None or name not in values):
                 values[name] = value
         origin = None if subject.row is None else cohort.labels[subject.row]
         return cls(subject.label, values, origin, subject.is_new)
@@ -34,31 +35,39 @@ class _Patient:
             return from_row(choices.cohort, row)
         fitting = {k: v for k, v in self.values.items() if k in X and fits(X[k], v)}
         aside = tuple(item for item in self.values.items() if item[0] not in fitting)
-        return Subject(self.label, tuple(map(fitting.get, X)), row, aside=aside)
+        unasked = frozenset(place for place, name in enumerate(X) if name not in fitting)
+        return Subject(self.label, tuple(map(fitting.get, X)), row, unasked=unasked, aside=aside)
 
 
 @dataclass(frozen=True)
 class _Form:
+    """``names`` are those of the covariates that the consultation's places stood for."""
+
     consultation: Consultation
+    names: tuple[str, ...]
     patient: _Patient
     pinned: _Patient | None
 
     def among(self, choices: Choices, same_clock: bool, same_causes: bool) -> Consultation:
-        old, patient = self.consultation, self.patient.among(choices)
-        typical = Consultation.typical(choices.cohort).patient.values
-        never_entered = (j for j, x in enumerate(choices.cohort.X) if x not in self.patient.values)
-        # Someone in particular has unknown values, not typical ones.
-        assumed = frozenset(() if self.patient.label else never_entered)
-        values = tuple(typical[j] if j in assumed else x for j, x in enumerate(patient.values))
-        return replace(
+        old, patient, now = self.consultation, self.patient.among(choices), choices.cohort.X
+
+        def moved(places: frozenset[int]) -> frozenset[int]:
+            names = {self.names[place] for place in places}
+            return frozenset(j for j, name in enumerate(now) if name in names) - patient.unasked
+
+        found = replace(
             old,
-            patient=replace(patient, values=values),
-            assumed=assumed,
+            patient=patient,
+            assumed=moved(old.assumed),
+            filled=frozenset(),
+            confirmed=frozenset(map(moved, old.confirmed)),
             pinned=self.pinned.among(choices) if self.pinned else None,
             time=old.time if same_clock else None,
             start=old.start if same_clock else None,
             cause=old.cause if same_causes else None,
         )
+        # What was filled in followed from the data as they were.
+        return found.filled_in(Ties.of(now)) if old.filled else found
 
 
 @dataclass(frozen=True)
@@ -85,7 +94,7 @@ class Entries:
         cohort, form = choices.cohort, None
         if own := choices.consultation:
             pinned = _Patient.of(own.pinned, cohort) if own.pinned else None
-            form = _Form(own, _Patient.of(own.patient, cohort, own.assumed), pinned)
+            form = _Form(own, tuple(cohort.X), _Patient.of(own.entered, cohort), pinned)
         return cls(
             frozenset(cohort.X),
             (cohort.time_unit, cohort.by_age),
@@ -127,7 +136,7 @@ class Entries:
         form = None
         if self.form and self.form.patient.is_new:
             pinned = self.form.pinned and stranger(self.form.pinned, "")
-            form = _Form(self.form.consultation, stranger(self.form.patient, ""), pinned)
+            form = replace(self.form, patient=stranger(self.form.patient, ""), pinned=pinned)
         new = tuple(stranger(patient, patient.label) for patient in self.new)
         shown = tuple(patient.label for patient in new if patient.label in self.labels)
         self._add_patients(choices, new, form, shown)

@@ -23,6 +23,9 @@ from survband_app.web.widgets import download_button
 
 def answer(choices: Choices, sheet: Sheet) -> None:
     st.html(markup.answer(sheet))
+    if sheet.is_stopped:
+        _way_on(choices, sheet)
+        return
     with st.container(
         horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"
     ):
@@ -41,19 +44,34 @@ def answer(choices: Choices, sheet: Sheet) -> None:
     with st.container(key="patient_picture"):
         if display == "Table":
             st.html(markup.table(tables.by_time(sheet)))
+            st.caption("Each row's limits are for that time alone.")
         elif display == "100 patients":
             st.html(markup.icons(sheet))
         else:
             show_buffered(
                 partial(outlook.outlook_figure, sheet),
-                (sheet.outlook, sheet.what_if, sheet.time, sheet.cause),
+                (sheet.outlooks, sheet.outlook, sheet.what_if, sheet.time, sheet.cause),
                 "patient_chart",
                 "This patient's curve with its confidence band, and the whole cohort's",
                 zoom=False,
             )
+            if sheet.is_supported:
+                st.caption(escape_markdown(words.about_limits(sheet)))
+
+
+def _way_on(choices: Choices, sheet: Sheet) -> None:
+    """Values that a few real patients do have can be confirmed."""
+
+    def confirm() -> None:
+        choices.consultation = current_consultation(choices).confirming(sheet.stops)
+
+    if sheet.stops and all(clash.count for clash in sheet.stops):
+        st.button("They are right: answer anyway", on_click=confirm, key="patient_confirm")
 
 
 def actions(choices: Choices, sheet: Sheet) -> None:
+    if sheet.is_stopped:
+        return
     with st.expander("How far to trust this answer", expanded=False):
         for caveat in [*sheet.outlook.cautions, *words.caveats(sheet)]:
             st.markdown(escape_markdown(caveat))
@@ -66,7 +84,7 @@ def actions(choices: Choices, sheet: Sheet) -> None:
 
 def _send_to_chart(choices: Choices, patient: Subject) -> None:
     same = (
-        x.label for x in choices.new.values() if (x.values, x.row) == (patient.values, patient.row)
+        x.label for x in choices.new.values() if (x.given, x.row) == (patient.given, patient.row)
     )
     label = next(same, None) if patient.is_new else patient.label
     if label not in choices.labels and choices.is_full:

@@ -16,10 +16,8 @@ def what_if(sheet: Sheet) -> None:
     if not sheet.what_if:
         return
     st.header("What if", anchor=False)
-    above = f"Above zero, more in 100 {sheet.state.phrase} with {words.changes(sheet)}."
-    st.markdown(
-        f"{escape_markdown(above)} It is an association, not an effect.", help=NOT_AN_EFFECT
-    )
+    above = f"Above zero, more in 100 {sheet.state.phrase} than of those like the pinned patient."
+    st.markdown(escape_markdown(above), help=NOT_AN_EFFECT)
     show_buffered(
         partial(outlook.what_if_figure, sheet),
         (sheet.what_if, sheet.time),
@@ -37,7 +35,7 @@ def why(sheet: Sheet) -> None:
         return
     work = partial(sheet.outlooks.reasons, patient, sheet.cause)
     found = with_progress(
-        status, "Finding the reasons", (sheet.outlooks, patient.values, sheet.cause), work
+        status, "Finding the reasons", (sheet.outlooks, patient.given, sheet.cause), work
     )
     st.html(markup.reasons(sheet, sheet.reasons(found)))
 
@@ -48,17 +46,10 @@ def rests_on(sheet: Sheet) -> None:
     similar = with_progress(
         st.empty(),
         "Finding similar patients",
-        (sheet.outlooks, patient.values, sheet.cause),
+        (sheet.outlooks, patient.given, sheet.cause),
         lambda progress: sheet.outlooks.similar(patient, sheet.cause),
     )
     st.markdown(escape_markdown(words.rests_on(sheet, similar)))
-    show_buffered(
-        partial(outlook.similar_figure, sheet, similar),
-        (similar, sheet.time),
-        "similar_chart",
-        "The similar patients' own Kaplan–Meier curve, beside this patient's",
-        zoom=False,
-    )
     # Nobody is nearer than anyone else to a patient of whom nothing is known.
-    if not patient.is_blank:
+    if sheet.form.known(patient):
         st.html(markup.table(tables.nearest(sheet, similar), "The nearest few"))

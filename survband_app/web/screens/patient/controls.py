@@ -19,6 +19,12 @@ def change(choices: Choices, name: str, value: Any) -> None:
     choices.consultation = replace(current_consultation(choices), **{name: value})
 
 
+def start_at(choices: Choices, sheet: Sheet, start: float | None) -> None:
+    # The question stays the same while it can: alive at 5 years, now that 2 have passed.
+    change(choices, "time", sheet.time if sheet.time > (start or 0) else None)
+    change(choices, "start", start)
+
+
 def event_prompt(choices: Choices) -> None:
     if choices.cohort.event_name is None and not choices.cohort.causes:
         with st.popover("Name the event", type="tertiary", icon=":material/edit:"):
@@ -44,7 +50,8 @@ def time_buttons(choices: Choices, sheet: Sheet) -> None:
         )
         with st.popover("Other", type="tertiary", key="patient_other_time"):
             _typed("Another time", "patient_typed_time", cohort, choose)
-        _start_menu(choices, sheet)
+        if not cohort.by_age:  # then it is the patient's age, which is in the form
+            _start_menu(choices, sheet)
 
 
 def cause_buttons(choices: Choices, sheet: Sheet) -> None:
@@ -66,25 +73,22 @@ def _start_menu(choices: Choices, sheet: Sheet) -> None:
     cohort, start, first = sheet.cohort, sheet.outlooks.start, cohort_start(sheet.cohort)
     last = float(sheet.outlooks.forest.event_times_[-1])
 
-    def start_at(time: float) -> None:
-        # The question stays the same while it can: alive at 5 years, now that 2 have passed.
-        change(choices, "time", sheet.time if sheet.time > time else None)
-        change(choices, "start", time)
-
     def choose(time: float) -> None:
         if time >= last:
             raise ValueError(f"The data have no event after {_name(last, cohort)}. Start earlier.")
-        start_at(time)
+        start_at(choices, sheet, time)
 
     later = [time for time in round_times(cohort) if time < last]
-    offered = later[:-1] if cohort.by_age else later[-MAX_HORIZONS - 1 : -1]
+    offered = later[-MAX_HORIZONS - 1 : -1]
     names = {x: _name(x, cohort) if x else "The start" for x in sorted({first, start, *offered})}
     title = f"From {names[start]}" if start else "Already survived"
     with st.popover(escape_markdown(title), type="tertiary", key="patient_from"):
         st.markdown(
             escape_markdown(f"Give the outlook for a patient who is still {words.well(sheet)} at:")
         )
-        _buttons("Starting time", "patient_from_time", names, start, start_at)
+        _buttons(
+            "Starting time", "patient_from_time", names, start, partial(start_at, choices, sheet)
+        )
         _typed("Another starting time", "patient_typed_start", cohort, choose)
         if first:
             few = f"Before {_name(first, cohort)}, few patients had entered the study."

@@ -1,29 +1,35 @@
-"""The patient's values, those that matter most first."""
+"""The patient's values, from the one that would change the answer most."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from survband_app.study import Value, from_row
-from survband_app.study.outlook import Consultation, Field, Outlooks
+from survband_app.study import Value, from_row, typed_unit
+from survband_app.study.outlook import NOT_RECORDED, Advice, Consultation, Field, Sheet
+from survband_app.study.wording import PER_YEAR, Terms
 from survband_app.web.escaping import escape_label, escape_markdown
-from survband_app.web.visitor import Choices, bound, current_consultation, note_entry
-from survband_app.web.widgets import allow_undo, date_box, forget_undo, undo_button
+from survband_app.web.screens.patient import markup
+from survband_app.web.screens.patient.controls import start_at
+from survband_app.web.visitor import Choices, bound, current_consultation, note_entry, with_progress
+from survband_app.web.widgets import allow_undo, date_box, forget_undo, naming_button, undo_button
 from survband_core.messages import counted
 
-_IN_VIEW, _MOST_FOLDED = 7, 30
+_MOST_IN_VIEW, _BEFORE_FOLD, _MOST_FOLDED = 16, 12, 30
 _TITLE_WIDTH = 190
-_UNKNOWN = -1  # among the positions of a covariate's levels
-_TYPICAL = "A typical patient"
+_UNRECORDED = -1  # among the positions of a covariate's levels
+_EMPTY = "An empty form"
+
+Store = Callable[..., None]
 
 
-def start_box(choices: Choices) -> None:
+def start_box(choices: Choices, sheet: Sheet) -> None:
     patient = current_consultation(choices).patient
     named = {f"Patient {label}": label for label in choices.everyone}
 
     def store(name: str | None) -> None:
-        start = Consultation.typical(choices.cohort)
+        start = Consultation.empty(choices.cohort)
         if (label := named.get(name or "")) is not None:
             row = choices.row_of.get(label)
             start = Consultation(
@@ -31,12 +37,13 @@ def start_box(choices: Choices) -> None:
             )
         _start_from(choices, start)
 
-    shown = f"Patient {patient.label}" if choices.is_taken(patient.label) else _TYPICAL
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown("**Start from**", width=_TITLE_WIDTH)
+    with st.container(key="patient_brief"):
+        st.html(markup.in_brief(sheet))
+    shown = f"Patient {patient.label}" if choices.is_taken(patient.label) else _EMPTY
+    with _row("Start from", "start"):
         st.selectbox(
             "Start from",
-            [_TYPICAL, *named],
+            [_EMPTY, *named],
             filter_mode="contains",
             label_visibility="collapsed",
             **bound("patient_start", shown, store),
@@ -53,113 +60,190 @@ def _start_from(choices: Choices, start: Consultation) -> None:
         choices.consultation = current_consultation(choices).starting_from(before)
 
     patient = before.patient
-    if patient.is_new and not before.is_typical and patient not in choices.new.values():
+    if patient.is_new and not before.is_empty and patient not in choices.new.values():
         allow_undo("patient", "The values that you had entered were replaced.", go_back)
 
 
-def patient_form(choices: Choices, outlooks: Outlooks) -> None:
-    order = outlooks.order
-    n_in_view = len(order) if len(order) <= _IN_VIEW + 1 else _IN_VIEW
-    for place in order[:n_in_view]:
-        _field(choices, outlooks.field(place))
-    if rest := order[n_in_view:]:
-        title = f"{counted(len(rest), 'more value')}, which matter less"
+def patient_form(choices: Choices, sheet: Sheet) -> None:
+    form, patient = sheet.form, sheet.consultation.patient
+    advice = Advice({}, None)
+    if not sheet.is_stopped:
+        advice = with_progress(
+            st.empty(),
+            "Finding what to ask next",
+            (form, patient.given, sheet.cause),
+            lambda progress: form.advice(patient, sheet.cause),
+        )
+    st.caption(escape_markdown(_guidance(advice, sheet)))
+    if choices.cohort.by_age:
+        _age(choices, sheet)
+    n_in_view = len(form.order) if len(form.order) <= _MOST_IN_VIEW else _BEFORE_FOLD
+    for place in form.order[:n_in_view]:
+        _field(choices, sheet, form.field(place), advice)
+    if rest := form.order[n_in_view:]:
+        title = f"{counted(len(rest), 'more value')}, which change the answer less"
         folded = st.expander(title, key="patient_more", on_change="rerun")
         if folded.open:
             with folded:
                 for place in _picked(choices, rest):
-                    _field(choices, outlooks.field(place))
-    _assumptions(choices)
+                    _field(choices, sheet, form.field(place), advice)
+    _buttons(choices, sheet)
+
+
+def _guidance(advice: Advice, sheet: Sheet) -> str:
+    patient = sheet.consultation.patient
+    if advice.next:
+        return f"Enter what you know. {advice.next.name} would change the answer most."
+    if sheet.is_stopped:
+        return "Check the values that are marked. A second click clears a button."
+    if len(sheet.form.known(patient)) < len(patient.values):
+        return "The values not entered would change the answer little."
+    return "Clear a value that is not known. A second click clears a button."
 
 
 def _picked(choices: Choices, places: list[int]) -> list[int]:
     if len(places) <= _MOST_FOLDED:
         return places
-    by_name = {str(choices.cohort.X.columns[place]): place for place in places}
+    by_name = {choices.naming.title(choices.cohort.X.columns[place]): place for place in places}
     names = st.multiselect(
-        "Covariates to enter (the others keep their values)",
+        "Covariates to show (the others keep any values)",
         list(by_name),
-        default=list(by_name)[:_IN_VIEW],
+        default=list(by_name)[:_BEFORE_FOLD],
         max_selections=_MOST_FOLDED,
         select_all=False,
     )
     return [by_name[name] for name in names]
 
 
-def _assumptions(choices: Choices) -> None:
-    consultation = current_consultation(choices)
+def _buttons(choices: Choices, sheet: Sheet) -> None:
+    consultation = sheet.consultation
 
     def forget() -> None:
-        choices.consultation = current_consultation(choices).without_assumptions()
+        choices.consultation = current_consultation(choices).without_assumptions(sheet.form.ties)
 
     def restart() -> None:
-        _start_from(choices, Consultation.typical(choices.cohort))
+        _start_from(choices, Consultation.empty(choices.cohort))
 
     with st.container(horizontal=True, vertical_alignment="center"):
-        if consultation.assumed and not consultation.is_typical:
-            label = f"Make {counted(len(consultation.assumed), 'typical value')} unknown"
-            st.button(label, on_click=forget, key="forget_typical")
-        if not consultation.is_typical:
-            st.button("Back to typical", on_click=restart, type="tertiary", icon=":material/undo:")
+        if consultation.assumed:
+            label = f"Clear {counted(len(consultation.assumed), 'assumed value')}"
+            st.button(label, on_click=forget, key="forget_assumed")
+        if not consultation.is_empty:
+            st.button("Empty the form", on_click=restart, type="tertiary", icon=":material/undo:")
+        naming_button(choices.cohort, type="tertiary")
 
 
-def _field(choices: Choices, field: Field) -> None:
-    consultation = current_consultation(choices)
-    value, name = consultation.patient.values[field.place], escape_markdown(field.name)
-    mark = " :gray-badge[typical]" if field.place in consultation.assumed else ""
-    usual = f"  \n:small[{escape_markdown(field.usual)}]" if field.usual else ""
-    shared: dict[str, Any] = {"label": escape_label(field.name), "label_visibility": "collapsed"}
-    store = partial(_store, choices, field)
-    with st.container(horizontal=True, vertical_alignment="center", key=f"field_{field.place}"):
-        about = escape_markdown(field.about) if field.name in choices.cohort.descriptions else None
-        st.markdown(f"{name}{usual}{mark}", width=_TITLE_WIDTH, help=about)
+def _row(title: str, key: object, note: str = "", about: str | None = None) -> Any:
+    """`title` and `note` are Markdown. The widget goes beside them."""
+    row = st.container(horizontal=True, vertical_alignment="center", key=f"field_{key}")
+    row.markdown(f"{title}  \n{note}" if note else title, width=_TITLE_WIDTH, help=about)
+    return row
+
+
+def _age(choices: Choices, sheet: Sheet) -> None:
+    """Where times are ages, the curve starts at the patient's own."""
+    cohort, start = choices.cohort, sheet.consultation.start
+    year, unit = PER_YEAR.get(cohort.time_unit or "", 1.0), typed_unit(cohort)
+    title = f"Age now ({unit})" if unit else "Age now"
+    note = _small(f"if empty, from {Terms.of(cohort).at(sheet.outlooks.start)}") * (start is None)
+    if sheet.consultation.is_age_beyond(cohort):
+        note = ":red-badge[check]"
+
+    def store(age: float | None) -> None:
+        note_entry()
+        start_at(choices, sheet, None if age is None else age * year)
+
+    with _row(escape_markdown(title), "age", note):
+        age = None if start is None else round(start / year, 6)
+        st.number_input(
+            escape_label(title),
+            value=None,
+            step=1.0,
+            format="%g",
+            label_visibility="collapsed",
+            **bound("patient_age", age, store),
+        )
+
+
+def _field(choices: Choices, sheet: Sheet, field: Field, advice: Advice) -> None:
+    patient, place = sheet.consultation.patient, field.place
+    shared: dict[str, Any] = {"label": escape_label(field.heading), "label_visibility": "collapsed"}
+
+    def store(value: Value, is_gap: bool = False) -> None:
+        note_entry()
+        forget_undo()
+        now = current_consultation(choices)
+        choices.consultation = now.with_value(place, value, sheet.form.ties, is_gap)
+
+    about = escape_markdown(field.about) or None
+    with _row(escape_markdown(field.heading), place, _note(sheet, field, advice), about):
         if field.levels:
-            _levels(field, value, store, shared)
-        elif field.is_date:
-            date_box(key=f"patient_date_{field.place}", years=value, store=store, **shared)
-        else:
-            st.number_input(
-                value=None,
-                step=field.step,
-                format="%g",
-                placeholder=field.text(None),
-                **shared,
-                **bound(f"patient_number_{field.place}", value, store),
-            )
+            _levels(sheet, field, store, shared)
+            return
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            value = patient.values[place]
+            if field.is_date:
+                date_box(key=f"patient_date_{place}", years=value, store=store, **shared)
+            else:
+                tie = bound(f"patient_number_{place}", value, store)
+                st.number_input(value=None, step=field.step, format="%g", **shared, **tie)
+            if field.tells:
+                tie = bound(
+                    f"patient_gap_{place}", field.is_unrecorded(patient), partial(store, None)
+                )
+                st.checkbox(NOT_RECORDED, **tie)
 
 
-def _levels(field: Field, value: Value, store: Any, shared: dict[str, Any]) -> None:
-    """The options are positions, as a level may itself be called "unknown"."""
+def _note(sheet: Sheet, field: Field, advice: Advice) -> str:
+    """Under the name: what is amiss, where the value came from, or what it probably is."""
+    consultation, place = sheet.consultation, field.place
+    if any(place in clash.places for clash in sheet.stops):
+        return ":red-badge[check]"
+    if place in consultation.assumed:
+        return ":orange-badge[assumed]"
+    if place in consultation.filled:
+        return f":blue-badge[filled in] {_small(sheet.filled_from(place))}"
+    return _small(advice.hints.get(place, field.usual))
+
+
+def _small(text: str) -> str:
+    return f":small[:gray[{escape_markdown(text)}]]" if text else ""
+
+
+def _levels(sheet: Sheet, field: Field, store: Store, shared: dict[str, Any]) -> None:
+    """The options are positions, as a level may itself be called "not recorded"."""
+    consultation, place = sheet.consultation, field.place
+    value = consultation.patient.values[place]
     levels = [*field.levels, *([] if value is None or value in field.levels else [value])]
-    taken = any(field.text(level).lower() == field.text(None) for level in levels)
+    taken = any(field.text(level).lower() == NOT_RECORDED for level in levels)
 
     def title(position: int) -> str:
-        if position == _UNKNOWN:
-            return "(left blank)" if taken else field.text(None)
+        if position == _UNRECORDED:
+            return "(left blank)" if taken else NOT_RECORDED
         return field.text(levels[position])
 
     def choose(position: int | None) -> None:
-        # A click on the button that is already down confirms it.
-        store(value if position is None else None if position == _UNKNOWN else levels[position])
+        if position is None:
+            store(None)
+        else:
+            is_gap = position == _UNRECORDED
+            store(None if is_gap else levels[position], is_gap)
 
-    options = [*range(len(levels)), _UNKNOWN]
-    chosen = _UNKNOWN if value is None else levels.index(value)
+    options = [*range(len(levels)), *[_UNRECORDED] * field.tells]
+    chosen = None if value is None else levels.index(value)
+    if field.is_unrecorded(consultation.patient):
+        chosen = _UNRECORDED
     if field.has_buttons:
-        tie = bound(f"patient_buttons_{field.place}", chosen, choose)
         st.pills(
             options=options,
             format_func=lambda position: escape_markdown(title(position)),
             width="stretch",
             wrap=True,
             **shared,
-            **tie,
+            **bound(f"patient_buttons_{place}", chosen, choose),
         )
     else:
-        tie = bound(f"patient_list_{field.place}", chosen, choose)
-        st.selectbox(options=options, format_func=title, **shared, **tie)
-
-
-def _store(choices: Choices, field: Field, value: Value) -> None:
-    note_entry()
-    forget_undo()
-    choices.consultation = current_consultation(choices).with_value(field.place, value)
+        tie = bound(f"patient_list_{place}", chosen, choose)
+        st.selectbox(
+            options=options, format_func=title, index=None, placeholder="", **shared, **tie
+        )

@@ -5,22 +5,27 @@ from collections.abc import Sequence
 import pandas as pd
 
 from survband_app.files.export import macros
-from survband_app.study.outlook import Reason, Sheet, icon_groups, icon_legend, words
+from survband_app.study.outlook import Reason, Sheet, icon_groups, words
 
 _PARTS = macros("patient.html")
 
 
 def answer(sheet: Sheet) -> str:
     compared = words.what_if(sheet) if sheet.what_if else ""
-    if sheet.consultation.pinned and not compared:
+    if sheet.consultation.pinned and not (compared or sheet.is_stopped):
         compared = "Pinned. Change a value to see both curves, and the difference."
-    lines = [words.whole_cohort(sheet), words.whose(sheet)]
-    return _PARTS.answer(words.headline(sheet), " ".join(lines), compared, sheet.outlook.warning)
+    context = " ".join([words.whole_cohort(sheet), words.whose(sheet)])
+    lines = words.stops(sheet), words.warnings(sheet)
+    return _PARTS.answer(words.headline(sheet), context, compared, *lines)
+
+
+def in_brief(sheet: Sheet) -> str:
+    return _PARTS.in_brief(words.in_brief(sheet))
 
 
 def icons(sheet: Sheet) -> str:
     groups = icon_groups(sheet.shares) if sheet.is_supported else []
-    return _PARTS.icons(groups, icon_legend(groups), words.when(sheet))
+    return _PARTS.icons(groups, words.icon_legend(sheet, groups), words.when(sheet))
 
 
 def table(found: pd.DataFrame, caption: str = "") -> str:
@@ -30,4 +35,5 @@ def table(found: pd.DataFrame, caption: str = "") -> str:
 def reasons(sheet: Sheet, found: Sequence[Reason]) -> str:
     longest = max(10, *(abs(reason.points) for reason in found))
     total = sum(reason.points for reason in found)
-    return _PARTS.reasons(words.against_typical(sheet), found, longest, total, words.ASSOCIATION)
+    opening, more_is_better = words.from_cohort(sheet), sheet.cause is None
+    return _PARTS.reasons(opening, found, longest, total, more_is_better, words.ASSOCIATION)
