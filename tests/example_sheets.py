@@ -5,8 +5,12 @@ import functools
 from survband_app.study import BandSettings, ForestPlan
 from survband_app.study.outlook import Consultation, Form, Groundwork, Outlooks, make_sheet
 from survband_app.study.wording import Naming
+from survband_core.explanation import Ties
 
-groundwork = functools.lru_cache(maxsize=8)(Groundwork.of)
+
+@functools.lru_cache(maxsize=8)
+def groundwork(cohort):
+    return Groundwork.of(cohort, Ties.of(cohort.X))
 
 
 @functools.lru_cache(maxsize=8)

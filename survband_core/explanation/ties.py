@@ -8,7 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from scipy.sparse.csgraph import connected_components
+from scipy.cluster.hierarchy import DisjointSet
 
 from survband_core.explanation.bounds import Bounds
 from survband_core.explanation.classes import Classes, association
@@ -103,17 +103,15 @@ class Ties:
 
     def groups(self, places: Sequence[int]) -> list[list[int]]:
         """These covariates, with those that tell much the same put together, in the same order."""
-        examined = [place for place in places if place in self.classes]
-        close = [
-            [self.associations.get((a, b), 0) >= _CLOSELY_TIED for a in examined] for b in examined
-        ]
-        linked = connected_components(np.reshape(close, (len(close), len(close))), directed=False)
-        first_of = {
-            x: examined[list(linked[1]).index(n)] for x, n in zip(examined, linked[1], strict=True)
-        }
+        links = [pair for pair, own in self.associations.items() if own >= _CLOSELY_TIED]
+        links += [(x, tie.places[2]) for tie in self.ties if tie.places[2:] for x in tie.places[:2]]
+        linked = DisjointSet(places)
+        for a, b in links:
+            if a in linked and b in linked:
+                linked.merge(a, b)
         groups: dict[int, list[int]] = {}
         for place in places:
-            groups.setdefault(first_of.get(place, place), []).append(place)
+            groups.setdefault(linked[place], []).append(place)
         return list(groups.values())
 
     @cached_property

@@ -37,7 +37,7 @@ def enter_work(page, address):
     page.locator(".sb-headline").wait_for()
     settle(page)
     enter(page, "age", 47)
-    page.get_by_role("button", name="Back to typical").wait_for()
+    page.get_by_role("button", name="Empty the form").wait_for()
     settle(page)
 
 

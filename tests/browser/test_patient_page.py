@@ -8,8 +8,7 @@ from pypdf import PdfReader
 from reading.made_up import read, shared
 
 from browser.chart import download, enter, settle
-from survband_core import GuidedSurvivalForest
-from survband_core.explanation import typical_values
+from survband_core import NOT_ASKED, GuidedSurvivalForest
 
 pytestmark = pytest.mark.slow
 
@@ -26,10 +25,10 @@ def upload(page, path):
 def test_a_new_patient_s_answer_takes_at_most_eight_clicks(new_page, server, tmp_path):
     path = shared("seer_Breast_Cancer.csv")
     cohort = read(path.read_bytes())
-    patient = dict(zip(cohort.X, typical_values(cohort.X), strict=True))
+    patient = dict.fromkeys(cohort.X, NOT_ASKED)
     patient |= {"Age": 67.0, "Estrogen Status": "Negative", "Reginol Node Positive": 12.0}
     forest = GuidedSurvivalForest().fit(cohort.X, cohort.y)
-    (band,) = forest.predict_band(cohort.X[:1].assign(**patient), times=[60])
+    (band,) = forest.predict_band([patient], times=[60])
     alive = round(100 * band.survival().estimate[0])
 
     page = new_page(1366, 768)
@@ -39,7 +38,7 @@ def test_a_new_patient_s_answer_takes_at_most_eight_clicks(new_page, server, tmp
     expect(page.get_by_role("heading", level=1)).to_have_text("Data")
     upload(page, path)
     page.get_by_role("button", name="Use these data").click()
-    expect(page.locator(HEADLINE)).to_contain_text("are alive after 5 years")
+    expect(page.locator(HEADLINE)).to_contain_text("whole cohort, about 89 are alive after 5")
     settle(page)
     for name in ("Age", "Reginol Node Positive"):
         page.get_by_role("spinbutton", name=name).click()
@@ -51,7 +50,7 @@ def test_a_new_patient_s_answer_takes_at_most_eight_clicks(new_page, server, tmp
     expect(page.locator(HEADLINE)).to_contain_text(f"about {alive} are alive after 5 years")
     assert 6 <= page.evaluate("window.clicks") <= 8
 
-    for part in (HEADLINE, ".st-key-patient_picture", ".st-key-patient_more"):
+    for part in (HEADLINE, ".st-key-patient_picture"):
         expect(page.locator(part)).to_be_in_viewport(ratio=0.99)
     expect(page.get_by_test_id("stSidebar")).to_have_count(0)
     (sheet,) = PdfReader(download(page, "PDF", tmp_path)).pages

@@ -1,26 +1,17 @@
-"""The typical patient, the reasons for a curve, and the patients on whom it rests."""
+"""The reasons for a curve, and the patients on whom it rests."""
 
 from itertools import combinations
 from math import comb
 
 import numpy as np
-import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from sksurv.nonparametric import kaplan_meier_estimator
 
 from survband_core import GuidedSurvivalForest, load_sample
 from survband_core.cohort import outcome_array
 from survband_core.estimators import Insight
-from survband_core.explanation import (
-    find_reasons,
-    similar_patients,
-    typical_values,
-    unseen_pair,
-    whole_points,
-)
-from survband_core.readouts import aalen_johansen, kaplan_meier
+from survband_core.explanation import find_reasons, similar_patients, whole_points
 
 GBSG2 = load_sample("gbsg2")
 
@@ -43,10 +34,10 @@ def shapley(worth, n):
 
 
 def reasons_for(model, n):
-    def predict(rows):
-        return np.array([[model(np.array(row))] for row in rows])
+    def predict(stages):
+        return np.array([[model(np.isin(range(n), known).astype(float))] for known in stages])
 
-    return find_reasons(predict, [1.0] * n, [0.0] * n, range(n))
+    return find_reasons(predict, [[place] for place in range(n)], predict([[]])[0])
 
 
 @pytest.mark.parametrize(("n", "in_pairs_only"), [(1, False), (4, False), (6, False), (9, True)])
@@ -64,25 +55,6 @@ def test_the_values_that_matter_least_share_a_part():
     found = reasons_for(lambda x: x @ np.arange(12.0), 12)
     assert found.groups[-2:] == [[7], [8, 9, 10, 11]]
     np.testing.assert_allclose(found.parts[:, 0], [*range(8), 38])
-
-
-@pytest.mark.parametrize("unknown", [(), (0, 4)])
-def test_the_parts_lead_from_the_typical_patients_band_to_this_ones(forest, unknown):
-    typical, times = typical_values(GBSG2.X), [365, 1825]
-    values = [None if j in unknown else x for j, x in enumerate(GBSG2.X.iloc[3])]
-
-    def frame(rows):
-        return pd.DataFrame(rows, columns=GBSG2.X.columns, dtype=object)
-
-    found = find_reasons(
-        lambda rows: Insight(forest).survival(frame(rows), times), values, typical, range(8)
-    )
-    grid = np.r_[times, 100, 900]
-    usual, own = (
-        b.survival().estimate for b in forest.predict_band(frame([typical, values]), grid)
-    )
-    np.testing.assert_allclose(found.typical, usual[:2], atol=1e-9)
-    np.testing.assert_allclose(found.typical + found.parts.sum(axis=0), own[:2], atol=1e-9)
 
 
 @settings(max_examples=50, derandomize=True, deadline=None)
@@ -112,50 +84,10 @@ def test_the_weights_are_in_the_order_of_the_users_rows(forest):
     assert few @ nodes < 3 and many @ nodes > 8
 
 
-def test_whole_weights_give_the_kaplan_meier_curve_of_repeated_rows():
+def test_the_similar_patients_are_counted_by_their_weights():
     counts = np.random.default_rng(0).integers(0, 4, len(GBSG2.y))
-    found, repeated = similar_patients(counts / counts.sum(), GBSG2.y), GBSG2.y.repeat(counts)
-    times, expected = kaplan_meier_estimator(repeated["event"], repeated["time"])
-    early = times <= found.supported_until
-    np.testing.assert_allclose([found.share_at(t) for t in times[early]], expected[early])
+    found = similar_patients(counts / counts.sum(), GBSG2.y)
     assert found.in_effect == pytest.approx(counts.sum() ** 2 / (counts**2).sum())
     assert counts[found.nearest].tolist() == [3] * 5
-
-
-@pytest.mark.parametrize("start", [0, 2.0])
-def test_weights_with_causes_and_entry_give_the_curves_of_repeated_rows(start):
-    rng = np.random.default_rng(1)
-    entry = rng.integers(0, 3, 300).astype(float)
-    y = outcome_array(rng.integers(0, 3, 300), entry + rng.integers(0, 8, 300))
-    counts, times = rng.integers(0, 4, 300), [2.5, 4, 7]
-    found = similar_patients(counts / 7, y, entry, start)
-    repeated = {
-        "y": y.repeat(counts),
-        "entry": entry.repeat(counts),
-        "start": start,
-        "times": times,
-    }
-    np.testing.assert_allclose([found.share_at(t) for t in times], kaplan_meier(**repeated)[1])
-    expected = aalen_johansen(cause=2, **repeated)[1]
-    np.testing.assert_allclose([found.share_at(t, 2) for t in times], expected)
-
-
-def test_similar_patients_give_no_figure_once_fewer_than_five_remain():
-    found = similar_patients(np.ones(8), outcome_array([True] * 8, range(1, 9)))
-    assert (found.share_at(4), found.share_at(4.5)) == (pytest.approx(0.5), None)
-
-
-def test_a_number_that_never_goes_with_a_level_is_found():
-    nodes = np.arange(200.0) % 10
-    X = pd.DataFrame({"nodes": nodes, "stage": pd.Categorical(np.where(nodes < 4, "N1", "N2"))})
-    assert unseen_pair(X, [7.0, "N1"], range(2)) == unseen_pair(X, [1.0, "N2"], range(2)) == (0, 1)
-    assert unseen_pair(X, [7.5, "N2"], range(2)) is unseen_pair(X, [None, "N2"], range(2)) is None
-
-
-def test_the_typical_patient_could_exist():
-    kinds = [("small", "I")] * 25 + [("small", "II")] * 30 + [("large", "III")] * 45
-    X = pd.DataFrame(kinds, columns=["size", "stage"], dtype="category").assign(code=[0, 1] * 50)
-    assert typical_values(X) == ["small", "II", 0.0]
-    assert unseen_pair(X, ["small", "III", 0.0], [2, 1, 0]) == (1, 0)
-    assert unseen_pair(X, ["small", "I", 0.0], range(3)) is None
-    assert unseen_pair(X.iloc[52:58], ["small", "III", 0.0], range(3)) is None
+    later = similar_patients(np.ones(686), GBSG2.y, start=1000)
+    assert later.in_effect == pytest.approx(np.sum(GBSG2.y["time"] > 1000))

@@ -109,7 +109,7 @@ def test_the_patient_page_has_the_saved_values_and_the_pinned_patient(visit):
     app = visit.open("patient")
     values = {box.label: box.value for box in app.number_input}
     assert (values["Age"], values["Reginol Node Positive"]) == (61, 3)
-    assert {"Unpin", "Make 12 typical values unknown"} <= {button.label for button in app.button}
+    assert {"Unpin", "Clear 12 assumed values"} <= {button.label for button in app.button}
     assert any("0.1.0" in info.value.replace("\\", "") for info in app.info)
     assert visit.download("PDF").startswith(b"%PDF")
 

@@ -16,13 +16,12 @@ from survband_app.files.export.patient_blocks import (
     Text,
     lines,
 )
-from survband_app.study.outlook import Sheet, curves, icon_groups, icon_legend, tables, words
+from survband_app.study.outlook import Sheet, curves, icon_groups, tables, words
 from survband_app.study.wording import (
     NOT_A_DEVICE,
     NOT_AN_EFFECT,
     cohort_size,
     points,
-    standing_cautions,
     time_title,
 )
 from survband_app.version import VERSION
@@ -36,6 +35,8 @@ _INCHES_A_LAYER = 0.15
 
 
 def handout(sheet: Sheet) -> Handout:
+    if sheet.is_stopped:
+        return Handout(_TITLE, [*_opening(sheet), *_values(sheet)], _names(sheet))
     blocks = [
         *_opening(sheet),
         *_pictures(sheet),
@@ -52,9 +53,9 @@ def _names(sheet: Sheet) -> frozenset[str]:
     names = [cohort.name, cohort.event_name, cohort.time_unit, *cohort.causes]
     names += [column for doubt in cohort.doubts for column in doubt.columns]
     names += [subject.label for subject in subjects]
-    for field in map(sheet.outlooks.field, _listed(sheet)):
+    for field in map(sheet.form.field, _listed(sheet)):
         values = [*field.levels, *(subject.values[field.place] for subject in subjects)]
-        names += [field.name, *map(field.text, values)]
+        names += [field.heading, *map(field.text, values)]
     return frozenset(filter(None, names))
 
 
@@ -72,7 +73,7 @@ def _opening(sheet: Sheet) -> list[Block]:
         *lines("note", source),
         Text(words.headline(sheet), "body" if _has_many_states(sheet) else "headline"),
         *lines("body", context, words.what_if(sheet) if sheet.what_if else ""),
-        *lines("warning", sheet.outlook.warning, *standing_cautions(cohort)),
+        *lines("warning", *words.stops(sheet), *words.warnings(sheet)),
     ]
 
 
@@ -84,9 +85,9 @@ def _pictures(sheet: Sheet) -> list[Block]:
     if not sheet.is_supported:
         return [Beside(_curve(sheet), [], 0.66)]
     groups = icon_groups(sheet.shares)
-    legend = icon_legend(groups)
-    texts = [Text(["", str(sum(x.count for x in own)), f" {it}"]) for it, own in legend.items()]
-    marks = [figures.icon_key(own) for own in legend.values()]
+    legend = words.icon_legend(sheet, groups)
+    texts = [Text(["", count, f" {text}"] if count else [text]) for _, count, text in legend]
+    marks = [figures.icon_key(own) for own, _, _ in legend]
     when = words.when(sheet)
     icons = [*lines("caption", when[:1].upper() + when[1:]), figures.hundred_icons(groups)]
     if _has_many_states(sheet):
@@ -97,7 +98,8 @@ def _pictures(sheet: Sheet) -> list[Block]:
 def _curve(sheet: Sheet) -> list[Block]:
     inches, layers = figures.CURVE_INCHES, curves.layers(sheet)
     keys = [(name, figures.line_key(colour)) for name, _, colour in curves.bands(sheet)]
-    keys.append((curves.EVERYONE, figures.line_key(GREY, (4, 2))))
+    if curves.everyone(sheet):
+        keys.append((words.EVERYONE, figures.line_key(GREY, (4, 2))))
     if layers:
         keys = [(x.state.title, figures.layer_key(x.state.colour)) for x in layers]
         if _has_many_states(sheet):
@@ -111,30 +113,35 @@ def _curve(sheet: Sheet) -> list[Block]:
         Later(lambda: [figures.curve_chart(sheet, inches)]),
         *lines("axis", axis),
         Items([Text([name]) for name, _ in keys], 3, [mark for _, mark in keys]),
+        *lines("note", words.about_limits(sheet) * sheet.is_supported),
     ]
 
 
 def _listed(sheet: Sheet) -> list[int]:
     """Every covariate that was entered, and those of the others that matter most."""
-    order, assumed = sheet.outlooks.order, sheet.consultation.assumed
-    left_out = set([place for place in order if place in assumed][_MOST_NOT_ENTERED:])
+    known, order = set(sheet.form.known(sheet.outlook.subject)), sheet.form.order
+    left_out = set([place for place in order if place not in known][_MOST_NOT_ENTERED:])
     return [place for place in order if place not in left_out]
 
 
 def _values(sheet: Sheet) -> list[Block]:
-    values, assumed, listed = (
-        sheet.outlook.subject.values,
-        sheet.consultation.assumed,
-        _listed(sheet),
-    )
-    texts = [
-        Text([f"{x.name}: ", x.text(values[x.place]), "\u00a0*" if x.place in assumed else ""])
-        for x in map(sheet.outlooks.field, listed)
+    consultation, patient = sheet.consultation, sheet.outlook.subject
+    texts, lacking = [], []
+    for field in map(sheet.form.field, listed := _listed(sheet)):
+        if not field.is_known(patient):
+            lacking.append(field.name)
+            continue
+        note = " (assumed)" * (field.place in consultation.assumed)
+        if field.place in consultation.filled:
+            note = f" ({sheet.filled_from(field.place)})"
+        texts.append(Text([f"{field.name}: ", field.value_of(patient), note]))
+    if more := len(patient.values) - len(listed):
+        lacking.append(f"and {more:,} more")
+    return [
+        *lines("heading", "This patient"),
+        *[Items(texts, 3)] * bool(texts),
+        *lines("note", f"Not known: {', '.join(lacking)}." * bool(lacking)),
     ]
-    notes = ["* Not entered, and taken as typical."] if assumed else []
-    if more := len(values) - len(listed):
-        notes.append(f"Nor were {counted(more, 'more value')}.")
-    return [*lines("heading", "This patient"), Items(texts, 3), *lines("note", " ".join(notes))]
 
 
 def _background(sheet: Sheet) -> list[Block]:
@@ -158,11 +165,11 @@ def _why(sheet: Sheet) -> list[Block]:
     if excuse := words.why_not(sheet):
         return [*lines("heading", "Why"), *lines("small", excuse)]
     reasons = sheet.reasons(sheet.outlooks.reasons(sheet.outlook.subject, sheet.cause))
-    rows = [[x.title, x.typical, points(x.points / 100)] for x in reasons]
+    rows = [[x.title, points(x.points / 100)] for x in reasons]
     return [
         *lines("heading", "Why"),
-        *lines("small", words.against_typical(sheet)),
-        Table([["Value", "Typical", "Points"], *rows]),
+        *lines("small", words.from_cohort(sheet)),
+        Table([["Value", "In 100"], *rows]),
         *lines("note", words.ASSOCIATION),
     ]
 
@@ -176,7 +183,7 @@ def _small_print(sheet: Sheet) -> list[Block]:
         f"{forest.subsample_size_:,} patients a tree, node size {plan.node_size or 'automatic'}, "
         f"mtry {forest.max_features_:,} and {settings.n_draws:,} simulated curves. "
         f"{'Anyone taken from the data was left out. ' if plan.held_out else ''}"
-        "The reasons are Shapley values of the prediction, against the typical patient."
+        "The reasons are Shapley values of the prediction, from the whole cohort's."
     )
     cautions = [line for line in sheet.outlook.cautions if line != sheet.outlook.warning]
     return [

@@ -76,7 +76,8 @@ def _draw_bands(axes: Axes, sheet: Sheet) -> None:
     for _, band, colour in curves.bands(sheet):
         ribbon(axes, band, colour, band.supported_until, geometry.shading(1))
     style: dict[str, Any] = {"color": GREY, "linewidth": 1, "linestyle": "--"}
-    axes.step(*curves.steps(sheet, sheet.outlooks.everyone), where="post", **style)
+    if everyone := curves.everyone(sheet):
+        axes.step(*everyone, where="post", **style)
 
 
 def _draw_layers(axes: Axes, layers: list[curves.Layer]) -> None:

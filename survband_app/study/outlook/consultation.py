@@ -1,10 +1,11 @@
 """What has been entered about one patient, and how their answer is to be shown."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Self
 
 from survband_app.study.horizons import cohort_start, offered_times
-from survband_app.study.subjects import Subject, Value
+from survband_app.study.subjects import Subject, Value, from_row
 from survband_core.cohort import Cohort
 from survband_core.explanation import Clash, Ties
 
@@ -52,6 +53,19 @@ class Consultation:
         """Whether times are ages, and nobody was followed from the one that was entered."""
         youngest, oldest = ages_followed(cohort)
         return cohort.by_age and self.start is not None and not youngest <= self.start < oldest
+
+    def stops(self, cohort: Cohort, clashes: Iterable[Clash]) -> list[Clash]:
+        """Those that rule out an answer. Values that the user has confirmed do not, nor those of
+        the very patient in the data whom the form started from."""
+        values, row = self.patient.values, self.patient.row
+        real = () if row is None else from_row(cohort, row).values
+        return [
+            clash
+            for clash in clashes
+            if clash.stops
+            and frozenset(clash.places) not in self.confirmed
+            and not (real and all(values[x] == real[x] for x in clash.places))
+        ]
 
     def start_in(self, cohort: Cohort) -> float:
         is_usual = self.start is None or self.is_age_beyond(cohort)

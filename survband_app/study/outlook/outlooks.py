@@ -63,10 +63,10 @@ class Groundwork:
     forest: BandForest
 
     @classmethod
-    def of(cls, cohort: Cohort, progress: Progress | None = None) -> Self:
+    def of(cls, cohort: Cohort, ties: Ties, progress: Progress | None = None) -> Self:
         alike = replace(cohort, X=pd.DataFrame({"nothing": np.zeros(len(cohort.y))}))
         plan = ForestPlan.for_method(GUIDED, alike, frozenset(), n_pairs=2)
-        return cls(Ties.of(cohort.X), plan, plan.fit(progress))
+        return cls(ties, plan, plan.fit(progress))
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,6 @@ from survband_app.study.outlook.consultation import Consultation
 from survband_app.study.outlook.form import Form
 from survband_app.study.outlook.outlooks import Outlook, Outlooks, WhatIf
 from survband_app.study.outlook.states import Share, State, shares_at, states_of
-from survband_app.study.subjects import from_row
 from survband_app.study.wording import as_age, time_names
 from survband_core.cohort import Cohort
 from survband_core.explanation import Clash, Reasons, whole_points
@@ -46,17 +45,7 @@ class Sheet:
 
     @cached_property
     def stops(self) -> list[Clash]:
-        """The clashes that rule out an answer. Values that the user has confirmed do not, nor those
-        of the very patient in the data whom the form started from."""
-        patient, confirmed = self.consultation.patient, self.consultation.confirmed
-        real = () if patient.row is None else from_row(self.cohort, patient.row).values
-        return [
-            clash
-            for clash in self.outlook.clashes
-            if clash.stops
-            and frozenset(clash.places) not in confirmed
-            and not (real and all(patient.values[x] == real[x] for x in clash.places))
-        ]
+        return self.consultation.stops(self.cohort, self.outlook.clashes)
 
     @cached_property
     def is_stopped(self) -> bool:

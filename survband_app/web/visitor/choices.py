@@ -19,6 +19,7 @@ from survband_app.study import (
 from survband_app.study.outlook import Consultation
 from survband_app.study.wording import GUIDED, PUBLISHED, Name, Naming, Terms, standing_cautions
 from survband_core.cohort import SAMPLES, Cohort, check_outcomes, with_tolerance
+from survband_core.explanation import Ties
 
 
 @dataclass
@@ -71,6 +72,20 @@ class Choices:
     @property
     def standing_cautions(self) -> list[str]:
         return standing_cautions(self.cohort)
+
+    @cached_property
+    def ties(self) -> Ties:
+        return Ties.of(self.cohort.X)
+
+    @property
+    def is_form_stopped(self) -> bool:
+        """Whether the Patient page gives no answer for what has been entered there."""
+        form, cohort = self.consultation, self.cohort
+        if form is None or form.is_age_beyond(cohort):
+            return form is not None
+        return not form.is_empty and bool(
+            form.stops(cohort, self.ties.clashes(form.patient.values))
+        )
 
     @cached_property
     def cause_codes(self) -> tuple[int, ...]:
@@ -133,7 +148,9 @@ class Choices:
 
     @property
     def form_patients(self) -> tuple[Subject, ...]:
-        return form_patients(self.consultation, self.new, self.is_taken)
+        return form_patients(
+            None if self.is_form_stopped else self.consultation, self.new, self.is_taken
+        )
 
     @property
     def reportable(self) -> tuple[Subject, ...]:

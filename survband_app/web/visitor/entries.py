@@ -7,7 +7,6 @@ from survband_app.study import Subject, Value, View, fits, from_row
 from survband_app.study.outlook import Consultation
 from survband_app.web.visitor.choices import Choices
 from survband_core.cohort import Cohort
-from survband_core.explanation import Ties
 
 
 @dataclass(frozen=True)
@@ -67,7 +66,7 @@ class _Form:
             cause=old.cause if same_causes else None,
         )
         # What was filled in followed from the data as they were.
-        return found.filled_in(Ties.of(now)) if old.filled else found
+        return found.filled_in(choices.ties) if old.filled else found
 
 
 @dataclass(frozen=True)

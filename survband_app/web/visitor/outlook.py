@@ -31,7 +31,10 @@ def current_outlooks(slot: DeltaGenerator, choices: Choices) -> Outlooks:
     start = consultation.start_in(cohort)
     times = consultation.times(cohort, start)
     groundwork = with_progress(
-        slot, "Looking over the data", cohort, partial(Groundwork.of, cohort)
+        slot,
+        "Looking over the data",
+        cohort,
+        lambda progress: Groundwork.of(cohort, choices.ties, progress),
     )
     kept = cached("patient's forest", KeptForest)
 

@@ -10,12 +10,13 @@ from xml.etree import ElementTree
 import pandas as pd
 import pypdf
 import pytest
+from example_sheets import sheet_for
 from example_studies import cohort_with, finished, study_with
 
 from survband_app.files import csv_bytes, export
 from survband_app.files.saved import read_study_file, study_file
 from survband_app.study.checking import CheckPlan
-from survband_app.study.outlook import Consultation, Outlooks, Sheet
+from survband_app.study.outlook import Consultation
 
 pytestmark = pytest.mark.slow
 BAD = "\ufffe\uffff\x00\x01\x0b\x1b\x7f\x85]]>&<"
@@ -66,8 +67,6 @@ def test_tables_and_the_study_read_back(results):
 
 def test_the_patients_pdf_opens(results):
     study = results.study
-    outlooks = Outlooks(study.plan, study.settings, study.plan.fit(), study.horizons, 0.0)
-    consultation = Consultation(study.subjects[0])
-    sheet = Sheet(outlooks.prepared(), consultation, outlooks.outlook(consultation.patient))
+    sheet = sheet_for(study.cohort, Consultation(study.subjects[0]))
     (page,) = pypdf.PdfReader(io.BytesIO(export.patient_pdf(sheet))).pages
     assert "relapse" in page.extract_text()

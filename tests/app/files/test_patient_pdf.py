@@ -85,6 +85,12 @@ def test_it_has_the_answer_the_caveats_and_the_method_but_nobody_elses_row():
         assert set(re.findall(r"MRN\d+", text)) == {"MRN0087"}
 
 
+def test_a_stopped_answer_prints_its_reason_and_no_share():
+    sheet = sheet_for(VETERAN, entered(VETERAN, Age=540.0))
+    assert missing(sheet, ["No answer", "No patient in the data has Age 540"]) == []
+    assert not re.search(r"%|in 100|Of 100", "".join([*pages_of(sheet), printed(sheet)]))
+
+
 def test_users_text_stays_text_and_the_page_asks_for_nothing():
     cohort = replace(awkward_study().cohort, event_name='<a href="x">Рецидив</a> &amp; é')
     sheet = sheet_for(cohort, entered(cohort, Karnofsky_score=30.0))

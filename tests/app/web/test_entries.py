@@ -68,7 +68,7 @@ def test_a_covariate_that_is_dropped_and_restored_has_its_values(app):
         assert "N1" in use(app, replace(WARD, X=WARD.X.drop(columns="age"))).new
     restored = use(app, replace(WARD))
     assert ages(restored) == (47, 61) and "N1" in restored.labels
-    assert len(restored.consultation.assumed) == WARD.X.shape[1] - 1
+    assert len(restored.consultation.patient.unasked) == WARD.X.shape[1] - 1
 
 
 def test_a_value_that_the_covariate_cannot_take_waits_until_it_can(app):
@@ -89,7 +89,7 @@ def test_a_deleted_patient_and_a_cleared_form_come_back(app):
     assert not choices(click(app, "Delete this patient")).new
     assert "N1" in choices(click(app, "Undo")).labels
     use(app, WARD, "patient")
-    assert age(click(app, "Back to typical")).value != 47
+    assert age(click(app, "Empty the form")).value != 47
     assert ages(choices(click(app, "Undo"))) == (47, 61)
     assert not [button for button in app.button if button.label == "Undo"]
 

@@ -12,7 +12,7 @@ from streamlit.testing.v1 import AppTest
 
 from survband_app.files.saved import read_study_file, study_file
 from survband_app.locations import SITE
-from survband_app.study import KeptForest, from_row
+from survband_app.study import KeptForest, Subject, from_row
 from survband_app.study.outlook import Consultation, Outlooks
 from survband_core import GuidedSurvivalForest, load_sample
 from survband_core.cohort import as_years
@@ -75,21 +75,40 @@ def test_an_edit_grows_no_tree_and_a_change_of_time_or_display_predicts_nothing(
     assert calls == ["outlook", "reasons"]
 
 
-def test_values_that_were_not_entered_can_be_made_unknown():
-    app = run(visit().number_input(key=KARNOFSKY).set_value(80))
-    assert "5 values taken as typical" in answer(app)
-    # A click on the button that is down confirms it.
-    run(app.pills(key="patient_buttons_0").set_value(None))
-    press(app, "Make 4 typical values unknown")
+def test_the_form_starts_empty_and_only_what_is_entered_counts():
+    app = visit()
+    assert "in the whole cohort" in answer(app) and {x.value for x in app.number_input} == {None}
+    run(app.number_input(key=KARNOFSKY).set_value(80))
+    run(app.pills(key="patient_buttons_0").set_value(0))
     assert consultation(app).patient.values == ("standard", None, 80, None, None, None)
-    assert "4 values unknown" in answer(app)
+    # A click on the button that is down clears it.
+    run(app.pills(key="patient_buttons_0").set_value(None))
+    assert "From 1 value; the other 5 are averaged over" in answer(app)
+
+
+def test_a_value_that_cannot_be_stays_in_the_form_and_out_of_the_report():
+    app = run(visit().number_input(key=KARNOFSKY).set_value(900))
+    assert answer(app).startswith("No answer") and app.number_input(key=KARNOFSKY).value == 900
+    assert not app.get("plotly_chart") and not app.get("download_button")
+    assert not [*app.session_state["choices"].values()][-1].form_patients
+
+
+def test_where_times_are_ages_the_form_asks_for_the_patients():
+    app = run(visit(load_sample("flchain")).number_input(key="patient_age").set_value(72))
+    assert "who are alive at age 72" in answer(app)
+    for age in (540, 20):
+        run(app.number_input(key="patient_age").set_value(age))
+        assert f"No answer: check this value. The data have nobody to go by at age {age}" in answer(
+            app
+        )
 
 
 def test_a_pinned_patient_is_compared_and_the_changed_one_goes_to_the_curves():
-    app = press(at_90_days(visit()), "Pin for a what-if")
+    app = run(at_90_days(visit()).number_input(key=KARNOFSKY).set_value(60))
+    press(app, "Pin for a what-if")
     run(app.number_input(key=KARNOFSKY).set_value(90))
     assert re.search(
-        r"With Karnofsky score 90 \(was 60\), the difference is \+\d+ points", answer(app)
+        r"with Karnofsky score 60: .* With Karnofsky score 90 the difference is \+\d+", answer(app)
     )
     app.session_state["n_pairs"] = 50
     press(app, "See this patient in Curves and bands")
@@ -100,9 +119,9 @@ def test_a_date_is_entered_as_a_date():
     days = np.datetime64("2015-01-01") + np.arange(137) * 3
     cohort = replace(VETERAN, X=VETERAN.X.assign(Seen=as_years(days)), dates=frozenset({"Seen"}))
     app = visit(cohort)
-    assert app.date_input[0].value == days[68]
+    assert app.date_input[0].value is None
     run(app.date_input[0].set_value(datetime.date(2020, 2, 29)))
-    assert "Seen 2020-02-29 is beyond the data (2015-01-01 to 2016-02-13)" in answer(app)
+    assert "Seen 2020-02-29: they range from 2015-01-01 to 2016-02-13" in answer(app)
 
 
 def test_naming_the_event_or_dropping_a_covariate_keeps_what_was_entered():
@@ -113,7 +132,7 @@ def test_naming_the_event_or_dropping_a_covariate_keeps_what_was_entered():
     assert "are free of <b>relapse</b> after 90 days" in answer(app)
     app.session_state["cohort"] = replace(VETERAN, X=VETERAN.X.drop(columns="Treatment"))
     assert run(app).number_input(key="patient_number_1").value == 80
-    assert "4 values taken as typical" in answer(app)
+    assert "From 1 value; the other 4" in answer(app)
 
 
 @pytest.mark.parametrize(
@@ -136,7 +155,9 @@ def test_there_is_a_way_back_from_a_patient_who_cannot_be_left_out():
 def test_the_page_is_saved_with_the_study():
     study = awkward_study("guided")
     cohort = replace(study.cohort, dates=frozenset({"=1+1"}), descriptions={"=1+1": "Seen"})
-    typed = Consultation.typical(cohort).with_value(2, 33.0).with_value(1, None)
+    patient = Subject.blank(cohort).with_value(2, 33.0).with_value(1, None, is_gap=True)
+    marks = {"filled": frozenset({2}), "confirmed": frozenset({frozenset({1, 2})})}
+    typed = Consultation(patient, **marks)
     kept = replace(typed, pinned=from_row(cohort, 7), time=45.5, start=10.0, display="Table")
     study = replace(study, plan=replace(study.plan, cohort=cohort), consultation=kept)
     opened = read_study_file(study_file(finished(study))).study

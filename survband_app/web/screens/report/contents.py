@@ -41,6 +41,12 @@ def contents_note(study: Study) -> None:
 
 
 def whom_note(choices: Choices, study: Study) -> None:
+    if choices.is_form_stopped:
+        st.warning(
+            "The patient on the Patient page is not in these files, as that page gives no answer "
+            "for their values. Correct them there.",
+            icon=":material/warning:",
+        )
     if study.subjects and not choices.reported:
         st.info(
             "You have chosen nobody, so the files show the chart's curves as examples, without "
