@@ -24,6 +24,7 @@ def screen() -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         notes.data_note(choices, example=False)
         st.page_link(DATA_PAGE, label="Change the data", icon=":material/table:")
+        patient.treatment_button(choices)
         patient.event_prompt(choices)
     notes.fresh_answer_note()
 
@@ -35,6 +36,8 @@ def screen() -> None:
     form, answer = st.columns([5, 6], gap="large")
     with answer.container(key="patient_answer"):
         patient.time_buttons(choices, sheet)
+        if sheet.arms:  # then the answer itself is about one event
+            patient.cause_buttons(choices, sheet)
         patient.answer(choices, sheet)
         st.caption(NOT_A_DEVICE)
         patient.actions(choices, sheet)
@@ -47,7 +50,9 @@ def screen() -> None:
         return
     with st.container(key="patient_background"):
         with st.container():
-            patient.cause_buttons(choices, sheet)
+            if not sheet.arms:
+                patient.cause_buttons(choices, sheet)
+            patient.benefit(sheet)
             patient.what_if(sheet)
         why, rests_on = st.columns([5, 6], gap="large")
         with why:

@@ -2,8 +2,8 @@
 
 import functools
 
-from survband_app.study import BandSettings, ForestPlan
-from survband_app.study.outlook import Consultation, Form, Groundwork, Outlooks, make_sheet
+from survband_app.study import BandSettings, ForestPlan, Subject
+from survband_app.study.outlook import Consultation, Groundwork, make_sheet, outlooks_for
 from survband_app.study.wording import Naming
 from survband_core.explanation import Ties
 
@@ -14,14 +14,13 @@ def groundwork(cohort):
 
 
 @functools.lru_cache(maxsize=8)
-def _fitted(cohort, held_out):
-    plan = ForestPlan.for_method("guided", cohort, held_out, n_pairs=50)
-    return plan, plan.fit()
+def _fitted(plan):
+    return plan.fit()
 
 
-def entered(cohort, **values):
+def entered(cohort, treatment=None, **values):
     """A form with only these values. A name's spaces are written as underscores."""
-    consultation = Consultation.empty(cohort)
+    consultation = Consultation(Subject.blank(cohort), treatment=treatment)
     for name, value in values.items():
         place = cohort.X.columns.get_loc(name if name in cohort.X else name.replace("_", " "))
         consultation = consultation.with_value(place, value, groundwork(cohort).ties)
@@ -29,8 +28,7 @@ def entered(cohort, **values):
 
 
 def sheet_for(cohort, consultation, named=None):
-    ground, start = groundwork(cohort), consultation.start_in(cohort)
-    form = Form(*_fitted(cohort, consultation.held_out), ground.ties, Naming.of(cohort, named))
-    times = consultation.times(cohort, start)
-    outlooks = Outlooks(form, ground, BandSettings(method="guided"), times, start)
-    return make_sheet(outlooks, consultation)
+    plan = ForestPlan.for_method("guided", cohort, consultation.held_out, n_pairs=50)
+    plan, settings = consultation.plan_from(plan), BandSettings(method="guided")
+    shared = groundwork(cohort), Naming.of(cohort, named), _fitted(plan)
+    return make_sheet(outlooks_for(plan, settings, consultation, *shared), consultation)

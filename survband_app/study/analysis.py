@@ -56,6 +56,8 @@ class ForestPlan:
     mtry: int | None = None
     seed: int = 0
     estimator: type[BandForest] = FORESTS[PUBLISHED]
+    treatment: str | None = None  # for the guided forest
+    modifiers: tuple[str, ...] = ()
 
     @classmethod
     def for_method(
@@ -125,7 +127,16 @@ class ForestPlan:
 
     def forest(self) -> BandForest:
         """Not yet fitted."""
-        return self.estimator(**self.parameters)
+        arms = {"treatment": self.treatment, "modifiers": list(self.modifiers)}
+        return self.estimator(**self.parameters, **(arms if self.treatment else {}))
+
+    def with_treatment(self, column: str, modifiers: Sequence[str] = ()) -> Self:
+        """Those whose arm is not known are left out."""
+        unknown = frozenset(np.flatnonzero(self.cohort.X[column].isna()).tolist())
+        arms: dict[str, Any] = {"treatment": column, "modifiers": tuple(modifiers)}
+        plan = replace(self, held_out=self.held_out | unknown, **arms)
+        size = self.subsample_size and min(self.subsample_size, plan.n_training // 2)
+        return replace(plan, subsample_size=size or None)
 
     def fit(self, progress: Progress | None = None) -> BandForest:
         """What the library would warn of here is also among each band's flags."""

@@ -119,6 +119,7 @@ class Sample(NamedTuple):
     time_unit: str = "days"
     causes: tuple[str, ...] = ()
     by_age: bool = False
+    trial: tuple[str, str] | None = None  # the treatment to open with, and its control arm
 
 
 # Those with one kind of event and no delayed entry, which either forest can take.
@@ -135,6 +136,7 @@ SAMPLES = {
         "Schumacher et al., Journal of Clinical Oncology, 1994",
         _gbsg2,
         "recurrence or death",
+        trial=("Hormone therapy", "no"),
     ),
     "whas500": Sample(
         "Worcester heart attack study (WHAS500)",

@@ -2,6 +2,7 @@
 
 import datetime
 from functools import partial
+from itertools import zip_longest
 
 from survband_app.files.export import patient_figures as figures
 from survband_app.files.export.drawing import GREY
@@ -16,7 +17,7 @@ from survband_app.files.export.patient_blocks import (
     Text,
     lines,
 )
-from survband_app.study.outlook import Sheet, curves, icon_groups, tables, words
+from survband_app.study.outlook import Sheet, curves, gains, hundreds, phrases, tables, words
 from survband_app.study.wording import (
     NOT_A_DEVICE,
     NOT_AN_EFFECT,
@@ -32,6 +33,7 @@ _MOST_NOT_ENTERED = 30
 # Columns of numbers that fit beside the reasons, and across the page.
 _BESIDE, _IN_WHOLE = 3, 5
 _INCHES_A_LAYER = 0.15
+_BESIDE_ARMS = (3.3, 1.9)  # the curves' inches
 
 
 def handout(sheet: Sheet) -> Handout:
@@ -52,6 +54,7 @@ def _names(sheet: Sheet) -> frozenset[str]:
     subjects += [sheet.what_if.pinned.subject] if sheet.what_if else []
     names = [cohort.name, cohort.event_name, cohort.time_unit, *cohort.causes]
     names += [column for doubt in cohort.doubts for column in doubt.columns]
+    names += [arm.name.partition(" ")[2] for arm in sheet.arms]
     names += [subject.label for subject in subjects]
     for field in map(sheet.form.field, _listed(sheet)):
         values = [*field.levels, *(subject.values[field.place] for subject in subjects)]
@@ -72,31 +75,34 @@ def _opening(sheet: Sheet) -> list[Block]:
         ),
         *lines("note", source),
         Text(words.headline(sheet), "body" if _has_many_states(sheet) else "headline"),
-        *lines("body", context, words.what_if(sheet) if sheet.what_if else ""),
+        *lines("body", *gains.details(sheet), context, words.what_if(sheet)),
         *lines("warning", *words.stops(sheet), *words.warnings(sheet)),
     ]
 
 
 def _has_many_states(sheet: Sheet) -> bool:
-    return len(sheet.shares) > figures.MOST_UNNUMBERED
+    return not sheet.arms and len(sheet.shares) > figures.MOST_UNNUMBERED
 
 
 def _pictures(sheet: Sheet) -> list[Block]:
-    if not sheet.is_supported:
-        return [Beside(_curve(sheet), [], 0.66)]
-    groups = icon_groups(sheet.shares)
-    legend = words.icon_legend(sheet, groups)
-    texts = [Text(["", count, f" {text}"] if count else [text]) for _, count, text in legend]
-    marks = [figures.icon_key(own) for own, _, _ in legend]
-    when = words.when(sheet)
-    icons = [*lines("caption", when[:1].upper() + when[1:]), figures.hundred_icons(groups)]
-    if _has_many_states(sheet):
-        return [*_curve(sheet), Beside(icons, [Items(texts, 2, marks)], 0.26)]
-    return [Beside(_curve(sheet), [*icons, Items(texts, 1, marks)], 0.66)]
+    columns = []
+    for hundred in hundreds(sheet):
+        title = ", ".join(filter(None, [hundred.title, phrases.when(sheet)]))
+        icons = [*lines("caption", phrases.capital(title)), figures.hundred_icons(hundred.groups)]
+        texts = [Text(["", n, f" {text}"] if n else [text]) for _, n, text in hundred.legend]
+        marks = [figures.icon_key(own) for own, _, _ in hundred.legend]
+        if _has_many_states(sheet):
+            return [*_curve(sheet), Beside(icons, [Items(texts, 2, marks)], 0.26)]
+        columns.append([*icons, Items(texts, 1, marks)])
+    if len(columns) < 2:
+        return [Beside(_curve(sheet), columns[0] if columns else [], 0.66)]
+    pairs = zip_longest(columns[::2], columns[1::2], fillvalue=[])
+    first, *rest = (Beside(left, right) for left, right in pairs)
+    return [Beside(_curve(sheet, _BESIDE_ARMS), [first], 0.48), *rest]
 
 
-def _curve(sheet: Sheet) -> list[Block]:
-    inches, layers = figures.CURVE_INCHES, curves.layers(sheet)
+def _curve(sheet: Sheet, inches: tuple[float, float] = figures.CURVE_INCHES) -> list[Block]:
+    layers = curves.layers(sheet)
     keys = [(name, figures.line_key(colour)) for name, _, colour in curves.bands(sheet)]
     if curves.everyone(sheet):
         keys.append((words.EVERYONE, figures.line_key(GREY, (4, 2))))
@@ -112,7 +118,9 @@ def _curve(sheet: Sheet) -> list[Block]:
         *lines("caption", "Of patients like this one" if layers else sheet.state.title),
         Later(lambda: [figures.curve_chart(sheet, inches)]),
         *lines("axis", axis),
-        Items([Text([name]) for name, _ in keys], 3, [mark for _, mark in keys]),
+        Items(
+            [Text([name]) for name, _ in keys], 2 if sheet.arms else 3, [mark for _, mark in keys]
+        ),
         *lines("note", words.about_limits(sheet) * sheet.is_supported),
     ]
 
@@ -135,7 +143,7 @@ def _values(sheet: Sheet) -> list[Block]:
         if field.place in consultation.filled:
             note = f" ({sheet.filled_from(field.place)})"
         texts.append(Text([f"{field.name}: ", field.value_of(patient), note]))
-    if more := len(patient.values) - len(listed):
+    if more := len(sheet.form.order) - len(listed):
         lacking.append(f"and {more:,} more")
     return [
         *lines("heading", "This patient"),
@@ -147,13 +155,16 @@ def _values(sheet: Sheet) -> list[Block]:
 def _background(sheet: Sheet) -> list[Block]:
     found = tables.by_time(sheet)
     similar = sheet.outlooks.similar(sheet.outlook.subject, sheet.cause)
-    corner = words.when(sheet).split()[0].capitalize()
+    corner = phrases.when(sheet).split()[0].capitalize()
     is_narrow = len(found.columns) <= _BESIDE
     if len(found.columns) > _IN_WHOLE:
         found = found.T
     parts = (found.iloc[:, n : n + _IN_WHOLE] for n in range(0, found.shape[1], _IN_WHOLE))
     times = [
-        *lines("heading", "Over time" if sheet.cause else sheet.state.title),
+        *lines(
+            "heading",
+            "Over time" if sheet.cause and not (sheet.arms or sheet.what_if) else sheet.state.title,
+        ),
         *(Table([[corner, *x.columns], *x.itertuples(name=None)]) for x in parts),
         *lines("small", words.rests_on(sheet, similar)),
     ]
@@ -182,7 +193,7 @@ def _small_print(sheet: Sheet) -> list[Block]:
         f"trees) was fitted to {counted(n_training, 'patient')}, with seed {plan.seed}, "
         f"{forest.subsample_size_:,} patients a tree, node size {plan.node_size or 'automatic'}, "
         f"mtry {forest.max_features_:,} and {settings.n_draws:,} simulated curves. "
-        f"{'Anyone taken from the data was left out. ' if plan.held_out else ''}"
+        f"{'Anyone taken from the data was left out. ' if sheet.consultation.held_out else ''}"
         "The reasons are Shapley values of the prediction, from the whole cohort's."
     )
     cautions = [line for line in sheet.outlook.cautions if line != sheet.outlook.warning]

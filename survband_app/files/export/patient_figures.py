@@ -73,8 +73,8 @@ def _draw_curve(axes: Axes, sheet: Sheet) -> list[Line2D]:
 
 
 def _draw_bands(axes: Axes, sheet: Sheet) -> None:
-    for _, band, colour in curves.bands(sheet):
-        ribbon(axes, band, colour, band.supported_until, geometry.shading(1))
+    for _, band, colour in (bands := curves.bands(sheet)):
+        ribbon(axes, band, colour, band.supported_until, geometry.shading(len(bands)))
     style: dict[str, Any] = {"color": GREY, "linewidth": 1, "linestyle": "--"}
     if everyone := curves.everyone(sheet):
         axes.step(*everyone, where="post", **style)

@@ -23,7 +23,7 @@ from survband_app.study import (
     node_size_from,
     with_outcome,
 )
-from survband_app.study.outlook import DISPLAYS, Consultation
+from survband_app.study.outlook import DISPLAYS, Consultation, InData, Published, Treatment
 from survband_app.study.wording import Name, death_competes_with
 from survband_core import Band, Cohort
 from survband_core.bands import Scale
@@ -202,7 +202,19 @@ def _consultation(
         saved.cause,
         places(saved.filled),
         frozenset(map(places, saved.confirmed)),
+        _treatment(saved.treatment, cohort) if saved.treatment else None,
     )
+
+
+def _treatment(saved: schema.InData | schema.Published, cohort: Cohort) -> Treatment:
+    found: Treatment
+    if isinstance(saved, schema.InData):
+        found = InData(saved.column, saved.reference, saved.randomised, tuple(saved.modifiers))
+    else:
+        found = Published(saved.name, saved.ratio, saved.untreated, saved.cause)
+    if not found.suits(cohort):
+        raise _damaged("its treatment does not fit its data")
+    return found
 
 
 def _column(saved: schema.Numeric | schema.Categorical) -> np.ndarray | pd.Categorical:

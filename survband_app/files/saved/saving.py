@@ -9,7 +9,7 @@ import pandas as pd
 from survband_app.files.archives import MANIFEST, STUDY, zipped
 from survband_app.files.saved import bounded, schema
 from survband_app.study import Results, Subject, levels_of
-from survband_app.study.outlook import Consultation
+from survband_app.study.outlook import Consultation, InData, Treatment
 from survband_core import Band, Cohort
 
 
@@ -104,7 +104,15 @@ def _consultation(consultation: Consultation, cohort: Cohort) -> dict[str, Any]:
         "display": consultation.display,
         "start": consultation.start,
         "cause": consultation.cause,
+        "treatment": consultation.treatment and _treatment(consultation.treatment),
     }
+
+
+def _treatment(treatment: Treatment) -> dict[str, Any]:
+    if isinstance(treatment, InData):
+        return asdict(treatment) | {"source": "data", "modifiers": list(treatment.modifiers)}
+    figures = asdict(treatment.ratio) | {"hazard_ratio": treatment.ratio.estimate}
+    return asdict(treatment) | figures | {"source": "published"}
 
 
 def _covariate(column: pd.Series, cohort: Cohort) -> dict[str, Any]:

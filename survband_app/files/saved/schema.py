@@ -21,7 +21,13 @@ from survband_app.study import (
     MAX_NEW,
     MAX_SHOWN,
 )
-from survband_app.study.wording import DOUBTS, GUIDED, LONGEST_LABEL, LONGEST_UNIT
+from survband_app.study.wording import (
+    DOUBTS,
+    GUIDED,
+    LONGEST_EVENT_NAME,
+    LONGEST_LABEL,
+    LONGEST_UNIT,
+)
 from survband_core.bands import CAUTIONS
 from survband_core.capacity import (
     MAX_CAUSES,
@@ -32,6 +38,7 @@ from survband_core.capacity import (
     MAX_TIMES,
 )
 from survband_core.cohort import with_tolerance
+from survband_core.treatment import HazardRatio
 
 FORMAT, FORMAT_VERSION = "survband-study", 3
 GAP = -1
@@ -207,6 +214,34 @@ class FormPatient(Part):
     not_entered: Annotated[list[int], _FIRST_ERROR] | None = None
 
 
+class InData(Part):
+    source: Literal["data"]
+    column: str
+    reference: float | str
+    randomised: bool
+    modifiers: Annotated[list[str], _FIRST_ERROR]
+
+
+class Published(Part):
+    source: Literal["published"]
+    name: str = Field(min_length=1, max_length=LONGEST_EVENT_NAME)
+    hazard_ratio: float
+    lower: float
+    upper: float
+    level: float
+    untreated: bool
+    cause: Annotated[int, Field(ge=1)] | None
+
+    @property
+    def ratio(self) -> HazardRatio:
+        return HazardRatio(self.hazard_ratio, self.lower, self.upper, self.level)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        _ = self.ratio  # which refuses figures that cannot be
+        return self
+
+
 class Consultation(Part):
     patient: FormPatient
     assumed: Annotated[list[str], _FIRST_ERROR]
@@ -217,6 +252,7 @@ class Consultation(Part):
     cause: int | None
     filled: Annotated[list[str], _FIRST_ERROR] = []
     confirmed: Annotated[list[list[str]], _FIRST_ERROR] = []
+    treatment: Annotated[InData | Published, Field(discriminator="source")] | None = None
 
 
 class View(Part):

@@ -4,7 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Self
 
+from survband_app.study.analysis import ForestPlan
 from survband_app.study.horizons import cohort_start, offered_times
+from survband_app.study.outlook.treatment import InData, Treatment, usual_treatment
 from survband_app.study.subjects import Subject, Value, from_row
 from survband_core.cohort import Cohort
 from survband_core.explanation import Clash, Ties
@@ -30,10 +32,11 @@ class Consultation:
     cause: int | None = None
     filled: frozenset[int] = frozenset()
     confirmed: frozenset[frozenset[int]] = frozenset()
+    treatment: Treatment | None = None
 
     @classmethod
     def empty(cls, cohort: Cohort) -> Self:
-        return cls(Subject.blank(cohort))
+        return cls(Subject.blank(cohort), treatment=usual_treatment(cohort))
 
     @property
     def is_empty(self) -> bool:
@@ -48,6 +51,24 @@ class Consultation:
     def held_out(self) -> frozenset[int]:
         """Someone taken from the data stays out of training, however their values are changed."""
         return frozenset(x.row for x in (self.patient, self.pinned) if x and x.row is not None)
+
+    def in_effect(self, cohort: Cohort) -> Self:
+        """Every arm of a treatment is shown, so the one that a patient has is set aside."""
+        if not isinstance(self.treatment, InData):
+            return self
+        place = {int(cohort.X.columns.get_loc(self.treatment.column))}
+        return replace(
+            self,
+            patient=self.patient.without(place),
+            pinned=self.pinned and self.pinned.without(place),
+            assumed=self.assumed - place,
+            filled=self.filled - place,
+        )
+
+    def plan_from(self, plan: ForestPlan) -> ForestPlan:
+        """The guided forest's, for the treatment if it is in the data."""
+        own = self.treatment
+        return plan.with_treatment(own.column, own.modifiers) if isinstance(own, InData) else plan
 
     def is_age_beyond(self, cohort: Cohort) -> bool:
         """Whether times are ages, and nobody was followed from the one that was entered."""

@@ -6,11 +6,15 @@ import numpy as np
 
 import survband_app.study.geometry as geometry
 import survband_app.study.outlook.words as words
-from survband_app.study.outlook.outlooks import Outlook
+from survband_app.study.outlook.outlooks import Arm, Outlook
+from survband_app.study.outlook.phrases import capital
 from survband_app.study.outlook.sheet import Sheet
 from survband_app.study.outlook.states import PINNED, State
+from survband_app.study.palette import EVENT_COLOURS
 from survband_app.study.wording import Clock
 from survband_core.bands import Band
+
+_ARM_COLOURS, _PINNED_AMONG_ARMS = (PINNED, *EVENT_COLOURS[2:10]), EVENT_COLOURS[1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,17 +34,27 @@ def clock(sheet: Sheet) -> Clock:
 
 def bands(sheet: Sheet) -> list[tuple[str, Band, str]]:
     """For the sheet's own state: each with its name and colour, this patient's first."""
-    found = [(sheet.outlook, sheet.state.colour)]
+    names = words.curve_names(sheet)
+    found = [(names[0], sheet.outlook, sheet.state.colour)]
+    if sheet.arms:
+        found = [
+            (capital(x.name), x.outlook, arm_colour(sheet, x)) for x in sheet.arms if not x.lack
+        ]
     if sheet.what_if:
-        found.append((sheet.what_if.pinned, PINNED))
-    named = zip(words.curve_names(sheet), found, strict=True)
-    return [(name, _band(sheet, own, sheet.cause), colour) for name, (own, colour) in named]
+        name = f"Pinned: {names[1]}, {sheet.arms[0].name}" if sheet.arms else names[1]
+        found.append((name, sheet.what_if.pinned, _PINNED_AMONG_ARMS if sheet.arms else PINNED))
+    return [(name, _band(sheet, own, sheet.cause), colour) for name, own, colour in found]
+
+
+def arm_colour(sheet: Sheet, arm: Arm) -> str:
+    place = sheet.arms.index(arm)
+    return _ARM_COLOURS[place - 1] if place else sheet.state.colour
 
 
 def layers(sheet: Sheet) -> list[Layer]:
-    """Competing events, unless two patients are compared. The sheet's own cause is at the bottom,
+    """Competing events, unless two curves are compared. The sheet's own cause is at the bottom,
     where its band can be drawn, and those who have had none are on top."""
-    if sheet.cause is None or sheet.what_if:
+    if sheet.cause is None or sheet.what_if or sheet.arms:
         return []
     none, *events = (share.state for share in sheet.shares)
     states = [*sorted(events, key=lambda state: state != sheet.state), none]
@@ -61,8 +75,8 @@ def window(sheet: Sheet) -> geometry.Window:
 
 
 def everyone(sheet: Sheet) -> tuple[np.ndarray, np.ndarray] | None:
-    """The corners of the whole cohort's curve, unless it is one of the :func:`bands`."""
-    if words.EVERYONE in words.curve_names(sheet):
+    """The corners of the whole cohort's curve, unless it or arms are among the bands."""
+    if sheet.arms or words.EVERYONE in words.curve_names(sheet):
         return None
     corners = geometry.supported_steps(_band(sheet, sheet.outlooks.everyone, sheet.cause))
     return corners["time"].to_numpy(), corners["estimate"].to_numpy()

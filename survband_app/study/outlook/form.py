@@ -36,7 +36,16 @@ class Form:
     @cached_property
     def order(self) -> list[int]:
         """The covariates, from the one that would change an empty form's answer most."""
-        return np.argsort(-self._worth_at_first, kind="stable").tolist()
+        places = np.argsort(-self._worth_at_first, kind="stable").tolist()
+        return [place for place in places if place not in self.hidden]
+
+    @cached_property
+    def hidden(self) -> list[int]:
+        """A treatment is not asked for, as all its arms are shown."""
+        return [j for j, name in enumerate(self.plan.cohort.X) if name == self.plan.treatment]
+
+    def n_unknown(self, subject: Subject) -> int:
+        return len(self.order) - len(self.known(subject))
 
     def field(self, place: int) -> Field:
         if place not in self._fields:
@@ -75,7 +84,9 @@ class Form:
 
     @cached_property
     def _worth_at_first(self) -> np.ndarray:
-        return self._worth(Subject.blank(self.plan.cohort), None, self._strengths)
+        cohort = self.plan.cohort
+        cause = self.forest.causes_[0] if cohort.causes else None  # that which the page opens on
+        return self._worth(Subject.blank(cohort), cause, self._strengths)
 
     def _worth(self, subject: Subject, cause: int | None, matters: np.ndarray) -> np.ndarray:
         """For each covariate, how much it varies the log hazard among patients like this one. That

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -11,16 +11,19 @@ import pandas as pd
 from survband_app.study.analysis import BandSettings, ForestPlan, difference_band, predict_bands
 from survband_app.study.cautions import collected_cautions
 from survband_app.study.horizons import usual_horizons
+from survband_app.study.outlook.consultation import Consultation
 from survband_app.study.outlook.form import Form
-from survband_app.study.subjects import Subject, as_frame, in_training
-from survband_app.study.wording import GUIDED
+from survband_app.study.outlook.treatment import Published, Treatment, arm_names
+from survband_app.study.subjects import Subject, Value, as_frame, in_training
+from survband_app.study.wording import GUIDED, Naming
 from survband_core.bands import CAUTIONS, Band
 from survband_core.cohort import Cohort
-from survband_core.estimators import BandForest, GuidedSurvivalForest, Insight
-from survband_core.explanation import Clash, Reasons, Similar, Ties, find_reasons, similar_patients
+from survband_core.estimators import BandForest, GuidedSurvivalForest, Insight, OneSided
+from survband_core.explanation import Reasons, Similar, Ties, find_reasons, similar_patients
 from survband_core.readouts import incidence_at, survival_at
 from survband_core.threads import Progress
 
+_MOST_COMPARED = 8  # of the values in which a what-if differs
 # The flags that earn a line beside the answer. The most needed comes first.
 _FLAGS = {
     "not_converged": "The model's fit did not settle, so this answer may be wrong.",
@@ -44,13 +47,30 @@ class Outlook:
     incidences: Mapping[int, Band]  # by cause, if events compete
     warning: str
     cautions: tuple[str, ...]
-    clashes: tuple[Clash, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
 class WhatIf:
     pinned: Outlook
     difference: Band  # the patient's survival, or a cause's incidence, minus the pinned one's
+
+
+@dataclass(frozen=True)
+class Lack:
+    """Patients like this one hardly ever had this value of the covariate at ``place``."""
+
+    place: int
+    found: OneSided
+
+
+@dataclass(frozen=True, eq=False)
+class Arm:
+    """``benefit`` is its curve less the reference's, as for a what-if. The reference has none."""
+
+    name: str
+    outlook: Outlook
+    benefit: Band | None = None
+    lack: Lack | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,8 +143,7 @@ class Outlooks:
     def outlook(self, subject: Subject, progress: Progress | None = None) -> Outlook:
         if subject.is_unasked:
             return self.everyone
-        found = self._outlook(self.plan, self.forest, subject, progress)
-        return replace(found, clashes=tuple(self.groundwork.ties.clashes(subject.values)))
+        return self._outlook(self.plan, self.forest, subject, progress)
 
     def what_if(
         self, subject: Subject, pinned: Outlook, cause: int | None, progress: Progress | None = None
@@ -134,11 +153,47 @@ class Outlooks:
         found = difference_band(*asked, "survival", times, cause=cause, start=self.start)
         return WhatIf(pinned, found)
 
+    def lack(self, subject: Subject, other: Subject) -> Lack | None:
+        """Why the two cannot be compared: among patients with what they have in common, hardly
+        anyone had one of the values in which they differ."""
+        differing = [x for x in self.form.order if subject.given[x] != other.given[x]]
+        common = subject.without(set(differing))
+        pairs = ((x, subject.values[x], other.values[x]) for x in differing[:_MOST_COMPARED])
+        return next(filter(None, (self._lack(common, *pair) for pair in pairs)), None)
+
+    def arms(
+        self,
+        outlook: Outlook,
+        treatment: Treatment,
+        cause: int | None,
+        progress: Progress | None = None,
+    ) -> tuple[Arm, ...]:
+        """``outlook`` is the reference's, which comes first."""
+        names, subject = arm_names(treatment, self.cohort, self.form.naming), outlook.subject
+        if isinstance(treatment, Published):
+            return Arm(names[0], outlook), Arm(names[1], *_treated(outlook, treatment, cause))
+        place = self.cohort.X.columns.get_loc(treatment.column)
+        reference, *others = treatment.arms(self.cohort)
+        arms = [Arm(names[0], outlook, None, self._lack(subject, place, reference, None))]
+        for name, value in zip(names[1:], others, strict=True):
+            treated = subject.with_value(place, value)
+            benefit = self.what_if(treated, outlook, cause, progress).difference
+            lack = self._lack(subject, place, value, None)
+            arms.append(Arm(name, self.outlook(treated, progress), benefit, lack))
+        return tuple(arms)
+
+    def _lack(self, subject: Subject, place: int, first: Value, second: Value) -> Lack | None:
+        X, column = as_frame(self.cohort, [subject]), self.cohort.X.columns[place]
+        with collected_cautions():
+            found = Insight(self.forest).one_sided(X, column, first, second)
+        return Lack(place, found) if found else None
+
     def reasons(
         self, subject: Subject, cause: int | None, progress: Progress | None = None
     ) -> Reasons:
         """In the chance of not having had the event, at each of ``times``."""
         insight, known = Insight(self.forest, cause, self.start), self.form.known(subject)
+        known += [place for place in self.form.hidden if subject.values[place] is not None]
 
         def predict(stages: list[list[int]]) -> np.ndarray:
             partly = [subject.without({*range(len(subject.values))} - {*own}) for own in stages]
@@ -182,3 +237,32 @@ class Outlooks:
         lines = [*(line for flag, line in _FLAGS.items() if flag in flags), *rare]
         cautions = (*(text for flag, text in CAUTIONS.items() if flag in flags), *rare)
         return Outlook(subject, band, incidences, lines[0] if lines else "", cautions)
+
+
+def _treated(outlook: Outlook, treatment: Published, cause: int | None) -> tuple[Outlook, Band]:
+    """With its benefit: in the incidence of `cause`, or else in survival."""
+    apply = partial(
+        treatment.ratio.apply, cause=treatment.cause, incidences=list(outlook.incidences.values())
+    )
+    found = {
+        code: apply(band) for code, band in [(None, outlook.band), *outlook.incidences.items()]
+    }
+    incidences = {code: band for code, (band, _) in found.items() if code}
+    return replace(outlook, band=found[None][0], incidences=incidences), found[cause][1]
+
+
+def outlooks_for(
+    plan: ForestPlan,
+    settings: BandSettings,
+    consultation: Consultation,
+    groundwork: Groundwork,
+    naming: Naming,
+    forest: BandForest,
+) -> Outlooks:
+    assert isinstance(forest, GuidedSurvivalForest)
+    start = consultation.start_in(plan.cohort)
+    form, times = (
+        Form(plan, forest, groundwork.ties, naming),
+        consultation.times(plan.cohort, start),
+    )
+    return Outlooks(form, groundwork, settings, times, start).prepared()

@@ -7,12 +7,15 @@ from typing import Any
 
 from survband_app.study.outlook.consultation import Consultation
 from survband_app.study.outlook.form import Form
-from survband_app.study.outlook.outlooks import Outlook, Outlooks, WhatIf
+from survband_app.study.outlook.outlooks import Arm, Lack, Outlook, Outlooks, WhatIf
 from survband_app.study.outlook.states import Share, State, shares_at, states_of
+from survband_app.study.outlook.treatment import InData, Published
+from survband_app.study.subjects import Subject
 from survband_app.study.wording import as_age, time_names
 from survband_core.cohort import Cohort
 from survband_core.explanation import Clash, Reasons, whole_points
 from survband_core.messages import counted
+from survband_core.threads import Progress
 
 _MOST_IN_A_REASON = 6
 
@@ -30,10 +33,15 @@ class Reason:
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
+    """With a treatment, ``outlook`` and a what-if are for its reference arm. A what-if that cannot
+    be given has a ``lack`` instead."""
+
     outlooks: Outlooks
     consultation: Consultation
     outlook: Outlook
     what_if: WhatIf | None = None
+    lack: Lack | None = None
+    arms: tuple[Arm, ...] = ()
 
     @property
     def cohort(self) -> Cohort:
@@ -44,8 +52,18 @@ class Sheet:
         return self.outlooks.form
 
     @cached_property
+    def clashes(self) -> list[Clash]:
+        return self.form.ties.clashes(self.consultation.entered.values)
+
+    @property
+    def is_causal(self) -> bool:
+        """Whether a difference between the arms can be put down to the treatment."""
+        treatment = self.consultation.treatment
+        return not isinstance(treatment, InData) or treatment.randomised
+
+    @cached_property
     def stops(self) -> list[Clash]:
-        return self.consultation.stops(self.cohort, self.outlook.clashes)
+        return self.consultation.stops(self.cohort, self.clashes)
 
     @cached_property
     def is_stopped(self) -> bool:
@@ -117,13 +135,28 @@ class Sheet:
 def make_sheet(
     outlooks: Outlooks, consultation: Consultation, run: Run = lambda label, key, work: work()
 ) -> Sheet:
-    patient, pinned = consultation.patient, consultation.pinned
-    outlook = run("Working out the answer", (outlooks, patient), partial(outlooks.outlook, patient))
-    sheet = Sheet(outlooks, consultation, outlook)
-    if sheet.is_stopped or pinned is None or pinned.given == patient.given:
+    consultation = consultation.in_effect(outlooks.cohort)
+    treatment, cause = consultation.treatment, outlooks.cause_of(consultation.cause)
+
+    def answer(label: str, subject: Subject) -> Outlook:
+        if isinstance(treatment, InData):
+            subject = subject.with_value(outlooks.form.hidden[0], treatment.reference)
+        return run(label, (outlooks, subject), partial(outlooks.outlook, subject))
+
+    outlook = answer("Working out the answer", consultation.patient)
+    sheet, pinned = Sheet(outlooks, consultation, outlook), consultation.pinned
+    if sheet.is_stopped:
         return sheet
-    work = partial(outlooks.outlook, pinned)
-    before = run("Working out the pinned answer", (outlooks, pinned), work)
-    compare = partial(outlooks.what_if, patient, before, sheet.cause)
-    what_if = run("Comparing the two", (outlooks, patient, pinned, sheet.cause), compare)
-    return replace(sheet, what_if=what_if)
+    if treatment and (treatment.untreated if isinstance(treatment, Published) else True):
+        work = partial(outlooks.arms, outlook, treatment, cause)
+        sheet = replace(sheet, arms=run("Comparing the arms", (outlook, treatment, cause), work))
+    if pinned is None or pinned.given == consultation.patient.given:
+        return sheet
+    before = answer("Working out the pinned answer", pinned)
+
+    def compare(progress: Progress | None = None) -> dict[str, Any]:
+        if lack := outlooks.lack(outlook.subject, before.subject):
+            return {"lack": lack}
+        return {"what_if": outlooks.what_if(outlook.subject, before, cause, progress)}
+
+    return replace(sheet, **run("Comparing the two", (outlooks, outlook, before, cause), compare))

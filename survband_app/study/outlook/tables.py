@@ -2,8 +2,9 @@
 
 import pandas as pd
 
-from survband_app.study.outlook import words
+from survband_app.study.outlook import gains, words
 from survband_app.study.outlook.outlooks import Outlook
+from survband_app.study.outlook.phrases import capital, when
 from survband_app.study.outlook.sheet import Sheet
 from survband_app.study.outlook.states import shares_at
 from survband_app.study.subjects import from_row
@@ -23,16 +24,25 @@ def by_time(sheet: Sheet) -> pd.DataFrame:
 
     names = words.curve_names(sheet)
     columns = [(names[0], cells(sheet.outlook, sheet.cause))]
+    if sheet.arms:
+        columns = []
+    for arm in (arm for arm in sheet.arms if not arm.lack):
+        columns.append((capital(arm.name), cells(arm.outlook, sheet.cause)))
+        if arm.benefit:
+            columns.append(("Difference", [gains.cell(sheet, arm, time) for time in times]))
     if sheet.what_if:
-        columns.append((names[1], cells(sheet.what_if.pinned, sheet.cause)))
-    elif sheet.cause:
+        name = f"Pinned: {names[1]}" if sheet.arms else names[1]
+        columns.append((name, cells(sheet.what_if.pinned, sheet.cause)))
+    elif sheet.cause and not sheet.arms:
         none, *events = (share.state for share in sheet.shares)
         columns = [(state.title, cells(sheet.outlook, state.cause)) for state in [*events, none]]
-    if not sheet.cause and words.EVERYONE not in names:
-        columns.append((words.EVERYONE, cells(sheet.outlooks.everyone, None)))
-    word = words.when(sheet).split()[0]
+    if not (sheet.cause or sheet.arms or words.EVERYONE in names) or not columns:
+        columns.append((words.EVERYONE, cells(sheet.outlooks.everyone, sheet.cause)))
+    word = when(sheet).split()[0]
     heading = (
-        word.capitalize() if sheet.cause and not sheet.what_if else f"{sheet.state.title} {word}"
+        word.capitalize()
+        if sheet.cause and not (sheet.what_if or sheet.arms)
+        else f"{sheet.state.title} {word}"
     )
     titles, values = zip(*columns, strict=True)
     return pd.DataFrame(values, titles, pd.Index(sheet.time_names.values(), name=heading)).T

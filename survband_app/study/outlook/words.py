@@ -2,15 +2,24 @@
 
 from collections.abc import Sequence
 
-from survband_app.study.outlook.clashes import age_text, clash_text
-from survband_app.study.outlook.icons import IconGroup
+import survband_app.study.outlook.gains as gains
+from survband_app.study.outlook.clashes import age_text, clash_text, lack_text
+from survband_app.study.outlook.phrases import (
+    about_share,
+    between,
+    joined,
+    of_100,
+    so_far,
+    well,
+    when,
+    whom,
+)
 from survband_app.study.outlook.sheet import Sheet
 from survband_app.study.outlook.states import Share, events_of, shares_at
 from survband_app.study.wording import (
     TOO_FEW,
     about_time,
     as_age,
-    at_time,
     confidence,
     percent,
     points,
@@ -18,48 +27,12 @@ from survband_app.study.wording import (
 )
 from survband_core.explanation import Similar
 from survband_core.messages import counted
-from survband_core.readouts import Readout, difference_at, for_one_time
+from survband_core.readouts import difference_at, for_one_time
 
 _MOST_CHANGES = 2
 
 EVERYONE = "Whole cohort"
 ASSOCIATION = "These are associations in the data, not the effects of changing anything."
-
-
-def of_100(share: float, count: int | None = None) -> str:
-    """Such as "72". It is 0 or 100 only if it is exactly so."""
-    count = round(100 * share) if count is None else count
-    if count == 0 and share > 0:
-        return "fewer than 1"
-    return "more than 99" if count == 100 and share < 1 else str(count)
-
-
-def about(share: float, count: int | None = None) -> str:
-    text = of_100(share, count)
-    return f"about {text}" if text.isdecimal() else text
-
-
-def between(found: Readout, brief: bool = False) -> str:
-    lower, upper = of_100(found.lower), of_100(found.upper)
-    if lower == upper and not lower.isdecimal():
-        return f"{lower} at both limits"
-    if brief:
-        return f"{lower} to {upper}"
-    whole = lower.isdecimal() and upper.isdecimal()
-    return f"between {lower} and {upper}" if whole else f"from {lower} to {upper}"
-
-
-def when(sheet: Sheet, time: float | None = None) -> str:
-    """Once the curve starts later, "after 5 years" would be misread, so it is "at 5 years"."""
-    word = "at" if sheet.outlooks.start or sheet.cohort.by_age else "after"
-    return f"{word} {sheet.time_names[time or sheet.time]}"
-
-
-def so_far(sheet: Sheet) -> str:
-    """Such as "alive at 2 years", or nothing if the curve starts at the beginning."""
-    start, cohort = sheet.outlooks.start, sheet.cohort
-    since = as_age(at_time(start, cohort.time_unit), cohort.by_age)
-    return f"{well(sheet)} at {since}" if start else ""
 
 
 def headline(sheet: Sheet) -> list[str]:
@@ -68,16 +41,16 @@ def headline(sheet: Sheet) -> list[str]:
         count = len({place for clash in sheet.stops for place in clash.places})
         count += sheet.consultation.is_age_beyond(sheet.cohort)
         return ["", "No answer", f": check {'this value' if count == 1 else 'these values'}."]
-    whom = "in the whole cohort" if sheet.consultation.is_empty else "like this one"
-    whom += f" who are {so_far(sheet)}" if so_far(sheet) else ""
+    if sheet.arms and (said := gains.headline(sheet)):
+        return said
     if sheet.is_supported:
-        return _answer(f"Of 100 patients {whom}, ", sheet.shares, when(sheet))
+        return _answer(f"Of 100 patients {whom(sheet)}, ", sheet.shares, when(sheet))
     earlier = ""
     for time in sheet.outlooks.times:
         shares = shares_at(sheet.outlook, sheet.states, time)
         if shares[0].found.supported:
             earlier = "".join(_answer(" Of 100, ", shares, when(sheet, time)))
-    lacking = f" {whom} remain to answer at {sheet.time_names[sheet.time]}."
+    lacking = f" {whom(sheet)} remain to answer at {sheet.time_names[sheet.time]}."
     return ["", TOO_FEW.capitalize(), lacking + earlier]
 
 
@@ -85,13 +58,15 @@ def in_brief(sheet: Sheet) -> list[str]:
     """As :func:`headline`, for where there are only two short lines."""
     if sheet.is_stopped:
         return ["", "No answer.", f" {stops(sheet)[0]}"]
+    if sheet.arms and (said := gains.in_brief(sheet)):
+        return [*said, " See the warning below." * bool(warnings(sheet))]
     if not sheet.is_supported:
         return ["", TOO_FEW.capitalize(), f" to answer at {sheet.time_names[sheet.time]}."]
     share = sheet.share_of(sheet.outlook)
-    whom = "Whole cohort: " if sheet.consultation.is_empty else ""
+    opening = "Whole cohort: " if sheet.consultation.is_empty else ""
     mark = " See the warning below." * bool(warnings(sheet))
     limits = f" {when(sheet)} ({between(share.found, brief=True)}).{mark}"
-    return [whom, f"{_about(share).capitalize()} in 100 {share.state.phrase}", limits]
+    return [opening, f"{about_share(share).capitalize()} in 100 {share.state.phrase}", limits]
 
 
 def stops(sheet: Sheet) -> list[str]:
@@ -108,7 +83,7 @@ def warnings(sheet: Sheet) -> list[str]:
     if sheet.is_stopped:
         return []
     patient = sheet.consultation.patient
-    unusual = [clash_text(clash, sheet.form, patient) for clash in sheet.outlook.clashes]
+    unusual = [clash_text(clash, sheet.form, patient) for clash in sheet.clashes]
     lines = [f"Unusual: {' '.join(unusual)}"] if unusual else []
     if assumed := sheet.consultation.assumed:
         were = "was" if len(assumed) == 1 else "were"
@@ -116,34 +91,42 @@ def warnings(sheet: Sheet) -> list[str]:
             f"{counted(len(assumed), 'value')} {were} never entered, but taken as typical when "
             "this study was saved. The answer is for a patient who has them."
         )
-    return [*lines, *filter(None, [sheet.outlook.warning]), *standing_cautions(sheet.cohort)]
+    flagged = [sheet.outlook.warning, *(arm.outlook.warning for arm in sheet.arms if not arm.lack)]
+    flagged = [line for line in flagged if line][:1]
+    return [*gains.warnings(sheet), *lines, *flagged, *standing_cautions(sheet.cohort)]
 
 
 def _answer(opening: str, shares: Sequence[Share], at: str) -> list[str]:
     none, *events = shares
     if len(events) == 1:
-        return [opening, f"{_about(none)} {none.state.phrase}", f" {at} ({between(none.found)})."]
+        return [
+            opening,
+            f"{about_share(none)} {none.state.phrase}",
+            f" {at} ({between(none.found)}).",
+        ]
     pieces = [f"{opening}{at} "]
     joins = [*[", "] * (len(events) - 1), " and ", "."]
     for share, join in zip([*events, none], joins, strict=True):
-        count = _about(share) if len(pieces) == 1 else of_100(share.found.estimate, share.count)
+        count = (
+            about_share(share) if len(pieces) == 1 else of_100(share.found.estimate, share.count)
+        )
         pieces += [f"{count} {share.state.phrase}", f" ({between(share.found, brief=True)}){join}"]
     return pieces
 
 
 def whole_cohort(sheet: Sheet) -> str:
-    """Nothing, if that is the answer itself."""
-    if sheet.consultation.is_empty or sheet.is_stopped:
+    """Nothing, if that is the answer itself, or there are arms to compare it with."""
+    if sheet.consultation.is_empty or sheet.is_stopped or sheet.arms:
         return ""
     none, *events = shares_at(sheet.outlooks.everyone, sheet.states, sheet.time)
     if not none.found.supported:
         return f"In the whole cohort: {TOO_FEW}."
     if len(events) > _MOST_CHANGES + 1:
         share = sheet.share_of(sheet.outlooks.everyone)
-        return f"In the whole cohort, {_about(share)} in 100 {share.state.phrase}."
+        return f"In the whole cohort, {about_share(share)} in 100 {share.state.phrase}."
     first, *others = [*events, none] if sheet.cause else [none]
-    counts = [_about(first), *(of_100(x.found.estimate, x.count) for x in others)]
-    return f"In the whole cohort: {_and(counts)} in 100."
+    counts = [about_share(first), *(of_100(x.found.estimate, x.count) for x in others)]
+    return f"In the whole cohort: {joined(counts)} in 100."
 
 
 def whose(sheet: Sheet) -> str:
@@ -158,7 +141,7 @@ def whose(sheet: Sheet) -> str:
         fate = outcome(sheet, patient.row)
         notes.append(f"Patient {patient.label} ({fate}) is left out of the model.")
     n_known = len(sheet.form.known(patient))
-    if unknown := len(patient.values) - n_known:
+    if unknown := sheet.form.n_unknown(patient):
         rest = "the other is" if unknown == 1 else f"the other {unknown:,} are"
         notes.append(
             f"From {counted(n_known, 'value')}; {rest} averaged over, among such patients."
@@ -172,24 +155,6 @@ def about_limits(sheet: Sheet) -> str:
         f"The limits in the sentence are for {sheet.time_names[sheet.time]} alone. The curve's "
         "band is wider, because it holds at all times at once."
     )
-
-
-def icon_legend(
-    sheet: Sheet, groups: Sequence[IconGroup]
-) -> list[tuple[list[IconGroup], str, str]]:
-    """Each line's icons, its count and the rest of its words. The counts are the sentence's."""
-    lines = [
-        (
-            [IconGroup(share.count, share.state.colour, True)],
-            of_100(share.found.estimate, share.count),
-            f"{share.state.phrase} ({between(share.found, brief=True)})",
-        )
-        for share in sheet.shares
-    ]
-    if pale := [group for group in groups if not group.sure]:
-        doubt = "The pale ones among them lie between the limits: they could go another way."
-        lines.append((pale[:2], "", doubt))
-    return lines
 
 
 def caveats(sheet: Sheet) -> list[str]:
@@ -206,8 +171,9 @@ def caveats(sheet: Sheet) -> list[str]:
         f"The limits are {confidence(sheet.outlook.band.alpha)} confidence limits: for one time in "
         "a sentence or a table, and for all times at once in the curve's band. They are for the "
         "share among patients like this one, and do not say what will happen to one person.",
-        *([partly] if len(sheet.form.known(patient)) < len(patient.values) else []),
+        *([partly] if sheet.form.n_unknown(patient) else []),
         *(["Each patient counts once, under the event that came first."] if sheet.cause else []),
+        *gains.caveats(sheet),
         *([later] if sheet.outlooks.start else []),
         "The guided band is survband's own. The evidence that it holds comes from simulation.",
         "The answer holds for patients like those in the data, treated as they were. Nothing here "
@@ -227,9 +193,10 @@ def cell(share: Share) -> str:
 def from_cohort(sheet: Sheet) -> str:
     """What the reasons account for."""
     usual, own = (sheet.share_of(x) for x in (sheet.outlooks.everyone, sheet.outlook))
+    arm = f" {sheet.arms[0].name}" if sheet.arms else ""
     return (
-        f"In the whole cohort, {_about(usual)} in 100 {own.state.phrase} {when(sheet)}, and "
-        f"{_about(own)} of those like this one. Each value's part in the difference:"
+        f"In the whole cohort, {about_share(usual)} in 100 {own.state.phrase} {when(sheet)}, and "
+        f"{about_share(own)} of those like this one{arm}. Each value's part in the difference:"
     )
 
 
@@ -247,7 +214,7 @@ def why_not(sheet: Sheet) -> str:
 
 def rests_on(sheet: Sheet, similar: Similar) -> str:
     count = round(similar.in_effect)
-    if sheet.consultation.is_empty:
+    if sheet.outlook.subject.is_unasked:
         return f"The answer is the whole cohort's own curve, from {counted(count, 'patient')}."
     return (
         f"In effect, the answer rests on {counted(count, 'similar patient')}. The model allows "
@@ -267,12 +234,18 @@ def curve_names(sheet: Sheet) -> list[str]:
     differing = [x for x in differing if x not in sheet.consultation.filled] or differing
     fields = [sheet.form.field(x) for x in differing[:_MOST_CHANGES]]
     more = [f"{len(differing) - len(fields):,} more"] * (len(differing) > len(fields))
-    names = [_and([*(field.named(subject) for field in fields), *more]) for subject in pair]
+    names = [joined([*(field.named(subject) for field in fields), *more]) for subject in pair]
     return [EVERYONE if x.is_unasked else name for x, name in zip(pair, names, strict=True)]
 
 
 def what_if(sheet: Sheet) -> str:
-    assert sheet.what_if
+    """Nothing, unless a patient is pinned and differs."""
+    if sheet.lack:
+        reason = lack_text(sheet.lack, sheet.form, sheet.outlook.subject)
+        return f"No comparison with the pinned patient. {reason}"
+    if not sheet.what_if:
+        return ""
+    both = f" Both are {sheet.arms[0].name}." if sheet.arms else ""
     found = difference_at(for_one_time(sheet.what_if.difference), sheet.time)
     own, pinned = (sheet.share_of(x) for x in (sheet.outlook, sheet.what_if.pinned))
     if not all(each.supported for each in (found, own.found, pinned.found)):
@@ -286,9 +259,9 @@ def what_if(sheet: Sheet) -> str:
         "in the whole cohort" if name == EVERYONE else f"with {name}" for name in curve_names(sheet)
     )
     return (
-        f"Pinned, {was}: {_about(pinned)} in 100 {pinned.state.phrase}. {now[0].upper()}{now[1:]} "
+        f"Pinned, {was}: {about_share(pinned)} in 100 {pinned.state.phrase}. {now[0].upper()}{now[1:]} "
         f"the difference is {points(gap / 100)} (between {points(lower)} and {points(upper)})"
-        f"{verdict}. This is an association, not the effect of a change."
+        f"{verdict}.{both} This is an association, not the effect of a change."
     )
 
 
@@ -296,18 +269,3 @@ def outcome(sheet: Sheet, row: int) -> str:
     code, time = sheet.cohort.y[row]
     what = events_of(sheet.cohort)[int(code) - 1].happened if code else well(sheet)
     return f"{what} at {as_age(about_time(time, sheet.cohort.time_unit), sheet.cohort.by_age)}"
-
-
-def _and(items: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
-
-
-def _about(share: Share) -> str:
-    return about(share.found.estimate, share.count)
-
-
-def well(sheet: Sheet) -> str:
-    first, *others = events_of(sheet.cohort)
-    if not others:
-        return first.last_seen
-    return "alive" if sheet.states[0].title == "Alive" else "free of any event"

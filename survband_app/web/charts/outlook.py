@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
 from survband_app.study import geometry
-from survband_app.study.outlook import Sheet, curves, words
+from survband_app.study.outlook import Arm, Sheet, curves, phrases, words
 from survband_app.study.wording import Terms, time_title
 from survband_app.web.charts.bands import band_traces, empty_chart
 from survband_app.web.charts.difference import difference_figure
@@ -25,8 +25,8 @@ def outlook_figure(sheet: Sheet) -> go.Figure:
     if layers := curves.layers(sheet):
         return _stacked(sheet, layers)
     figure = _empty(sheet, sheet.state.title)
-    for name, band, colour in curves.bands(sheet):
-        figure.add_traces(_ribbon(_short(name), band, colour, geometry.shading(1)))
+    for name, band, colour in (bands := curves.bands(sheet)):
+        figure.add_traces(_ribbon(_short(name), band, colour, geometry.shading(len(bands))))
     if everyone := curves.everyone(sheet):
         figure.add_trace(_line(*everyone, words.EVERYONE, MUTED, dash="dash"))
     return figure.add_traces(_sentence_mark(sheet))
@@ -34,8 +34,17 @@ def outlook_figure(sheet: Sheet) -> go.Figure:
 
 def what_if_figure(sheet: Sheet) -> go.Figure:
     assert sheet.what_if
-    figure = difference_figure(sheet.what_if.difference, ["", ""], Terms.of(sheet.cohort))
-    name = _short(", minus ".join(words.curve_names(sheet)))
+    return _difference(sheet, sheet.what_if.difference, words.curve_names(sheet))
+
+
+def benefit_figure(sheet: Sheet, arm: Arm) -> go.Figure:
+    assert arm.benefit
+    return _difference(sheet, arm.benefit, [phrases.capital(arm.name), sheet.arms[0].name])
+
+
+def _difference(sheet: Sheet, band: Band, names: list[str]) -> go.Figure:
+    figure = difference_figure(band, ["", ""], Terms.of(sheet.cohort))
+    name = _short(", minus ".join(names))
     figure.update_traces(name=name, selector={"meta": "estimate"})
     figure.update_yaxes(title_text="Difference in 100")
     return _timed(figure, sheet)
@@ -83,7 +92,7 @@ def _ribbon(name: str, band: Band, colour: str, shade: float) -> list[dict]:
 
 def _sentence_mark(sheet: Sheet) -> list[dict]:
     """The sentence's estimate and limits, within the band."""
-    if not sheet.is_supported:
+    if sheet.arms or not sheet.is_supported:
         return []
     found, time = sheet.share_of(sheet.outlook).found, sheet.time / curves.clock(sheet).length
     reach = {"array": [found.upper - found.estimate], "arrayminus": [found.estimate - found.lower]}

@@ -84,7 +84,7 @@ class Choices:
         if form is None or form.is_age_beyond(cohort):
             return form is not None
         return not form.is_empty and bool(
-            form.stops(cohort, self.ties.clashes(form.patient.values))
+            form.stops(cohort, self.ties.clashes(form.in_effect(cohort).entered.values))
         )
 
     @cached_property

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from survband_app.study import Subject, Value, View, fits, from_row
-from survband_app.study.outlook import Consultation
+from survband_app.study.outlook import Consultation, Published
 from survband_app.web.visitor.choices import Choices
 from survband_core.cohort import Cohort
 
@@ -64,9 +64,15 @@ class _Form:
             time=old.time if same_clock else None,
             start=old.start if same_clock else None,
             cause=old.cause if same_causes else None,
+            treatment=old.treatment if self._has_treatment(choices, same_causes) else None,
         )
         # What was filled in followed from the data as they were.
         return found.filled_in(choices.ties) if old.filled else found
+
+    def _has_treatment(self, choices: Choices, same_causes: bool) -> bool:
+        own = self.consultation.treatment
+        is_for_same_event = same_causes or not isinstance(own, Published)
+        return own is not None and is_for_same_event and own.suits(choices.cohort)
 
 
 @dataclass(frozen=True)
@@ -138,7 +144,9 @@ class Entries:
         form = None
         if self.form and self.form.patient.is_new:
             pinned = self.form.pinned and stranger(self.form.pinned, "")
-            form = replace(self.form, patient=stranger(self.form.patient, ""), pinned=pinned)
+            # Whether these other patients were randomised, or treated, has not been asked.
+            asked = replace(self.form.consultation, treatment=None)
+            form = _Form(asked, self.form.names, stranger(self.form.patient, ""), pinned)
         new = tuple(stranger(patient, patient.label) for patient in self.new)
         shown = tuple(patient.label for patient in new if patient.label in self.labels)
         self._add_patients(choices, new, form, shown)

@@ -10,11 +10,17 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from survband_app.study import KeptForest
-from survband_app.study.outlook import Consultation, Form, Groundwork, Outlooks, Sheet, make_sheet
+from survband_app.study.outlook import (
+    Consultation,
+    Groundwork,
+    Outlooks,
+    Sheet,
+    make_sheet,
+    outlooks_for,
+)
 from survband_app.web.visitor.choices import Choices
 from survband_app.web.visitor.progress import cached, with_progress
 from survband_app.web.visitor.settings import guided_settings
-from survband_core import GuidedSurvivalForest
 from survband_core.threads import Progress
 
 
@@ -27,6 +33,7 @@ def current_consultation(choices: Choices) -> Consultation:
 def current_outlooks(slot: DeltaGenerator, choices: Choices) -> Outlooks:
     consultation = current_consultation(choices)
     plan, settings = guided_settings(choices, consultation.held_out)
+    plan = consultation.plan_from(plan)
     cohort, naming = choices.cohort, choices.naming
     start = consultation.start_in(cohort)
     times = consultation.times(cohort, start)
@@ -40,16 +47,19 @@ def current_outlooks(slot: DeltaGenerator, choices: Choices) -> Outlooks:
 
     def prepare(progress: Progress) -> Outlooks:
         forest = kept.grow(plan, progress)
-        assert isinstance(forest, GuidedSurvivalForest)
-        form = Form(plan, forest, groundwork.ties, naming)
-        return Outlooks(form, groundwork, settings, times, start).prepared()
+        return outlooks_for(plan, settings, consultation, groundwork, naming, forest)
 
     def undo() -> None:
         choices.consultation = replace(consultation, start=None).with_everyone_in_training()
 
+    def drop_treatment() -> None:
+        choices.consultation = replace(consultation, treatment=None)
+
     def offer_undo() -> None:
         if consultation.held_out or consultation.start:
             st.button("Use every patient, from the start", on_click=undo)
+        if plan.treatment:
+            st.button("Name no treatment", on_click=drop_treatment)
 
     key = plan, settings, times, start, naming
     return with_progress(slot, "Learning from the data", key, prepare, remedy=offer_undo)

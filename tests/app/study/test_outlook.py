@@ -13,7 +13,8 @@ from reading.made_up import read, shared
 from sksurv.nonparametric import kaplan_meier_estimator
 
 from survband_app.study import as_frame, from_row
-from survband_app.study.outlook import Consultation, Field, curves, icon_groups, tables, words
+from survband_app.study.outlook import Consultation, Field, curves, hundreds, phrases, tables, words
+from survband_app.study.outlook.icons import icon_groups
 from survband_app.study.outlook.states import Share, states_of
 from survband_app.study.wording import Name, Naming
 from survband_core import load_sample
@@ -60,7 +61,7 @@ def test_no_number_is_given_where_too_few_remain():
 def test_an_empty_form_gives_the_cohorts_own_curve():
     flchain = load_sample("flchain")
     for cohort in (VETERAN, GBSG2, flchain):
-        sheet = sheet_for(cohort, Consultation.empty(cohort))
+        sheet = sheet_for(cohort, entered(cohort))
         asked = {"start": sheet.outlooks.start, "times": [sheet.time]}
         (expected,) = kaplan_meier(cohort.y, cohort.entry, **asked)[1]
         assert sheet.shares[0].found.estimate == pytest.approx(expected, abs=0.006)
@@ -122,7 +123,7 @@ def test_the_value_to_ask_for_is_the_one_that_is_still_news():
     X = pd.DataFrame({"idle": idle, "b": b, "twin": a + 0.1 * noise, "a": a})
     y = outcome_array(np.ones(1500, bool), rng.exponential(np.exp(-a - 0.5 * b)))
     cohort = Cohort(X, y, tuple(map(str, range(1500))), "made up")
-    form = sheet_for(cohort, Consultation.empty(cohort)).form
+    form = sheet_for(cohort, entered(cohort)).form
     assert [*X.columns[form.order[2:]]] == ["b", "idle"]
     asked = [form.advice(entered(cohort, **x).patient, None).next for x in ({}, {"a": 0.5})]
     assert asked[0].key in ("a", "twin") and asked[1].key == "b"
@@ -186,7 +187,7 @@ def test_the_sentence_has_the_limits_for_its_time_and_the_icons_its_count():
         round(100 * band.pointwise[1, before]),
     ]
     assert upper - lower < 85 * (band.upper[before] - band.lower[after])
-    alive, dead, _ = words.icon_legend(sheet, icon_groups(sheet.shares))
+    alive, dead, _ = hundreds(sheet)[0].legend
     assert (int(alive[1]), int(dead[1]), numbers(alive[2])) == (count, 100 - count, [lower, upper])
 
 
@@ -287,7 +288,7 @@ def test_there_are_a_hundred_icons_and_the_pale_ones_span_the_limits(drawn):
     ("share", "text"), [(0, "0"), (0.004, "fewer than 1"), (0.996, "more than 99"), (1, "100")]
 )
 def test_nobody_and_everybody_are_said_only_when_exact(share, text):
-    assert words.of_100(share) == text
+    assert phrases.of_100(share) == text
 
 
 def test_a_field_knows_its_unit_its_codes_and_its_dates():

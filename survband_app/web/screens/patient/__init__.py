@@ -4,16 +4,19 @@ from survband_app.web.screens.patient.answer import actions, answer
 from survband_app.web.screens.patient.background import rests_on, what_if, why
 from survband_app.web.screens.patient.controls import cause_buttons, event_prompt, time_buttons
 from survband_app.web.screens.patient.form import patient_form, start_box
+from survband_app.web.screens.patient.treatment import benefit, treatment_button
 
 __all__ = [
     "actions",
     "answer",
+    "benefit",
     "cause_buttons",
     "event_prompt",
     "patient_form",
     "rests_on",
     "start_box",
     "time_buttons",
+    "treatment_button",
     "what_if",
     "why",
 ]

@@ -49,7 +49,7 @@ def answer(choices: Choices, sheet: Sheet) -> None:
         else:
             show_buffered(
                 partial(outlook.outlook_figure, sheet),
-                (sheet.outlooks, sheet.outlook, sheet.what_if, sheet.time, sheet.cause),
+                (sheet.outlooks, sheet.outlook, sheet.what_if, sheet.arms, sheet.time, sheet.cause),
                 "patient_chart",
                 "This patient's curve with its confidence band, and the whole cohort's",
                 zoom=False,

@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from survband_app.study import MAX_HORIZONS, cohort_start, read_time, round_times, typed_unit
-from survband_app.study.outlook import Sheet, words
+from survband_app.study.outlook import Sheet, phrases
 from survband_app.study.wording import LONGEST_EVENT_NAME, as_age, at_time
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.visitor import Choices, bound, current_consultation, name_event
@@ -84,7 +84,9 @@ def _start_menu(choices: Choices, sheet: Sheet) -> None:
     title = f"From {names[start]}" if start else "Already survived"
     with st.popover(escape_markdown(title), type="tertiary", key="patient_from"):
         st.markdown(
-            escape_markdown(f"Give the outlook for a patient who is still {words.well(sheet)} at:")
+            escape_markdown(
+                f"Give the outlook for a patient who is still {phrases.well(sheet)} at:"
+            )
         )
         _buttons(
             "Starting time", "patient_from_time", names, start, partial(start_at, choices, sheet)

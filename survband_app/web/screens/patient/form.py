@@ -93,10 +93,10 @@ def patient_form(choices: Choices, sheet: Sheet) -> None:
 def _guidance(advice: Advice, sheet: Sheet) -> str:
     patient = sheet.consultation.patient
     if advice.next:
-        return f"Enter what you know. {advice.next.name} would change the answer most."
+        return f"Enter what you know. This would change the answer most: {advice.next.name}."
     if sheet.is_stopped:
         return "Check the values that are marked. A second click clears a button."
-    if len(sheet.form.known(patient)) < len(patient.values):
+    if sheet.form.n_unknown(patient):
         return "The values not entered would change the answer little."
     return "Clear a value that is not known. A second click clears a button."
 

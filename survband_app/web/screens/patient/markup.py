@@ -5,16 +5,16 @@ from collections.abc import Sequence
 import pandas as pd
 
 from survband_app.files.export import macros
-from survband_app.study.outlook import Reason, Sheet, icon_groups, words
+from survband_app.study.outlook import Reason, Sheet, gains, hundreds, phrases, words
 
 _PARTS = macros("patient.html")
 
 
 def answer(sheet: Sheet) -> str:
-    compared = words.what_if(sheet) if sheet.what_if else ""
+    compared = words.what_if(sheet)
     if sheet.consultation.pinned and not (compared or sheet.is_stopped):
         compared = "Pinned. Change a value to see both curves, and the difference."
-    context = " ".join([words.whole_cohort(sheet), words.whose(sheet)])
+    context = [*gains.details(sheet), " ".join([words.whole_cohort(sheet), words.whose(sheet)])]
     lines = words.stops(sheet), words.warnings(sheet)
     return _PARTS.answer(words.headline(sheet), context, compared, *lines)
 
@@ -24,8 +24,7 @@ def in_brief(sheet: Sheet) -> str:
 
 
 def icons(sheet: Sheet) -> str:
-    groups = icon_groups(sheet.shares) if sheet.is_supported else []
-    return _PARTS.icons(groups, words.icon_legend(sheet, groups), words.when(sheet))
+    return _PARTS.icons(hundreds(sheet), phrases.when(sheet))
 
 
 def table(found: pd.DataFrame, caption: str = "") -> str:
