@@ -37,6 +37,7 @@ _MEANS = {
     "one_time_coverage": "one time",
     "error": "error",
     "supported": "supported",
+    "shows_benefit": "shows benefit",
     "flagged": "flagged",
 }
 

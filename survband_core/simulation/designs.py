@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from survband_core.simulation.populations import demanding
+from survband_core.simulation.populations import demanding, trials
 from survband_core.simulation.populations.development import DEVELOPMENT
 from survband_core.simulation.populations.held_back import HELD_BACK
 from survband_core.simulation.populations.lookalike import Rota
@@ -86,6 +86,14 @@ def _outcomes() -> Iterator[Design]:
         yield Design(f"{name}-{n}", ("outcomes",), fated, n, Fresh(6, fated.later), {"guided": 200})
 
 
+def _trials() -> Iterator[Design]:
+    sides = [("development", "", trials.DEVELOPMENT), ("held-back", "-held-back", trials.HELD_BACK)]
+    for side, mark, populations in sides:
+        for (name, n), trial in populations.items():
+            groups = (f"benefit-{side}",)
+            yield Design(f"benefit{mark}-{name}-{n}", groups, trial, n, Fresh(6), {"benefit": 200})
+
+
 # By rows: the rounds of the real cohorts, and the repeats of a made-up population.
 _SIZES = {
     100: (4, 60),
@@ -126,6 +134,7 @@ _ROWS = [
     *sorted(_paper(), key=lambda design: design.name),
     *_rivals(),
     *_outcomes(),
+    *_trials(),
     *_any_cohort(held_back=False),
     *_any_cohort(held_back=True),
 ]

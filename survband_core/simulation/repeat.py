@@ -15,17 +15,20 @@ from survband_core.blas import one_blas_thread
 from survband_core.cohort import default_grid, split_outcomes, thin
 from survband_core.estimators import GuidedSurvivalForest, PairedSurvivalForest
 from survband_core.forest import Ensemble, Neighbours, first_pairs, prepare_ensemble
+from survband_core.readouts import for_one_time
 from survband_core.simulation.cox import fit_cox, straight_columns
 from survband_core.simulation.designs import Design, Paper
 from survband_core.simulation.populations.lookalike import Rota, lookalike
 from survband_core.simulation.populations.patients import Question
 from survband_core.simulation.populations.population import Population
 from survband_core.simulation.populations.scenarios import N_TARGETS, SCENARIOS
+from survband_core.simulation.populations.trials import CONTROL, HORIZON, TREATMENT, Trial
 from survband_core.simulation.record import Bands, Repeat, record
 
 ALPHA = 0.05
 DIFFERENCE_METHODS = ("smoothed", "pooled")
 _DIFFERENCE_TIMES = 100
+_BY_TIME = ("times", "estimate", "lower", "upper")
 
 Parts = Iterator[tuple[str, Bands]]
 # Whom each band is for: the position of one patient, or those of a pair.
@@ -100,6 +103,32 @@ def _guided(case: Case) -> Parts:
                 yield f"{when} {scale} {cause}", case.record(bands, patients, own)
 
 
+def _benefit(case: Case) -> Parts:
+    """Where there are several treatments, the patients take turns."""
+    trial, patients = case.population, case.questions[0].patients
+    assert isinstance(trial, Trial)
+    forest = GuidedSurvivalForest(
+        random_state=case.seed, n_jobs=1, treatment=TREATMENT, modifiers=trial.modifiers
+    ).fit(case.X, case.y, entry=case.entry)
+    cause, count = 1 if forest.causes_[1:] else None, len(patients)
+    times = np.union1d(default_grid(np.sort(case.y["time"][case.y["event"] > 0])), HORIZON)
+    times, arms = times[times > forest.start_], np.resize(trial.arms, count).tolist()
+    bands = [
+        forest.predict_benefit(patients.iloc[[i]], arm, CONTROL, times, ALPHA, cause=cause)[0]
+        for i, arm in enumerate(arms)
+    ]
+    both = pd.concat([patients.assign(**{TREATMENT: own}) for own in (arms, CONTROL)])
+    pairs = [(i, count + i) for i in range(count)]
+    yield f"usual benefit {cause or 0}", case.record(bands, both, pairs)
+
+    def at_horizon(band: Band) -> Band:
+        own = {name: getattr(band, name)[times == HORIZON] for name in _BY_TIME}
+        return replace(band, **own, pointwise=None)
+
+    bands = [at_horizon(for_one_time(band)) for band in bands]
+    yield f"usual benefit_at_horizon {cause or 0}", case.record(bands, both, pairs)
+
+
 def _cox(case: Case) -> Parts:
     patients, (event, time) = case.questions[0].patients, split_outcomes(case.y)
     model = fit_cox(straight_columns(case.X, case.X), event, time)
@@ -172,6 +201,7 @@ def _each(count: int) -> Whom:
 
 _METHODS: dict[str, Callable[[Case], Parts]] = {
     "guided": _guided,
+    "benefit": _benefit,
     "pooled": _pooled,
     "cox": _cox,
     "paper": _paper,

@@ -41,6 +41,13 @@ def score(bands: Bands) -> dict[str, np.ndarray]:
     return scores
 
 
+def shows_benefit(bands: Bands) -> np.ndarray:
+    """Whether each band favours the first arm at some time that it supports."""
+    _, lower, upper = bands.values
+    favours = upper < 0 if bands.scale == "incidence_difference" else lower > 0
+    return favours.any(axis=1, where=bands.times <= bands.supported_until[:, None])
+
+
 def figure(repeat: ArrayLike, tops: ArrayLike, bottoms: ArrayLike = 1) -> Figure:
     """The ratio of two sums over bands, and so by default a mean. A repeat's bands share its
     cohort, so they are summed first. The ratio is linearised, so its error is that of a mean."""

@@ -11,11 +11,18 @@ from survband_core.simulation.paper.summary import summarise_paper
 from survband_core.simulation.populations.lookalike import Rota
 from survband_core.simulation.populations.patients import N_RANDOM, Fixed
 from survband_core.simulation.record import Repeat
-from survband_core.simulation.scoring import figure, rounded, score, supported, widths
+from survband_core.simulation.scoring import (
+    figure,
+    rounded,
+    score,
+    shows_benefit,
+    supported,
+    widths,
+)
 
 _MEANS = (
     *("coverage", "width", "span_coverage", "span_width"),
-    *("one_time_coverage", "one_time_width", "supported"),
+    *("one_time_coverage", "one_time_width", "supported", "shows_benefit"),
 )
 
 
@@ -29,7 +36,9 @@ def summarise(design: Design, repeats: Mapping[str, Sequence[Repeat]]) -> dict[s
         table = pd.concat(_scores(own, repeats.get("pooled", ())), ignore_index=True)
         for (start, band), bands in table.groupby(["start", "band"], sort=False):
             key = {"method": method, "start": start, "band": band}
-            cell = key | {"cause": "all"} | _measures(bands) | _flags(bands)
+            # A band without overlap claims nothing, so it must not count as holding.
+            claims = bands[~bands["flags"].str.contains("no_overlap")]
+            cell = key | {"cause": "all"} | _measures(claims) | _flags(bands)
             cells.append(cell | (_each(bands) if isinstance(design.patients, Fixed) else {}))
             if bands["cause"].nunique() > 1:
                 for cause, some in bands.groupby("cause"):
@@ -47,6 +56,8 @@ def _scores(repeats: Sequence[Repeat], pooled: Sequence[Repeat]) -> Iterator[pd.
             start, band, cause = part.split()
             about = {"start": start, "band": band, "cause": "any" if cause == "0" else cause}
             scores = score(bands) | {"flags": bands.flags, "position": np.arange(len(bands.flags))}
+            if band.startswith("benefit"):
+                scores["shows_benefit"] = shows_benefit(bands)
             if number < len(pooled) and (rival := pooled[number].get(part)):
                 for name, own in [("shared_width", bands), ("pooled_width", rival)]:
                     scores[name] = widths(own, own.values).mean(axis=1, where=supported(rival))

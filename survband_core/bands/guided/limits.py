@@ -61,12 +61,17 @@ class _Sum:
     @cached_property
     def parts(self) -> np.ndarray:
         """Of the covariance."""
+        if self.overlap is None:  # one curve, whose slopes are ones
+            return self.subjects[0].covariances
         pairs = zip(self.slopes, self.subjects, strict=True)
         parts = np.sum([np.outer(a, a) * own.covariances for a, own in pairs], axis=0)
-        if self.overlap:
-            between = np.outer(*self.slopes) * self.overlap.covariances
-            parts += between + between.swapaxes(1, 2)
+        between = np.outer(*self.slopes) * self.overlap.covariances
+        parts += between + between.swapaxes(1, 2)
         return parts
+
+    @cached_property
+    def apart(self) -> list["_Sum"]:
+        return [_Sum([subject], [np.ones(len(subject.grid))]) for subject in self.subjects]
 
     @cached_property
     def _lacking(self) -> np.ndarray:
@@ -120,7 +125,7 @@ def guided_band(
         if len(subjects) == 1:
             return np.where(begun, _curve_limits(total, critical), 0)
         if overlap and overlap.of_arms:
-            return np.where(begun, _arms_limits(subjects, overlap, critical, on_survival), 0)
+            return np.where(begun, _arms_limits(total, critical, on_survival), 0)
         return np.where(begun, _difference_limits(total, curves, critical, on_survival), 0)
 
     lower, upper = limits(critical)
@@ -196,16 +201,15 @@ def _curve_limits(alone: _Sum, critical: float, less: np.ndarray | float = 0) ->
     return np.array(tighten(*limits))
 
 
-def _arms_limits(
-    arms: Sequence[Account], overlap: Overlap, critical: float, on_survival: bool
-) -> np.ndarray:
+def _arms_limits(total: _Sum, critical: float, on_survival: bool) -> np.ndarray:
     def own_limits(less: np.ndarray) -> list[np.ndarray]:
-        alone = (_Sum([arm], [np.ones(len(arm.grid))]) for arm in arms)
-        return [_curve_limits(own, critical, part) for own, part in zip(alone, less, strict=True)]
+        return [_curve_limits(x, critical, part) for x, part in zip(total.apart, less, strict=True)]
 
-    *variances, between = (x.covariances.diagonal(0, 1, 2).sum(axis=0) for x in (*arms, overlap))
-    hazards = np.array([arm.hazard for arm in arms])
-    return arms_limits(hazards, np.array(variances), between, own_limits, critical, on_survival)
+    assert total.overlap is not None
+    hazards = np.array([arm.hazard for arm in total.subjects])
+    variances = np.array([np.einsum("ptt->t", arm.covariances) for arm in total.subjects])
+    between = np.einsum("ptt->t", total.overlap.covariances)
+    return arms_limits(hazards, variances, between, own_limits, critical, on_survival)
 
 
 def _difference_limits(
@@ -214,9 +218,8 @@ def _difference_limits(
     """Each curve's own limits say how far it could be too low or too high. They are combined as
     if the two were independent, then scaled by what their covariance makes of that."""
     reaches, apart = [], np.zeros(len(curves[0]))
-    for subject, slope, curve in zip(total.subjects, total.slopes, curves, strict=True):
-        alone = _Sum([subject], [np.ones(len(curve))])
-        limits = _curve_limits(alone, critical)
+    for alone, slope, curve in zip(total.apart, total.slopes, curves, strict=True):
+        (subject,), limits = alone.subjects, _curve_limits(alone, critical)
         reaches.append(abs((np.exp(-limits[::-1]) if on_survival else limits) - curve))
         apart += slope**2 * (alone.variances + subject.one_event**2)
     together = total.variances + total.squares([each.one_event**2 for each in total.subjects])

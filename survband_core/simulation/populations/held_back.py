@@ -38,7 +38,7 @@ _MEASURED: dict[str, Callable[[pd.DataFrame, np.ndarray], Any]] = {
 }
 
 
-def _clinic(n_rows: int, generator: np.random.Generator) -> pd.DataFrame:
+def clinic(n_rows: int, generator: np.random.Generator) -> pd.DataFrame:
     def category(levels: list[str], shares: list[float], ordered: bool = False) -> pd.Categorical:
         codes = generator.choice(len(levels), n_rows, p=shares)
         return pd.Categorical.from_codes(codes, pd.Index(levels), ordered=ordered)
@@ -60,7 +60,7 @@ def _clinic(n_rows: int, generator: np.random.Generator) -> pd.DataFrame:
 
 def _with_idle(n_rows: int, generator: np.random.Generator) -> pd.DataFrame:
     """A panel of assays that do not matter, in correlated groups of five."""
-    X = _clinic(n_rows, generator)
+    X = clinic(n_rows, generator)
     shared = generator.standard_normal((n_rows, _N_IDLE // 5)).repeat(5, axis=1)
     assays = 0.6 * shared + 0.8 * generator.standard_normal((n_rows, _N_IDLE))
     return X.join(pd.DataFrame(assays, columns=[f"assay{j + 1}" for j in range(_N_IDLE)]))
@@ -121,7 +121,7 @@ def _held_back(
     seed: int,
     failure: Law,
     edges: tuple[Edge, Edge] = ({"age": 84.0}, {"marker": 32.0}),
-    covariates: Covariates = _clinic,
+    covariates: Covariates = clinic,
     censoring_rate: float = 0.08,
     unknown: Mapping[int, str] | None = None,
     **details: Any,

@@ -51,7 +51,7 @@ class Fated:
         return -np.log1p(-np.minimum(since.sum(axis=0), np.nextafter(1, 0))).T
 
 
-def _normal(n_rows: int, generator: np.random.Generator) -> pd.DataFrame:
+def six_normals(n_rows: int, generator: np.random.Generator) -> pd.DataFrame:
     values = generator.standard_normal((n_rows, 6))
     return pd.DataFrame(values, columns=[f"x{j}" for j in range(1, 7)])
 
@@ -102,19 +102,19 @@ _DEMENTIA = Race([_ageing(0.025, 5.5, 0.2, 0, 0, 0.5), _DEATH])
 
 # By name and rows.
 OUTCOMES = {
-    ("causes-straight", 900): Fated(_normal, _TWO, 8, 0.1, 2),
-    ("causes-elderly", 1400): Fated(_normal, _ELDERLY, 25, 0.03, 5),
-    ("causes-destiny", 900): Fated(_normal, _DESTINY, 8, 0.1, 2),
-    ("causes-yearly", 800): Fated(_normal, _THREE, 8, 0.1, 2, whole_times=True),
-    ("causes-rare", 400): Fated(_normal, _RARE, 8, 0.1, 2),
-    ("entry-straight", 900): Fated(_normal, Race([_FIRST]), 8, 0.1, 2, _uniform(-2, 4)),
-    ("entry-age", 900): Fated(_normal, Race([_DEATH]), 12, 0.04, 80, _uniform(60, 85)),
+    ("causes-straight", 900): Fated(six_normals, _TWO, 8, 0.1, 2),
+    ("causes-elderly", 1400): Fated(six_normals, _ELDERLY, 25, 0.03, 5),
+    ("causes-destiny", 900): Fated(six_normals, _DESTINY, 8, 0.1, 2),
+    ("causes-yearly", 800): Fated(six_normals, _THREE, 8, 0.1, 2, whole_times=True),
+    ("causes-rare", 400): Fated(six_normals, _RARE, 8, 0.1, 2),
+    ("entry-straight", 900): Fated(six_normals, Race([_FIRST]), 8, 0.1, 2, _uniform(-2, 4)),
+    ("entry-age", 900): Fated(six_normals, Race([_DEATH]), 12, 0.04, 80, _uniform(60, 85)),
     ("entry-referral", 686): Fated(
         _GBSG2.covariates, Race([_GBSG2.failure]), 84, 1 / 80, 24, _referral
     ),
-    ("entry-step", 400): Fated(_normal, Race([_step]), 8, 0.1, 2, _uniform(0, 4)),
-    ("both-straight", 900): Fated(_normal, _TWO, 8, 0.1, 2, _uniform(-2, 4)),
-    ("both-age", 1200): Fated(_normal, _DEMENTIA, 12, 0.04, 80, _uniform(60, 85), True),
+    ("entry-step", 400): Fated(six_normals, Race([_step]), 8, 0.1, 2, _uniform(0, 4)),
+    ("both-straight", 900): Fated(six_normals, _TWO, 8, 0.1, 2, _uniform(-2, 4)),
+    ("both-age", 1200): Fated(six_normals, _DEMENTIA, 12, 0.04, 80, _uniform(60, 85), True),
     ("start-gbsg2", 686): Fated(_GBSG2.covariates, Race([_GBSG2.failure]), 84, 1 / 80, 24),
     ("start-scenario4", 500): Fated(_CROSSING.covariates, Race([_CROSSING.failure]), 2, 0.25, 0.5),
 }
