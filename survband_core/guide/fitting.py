@@ -84,7 +84,7 @@ def fit_guide(
         """The treatment's effect may vary with the risk, which a fit must first have given."""
         if not treatment:
             return terms, model, best
-        wider, width = terms.with_risk(best.beta), len(terms.kinds)
+        wider, width = terms.with_risk(best.beta, straight), len(terms.kinds)
         return fitted(wider, np.insert(best.beta, [width] * (len(wider.kinds) - width), 0))
 
     terms, model, best = with_risk(*fitted(terms, start))
@@ -106,7 +106,7 @@ def fit_guide(
         ends = [own.start + model.n_drifting for own, _ in model.blocks]
         start = np.insert(best.beta, np.repeat(ends, len(rules)), 0)
         terms = replace(terms, rules=[*terms.rules, *rules])
-        terms, model, best = with_risk(*fitted(terms.with_risk(start), start))
+        terms, model, best = with_risk(*fitted(terms.with_risk(start, straight), start))
 
     # Later searches overlook things as the first did: half as much, we take it, as they found.
     # The variance that they found is twice the rise in log likelihood, for each event.

@@ -18,10 +18,10 @@ from survband_core.guide.terms import ARM, N_KINDS, Terms
 USUAL_SIZES = np.array(
     [
         # straight, bend, second bend, product, rule, all the pooled columns together;
-        # an arm, which is left free, and an arm times the risk, a modifier, a modifier's bend
-        [0.25, 0.025, 0.01, 0.01, 1.0, 0.9, 10.0, 0.25, 1.5, 0.15],  # constant in time
-        [0.04, 0.01, 0.01, 0.01, 0.3, 0.0, 0.25, 0.0, 0.0, 0.0],  # first drift
-        [0.01, 0.01, 0.01, 0.01, 0.1, 0.0, 0.12, 0.0, 0.0, 0.0],  # second drift
+        # an arm, which is left free, and an arm times the risk, a modifier, a step in each
+        [0.25, 0.025, 0.01, 0.01, 1.0, 0.9, 10.0, 0.2, 1.5, 0.08, 0.2],  # constant in time
+        [0.04, 0.01, 0.01, 0.01, 0.3, 0.0, 0.25, 0.0, 0.0, 0.0, 0.0],  # first drift
+        [0.01, 0.01, 0.01, 0.01, 0.1, 0.0, 0.12, 0.0, 0.0, 0.0, 0.0],  # second drift
     ]
 )
 # And how many imagined coefficients say that a covariate is as relevant as the rest.

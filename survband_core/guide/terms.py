@@ -1,6 +1,6 @@
 """The guide's columns: straight ones for all covariates, and more for the strongest."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations
@@ -14,10 +14,11 @@ from survband_core.guide.scores import Number, Score, straight_columns
 from survband_core.guide.treatment import Treatment
 
 STRAIGHT, BEND, SECOND_BEND, PRODUCT, RULE, POOLED = range(6)
-# The treatment's: an arm alone, and times the risk, a modifier and a modifier's bend.
-ARM, ARM_BY_RISK, ARM_BY_MODIFIER, ARM_BY_BEND = range(6, 10)
-N_KINDS = 10
+# The treatment's: an arm alone, and times the risk, a modifier, and a soft step in either.
+ARM, BY_RISK, BY_MODIFIER, BY_RISK_STEP, BY_MODIFIER_STEP = range(6, 11)
+N_KINDS = 11
 _KNOTS = (0.05, 0.35, 0.65, 0.95)
+_STEPS, _SOFTNESS = np.linspace(-1.5, 1.5, 7), 0.25  # in standard deviations
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +85,19 @@ class Rule:
         return slope * np.minimum(np.sqrt(chance * (1 - chance)), further / 3)
 
 
+@dataclass(frozen=True, eq=False)
+class Risk:
+    """A patient's log hazard in an average arm and at an average time."""
+
+    slopes: np.ndarray  # of the columns that are not the treatment's
+    mean: float  # over the training rows
+    spread: float
+
+    def __call__(self, columns: np.ndarray) -> np.ndarray:
+        # Row by row, or the rounding would depend on how many other subjects there are.
+        return (np.ascontiguousarray(columns.T) * self.slopes).sum(axis=1) - self.mean
+
+
 class Described(NamedTuple):
     """Subjects as the guide sees them; or one subject, for each way of filling in the unknown."""
 
@@ -97,7 +111,7 @@ class Terms:
     components and the products. The first three sorts also drift with time.
 
     With a treatment, its arms come before those, and drift too. After them come the arms times
-    each of the modifiers' scores, their bends, and the risk. Nothing else involves the treatment.
+    the modifiers' scores, the risk, and steps in those. Nothing else involves the treatment.
     """
 
     scores: Sequence[Score]
@@ -106,9 +120,7 @@ class Terms:
     bends: Sequence[Bends] = ()
     rules: Sequence[Rule] = ()
     treatment: Treatment | None = None
-    modifier_bends: Sequence[Bends] = ()
-    # A patient's risk is these times the columns that are not the treatment's.
-    risk_slopes: np.ndarray | None = None
+    risk: Risk | None = None
 
     @property
     def n_contrasts(self) -> int:
@@ -119,6 +131,12 @@ class Terms:
         """The modifiers' scores."""
         named = self.treatment.modifiers if self.treatment else ()
         return [j for j, score in enumerate(self.scores) if score.covariate in named]
+
+    @cached_property
+    def stepping(self) -> list[int]:
+        """Those of them that have over two values."""
+        scores = ((j, self.scores[j]) for j in self.modifying)
+        return [j for j, score in scores if isinstance(score, Number) and len(score.values) > 2]
 
     @cached_property
     def products(self) -> list[tuple[int, int]]:
@@ -184,24 +202,41 @@ class Terms:
         ]
         columns = np.concatenate(parts)
         if self.treatment:
-            factors = [
-                straight[self.modifying],
-                *(bends(straight[bends.column]).T for bends in self.modifier_bends),
-            ]
-            if self.risk_slopes is not None:
-                # Row by row, or the rounding would depend on how many other subjects there are.
-                by_row = np.ascontiguousarray(columns.T) * self.risk_slopes
-                factors.append(by_row.sum(axis=1)[None])
-            crossed = (arms * factor for factor in np.concatenate(factors))
-            columns = np.concatenate([arms, columns, *crossed])
+            columns = np.concatenate([arms, columns, self._crossed(arms, columns)])
         return np.ascontiguousarray(columns.T)
 
-    def with_risk(self, beta: np.ndarray) -> "Terms":
-        """With the risk that these coefficients give: the log hazard in an average arm and at an
-        average time. Only a treatment has a use for it."""
+    def misplacing(self, columns: np.ndarray, beta: np.ndarray, shift: float) -> np.ndarray:
+        """What the treatment's part of these subjects' log hazards would gain if their risk, or
+        their place in a modifier that is a number, were so many standard deviations higher. It is
+        shaped (subjects, each of those)."""
+        arms, plain = columns.T[self.kinds == ARM], columns.T[self.kinds < ARM]
+        slopes, gains = beta[np.flatnonzero(self.kinds > ARM)], []
+        for moved in [*self.stepping, len(self.scores)]:
+            shifts = shift * (np.arange(len(self.scores) + 1) == moved)
+            up, down = (self._crossed(arms, plain, own) for own in (shifts, -shifts))
+            gains.append(slopes @ (up - down) / 2)
+        return np.transpose(gains)
+
+    def _crossed(
+        self, arms: np.ndarray, plain: np.ndarray, shifts: np.ndarray | None = None
+    ) -> np.ndarray:
+        """`plain` has the columns that are not the treatment's. `shifts` move each score, and last
+        the risk. All go by column first."""
+        shifts = np.zeros(len(self.scores) + 1) if shifts is None else shifts
+        scores = plain[self.kinds[self.kinds < ARM] == STRAIGHT] + shifts[:-1, None]
+        factors = [scores[self.modifying], *map(_steps, scores[self.stepping])]
+        if self.risk:
+            risk = self.risk(plain) + shifts[-1] * self.risk.spread
+            factors += [risk[None], _steps(risk / self.risk.spread)]
+        return (np.concatenate(factors)[:, None] * arms).reshape(-1, arms.shape[1])
+
+    def with_risk(self, beta: np.ndarray, straight: np.ndarray) -> "Terms":
+        """With the risk that these coefficients give. Only a treatment has a use for it."""
         if not self.treatment:
             return self
-        return replace(self, risk_slopes=beta[np.flatnonzero(self.kinds < ARM)])
+        slopes, plain = beta[np.flatnonzero(self.kinds < ARM)], replace(self, treatment=None)
+        risks = plain.expand(straight[: -self.n_contrasts]) @ slopes
+        return replace(self, risk=Risk(slopes, float(risks.mean()), float(risks.std()) or 1.0))
 
     @cached_property
     def _sources(self) -> list[int]:
@@ -213,10 +248,10 @@ class Terms:
     def _description(self) -> list[tuple[int, Sequence[int]]]:
         """For each column: its kind, and which of `_sources` it is made of."""
         straight = [(STRAIGHT, [j]) for j in range(len(self.scores))]
-        crossed = [(ARM_BY_MODIFIER, [-1, j]) for j in self.modifying]
-        for bends in self.modifier_bends:
-            crossed += [(ARM_BY_BEND, [-1, bends.column])] * bends.rotation.shape[1]
-        crossed += [(ARM_BY_RISK, [-1])] * (self.risk_slopes is not None)
+        crossed = [(BY_MODIFIER, [-1, j]) for j in self.modifying]
+        crossed += [(BY_MODIFIER_STEP, [-1, j]) for j in self.stepping for _ in _STEPS]
+        if self.risk:
+            crossed += [(BY_RISK, [-1])] + [(BY_RISK_STEP, [-1])] * len(_STEPS)
         return [
             *[(ARM, [-1])] * self.n_contrasts,
             *straight[: self.n_strong],
@@ -235,17 +270,13 @@ class Terms:
 
 def full_terms(plain: Terms, straight: np.ndarray, n_strong: int) -> Terms:
     """The scores and their columns, `straight`, come with the strongest first."""
+    found = [_bends(j, straight[j]) for j in range(n_strong) if isinstance(plain.scores[j], Number)]
+    return replace(plain, n_strong=n_strong, bends=[bends for bends in found if bends])
 
-    def bends(columns: Iterable[int]) -> list[Bends]:
-        found = [_bends(j, straight[j]) for j in columns if isinstance(plain.scores[j], Number)]
-        return [each for each in found if each]
 
-    return replace(
-        plain,
-        n_strong=n_strong,
-        bends=bends(range(n_strong)),
-        modifier_bends=bends(plain.modifying),
-    )
+def _steps(score: np.ndarray) -> np.ndarray:
+    """Each rises by one. With random heights they make a curve of any shape."""
+    return np.tanh((score - _STEPS[:, None]) / _SOFTNESS) / 2
 
 
 def _bends(column: int, score: np.ndarray) -> Bends | None:

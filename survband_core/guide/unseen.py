@@ -25,6 +25,9 @@ SEEN_SHARE = 0.25
 _LEAST_EXPLAINED = 0.1
 # What a threshold that was placed by the data costs the fit, on average, beside the true one.
 _DEVIANCE_PER_FACTOR = 2.0
+# In standard deviations: how far from its place the guide may put a patient's risk, or a change in
+# the treatment's effect along a modifier.
+_MISPLACED = 0.3
 _VARIANCES = np.geomspace(1e-6, 10, 141)
 
 
@@ -46,6 +49,7 @@ class Unseen:
     by_shape: Sequence[Missed]
     heights: np.ndarray  # (periods, rules): what being on the wrong side would do to a log hazard
     pooled_size: float  # the standard deviation of a pooled direction's coefficient
+    beta: np.ndarray  # the guide's
 
     def errors(self, subjects: Described) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """Independent sources of error in these subjects' log hazards, in groups that change alike
@@ -58,6 +62,8 @@ class Unseen:
             yield shape, own.size * (own.probes(grid).T - fitted)
         for height, rule in zip(self.heights.T, terms.rules, strict=True):
             yield height, rule.spread(grid.straight)[:, None]
+        if terms.treatment:
+            yield self.shapes[:, 0], terms.misplacing(columns, self.beta, _MISPLACED)
         if terms.pool:
             # What the components leave out lies in directions that the guide knows nothing of.
             remainder = subjects.pooled - columns[:, terms.kinds == POOLED] @ terms.pool.directions
@@ -89,6 +95,7 @@ def measure_unseen(
         by_shape=by_shape,
         heights=_heights(terms, at, grid),
         pooled_size=float(pooled[0] ** -0.5) if terms.pool else 0.0,
+        beta=at.beta,
     )
 
 

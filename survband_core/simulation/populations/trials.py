@@ -132,6 +132,8 @@ DEVELOPMENT = {
     ("absent", 700): _PLAIN.trial(_NONE),
     ("harmful", 700): _PLAIN.trial(_constant(0.35)),
     ("fading", 700): _PLAIN.trial(lambda X, risk, time: -np.exp(-time / 2)),
+    ("ending", 2500): _PLAIN.trial(lambda X, risk, time: -0.8 * (time < 1.5)),
+    ("high-risk-only", 2500): _PLAIN.trial(lambda X, risk, time: -0.6 * (risk > 0)),
     ("by-risk", 700): _PLAIN.trial(lambda X, risk, time: -0.3 - 0.4 * risk),
     ("modifier", 700): _PLAIN.trial(_in_half, modifiers=["x4"]),
     ("three-arms", 900): _PLAIN.trial(_USUAL, lambda X: 2 / 3, doses=(0.3, 1)),
