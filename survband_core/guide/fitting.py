@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from survband_core.forest import Training
+from survband_core.guide.confounding import unconfounded
 from survband_core.guide.leftovers import leftovers_of
 from survband_core.guide.likelihood import Likelihood, Model
 from survband_core.guide.newton import TOLERANCE, Maximum, Pause, maximise
@@ -113,8 +114,11 @@ def fit_guide(
     overlooked = (values[-1] - values[:2][-1]) / n_events
     scans = scans if for_bands else []
     unseen = measure_unseen(terms, at, best.penalties, scans, grid, overlooked, pause)
+    best, penalties = unconfounded(terms, model, best, pause, tolerance)
+    if best.beta is not at.beta:
+        at = Likelihood(model, best.beta)
     residuals = at.score_residuals() if model.size else np.empty((training.n_rows, 0))
-    middle = residuals.T @ residuals + np.diag(best.penalties)
+    middle = residuals.T @ residuals + penalties
     return Guide(
         terms=terms,
         model=model,

@@ -90,8 +90,8 @@ def _trials() -> Iterator[Design]:
     sides = [("development", "", trials.DEVELOPMENT), ("held-back", "-held-back", trials.HELD_BACK)]
     for side, mark, populations in sides:
         for (name, n), trial in populations.items():
-            groups = (f"benefit-{side}",)
-            yield Design(f"benefit{mark}-{name}-{n}", groups, trial, n, Fresh(6), {"benefit": 200})
+            groups, methods = (f"benefit-{side}",), {"benefit": 200 if mark else 100}
+            yield Design(f"benefit{mark}-{name}-{n}", groups, trial, n, Fresh(6), methods)
 
 
 # By rows: the rounds of the real cohorts, and the repeats of a made-up population.

@@ -305,3 +305,15 @@ def test_no_node_negative_woman_of_rotterdam_was_treated(treatment):
     assert np.mean([band.supported_until > 1826 for band in had_it]) > 0.9
     found = Insight(fitted(X, y, treatment=None)).one_sided(negative[-1:], treatment, 0, 1)
     assert (found.value, found.because, found.n_like, found.n_had) == (1, ("nodes",), 1436, 0)
+
+
+def test_shrinking_many_confounders_does_not_pass_for_a_benefit():
+    found = []
+    for seed in range(6):
+        rng = np.random.default_rng(seed)
+        X = pd.DataFrame(rng.standard_normal((400, 50))).add_prefix("x")
+        risk = 0.13 * X.sum(axis=1)
+        X["arm"] = np.where(rng.logistic(size=400) > 1.5 * risk, "drug", "placebo")
+        y = outcome_array(rng.random(400) < 0.6, rng.exponential(np.exp(-risk)))
+        found.append(log_ratio(fitted(X, y, n_pairs=2), X[:20]).mean())
+    assert abs(np.mean(found)) < 0.12

@@ -109,6 +109,18 @@ def _in_women(X: pd.DataFrame, risk: np.ndarray, time: np.ndarray) -> Any:
     return np.where(X["sex"] == "female", -0.7, 0.1)
 
 
+def _many(count: int, n_acting: int, slope: float) -> Trial:
+    """The same few of many covariates raise the risk, and make treatment less likely."""
+
+    def covariates(n_rows: int, generator: np.random.Generator) -> pd.DataFrame:
+        return pd.DataFrame(generator.standard_normal((n_rows, count))).add_prefix("x")
+
+    def risk(X: pd.DataFrame) -> Any:
+        return slope * X.iloc[:, :n_acting].sum(axis=1)
+
+    return _Setting(covariates, risk, 1.2, 5).trial(_NONE, lambda X: expit(-1.2 * risk(X)))
+
+
 def _sicker(X: pd.DataFrame) -> Any:
     return expit(1.2 * _straight_risk(X) + 0.4 * X["x5"])
 
@@ -142,6 +154,8 @@ DEVELOPMENT = {
     ("competing", 900): _PLAIN.trial(
         _USUAL, rival=lambda X: proportional(0.4 * X["x1"] + 0.4 * X["x5"], 1.3, 12)
     ),
+    ("many-confounders", 500): _many(40, 30, 0.15),
+    ("wide-confounded", 300): _many(200, 8, 0.3),
     ("unnamed", 700): _PLAIN.trial(_in_half),
 }
 HELD_BACK = {
