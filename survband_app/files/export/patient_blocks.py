@@ -78,7 +78,7 @@ class Beside:
 
 @dataclass(frozen=True)
 class Later:
-    """Blocks that are slow to work out. They quote none of the user's text that others do not."""
+    """Blocks that are slow to work out. Of the user's text, they quote only a handout's names."""
 
     make: Callable[[], Sequence["Block"]]
 

@@ -2,6 +2,7 @@
 
 import datetime
 from functools import partial
+from itertools import chain
 
 from survband_app.files.export import patient_figures as figures
 from survband_app.files.export.drawing import GREY
@@ -16,7 +17,7 @@ from survband_app.files.export.patient_blocks import (
     Text,
     lines,
 )
-from survband_app.study.outlook import Sheet, curves, icon_groups, tables, words
+from survband_app.study.outlook import Sheet, curves, icon_groups, record, tables, words
 from survband_app.study.wording import (
     NOT_A_DEVICE,
     NOT_AN_EFFECT,
@@ -25,10 +26,9 @@ from survband_app.study.wording import (
     time_title,
 )
 from survband_app.version import VERSION
-from survband_core.messages import counted
 
 _TITLE = "One patient's outlook"
-_MOST_NOT_ENTERED = 30
+_DISCLAIMER = Text(["", NOT_A_DEVICE])
 # Columns of numbers that fit beside the reasons, and across the page.
 _BESIDE, _IN_WHOLE = 3, 5
 _INCHES_A_LAYER = 0.15
@@ -36,11 +36,12 @@ _INCHES_A_LAYER = 0.15
 
 def handout(sheet: Sheet) -> Handout:
     if sheet.is_stopped:
-        return Handout(_TITLE, [*_opening(sheet), *_values(sheet)], _names(sheet))
+        return Handout(_TITLE, [*_opening(sheet), *_values(sheet), _DISCLAIMER], _names(sheet))
+    pictures, values = _pictures(sheet), _values(sheet)
     blocks = [
         *_opening(sheet),
-        *_pictures(sheet),
-        *_values(sheet),
+        # The first page must say whom it is about, however much room the pictures take.
+        *([*values, *pictures] if _has_many_states(sheet) else [*pictures, *values]),
         Later(partial(_background, sheet)),
         *_small_print(sheet),
     ]
@@ -52,10 +53,10 @@ def _names(sheet: Sheet) -> frozenset[str]:
     subjects += [sheet.what_if.pinned.subject] if sheet.what_if else []
     names = [cohort.name, cohort.event_name, cohort.time_unit, *cohort.causes]
     names += [column for doubt in cohort.doubts for column in doubt.columns]
-    names += [subject.label for subject in subjects]
-    for field in map(sheet.form.field, _listed(sheet)):
+    names += [subject.label for subject in subjects[:1] if not subject.is_new]
+    for field in map(sheet.form.field, chain(*record.places(sheet))):
         values = [*field.levels, *(subject.values[field.place] for subject in subjects)]
-        names += [field.heading, *map(field.text, values)]
+        names += [field.name, field.naming.unit(field.key), *map(field.text, values)]
     return frozenset(filter(None, names))
 
 
@@ -66,14 +67,16 @@ def _opening(sheet: Sheet) -> list[Block]:
         f"Made on {datetime.date.today().isoformat()} with survband {VERSION}."
     )
     context = f"{words.whole_cohort(sheet)} {words.whose(sheet)}"
+    is_long = _has_many_states(sheet) and not sheet.is_stopped
     return [
         *lines(
             "title", f"Patient {patient.label}" if patient.label and not patient.is_new else _TITLE
         ),
         *lines("note", source),
-        Text(words.headline(sheet), "body" if _has_many_states(sheet) else "headline"),
+        Text(words.headline(sheet), "body" if is_long else "headline"),
+        *lines("warning", *words.stops(sheet)),
         *lines("body", context, words.what_if(sheet) if sheet.what_if else ""),
-        *lines("warning", *words.stops(sheet), *words.warnings(sheet)),
+        *lines("warning", *words.warnings(sheet)),
     ]
 
 
@@ -90,9 +93,10 @@ def _pictures(sheet: Sheet) -> list[Block]:
     marks = [figures.icon_key(own) for own, _, _ in legend]
     when = words.when(sheet)
     icons = [*lines("caption", when[:1].upper() + when[1:]), figures.hundred_icons(groups)]
+    curve = [*_curve(sheet), *lines("note", words.about_limits(sheet))]
     if _has_many_states(sheet):
-        return [*_curve(sheet), Beside(icons, [Items(texts, 2, marks)], 0.26)]
-    return [Beside(_curve(sheet), [*icons, Items(texts, 1, marks)], 0.66)]
+        return [*curve, Beside(icons, [Items(texts, 2, marks)], 0.26)]
+    return [Beside(curve, [*icons, Items(texts, 1, marks)], 0.66)]
 
 
 def _curve(sheet: Sheet) -> list[Block]:
@@ -105,42 +109,27 @@ def _curve(sheet: Sheet) -> list[Block]:
         if _has_many_states(sheet):
             keys = [(f"{n}. {title}", mark) for n, (title, mark) in enumerate(keys, 1)]
         keys.append((f"Limits: {layers[0].state.title}", figures.line_key(INK, (1, 2))))
-    if _has_many_states(sheet):
+    if layers and _has_many_states(sheet):
         inches = 7.0, max(inches[1], 0.4 + _INCHES_A_LAYER * len(layers))
     axis = time_title(curves.clock(sheet).unit, sheet.cohort.by_age)
     return [
-        *lines("caption", "Of patients like this one" if layers else sheet.state.title),
+        *lines("caption", "Of such patients" if layers else sheet.state.title),
         Later(lambda: [figures.curve_chart(sheet, inches)]),
         *lines("axis", axis),
-        Items([Text([name]) for name, _ in keys], 3, [mark for _, mark in keys]),
-        *lines("note", words.about_limits(sheet) * sheet.is_supported),
+        Items(
+            [Text([name]) for name, _ in keys],
+            2 if sheet.what_if else 3,
+            [mark for _, mark in keys],
+        ),
     ]
 
 
-def _listed(sheet: Sheet) -> list[int]:
-    """Every covariate that was entered, and those of the others that matter most."""
-    known, order = set(sheet.form.known(sheet.outlook.subject)), sheet.form.order
-    left_out = set([place for place in order if place not in known][_MOST_NOT_ENTERED:])
-    return [place for place in order if place not in left_out]
-
-
 def _values(sheet: Sheet) -> list[Block]:
-    consultation, patient = sheet.consultation, sheet.outlook.subject
-    texts, lacking = [], []
-    for field in map(sheet.form.field, listed := _listed(sheet)):
-        if not field.is_known(patient):
-            lacking.append(field.name)
-            continue
-        note = " (assumed)" * (field.place in consultation.assumed)
-        if field.place in consultation.filled:
-            note = f" ({sheet.filled_from(field.place)})"
-        texts.append(Text([f"{field.name}: ", field.value_of(patient), note]))
-    if more := len(patient.values) - len(listed):
-        lacking.append(f"and {more:,} more")
+    texts = [Text(pieces) for pieces in record.values(sheet)]
     return [
         *lines("heading", "This patient"),
-        *[Items(texts, 3)] * bool(texts),
-        *lines("note", f"Not known: {', '.join(lacking)}." * bool(lacking)),
+        *([Items(texts, 3)] if texts else []),
+        Later(lambda: lines("note", record.not_known(sheet))),
     ]
 
 
@@ -153,7 +142,7 @@ def _background(sheet: Sheet) -> list[Block]:
         found = found.T
     parts = (found.iloc[:, n : n + _IN_WHOLE] for n in range(0, found.shape[1], _IN_WHOLE))
     times = [
-        *lines("heading", "Over time" if sheet.cause else sheet.state.title),
+        *lines("heading", "Over time" if sheet.cause and not sheet.what_if else sheet.state.title),
         *(Table([[corner, *x.columns], *x.itertuples(name=None)]) for x in parts),
         *lines("small", words.rests_on(sheet, similar)),
     ]
@@ -166,30 +155,22 @@ def _why(sheet: Sheet) -> list[Block]:
         return [*lines("heading", "Why"), *lines("small", excuse)]
     reasons = sheet.reasons(sheet.outlooks.reasons(sheet.outlook.subject, sheet.cause))
     rows = [[x.title, points(x.points / 100)] for x in reasons]
+    rows.append(["Together", points(sum(x.points for x in reasons) / 100)])
     return [
         *lines("heading", "Why"),
         *lines("small", words.from_cohort(sheet)),
-        Table([["Value", "In 100"], *rows]),
+        Table([["Value", "In\u00a0100"], *rows]),
         *lines("note", words.ASSOCIATION),
     ]
 
 
 def _small_print(sheet: Sheet) -> list[Block]:
-    plan, settings, forest = sheet.outlooks.plan, sheet.outlooks.settings, sheet.outlooks.forest
-    n_training = len(sheet.cohort.y) - len(plan.held_out)
-    method = (
-        f"A guided survival forest (a penalised Cox model, corrected by {plan.n_pairs:,} pairs of "
-        f"trees) was fitted to {counted(n_training, 'patient')}, with seed {plan.seed}, "
-        f"{forest.subsample_size_:,} patients a tree, node size {plan.node_size or 'automatic'}, "
-        f"mtry {forest.max_features_:,} and {settings.n_draws:,} simulated curves. "
-        f"{'Anyone taken from the data was left out. ' if plan.held_out else ''}"
-        "The reasons are Shapley values of the prediction, from the whole cohort's."
-    )
     cautions = [line for line in sheet.outlook.cautions if line != sheet.outlook.warning]
+    method = record.method(sheet)
     return [
         *lines("heading", "Caveats"),
-        Text(["", NOT_A_DEVICE]),
-        *lines("small", *cautions, *words.caveats(sheet), NOT_AN_EFFECT if sheet.what_if else ""),
-        *lines("heading", "Method"),
-        *lines("small", method),
+        _DISCLAIMER,
+        *lines("small", " ".join(cautions), " ".join(words.caveats(sheet))),
+        *lines("small", NOT_AN_EFFECT if sheet.what_if else ""),
+        *([Text(["", "Method. ", method])] if method else []),
     ]

@@ -45,7 +45,8 @@ _MOST_LINES = 3
 
 def fits_pdf(sheet: Sheet) -> bool:
     """Quick enough to ask at every change."""
-    return all(map(can_set, texts_in(handout(sheet).blocks)))
+    content = handout(sheet)
+    return all(map(can_set, [*content.names, *texts_in(content.blocks)]))
 
 
 def patient_pdf(sheet: Sheet) -> bytes:
@@ -134,7 +135,7 @@ def _table(rows: Sequence[Sequence[str]], width: float) -> Flowable:
     heads, *body = rows
     # A head may wrap between its words. The widest columns give way, so that numbers stay whole.
     wanted = [
-        _PADDING + 1 + max([*map(_length, cells), *(_length(x, BOLD) for x in head.split())])
+        _PADDING + 1 + max([*map(_length, cells), *(_length(x, BOLD) for x in head.split(" "))])
         for head, *cells in zip(*rows, strict=True)
     ]
     spare = max(0, width - sum(wanted)) / len(wanted)

@@ -1,6 +1,6 @@
 """One patient's outlook: their form, their answer in words and icons, and its reasons."""
 
-from survband_app.study.outlook import curves, tables, words
+from survband_app.study.outlook import curves, record, tables, words
 from survband_app.study.outlook.consultation import DISPLAYS, Consultation
 from survband_app.study.outlook.fields import NOT_RECORDED, Field
 from survband_app.study.outlook.form import Advice, Form
@@ -23,6 +23,7 @@ __all__ = [
     "curves",
     "icon_groups",
     "make_sheet",
+    "record",
     "tables",
     "words",
 ]

@@ -19,7 +19,7 @@ from survband_app.files.export.paper_text import can_set
 from survband_app.study import from_row
 from survband_app.study.outlook import Consultation, tables, words
 from survband_app.study.outlook.states import PINNED, states_of
-from survband_app.study.wording import NOT_A_DEVICE, standing_cautions
+from survband_app.study.wording import NOT_A_DEVICE, Name, standing_cautions
 from survband_app.version import VERSION
 from survband_core import load_sample
 from survband_core.capacity import MAX_CAUSES
@@ -87,8 +87,32 @@ def test_it_has_the_answer_the_caveats_and_the_method_but_nobody_elses_row():
 
 def test_a_stopped_answer_prints_its_reason_and_no_share():
     sheet = sheet_for(VETERAN, entered(VETERAN, Age=540.0))
-    assert missing(sheet, ["No answer", "No patient in the data has Age 540"]) == []
+    assert missing(sheet, ["No answer", "No patient in the data has Age 540", NOT_A_DEVICE]) == []
     assert not re.search(r"%|in 100|Of 100", "".join([*pages_of(sheet), printed(sheet)]))
+
+
+def test_it_says_where_each_value_came_from_under_the_users_labels():
+    X = VETERAN.X.assign(Kind=VETERAN.X["Cell type"].map(lambda x: "A" if x == "large" else "B"))
+    cohort = replace(VETERAN, X=X.astype({"Kind": "category"}))
+    pinned = entered(cohort, Age=50.0, Prior_therapy="yes").patient
+    consultation = replace(entered(cohort, Age=61.0, Cell_type="large"), pinned=pinned)
+    sheet = sheet_for(cohort, consultation, {"Age": Name("Age at entry", "years")})
+    wanted = [
+        "Age at entry: 61 years (pinned: 50 years)",
+        "Kind: A (filled in from Cell type;",
+        "Prior therapy: not entered (pinned: yes)",
+        "Not known, and averaged over: Karnofsky score",
+        "Karnofsky score would change the answer most.",
+        words.about_limits(sheet),
+        "Together",
+    ]
+    assert missing(sheet, wanted) == []
+
+
+def test_a_level_that_only_a_hint_might_name_is_reckoned_with():
+    levels = VETERAN.X["Treatment"].cat.rename_categories({"standard": "标准"})
+    cohort = replace(VETERAN, X=VETERAN.X.assign(Treatment=levels))
+    assert not fits_pdf(sheet_for(cohort, entered(cohort, Age=61.0)))
 
 
 def test_users_text_stays_text_and_the_page_asks_for_nothing():
