@@ -92,10 +92,12 @@ def test_a_stopped_answer_prints_its_reason_and_no_share():
 
 
 def test_it_says_where_each_value_came_from_under_the_users_labels():
-    X = VETERAN.X.assign(Kind=VETERAN.X["Cell type"].map(lambda x: "A" if x == "large" else "B"))
+    X = VETERAN.X.assign(
+        Kind=VETERAN.X["Cell type"].map(lambda x: "A" if x == "adenocarcinoma" else "B")
+    )
     cohort = replace(VETERAN, X=X.astype({"Kind": "category"}))
     pinned = entered(cohort, Age=50.0, Prior_therapy="yes").patient
-    consultation = replace(entered(cohort, Age=61.0, Cell_type="large"), pinned=pinned)
+    consultation = replace(entered(cohort, Age=61.0, Cell_type="adenocarcinoma"), pinned=pinned)
     sheet = sheet_for(cohort, consultation, {"Age": Name("Age at entry", "years")})
     wanted = [
         "Age at entry: 61 years (pinned: 50 years)",
