@@ -4,13 +4,14 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
+import numpy as np
 import pandas as pd
 
 from survband_app.study.wording.phrases import number
-from survband_core.cohort import Cohort, as_date
+from survband_core.cohort import Cohort, as_date, describe_covariate
 
 Value = float | str | None
 
@@ -80,6 +81,10 @@ class Naming:
         title, unit = self.title(name), self.unit(name)
         return f"{title} ({unit})" if unit and not title.endswith(f"({unit})") else title
 
+    def labelled(self, name: str) -> dict[str, str]:
+        """The values that have a label, each with that label."""
+        return dict(self._by_name[name].levels) if name in self._by_name else {}
+
     def text(self, name: str, value: Value) -> str:
         """A level's or a code's label, or else the value itself. It has no unit."""
         shown = shown_value(value, name in self.dates)
@@ -92,11 +97,22 @@ class Naming:
             return text
         return f"{text}{unit}" if unit == "%" else f"{text} {unit}"
 
+    def summary(self, column: pd.Series) -> str:
+        """A covariate's values in a few words."""
+        return describe_covariate(column, partial(self.text, str(column.name)))
+
+
+NO_NAMING = Naming()
+
 
 def shown_value(value: Value, is_date: bool = False) -> str:
     if value is None or isinstance(value, str):
         return UNKNOWN if value is None else value
-    return as_date(value).isoformat() if is_date else number(value)
+    if is_date:
+        return as_date(value).isoformat()
+    # What could have been typed keeps every digit. Anything longer came out of a calculation.
+    is_typed = float(f"{value:.12g}") == value
+    return np.format_float_positional(value, trim="-") if is_typed else number(value)
 
 
 def values_to_name(cohort: Cohort, name: str) -> list[str]:
@@ -107,7 +123,7 @@ def values_to_name(cohort: Cohort, name: str) -> list[str]:
     codes = column.dropna().unique()
     if name in cohort.dates or len(codes) > _MOST_CODES or (codes % 1).any():
         return []
-    return list(dict.fromkeys(map(number, sorted(codes))))
+    return list(dict.fromkeys(map(shown_value, sorted(codes))))
 
 
 def names_in_file(cohort: Cohort) -> dict[str, Name]:
