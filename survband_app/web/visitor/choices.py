@@ -32,6 +32,7 @@ class Choices:
     ``cause`` is None for any event, and ``chosen_start`` for the forest's own.
     ``named`` has what the visitor called covariates. Every reading of a file shares the one dict.
     ``unchosen`` are those whom the app put on the chart, or the visitor took out of the report.
+    ``has_picked`` says that the visitor, or a saved study, has said whom the report is about.
     """
 
     cohort: Cohort
@@ -50,7 +51,7 @@ class Choices:
     chosen_start: float | None = None
     named: dict[str, Name] = field(default_factory=dict)
     unchosen: set[Subject] = field(default_factory=set)
-    _has_picked: bool = False
+    has_picked: bool = False
     _naming: tuple[dict[str, Name], Naming] | None = None
     _usual_starts: dict[frozenset[int], float] = field(default_factory=dict)
     _from_data: dict[str, Subject] = field(default_factory=dict)
@@ -160,13 +161,12 @@ class Choices:
     def reported(self) -> tuple[Subject, ...]:
         """Those chosen. The paper's two stand in until the Patient page has someone."""
         chosen = [subject for subject in self.reportable if subject not in self.unchosen]
-        decided = any(x in self.form_patients or x.label in PAPER_PATIENTS for x in chosen)
-        if self.is_veteran and not (decided or self._has_picked):
+        if self.is_veteran and not (self.has_picked or set(chosen) & set(self.form_patients)):
             return tuple(x for x in self.subjects if x in chosen or x.label in PAPER_PATIENTS)
         return tuple(chosen[:MAX_SHOWN])
 
     def report_on(self, subjects: Iterable[Subject]) -> None:
-        self.unchosen, self._has_picked = set(self.reportable) - set(subjects), True
+        self.unchosen, self.has_picked = set(self.reportable) - set(subjects), True
 
     @property
     def held_out(self) -> frozenset[int]:

@@ -80,7 +80,7 @@ def study_of(choices: Choices) -> Study:
         chosen_start=choices.chosen_start,
         named=dict(choices.named),
         from_list=choices.uploaded,
-        unchosen=frozenset(choices.unchosen.intersection(choices.reportable)),
+        unchosen=frozenset(choices.reportable) - set(choices.reported),
     )
 
 

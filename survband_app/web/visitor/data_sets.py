@@ -49,6 +49,7 @@ def adopt(study: Study) -> Choices:
         named=names_for(study.cohort),
         uploaded=study.from_list,
         unchosen=set(study.unchosen),
+        has_picked=bool(study.unchosen),
     )
     return _put_last(choices)
 

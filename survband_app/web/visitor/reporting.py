@@ -13,14 +13,12 @@ from survband_app.web.visitor.current import current_results, study_of
 def reported_study(choices: Choices) -> Study:
     """Until someone is chosen it has the chart's patients, who are then all ``unchosen``."""
     chosen = choices.reported
-    if not chosen:
+    if not chosen or set(chosen) == set(choices.subjects):
         return study_of(choices)
-    own = replace(choices, unchosen=set(choices.reportable) - set(chosen))
-    if set(chosen) == set(choices.subjects):
-        return study_of(own)
     on_form = set(chosen) & set(choices.form_patients)
     own = replace(
-        own,
+        choices,
+        unchosen=set(),
         labels=[subject.label for subject in chosen],
         new={subject.label: subject for subject in chosen if subject.is_new},
         uploaded=(),

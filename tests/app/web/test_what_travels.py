@@ -148,6 +148,9 @@ def test_the_published_example_is_reported_until_a_patient_is_entered(monkeypatc
     visit = Visit(None, monkeypatch)
     assert visit.reported() == ["88", "97"] and "Karnofsky" in page_of(visit.results)
     assert None not in [shown.time for shown in visit.results.bands]
+    visit.choices.show("5")
+    assert visit.reported() == ["88", "97", "5"]
+    visit.choices.labels.remove("5")
     visit.choices.consultation = Consultation(Subject("", (None, None, 70.0, None, 60.0, None)))
     assert visit.reported() == ["N1"] and visit.results.study.plan.is_guided
 
