@@ -53,7 +53,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
     )
     add_subject_options(parser)
     add_file_options(parser)
-    add_target_options(parser)
+    add_target_options(parser, "Both need --method guided.")
     parser.add_argument("--output", type=Path, metavar="CSV", help="default: standard output")
 
     forest = parser.add_argument_group("the forest")

@@ -69,7 +69,7 @@ class Ties:
             min(bar, float(rarest[max(int(share * len(X) - 0.6 * np.sqrt(share * len(X))) - 1, 0)]))
             for bar, share in (_STOPS, _UNUSUAL)
         ]
-        return cls(X, classes, associations, ties, *bars)
+        return cls(X, classes, associations, ties, bars[0], bars[1])
 
     def bounds(self, place: int) -> Bounds:
         if place not in self._bounds:
@@ -131,7 +131,9 @@ class Ties:
 
     def _together(self, values: Sequence[Any], about: int | None = None) -> Iterator[Clash]:
         for tie in self.ties:
-            if about in (None, *tie.places) and all(values[x] is not None for x in tie.places):
+            if (about is None or about in tie.places) and all(
+                values[x] is not None for x in tie.places
+            ):
                 rarity = tie.rarity(self.classes, values)
                 if rarity < self.unusual_below:
                     yield self._clash(tie, values, bool(rarity < self.stop_below))

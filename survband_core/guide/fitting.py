@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from survband_core.forest import Training
+from survband_core.guide.confounding import unconfounded
 from survband_core.guide.leftovers import leftovers_of
 from survband_core.guide.likelihood import Likelihood, Model
 from survband_core.guide.newton import TOLERANCE, Maximum, Pause, maximise
@@ -84,7 +85,7 @@ def fit_guide(
         """The treatment's effect may vary with the risk, which a fit must first have given."""
         if not treatment:
             return terms, model, best
-        wider, width = terms.with_risk(best.beta), len(terms.kinds)
+        wider, width = terms.with_risk(best.beta, straight), len(terms.kinds)
         return fitted(wider, np.insert(best.beta, [width] * (len(wider.kinds) - width), 0))
 
     terms, model, best = with_risk(*fitted(terms, start))
@@ -106,15 +107,18 @@ def fit_guide(
         ends = [own.start + model.n_drifting for own, _ in model.blocks]
         start = np.insert(best.beta, np.repeat(ends, len(rules)), 0)
         terms = replace(terms, rules=[*terms.rules, *rules])
-        terms, model, best = with_risk(*fitted(terms.with_risk(start), start))
+        terms, model, best = with_risk(*fitted(terms.with_risk(start, straight), start))
 
     # Later searches overlook things as the first did: half as much, we take it, as they found.
     # The variance that they found is twice the rise in log likelihood, for each event.
     overlooked = (values[-1] - values[:2][-1]) / n_events
     scans = scans if for_bands else []
     unseen = measure_unseen(terms, at, best.penalties, scans, grid, overlooked, pause)
+    best, penalties = unconfounded(terms, model, best, pause, tolerance)
+    if best.beta is not at.beta:
+        at = Likelihood(model, best.beta)
     residuals = at.score_residuals() if model.size else np.empty((training.n_rows, 0))
-    middle = residuals.T @ residuals + np.diag(best.penalties)
+    middle = residuals.T @ residuals + penalties
     return Guide(
         terms=terms,
         model=model,

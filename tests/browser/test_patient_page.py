@@ -38,7 +38,7 @@ def test_a_new_patient_s_answer_takes_at_most_eight_clicks(new_page, server, tmp
     expect(page.get_by_role("heading", level=1)).to_have_text("Data")
     upload(page, path)
     page.get_by_role("button", name="Use these data").click()
-    expect(page.locator(HEADLINE)).to_contain_text("whole cohort, about 89 are alive after 5")
+    expect(page.locator(HEADLINE)).to_contain_text("whole cohort, about 88 are alive after 5")
     settle(page)
     for name in ("Age", "Reginol Node Positive"):
         page.get_by_role("spinbutton", name=name).click()

@@ -1,11 +1,13 @@
 """A script that works the numbers out again, with the saved study that it reads."""
 
 from dataclasses import asdict
+from typing import Any
 
 from survband_app.files.archives import zipped
 from survband_app.files.export.templates import render
 from survband_app.files.saved import study_file
-from survband_app.study import Results
+from survband_app.study import Results, Study, treatment_plan
+from survband_app.study.outlook import Published
 
 SCRIPT, STUDY = "reproduce.py", "study.survband"
 
@@ -31,7 +33,31 @@ def script_text(results: Results) -> str:
         horizons=list(study.horizons),
         unasked=any(subject.unasked for subject in study.subjects),
         compared=bool(study.compared),
+        treatment=_treatment(study),
     )
+
+
+def _treatment(study: Study) -> dict[str, Any] | None:
+    """Its names and figures are read from the saved study."""
+    form, cohort = study.consultation, study.cohort
+    if form is None or form.treatment is None:
+        return None
+    if isinstance(form.treatment, Published) and not form.treatment.untreated:
+        return None
+    plan, start = treatment_plan(study), form.start_in(cohort)
+    times, causes = form.times(cohort, start), plan.outcomes.causes
+    grid = plan.band_times(times, start)
+    return {
+        "is_in_data": bool(plan.treatment),
+        "parameters": plan.parameters,
+        "options": {
+            "times": grid and list(grid),
+            "alpha": study.settings.alpha,
+            "start": float(start),
+        },
+        "cause": None if not cohort.causes else form.cause if form.cause in causes else causes[0],
+        "times": list(times),
+    }
 
 
 def script_archive(results: Results) -> bytes:

@@ -1,6 +1,6 @@
 """One patient's outlook: their form, their answer in words and icons, and its reasons."""
 
-from survband_app.study.outlook import curves, gains, phrases, tables, words
+from survband_app.study.outlook import curves, gains, phrases, record, tables, words
 from survband_app.study.outlook.consultation import DISPLAYS, Consultation
 from survband_app.study.outlook.fields import NOT_RECORDED, Field
 from survband_app.study.outlook.form import Advice
@@ -31,6 +31,7 @@ __all__ = [
     "make_sheet",
     "outlooks_for",
     "phrases",
+    "record",
     "tables",
     "words",
 ]

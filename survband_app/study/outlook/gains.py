@@ -5,7 +5,15 @@ from dataclasses import dataclass
 
 from survband_app.study.outlook.clashes import lack_text
 from survband_app.study.outlook.outlooks import Arm
-from survband_app.study.outlook.phrases import about_share, capital, joined, of_100, when, whom
+from survband_app.study.outlook.phrases import (
+    about_share,
+    capital,
+    doing,
+    joined,
+    of_100,
+    when,
+    whom,
+)
 from survband_app.study.outlook.sheet import Sheet
 from survband_app.study.outlook.states import Share, shares_at
 from survband_app.study.outlook.treatment import InData, Published
@@ -57,7 +65,7 @@ def headline(sheet: Sheet) -> list[str]:
         return ["", "No answer", " for any arm."] if all(x.lack for x in sheet.arms) else []
     (first, own), *others = given
     opening = f"Of 100 patients {whom(sheet)}, "
-    pieces = [opening, f"{about_share(own)} {own.state.phrase}", f" {when(sheet)} {first.name}"]
+    pieces = [opening, doing(about_share(own), own.state.phrase), f" {when(sheet)} {first.name}"]
     for arm, own in others:
         pieces[-1] += ", and " if len(others) == 1 else "; and " if arm is others[-1][0] else "; "
         pieces += [of_100(own.found.estimate, own.count), f" {_short_name(sheet, arm)}"]
@@ -130,6 +138,14 @@ def caveats(sheet: Sheet) -> list[str]:
         f"{also}. If the treatment works only for some, by a value that was not named as a "
         "modifier, it is too high for some such patients and too low for others."
     ]
+
+
+def method(sheet: Sheet) -> str:
+    """A sentence and a space, if the treatment is in the data."""
+    return bool(sheet.outlooks.plan.treatment) * (
+        "The treatment's effect is not shrunk, and may vary with risk, with time and with any "
+        "named modifier; all arms share one set of similar patients. "
+    )
 
 
 def cell(sheet: Sheet, arm: Arm, time: float) -> str:

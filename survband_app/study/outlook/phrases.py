@@ -7,6 +7,8 @@ from survband_app.study.outlook.states import Share, events_of
 from survband_app.study.wording import as_age, at_time
 from survband_core.readouts import Readout
 
+_SINGULAR = {"are": "is", "have": "has"}
+
 
 def of_100(share: float, count: int | None = None) -> str:
     """Such as "72". It is 0 or 100 only if it is exactly so."""
@@ -57,6 +59,14 @@ def well(sheet: Sheet) -> str:
 
 def joined(items: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+
+
+def doing(count: str, phrase: str) -> str:
+    """Such as "about 3 are alive", or "about 1 is alive"."""
+    if count.split()[-1] == "1":
+        verb, rest = phrase.split(" ", 1)
+        phrase = f"{_SINGULAR.get(verb, verb)} {rest}"
+    return f"{count} {phrase}"
 
 
 def whom(sheet: Sheet) -> str:

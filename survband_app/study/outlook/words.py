@@ -7,6 +7,7 @@ from survband_app.study.outlook.clashes import age_text, clash_text, lack_text
 from survband_app.study.outlook.phrases import (
     about_share,
     between,
+    doing,
     joined,
     of_100,
     so_far,
@@ -29,7 +30,7 @@ from survband_core.explanation import Similar
 from survband_core.messages import counted
 from survband_core.readouts import difference_at, for_one_time
 
-_MOST_CHANGES = 2
+_MOST_CHANGES, _MOST_IN_A_SENTENCE = 2, 3
 
 EVERYONE = "Whole cohort"
 ASSOCIATION = "These are associations in the data, not the effects of changing anything."
@@ -44,12 +45,12 @@ def headline(sheet: Sheet) -> list[str]:
     if sheet.arms and (said := gains.headline(sheet)):
         return said
     if sheet.is_supported:
-        return _answer(f"Of 100 patients {whom(sheet)}, ", sheet.shares, when(sheet))
+        return _answer(sheet, f"Of 100 patients {whom(sheet)}, ", sheet.shares, when(sheet))
     earlier = ""
     for time in sheet.outlooks.times:
         shares = shares_at(sheet.outlook, sheet.states, time)
         if shares[0].found.supported:
-            earlier = "".join(_answer(" Of 100, ", shares, when(sheet, time)))
+            earlier = "".join(_answer(sheet, " Of 100, ", shares, when(sheet, time)))
     lacking = f" {whom(sheet)} remain to answer at {sheet.time_names[sheet.time]}."
     return ["", TOO_FEW.capitalize(), lacking + earlier]
 
@@ -96,21 +97,24 @@ def warnings(sheet: Sheet) -> list[str]:
     return [*gains.warnings(sheet), *lines, *flagged, *standing_cautions(sheet.cohort)]
 
 
-def _answer(opening: str, shares: Sequence[Share], at: str) -> list[str]:
+def _answer(sheet: Sheet, opening: str, shares: Sequence[Share], at: str) -> list[str]:
     none, *events = shares
     if len(events) == 1:
         return [
             opening,
-            f"{about_share(none)} {none.state.phrase}",
+            doing(about_share(none), none.state.phrase),
             f" {at} ({between(none.found)}).",
         ]
-    pieces = [f"{opening}{at} "]
-    joins = [*[", "] * (len(events) - 1), " and ", "."]
+    pieces, rest = [f"{opening}{at} "], ""
+    if len(events) > _MOST_IN_A_SENTENCE:
+        events = [share for share in events if share.state == sheet.state]
+        rest = " The table has the other events."
+    joins = [*[", "] * (len(events) - 1), " and ", f".{rest}"]
     for share, join in zip([*events, none], joins, strict=True):
         count = (
             about_share(share) if len(pieces) == 1 else of_100(share.found.estimate, share.count)
         )
-        pieces += [f"{count} {share.state.phrase}", f" ({between(share.found, brief=True)}){join}"]
+        pieces += [doing(count, share.state.phrase), f" ({between(share.found, brief=True)}){join}"]
     return pieces
 
 
@@ -121,7 +125,7 @@ def whole_cohort(sheet: Sheet) -> str:
     none, *events = shares_at(sheet.outlooks.everyone, sheet.states, sheet.time)
     if not none.found.supported:
         return f"In the whole cohort: {TOO_FEW}."
-    if len(events) > _MOST_CHANGES + 1:
+    if len(events) > _MOST_IN_A_SENTENCE:
         share = sheet.share_of(sheet.outlooks.everyone)
         return f"In the whole cohort, {about_share(share)} in 100 {share.state.phrase}."
     first, *others = [*events, none] if sheet.cause else [none]
