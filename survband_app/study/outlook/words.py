@@ -7,6 +7,7 @@ from survband_app.study.outlook.clashes import age_text, clash_text, lack_text
 from survband_app.study.outlook.phrases import (
     about_share,
     between,
+    capital,
     doing,
     joined,
     of_100,
@@ -263,7 +264,7 @@ def what_if(sheet: Sheet) -> str:
         "in the whole cohort" if name == EVERYONE else f"with {name}" for name in curve_names(sheet)
     )
     return (
-        f"Pinned, {was}: {about_share(pinned)} in 100 {pinned.state.phrase}. {now[0].upper()}{now[1:]} "
+        f"Pinned, {was}: {about_share(pinned)} in 100 {pinned.state.phrase}. {capital(now)} "
         f"the difference is {points(gap / 100)} (between {points(lower)} and {points(upper)})"
         f"{verdict}.{both} This is an association, not the effect of a change."
     )

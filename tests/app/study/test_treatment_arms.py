@@ -55,8 +55,9 @@ def test_the_sentence_has_the_librarys_benefit_and_all_else_agrees_with_it():
     assert Consultation.empty(GBSG2).treatment == HORMONES
     sheet = sheet_for(GBSG2, entered(GBSG2, HORMONES, Positive_nodes=5.0, Hormone_therapy="yes"))
     form = (
-        r"Of 100 patients like this one, about (\d+) are alive and free of recurrence after 5 years "
-        r"without hormone therapy, and (\d+) with it: (\d+) more \(between (\d+) and (\d+)\)\."
+        r"Of 100 patients like this one, about (\d+) are alive and free of recurrence after "
+        r"5 years without hormone therapy, and (\d+) with it: (\d+) more "
+        r"\(between (\d+) and (\d+)\)\."
     )
     without, treated, more, lower, upper = map(int, re.fullmatch(form, said(sheet)).groups())
     forest = GuidedSurvivalForest(50, treatment=HORMONES.column).fit(GBSG2.X, GBSG2.y)
