@@ -14,7 +14,6 @@ from survband_core.reading.roles.exclusions import (
 from survband_core.reading.roles.outcome import (
     DAYS_IN,
     by_presence,
-    endpoints,
     entry_column,
     suggest_end_date,
     suggest_unit,
@@ -34,7 +33,6 @@ __all__ = [
     "Roles",
     "by_presence",
     "column_doubts",
-    "endpoints",
     "entry_column",
     "events",
     "identifiers",

@@ -13,11 +13,11 @@ from survband_core.reading.roles.chance import correlation
 from survband_core.reading.roles.event_name import DEATH, suggest_event_name
 from survband_core.reading.roles.outcome import (
     by_presence,
+    choose_status,
+    choose_time,
     entry_column,
-    event_candidates,
     is_age,
     partners,
-    time_candidates,
 )
 from survband_core.reading.roles.roles import Roles
 from survband_core.reading.table import Column, Table, names
@@ -201,7 +201,7 @@ def _final_events(table: Table, roles: Roles) -> Iterator[Roles]:
         (column, status)
         for column in _twins(table, roles)
         if _is_earlier(time, happened, column)
-        for status in event_candidates(table, column.name)
+        for status in choose_status(table, column.name).leading
     ]
     if DEATH not in (suggest_event_name(table, roles) or DEATH):
         for column in table.columns.values():
@@ -212,8 +212,8 @@ def _final_events(table: Table, roles: Roles) -> Iterator[Roles]:
             if column.kind == "date" and time.kind == "date":
                 pairs.append((column, column))
             elif column.distinct == 2:
-                own = time_candidates(table, column.name)
-                pairs.append((own[0] if len(own) == 1 else time, column))
+                own = choose_time(table, column.name).taken
+                pairs.append((table[own] if own else time, column))
     for column, status in pairs:
         values = () if status.kind == "date" else events.suggest_values(status)
         if status.name in roles.outcome_columns or values is None:

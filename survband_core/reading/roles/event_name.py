@@ -98,8 +98,9 @@ def _as_written(table: Table, roles: Roles) -> str:
     status = table[roles.event or ""]
     values = _spelt_out(status, [str(value) for value in roles.event_values or ()])
     parts = [" or ".join(values)]
+    several = status.distinct > 2 or bool(roles.competing_values and not roles.competing_event)
     if not any(_words(value) - _BARE for value in values):
-        parts = [status.name[: _LONGEST // 2], *(parts if values and status.distinct > 2 else ())]
+        parts = [status.name[: _LONGEST // 2], *(parts if values and several else ())]
     return " ".join(parts)[:_LONGEST]
 
 

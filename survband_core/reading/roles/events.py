@@ -100,7 +100,8 @@ def _yes_means_event(column: Column, answers: set[str]) -> bool | None:
 
 def _polarity(found: frozenset[str], answers: set[str]) -> bool | None:
     in_digits = answers <= {"0", "1"}
-    if found & _NEGATION or ("free" in found and not found & names.STATUS):
+    # Of the dummy columns "death_0" and "death_1", the first marks the survivors.
+    if found & (_NEGATION | {"0", "false"}) or ("free" in found and not found & names.STATUS):
         return None
     if found & names.CENSOR:
         # CDISC fixes CNSR = 1 as censored. Many a "cens" or "censor" is 1, or true, for the event.

@@ -6,10 +6,14 @@ The words are data, in ``vocabulary/``. Those of other languages are turned into
 import re
 import tomllib
 import unicodedata
+from collections.abc import Set
+from functools import lru_cache
 from importlib.resources import files
 from typing import Any
 
 _LONGEST = 200
+# Each name is asked about many times over, and a table may have 20,000.
+_remembered = lru_cache(maxsize=2**15)
 
 
 def plain(text: str) -> str:
@@ -115,6 +119,7 @@ def _in_english(text: str, translations: dict[str, str]) -> list[str]:
     return english
 
 
+@_remembered
 def words(name: str) -> frozenset[str]:
     """The words of a name in English, however they are joined: OS_MONTHS, osMonths, osmonths."""
     return frozenset(_in_english(name, _IN_NAMES))
@@ -125,7 +130,7 @@ def cell_words(text: str) -> frozenset[str]:
     return frozenset(_in_english(text, _IN_CELLS))
 
 
-def made_of(name: str, *vocabularies: frozenset[str]) -> bool:
+def made_of(name: str, *vocabularies: Set[str]) -> bool:
     """Whether a name has no words but these and the likes of "to" and "of"."""
     found = words(name) - FILLER
     return bool(found) and not found.difference(*vocabularies)
@@ -159,6 +164,7 @@ def _spellings(name: str) -> set[str]:
     return {_letters(name), re.sub(r"\d", "", "".join(w for w in english if w != "the"))}
 
 
+@_remembered
 def subject_rank(name: str) -> int | None:
     """How surely the column names subjects, with 0 for surest; None if it does not."""
     spellings = _spellings(name)

@@ -1,18 +1,15 @@
 """Each row's follow-up time and event: which columns hold them, and what they say."""
 
+from survband_core.reading.roles.outcome.candidates import partners
 from survband_core.reading.roles.outcome.columns import by_presence
 from survband_core.reading.roles.outcome.competing import competitor
 from survband_core.reading.roles.outcome.entry import is_age
 from survband_core.reading.roles.outcome.entry_column import entry_column
+from survband_core.reading.roles.outcome.evidence import last_day
 from survband_core.reading.roles.outcome.follow_up import Fault, FollowUp
-from survband_core.reading.roles.outcome.offers import endpoints, partners
-from survband_core.reading.roles.outcome.suggestion import (
-    event_candidates,
-    suggest_end_date,
-    suggest_outcome,
-    time_candidates,
-)
+from survband_core.reading.roles.outcome.suggestion import suggest_end_date, suggest_outcome
 from survband_core.reading.roles.outcome.units import DAYS_IN, suggest_unit, with_mixed_units
+from survband_core.reading.roles.outcome.weighing import choose_status, choose_time
 from survband_core.reading.roles.outcome.whole import read_outcomes
 
 __all__ = [
@@ -20,16 +17,16 @@ __all__ = [
     "Fault",
     "FollowUp",
     "by_presence",
+    "choose_status",
+    "choose_time",
     "competitor",
-    "endpoints",
     "entry_column",
-    "event_candidates",
     "is_age",
+    "last_day",
     "partners",
     "read_outcomes",
     "suggest_end_date",
     "suggest_outcome",
     "suggest_unit",
-    "time_candidates",
     "with_mixed_units",
 ]

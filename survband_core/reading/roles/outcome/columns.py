@@ -4,8 +4,7 @@ import numpy as np
 
 from survband_core.messages import Question, Refusal, listed, quoted
 from survband_core.reading.roles import events
-from survband_core.reading.roles.outcome.offers import endpoints, possible_statuses, possible_times
-from survband_core.reading.roles.outcome.suggestion import event_candidates, time_candidates
+from survband_core.reading.roles.outcome.weighing import Choice, choose_status, choose_time
 from survband_core.reading.roles.roles import NONE, Roles
 from survband_core.reading.table import Column, Table
 
@@ -36,41 +35,40 @@ def _time_column(table: Table, roles: Roles) -> Column:
                 c.name for c in table.columns.values() if c.kind == kind and c.name != roles.start
             ],
         )
-    if likely := [column.name for column in time_candidates(table, roles.event)]:
-        raise Question(
-            f"Several columns could hold the follow-up time: {listed(map(quoted, likely))}. "
-            "Choose one.",
-            time=likely,
-        )
-    if pairs := endpoints(table):
-        both = listed(f"{quoted(time)} with {quoted(status)}" for time, status in pairs)
-        raise Question(
-            f"These look like a follow-up time and its status: {both}. Choose the time.",
-            time=[time for time, _ in pairs],
-        )
     dates = [c.name for c in table.columns.values() if c.kind == "date"]
-    raise Question(
+    text, offered = _asking(
+        choose_time(table, roles.event, [roles.censored_time]),
+        "hold the follow-up time",
         "No column looks like a follow-up time. A survival curve needs each subject's time to the "
         "event or to last contact, as a duration or as two dates; a status alone is not enough. "
         "If the file has such a column, choose it; if not, add one.",
-        time=[c.name for c in possible_times(table) if c.name != roles.event]
-        + (dates if len(dates) > 1 else []),
+        dates if len(dates) > 1 else [],
     )
+    raise Question(text, time=offered)
+
+
+def _asking(choice: Choice, what: str, none: str, more: list[str]) -> tuple[str, list[str]]:
+    """The question, and the columns to offer."""
+    leading = [column.name for column in choice.leading]
+    every = [*(column.name for column in choice.ranked), *more]
+    if not leading:
+        return none, every
+    if len(leading) == 1:
+        return f"Column {quoted(leading[0])} may {what}. Choose it, or another.", every
+    paired = (" with ".join(quoted(n) for n in (c, choice.partners.get(c)) if n) for c in leading)
+    return f"Several columns could {what}: {listed(paired)}. Choose one.", leading
 
 
 def _status_column(table: Table, roles: Roles) -> Column:
     if not roles.event:
-        if likely := [column.name for column in event_candidates(table, roles.time)]:
-            raise Question(
-                "Several columns could say whether the event happened: "
-                f"{listed(map(quoted, likely))}. Choose one.",
-                event=likely,
-            )
-        raise Question(
+        text, offered = _asking(
+            choose_status(table, roles.time),
+            f"say whether follow-up in {quoted(roles.time)} ended in the event",
             "No column looks like a status. Choose the one that says whether each subject had "
             "the event or was censored.",
-            event=[c.name for c in possible_statuses(table) if c.name != roles.time],
+            [],
         )
+        raise Question(text, event=offered)
     column = table[roles.event]
     if by_presence(table, roles):
         if roles.event == roles.time and column.present.all() and column.kind != "date":

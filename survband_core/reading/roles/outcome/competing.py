@@ -7,11 +7,11 @@ import numpy as np
 from survband_core.cohort import with_tolerance
 from survband_core.messages import Question, Refusal, counted, listed, quoted
 from survband_core.reading.roles import events
+from survband_core.reading.roles.outcome.candidates import partners
 from survband_core.reading.roles.outcome.columns import by_presence
 from survband_core.reading.roles.outcome.follow_up import FollowUp, distinct, read_follow_up
-from survband_core.reading.roles.outcome.offers import partners, possible_times
-from survband_core.reading.roles.outcome.suggestion import time_candidates
 from survband_core.reading.roles.outcome.units import ratio_of_units
+from survband_core.reading.roles.outcome.weighing import choose_time
 from survband_core.reading.roles.roles import NONE, Roles
 from survband_core.reading.table import Table
 
@@ -129,10 +129,10 @@ def _time_of_competitor(table: Table, roles: Roles) -> str:
         return roles.competing_time
     if status.kind == "date":
         return status.name
-    likely = [column.name for column in time_candidates(table, status.name)]
-    if len(likely) == 1:
-        return likely[0]
-    offered = likely or [column.name for column in possible_times(table)]
+    choice = choose_time(table, status.name)
+    if choice.taken:
+        return choice.taken
+    offered = [column.name for column in choice.leading or choice.ranked]
     raise Question(
         f"Choose the column that says when {quoted(status.name)} happened. It may be "
         f"{quoted(roles.time)}, if that is the time of whichever event came first.",

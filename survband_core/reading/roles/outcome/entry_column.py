@@ -3,7 +3,7 @@
 import numpy as np
 
 from survband_core.reading.roles.chance import never_exceeds
-from survband_core.reading.roles.outcome.offers import partners
+from survband_core.reading.roles.outcome.candidates import partners
 from survband_core.reading.roles.roles import Roles
 from survband_core.reading.table import Column, Table, names
 
