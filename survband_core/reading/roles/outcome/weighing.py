@@ -115,7 +115,7 @@ def _pairs(
         if first and second and pair.weight > within_reach and (timing := timings[first]):
             near = abs(place[first] - place[second]) == 1
             pairs[index] = replace(pair, fit=timing.fit(second) + near * _SIDE_BY_SIDE)
-    return pairs
+    return sorted(pairs, key=lambda p: (-p.likelihood, [place[c] for c in p.columns if c]))
 
 
 def _by_names(time: Candidate | None, status: Candidate | None) -> _Pair:
@@ -150,7 +150,7 @@ def _choice(
         return (pair.time, pair.status)[role]
 
     best: dict[Column, _Pair] = {}
-    for pair in sorted(pairs, key=lambda pair: -pair.likelihood):
+    for pair in pairs:
         if column := pair.columns[role]:
             best.setdefault(column, pair)
     if not best:
