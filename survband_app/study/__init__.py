@@ -48,7 +48,6 @@ from survband_app.study.subjects import (
     from_row,
     levels_of,
     never_at_risk,
-    shown_value,
 )
 
 __all__ = [
@@ -99,7 +98,6 @@ __all__ = [
     "read_time",
     "roles_record",
     "round_times",
-    "shown_value",
     "target_columns",
     "template",
     "typed_unit",

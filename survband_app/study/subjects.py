@@ -9,7 +9,6 @@ import pandas as pd
 
 from survband_app.study.wording import Naming
 from survband_app.study.wording import Value as Value
-from survband_app.study.wording import shown_value as shown_value
 from survband_core.cohort import NOT_ASKED, Cohort, check_outcomes
 from survband_core.messages import listed, quoted
 

@@ -40,7 +40,9 @@ def test_names_stay_text_on_every_page_in_the_chart_and_in_the_csv(page):
             for text in texts:
                 pattern = "\u200b?".join(map(re.escape, text))
                 expect(
-                    main.get_by_text(re.compile(pattern.replace("/", "\\/"))).first
+                    main.get_by_text(re.compile(pattern.replace("/", "\\/")))
+                    .filter(visible=True)
+                    .first
                 ).to_be_visible()
             settle(page)
             marked_up = main.get_by_test_id("stMarkdownContainer").locator("a, img, code, b, u")
@@ -59,4 +61,7 @@ def test_names_stay_text_on_every_page_in_the_chart_and_in_the_csv(page):
         expect_as_text(NAME, COLUMN, LEVEL, "<u>d</u>")
         expect(main.locator(".stHtml").locator("a, img, i, u")).to_have_count(0)
         go_to(page, "Report and save")
-        expect_as_text(NAME, f"Curves for {LABELS[0]}, {LABELS[1]}")
+        expect_as_text(NAME, f"Curves for {LABELS[0]}, with")
+        page.get_by_role("combobox", name="The files are about").click()
+        page.get_by_role("option").first.click()
+        expect_as_text(f"Curves for {LABELS[0]}, {LABELS[1]}")

@@ -6,7 +6,8 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from survband_app.study import CHART_IS_FULL, MAX_NEW, Subject, Value, levels_of, shown_value
+from survband_app.study import CHART_IS_FULL, MAX_NEW, Subject, Value, levels_of
+from survband_app.study.wording import shown_value
 from survband_app.web.escaping import escape_label, escape_markdown
 from survband_app.web.visitor import Choices, bound, note_entry
 from survband_app.web.widgets import allow_undo, date_box, undo_button
