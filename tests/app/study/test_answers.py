@@ -143,7 +143,11 @@ def test_the_guided_forests_cautions_say_what_it_does_with_each_value():
     X["Cell type"] = X["Cell type"].cat.add_categories("giant")
     cohort = replace(VETERAN, X=X)
     known = from_row(cohort, 30)
-    subjects = [known.with_value(1, "giant"), known.with_value(1, None), known.with_value(4, None)]
+    subjects = [
+        known.with_value(1, "giant"),
+        known.with_value(1, None),
+        known.with_value(4, None, True),
+    ]
     (level,), (rare,), (common,) = cautions_about(cohort, frozenset(), subjects, guided=True)
     assert "it counts as unknown" in level
     assert "Survival is averaged" in rare and "value of its own" not in rare
