@@ -33,6 +33,7 @@ def test_the_public_names():
     names = {
         "Band",
         "Cohort",
+        "Formula",
         "GuidedSurvivalForest",
         "PairedSurvivalForest",
         "check_model",

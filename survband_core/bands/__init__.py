@@ -19,6 +19,7 @@ from survband_core.bands.guided import (
 )
 from survband_core.bands.methods import METHODS, band_families, check_band_options
 from survband_core.bands.moments import Moments, hazard_moments, supported_until
+from survband_core.bands.steps import as_functions
 from survband_core.bands.ties import has_heavy_ties
 
 __all__ = [
@@ -38,6 +39,7 @@ __all__ = [
     "Neighbourhood",
     "Overlap",
     "Scale",
+    "as_functions",
     "as_incidence",
     "band_families",
     "check_band_options",

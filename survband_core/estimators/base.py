@@ -11,7 +11,7 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 from sksurv.metrics import concordance_index_censored
 
-from survband_core.bands import Band
+from survband_core.bands import Band, as_functions
 from survband_core.capacity import MAX_PAIRS, MAX_TIMES
 from survband_core.checks import whole_number
 from survband_core.cohort import (
@@ -24,7 +24,6 @@ from survband_core.cohort import (
     thin_around_events,
     with_tolerance,
 )
-from survband_core.estimators.steps import as_functions
 from survband_core.forest import EncodedSubjects, Ensemble, Settings
 from survband_core.threads import Progress, count_threads
 

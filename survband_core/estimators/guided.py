@@ -16,6 +16,7 @@ from survband_core.bands import (
     Account,
     Band,
     Overlap,
+    as_functions,
     as_incidence,
     check_band_options,
     guided_band,
@@ -24,6 +25,7 @@ from survband_core.blas import one_blas_thread
 from survband_core.capacity import MAX_PAIRS
 from survband_core.checks import whole_number
 from survband_core.cohort import (
+    Cohort,
     Outcomes,
     check_cause,
     check_outcomes,
@@ -39,11 +41,10 @@ from survband_core.estimators.guiding import (
     GuidedModel,
     Target,
     arms,
-    concordance_with_entry,
     make_plan,
 )
-from survband_core.estimators.steps import as_functions
-from survband_core.forest import EncodedSubjects, Ensemble, check_training
+from survband_core.forest import EncodedSubjects, Ensemble, check_training, concordance_with_entry
+from survband_core.formula import Formula, make_formula
 from survband_core.guide import UNASKED, Treatment, Voids
 from survband_core.messages import counted, describe_rows
 from survband_core.threads import Progress
@@ -396,6 +397,15 @@ class GuidedSurvivalForest(BandForest):
         """exp(−H), in the form of :meth:`predict_cumulative_hazard_function`."""
         curves = np.exp(-self.predict_cumulative_hazard_function(X, True, start=start))
         return curves if return_array else as_functions(self.unique_times_, curves, 1.0)
+
+    def to_formula(self, cohort: Cohort | None = None) -> Formula:
+        """A model to share, which predicts as this forest does and holds none of its rows.
+
+        ``cohort`` gives only words: its name, the unit of time, the events' names, and what it
+        says of each covariate. Too small a cohort, or one with too many covariates, is refused.
+        """
+        check_is_fitted(self)
+        return make_formula(self._models.by_cause, self._encoding, self.start_, cohort)
 
     def _bands(
         self,

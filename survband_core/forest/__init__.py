@@ -2,6 +2,7 @@
 
 from survband_core.forest.averages import EncodedSubjects, mean_hazards, mean_risks
 from survband_core.forest.batch import LEAF, Batch, Leaves, first_pairs, join
+from survband_core.forest.concordance import concordance_with_entry
 from survband_core.forest.ensemble import Ensemble, Grower
 from survband_core.forest.follow_up import FollowUpEnds
 from survband_core.forest.kernel import cpu, curves, risk_sets
@@ -24,6 +25,7 @@ __all__ = [
     "Settings",
     "Training",
     "check_training",
+    "concordance_with_entry",
     "cpu",
     "curves",
     "first_pairs",

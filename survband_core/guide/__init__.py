@@ -5,22 +5,36 @@ from survband_core.guide.fitting import Guide, fit_guide
 from survband_core.guide.gaps import UNASKED, Gaps
 from survband_core.guide.likelihood import Likelihood, Model
 from survband_core.guide.newton import maximise
-from survband_core.guide.terms import Described
-from survband_core.guide.timeline import make_timeline
+from survband_core.guide.scores import Indicator, Number
+from survband_core.guide.terms import ARM, RULE, STRAIGHT, Described, Side, Slope, soft_steps
+from survband_core.guide.timeline import CUTS, Timeline, make_timeline
 from survband_core.guide.treatment import Treatment
-from survband_core.guide.voids import Voids
+from survband_core.guide.unseen import MISPLACED
+from survband_core.guide.voids import Found, Voids
 
 __all__ = [
+    "ARM",
+    "CUTS",
+    "MISPLACED",
+    "RULE",
+    "STRAIGHT",
     "UNASKED",
     "Described",
+    "Found",
     "Gaps",
     "Guide",
+    "Indicator",
     "Likelihood",
     "Model",
+    "Number",
+    "Side",
+    "Slope",
+    "Timeline",
     "Treatment",
     "Voids",
     "fit_guide",
     "is_at_edge",
     "make_timeline",
     "maximise",
+    "soft_steps",
 ]

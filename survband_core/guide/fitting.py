@@ -37,6 +37,7 @@ class Guide:
     covariance: np.ndarray  # of beta: the influences' own, and V Λ V for the bias of shrinking
     converged: bool
     unseen: Unseen
+    penalties: np.ndarray  # Λ
 
     @property
     def timeline(self) -> Timeline:
@@ -129,4 +130,5 @@ def fit_guide(
         covariance=best.inverse @ middle @ best.inverse,
         converged=best.converged,
         unseen=unseen,
+        penalties=penalties,
     )

@@ -224,10 +224,10 @@ class Terms:
         the risk. All go by column first."""
         shifts = np.zeros(len(self.scores) + 1) if shifts is None else shifts
         scores = plain[self.kinds[self.kinds < ARM] == STRAIGHT] + shifts[:-1, None]
-        factors = [scores[self.modifying], *map(_steps, scores[self.stepping])]
+        factors = [scores[self.modifying], *map(soft_steps, scores[self.stepping])]
         if self.risk:
             risk = self.risk(plain) + shifts[-1] * self.risk.spread
-            factors += [risk[None], _steps(risk / self.risk.spread)]
+            factors += [risk[None], soft_steps(risk / self.risk.spread)]
         return (np.concatenate(factors)[:, None] * arms).reshape(-1, arms.shape[1])
 
     def with_risk(self, beta: np.ndarray, straight: np.ndarray) -> "Terms":
@@ -274,7 +274,7 @@ def full_terms(plain: Terms, straight: np.ndarray, n_strong: int) -> Terms:
     return replace(plain, n_strong=n_strong, bends=[bends for bends in found if bends])
 
 
-def _steps(score: np.ndarray) -> np.ndarray:
+def soft_steps(score: np.ndarray) -> np.ndarray:
     """Each rises by one. With random heights they make a curve of any shape."""
     return np.tanh((score - _STEPS[:, None]) / _SOFTNESS) / 2
 

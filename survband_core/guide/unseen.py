@@ -27,7 +27,7 @@ _LEAST_EXPLAINED = 0.1
 _DEVIANCE_PER_FACTOR = 2.0
 # In standard deviations: how far from its place the guide may put a patient's risk, or a change in
 # the treatment's effect along a modifier.
-_MISPLACED = 0.3
+MISPLACED = 0.3
 _VARIANCES = np.geomspace(1e-6, 10, 141)
 
 
@@ -63,7 +63,7 @@ class Unseen:
         for height, rule in zip(self.heights.T, terms.rules, strict=True):
             yield height, rule.spread(grid.straight)[:, None]
         if terms.treatment:
-            yield self.shapes[:, 0], terms.misplacing(columns, self.beta, _MISPLACED)
+            yield self.shapes[:, 0], terms.misplacing(columns, self.beta, MISPLACED)
         if terms.pool:
             # What the components leave out lies in directions that the guide knows nothing of.
             remainder = subjects.pooled - columns[:, terms.kinds == POOLED] @ terms.pool.directions

@@ -40,7 +40,8 @@ def test_the_likelihood_of_six_rows():
 
 def test_the_curve_of_six_rows():
     unit = np.eye(1)
-    guide = Guide(None, AT.model, AT.beta, AT.hazards, AT.score_residuals(), unit, unit, True, None)
+    residuals = AT.score_residuals()
+    guide = Guide(None, AT.model, AT.beta, AT.hazards, residuals, unit, unit, True, None, unit)
     curve = Curve(Baseline(Cells(guide, np.array([0.5, 1, 3, 9])), WEIGHTS), np.array([[1.0]]))
     # Weight × hazard at risk is 14 at time 1; 12 and then 12 − 6/2 at time 2; and 4 at time 4.
     # The subject has x = 1, so twice the baseline.

@@ -2,7 +2,6 @@
 
 from survband_core.estimators.guiding import arms
 from survband_core.estimators.guiding.causes import CauseModels, Target
-from survband_core.estimators.guiding.concordance import concordance_with_entry
 from survband_core.estimators.guiding.folds import Folds
 from survband_core.estimators.guiding.model import GuidedModel
 from survband_core.estimators.guiding.plan import Plan, make_plan, usual_subsample_size
@@ -14,7 +13,6 @@ __all__ = [
     "Plan",
     "Target",
     "arms",
-    "concordance_with_entry",
     "make_plan",
     "usual_subsample_size",
 ]

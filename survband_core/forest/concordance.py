@@ -4,7 +4,7 @@ import numpy as np
 from sksurv.metrics import concordance_index_censored
 
 from survband_core.cohort import Outcomes
-from survband_core.forest import check_training
+from survband_core.forest.training import check_training
 
 
 def concordance_with_entry(outcomes: Outcomes, risk: np.ndarray) -> float:
