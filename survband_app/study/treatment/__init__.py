@@ -1,0 +1,1 @@
+"""A treatment's benefit, and the evidence for it, in words."""
