@@ -12,6 +12,7 @@ from survband_app.web.screens.model_check import (
     choose_patients,
     covariates,
     findings,
+    hazard_ratios_section,
     node_size_section,
     stages,
 )
@@ -60,6 +61,9 @@ if at:
     st.header("What does each do?", anchor=False)
     effects = stages.effects(plan, trial, importance, at.time)
     covariates.effects(check, effects, naming)
+
+st.header("Hazard ratios", anchor=False)
+hazard_ratios_section(stages.hazard_ratios(plan, check), trial.design, naming)
 
 check = replace(check, importance=importance, effects=effects)
 choices.finished(plan, check)

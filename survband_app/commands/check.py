@@ -16,6 +16,7 @@ from survband_app.commands.check_options import (
 from survband_app.commands.file_options import add_file_options
 from survband_app.commands.output import check_output, progress_bar
 from survband_app.study import ForestPlan, checking
+from survband_app.study.checking import ratios
 from survband_app.study.wording import GUIDED, PUBLISHED, Naming
 from survband_core.assessment import (
     ModelCheck,
@@ -127,6 +128,10 @@ def as_text(check: ModelCheck, naming: Naming) -> str:
                 checking.importance_table(ranked, naming),
             )
         )
+    found = check.hazard_ratios
+    lead = ratios.lead(found, design)
+    parts.append(_table(lead, ratios.table(found, naming)) if found.rows else _wrapped(lead))
+    parts += map(_wrapped, ratios.notes(found, design, naming))
     return "\n\n".join(parts)
 
 

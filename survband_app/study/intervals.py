@@ -19,8 +19,11 @@ class Interval:
     hollow: bool = False
 
     def lines(self, most: int = _LONGEST_LINE) -> list[str]:
-        both = filter(None, [self.title, self.detail])
-        return [x if len(x) <= most else f"{x[: most - 9]}…{x[-8:]}" for x in both]
+        """A title keeps its end, where a mark or a number may stand."""
+        title, detail = self.title, self.detail
+        title = title if len(title) <= most else f"{title[: most - 9]}…{title[-8:]}"
+        detail = detail if len(detail) <= most else f"{detail[: most - 1]}…"
+        return [line for line in (title, detail) if line]
 
 
 @dataclass(frozen=True)

@@ -41,6 +41,7 @@ from survband_core.assessment.measures.follow_up import CENSORED, COMPETING, EVE
 from survband_core.assessment.models.cox import usual_range
 from survband_core.assessment.models.plain_cox import PlainCox, cox_model, in_time_order
 from survband_core.assessment.node_sizes import NodeSizes, try_node_sizes
+from survband_core.assessment.ratios import HazardRatios, Ratio
 from survband_core.assessment.trial import Trial, run_trial
 from survband_core.assessment.words import (
     MODEL_NAMES,
@@ -65,11 +66,13 @@ __all__ = [
     "Estimate",
     "FollowUp",
     "Group",
+    "HazardRatios",
     "Importance",
     "Match",
     "ModelCheck",
     "NodeSizes",
     "PlainCox",
+    "Ratio",
     "RiskGroup",
     "Row",
     "Subgroup",

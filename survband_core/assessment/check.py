@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
@@ -26,6 +27,7 @@ from survband_core.assessment.cohorts.split import split_cohort
 from survband_core.assessment.covariates import Effects, Importance, effects, fit_whole, importance
 from survband_core.assessment.measures.estimate import Estimate
 from survband_core.assessment.progress import part_of
+from survband_core.assessment.ratios import HazardRatios, hazard_ratios
 from survband_core.assessment.trial import Trial, run_trial
 from survband_core.checks import whole_number
 from survband_core.cohort import Cohort, check_cause, check_outcomes
@@ -92,6 +94,10 @@ class ModelCheck:
         design = self.trial.design
         return describe(list(filter(None, (design.built, design.other))), design.time_unit)
 
+    @cached_property
+    def hazard_ratios(self) -> HazardRatios:
+        return hazard_ratios(self.trial.design.built)
+
     def to_frame(self) -> pd.DataFrame:
         """A row for each model and measure, with ``estimate``, ``lower`` and ``upper``."""
         rows = {
@@ -109,7 +115,7 @@ class ModelCheck:
             | record.of_trial(self.trial, self.cohorts)
             | record.of_models(self.trial, self.at, self.measures, self.differences)
             | record.of_groups(self.at, self.risk_groups, self.subgroup, self.subgroups)
-            | record.of_covariates(self.importance, self.effects)
+            | record.of_covariates(self.importance, self.effects, self.hazard_ratios)
         )
 
 

@@ -94,6 +94,9 @@ def hazard_ratios(patients: Patients) -> HazardRatios:
                 p = float(chdtrc(1, fit.at.beta[place] ** 2 / fit.variances[place]))
                 rows[j] = replace(rows[j], ratio=ratio, p=p)
                 places.setdefault(rows[j].covariate, []).append(place)
+        if not places:
+            why = "the data set no limit to any ratio, as when a covariate gives the outcome away"
+            return replace(found, why_not=why)
         tests = drift_tests(fit, outcomes[in_time_order(outcomes)], places)
     numbers = X.select_dtypes(float).loc[:, kinds > 2]
     wild = tuple(str(name) for name, own in numbers.items() if len(wild_values(own, own)))
@@ -121,7 +124,9 @@ def _terms(name: str, values: pd.Series, event: np.ndarray) -> list[tuple[Ratio,
     marks = {level_text(level): (values == level).to_numpy() for level in levels_of(values)}
     events = {level: int(event[has].sum()) for level, has in marks.items()}
     first = next(iter(events))
-    reference = first if events[first] >= _FEWEST_IN_REFERENCE else max(events, key=events.__getitem__)
+    reference = (
+        first if events[first] >= _FEWEST_IN_REFERENCE else max(events, key=events.__getitem__)
+    )
     return [(Ratio(name, x, reference), has * 1.0) for x, has in marks.items() if x != reference]
 
 

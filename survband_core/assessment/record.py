@@ -13,6 +13,7 @@ from survband_core.assessment.cohorts.design import Patients
 from survband_core.assessment.covariates import Effects, Importance
 from survband_core.assessment.measures.calibration import Group
 from survband_core.assessment.measures.estimate import Estimate
+from survband_core.assessment.ratios import HazardRatios
 from survband_core.assessment.trial import Trial
 
 Record = dict[str, Any]
@@ -82,7 +83,9 @@ def of_groups(
     )
 
 
-def of_covariates(importance: Importance | None, effects: Effects | None) -> Record:
+def of_covariates(
+    importance: Importance | None, effects: Effects | None, ratios: HazardRatios
+) -> Record:
     losses = importance.losses if importance else {}
     return _plain(
         {
@@ -91,6 +94,7 @@ def of_covariates(importance: Importance | None, effects: Effects | None) -> Rec
                 for name, loss in losses.items()
             },
             "effects": effects,
+            "hazard_ratios": ratios,
         }
     )
 

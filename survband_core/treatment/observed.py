@@ -49,8 +49,10 @@ def observed_contrast(outcomes: FollowUp, treated: np.ndarray, time: float) -> C
 
 
 def hazard_ratio(outcomes: FollowUp, treated: np.ndarray) -> Estimate | None:
-    """Over all of follow-up. None if an arm has no event."""
-    return PlainCox.fit(treated[:, None] * 1.0, outcomes).ratio(0) if outcomes.n_events else None
+    """Over all of follow-up. None if an arm has no event, or next to no patients."""
+    if not outcomes.n_events or min(treated.sum(), (~treated).sum()) < FEWEST:
+        return None
+    return PlainCox.fit(treated[:, None] * 1.0, outcomes).ratio(0)
 
 
 def _wilson(share: float, size: float) -> Estimate:

@@ -182,8 +182,11 @@ def test_uneven_arms_speak_against_randomisation():
 def test_the_forest_is_set_beside_the_adjusted_figure():
     made = make(0, 1500, confounding=1)
     X, y = made.cohort.X, made.cohort.y
-    forest = GuidedSurvivalForest(n_pairs=10, n_jobs=1)
-    assert only(made, randomised=False, forest=forest.fit(X, y)).agrees is True
+    forest = GuidedSurvivalForest(n_pairs=10, n_jobs=1, treatment="arm").fit(X, y)
+    found = only(made, randomised=False, forest=forest)
+    bands = forest.predict_benefit(X[::15], "drug", "none", [TIME])
+    assert found.forest == pytest.approx(-np.mean([x.estimate for x in bands]), abs=0.01)
+    assert found.agrees is True
     blind = X.assign(a=0.0, stage=X["stage"].iloc[::-1].array)
     assert only(made, randomised=False, forest=forest.fit(blind, y)).agrees is False
 

@@ -6,7 +6,14 @@ import numpy as np
 import pytest
 
 from survband_core import Band, GuidedSurvivalForest, load_sample
-from survband_core.readouts import difference_at, incidence_at, restricted_mean, survival_at
+from survband_core.readouts import (
+    benefit_at,
+    difference_at,
+    incidence_at,
+    restricted_mean,
+    survival_at,
+    time_gained,
+)
 from survband_core.treatment import HazardRatio
 
 TIMES = np.linspace(0.5, 10, 20)
@@ -95,7 +102,9 @@ def test_a_forests_bands_from_a_later_start_in_any_order():
     assert difference_at(gain, 120).estimate == pytest.approx(
         total - survival_at(band, 120).estimate
     )
-    assert restricted_mean(free, 120).estimate > restricted_mean(band, 120).estimate
+    added = restricted_mean(free, 120).estimate - restricted_mean(band, 120).estimate
+    assert time_gained(gain, 120).estimate == pytest.approx(added)
+    assert benefit_at(fewer, 120).lower > 0
     assert difference_at(fewer, 60).upper < 0 < difference_at(more, 120).estimate
     for each in [band for pair in answers for band in pair]:
         rows = [each.lower, each.pointwise[0], each.estimate, each.pointwise[1], each.upper]

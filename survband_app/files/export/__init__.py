@@ -2,6 +2,7 @@
 
 from survband_app.files.export.check import check_report_html
 from survband_app.files.export.drawing import DOTS_PER_INCH
+from survband_app.files.export.evidence import evidence_sections
 from survband_app.files.export.figures import bands_image, difference_image
 from survband_app.files.export.patient_html import patient_html
 from survband_app.files.export.patient_pdf import NO_PDF, fits_pdf, patient_pdf
@@ -16,6 +17,7 @@ __all__ = [
     "bands_image",
     "check_report_html",
     "difference_image",
+    "evidence_sections",
     "fits_pdf",
     "macros",
     "patient_html",

@@ -28,18 +28,23 @@ def lead(found: HazardRatios, design: Design) -> str:
 def table(found: HazardRatios, naming: Naming) -> pd.DataFrame:
     rows = [
         (f"{bar.title}, {bar.detail}", bar.text, "" if row.p is None else p_value(row.p))
-        for row, bar in zip(found.rows, chart(found, naming).rows, strict=True)
+        for row, bar in zip(found.rows, _bars(found, naming), strict=True)
     ]
     return pd.DataFrame(rows, columns=["Covariate", "Hazard ratio, 95% interval", "p"])
 
 
 def chart(found: HazardRatios, naming: Naming) -> Intervals:
+    bars = tuple(bar for bar in _bars(found, naming) if bar.figure)
+    return Intervals("Hazard ratio", bars, are_ratios=True)
+
+
+def _bars(found: HazardRatios, naming: Naming) -> list[Interval]:
     def bar(row: Ratio) -> Interval:
         drifts = found.proportional_p.get(row.covariate, 1) < _DRIFTS
         title = naming.title(row.covariate) + " †" * drifts
         if row.per is None:
             level, other = (naming.text(row.covariate, x) for x in (row.level, row.reference))
-            detail = f"{level} against {other}"
+            detail = f"{level} vs {other}"
         else:
             unit = "years" if row.covariate in naming.dates else naming.unit(row.covariate)
             detail = f"per {number(row.per)} {unit.removesuffix('s') if row.per == 1 else unit}"
@@ -47,7 +52,7 @@ def chart(found: HazardRatios, naming: Naming) -> Intervals:
         text = ratio(row.ratio) if row.ratio else none
         return Interval(title, detail.strip(), row.ratio, text, drifts)
 
-    return Intervals("Hazard ratio", tuple(map(bar, found.rows)), are_ratios=True)
+    return list(map(bar, found.rows))
 
 
 def notes(found: HazardRatios, design: Design, naming: Naming) -> list[str]:
@@ -87,8 +92,8 @@ def _notes(found: HazardRatios, design: Design, naming: Naming) -> Iterator[str]
     for name, others in repeated.items():
         if others:
             yield (
-                f"{naming.title(name)} repeats what is in {names(others)}, wholly or in part. Their "
-                "ratios cannot be read apart: keep one of them as a covariate."
+                f"{naming.title(name)} repeats what is in {names(others)}, wholly or in part. "
+                "Their ratios cannot be read apart: keep one of them as a covariate."
             )
     if unbounded := [x.covariate for x in found.rows if not x.ratio and not x.determined_by]:
         yield (

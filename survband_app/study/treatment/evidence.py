@@ -12,7 +12,7 @@ import pandas as pd
 
 from survband_app.study.cautions import collected_cautions
 from survband_app.study.intervals import Interval, Intervals
-from survband_app.study.wording import NO_NAMING, TOO_FEW, Naming, Terms, p_value, percent, ratio
+from survband_app.study.wording import NO_NAMING, Naming, Terms, p_value, percent, ratio
 from survband_core.assessment import MARKED, Estimate, level_text
 from survband_core.cohort import Cohort
 from survband_core.messages import counted, listed
@@ -20,8 +20,8 @@ from survband_core.threads import Progress
 from survband_core.treatment import UNEVEN, Balance, Comparison, Contrast, Evidence, weigh_evidence
 
 _QUARTERS = "Lowest risk", "Lower", "Higher", "Highest risk"
-_MOST_ROWS = 20
-_NONE = "–"
+_MOST_ROWS = 15
+_NONE, _TOO_FEW = "–", "too few to compare"
 
 
 @dataclass(frozen=True)
@@ -95,11 +95,15 @@ class Findings:
         return [part for part in parts if len(part.table)]
 
     def _in_trial(self, found: Comparison) -> str:
-        whole = f"Among the trial's {sum(found.n_patients):,} patients{self._in_arms}"
         if found.observed:
-            text = f"{whole}, {self._in_100(found, found.observed)}."
+            first, second, gap = self._counts(found.observed)
+            text = (
+                f"In the trial, {first.estimate:.0f} in 100 {self._state} {self._when} "
+                f"{self._with(found.arm)}, and {second.estimate:.0f} {self._with_reference}: "
+                f"{_with_limits(gap)}."
+            )
         else:
-            text = f"{whole}, too few were followed to compare {self._both(found)} {self._when}."
+            text = f"In the trial, too few were followed {self._both(found)} to tell {self._when}."
         if not found.hazard_ratio:
             return text
         return f"{text} The hazard ratio is {ratio(found.hazard_ratio)}."
@@ -111,30 +115,20 @@ class Findings:
                 f"better {self._when}."
             )
         ways = {-1: "better than", 0: "neither clearly better nor worse than", 1: "worse than"}
+        first, second, gap = self._counts(found.adjusted)
         text = (
             f"Patients {self._with(found.arm)} did {ways[found.adjusted.difference.side_of(0)]} "
-            f"like patients {self._with_reference}: {self._in_100(found, found.adjusted)}."
+            f"like patients {self._with_reference}: {first.estimate:.0f} in 100 {self._state} "
+            f"{self._when}, against {second.estimate:.0f}. That is {_with_limits(gap)}."
         )
         if found.observed:
             text += f" Before adjustment it is {_more(self._counts(found.observed)[2].estimate)}."
         if found.n_left_out:
             text += (
-                f" This leaves out {found.n_left_out:,} of the {sum(found.n_patients):,} patients, "
-                "of kinds who nearly all had the same treatment."
+                f" Adjusting leaves out {found.n_left_out:,} of the {sum(found.n_patients):,} "
+                "patients, of kinds who mostly had the same treatment."
             )
         return text
-
-    def _in_100(self, found: Comparison, contrast: Contrast) -> str:
-        first, second, gap = self._counts(contrast)
-        if gap.side_of(0):
-            near, far = sorted(round(abs(x)) for x in (gap.lower, gap.upper))
-            limits = f"between {near} and {far}"
-        else:
-            limits = f"between {_more(gap.lower)} and {_more(gap.upper)}"
-        return (
-            f"{first.estimate:.0f} in 100 {self._state} {self._when} {self._with(found.arm)}, and "
-            f"{second.estimate:.0f} {self._with_reference}: {_more(gap.estimate)} ({limits})"
-        )
 
     def _warnings(self) -> Iterator[str]:
         evidence = self.evidence
@@ -205,25 +199,31 @@ class Findings:
         evidence, first = self.evidence, self.evidence.comparisons[0]
         seen = next((each.observed for each in evidence.comparisons if each.observed), None)
 
-        def row(arm: Hashable, n: int, n_events: int, *figures: str) -> list[str]:
-            return [self._arm(arm), f"{n:,}", f"{n_events:,}", *figures]
-
-        own = _cell(self._counts(seen)[1]) if seen else TOO_FEW
-        rows = [row(evidence.reference, first.n_patients[1], first.n_events[1], own, "", "", "")]
+        own = _cell(self._counts(seen)[1]) if seen else _TOO_FEW
+        columns = [
+            [
+                "",
+                "Patients",
+                "Events",
+                "In 100",
+                "Difference",
+                "Hazard ratio",
+                "Adjusted difference",
+            ],
+            [self._arm(evidence.reference), *_sizes(first, 1), own, "", "", ""],
+        ]
         for each in evidence.comparisons:
-            rows.append(
-                row(
-                    each.arm,
-                    each.n_patients[0],
-                    each.n_events[0],
-                    _cell(self._counts(each.observed)[0]) if each.observed else TOO_FEW,
+            columns.append(
+                [
+                    self._arm(each.arm),
+                    *_sizes(each, 0),
+                    _cell(self._counts(each.observed)[0]) if each.observed else _TOO_FEW,
                     self._gap(each.observed),
-                    self._gap(each.adjusted),
                     ratio(each.hazard_ratio) if each.hazard_ratio else _NONE,
-                )
+                    self._gap(each.adjusted),
+                ]
             )
-        titles = ["Patients", "Events", "In 100", "Difference", "Adjusted", "Hazard ratio"]
-        table = pd.DataFrame(rows, columns=[self.naming.title(evidence.treatment), *titles])
+        titles, *rows = zip(*columns, strict=True)
         competing = evidence.cause is not None and len(self.terms.causes) > 1
         notes = [
             f"Figures are {'Aalen–Johansen' if competing else 'Kaplan–Meier'}'s, with 95% "
@@ -241,22 +241,21 @@ class Findings:
         return Part(
             "The trial's own result" if evidence.randomised else "What happened in each arm",
             f"How many in 100 {self._state} {self._when}.",
-            table.drop(columns="Adjusted") if evidence.randomised else table,
+            pd.DataFrame(rows[:-1] if evidence.randomised else rows, columns=titles),
             " ".join(filter(None, notes)),
         )
 
     def _by_risk(self) -> Part:
         rows, bars = [], []
         for found in self.evidence.comparisons:
-            arm = self._arm(found.arm) if self._in_arms else ""
+            arm = self._arm(found.arm) if self._several_arms else ""
             for name, quarter in zip(_QUARTERS, found.quarters, strict=False):
                 seen = quarter.contrast and self._counts(quarter.contrast)
                 counts = [f"{x.estimate:.0f}" for x in seen[:2]] if seen else [_NONE] * 2
                 gap = self._gap(quarter.contrast)
                 rows.append([_joined(arm, name), f"{quarter.n_patients:,}", *counts, gap])
                 bars.append(Interval(arm, name, seen[2] if seen else None, gap))
-        first = "Treated" if self._in_arms else self._arm(self.evidence.comparisons[0].arm)
-        titles = ["Quarter", "Patients", first, self._arm(self.evidence.reference), "Difference"]
+        titles = ["Quarter", "Patients", *self._two_titles, "Difference"]
         return Part(
             "By quarter of risk",
             f"How many more in 100 {self._state} {self._when} than {self._with_reference}, "
@@ -294,8 +293,7 @@ class Findings:
             [self._of_arm(each, self._measure(row)), *self._means(row), *_standardised(row)]
             for each, row in found[:_MOST_ROWS]
         ]
-        first = "Treated" if self._in_arms else self._arm(comparisons[0].arm)
-        titles = ["Covariate", first, self._arm(self.evidence.reference), "Difference", "Adjusted"]
+        titles = ["Covariate", *self._two_titles, "Difference", "Adjusted"]
         table = pd.DataFrame(rows, columns=titles)
         return Part(
             "How the arms differ",
@@ -323,7 +321,7 @@ class Findings:
         return first, second, Estimate(middle, min(gap.lower, middle), max(gap.upper, middle))
 
     def _gap(self, contrast: Contrast | None) -> str:
-        return _cell(self._counts(contrast)[2], signed=True) if contrast else TOO_FEW
+        return _cell(self._counts(contrast)[2], signed=True) if contrast else _TOO_FEW
 
     def _forest(self, found: Comparison) -> float:
         return (found.forest or 0) * (-100 if self.evidence.cause is None else 100)
@@ -343,11 +341,14 @@ class Findings:
         return listed(map(self.naming.title, dict.fromkeys(names)), 4)
 
     def _arm(self, arm: Hashable) -> str:
-        return self.naming.text(self.evidence.treatment, level_text(arm))
+        """As a heading: its name, or else a phrase for a bare code."""
+        text, phrase = self.naming.text(self.evidence.treatment, level_text(arm)), self._with(arm)
+        return text if phrase == f"with {text}" else f"W{phrase[1:]}"
 
     def _with(self, arm: Hashable) -> str:
         """Such as "with Lev+5FU", "without Chemotherapy" or "with group = 2"."""
-        text, title = self._arm(arm), self.naming.title(self.evidence.treatment)
+        name = self.evidence.treatment
+        text, title = self.naming.text(name, level_text(arm)), self.naming.title(name)
         if word := {"yes": "with", "no": "without", "none": "without"}.get(text.lower()):
             return f"{word} {title}"
         is_name = sum(letter.isalpha() for letter in text) > 1 and text not in ("True", "False")
@@ -357,17 +358,28 @@ class Findings:
         return f"{self._with(found.arm)} and {self._with_reference}"
 
     def _of_arm(self, found: Comparison, text: str) -> str:
-        return _joined(self._arm(found.arm) if self._in_arms else "", text)
+        return _joined(self._arm(found.arm) if self._several_arms else "", text)
 
     @property
     def _with_reference(self) -> str:
         own = self._with(self.evidence.reference)
         first = self._with(self.evidence.comparisons[0].arm)
-        return "without" if own == first.replace("with", "without", 1) and not self._in_arms else own
+        return (
+            "without"
+            if own == first.replace("with", "without", 1) and not self._several_arms
+            else own
+        )
 
     @property
-    def _in_arms(self) -> str:
-        return " in these two arms" * (len(self.evidence.comparisons) > 1)
+    def _two_titles(self) -> list[str]:
+        if self._with_reference == "without":
+            return ["With", "Without"]
+        first = "Treated" if self._several_arms else self._arm(self.evidence.comparisons[0].arm)
+        return [first, self._arm(self.evidence.reference)]
+
+    @property
+    def _several_arms(self) -> bool:
+        return len(self.evidence.comparisons) > 1
 
     @property
     def _state(self) -> str:
@@ -381,13 +393,26 @@ class Findings:
 
 
 def _more(count: float) -> str:
-    return f"{abs(count):.0f} {'fewer' if count < 0 else 'more'}"
+    whole = round(count)
+    return f"{abs(whole)} {'fewer' if whole < 0 else 'more'}" if whole else "no more"
+
+
+def _with_limits(gap: Estimate) -> str:
+    if gap.side_of(0):
+        near, far = sorted(round(abs(x)) for x in (gap.lower, gap.upper))
+        return f"{_more(gap.estimate)} (between {near} and {far})"
+    lower, upper = (_more(x) if round(x) else "0" for x in (gap.lower, gap.upper))
+    return f"{_more(gap.estimate)} (between {lower} and {upper})"
 
 
 def _cell(figure: Estimate, signed: bool = False) -> str:
     own = [round(x) for x in vars(figure).values()]
     estimate, lower, upper = (f"{x:+d}" if signed and x else str(x) for x in own)
     return f"{estimate} ({lower} to {upper})".replace("-", "−")
+
+
+def _sizes(found: Comparison, arm: int) -> list[str]:
+    return [f"{found.n_patients[arm]:,}", f"{found.n_events[arm]:,}"]
 
 
 def _standardised(row: Balance) -> list[str]:

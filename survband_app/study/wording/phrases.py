@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from survband_core.assessment import Estimate
 from survband_core.cohort import Cohort
 from survband_core.messages import counted
 
@@ -65,6 +66,19 @@ def points(difference: float, places: int = 0) -> str:
     """A difference between two shares in percentage points, with its sign."""
     text = f"{100 * difference:+z.{places}f}".replace("-", "−")
     return text if float(text[1:]) else text[1:]
+
+
+def ratio(figure: Estimate) -> str:
+    """Such as "0.69 (0.54 to 0.89)". No figure is rounded to 0."""
+    estimate, lower, upper = (
+        f"{x:.2f}" if 0.095 <= x < 100 else f"{x:,.0f}" if 100 <= x < 1e6 else f"{x:.2g}"
+        for x in vars(figure).values()
+    )
+    return f"{estimate} ({lower} to {upper})"
+
+
+def p_value(p: float) -> str:
+    return "<0.001" if p < 0.001 else f"{p:.{3 if p < 0.1 else 2}f}"
 
 
 def difference_name(labels: Sequence[str]) -> str:

@@ -3,6 +3,7 @@
 from survband_app.web.widgets import notes, readouts
 from survband_app.web.widgets.dates import date_box
 from survband_app.web.widgets.downloads import download_button
+from survband_app.web.widgets.evidence import treatment_evidence
 from survband_app.web.widgets.handout import handout_button
 from survband_app.web.widgets.inputs import select, showing
 from survband_app.web.widgets.keeping import earlier_work_note, keep_switch
@@ -11,6 +12,7 @@ from survband_app.web.widgets.readouts import readout_table
 from survband_app.web.widgets.scripts import ask_before_leaving, scroll_to_top
 from survband_app.web.widgets.settings import settings_panel
 from survband_app.web.widgets.studies import receive_study, study_offer, withdraw_study
+from survband_app.web.widgets.tables import show_table
 from survband_app.web.widgets.target import target_boxes
 from survband_app.web.widgets.undo import allow_undo, forget_undo, undo_button
 from survband_app.web.widgets.uploads import upload_box
@@ -32,9 +34,11 @@ __all__ = [
     "scroll_to_top",
     "select",
     "settings_panel",
+    "show_table",
     "showing",
     "study_offer",
     "target_boxes",
+    "treatment_evidence",
     "undo_button",
     "upload_box",
     "withdraw_study",

@@ -5,8 +5,10 @@ from typing import Any
 
 from survband_app.files.export.check import figures
 from survband_app.files.export.check.methods import methods
+from survband_app.files.export.intervals import intervals_image
 from survband_app.files.export.templates import embedded, render
 from survband_app.study import checking
+from survband_app.study.checking import ratios
 from survband_app.study.wording import NO_NAMING, NOT_A_DEVICE, Naming
 from survband_app.version import VERSION
 from survband_core.assessment import ModelCheck, how_cohorts_differ, method
@@ -28,7 +30,7 @@ def check_report_html(check: ModelCheck, naming: Naming = NO_NAMING) -> bytes:
 
 def check_sections(check: ModelCheck, naming: Naming) -> dict[str, Any]:
     design, at, rows = check.trial.design, check.at, check.cohorts
-    importance, effects = check.importance, check.effects
+    importance, effects, found = check.importance, check.effects, check.hazard_ratios
     return {
         "verdict": checking.verdict_of(check, naming),
         "cautions": checking.cautions_of(check, naming),
@@ -61,6 +63,12 @@ def check_sections(check: ModelCheck, naming: Naming) -> dict[str, Any]:
                 for name in effects.curves
             },
             "note": checking.effects_note(effects, naming),
+        },
+        "ratios": {
+            "lead": ratios.lead(found, design),
+            "table": ratios.table(found, naming),
+            "chart": found.rows and embedded(intervals_image(ratios.chart(found, naming))),
+            "notes": ratios.notes(found, design, naming),
         },
         "differ": "" if design.cross_validated else how_cohorts_differ(check.trial, naming.title),
         "cohorts": checking.cohorts_table(rows[:_MOST_ROWS], naming),

@@ -2,6 +2,7 @@
 
 from survband_app.web.screens.model_check import covariates, findings, stages
 from survband_app.web.screens.model_check.node_size import node_size_section
+from survband_app.web.screens.model_check.ratios import hazard_ratios_section
 from survband_app.web.screens.model_check.testing import choose_cause, choose_patients
 
 __all__ = [
@@ -9,6 +10,7 @@ __all__ = [
     "choose_patients",
     "covariates",
     "findings",
+    "hazard_ratios_section",
     "node_size_section",
     "stages",
 ]

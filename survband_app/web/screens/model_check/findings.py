@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-import pandas as pd
 import streamlit as st
 
 from survband_app.files.export import check_report_html
@@ -15,7 +14,7 @@ from survband_app.web.charts import model_check as charts
 from survband_app.web.charts import show_chart
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.visitor import CheckChoices
-from survband_app.web.widgets import download_button, select
+from survband_app.web.widgets import download_button, select, show_table
 from survband_core.assessment import MARKED, AtTime, ModelCheck, how_cohorts_differ, method
 from survband_core.messages import counted
 
@@ -25,17 +24,6 @@ _LOOKS = {
     "bad": (st.warning, ":material/warning:"),
     "unknown": (st.info, ":material/help:"),
 }
-
-
-def show_table(table: pd.DataFrame) -> None:
-    """A cell is Markdown to Streamlit. An interval goes beneath its figure, in smaller type."""
-
-    def cell(text: str) -> str:
-        figure, bracket, interval = text.partition(" (")
-        return escape_markdown(figure) + (bracket and f" :small[({escape_markdown(interval)}]")
-
-    body = table.iloc[:, 1:].map(cell).rename(columns=escape_markdown)
-    st.table(body.set_axis(list(map(escape_markdown, table.iloc[:, 0]))))
 
 
 def verdict(check: ModelCheck, naming: Naming) -> None:

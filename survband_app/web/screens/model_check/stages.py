@@ -13,7 +13,15 @@ from survband_app.study import collected_cautions
 from survband_app.study.checking import CheckPlan
 from survband_app.web.visitor import with_progress
 from survband_core import assessment
-from survband_core.assessment import AtTime, Effects, Importance, NodeSizes, Trial
+from survband_core.assessment import (
+    AtTime,
+    Effects,
+    HazardRatios,
+    Importance,
+    ModelCheck,
+    NodeSizes,
+    Trial,
+)
 from survband_core.threads import Progress
 
 T = TypeVar("T")
@@ -35,6 +43,10 @@ def effects(plan: CheckPlan, trial: Trial, importance: Importance, time: float) 
     whole = _run("Growing the whole forest", plan, partial(assessment.fit_whole, trial))
     work = partial(assessment.effects, trial, whole, importance.main, time)
     return _run("Working out the effects", (plan, time), work)
+
+
+def hazard_ratios(plan: CheckPlan, check: ModelCheck) -> HazardRatios:
+    return _run("Fitting the Cox model", plan, lambda progress: check.hazard_ratios)
 
 
 def node_sizes(plan: CheckPlan, trial: Trial) -> NodeSizes:
