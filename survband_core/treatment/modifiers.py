@@ -50,7 +50,7 @@ def search(
     tests: list[tuple[float, Coded]] = []
     for start in range(0, len(covariates), _BATCH):
         tests += _tests(fit.at, covariates[start : start + _BATCH], treated[order], order)
-    found = []
+    found: list[Modifier] = []
     for p, each in sorted(tests, key=lambda test: test[0]):
         modifier = Modifier(each.name, p, min(p * len(tests) * n_comparisons, 1))
         if modifier.is_hint and len(found) < 3:

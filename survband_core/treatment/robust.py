@@ -63,13 +63,14 @@ class Hazards:
 
     @classmethod
     def of(cls, steps: Steps, ratios: dict[int, np.ndarray], who: np.ndarray) -> Self:
-        n, totals, counts = np.zeros(steps.count), {}, {}
+        n = np.zeros(steps.count)
+        totals, counts = ({code: n.copy() for code in ratios} for _ in range(2))
         for rows in _blocks(who):
             at_risk = steps.at_risk(rows)
             n += at_risk.sum(axis=0)
             for code, own in ratios.items():
-                totals[code] = totals.get(code, 0) + own[rows] @ at_risk
-                counts[code] = counts.get(code, 0) + steps.had(code, rows).sum(axis=0)
+                totals[code] += own[rows] @ at_risk
+                counts[code] += steps.had(code, rows).sum(axis=0)
         events = counts[EVENT] + counts[COMPETING]
         # A share q of those at risk is a hazard of −log(1 − q), which matters where times are tied.
         share = np.clip(events / np.maximum(n, 1), 1e-12, 1 - 1e-6)

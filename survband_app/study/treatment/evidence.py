@@ -122,7 +122,8 @@ class Findings:
             f"{self._when}, against {second.estimate:.0f}. That is {_with_limits(gap)}."
         )
         if found.observed:
-            text += f" Before adjustment it is {_more(self._counts(found.observed)[2].estimate)}."
+            crude = self._counts(found.observed)[2].estimate
+            text += f" Without adjustment it would be {_more(crude)}."
         if found.n_left_out:
             text += (
                 f" Adjusting leaves out {found.n_left_out:,} of the {sum(found.n_patients):,} "
@@ -189,10 +190,12 @@ class Findings:
                 "searching, so the patient's figure does not allow for it: test it in other data."
             )
         if not hints and (tested := {x.name for each in comparisons for x in each.modifiers}):
-            kind = "other covariate" if self.evidence.named else "covariate"
+            others = "other " * bool(self.evidence.named)
+            several = f"the {len(tested):,} {others}covariates looked at, allowing for their number"
             yield (
-                f"No hint that the hazard ratio differs by the {counted(len(tested), kind)} "
-                "looked at, allowing for their number. A real difference can easily go unseen."
+                f"No hint that the hazard ratio differs by "
+                f"{several if len(tested) > 1 else self._names(list(tested))}. "
+                "A real difference can easily go unseen."
             )
 
     def _arms(self) -> Part:

@@ -61,6 +61,9 @@ def test_the_json_is_the_librarys_and_the_report_keeps_text_as_text(capsys, tmp_
     text = html.unescape(page)
     assert f"{MARKUP}: median" in text and found["verdict"].split(". ")[0] in text
     assert f"{found['models']['cox']['auc']['estimate']:.3f}" in text
+    assert (
+        "{estimate:.2f} ({lower:.2f}".format(**found["hazard_ratios"]["rows"][0]["ratio"]) in text
+    )
     assert ">23a<" in page and ">20c<" not in page
 
 
@@ -83,6 +86,7 @@ def test_a_split_by_a_column_that_is_no_covariate(capsys):
     assert main(["check", "a.csv", "--covariates", "age", "--split", "sex=male"]) == 0
     text, n_men = " ".join(capsys.readouterr().out.split()), sum(made_up(150).X["sex"] == "male")
     assert f"the {n_men} patients of a.csv with sex male" in text and "Concordance, Uno's" in text
+    assert f"without shrinking, to the {150 - n_men} patients that the models were built on" in text
 
 
 @pytest.mark.parametrize(

@@ -61,7 +61,9 @@ def test_the_figures_are_the_librarys_and_follow_the_time_and_the_subgroup():
     assert "chances of death by 5 years" in plain(app.success[0].value)
     auc = check.measures["guided"]["auc"].estimate
     assert plain(app.table[0].value.loc["AUC at 5 years", "Guided forest"]).startswith(f"{auc:.3f}")
-    assert list(map(plain, app.table[-1].value.index)) == [x.level for x in check.subgroups]
+    assert list(map(plain, app.table[-2].value.index)) == [x.level for x in check.subgroups]
+    by_age = check.hazard_ratios.rows[0].ratio
+    assert plain(app.table[-1].value.iloc[0, 0]).startswith(f"{by_age.estimate:.2f}")
 
 
 def test_a_part_kept_back():
