@@ -64,7 +64,8 @@ def _in_arm(sheet: Sheet, arm: Arm, share: Share) -> Hundred:
     changed = [IconGroup(n_sure, colour, True), IconGroup(size - n_sure, colour, False)]
     ill = IconGroup(100 - well.count - size, sheet.states[sheet.cause or 1].colour, True)
     text = f"{share.state.phrase} ({between(share.found, brief=True)})"
-    legend = [([ill if sheet.cause else well], of_100(share.found.estimate, share.count), text)]
+    counted = [ill if sheet.cause else well, *[IconGroup(size, colour, True)] * (sign * extra > 0)]
+    legend = [(counted, of_100(share.found.estimate, share.count), text)]
     if size:
         more = "more" if sign * extra > 0 else "fewer"
         pale = "; the pale ones are in doubt" * (n_sure < size)

@@ -125,7 +125,9 @@ class Sheet:
                 self.form.field(x).named(self.outlook.subject) for x in group[:_MOST_IN_A_REASON]
             ]
             more = [f"{len(group) - len(named):,} more"] * (len(group) > len(named))
-            reasons.append(Reason(", ".join(named + more), points))
+            # Or it would be taken for the treatment's own effect, which is between the arms.
+            mix = " (against the cohort's mix of arms)" * bool({*group} & {*self.form.hidden})
+            reasons.append(Reason(", ".join(named + more) + mix, points))
         rest = []
         if found.has_rest:
             rest = [replace(reasons.pop(), title=counted(len(found.groups[-1]), "other value"))]

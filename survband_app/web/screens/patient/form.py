@@ -93,7 +93,7 @@ def patient_form(choices: Choices, sheet: Sheet) -> None:
 def _guidance(advice: Advice, sheet: Sheet) -> str:
     patient = sheet.consultation.patient
     if advice.next:
-        return f"Enter what you know. This would change the answer most: {advice.next.name}."
+        return f"Would change the answer most: {advice.next.name}."
     if sheet.is_stopped:
         return "Check the values that are marked. A second click clears a button."
     if sheet.form.n_unknown(patient):
