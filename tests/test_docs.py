@@ -28,7 +28,7 @@ COMMANDS = sorted(
         command
         for text in PAGES.values()
         for pattern in [
-            r"^(survband (?:--|inspect|bands|check|simulate).*)$",
+            r"^(survband (?:--|inspect|bands|benefit|check|simulate).*)$",
             r"`(survband bands \S+ --.*?)`",
         ]
         for command in re.findall(pattern, text.replace("\\\n", " "), re.M)
@@ -60,7 +60,7 @@ def test_python_examples_run(code, readers_folder):
 @pytest.mark.slow
 def test_commands_run_or_at_least_parse(command, readers_folder):
     arguments = shlex.split(command, comments=True)[1:]
-    if arguments[0] in ("inspect", "bands", "check") and Path(arguments[1]).exists():
+    if arguments[0] in ("inspect", "bands", "benefit", "check") and Path(arguments[1]).exists():
         assert main(arguments) == 0
     else:  # it serves for ever, takes hours, or names a file of the reader's
         assert callable(build_parser().parse_args(arguments).run)
