@@ -15,8 +15,8 @@ class _Untyped(str):
 UNTYPED_SCALE = _Untyped(SCALES[0])
 
 
-def add_target_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("which curves", "Both need --method guided.").add_argument
+def add_target_options(parser: argparse.ArgumentParser, note: str | None = None) -> None:
+    add = parser.add_argument_group("which curves", note).add_argument
     add(
         "--cause",
         metavar="NAME",
@@ -35,7 +35,10 @@ def target_from_options(
     args: argparse.Namespace, cohort: Cohort
 ) -> tuple[int | None, float | None]:
     """The cause's code, or None for any event; and the start, or None for the forest's own."""
-    cause, start = _cause(args.cause, Terms.of(cohort)), _start(args.from_time, cohort)
+    cause, start = (
+        cause_from(args.cause, Terms.of(cohort)),
+        time_from("--from", args.from_time, cohort),
+    )
     if args.method != GUIDED:
         if reason := why_not_published(cohort):
             raise ValueError(f"{reason} Use --method guided.")
@@ -50,7 +53,7 @@ def target_from_options(
     return cause, start
 
 
-def _cause(text: str | None, terms: Terms) -> int | None:
+def cause_from(text: str | None, terms: Terms) -> int | None:
     if text is None:
         return 1 if terms.causes else None
     if text in terms.causes:
@@ -72,7 +75,7 @@ def _cause(text: str | None, terms: Terms) -> int | None:
     )
 
 
-def _start(text: str | None, cohort: Cohort) -> float | None:
+def time_from(flag: str, text: str | None, cohort: Cohort) -> float | None:
     if text is None:
         return None
     try:
@@ -80,6 +83,6 @@ def _start(text: str | None, cohort: Cohort) -> float | None:
     except ValueError:
         unit = typed_unit(cohort)
         raise ValueError(
-            f"--from {quoted(text)} is not a time. Give one number, 0 or more, in "
+            f"{flag} {quoted(text)} is not a time. Give one number, 0 or more, in "
             f"{unit or 'the unit of the follow-up times'}."
         ) from None

@@ -32,7 +32,7 @@ from survband_app.study.horizons import (
 from survband_app.study.overview import Overview, held_out_curves
 from survband_app.study.palette import APART_COLOUR, COLOURS, DIFFERENCE_COLOUR
 from survband_app.study.patient_list import PatientList, read_patient_list, template
-from survband_app.study.reporting import form_patients
+from survband_app.study.reporting import form_patients, treatment_plan, treatment_sheets
 from survband_app.study.study import Results, Study, View, roles_record
 from survband_app.study.subjects import (
     CHART_IS_FULL,
@@ -100,6 +100,8 @@ __all__ = [
     "round_times",
     "target_columns",
     "template",
+    "treatment_plan",
+    "treatment_sheets",
     "typed_unit",
     "usual_horizons",
     "usual_settings",
