@@ -40,7 +40,7 @@ def test_the_public_names():
         "load_sample",
         "read_cohort",
     }
-    assert set(survband_core.__all__) == names
+    assert set(survband_core.__all__) == {*names, "NOT_ASKED"}
     assert all(callable(getattr(survband_core, name)) for name in names)
 
 
