@@ -33,7 +33,7 @@ _FIGURES = {
 }
 _MEANS = {
     "span_width": "span width",
-    "width_ratio": "width/pooled",
+    "width_ratio": "width ratio",
     "one_time_coverage": "one time",
     "error": "error",
     "supported": "supported",

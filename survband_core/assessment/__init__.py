@@ -34,6 +34,7 @@ from survband_core.assessment.cohorts.matching import (
     unmatched_levels,
 )
 from survband_core.assessment.cohorts.units import UnknownTimeUnit, spread_text
+from survband_core.assessment.comparison import FormulaComparison, compare_formula
 from survband_core.assessment.covariates import Effects, Importance, effects, fit_whole, importance
 from survband_core.assessment.measures.calibration import Curve, Group
 from survband_core.assessment.measures.estimate import Estimate, Z
@@ -42,6 +43,7 @@ from survband_core.assessment.models.cox import usual_range
 from survband_core.assessment.models.plain_cox import PlainCox, cox_model, in_time_order
 from survband_core.assessment.node_sizes import NodeSizes, try_node_sizes
 from survband_core.assessment.ratios import HazardRatios, Ratio
+from survband_core.assessment.shared import formulas_cohort, plan_formula_check, run_formula_trial
 from survband_core.assessment.trial import Trial, run_trial
 from survband_core.assessment.words import (
     MODEL_NAMES,
@@ -65,6 +67,7 @@ __all__ = [
     "Effects",
     "Estimate",
     "FollowUp",
+    "FormulaComparison",
     "Group",
     "HazardRatios",
     "Importance",
@@ -86,11 +89,13 @@ __all__ = [
     "check_at",
     "check_model",
     "check_subgroup_name",
+    "compare_formula",
     "cox_model",
     "describe",
     "effects",
     "finish_check",
     "fit_whole",
+    "formulas_cohort",
     "how_cohorts_differ",
     "importance",
     "in_time_order",
@@ -104,7 +109,9 @@ __all__ = [
     "need_of",
     "patients_of",
     "plan_check",
+    "plan_formula_check",
     "read_classes",
+    "run_formula_trial",
     "run_trial",
     "same_column",
     "same_level",

@@ -69,7 +69,9 @@ def why_not_at(trial: Trial, time: float) -> str | None:
     followed = outcomes.followed(at).sum()
     if not followed or followed + outcomes.had(COMPETING, at).sum() < FEWEST_EACH_WAY:
         return f"fewer than {FEWEST_EACH_WAY} of the patients tested are followed for so long"
-    if time > trial.design.built.outcomes.time.max():
+    if time > trial.design.until:
+        return f"the formula's curves end at {trial.design.until:g}"
+    if time > trial.design.last_time:
         return "none of the patients whom the model is built on is followed for so long"
     return None
 

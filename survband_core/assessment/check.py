@@ -21,18 +21,20 @@ from survband_core.assessment.at_time import (
     subgroups,
 )
 from survband_core.assessment.cohorts.description import Row, describe
-from survband_core.assessment.cohorts.design import Design, make_design, patients_of
+from survband_core.assessment.cohorts.design import Design, code_of, make_design, patients_of
 from survband_core.assessment.cohorts.matching import Matches, match_cohorts
 from survband_core.assessment.cohorts.split import split_cohort
 from survband_core.assessment.covariates import Effects, Importance, effects, fit_whole, importance
 from survband_core.assessment.measures.estimate import Estimate
 from survband_core.assessment.progress import part_of
 from survband_core.assessment.ratios import HazardRatios, hazard_ratios
+from survband_core.assessment.shared import plan_formula_check, run_formula_trial
 from survband_core.assessment.trial import Trial, run_trial
 from survband_core.checks import whole_number
-from survband_core.cohort import Cohort, check_cause, check_outcomes
+from survband_core.cohort import Cohort
 from survband_core.estimators import BandForest, GuidedSurvivalForest, PairedSurvivalForest
-from survband_core.messages import Refusal, listed, quoted
+from survband_core.formula import Formula
+from survband_core.messages import Refusal
 from survband_core.threads import Progress
 
 
@@ -92,7 +94,8 @@ class ModelCheck:
     @property
     def cohorts(self) -> list[Row]:
         design = self.trial.design
-        return describe(list(filter(None, (design.built, design.other))), design.time_unit)
+        both = [design.built] if design.shared else filter(None, (design.built, design.other))
+        return describe(list(both), design.time_unit)
 
     @cached_property
     def hazard_ratios(self) -> HazardRatios:
@@ -129,6 +132,7 @@ def check_model(
     cause: int | str | None = None,
     subgroup: str | None = None,
     forest: BandForest | None = None,
+    formula: Formula | None = None,
     random_state: int = 0,
     progress: Progress | None = None,
 ) -> ModelCheck:
@@ -156,6 +160,9 @@ def check_model(
         A covariate, within whose levels calibration is also given.
     forest : GuidedSurvivalForest or PairedSurvivalForest, optional
         Settings in place of that forest's defaults. The verdict is then about it.
+    formula : Formula, optional
+        Test this, as it stands, on ``cohort``, in place of building any model. ``matches`` then
+        says how to get its covariates from ``cohort``. One that is lacking is averaged over.
     random_state : int
         Seeds the folds and the resampling, and any forest that is not given.
     progress : callable, optional
@@ -168,9 +175,16 @@ def check_model(
     """
     if time is not None and not (isinstance(time, Real) and 0 < time < np.inf):
         raise Refusal(f"time must be one number above 0, in the unit of follow-up, not {time!r}.")
-    design = plan_check(cohort, external, split, matches, cause, random_state)
+    if formula is None:
+        design = plan_check(cohort, external, split, matches, cause, random_state)
+    elif external is None and split is None and forest is None:
+        design = plan_formula_check(formula, cohort, matches, cause, random_state)
+    else:
+        raise Refusal("A formula is tested on the cohort alone: give no external, split or forest.")
     if subgroup is not None:
         check_subgroup_name(design, subgroup)
+    if formula is not None:
+        return finish_check(run_formula_trial(design), "formula", time, subgroup, progress)
     trial = run_trial(design, both_forests(forest, design.seed), part_of(progress, 0, 0.3))
     return finish_check(trial, model_of(forest), time, subgroup, part_of(progress, 0.3, 1))
 
@@ -197,7 +211,7 @@ def plan_check(
         cohort, external, notes = split_cohort(cohort, *next(iter(split.items())))
     elif external:
         cohort, external, notes = match_cohorts(cohort, external, matches or {})
-    code, seed = _code_of(cause, cohort), whole_number("random_state", seed, 0, 2**64 - 1)
+    code, seed = code_of(cause, cohort), whole_number("random_state", seed, 0, 2**64 - 1)
     other = patients_of(external, code) if external else None
     return replace(
         make_design(patients_of(cohort, code), other, seed, cohort.time_unit),
@@ -223,7 +237,7 @@ def finish_check(
     time = middle_time(trial) if time is None else time
     at = None if time is None else check_at(trial, time, part_of(progress, 0, 0.1))
     ranked, curves = importance(trial, model, part_of(progress, 0.1, 0.9)), None
-    if at:
+    if at and "guided" in trial.models:
         whole = fit_whole(trial, part_of(progress, 0.9, 0.95))
         curves = effects(trial, whole, ranked.main, at.time, part_of(progress, 0.95, 1))
     part_of(progress, 0, 1)(1, 1)
@@ -244,13 +258,3 @@ def both_forests(forest: BandForest | None, seed: int) -> dict[str, BandForest]:
         "published": PairedSurvivalForest(random_state=seed, n_jobs=jobs),
     }
     return usual if forest is None else usual | {model: forest}
-
-
-def _code_of(cause: int | str | None, cohort: Cohort) -> int:
-    if isinstance(cause, str):
-        if cause not in cohort.causes:
-            names = listed(map(quoted, cohort.causes)) or "of one kind, so name none"
-            raise Refusal(f"There is no cause {quoted(cause)}. The events are {names}.")
-        return cohort.causes.index(cause) + 1
-    causes = check_outcomes(cohort.y).causes
-    return min(causes, default=1) if cause is None else check_cause(cause, causes)

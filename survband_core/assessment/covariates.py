@@ -53,7 +53,11 @@ def importance(trial: Trial, model: str, progress: Progress | None = None) -> Im
     """The intervals come from resampling the patients, so they hold the luck of the cohort as
     well as that of shuffling."""
     design, held_out = trial.design, trial.models[model]
-    counts = sum(cast(Forest, fit).split_counts() for fit in held_out.fits)
+    if design.shared:
+        weights = {own.name: own.weight for own in design.shared.formula.parts.covariates}
+        counts = np.array([weights[name] for name in design.tested.X])
+    else:
+        counts = np.sum([cast(Forest, fit).split_counts() for fit in held_out.fits], axis=0)
     positions = np.sort(np.argsort(-counts, kind="stable")[:MOST_SHUFFLED])
     rows = _rows_to_shuffle(trial, model, len(positions))
     X, n_shuffles = design.tested.X.iloc[rows], _PATIENTS_SHUFFLED // len(rows)

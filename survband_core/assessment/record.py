@@ -9,7 +9,7 @@ import numpy as np
 from survband_core.assessment import words
 from survband_core.assessment.at_time import AtTime, RiskGroup, Subgroup
 from survband_core.assessment.cohorts.description import Row
-from survband_core.assessment.cohorts.design import Patients
+from survband_core.assessment.cohorts.design import Patients, Shared
 from survband_core.assessment.covariates import Effects, Importance
 from survband_core.assessment.measures.calibration import Group
 from survband_core.assessment.measures.estimate import Estimate
@@ -27,9 +27,10 @@ def of_trial(trial: Trial, rows: Sequence[Row]) -> Record:
             "notes": design.notes,
             "method": words.method(trial),
             "validation": "cross-validation" if design.cross_validated else "external",
-            "built_on": _size(design.built),
+            "built_on": _formulas(design.shared) if design.shared else _size(design.built),
             "tested_on": _size(design.tested),
             "covariates": list(design.built.X),
+            "averaged_over": design.shared.averaged if design.shared else (),
             "event": design.event_name,
             "time_unit": design.time_unit,
             "start": design.tested.outcomes.start,
@@ -101,6 +102,12 @@ def of_covariates(
 
 def _size(patients: Patients) -> Record:
     return {"name": patients.name, "subjects": len(patients), "events": patients.outcomes.n_events}
+
+
+def _formulas(shared: Shared) -> Record:
+    own = shared.formula.parts
+    events = sum(cause.events for cause in own.causes)
+    return {"name": own.cohort.name, "subjects": own.cohort.patients, "events": events}
 
 
 def _group(group: Group) -> Record:

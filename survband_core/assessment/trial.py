@@ -160,7 +160,7 @@ def _scored_times(design: Design) -> np.ndarray:
     """The last tenth of the events is left out: few remain by then, and their weights are huge."""
     outcomes = design.tested.outcomes
     times = outcomes.time[outcomes.event]
-    last = min(np.quantile(times, 0.9), design.built.outcomes.time.max())
+    last = min(np.quantile(times, 0.9), design.last_time)
     times = thin(np.unique(times[times <= last]), BRIER_TIMES)
     times = times[outcomes.followed(times).any(axis=0)]
     if len(times) == 0:

@@ -17,6 +17,7 @@ EVENTS_FOR_CALIBRATION = 100
 MODEL_NAMES = {
     "guided": "Guided forest",
     "published": "Published forest",
+    "formula": "Formula",
     "cox": "Cox model",
     "baseline": "No covariates",
 }
@@ -55,6 +56,13 @@ def verdict(
 ) -> Verdict:
     """`when` names the time of `at`, as in "5 years"."""
     found, design = _judge(trial, model, at, when, event), trial.design
+    if design.shared and (names := design.shared.averaged):
+        return replace(
+            found,
+            other_model=f"These patients lack {listed(quoted(title(x)) for x in names)}, so the "
+            f"formula averaged over {'them' if names[1:] else 'it'} as in its own cohort, and may "
+            "do better where all is known.",
+        )
     changes = [
         how.format(listed(quoted(title(name)) for name in names))
         for how, names in [
@@ -145,7 +153,8 @@ def cautions(trial: Trial, title: Title = str) -> list[str]:
 
 
 def _beyond_range(trial: Trial, title: Title) -> list[str]:
-    built, tested, found = trial.design.built.X, trial.design.tested.X, []
+    design, found = trial.design, []
+    built, tested = design.shared.like if design.shared else design.built.X, design.tested.X
     for name, known in built.items():
         values = tested[name].dropna()
         inside = (
@@ -163,7 +172,10 @@ def _beyond_range(trial: Trial, title: Title) -> list[str]:
 
 def how_cohorts_differ(trial: Trial, title: Title = str) -> str:
     design = trial.design
-    rows = describe([design.built, design.other or design.built], design.time_unit)
+    built = replace(design.built, X=design.shared.like) if design.shared else design.built
+    rows = describe([built, design.other or design.built], design.time_unit)
+    if design.shared:  # a formula does not tell how many had a gap
+        rows = [row for row in rows if row.detail != "missing"]
     rows = sorted(rows, key=lambda row: -abs(row.difference or 0))
     names = dict.fromkeys(
         quoted(title(row.name)) for row in rows if abs(row.difference or 0) > MARKED
@@ -181,7 +193,14 @@ def method(trial: Trial) -> str:
     if len(design.tested) < len(everyone):
         who = f"a random {len(design.tested):,} of {who}"
     how = "Every model is cross-validated in the same five parts, and fitted afresh for each."
-    if design.other:
+    if design.shared:
+        own = design.shared.formula.parts.cohort
+        whose = f" of {own.name}" * bool(own.name)
+        how = (
+            f"The formula was made from {own.patients:,} patients{whose}, and is tested as it "
+            "stands. With no covariates, everyone gets the tested patients' own curve."
+        )
+    elif design.other:
         how = (
             f"Every model is built on the {len(design.built):,} patients of {design.built.name}, "
             f"with {counted(design.built.outcomes.n_events, 'event')}."

@@ -39,11 +39,12 @@ from survband_core.messages import Refusal, counted, quoted
 FEWEST_ROWS, FEWEST_EVENTS = 50, 20
 _ROWS_PER_COLUMN, _MOST_COLUMNS = 3, 150
 _LARGEST = 800_000  # characters, which leaves room in a page of 1 MB
-CRITICAL = Critical(band=2.6, one_time=2.0, benefit=2.6, benefit_one_time=2.06)
-# The formula has no neighbours to mend it. So it allows for this many times what the guide is
-# found to miss; and for chance in a count of the patients like this one, who are taken to be this
-# many times √n.
-MISSED_ALLOWANCE, ALIKE = 1.5, 10.0
+CRITICAL = Critical(band=2.45, one_time=1.96, benefit=2.6, benefit_one_time=2.0)
+# The formula has no neighbours to mend it. So it allows for more than the guide is found to miss:
+# by this share, which halves at so many rows, as the measuring gets surer.
+_MORE_MISSED, _SURE_ROWS = 0.6, 5000
+_ALIKE = 10.0  # times √n: it also allows for chance in a count of so many like patients
+_FIRST_NOISE = 3.0  # times its count's, as a straight line is furthest out in the first step
 _NEIGHBOURS = 1.0  # times √n: when one of so many would be left, support ends
 
 
@@ -105,7 +106,7 @@ def _parts(
             features.number(*factor)
         fit = fit_cause(drafts, features, model.training, steps[turn], span, len(models))
         missed = sum(each.variance for each in drafts.guide.unseen.by_shape)
-        doubt = MISSED_ALLOWANCE * missed + fit.left_out
+        doubt = (1 + _MORE_MISSED / (1 + training.n_rows / _SURE_ROWS)) * missed + fit.left_out
         shares = shared.shares(steps[turn], turn)
         count = int(model.training.event.sum())
         causes.append(_cause(code, names.get(code), count, fit, shares, doubt))
@@ -221,7 +222,8 @@ def _cause(
 ) -> Cause:
     """A part of a step has that part of its events."""
     own, part = shares.argmax(axis=0), shares.max(axis=0)
-    noise = np.divide(fit.noise[own], part, out=np.zeros(len(part)), where=part > 0)
+    noise = fit.noise[own] * np.where(own == 0, _FIRST_NOISE, 1)
+    noise = np.divide(noise, part, out=np.zeros(len(part)), where=part > 0)
     return Cause(
         code=code,
         name=name,
@@ -252,7 +254,7 @@ def _by_step(
     root = np.sqrt(training.n_rows)
     least = survival * root / (_NEIGHBOURS * at_risk)
     least = np.minimum.accumulate(least[::-1])[::-1]
-    return rounded(max(root / ALIKE, 1) / at_risk, 2), rounded(least, 1)
+    return rounded(max(root / _ALIKE, 1) / at_risk, 2), rounded(least, 1)
 
 
 def _untils(model: Source, points: Sequence[Points], times: np.ndarray) -> Iterator[list[float]]:

@@ -88,7 +88,8 @@ def make_points(
         places = places if is_number else np.floor(places + 0.5)
         typical = abs(scores).argmin()
     places[is_gap] = len(codes) + has_other if has_gap else typical
-    return Points(covariate, codes, scores, has_other, bool(has_gap), not n_rare, places)
+    complete = covariate.levels is None or len(codes) == len({*covariate.levels, *covariate.absent})
+    return Points(covariate, codes, scores, has_other, bool(has_gap), complete, places)
 
 
 def _knots(known: np.ndarray, scores_to_cut: Iterable[float]) -> np.ndarray:

@@ -24,7 +24,7 @@ class Bands(NamedTuple):
 
 # A key is three words: the start ("usual" or "later"), "curve" or the scale of a difference, and
 # the cause, with 0 for any event. In the paper's designs, the first is the method and the last the
-# number of pairs.
+# number of pairs. A fourth word, "formula", marks the bands of the guided forest's formula.
 Repeat = dict[str, Bands]
 
 

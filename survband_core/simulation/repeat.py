@@ -3,6 +3,7 @@
 import warnings
 import zlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import Any
@@ -15,6 +16,8 @@ from survband_core.blas import one_blas_thread
 from survband_core.cohort import default_grid, split_outcomes, thin
 from survband_core.estimators import GuidedSurvivalForest, PairedSurvivalForest
 from survband_core.forest import Ensemble, Neighbours, first_pairs, prepare_ensemble
+from survband_core.formula import Formula
+from survband_core.messages import Refusal
 from survband_core.readouts import for_one_time
 from survband_core.simulation.cox import fit_cox, straight_columns
 from survband_core.simulation.designs import Design, Paper
@@ -84,37 +87,59 @@ def run_repeat(design: Design, method: str, number: int) -> Repeat:
 def _guided(case: Case) -> Parts:
     forest = GuidedSurvivalForest(random_state=case.seed, n_jobs=1)
     forest.fit(case.X, case.y, entry=case.entry)
-    causes = forest.causes_ if case.y["event"].max() > 1 else ()
+    times = {}
+    for key, bands in _curves(case, forest, lambda _: None):
+        times[key] = bands.times
+        yield key, bands
+    for formula in _formula_of(forest):
+        yield from ((f"{key} formula", own) for key, own in _curves(case, formula, times.get))
+
+
+def _formula_of(forest: GuidedSurvivalForest) -> Iterator[Formula]:
+    """None if it is refused. It shares the forest's fit, and is judged at the forest's times."""
+    with suppress(Refusal):
+        yield forest.to_formula()
+
+
+def _curves(
+    case: Case, model: GuidedSurvivalForest | Formula, times: Callable[[str], np.ndarray | None]
+) -> Parts:
+    causes = model.causes_ if case.y["event"].max() > 1 else ()
     for patients, pairs, scales, start in case.questions:
         when, everyone = "usual" if start is None else "later", _each(len(patients))
         for cause in (0, *causes):
-            curves = (
-                partial(forest.predict_incidence, cause=cause) if cause else forest.predict_band
-            )
-            bands = curves(patients, alpha=ALPHA, start=start)
+            curves = partial(model.predict_incidence, cause=cause) if cause else model.predict_band
+            asked = {"times": times(f"{when} curve {cause}"), "alpha": ALPHA, "start": start}
+            bands = curves(patients, **asked)
             yield f"{when} curve {cause}", case.record(bands, patients, everyone)
             # Where causes compete there are several curves, and each takes one pair.
             own = [pairs[cause % len(pairs)]] if causes else pairs
             for scale in scales:
                 options: dict[str, Any] = {"cause": cause} if cause else {"scale": scale}
-                options |= {"alpha": ALPHA, "start": start}
                 rows = [(patients.iloc[[a]], patients.iloc[[b]]) for a, b in own]
-                bands = [forest.predict_difference(a, b, **options) for a, b in rows]
+                bands = [model.predict_difference(a, b, **options, **asked) for a, b in rows]
                 yield f"{when} {scale} {cause}", case.record(bands, patients, own)
 
 
 def _benefit(case: Case) -> Parts:
     """Where there are several treatments, the patients take turns."""
-    trial, patients = case.population, case.questions[0].patients
+    trial = case.population
     assert isinstance(trial, Trial)
     forest = GuidedSurvivalForest(
         random_state=case.seed, n_jobs=1, treatment=TREATMENT, modifiers=trial.modifiers
     ).fit(case.X, case.y, entry=case.entry)
-    cause, count = 1 if forest.causes_[1:] else None, len(patients)
+    yield from _benefits(case, trial, forest)
+    for formula in _formula_of(forest):
+        yield from ((f"{key} formula", own) for key, own in _benefits(case, trial, formula))
+
+
+def _benefits(case: Case, trial: Trial, model: GuidedSurvivalForest | Formula) -> Parts:
+    patients = case.questions[0].patients
+    cause, count = 1 if model.causes_[1:] else None, len(patients)
     times = np.union1d(default_grid(np.sort(case.y["time"][case.y["event"] > 0])), HORIZON)
-    times, arms = times[times > forest.start_], np.resize(trial.arms, count).tolist()
+    times, arms = times[times > model.start_], np.resize(trial.arms, count).tolist()
     bands = [
-        forest.predict_benefit(patients.iloc[[i]], arm, CONTROL, times, ALPHA, cause=cause)[0]
+        model.predict_benefit(patients.iloc[[i]], arm, CONTROL, times, ALPHA, cause=cause)[0]
         for i, arm in enumerate(arms)
     ]
     both = pd.concat([patients.assign(**{TREATMENT: own}) for own in (arms, CONTROL)])

@@ -33,9 +33,9 @@ def summarise(design: Design, repeats: Mapping[str, Sequence[Repeat]]) -> dict[s
     cells: list[dict[str, Any]] = []
     cohorts: list[dict[str, Any]] = []
     for method, own in repeats.items():
-        table = pd.concat(_scores(own, repeats.get("pooled", ())), ignore_index=True)
-        for (start, band), bands in table.groupby(["start", "band"], sort=False):
-            key = {"method": method, "start": start, "band": band}
+        table = pd.concat(_scores(method, own, repeats.get("pooled", ())), ignore_index=True)
+        for (name, start, band), bands in table.groupby(["method", "start", "band"], sort=False):
+            key = {"method": name, "start": start, "band": band}
             # A band without overlap claims nothing, so it must not count as holding.
             claims = bands[~bands["flags"].str.contains("no_overlap")]
             cell = key | {"cause": "all"} | _measures(claims) | _flags(bands)
@@ -43,24 +43,32 @@ def summarise(design: Design, repeats: Mapping[str, Sequence[Repeat]]) -> dict[s
             if bands["cause"].nunique() > 1:
                 for cause, some in bands.groupby("cause"):
                     cells.append(key | {"cause": cause} | _measures(some, ("coverage", "width")))
-            if band == "curve" and isinstance(design.population, Rota):
+            if (name, band) == (method, "curve") and isinstance(design.population, Rota):
                 cohorts += _by_cohort(bands, design.population)
     about = {"design": design.name, "n_rows": design.n_rows, "seed": design.seed}
     return about | {"cells": cells} | ({"cohorts": cohorts} if cohorts else {})
 
 
-def _scores(repeats: Sequence[Repeat], pooled: Sequence[Repeat]) -> Iterator[pd.DataFrame]:
+def _scores(
+    method: str, repeats: Sequence[Repeat], pooled: Sequence[Repeat]
+) -> Iterator[pd.DataFrame]:
     """Tables with a row for each band."""
     for number, repeat in enumerate(repeats):
         for part, bands in repeat.items():
-            start, band, cause = part.split()
+            start, band, cause, *shared = part.split()
             about = {"start": start, "band": band, "cause": "any" if cause == "0" else cause}
             scores = score(bands) | {"flags": bands.flags, "position": np.arange(len(bands.flags))}
             if band.startswith("benefit"):
                 scores["shows_benefit"] = shows_benefit(bands)
             if number < len(pooled) and (rival := pooled[number].get(part)):
-                for name, own in [("shared_width", bands), ("pooled_width", rival)]:
+                for name, own in [("shared_width", bands), ("rival_width", rival)]:
                     scores[name] = widths(own, own.values).mean(axis=1, where=supported(rival))
+            if shared:  # the formula's width and the forest's, over the times that both support
+                forests = repeat[part.removesuffix(" formula")]
+                both = supported(bands) & supported(forests)
+                for name, own in [("shared_width", bands), ("rival_width", forests)]:
+                    scores[name] = widths(own, own.values).mean(axis=1, where=both)
+            about["method"] = shared[0] if shared else method
             yield pd.DataFrame({**about, "repeat": number, **scores})
 
 
@@ -76,8 +84,8 @@ def _measures(bands: pd.DataFrame, names: Sequence[str] | None = None) -> dict[s
         if square := figure(repeat, bands[f"{prefix}squared_error"]):
             root = np.sqrt(square[0])
             found[f"{prefix}error"] = rounded([root, square[1] / (2 * root or 1)], 4)
-    if "pooled_width" in bands and len(both := bands.dropna(subset="pooled_width")):
-        found["width_ratio"] = figure(both["repeat"], both["shared_width"], both["pooled_width"])
+    if "rival_width" in bands and len(both := bands.dropna(subset="rival_width")):
+        found["width_ratio"] = figure(both["repeat"], both["shared_width"], both["rival_width"])
     return found
 
 

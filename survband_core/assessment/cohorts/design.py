@@ -11,11 +11,13 @@ from survband_core.cohort import (
     Cohort,
     Doubt,
     Outcomes,
+    check_cause,
     check_outcomes,
     learn_encoding,
     usual_start,
 )
-from survband_core.messages import Refusal
+from survband_core.formula import Formula
+from survband_core.messages import Refusal, listed, quoted
 
 FOLDS = 5
 FEWEST_EVENTS = 10
@@ -41,6 +43,15 @@ class Patients:
 
 
 @dataclass(frozen=True, eq=False)
+class Shared:
+    """A formula that is tested as it stands. Nothing is built, so all patients are tested."""
+
+    formula: Formula
+    like: pd.DataFrame  # made-up values that are spread as its own cohort's were
+    averaged: tuple[str, ...]  # the covariates that the patients tested lack
+
+
+@dataclass(frozen=True, eq=False)
 class Design:
     built: Patients
     other: Patients | None  # None in cross-validation
@@ -56,10 +67,27 @@ class Design:
     in_classes: tuple[str, ...] = ()
     doubts: tuple[Doubt, ...] = ()
     other_doubts: tuple[Doubt, ...] = ()  # of a second cohort
+    shared: Shared | None = None
+    until: float = np.inf  # after which a formula has no curve
+
+    @property
+    def last_time(self) -> float:
+        """Of which the models know anything."""
+        return min(float(self.built.outcomes.time.max()), self.until)
 
     @property
     def cross_validated(self) -> bool:
         return self.other is None
+
+
+def code_of(cause: int | str | None, cohort: Cohort) -> int:
+    if isinstance(cause, str):
+        if cause not in cohort.causes:
+            names = listed(map(quoted, cohort.causes)) or "of one kind, so name none"
+            raise Refusal(f"There is no cause {quoted(cause)}. The events are {names}.")
+        return cohort.causes.index(cause) + 1
+    causes = check_outcomes(cohort.y).causes
+    return min(causes, default=1) if cause is None else check_cause(cause, causes)
 
 
 def patients_of(cohort: Cohort, cause: int = 1) -> Patients:
@@ -87,12 +115,13 @@ def _in_order(values: pd.Series) -> pd.Series:
 
 
 def make_design(
-    built: Patients, other: Patients | None, seed: int, time_unit: str | None
+    built: Patients, other: Patients | None, seed: int, time_unit: str | None, start: float = 0.0
 ) -> Design:
-    start = max(map(_usual_start, filter(None, (built, other))))
+    is_apart = other is not None and other is not built
+    start = max(start, *map(_usual_start, filter(None, (built, other))))
     built, other = _from(start, built), other and _from(start, other)
     everyone = built if other is None else other
-    _require_events(built, "to check the model" if other is None else "to build the model on")
+    _require_events(built, "to build the model on" if is_apart else "to check the model")
     rows = sample_rows(everyone.outcomes, seed)
     design = Design(
         built,

@@ -64,9 +64,10 @@ def same_column(name: object, columns: Sequence[Any]) -> Any | None:
 
 
 def match_cohorts(
-    ours: Cohort, theirs: Cohort, matches: Matches
+    ours: Cohort, theirs: Cohort, matches: Matches, refits: bool = True
 ) -> tuple[Cohort, Cohort, list[str]]:
-    """Both with the same covariates and on one clock, and notes of what was changed."""
+    """Both with the same covariates and on one clock, and notes of what was changed. Unless
+    it `refits`, the first stands for a finished model, whose covariates cannot be changed."""
     if strange := [name for name in matches if name not in ours.X]:
         raise Refusal(
             f"{ours.name} has no covariate {quoted(strange[0])} to match. "
@@ -79,13 +80,18 @@ def match_cohorts(
         try:
             first[name], second[name], note = match_column(values, theirs, match)
             notes += [note] if note else []
+            if not refits and first[name].nunique() < values.nunique():
+                raise Refusal(
+                    f"The formula takes {quoted(name)} as a number, and {theirs.name} has only "
+                    "classes of it. Leave it out, and it is averaged over."
+                )
         except Unmatched as unmatched:
             doubts += unmatched.doubts
     if doubts:
         raise Unmatched(doubts)
     if not first:
         raise Refusal("The two cohorts are left with no covariate in common. Match at least one.")
-    if dropped := [quoted(name) for name in ours.X if name not in first]:
+    if refits and (dropped := [quoted(name) for name in ours.X if name not in first]):
         notes.append(f"The models are built without {listed(dropped, 20)}.")
     theirs, on_time = on_same_clock(ours, replace(theirs, X=pd.DataFrame(second)))
     return replace(ours, X=pd.DataFrame(first)), theirs, notes + on_time

@@ -1,5 +1,7 @@
 """Either forest, as the check fits it and asks it."""
 
+import warnings
+from dataclasses import dataclass
 from numbers import Integral
 from typing import Any, Self
 
@@ -8,14 +10,16 @@ import pandas as pd
 from sklearn.base import clone
 
 from survband_core.assessment.measures.follow_up import FollowUp
-from survband_core.cohort import outcome_array
+from survband_core.cohort import NOT_ASKED, outcome_array
 from survband_core.estimators import (
     BandForest,
+    GuidedSurvivalForest,
     HeldOut,
     PairedSurvivalForest,
     product_limit_chances,
     tree_settings,
 )
+from survband_core.formula import Formula
 from survband_core.messages import Refusal
 from survband_core.threads import Progress
 
@@ -51,6 +55,11 @@ class Forest:
         if isinstance(self.fitted, PairedSurvivalForest):
             return product_limit_chances(self.fitted, X, times)
         return self.fitted.predict_chance(X, times, cause=self._cause, start=0)
+
+    def as_formula(self) -> "AsItStands":
+        """Of the guided forest."""
+        assert isinstance(self.fitted, GuidedSurvivalForest)
+        return AsItStands(self.fitted.to_formula(), self._cause, self._start, self._start)
 
     def limits(self, X: pd.DataFrame, time: float, progress: Progress) -> np.ndarray:
         """The guided chance by one time, its lower limit and its upper, shaped (3, patients)."""
@@ -99,6 +108,27 @@ class Forest:
             for name, limit in limits.items()
             if isinstance(own.get(name), Integral)
         }
+
+
+@dataclass(frozen=True, eq=False)
+class AsItStands:
+    """A formula, asked as a forest is. It averages over covariates that the patients lack."""
+
+    formula: Formula
+    cause: int | None
+    start: float
+    origin: float = 0.0  # the time that the formula calls 0
+
+    @property
+    def until(self) -> float:
+        return self.origin + self.formula.parts.times[-1]
+
+    def chances(self, X: pd.DataFrame, times: np.ndarray) -> np.ndarray:
+        X = X.reindex(columns=self.formula.feature_names_in_, fill_value=NOT_ASKED)
+        start = max(self.start - self.origin, self.formula.start_)
+        with warnings.catch_warnings(action="ignore", category=UserWarning):  # of rare levels
+            times = np.maximum(times - self.origin, 0)
+            return self.formula.predict_chance(X, times, cause=self.cause, start=start)
 
 
 def _unordered(X: pd.DataFrame) -> pd.DataFrame:
