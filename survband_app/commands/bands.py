@@ -122,7 +122,12 @@ def run(args: argparse.Namespace) -> int:
     subjects = subjects_from_options(args, cohort)
     rows = frozenset(subject.row for subject in subjects if subject.row is not None)
     if args.output:
-        check_output("--output", args.output, [args.file, *(args.new or ())], "CSV")
+        check_output(
+            "--output",
+            args.output,
+            [args.file, *filter(None, [args.join]), *(args.new or ())],
+            "CSV",
+        )
     plan = ForestPlan.for_method(
         args.method,
         cohort,
@@ -174,6 +179,8 @@ def _about_the_curves(plan: ForestPlan, cause: int | None, start: float | None) 
         yield f"The curves are for the first event of any kind: {terms.name()}."
     if start:
         yield f"The curves are {terms.for_those(start)}."
+    elif cohort.landmark:
+        yield f"The curves are {terms.for_those(plan.usual_start)}, by their values then."
     elif start is None and plan.usual_start:
         whom = terms.for_those(plan.usual_start)
         yield f"The curves are {whom}: before then, too few had entered. See --from."

@@ -65,7 +65,8 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
 def run(args: argparse.Namespace) -> int:
     cohort, testing = cohort_and_testing(args)
     if args.report:
-        check_output("--report", args.report, [args.file, args.external or args.file], "HTML")
+        sources = [each for each in (args.file, args.external, args.join) if each]
+        check_output("--report", args.report, sources, "HTML")
     band = GUIDED if args.model == "guided" else PUBLISHED
     forest = ForestPlan.for_method(band, cohort, frozenset(), seed=args.seed)
     by_code = args.cause and args.cause.isdecimal() and args.cause not in cohort.causes

@@ -4,8 +4,10 @@ import argparse
 import shlex
 import sys
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
+from survband_app.commands.target_options import time_from_option
 from survband_app.files import is_study_file
 from survband_core.cohort import Cohort
 from survband_core.messages import Question, Refusal
@@ -18,7 +20,7 @@ from survband_core.reading import (
     Table,
     interpret,
     load,
-    read_table,
+    read_tables,
 )
 
 # The flags for read_cohort's lists and dicts take one item at a time.
@@ -96,6 +98,37 @@ def add_file_options(parser: argparse.ArgumentParser) -> None:
     add("--entry", metavar="COLUMN", help="when observation began: a duration, an age or a date")
     add("--no-entry", dest="entry", action="store_const", const=NONE, help="nobody entered late")
 
+    add = parser.add_argument_group("visits, and a second table").add_argument
+    add("--visit-time", metavar="COLUMN", help="when each of a subject's rows was measured")
+    add(
+        "--no-visit-time",
+        dest="visit_time",
+        action="store_const",
+        const=NONE,
+        help="no column says",
+    )
+    add(
+        "--landmark",
+        metavar="TIME",
+        help='those who are event-free at this time, such as 730 or "2 years", with their latest '
+        "values (default: everyone, as at the start)",
+    )
+    add(
+        "--change",
+        action="append",
+        metavar="COLUMN",
+        help="at the landmark, its change since the start is a covariate too; repeat for several",
+    )
+    add("--first-row", action="store_true", help="use only each subject's first row")
+    add("--join", metavar="FILE", help="a second table, or a sheet, of baseline values or visits")
+    add("--join-sheet", metavar="NAME", help="the second table's sheet")
+    add("--join-by", metavar="COLUMN", help="the second table's identifiers")
+    add(
+        "--ignore-zeros",
+        action=argparse.BooleanOptionalAction,
+        help="whether 007 in one table is 7 in the other",
+    )
+
     add = parser.add_argument_group("spelling of the file").add_argument
     add("--sheet", metavar="NAME", help="a workbook's sheet, or an R file's data frame")
     add("--header-row", type=int, metavar="N", help="the row of column names, from 1")
@@ -113,8 +146,13 @@ def table_from_options(args: argparse.Namespace, data: bytes | None = None) -> T
             "app, or see what it holds with survband inspect."
         )
     try:
-        return read_table(
+        return read_tables(
             data,
+            args.join,
+            args.join_sheet,
+            args.label,
+            args.join_by,
+            args.ignore_zeros,
             sheet=args.sheet,
             header_row=args.header_row,
             encoding=args.encoding,
@@ -150,7 +188,13 @@ def interpretation_from_options(
             competing_time=args.competing_time,
             composite=args.composite,
             event_names=tuple(args.event_name or ()),
+            visit_time=args.visit_time,
+            first_row=args.first_row,
+            changes=tuple(args.change or ()),
         )
+        if args.landmark is not None:
+            whole = interpret(table, replace(roles, changes=()), "").cohort
+            roles = replace(roles, landmark=time_from_option("--landmark", args.landmark, whole))
         return interpret(table, roles, Path(args.file).name)
     except Question as question:
         raise Refusal(question.worded("Use", _as_flag)) from None

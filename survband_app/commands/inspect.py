@@ -71,13 +71,18 @@ def _cohort_as_json(cohort: Cohort) -> dict[str, object]:
             for code, name in enumerate(cohort.causes, 1)
         },
         "covariates": list(cohort.X),
+        "dated": [] if cohort.whole.visits is None else list(cohort.whole.visits.values),
+        "landmark": cohort.landmark and cohort.landmark.time,
         "categorical": list(cohort.X.select_dtypes("category")),
     }
 
 
 def _covariate_lines(cohort: Cohort, naming: Naming) -> list[str]:
     """Each begins with the data's own name, which is what flags and lists take."""
-    lines, width = ["", "Covariates"], min(40, max(map(len, cohort.X)))
+    at = ""
+    if cohort.landmark:
+        at = f" at {cohort.landmark.time:,g}, of the {len(cohort.y):,} who are event-free then"
+    lines, width = ["", f"Covariates{at}"], min(40, max(map(len, cohort.X), default=0))
     for name, values in cohort.X.items():
         gaps = f"; {counted(n, 'gap')}" if (n := int(values.isna().sum())) else ""
         label = "" if naming.heading(name) == name else f"{naming.heading(name)}: "
@@ -129,7 +134,7 @@ def study_as_text(results: Results) -> str:
 
 
 def as_json(interpretation: Interpretation) -> dict[str, object]:
-    roles = interpretation.patients.roles
+    roles, joined = interpretation.patients.roles, interpretation.table.joined
     return _cohort_as_json(interpretation.cohort) | {
         "time": roles.time,
         "start": roles.start or None,
@@ -141,6 +146,8 @@ def as_json(interpretation: Interpretation) -> dict[str, object]:
         "competing_values": list(roles.competing_values or ()),
         "entry": roles.entry or None,
         "label": roles.label or None,
+        "visit_time": roles.visit_time or None,
+        "join": joined and asdict(joined),
         "columns_left_out": interpretation.left_out,
         "rows_left_out": list(interpretation.patients.unusable),
         "notes": notes(interpretation),
@@ -155,7 +162,7 @@ def as_text(interpretation: Interpretation) -> str:
     lines = [
         f"{cohort.name}: {table.format}, {counted(len(table), 'row')}, "
         f"{counted(len(table.columns), 'column')}",
-        f"{counted(len(cohort.y), 'subject')}, labelled by {label}: {patients.in_words}.",
+        f"{counted(len(patients.y), 'subject')}, labelled by {label}: {patients.in_words}.",
         patients.rule,
         *_covariate_lines(cohort, Naming.of(cohort)),
     ]

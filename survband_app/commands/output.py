@@ -16,7 +16,8 @@ _EXAMPLES = {"CSV": "bands.csv", "HTML": "check.html"}
 
 def check_output(flag: str, output: Path, sources: Sequence[str], kind: str) -> None:
     """Refuse now what would fail, or do harm, after a long fit."""
-    if output.exists() and any(output.samefile(Path(each).expanduser()) for each in sources):
+    paths = [Path(each).expanduser() for each in sources]
+    if output.exists() and any(path.exists() and output.samefile(path) for path in paths):
         problem = "is the data file. Choose another name"
     elif output.is_dir():
         problem = f'is a folder. Add a file name, as in "{output / _EXAMPLES[kind]}"'

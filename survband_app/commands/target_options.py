@@ -35,7 +35,10 @@ def target_from_options(
     args: argparse.Namespace, cohort: Cohort
 ) -> tuple[int | None, float | None]:
     """The cause's code, or None for any event; and the start, or None for the forest's own."""
-    cause, start = _cause(args.cause, Terms.of(cohort)), _start(args.from_time, cohort)
+    cause = _cause(args.cause, Terms.of(cohort))
+    start = None if args.from_time is None else time_from_option("--from", args.from_time, cohort)
+    if cohort.landmark and start is not None and start < cohort.landmark.time:
+        raise ValueError("Curves cannot start before the landmark. Leave --from out.")
     if args.method != GUIDED:
         if reason := why_not_published(cohort):
             raise ValueError(f"{reason} Use --method guided.")
@@ -72,14 +75,12 @@ def _cause(text: str | None, terms: Terms) -> int | None:
     )
 
 
-def _start(text: str | None, cohort: Cohort) -> float | None:
-    if text is None:
-        return None
+def time_from_option(flag: str, text: str, cohort: Cohort) -> float:
     try:
         return read_time(text, cohort, zero=True)
     except ValueError:
         unit = typed_unit(cohort)
         raise ValueError(
-            f"--from {quoted(text)} is not a time. Give one number, 0 or more, in "
+            f"{flag} {quoted(text)} is not a time. Give one number, 0 or more, in "
             f"{unit or 'the unit of the follow-up times'}."
         ) from None

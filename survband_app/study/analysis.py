@@ -251,7 +251,7 @@ def _options(
     start: float | None,
 ) -> dict[str, Any]:
     if not isinstance(forest, GuidedSurvivalForest):
-        if cause is not None or start:
+        if cause is not None or (start and start != forest.start_):
             raise ValueError("One cause's curve, or a later start, needs the guided band.")
         return asdict(settings)
     terms = Terms.of(cohort)

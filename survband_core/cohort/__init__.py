@@ -1,6 +1,6 @@
 """What a cohort is: covariates and their encoding, outcomes and times, and the samples."""
 
-from survband_core.cohort.cohort import Cohort, Doubt
+from survband_core.cohort.cohort import Cohort, Doubt, Landmark
 from survband_core.cohort.dates import as_date, as_years
 from survband_core.cohort.encoding import NOT_ASKED, Covariate, Encoding, learn_encoding
 from survband_core.cohort.named import as_named
@@ -24,9 +24,11 @@ from survband_core.cohort.times import (
     thin_around_events,
     with_tolerance,
 )
+from survband_core.cohort.visits import FEWEST_KNOWN, Visits, change_name, latest_rows
 
 __all__ = [
     "ALL_SAMPLES",
+    "FEWEST_KNOWN",
     "NOT_ASKED",
     "SAME_TIME",
     "SAMPLES",
@@ -34,16 +36,20 @@ __all__ = [
     "Covariate",
     "Doubt",
     "Encoding",
+    "Landmark",
     "Outcomes",
+    "Visits",
     "as_date",
     "as_named",
     "as_years",
+    "change_name",
     "check_cause",
     "check_outcomes",
     "check_start",
     "check_times",
     "default_grid",
     "describe_covariate",
+    "latest_rows",
     "learn_encoding",
     "load_sample",
     "match_times",

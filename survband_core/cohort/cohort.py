@@ -7,7 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from survband_core.messages import counted
+from survband_core.cohort.start import check_start
+from survband_core.cohort.times import with_tolerance
+from survband_core.cohort.visits import Visits, change_name
+from survband_core.messages import Refusal, counted, listed, quoted
 
 
 class Doubt(NamedTuple):
@@ -15,6 +18,16 @@ class Doubt(NamedTuple):
 
     kind: str
     columns: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Landmark:
+    """The time at which a cohort was taken from its ``source``, in which it has these ``rows``."""
+
+    time: float
+    changes: tuple[str, ...]
+    source: "Cohort"
+    rows: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +61,10 @@ class Cohort:
         Whether the times are ages, and not counted from the start of follow-up.
     doubts : tuple
         What the file holds that was not allowed for, such as delayed entry or survey weights.
+    visits : Visits or None
+        Any values that have dates, for :meth:`at_landmark`.
+    landmark : Landmark or None
+        For a cohort that was taken at one, its ``time``, which is also everyone's ``entry``.
     """
 
     X: pd.DataFrame
@@ -62,6 +79,8 @@ class Cohort:
     causes: tuple[str, ...] = ()
     by_age: bool = False
     doubts: tuple[Doubt, ...] = ()
+    visits: Visits | None = None
+    landmark: Landmark | None = None
 
     @property
     def n_events(self) -> int:
@@ -71,17 +90,102 @@ class Cohort:
     @property
     def is_plain(self) -> bool:
         """Whether it has one kind of event and no delayed entry, as the paper's forest needs."""
-        return self.entry is None and self.y["event"].dtype == bool
+        return not self.enters_late and self.y["event"].dtype == bool
+
+    @property
+    def enters_late(self) -> bool:
+        """Whether entry is delayed. At a landmark all enter together."""
+        return self.entry is not None and self.landmark is None
+
+    @property
+    def whole(self) -> "Cohort":
+        """The cohort as it was at the start."""
+        return self if self.landmark is None else self.landmark.source
+
+    def at_landmark(self, time: float, changes: Iterable[str] | bool = ()) -> "Cohort":
+        """Those who are event-free and being followed at this time, as they were then.
+
+        Each has the latest known value of each covariate. Times keep their origin, and everyone's
+        ``entry`` is the landmark, so that curves start there.
+
+        Parameters
+        ----------
+        time : float
+            On the scale of ``y["time"]``.
+        changes : list of str or True, optional
+            Measurements whose change since the start is a covariate too; True for all.
+        """
+        whole = self.whole
+        if (whole.event_name, whole.causes) != (self.event_name, self.causes):
+            whole = replace(whole, event_name=self.event_name, causes=self.causes)
+        time = check_start(time, "landmark")
+        followed = whole.y["time"] > with_tolerance(time)
+        if whole.entry is not None:
+            followed &= whole.entry <= with_tolerance(time)
+        rows = np.flatnonzero(followed)
+        own, chosen = whole.take(rows), whole._changes(changes)
+        if len(rows) < 2 or not (own.y["event"] == 1).any():
+            last = whole.y["time"][whole.y["event"] == 1].max(initial=0)
+            raise Refusal(
+                f"At the landmark of {time:g}, {counted(len(rows), 'subject')} can be followed "
+                "further, and there are too few events to learn from. Choose another, in the unit "
+                f"of follow-up: the last event is at {last:g}."
+            )
+        X = own.X if own.visits is None else own.visits.covariates(own.X, time, chosen)
+        levels = {
+            name: X[name].cat.remove_unused_categories() for name in X.select_dtypes("category")
+        }
+        X = pd.DataFrame({name: levels.get(name, X[name]) for name in X}, index=X.index)
+        return replace(
+            own,
+            X=X,
+            entry=np.full(len(rows), time) if time else None,
+            visits=None,
+            landmark=Landmark(time, chosen, whole, rows),
+        )
+
+    def _changes(self, wanted: Iterable[str] | bool) -> tuple[str, ...]:
+        possible = self.changeable
+        if isinstance(wanted, bool):
+            chosen = tuple(possible if wanted else ())
+        else:
+            chosen = tuple(dict.fromkeys([wanted] if isinstance(wanted, str) else wanted))
+        if wrong := [name for name in chosen if name not in possible]:
+            choice = f"Choose among {listed(map(quoted, possible), 20)}." if possible else ""
+            raise Refusal(
+                f"{quoted(wrong[0])} has no change since the start, which needs a covariate that "
+                f"is a number, measured at the start and at visits. {choice or 'There is none.'}"
+            )
+        return chosen
+
+    @property
+    def changeable(self) -> list[str]:
+        """The covariates whose change since the start can be one too."""
+        whole = self.whole
+        if whole.visits is None:
+            return []
+        taken = {*whole.X, *whole.visits.values}
+        return [
+            name
+            for name in whole.visits.numeric
+            if name in whole.X and name not in whole.dates and change_name(name) not in taken
+        ]
 
     def take(self, rows: np.ndarray) -> "Cohort":
         """The subjects at these positions, or where this mask is true."""
         kept = np.arange(len(self.y))[rows]
+        landmark = self.landmark
+        if landmark is not None:
+            source = landmark.source.take(landmark.rows[kept])
+            landmark = replace(landmark, source=source, rows=np.arange(len(kept)))
         return replace(
             self,
             X=self.X.iloc[kept].reset_index(drop=True),
             y=self.y[kept],
             labels=tuple(self.labels[row] for row in kept),
             entry=None if self.entry is None else self.entry[kept],
+            visits=None if self.visits is None else self.visits.take(kept),
+            landmark=landmark,
         )
 
     def __repr__(self) -> str:

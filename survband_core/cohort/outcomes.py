@@ -37,6 +37,13 @@ class Outcomes:
     def ever_at_risk(self) -> np.ndarray:
         return np.ones(len(self.time), bool) if self.entry is None else self.entry < self.time
 
+    @property
+    def common_entry(self) -> float | None:
+        """The time at which everyone entered, as at a landmark, if there is one."""
+        if self.entry is None or not len(self.entry) or np.ptp(self.entry):
+            return None
+        return float(self.entry[0])
+
     def at_risk_after(self, start: float) -> np.ndarray:
         """Who counts in a curve that starts then. From 0, even an event at 0 does."""
         return self.ever_at_risk & ((self.time > with_tolerance(start)) | (start == 0))

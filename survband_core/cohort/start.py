@@ -13,10 +13,10 @@ _FEWEST_AT_RISK = 20
 _BRIEF = 0.2
 
 
-def check_start(start: object) -> float:
+def check_start(start: object, name: str = "start") -> float:
     if isinstance(start, bool) or not isinstance(start, Real) or not 0 <= float(start) < math.inf:
         raise ValueError(
-            "start must be one number, 0 or more, in the unit of the follow-up times, "
+            f"{name} must be one number, 0 or more, in the unit of the follow-up times, "
             f"not {start!r}."
         )
     return float(start)
@@ -30,6 +30,8 @@ def usual_start(outcomes: Outcomes) -> float:
     outcomes = outcomes[outcomes.ever_at_risk]
     if outcomes.entry is None or not outcomes.event.any():
         return 0.0
+    if outcomes.common_entry is not None:
+        return outcomes.common_entry
     changes = np.unique(np.append(outcomes.entry, outcomes.time))
     after = outcomes.n_at_risk(np.nextafter(changes, np.inf))
     enough = min(max(_FEWEST_AT_RISK, 1.5 * math.sqrt(len(outcomes.time))), after.max() / 2)

@@ -477,7 +477,7 @@ class GuidedSurvivalForest(BandForest):
         if not has_arm.all():
             rows = describe_rows(~has_arm, "subject")
             yield f"Left out because their treatment is not known: {rows}."
-        if self.start_:
+        if self.start_ and outcomes.common_entry is None:
             yield (
                 f"Too few are at risk before time {self.start_:g}, so curves are for those who "
                 f"are event-free at {self.start_:g}. A prediction can be given another start."

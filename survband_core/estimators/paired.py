@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -115,10 +116,11 @@ class PairedSurvivalForest(BandForest):
             Numbers, text or categories, with gaps allowed.
         y : structured array
             The event indicator first and the time second, as in scikit-survival.
-        entry : None
-            Delayed entry is refused, as are competing events: they need the guided forest.
+        entry : array, optional
+            A landmark, which is the same for everyone. Delayed entry is refused, as are competing
+            events: they need the guided forest.
         """
-        _require_plain(y, entry)
+        start = _require_plain(y, entry)
         n_pairs = whole_number("n_pairs", self.n_pairs, 1, MAX_PAIRS)
         encoding, empty = prepare_ensemble(X, y, self.get_params())
         ensemble = empty.extended(n_pairs, self._threads, progress)
@@ -126,7 +128,11 @@ class PairedSurvivalForest(BandForest):
         self._neighbours = Neighbours(ensemble)
         outcomes = Outcomes(ensemble.training.event, ensemble.training.time)
         self._describe(encoding, ensemble.settings, outcomes)
+        self.start_ = start
         return self
+
+    def _placed(self, band: Band) -> Band:
+        return replace(super()._placed(band), start=self.start_)
 
     def add_pairs(self, n_more: int, *, progress: Progress | None = None) -> Self:
         """Extend the forest, and raise ``n_pairs``. It equals a fresh fit of the larger size."""
@@ -246,13 +252,15 @@ class PairedSurvivalForest(BandForest):
             return self._placed(families[method].band(float(alpha), order))
 
 
-def _require_plain(y: Any, entry: ArrayLike | None) -> None:
-    if entry is not None:
+def _require_plain(y: Any, entry: ArrayLike | None) -> float:
+    """The time at which the curves start."""
+    outcomes = check_outcomes(y, entry)
+    if entry is not None and not (outcomes.common_entry and outcomes.ever_at_risk.all()):
         raise ValueError(
             "PairedSurvivalForest, the paper's method, does not allow for delayed entry. "
             "Use GuidedSurvivalForest, which does."
         )
-    highest, field = max(check_outcomes(y).causes, default=0), y.dtype.names[0]
+    highest, field = max(outcomes.causes, default=0), y.dtype.names[0]
     if y.dtype[0] != np.dtype(bool):
         remedy = (
             "Use GuidedSurvivalForest if its codes are competing events, which "
@@ -264,6 +272,7 @@ def _require_plain(y: Any, entry: ArrayLike | None) -> None:
             f'The first field of y, "{field}", must be True where the event happened and False '
             f"where follow-up was censored, but it holds {y.dtype[0]} values. {remedy}"
         )
+    return outcomes.common_entry or 0.0
 
 
 def _warn_of_flags(bands: Sequence[Band]) -> None:

@@ -6,17 +6,18 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import BinaryIO, Literal
+from typing import Any, BinaryIO, Literal
 
-from survband_core.cohort import Cohort
-from survband_core.messages import Refusal, as_argument, listed, quoted
-from survband_core.reading.formats import file_sizes
+from survband_core.cohort import Cohort, check_start
+from survband_core.messages import Question, Refusal, as_argument, counted, listed, quoted
+from survband_core.reading.formats import file_sizes, key
 from survband_core.reading.roles import (
     NONE,
     OBVIOUS,
     Patients,
     Roles,
     column_doubts,
+    join_tables,
     name_events,
     read_covariates,
     read_patients,
@@ -68,15 +69,11 @@ def interpret(table: Table, roles: Roles, name: str) -> Interpretation:
 def add_covariates(
     table: Table, patients: Patients, reasons: dict[str, str | None], roles: Roles, name: str
 ) -> Interpretation:
-    X, notes = read_covariates(patients, reasons, roles)
+    X, visits, notes = read_covariates(patients, reasons, roles)
     if note := weights_note(reasons):
         notes.append(note)
-    left_out = {
-        column: reason if reason and roles.covariates is None else NOT_CHOSEN
-        for column, reason in reasons.items()
-        if column not in X
-    }
-    columns = [table[each] for each in X]
+    used = dict(X.dtypes) | ({} if visits is None else dict(visits.values.dtypes))
+    columns = [table[each] for each in used]
     own = replace(patients.roles, event_names=roles.event_names)
     event_name, causes = name_events(patients.table, own)
     cohort = Cohort(
@@ -87,15 +84,76 @@ def add_covariates(
         patients.time_unit,
         event_name=event_name,
         dates=frozenset(
-            x.name for x in columns if x.dates is not None and X[x.name].dtype == float
+            x.name for x in columns if x.dates is not None and used[x.name] == "float64"
         ),
         descriptions={x.name: x.description for x in columns if x.description},
         entry=patients.entered,
         causes=causes,
         by_age=patients.by_age,
         doubts=(*patients.doubts, *column_doubts(reasons, X.columns)),
+        visits=visits,
     )
+    if roles.landmark is not None:
+        cohort = _at_landmark(cohort, patients, roles, notes)
+    elif roles.changes:
+        raise Refusal(
+            "A change since the start needs a landmark, which is the time to measure it at."
+        )
+    left_out = {
+        column: reason if reason and (roles.covariates is None or column in used) else NOT_CHOSEN
+        for column, reason in reasons.items()
+        if column not in cohort.X
+    }
     return Interpretation(table, patients, cohort, left_out, notes)
+
+
+def _at_landmark(whole: Cohort, patients: Patients, roles: Roles, notes: list[str]) -> Cohort:
+    assert roles.landmark is not None
+    changes = roles.changes
+    if not isinstance(changes, bool):
+        spelt = {key(name): name for name in whole.changeable}
+        changes = tuple(spelt.get(key(name), name) for name in changes)
+    cohort = whole.at_landmark(roles.landmark, changes)
+    values = (
+        "Each has the latest values known by then."
+        if patients.dated
+        else "No values have dates, so each has those of the start."
+    )
+    notes.append(
+        f"At the landmark of {roles.landmark:,g} {whole.time_unit or ''}".rstrip()
+        + f", {len(cohort.y):,} of the {len(whole.y):,} subjects are event-free and being "
+        f"followed, with {counted(cohort.n_events, 'event')} to come. {values}"
+    )
+    return cohort
+
+
+def read_tables(
+    data: bytes,
+    join: Source | None = None,
+    join_sheet: str | None = None,
+    label: str | None = None,
+    join_by: str | None = None,
+    ignore_zeros: bool | None = None,
+    **spelling: Any,
+) -> Table:
+    """A file's table, with any second one. The arguments are those of ``read_cohort``."""
+    table = read_table(data, **spelling)
+    if join is None and join_sheet is None:
+        return table
+    if isinstance(join, str | os.PathLike) and join_sheet is None and not Path(join).is_file():
+        join_sheet = next((each for each in table.sheets if key(each) == key(join)), None)
+        join = None if join_sheet else join
+    other, name = (data, join_sheet) if join is None else load(join)
+    # Where the names are, and how letters are coded, is said of the first table alone.
+    own = {"sheet": join_sheet, "header_row": None} | ({} if join is None else {"encoding": None})
+    try:
+        second = read_table(other, **spelling | own)
+    except Question as question:
+        answers = {"join_sheet" if k == "sheet" else k: v for k, v in question.answers.items()}
+        raise Question(f"{name}: {question.text}", **answers) from None
+    except Refusal as refusal:
+        raise Refusal(f"{name} cannot be joined. {refusal}") from None
+    return join_tables(table, second, quoted(name), label, join_by, ignore_zeros)
 
 
 def load(source: Source) -> tuple[bytes, str]:
@@ -147,6 +205,14 @@ def read_cohort(
     competing_time: str | None = None,
     composite: bool = False,
     event_names: Iterable[str] = (),
+    visit_time: str | Literal[False] | None = None,
+    landmark: float | None = None,
+    changes: Iterable[str] | bool = (),
+    first_row: bool = False,
+    join: Source | None = None,
+    join_sheet: str | None = None,
+    join_by: str | None = None,
+    ignore_zeros: bool | None = None,
 ) -> Cohort:
     """Read subjects from delimited text, or an Excel, SPSS, Stata, SAS, R or Parquet file.
 
@@ -206,6 +272,21 @@ def read_cohort(
         Count a competing event as the event too, as in "recurrence or death".
     event_names : list of str, optional
         What to call the event, and then each one that competes with it.
+    visit_time : str or False, optional
+        The column that says when each of a subject's rows was measured. False says that none does.
+    landmark : float, optional
+        Keep those who are event-free and being followed at this time, with their latest values.
+        Without it, covariates are as at the start. See ``Cohort.at_landmark``.
+    changes : list of str or True, optional
+        At a landmark, the measurements whose change since the start is a covariate too.
+    first_row : bool
+        Use only each subject's first row.
+    join : path or binary file, optional
+        A second table, of baseline values or of visits. It may name a sheet of ``source``.
+    join_sheet, join_by : str, optional
+        The second table's sheet, and its column of identifiers.
+    ignore_zeros : bool, optional
+        Whether 007 in one table is 7 in the other.
 
     Returns
     -------
@@ -225,8 +306,13 @@ def read_cohort(
     if not all(isinstance(mapping, Mapping | None) for mapping in (keep, types)):
         raise Refusal('keep and types take a dict by column, as in keep={"etype": 2}.')
     data, name = load(source)
-    table = read_table(
+    table = read_tables(
         data,
+        join,
+        None if join_sheet is None else str(join_sheet),
+        label or None,
+        join_by,
+        ignore_zeros,
         sheet=None if sheet is None else str(sheet),
         header_row=header_row,
         encoding=encoding,
@@ -253,6 +339,10 @@ def read_cohort(
         competing_time=competing_time,
         composite=composite,
         event_names=tuple(map(str, _several(event_names))),
+        visit_time=NONE if visit_time is False else visit_time,
+        first_row=first_row,
+        landmark=None if landmark is None else check_start(landmark, "landmark"),
+        changes=changes if isinstance(changes, bool) else tuple(map(str, _several(changes))),
     )
     interpretation = interpret(table, roles, name)
     for caution in interpretation.cautions():

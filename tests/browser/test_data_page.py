@@ -255,7 +255,7 @@ def test_a_real_file_reaches_its_bands(visitor, name):
 
 @pytest.mark.parametrize(
     ("name", "reason"),
-    [("heart.csv", "start/stop data"), ("stroke_fatality.dta", "a status alone is not enough")],
+    [("stroke_fatality.dta", "a status alone is not enough")],
 )
 def test_a_real_file_that_does_not_suit_is_explained(visitor, name, reason):
     upload(visitor, name, shared(name).read_bytes())

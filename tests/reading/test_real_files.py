@@ -40,7 +40,6 @@ def test_subjects_events_and_covariates(name, options, subjects, events, kept, l
 @pytest.mark.parametrize(
     ("name", "message"),
     [
-        ("heart.csv", "172 rows for 103 subjects"),
         ("stroke_fatality.dta", "No column looks like a follow-up time"),
         ("lung_cancer.csv", r'"1" \(63\), "2" \(165\)'),
         ("pbc.csv", "others will count as censored"),

@@ -20,7 +20,7 @@ def aims_at_truth(method: str) -> bool:
 def why_not_published(cohort: Cohort) -> str:
     """Nothing, if the published forest can be fitted to these data."""
     features = ["competing events"] * (cohort.y["event"].dtype != bool)
-    features += ["delayed entry"] * (cohort.entry is not None)
+    features += ["delayed entry"] * cohort.enters_late
     if not features:
         return ""
     return f"The published forest cannot allow for {' or '.join(features)}, which these data have."

@@ -5,6 +5,7 @@ from survband_core.reading.roles.covariates import read_covariates, usual_type
 from survband_core.reading.roles.event_name import name_events
 from survband_core.reading.roles.exclusions import (
     EMPTY,
+    FOR_LANDMARKS,
     LEAK,
     OBVIOUS,
     column_doubts,
@@ -20,11 +21,12 @@ from survband_core.reading.roles.outcome import (
 )
 from survband_core.reading.roles.patients import Patients, read_patients, suggest_roles
 from survband_core.reading.roles.roles import NONE, TYPES, Roles
-from survband_core.reading.roles.subjects import identifiers
+from survband_core.reading.roles.subjects import identifiers, join_tables
 
 __all__ = [
     "DAYS_IN",
     "EMPTY",
+    "FOR_LANDMARKS",
     "LEAK",
     "NONE",
     "OBVIOUS",
@@ -36,6 +38,7 @@ __all__ = [
     "entry_column",
     "events",
     "identifiers",
+    "join_tables",
     "name_events",
     "read_covariates",
     "read_patients",

@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from survband_core.cohort import as_years
+from survband_core.cohort import Visits, as_years
 from survband_core.messages import Question, Refusal, counted, in_rows, listed, quoted
+from survband_core.reading.roles.exclusions import FOR_LANDMARKS
 from survband_core.reading.roles.patients import Patients
 from survband_core.reading.roles.placeholders import placeholder_note
 from survband_core.reading.roles.roles import TYPES, Roles
@@ -17,15 +18,15 @@ def usual_type(column: Column) -> str:
 
 def read_covariates(
     patients: Patients, reasons: dict[str, str | None], roles: Roles
-) -> tuple[pd.DataFrame, list[str]]:
-    """The covariates in the file's order, and what the user should know about them."""
+) -> tuple[pd.DataFrame, Visits | None, list[str]]:
+    """The covariates in the file's order, their dated values, and notes for the user."""
     table = patients.table
     types = {table[name].name: kind for name, kind in roles.types.items()}
     for name, kind in types.items():
         if kind not in TYPES:
             raise Refusal(f"The type of {quoted(name)} must be numeric or categorical.")
     if roles.covariates is None:
-        chosen = {name for name, reason in reasons.items() if reason is None}
+        chosen = {name for name, reason in reasons.items() if reason in (None, *FOR_LANDMARKS)}
     else:
         chosen = {table[name].name for name in roles.covariates}
     if taken := sorted(chosen - set(reasons)):
@@ -43,6 +44,8 @@ def read_covariates(
     X: dict[str, np.ndarray | pd.Categorical] = {}
     notes: list[str | None] = []
     for name in (name for name in reasons if name in chosen):
+        if reasons[name] in FOR_LANDMARKS:
+            continue
         column = table[name]
         if not column.present.any():
             raise Refusal(f"Column {quoted(name)} is empty, so it cannot be a covariate.")
@@ -54,7 +57,31 @@ def read_covariates(
         else:
             X[name] = _numbers(column)
             notes += [*_text_notes(column, table.row_numbers), placeholder_note(column)]
-    return pd.DataFrame(X), [note for note in notes if note]
+    visits = _visits(patients, chosen, types, notes)
+    frame = pd.DataFrame(X, index=pd.RangeIndex(len(table)))
+    return frame, visits, [note for note in notes if note]
+
+
+def _visits(
+    patients: Patients, chosen: set[str], types: dict[str, str], notes: list[str | None]
+) -> Visits | None:
+    dated = patients.dated
+    columns = [c for c in dated.table.columns.values() if c.name in chosen] if dated else []
+    if not dated or not columns:
+        return None
+    values: dict[str, np.ndarray | pd.Categorical] = {}
+    later = dated.time > dated.began[dated.subject]
+    for column in columns:
+        if types.get(column.name, usual_type(column)) == "categorical":
+            values[column.name] = column.levels
+        else:
+            values[column.name] = _numbers(column)
+            own = column.take(np.flatnonzero(later))
+            notes += [*_text_notes(own, dated.table.row_numbers[later])]
+            notes += (
+                [] if placeholder_note(patients.table[column.name]) else [placeholder_note(own)]
+            )
+    return Visits(dated.subject, dated.time, pd.DataFrame(values), dated.began)
 
 
 def _numbers(column: Column) -> np.ndarray:

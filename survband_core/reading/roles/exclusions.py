@@ -3,13 +3,15 @@
 from collections.abc import Container
 from dataclasses import replace
 
-from survband_core.cohort import Doubt
+import numpy as np
+
+from survband_core.cohort import FEWEST_KNOWN, Doubt
 from survband_core.messages import listed, quoted
-from survband_core.reading.roles.leaks import find_leaks
+from survband_core.reading.roles.leaks import by_name, find_leaks
 from survband_core.reading.roles.outcome import with_mixed_units
 from survband_core.reading.roles.patients import Patients
 from survband_core.reading.roles.serials import is_row_number, is_serial
-from survband_core.reading.roles.subjects import redcap, repeated_identifier
+from survband_core.reading.roles.subjects import Dated, redcap, repeated_identifier
 from survband_core.reading.roles.weights import survey_columns
 from survband_core.reading.table import Column, names
 
@@ -20,6 +22,12 @@ IDENTIFIER = "an identifier"
 BOOKKEEPING = "REDCap's record of its forms"
 # Nobody would miss these.
 OBVIOUS = (EMPTY, CONSTANT, ROW_NUMBER, IDENTIFIER, BOOKKEEPING)
+
+_ONE_VALUE = "only one value, apart from gaps"
+FOR_LANDMARKS = (
+    "recorded only at later visits: for use at a landmark",
+    "the same for everyone at the start: for use at a landmark",
+)
 
 LEAK = "gives the outcome away"
 _WEIGHT = "a survey weight"
@@ -33,6 +41,9 @@ def review_columns(patients: Patients) -> dict[str, str | None]:
     taken = {*roles.outcome_columns, roles.label} - {patients.entry}
     columns = [column for name, column in table.columns.items() if name not in taken]
     reasons = {column.name: _uninformative(column, patients) for column in columns}
+
+    if patients.dated:
+        reasons |= _of_visits(patients.dated, reasons)
 
     def give(found: dict[str, str]) -> list[Column]:
         """Give these reasons to the columns that have none, and return those that remain."""
@@ -52,6 +63,28 @@ def review_columns(patients: Patients) -> dict[str, str | None]:
         give({unit: f"the unit of {quoted(name)}"})
     give({column.name: why for column in give({}) if (why := _unsuitable(column))})
     return reasons
+
+
+def _of_visits(dated: Dated, reasons: dict[str, str | None]) -> dict[str, str]:
+    """For columns that are no measurements, or that say nothing until after the start."""
+    found = {name: why for name, why in dated.reasons.items() if name in reasons}
+    for name, column in dated.table.columns.items():
+        at_start = reasons.get(name)
+        if at_start not in (EMPTY, CONSTANT, _ONE_VALUE) or column.distinct < 2:
+            continue
+        leak = by_name(column)
+        # Free text has no two entries alike, from the first on.
+        earliest = column.codes[np.argsort(dated.time, kind="stable")]
+        varied = len(set(earliest[earliest >= 0][:FEWEST_KNOWN])) == FEWEST_KNOWN
+        found[name] = (
+            (BOOKKEEPING if redcap.is_bookkeeping(column) else None)
+            or found.get(name)
+            or (leak and f"{LEAK}: {leak}")
+            or (IDENTIFIER if names.is_identifier(name) else None)
+            or (_unsuitable(column) if varied or column.kind == "date" else None)
+            or FOR_LANDMARKS[at_start != EMPTY]
+        )
+    return found
 
 
 def column_doubts(reasons: dict[str, str | None], used: Container[str]) -> list[Doubt]:
@@ -76,7 +109,7 @@ def _uninformative(column: Column, patients: Patients) -> str | None:
     if redcap.is_bookkeeping(column):
         return BOOKKEEPING
     if column.distinct == 1 and not (column.kind != "text" and column.unreadable.any()):
-        return CONSTANT if column.present.all() else "only one value, apart from gaps"
+        return CONSTANT if column.present.all() else _ONE_VALUE
     if is_row_number(column, patients.table.rows):
         return ROW_NUMBER
     if names.is_identifier(column.name) or (

@@ -59,6 +59,7 @@ class Patients:
     entered: np.ndarray | None
     by_age: bool
     time_unit: str | None
+    dated: subjects.Dated | None = None
 
     @property
     def plain_outcomes(self) -> list[np.ndarray]:
@@ -119,8 +120,11 @@ def suggest_roles(table: Table, given: Roles) -> Roles:
     kept = identifiers.keep_rows(subjects.fill_down(table, label), given.keep)
 
     def labelled(label: str) -> Roles:
-        whole = subjects.spread(kept, identifiers.subject_codes(kept, label), kept.columns)
-        return replace(suggest_outcome(whole, given), label=label)
+        own = identifiers.first_rows(kept, label) if given.first_row else kept
+        codes = identifiers.subject_codes(own, label)
+        whole = subjects.spread(own, codes, own.columns)
+        found = subjects.suggest_with_visits(whole, codes, given, suggest_outcome)
+        return replace(found, label=label)
 
     roles = labelled(label)
     if given.label is None and (not label or kept[label].distinct == len(kept)):
@@ -132,9 +136,12 @@ def suggest_roles(table: Table, given: Roles) -> Roles:
 def read_patients(table: Table, given: Roles) -> Patients:
     roles = suggest_roles(table, given)
     written = identifiers.keep_rows(subjects.fill_down(table, roles.label), roles.keep)
-    subjects.refuse_intervals(written, roles)
+    n_kept = len(written)
+    written = identifiers.first_rows(written, roles.label) if roles.first_row else written
+    subjects.check_intervals(written, roles)
     codes = identifiers.subject_codes(written, roles.label)
     table = subjects.spread(written, codes, roles.outcome_columns)
+    table, warnings = subjects.one_ending(table, codes, roles)
     follow_up = read_outcomes(table, roles)
     roles = follow_up.roles
     wrong = [fault for fault in follow_up.faults if fault.rule]
@@ -146,20 +153,21 @@ def read_patients(table: Table, given: Roles) -> Patients:
             skip_invalid=[True],
             **as_gaps,
         )
-    subjects.check_one_outcome(table, codes, follow_up)
+    stepwise = subjects.observed_rows(table, codes, roles) is not None
+    subjects.check_one_outcome(table, codes, follow_up, stepwise)
     if given.label is None and not roles.label:
         subjects.check_runs(table, roles)
-    table, set_aside = _from_baseline(table, subjects.at_baseline(written, codes, roles), roles)
 
     rows = np.flatnonzero(follow_up.usable)
-    warnings = [f"{_describe(table, fault)}: left out." for fault in follow_up.faults]
+    warnings += [f"{_describe(table, fault)}: left out." for fault in follow_up.faults]
     if not len(rows):
         raise Refusal(
             f"No row has a usable time and status. {_describe(table, follow_up.faults[0])}. "
             "Check the choice of columns."
         )
+    at_start, set_aside, dated = subjects.read_visits(table, written, codes, follow_up, rows)
     codes = pd.factorize(codes[rows])[0]
-    merged, varying = subjects.merge_rows(table.take(rows), codes)
+    merged, varying = subjects.merge_rows(at_start, codes)
     set_aside = dict.fromkeys(varying, "differs between a subject's rows") | set_aside
     if follow_up.unit_column:
         set_aside[follow_up.unit_column] = "the unit of follow-up"
@@ -167,7 +175,12 @@ def read_patients(table: Table, given: Roles) -> Patients:
     y = outcome_array(follow_up.code[first], follow_up.time[first])
     _check_outcomes(y, table, roles)
     check_suggestions(merged, given, roles, y)
-    if len(first) < len(rows):
+    if len(written) < n_kept:
+        warnings.append(f"Each subject's first row is used: {len(written):,} of the {n_kept:,}.")
+    if dated:
+        roles = replace(roles, visit_time=dated.by)
+        warnings += dated.notes
+    elif len(first) < len(rows):
         warnings.append(
             f"{len(rows):,} rows were merged into {len(first):,} subjects by "
             f"{quoted(roles.label)}, since each subject's rows agree on follow-up."
@@ -194,24 +207,8 @@ def read_patients(table: Table, given: Roles) -> Patients:
         None if follow_up.entry is None else follow_up.entry[first],
         follow_up.by_age,
         follow_up.age_unit or roles.time_unit,
+        dated,
     )
-
-
-def _from_baseline(
-    table: Table, baseline: np.ndarray | None, roles: Roles
-) -> tuple[Table, dict[str, str]]:
-    """Blank what was recorded at later visits. A column with nothing else is set aside whole."""
-    if baseline is None:
-        return table, {}
-    columns, later = dict(table.columns), {}
-    for name, column in table.columns.items():
-        if name in (*roles.outcome_columns, roles.label):
-            continue
-        if column.present[baseline].any():
-            columns[name] = column.take(np.where(baseline, np.arange(len(table)), -1))
-        else:
-            later[name] = "recorded only at later visits"
-    return replace(table, columns=columns), later
 
 
 def _describe(table: Table, fault: Fault) -> str:

@@ -34,6 +34,10 @@ class Roles:
     competing_time: str | None = None
     composite: bool = False
     event_names: tuple[str, ...] = ()
+    visit_time: str | None = None
+    first_row: bool = False
+    landmark: float | None = None
+    changes: tuple[str, ...] | bool = ()
 
     @property
     def beginnings(self) -> list[str]:

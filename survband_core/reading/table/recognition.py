@@ -93,6 +93,24 @@ def recognise(
     return local_midnights(columns, notes), notes
 
 
+def typed_by(column: Column, rows: np.ndarray) -> Column:
+    """The column as numbers or as text, whichever it would be if it had only these rows."""
+    if column.declared or column.unit or column.kind == "date" or not len(rows):
+        return column
+    if column.kind == "number" and not column.unreadable.any():
+        return column
+    cells = text.blanked(column.cells, text.among(column.cells, text.UNKNOWN))
+    own = replace(column, cells=cells).take(rows)
+    parses = read_numbers(own.cells)
+    if not _mostly_numbers(own.cells, parses) or _are_codes(own, own.cells, parses):
+        return replace(column, kind="text", bounds=None, doubt=None)
+    if column.kind == "number":
+        return column
+    parses = read_numbers(cells)
+    numeric = replace(column, kind="number", cells=cells)
+    return _settle_numbers(numeric, parses, decimal_mark(parses, set(), None))
+
+
 def _start(
     heading: Heading, tidied: pa.Array, missing: Collection[str], program: str
 ) -> tuple[Column, Parses]:

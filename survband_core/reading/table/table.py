@@ -25,6 +25,18 @@ from survband_core.reading.table.recognition import recognise
 _MOST_RENAMINGS = 5
 
 
+@dataclass(frozen=True)
+class Joined:
+    """A second table: its name, the two columns of identifiers, and who is in only one."""
+
+    name: str
+    label: str
+    join_by: str
+    n_matched: int
+    only_here: tuple[str, ...]
+    only_there: tuple[str, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     """A file's columns, before any has a role.
@@ -42,6 +54,7 @@ class Table:
     sheets: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     row_numbers: np.ndarray = field(kw_only=True)
+    joined: Joined | None = None
 
     def __len__(self) -> int:
         return len(self.rows)

@@ -173,17 +173,6 @@ def test_copied_rows_are_pointed_out_even_with_no_label():
     assert read_noting(frame)[1] == ""
 
 
-INTERVALS = "id,tstart,tstop,event,x\n1,0,5,0,1\n1,5,9,1,2\n2,0,4,1,3\n3,0,2,0,1\n3,2,8,0,5\n"
-
-
-@pytest.mark.parametrize(
-    "options", [{}, {"time": "tstop"}, {"time": "tstop", "start": "tstart", "label": False}]
-)
-def test_start_stop_data_are_refused_however_they_are_asked_for(options):
-    with pytest.raises(ValueError, match="start/stop data: 5 rows for 3 subjects"):
-        read(INTERVALS, **options)
-
-
 def test_delayed_entry_is_not_taken_for_follow_up_from_zero():
     text = "entry,exit,event,x\n60,65,0,1\n71,72,1,2\n55,64,1,3\n"
     with pytest.raises(ValueError, match="delayed entry"):

@@ -68,11 +68,11 @@ def test_what_follows_from_a_hospital_or_an_age_is_no_sign_of_repeats(naming):
 
 
 @in_every_naming
-def test_intervals_are_refused(naming):
+def test_intervals_become_one_follow_up(naming):
     first = PEOPLE.assign(since=0, months=PEOPLE["months"] / 2, died=0)
     frame = pd.concat([first, PEOPLE.assign(since=first["months"])]).sort_values(["id", "since"])
-    with pytest.raises(ValueError, match="start/stop data: 240 rows for 120 subjects"):
-        read_as(frame, naming)
+    cohort, covariates, _ = read_as(frame, naming)
+    assert (cohort.y.tolist(), covariates) == (outcomes(PEOPLE), BASELINE)
 
 
 @in_every_naming

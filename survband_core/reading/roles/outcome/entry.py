@@ -21,9 +21,10 @@ _OLDEST = 125
 
 
 def dates_only_entry(table: Table, roles: Roles) -> bool:
-    """Whether the start date is there to date the entry, with follow-up given as a duration."""
-    kinds = [table[name].kind for name in (roles.entry, roles.start, roles.time) if name]
-    return kinds == ["date", "date", "number"]
+    """Whether the start is there to date the entry or visits, and follow-up is a duration."""
+    kinds = [table[name].kind for name in (roles.start, roles.time) if name]
+    dated = [table[name].kind == "date" for name in (roles.entry, roles.visit_time) if name]
+    return kinds == ["date", "number"] and any(dated)
 
 
 def is_age(column: Column) -> bool:

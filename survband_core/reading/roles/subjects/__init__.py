@@ -1,7 +1,9 @@
 """Who each row is about. The method needs independent subjects, and so one row for each."""
 
 from survband_core.reading.roles.subjects import identifiers, redcap
-from survband_core.reading.roles.subjects.intervals import refuse_intervals
+from survband_core.reading.roles.subjects.dating import Dated, read_visits
+from survband_core.reading.roles.subjects.intervals import check_intervals, one_ending
+from survband_core.reading.roles.subjects.joining import join_tables
 from survband_core.reading.roles.subjects.merging import (
     at_baseline,
     check_one_outcome,
@@ -14,17 +16,24 @@ from survband_core.reading.roles.subjects.repeats import (
     repeated_identifier,
     repeats_note,
 )
+from survband_core.reading.roles.subjects.visit_times import observed_rows, suggest_with_visits
 
 __all__ = [
+    "Dated",
     "at_baseline",
+    "check_intervals",
     "check_one_outcome",
     "check_runs",
     "fill_down",
     "identifiers",
+    "join_tables",
     "merge_rows",
+    "observed_rows",
+    "one_ending",
+    "read_visits",
     "redcap",
-    "refuse_intervals",
     "repeated_identifier",
     "repeats_note",
     "spread",
+    "suggest_with_visits",
 ]

@@ -17,6 +17,8 @@ _MOST_KINDS = 30
 
 def suggest_label(table: Table) -> str:
     """The column that identifies subjects, or ``NONE``."""
+    if table.joined:
+        return table.joined.label
     ranked = []
     for column in table.columns.values():
         rank = names.subject_rank(column.name)
@@ -58,6 +60,10 @@ def subject_codes(table: Table, label: str | None) -> np.ndarray:
     # As written, since 1.1 and 1.10 are different identifiers.
     codes = pd.factorize(table[label].cells.to_pandas().str.casefold())[0]
     return pd.factorize(np.where(codes < 0, -1 - np.arange(len(table)), codes))[0]
+
+
+def first_rows(table: Table, label: str | None) -> Table:
+    return table.take(np.unique(subject_codes(table, label), return_index=True)[1])
 
 
 def subject_labels(table: Table, label: str | None) -> tuple[str, ...]:

@@ -13,7 +13,7 @@ from survband_core.reading.roles.subjects import redcap
 from survband_core.reading.roles.subjects.identifiers import row_kinds, suggest_label
 from survband_core.reading.table import Column, Table, names
 
-_AT_THE_START = {
+AT_THE_START = {
     "baseline",
     "screening",
     "enrolment",
@@ -50,7 +50,8 @@ def spread(table: Table, codes: np.ndarray, chosen: Iterable[str]) -> Table:
 def at_baseline(table: Table, codes: np.ndarray, roles: Roles) -> np.ndarray | None:
     """Which rows describe the start, if a subject's rows are visits or forms.
 
-    They are when the status and the time are filled in on only some of a subject's rows.
+    They are when a column numbers them as visits, or when the status and the time are filled in
+    on only some of a subject's rows.
     """
     if codes.max() + 1 == len(table):
         return None
@@ -59,10 +60,15 @@ def at_baseline(table: Table, codes: np.ndarray, roles: Roles) -> np.ndarray | N
     ends = [table[name].present for name in roles.outcome_columns if name not in roles.beginnings]
     stated = np.logical_or.reduce(ends)
     silent = ~stated & (np.bincount(codes, stated) > 0)[codes]
-    if silent.sum() <= (~first).sum() / 4 and not redcap.is_export(table):
+    kinds = row_kinds(table, codes, roles)
+    named = (column for column in kinds if "visit" in names.words(column.name))
+    numbered = None if roles.visit_time else next(named, None)
+    if numbered is not None and numbered.kind == "number":
+        return numbered.numbers == numbered.numbers.min()
+    if silent.sum() <= (~first).sum() / 4 and not redcap.is_export(table) and numbered is None:
         return None
     instrument = redcap.find(table, redcap.INSTRUMENT)
-    visit = redcap.find(table, redcap.EVENT) or next(iter(row_kinds(table, codes, roles)), None)
+    visit = redcap.find(table, redcap.EVENT) or numbered or next(iter(kinds), None)
     if instrument is not None and instrument.present.any():
         baseline = ~instrument.present
     else:
@@ -78,13 +84,14 @@ def at_baseline(table: Table, codes: np.ndarray, roles: Roles) -> np.ndarray | N
     starts = [
         level
         for level, share in opening.items()
-        if share > 0.5 or names.words(str(level)) & _AT_THE_START
+        if share > 0.5 or names.words(str(level)) & AT_THE_START
     ]
     return baseline & np.asarray(visit.levels.isin(starts)) if starts else first
 
 
-def check_one_outcome(table: Table, codes: np.ndarray, follow_up: FollowUp) -> None:
-    """A subject's rows can be merged only if they agree on what happened."""
+def check_one_outcome(table: Table, codes: np.ndarray, follow_up: FollowUp, stepwise: bool) -> None:
+    """A subject's rows can be merged only if they agree on what happened. They are ``stepwise``
+    if they may be visits that lead up to it."""
     usable = follow_up.usable
     parts = {"time": follow_up.time, "code": follow_up.code, "entry": follow_up.entry}
     patients = pd.DataFrame(parts).where(pd.Series(usable), axis=0).assign(who=codes)
@@ -100,16 +107,44 @@ def check_one_outcome(table: Table, codes: np.ndarray, follow_up: FollowUp) -> N
         f"{quoted(label.cells[rows[0]].as_py())}, in {in_rows(table.row_numbers[rows])}). "
         "The bands need independent subjects, with one row each."
     )
-    if kinds := row_kinds(table, codes, follow_up.roles):
+    roles = follow_up.roles
+    if stepwise:
+        raise Question(
+            f"{problem} If each row is a visit at its time in {quoted(roles.time)}, and the last "
+            "ends the follow-up, say so.",
+            visit_time=[roles.time],
+            first_row=[True],
+        )
+    if endings := _dated_endings(table, codes, roles):
+        raise Question(
+            f"{problem} It is {quoted(roles.event)} that changes, with no time of its own. Choose "
+            "an endpoint that has a date.",
+            event=endings,
+        )
+    if kinds := row_kinds(table, codes, roles):
         raise Question(
             f"{problem} Keep one kind of row, by {listed((quoted(c.name) for c in kinds), 3)}.",
             keep=[{column.name: level} for column in kinds for level in column.counts()],
+            first_row=[True],
         )
     own = suggest_label(table)
     raise Question(
-        f"{problem} Correct the file or, if these rows are different people, say so.",
+        f"{problem} Keep each subject's first row or, if these rows are different people, say so.",
+        first_row=[True],
         label=[own if own and table[own].distinct == len(table) else False],
     )
+
+
+def _dated_endings(table: Table, codes: np.ndarray, roles: Roles) -> list[str]:
+    """If only the status differs between rows, the dates that only some subjects have."""
+    if _first_entries(table[roles.time or ""], codes)[1].any():
+        return []
+    dates = {
+        column.name: _first_entries(column, codes)
+        for column in table.columns.values()
+        if column.kind == "date" and column.distinct and column.name not in roles.beginnings
+    }
+    return [name for name, (rows, torn) in dates.items() if (rows < 0).any() and not torn.any()]
 
 
 def merge_rows(table: Table, codes: np.ndarray) -> tuple[Table, list[str]]:
