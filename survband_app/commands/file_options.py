@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from survband_app.commands.target_options import time_from_option
+from survband_app.commands.target_options import time_from
 from survband_app.files import is_study_file
 from survband_core.cohort import Cohort
 from survband_core.messages import Question, Refusal
@@ -194,7 +194,7 @@ def interpretation_from_options(
         )
         if args.landmark is not None:
             whole = interpret(table, replace(roles, changes=()), "").cohort
-            roles = replace(roles, landmark=time_from_option("--landmark", args.landmark, whole))
+            roles = replace(roles, landmark=time_from("--landmark", args.landmark, whole))
         return interpret(table, roles, Path(args.file).name)
     except Question as question:
         raise Refusal(question.worded("Use", _as_flag)) from None

@@ -113,7 +113,7 @@ class Cohort:
         time : float
             On the scale of ``y["time"]``.
         changes : list of str or True, optional
-            Measurements whose change since the start is a covariate too; True for all.
+            Measurements whose change since the start is a covariate too; True for all that changed.
         """
         whole = self.whole
         if (whole.event_name, whole.causes) != (self.event_name, self.causes):
@@ -132,6 +132,10 @@ class Cohort:
                 f"of follow-up: the last event is at {last:g}."
             )
         X = own.X if own.visits is None else own.visits.covariates(own.X, time, chosen)
+        if changes is True:
+            still = [name for name in chosen if X[change_name(name)].nunique() < 2]
+            X = X.drop(columns=list(map(change_name, still)))
+            chosen = tuple(name for name in chosen if name not in still)
         levels = {
             name: X[name].cat.remove_unused_categories() for name in X.select_dtypes("category")
         }

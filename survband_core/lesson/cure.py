@@ -13,7 +13,6 @@ import pandas as pd
 
 from survband_core.bands import Band
 from survband_core.estimators import GuidedSurvivalForest, Insight
-from survband_core.explanation import similar_patients
 from survband_core.simulation import Source, proportional
 from survband_core.threads import Progress
 
@@ -73,10 +72,18 @@ def try_cure(n_rows: int, seed: int, alpha: float, progress: Progress | None = N
         X, y, _ = POPULATION.draw(n_rows, np.random.default_rng([seed, number]))
         forest = GuidedSurvivalForest(random_state=number).fit(X, y)
         insight = Insight(forest)
-        similar = similar_patients(insight.weights(PATIENT), y)
-        neighbours = similar.curves[None][np.searchsorted(similar.times, TIMES, "right") - 1]
+        neighbours = _product_limit(insight.weights(PATIENT), y)
         bands.append(forest.predict_band(PATIENT, TIMES, alpha)[0].survival())
         found.append((insight.guides_survival(PATIENT, TIMES), neighbours, bands[-1].estimate))
         if progress:
             progress(number + 1, N_STUDIES)
     return Cure(dict(zip(PARTS, np.swapaxes(found, 0, 1), strict=True)), bands)
+
+
+def _product_limit(weights: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """Kaplan–Meier's curve with these weights, at ``TIMES``. No two events are tied."""
+    order = np.argsort(y["time"])
+    weights, y = weights[order], y[order]
+    at_risk = np.maximum(np.cumsum(weights[::-1])[::-1], np.finfo(float).tiny)
+    survival = np.append(1, np.cumprod(1 - y["event"] * weights / at_risk))
+    return survival[np.searchsorted(y["time"], TIMES, "right")]

@@ -5,6 +5,7 @@ from dataclasses import replace
 from streamlit.delta_generator import DeltaGenerator
 
 from survband_app.study import MAX_HORIZONS, Results, Study, SubjectBand
+from survband_app.study.outlook import Consultation
 from survband_app.study.wording import GUIDED
 from survband_app.web.visitor.choices import Choices
 from survband_app.web.visitor.current import current_results, study_of
@@ -22,9 +23,18 @@ def reported_study(choices: Choices) -> Study:
         labels=[subject.label for subject in chosen],
         new={subject.label: subject for subject in chosen if subject.is_new},
         uploaded=(),
-        consultation=None,
+        consultation=_treatment_alone(choices),
     )
     return study_of(_as_on_the_patient_page(own, choices, len(on_form)) if on_form else own)
+
+
+def _treatment_alone(choices: Choices) -> Consultation | None:
+    """The form's patients are now among the study's own."""
+    form = choices.consultation
+    if form is None or form.treatment is None:
+        return None
+    empty = replace(Consultation.empty(choices.cohort), confirmed=form.confirmed)
+    return replace(form.starting_from(empty), pinned=None)
 
 
 def _as_on_the_patient_page(own: Choices, choices: Choices, n_on_form: int) -> Choices:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from reading.made_up import read, read_noting, shared
 from reading.roles.kinds import in_every_naming, outcomes, people, read_as
@@ -114,7 +114,7 @@ def test_every_shape_gives_the_same_patients(shape, options):
     assert_as_at(read(shape(frame), landmark=16.55, **options), frame, 16.55)
 
 
-@settings(max_examples=20, derandomize=True, deadline=None)
+@settings(max_examples=20, derandomize=True, deadline=None, phases=[Phase.generate])
 @given(
     st.integers(0, 99),
     st.one_of(st.none(), st.floats(0, 40)),

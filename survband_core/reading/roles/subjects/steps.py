@@ -42,4 +42,5 @@ class Steps:
     def repeats(self, column: Column) -> bool:
         """Whether it is written again in each row, as what describes a subject is."""
         before, after = column.present[self.earlier], column.present[self.later]
-        return (before & after).sum() >= 0.9 * (before | after).sum() and not self.differs(column)
+        both = (before & after).sum()
+        return both > 0 and both >= 0.9 * (before | after).sum() and not self.differs(column)

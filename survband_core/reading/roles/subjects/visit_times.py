@@ -46,7 +46,7 @@ def suggest_with_visits(
     def varies(name: str | None) -> bool:
         return bool(name) and steps.differs(table[name or ""])
 
-    if given.start and table[given.start].kind == "date" and _has_own_time(table, steps):
+    if given.start and table[given.start].kind == "date":
         # The start may be there only to date the visits.
         dates = [c.name for c in table.columns.values() if c.kind == "date" and steps.differs(c)]
         when = given.visit_time or (dates[0] if len(dates) == 1 else None)
@@ -91,7 +91,9 @@ def _has_own_time(table: Table, steps: Steps) -> bool:
     return any(
         column.kind == "number"
         and column.distinct > 5
-        and names.words(column.name) & (names.TIME | names.FOLLOW | names.SURVIVAL)
+        and (words := names.words(column.name))
+        & (names.TIME | names.UNIT - {"year"} | names.FOLLOW | names.SURVIVAL)
+        and "age" not in words
         and not steps.differs(column)
         for column in table.columns.values()
     )
@@ -200,7 +202,8 @@ def choose_visit_time(table: Table, steps: Steps, follow_up: FollowUp) -> str:
     roles = follow_up.roles
     found = _candidates(table, steps, follow_up)
     aside = {*roles.outcome_columns, roles.label, *(column.name for column in found)}
-    if not found or all(steps.repeats(c) for c in table.columns.values() if c.name not in aside):
+    others = [c for c in table.columns.values() if c.name not in aside and c.distinct]
+    if not found or all(map(steps.repeats, others)):
         return NONE
     by_dates = table[roles.time or ""].kind == "date"
     kinds = ("date", "number", "text") if by_dates else ("number", "date", "text")
