@@ -29,7 +29,7 @@ FILES: dict[str, tuple[dict[str, Any], float]] = {
 
 
 def compare(cohort: Cohort, time: float, size: int) -> np.ndarray:
-    """For each group of `size` levels: the answer less its own figure, and that in standard errors."""
+    """For each group: the answer less its own figure, and that in standard errors."""
     empty, ties = Consultation.empty(cohort), Ties.of(cohort.X)
     empty = Consultation(empty.patient, time=time)
     plan, settings = ForestPlan.for_method(GUIDED, cohort, frozenset()), BandSettings(method=GUIDED)
@@ -56,9 +56,9 @@ def main(folder: str) -> None:
         with warnings.catch_warnings(action="ignore"):
             gaps, errors = abs(compare(read_cohort(Path(folder) / name, **options), time, size))
         print(
-            f"{name}, {size} at a time: {len(gaps)} groups, {100 * gaps.mean():.1f} points apart on "
-            f"average and {100 * gaps.max():.1f} at most; {np.sum(errors > 2)} beyond two binomial "
-            "standard errors"
+            f"{name}, {size} at a time: {len(gaps)} groups, {100 * gaps.mean():.1f} points apart "
+            f"on average and {100 * gaps.max():.1f} at most; {np.sum(errors > 2)} beyond two "
+            "binomial standard errors"
         )
 
 

@@ -59,6 +59,7 @@ def screen() -> None:
             patient.why(sheet)
         with rests_on:
             patient.rests_on(sheet)
+        patient.evidence(sheet)
 
 
 screen()

@@ -62,7 +62,9 @@ def run(args: argparse.Namespace) -> int:
 
     for sheet in sheets:
         print(*_in_words(sheet), sep="\n  ")
-    print(*gains.caveats(next((x for x in sheets if x.arms), sheets[0])), sep="\n")
+    answered = next((sheet for sheet in sheets if sheet.arms), sheets[0])
+    for line in (*gains.caveats(answered), *gains.evidence(answered)):
+        print(line)
     for caution in standing_cautions(cohort, by_flags=True):
         print(f"Warning: {caution}")
     if args.output:

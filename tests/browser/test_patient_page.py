@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 from reading.made_up import read, shared
 
-from browser.chart import download, enter, settle
+from browser.chart import choose, download, enter, settle
 from survband_core import NOT_ASKED, GuidedSurvivalForest
 
 pytestmark = pytest.mark.slow
@@ -67,3 +67,18 @@ def test_competing_events_in_two_pairs_of_columns_reach_the_answer(page, server)
     expect(page.locator(HEADLINE)).to_contain_text("have died first")
     shares = re.findall(r"(\d+) have", page.locator(HEADLINE).inner_text())
     assert (len(shares), sum(map(int, shares))) == (3, 100)
+
+
+def test_a_trialist_names_the_treatment_and_a_phone_keeps_the_answer_in_view(new_page, server):
+    page = new_page(390, 800)
+    page.goto(f"{server}/patient")
+    page.get_by_role("button", name="What would treatment gain?").click()
+    choose(page, "Which column says what each patient was given?", "Treatment")
+    page.get_by_role("button", name="Show its arms").click()
+    expect(page.get_by_text("Say whether the treatment was randomised")).to_be_visible()
+    page.get_by_text("Yes, by chance in a trial").click()
+    settle(page)
+    page.get_by_role("button", name="Show its arms").click()
+    expect(page.locator(HEADLINE)).to_contain_text(re.compile(r"with standard, and \d+ with test"))
+    page.get_by_role("button", name="Name the values").scroll_into_view_if_needed()
+    expect(page.locator(".sb-brief")).to_be_in_viewport(ratio=0.99)

@@ -7,9 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from survband_app.files.export.drawing import draw_image, frame, key, printable, ribbon
+from survband_app.files.export.evidence import evidence_sections
 from survband_app.files.export.templates import embedded
 from survband_app.study import Study, geometry, treatment_sheets
-from survband_app.study.outlook import Sheet, curves, gains, tables, words
+from survband_app.study.outlook import Findings, Sheet, curves, gains, tables, words
 from survband_app.study.wording import standing_cautions, time_title
 
 _INCHES = (7.0, 3.2)
@@ -21,9 +22,11 @@ def treatment_section(study: Study) -> dict[str, Any] | None:
     if not sheets:
         return None
     answered = next((sheet for sheet in sheets if sheet.arms), sheets[0])
+    found = answered.findings
     return {
         "patients": [_patient(sheet) for sheet in sheets],
         "notes": [*gains.caveats(answered), gains.method(answered)],
+        "evidence": evidence_sections(found) if isinstance(found, Findings) else None,
     }
 
 

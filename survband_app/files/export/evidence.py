@@ -4,7 +4,7 @@ from typing import Any
 
 from survband_app.files.export.intervals import intervals_image
 from survband_app.files.export.templates import embedded
-from survband_app.study.treatment.evidence import Findings
+from survband_app.study.outlook import Findings
 
 
 def evidence_sections(found: Findings) -> dict[str, Any]:

@@ -107,8 +107,8 @@ def _pictures(sheet: Sheet) -> list[Block]:
         columns.append([*icons, Items(texts, 1, marks)])
     if len(columns) < 2:
         return [Beside(_curve(sheet), columns[0] if columns else [], 0.66)]
-    pairs = zip_longest(columns[::2], columns[1::2], fillvalue=[])
-    first, *rest = (Beside(left, right) for left, right in pairs)
+    pairs = zip_longest(columns[::2], columns[1::2])
+    first, *rest = (Beside(left, right or []) for left, right in pairs)
     return [Beside(_curve(sheet, _BESIDE_ARMS), [first], 0.48), *rest]
 
 
@@ -185,6 +185,8 @@ def _small_print(sheet: Sheet) -> list[Block]:
     cautions = [line for line in sheet.outlook.cautions if line != sheet.outlook.warning]
     method = record.method(sheet)
     return [
+        *lines("heading", "Where the treatment's effect comes from" * bool(sheet.findings)),
+        *lines("small", " ".join(gains.evidence(sheet))),
         *lines("heading", "Caveats"),
         _DISCLAIMER,
         *lines("small", " ".join(cautions), " ".join(words.caveats(sheet))),

@@ -2,6 +2,7 @@
 
 from survband_app.study.outlook import curves, gains, phrases, record, tables, words
 from survband_app.study.outlook.consultation import DISPLAYS, Consultation
+from survband_app.study.outlook.evidence import Findings
 from survband_app.study.outlook.fields import NOT_RECORDED, Field
 from survband_app.study.outlook.form import Advice
 from survband_app.study.outlook.icons import IconGroup, hundreds
@@ -16,6 +17,7 @@ __all__ = [
     "Arm",
     "Consultation",
     "Field",
+    "Findings",
     "Groundwork",
     "IconGroup",
     "InData",

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from survband_app.study.outlook.clashes import lack_text
+from survband_app.study.outlook.evidence import Findings
 from survband_app.study.outlook.outlooks import Arm
 from survband_app.study.outlook.phrases import (
     about_share,
@@ -100,7 +101,16 @@ def warnings(sheet: Sheet) -> list[str]:
             "Treatment was not randomised, so this is an association: what was not measured can "
             "explain it."
         )
+    if isinstance(sheet.findings, Findings) and any(gain(sheet, arm) for arm in sheet.arms):
+        lines += [line.text for line in sheet.findings.lines if line.warns]
     return lines
+
+
+def evidence(sheet: Sheet) -> list[str]:
+    """What the whole cohort shows, but for what is among the warnings."""
+    if not isinstance(sheet.findings, Findings):
+        return [sheet.findings] if sheet.findings else []
+    return [line.text for line in sheet.findings.lines if not line.warns]
 
 
 def details(sheet: Sheet) -> list[str]:

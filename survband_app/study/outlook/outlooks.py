@@ -1,6 +1,6 @@
 """Works out what there is to say about one patient, from one guided forest."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Self
@@ -12,14 +12,16 @@ from survband_app.study.analysis import BandSettings, ForestPlan, difference_ban
 from survband_app.study.cautions import collected_cautions
 from survband_app.study.horizons import usual_horizons
 from survband_app.study.outlook.consultation import Consultation
+from survband_app.study.outlook.evidence import Findings
 from survband_app.study.outlook.form import Form
-from survband_app.study.outlook.treatment import Published, Treatment, arm_names
+from survband_app.study.outlook.treatment import InData, Published, Treatment, arm_names
 from survband_app.study.subjects import Subject, Value, as_frame, in_training
 from survband_app.study.wording import GUIDED, Naming
 from survband_core.bands import CAUTIONS, Band
 from survband_core.cohort import Cohort
 from survband_core.estimators import BandForest, GuidedSurvivalForest, Insight, OneSided
 from survband_core.explanation import Reasons, Similar, Ties, find_reasons, similar_patients
+from survband_core.messages import Refusal
 from survband_core.readouts import incidence_at, survival_at
 from survband_core.threads import Progress
 
@@ -181,6 +183,23 @@ class Outlooks:
             lack = self._lack(subject, place, value, None)
             arms.append(Arm(name, self.outlook(treated, progress), benefit, lack))
         return tuple(arms)
+
+    def findings(
+        self, treatment: InData, time: float, cause: int | None, progress: Progress | None = None
+    ) -> Findings | str:
+        """What the whole cohort shows of it, or else why that cannot be said."""
+        asked = treatment.column, treatment.reference, treatment.randomised, time, cause, self.start
+        if asked not in self._findings:
+            try:
+                found = Findings.of(self.cohort, self.forest, *asked, self.form.naming, progress)
+            except Refusal as refusal:
+                return str(refusal)
+            self._findings[asked] = found
+        return self._findings[asked]
+
+    @cached_property
+    def _findings(self) -> dict[Hashable, Findings]:
+        return {}
 
     def _lack(self, subject: Subject, place: int, first: Value, second: Value) -> Lack | None:
         X, column = as_frame(self.cohort, [subject]), self.cohort.X.columns[place]

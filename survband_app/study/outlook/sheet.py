@@ -6,6 +6,7 @@ from functools import cached_property, partial
 from typing import Any
 
 from survband_app.study.outlook.consultation import Consultation
+from survband_app.study.outlook.evidence import Findings
 from survband_app.study.outlook.form import Form
 from survband_app.study.outlook.outlooks import Arm, Lack, Outlook, Outlooks, WhatIf
 from survband_app.study.outlook.states import Share, State, shares_at, states_of
@@ -42,6 +43,7 @@ class Sheet:
     what_if: WhatIf | None = None
     lack: Lack | None = None
     arms: tuple[Arm, ...] = ()
+    findings: Findings | str | None = None  # for a treatment in the data
 
     @property
     def cohort(self) -> Cohort:
@@ -152,6 +154,10 @@ def make_sheet(
     if treatment and (treatment.untreated if isinstance(treatment, Published) else True):
         work = partial(outlooks.arms, outlook, treatment, cause)
         sheet = replace(sheet, arms=run("Comparing the arms", (outlook, treatment, cause), work))
+    if isinstance(treatment, InData):
+        asked = treatment, sheet.time, cause
+        found = run("Weighing the evidence", (outlooks, *asked), partial(outlooks.findings, *asked))
+        sheet = replace(sheet, findings=found)
     if pinned is None or pinned.given == consultation.patient.given:
         return sheet
     before = answer("Working out the pinned answer", pinned)

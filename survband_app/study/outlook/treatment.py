@@ -69,8 +69,10 @@ def arms_of(cohort: Cohort, column: str) -> list[Value]:
         return []
     levels = levels_of(own)
     if levels is None:
-        return sorted(map(float, found))
-    return sorted((x for x in levels if x in found), key=lambda x: not _CONTROL.fullmatch(x))
+        return [*sorted(map(float, found))]
+    present = [level for level in levels if level in found]
+    present.sort(key=lambda level: not _CONTROL.fullmatch(level))
+    return [*present]
 
 
 def arm_names(treatment: Treatment, cohort: Cohort, naming: Naming) -> list[str]:

@@ -3,7 +3,6 @@
 from survband_app.web.widgets import notes, readouts
 from survband_app.web.widgets.dates import date_box
 from survband_app.web.widgets.downloads import download_button
-from survband_app.web.widgets.evidence import treatment_evidence
 from survband_app.web.widgets.handout import handout_button
 from survband_app.web.widgets.inputs import select, showing
 from survband_app.web.widgets.keeping import earlier_work_note, keep_switch
@@ -38,7 +37,6 @@ __all__ = [
     "showing",
     "study_offer",
     "target_boxes",
-    "treatment_evidence",
     "undo_button",
     "upload_box",
     "withdraw_study",

@@ -3,12 +3,11 @@
 from dataclasses import replace
 
 import pytest
-from streamlit.testing.v1 import AppTest
 
 from benchmarks.treatment_evidence import TIME, make
 from survband_app.files.export import evidence_sections, macros
 from survband_app.study.checking import ratios
-from survband_app.study.treatment.evidence import Findings
+from survband_app.study.outlook.evidence import Findings
 from survband_app.study.wording import NO_NAMING, Name, Naming
 from survband_core import load_sample
 from survband_core.assessment import plan_check
@@ -73,26 +72,6 @@ def test_labels_are_used_and_stay_text():
     html = macros("evidence.html").treatment_evidence(evidence_sections(found))
     assert "with &lt;b&gt;Drug" in html and "&lt;i&gt;Age" in html
     assert "<b>" not in html and "<i>" not in html
-
-
-def test_the_widget_draws_it_and_outlives_a_refusal():
-    def page():
-        import streamlit as st
-
-        from benchmarks.treatment_evidence import make
-        from survband_app.web.visitor import begin_run
-        from survband_app.web.widgets import treatment_evidence
-
-        begin_run("scratch")
-        cohort = make(0, 300).cohort
-        treatment_evidence(cohort, None, "arm", "none", True, 1, start=2)
-        treatment_evidence(cohort, None, "arm", "none", True, 5)
-        st.text("The end")
-
-    app = AppTest.from_function(page, default_timeout=60).run()
-    assert not app.exception and app.text[0].value == "The end"
-    assert "after the start" in app.info[0].value
-    assert len(app.table) == 4
 
 
 def test_hazard_ratios_are_labelled_and_marked():

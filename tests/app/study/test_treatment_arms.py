@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from cohorts import shared_table
 from example_sheets import entered, sheet_for
 from example_studies import finished
 from reading.made_up import read, shared
@@ -31,6 +32,7 @@ from survband_app.study.outlook import (
 from survband_app.study.outlook.treatment import arm_names, arms_of
 from survband_app.study.wording import Naming
 from survband_core import NOT_ASKED, GuidedSurvivalForest, load_sample
+from survband_core.cohort import Cohort, outcome_array
 from survband_core.readouts import benefit_at, for_one_time, restricted_mean, survival_at
 from survband_core.treatment import HazardRatio
 
@@ -105,6 +107,16 @@ def test_there_is_no_number_for_an_arm_that_such_patients_never_had():
     pinned = entered(cohort, nodes=0.0, chemo=1.0).patient
     sheet = sheet_for(cohort, replace(entered(cohort, nodes=0.0, chemo=0.0), pinned=pinned))
     assert sheet.what_if is None and words.what_if(sheet).endswith(reason)
+
+
+@pytest.mark.slow
+def test_a_treatment_given_during_follow_up_is_pointed_out_beside_the_answer():
+    table = shared_table("jasa.csv")
+    X = table[["age", "surgery", "transplant"]].astype(float)
+    y = outcome_array(table["fustat"] == 1, table["futime"])
+    cohort = Cohort(X, y, tuple(map(str, range(len(X)))), "jasa", "days")
+    form = replace(entered(cohort, InData("transplant", 0.0, False), age=45.0), time=90.0)
+    assert "given during follow-up" in " ".join(words.warnings(sheet_for(cohort, form)))
 
 
 def test_three_arms_stand_together_and_those_of_no_known_arm_are_left_out():

@@ -115,6 +115,13 @@ def test_a_pinned_patient_is_compared_and_the_changed_one_goes_to_the_curves():
     assert app.multiselect(key="patients").value == ["88", "97", "N1"]
 
 
+def test_the_trial_opens_with_its_arms_and_the_evidence_for_them():
+    app = visit(load_sample("gbsg2"))
+    assert re.search(r"without hormone therapy, and \d+ with it: \d+ more", answer(app))
+    assert "The arms differ far more than chance allows" in answer(app)
+    assert any(x.value.startswith("In the trial") for x in app.markdown) and len(app.table) == 4
+
+
 def test_a_date_is_entered_as_a_date():
     days = np.datetime64("2015-01-01") + np.arange(137) * 3
     cohort = replace(VETERAN, X=VETERAN.X.assign(Seen=as_years(days)), dates=frozenset({"Seen"}))

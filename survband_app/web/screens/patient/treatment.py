@@ -117,7 +117,9 @@ def _published(choices: Choices, now: Published | None) -> Published | str:
     titles = {"estimate": "Hazard ratio", "lower": "95% interval, from", "upper": "to"}
     with st.container(horizontal=True):
         figures = [
-            st.number_input(title, value=now and getattr(now.ratio, part), step=0.01, format="%g")
+            st.number_input(
+                title, value=getattr(now.ratio, part) if now else None, step=0.01, format="%g"
+            )
             for part, title in titles.items()
         ]
     cause = None

@@ -158,9 +158,9 @@ class Findings:
                 )
             if each.agrees is False:
                 yield (
-                    f"The forest disagrees: its average for the same patients is "
-                    f"{_more(self._forest(each))} in 100 {arm}, outside those limits. Do not rely "
-                    "on its figure for one patient."
+                    f"For the whole cohort the forest gives {_more(self._forest(each))} in 100 "
+                    f"{arm}, and a doubly robust estimate disagrees. Do not rely on its figure for "
+                    "one patient."
                 )
 
     def _agreement(self) -> Iterator[str]:

@@ -1,1 +1,0 @@
-"""A treatment's benefit, and the evidence for it, in words."""
