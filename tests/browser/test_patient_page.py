@@ -80,5 +80,6 @@ def test_a_trialist_names_the_treatment_and_a_phone_keeps_the_answer_in_view(new
     settle(page)
     page.get_by_role("button", name="Show its arms").click()
     expect(page.locator(HEADLINE)).to_contain_text(re.compile(r"with standard, and \d+ with test"))
-    page.get_by_role("button", name="Name the values").scroll_into_view_if_needed()
+    settle(page)
+    page.get_by_role("button", name="Name the values").last.scroll_into_view_if_needed()
     expect(page.locator(".sb-brief")).to_be_in_viewport(ratio=0.99)

@@ -53,7 +53,7 @@ def test_each_alarm_has_its_line():
     assert "differs by sex: 0." in text_of(findings(True, n=3000, modifier=0.5))
     found = findings(False, confounding=1)
     (own,) = found.evidence.comparisons
-    for forest, warns, words in [(0.2, True, "is 20 fewer"), (-0.15, False, "agrees: 15 more")]:
+    for forest, warns, words in [(0.2, True, "gives 20 fewer"), (-0.15, False, "agrees: 15 more")]:
         evidence = replace(found.evidence, comparisons=(replace(own, forest=forest),))
         assert words in text_of(replace(found, evidence=evidence), warns)
 
