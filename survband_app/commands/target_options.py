@@ -79,10 +79,13 @@ def time_from(flag: str, text: str | None, cohort: Cohort) -> float | None:
     if text is None:
         return None
     try:
-        return read_time(text, cohort, zero=True)
+        time = read_time(text, cohort, zero=True)
     except ValueError:
         unit = typed_unit(cohort)
         raise ValueError(
             f"{flag} {quoted(text)} is not a time. Give one number, 0 or more, in "
             f"{unit or 'the unit of the follow-up times'}."
         ) from None
+    if cohort.landmark and time < cohort.landmark.time:
+        raise ValueError(f"{flag} {quoted(text)} is before the landmark. Give a later time.")
+    return time
