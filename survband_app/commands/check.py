@@ -11,6 +11,7 @@ import pandas as pd
 from survband_app.commands.check_options import (
     add_testing_options,
     as_flags,
+    cohort_and_matches,
     cohort_and_testing,
 )
 from survband_app.commands.file_options import add_file_options
@@ -18,11 +19,13 @@ from survband_app.commands.output import check_output, progress_bar
 from survband_app.study import ForestPlan, checking
 from survband_app.study.checking import ratios
 from survband_app.study.wording import GUIDED, PUBLISHED, Naming
+from survband_core import Cohort, Formula
 from survband_core.assessment import (
     ModelCheck,
     UnknownTimeUnit,
     Unmatched,
     check_subgroup_name,
+    formulas_cohort,
     how_cohorts_differ,
     method,
 )
@@ -43,7 +46,8 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         "check",
         help="test how well the models predict",
         description="Judge both forests, a Cox model and no covariates at all on the same held-out "
-        "patients: by cross-validation, on a second cohort, or on a part kept back.",
+        "patients: by cross-validation, on a second cohort, or on a part kept back. Or test "
+        "someone's formula, as it stands, on your patients.",
     )
     add_file_options(parser)
     add = parser.add_argument_group("the check").add_argument
@@ -64,26 +68,21 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 
 def run(args: argparse.Namespace) -> int:
-    cohort, testing = cohort_and_testing(args)
+    plan, naming = _plan(args)
     if args.report:
-        sources = [each for each in (args.file, args.external, args.join) if each]
+        sources = [each for each in (args.file, args.external, args.formula, args.join) if each]
         check_output("--report", args.report, sources, "HTML")
-    band = GUIDED if args.model == "guided" else PUBLISHED
-    forest = ForestPlan.for_method(band, cohort, frozenset(), seed=args.seed)
-    by_code = args.cause and args.cause.isdecimal() and args.cause not in cohort.causes
-    plan = checking.CheckPlan(forest, testing, int(args.cause) if by_code else args.cause)
     try:
         design = plan.design()
     except Unmatched as unmatched:
         raise Refusal(as_flags(unmatched)) from None
     except UnknownTimeUnit as doubt:
         flags = '--time-unit UNIT and --external-options "--time-unit UNIT"'
-        raise Refusal(f"{doubt} Use {flags}.") from None
+        raise Refusal(f"{doubt} Use {'--time-unit UNIT' if args.formula else flags}.") from None
     if args.subgroup:
         check_subgroup_name(design, args.subgroup)
     with progress_bar("Checking the models") as progress:
         check = plan.whole(args.at, args.subgroup, progress)
-    naming = Naming.of(cohort)
     if args.report:
         from survband_app.files.export import check_report_html  # slow to load
 
@@ -96,6 +95,25 @@ def run(args: argparse.Namespace) -> int:
     encoding = sys.stdout.encoding or "utf-8"
     print(text.encode(encoding, "backslashreplace").decode(encoding))
     return 0
+
+
+def _plan(args: argparse.Namespace) -> tuple[checking.CheckPlan | checking.FormulaPlan, Naming]:
+    def cause_in(cohort: Cohort) -> int | str | None:
+        by_code = args.cause and args.cause.isdecimal() and args.cause not in cohort.causes
+        return int(args.cause) if by_code else args.cause
+
+    if args.formula:
+        if args.model != "guided" or args.external_options:
+            args.usage_error("--formula takes no --model and no --external-options")
+        formula = Formula.load(args.formula)
+        like = formulas_cohort(formula)
+        cohort, matches = cohort_and_matches(args, list(map(str, like.X)))
+        plan = checking.FormulaPlan(formula, cohort, matches, cause_in(cohort), args.seed)
+        return plan, Naming.of(like)
+    cohort, testing = cohort_and_testing(args)
+    band = GUIDED if args.model == "guided" else PUBLISHED
+    forest = ForestPlan.for_method(band, cohort, frozenset(), seed=args.seed)
+    return checking.CheckPlan(forest, testing, cause_in(cohort)), Naming.of(cohort)
 
 
 def as_text(check: ModelCheck, naming: Naming) -> str:
@@ -114,7 +132,8 @@ def as_text(check: ModelCheck, naming: Naming) -> str:
             )
         )
     parts.append(_table("Measures, with 95% intervals", checking.measures_table(check)))
-    parts.append(_table("The forest's figures less another's", checking.differences_table(check)))
+    less = f"The {checking.model_word(check)}'s figures less another's"
+    parts.append(_table(less, checking.differences_table(check)))
     if check.at:
         title = f"The {checking.chance_title(check)}"
         parts.append(_table(f"{title}, by predicted risk", checking.groups_table(check)))

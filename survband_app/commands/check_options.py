@@ -46,6 +46,12 @@ def add_testing_options(parser: argparse.ArgumentParser) -> None:
     either.add_argument(
         "--split", metavar="RULE", help='who is kept back to test on: centre=B,C or "year>=1990"'
     )
+    either.add_argument(
+        "--formula",
+        metavar="FILE",
+        help="test this formula, or calculator page, on the first file. The flags below then say "
+        "how to get its covariates (OURS) from that file (THEIRS)",
+    )
     group.add_argument(
         "--external-options",
         default="",
@@ -74,6 +80,17 @@ def cohort_and_testing(args: argparse.Namespace) -> tuple[Cohort, Testing | None
         _tell(second)
         testing = Testing(second.cohort, matches)
     return first.cohort, testing
+
+
+def cohort_and_matches(
+    args: argparse.Namespace, covariates: list[str]
+) -> tuple[Cohort, dict[str, Match | None]]:
+    """For a formula with these covariates."""
+    matches = _matches(args, covariates)
+    wanted = [getattr(matches.get(name), "column", None) or name for name in covariates]
+    reading = _with_columns(interpretation_from_options(args), wanted)
+    _tell(reading)
+    return reading.cohort, matches
 
 
 def as_flags(unmatched: Unmatched) -> str:

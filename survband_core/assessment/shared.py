@@ -39,6 +39,9 @@ def formulas_cohort(formula: Formula) -> Cohort:
         time_unit=about.time_unit,
         event_name=about.event_name,
         dates=frozenset(str(own.name) for own in formula.parts.covariates if own.is_date),
+        descriptions={
+            str(x.name): x.description for x in formula.parts.covariates if x.description
+        },
         causes=tuple(names) if len(causes) > 1 else (),
         by_age=about.by_age,
     )
@@ -51,7 +54,7 @@ def plan_formula_check(
     cause: int | str | None = None,
     seed: int = 0,
 ) -> Design:
-    """A covariate is averaged over if the cohort has no column of its name, or its match is None."""
+    """A covariate is averaged over if no column has its name, or its match is None."""
     if not isinstance(formula, Formula) or not isinstance(cohort, Cohort):
         raise TypeError("Give a Formula, and a cohort as read_cohort or load_sample returns it.")
     ours, notes = formulas_cohort(formula), list[str]()

@@ -10,7 +10,13 @@ from survband_app.study.checking.geometry import (
     level_ticks,
     shortened,
 )
-from survband_app.study.checking.plan import CheckPlan, Testing, times_to_offer, usual_time
+from survband_app.study.checking.plan import (
+    CheckPlan,
+    FormulaPlan,
+    Testing,
+    times_to_offer,
+    usual_time,
+)
 from survband_app.study.checking.tables import (
     MEANINGS,
     cohorts_table,
@@ -30,6 +36,7 @@ from survband_app.study.checking.words import (
     effects_note,
     importance_finding,
     importance_note,
+    model_word,
     verdict_of,
     when,
 )
@@ -40,6 +47,7 @@ __all__ = [
     "NET_BENEFIT",
     "TRIPOD_CITATION",
     "CheckPlan",
+    "FormulaPlan",
     "Testing",
     "as_record",
     "by_level",
@@ -59,6 +67,7 @@ __all__ = [
     "importance_table",
     "level_ticks",
     "measures_table",
+    "model_word",
     "shortened",
     "subgroups_table",
     "times_to_offer",

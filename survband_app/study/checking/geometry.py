@@ -12,6 +12,7 @@ from survband_core.assessment import AtTime, Curve, Effects, ModelCheck, level_t
 
 MODEL_COLOURS = {
     "guided": COLOURS[0],
+    "formula": COLOURS[0],
     "published": COLOURS[2],
     "cox": COLOURS[1],
     "baseline": "#8793A0",

@@ -8,7 +8,7 @@ from typing import Self
 from survband_app.study.analysis import ForestPlan
 from survband_app.study.cautions import collected_cautions
 from survband_app.study.horizons import round_times, usual_horizons
-from survband_core import Cohort
+from survband_core import Cohort, Formula
 from survband_core.assessment import (
     Design,
     Match,
@@ -19,9 +19,12 @@ from survband_core.assessment import (
     middle_time,
     model_of,
     plan_check,
+    plan_formula_check,
+    run_formula_trial,
     run_trial,
     why_not_at,
 )
+from survband_core.cohort import outcome_array
 from survband_core.estimators import default_subsample_size
 from survband_core.threads import Progress
 
@@ -92,6 +95,41 @@ class CheckPlan:
                 subgroup,
                 lambda done, total: report(first + (100 - first) * done // total, 100),
             )
+
+
+@dataclass(frozen=True, eq=False)
+class FormulaPlan:
+    """Someone's formula, tested as it stands on this cohort. It has a CheckPlan's stages."""
+
+    formula: Formula
+    cohort: Cohort
+    matches: Mapping[str, Match | None] = field(default_factory=dict)
+    cause: int | str | None = None
+    seed: int = 0
+
+    model = "formula"
+
+    def design(self) -> Design:
+        return plan_formula_check(self.formula, self.cohort, self.matches, self.cause, self.seed)
+
+    def trial(self, progress: Progress | None = None) -> Trial:
+        return run_formula_trial(self.design())
+
+    def whole(
+        self,
+        time: float | None = None,
+        subgroup: str | None = None,
+        progress: Progress | None = None,
+    ) -> ModelCheck:
+        trial = self.trial()
+        if time is None:
+            own, unit = trial.design.built.outcomes, trial.design.time_unit
+            entry = own.entry if own.has_entry else None
+            on_its_clock = replace(
+                self.cohort, y=outcome_array(own.given, own.time), entry=entry, time_unit=unit
+            )
+            time = usual_time(trial, usual_horizons(on_its_clock))
+        return finish_check(trial, self.model, time, subgroup, progress)
 
 
 def times_to_offer(trial: Trial, cohort: Cohort, horizons: Sequence[float]) -> list[float]:

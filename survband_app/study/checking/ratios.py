@@ -18,10 +18,11 @@ def lead(found: HazardRatios, design: Design) -> str:
         return f"There is no table of hazard ratios: {found.why_not}.{remedy}"
     event = f" for {design.event_name}" if design.event_name else ""
     whose = "" if design.cross_validated else " that the models were built on"
+    whose, model = (" tested", "formula") if design.shared else (whose, "forest")
     return (
         f"Hazard ratios{event} from a plain Cox fit, without shrinking, to the "
         f"{found.subjects:,} patients{whose} ({counted(found.events, 'event')}). Each is adjusted "
-        "for the others. They are associations, and are not what the forest uses."
+        f"for the others. They are associations, and are not what the {model} uses."
     )
 
 

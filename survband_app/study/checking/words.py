@@ -35,6 +35,10 @@ def when(check: ModelCheck) -> str:
     return at_time(check.at.time, check.trial.design.time_unit) if check.at else ""
 
 
+def model_word(check: ModelCheck) -> str:
+    return "formula" if check.model == "formula" else "forest"
+
+
 def verdict_of(check: ModelCheck, naming: Naming = NO_NAMING) -> Verdict:
     return verdict(check.trial, check.model, check.at, when(check), _event(check), naming.title)
 
@@ -65,10 +69,11 @@ def decision_finding(check: ModelCheck) -> str:
     gains = at.models[check.model].net_benefit - np.maximum(at.treat_all, 0) > _SLIGHT
     runs = np.flatnonzero(np.diff(gains, prepend=False, append=False)).reshape(-1, 2)
     first, end = max(runs, key=lambda run: run[1] - run[0], default=(0, 0))
+    name = model_word(check)
     if end - first < 3:
-        return "Choosing by the forest does no better here than treating all or treating none."
+        return f"Choosing by the {name} does no better here than treating all or treating none."
     return (
-        "Choosing by the forest does better here than treating all or none, if you would treat "
+        f"Choosing by the {name} does better here than treating all or none, if you would treat "
         f"at a chance between about {percent(at.thresholds[first])} and "
         f"{percent(at.thresholds[end - 1])}."
     )
@@ -82,15 +87,15 @@ def importance_finding(importance: Importance, naming: Naming) -> str:
 
 
 def importance_note(check: ModelCheck, importance: Importance) -> str:
-    tested = check.trial.design.tested
+    tested, name = check.trial.design.tested, model_word(check)
     parts = [
-        "Each point is how much worse the forest ranks patients when that covariate is shuffled "
-        "among them, with a 95% interval. It shows what the forest relies on, not what causes "
+        f"Each point is how much worse the {name} ranks patients when that covariate is shuffled "
+        f"among them, with a 95% interval. It shows what the {name} relies on, not what causes "
         "the event, and covariates that tell the same story share the credit."
     ]
     if len(importance.losses) < tested.X.shape[1]:
         parts.append(
-            f"Of {tested.X.shape[1]:,} covariates these are the ones split on most often, and "
+            f"Of {tested.X.shape[1]:,} covariates these are the ones that it uses most, and "
             "among so many a few can look important by chance."
         )
     if importance.n_patients < len(tested):

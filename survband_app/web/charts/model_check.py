@@ -22,7 +22,13 @@ from survband_core.assessment import (
     NodeSizes,
 )
 
-_DASHES = {"guided": "solid", "published": "dashdot", "cox": "dash", "baseline": "dot"}
+_DASHES = {
+    "guided": "solid",
+    "formula": "solid",
+    "published": "dashdot",
+    "cox": "dash",
+    "baseline": "dot",
+}
 _HEIGHT = 400
 _PERCENT = {"tickformat": ".3~%", "hoverformat": ".0%"}
 

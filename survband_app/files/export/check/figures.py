@@ -20,7 +20,7 @@ from survband_core.assessment import (
 )
 
 _HALF_WIDTH = (3.6, 3.7)
-_DASHES = {"guided": "-", "published": "-.", "cox": "--"}
+_DASHES = {"guided": "-", "formula": "-", "published": "-.", "cox": "--"}
 
 
 def _svg(draw: Callable[[Axes], list[Line2D]], inches: tuple[float, float]) -> bytes:

@@ -9,6 +9,13 @@ def methods(check: ModelCheck) -> list[str]:
 
 def _models(check: ModelCheck) -> str:
     trial = check.trial
+    if trial.design.shared:
+        return (
+            "The formula is a penalised Cox model, with bends, products and effects that change "
+            "with time. It averages over a value that is missing, unless being missing was itself "
+            "prognostic where it was made. It was neither refitted nor recalibrated. The random "
+            f"seed was {trial.design.seed}."
+        )
     parts = [
         "The guided forest is a random survival forest whose weights are applied to a penalised "
         "Cox model, in which numbers enter as normal scores of their ranks, with splines, products "

@@ -20,6 +20,7 @@ def check_report_html(check: ModelCheck, naming: Naming = NO_NAMING) -> bytes:
     return render(
         "check_report.html",
         name=check.trial.design.built.name,
+        title="A formula tested on" if check.trial.design.shared else "Models built on",
         today=datetime.date.today().isoformat(),
         version=VERSION,
         notice=NOT_A_DEVICE,
@@ -32,6 +33,7 @@ def check_sections(check: ModelCheck, naming: Naming) -> dict[str, Any]:
     design, at, rows = check.trial.design, check.at, check.cohorts
     importance, effects, found = check.importance, check.effects, check.hazard_ratios
     return {
+        "model": checking.model_word(check),
         "verdict": checking.verdict_of(check, naming),
         "cautions": checking.cautions_of(check, naming),
         "notes": design.notes,
