@@ -30,7 +30,10 @@ def last_time(time: np.ndarray, entry: np.ndarray | None, start: float) -> float
     waiting = 0 if entry is None else len(time) - np.searchsorted(np.sort(entry), time)
     followed = time[len(time) - np.searchsorted(time, time) - waiting >= FEWEST]
     end = float(followed.max(initial=start))
-    return end if np.sum(time == end) >= FEWEST else roundest(end - (end - start) / 10, end)
+    if end <= start or np.sum(time == end) >= FEWEST:
+        return end
+    middle = np.median(followed[followed > start])
+    return roundest(end - max((end - middle) / 6, (end - start) / 100), end)
 
 
 def own_steps(events: np.ndarray, start: float, end: float, n_causes: int) -> list[Step]:
