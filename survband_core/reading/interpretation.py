@@ -5,6 +5,7 @@ import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import BinaryIO, Literal
 
@@ -21,7 +22,8 @@ from survband_core.reading.roles import (
     read_covariates,
     read_patients,
     review_columns,
-    weights_note,
+    sample_notes,
+    strongest,
 )
 from survband_core.reading.table import Table, read_table
 
@@ -42,6 +44,12 @@ class Interpretation:
     @property
     def warnings(self) -> list[str]:
         return [*self.table.notes, *self.patients.warnings, *self.covariate_warnings]
+
+    @cached_property
+    def strongest(self) -> list[str]:
+        """The few covariates that predict most, of which to ask whether they were known."""
+        columns = [self.patients.table[name] for name in self.cohort.X]
+        return strongest(columns, self.patients.plain_outcomes[-1])
 
     def cautions(
         self,
@@ -69,8 +77,8 @@ def add_covariates(
     table: Table, patients: Patients, reasons: dict[str, str | None], roles: Roles, name: str
 ) -> Interpretation:
     X, notes = read_covariates(patients, reasons, roles)
-    if note := weights_note(reasons):
-        notes.append(note)
+    doubts = column_doubts(patients, reasons, X.columns)
+    notes += sample_notes(doubts)
     left_out = {
         column: reason if reason and roles.covariates is None else NOT_CHOSEN
         for column, reason in reasons.items()
@@ -93,7 +101,7 @@ def add_covariates(
         entry=patients.entered,
         causes=causes,
         by_age=patients.by_age,
-        doubts=(*patients.doubts, *column_doubts(reasons, X.columns)),
+        doubts=(*patients.doubts, *doubts),
     )
     return Interpretation(table, patients, cohort, left_out, notes)
 

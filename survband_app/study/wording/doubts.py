@@ -34,6 +34,11 @@ _WORDS = {
         "oversampled.",
         *["For the whole population, use survey software."] * 2,
     ),
+    "outcome_sample": (
+        "This looks like a case-cohort or two-phase sample ({columns}), which favours those with "
+        "the event. No weights are applied, so it makes the event look too likely.",
+        *["Use the whole cohort, without the columns that only the sample has."] * 2,
+    ),
     "leak": (
         "The outcome is given away by {columns}, so predictions look better and surer than they "
         "would be for a new patient.",

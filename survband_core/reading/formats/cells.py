@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 import numpy as np
 import pyarrow as pa
@@ -52,6 +53,8 @@ _PLAIN_FORMS = {0x2212: "-", **{code: chr(code - 0xFEE0) for code in range(0xFF0
 
 def tidy(text: str) -> str:
     """Remove what cannot be seen: stray spaces, control codes, and other spellings of a letter."""
+    if text.isascii() and text.isprintable():
+        return " ".join(text.split())
     visible = _INVISIBLE.sub("", text).translate(_PLAIN_FORMS)
     return " ".join(unicodedata.normalize("NFC", visible).split())
 
@@ -73,9 +76,14 @@ def key(text: object) -> str:
     return folded[:-1] if re.search(r"[^\W\d]\.$", folded) else folded
 
 
+@lru_cache(maxsize=8)
+def _as_array(spellings: frozenset[str]) -> pa.Array:
+    return pa.array(list(spellings), pa.string())
+
+
 def among(cells: pa.Array, spellings: Iterable[str]) -> np.ndarray:
     """Which cells are one of these lower-case spellings, in any case."""
-    return pc.is_in(pc.utf8_lower(cells), pa.array(list(spellings), pa.string())).to_numpy(False)
+    return pc.is_in(pc.utf8_lower(cells), _as_array(frozenset(spellings))).to_numpy(False)
 
 
 def matching(cells: pa.Array, pattern: str) -> np.ndarray:

@@ -7,7 +7,7 @@ MEGABYTE = 2**20
 MAX_FILE_BYTES = 200 * MEGABYTE
 MAX_UNPACKED_BYTES = 500 * MEGABYTE
 MAX_ROWS = 1_000_000
-MAX_COLUMNS = 2_000
+MAX_COLUMNS = 25_000  # a forest takes 20,000 covariates, which may be chosen from more
 MAX_CELLS = 20_000_000
 
 # For the separate process that reads binary formats.

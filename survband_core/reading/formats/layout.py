@@ -14,6 +14,7 @@ from survband_core.reading.formats.file_sizes import MAX_PREAMBLE
 from survband_core.reading.formats.raw import Heading, RawTable
 
 SAMPLE_ROWS = 3 * MAX_PREAMBLE
+_SAMPLE_COLUMNS = 500
 
 # A number or a date in any spelling: digits, signs and separators, perhaps with a month's name.
 _VALUE = re.compile(
@@ -25,7 +26,7 @@ _SUMMARY = re.compile(r"((grand|sub) ?)?totals?:?|(sum|mean|average|median|summe
 
 
 def _top_rows(grid: list[pa.Array]) -> list[list[str]]:
-    count = min(SAMPLE_ROWS, max(20, 100_000 // len(grid)))
+    count = min(SAMPLE_ROWS, max(20 if len(grid) <= 5_000 else 10, 100_000 // len(grid)))
     columns = [[tidy(text) for text in cells[:count].to_pylist()] for cells in grid]
     return [list(row) for row in zip(*columns, strict=True)]
 
@@ -62,7 +63,7 @@ def find_header(grid: list[pa.Array], header_row: int | None = None) -> int:
                 f"{len(grid[0]):,}."
             )
         return header_row - 1
-    rows = _top_rows(grid)
+    rows = _top_rows(grid[:_SAMPLE_COLUMNS])
     valued = _value_columns(rows)
     scores = {}
     for position, row in enumerate(rows[: MAX_PREAMBLE + 1]):
@@ -172,7 +173,7 @@ def _fill_merged(
 
 def _describing_rows(rows: list[list[str]]) -> int:
     """How many rows under the names have only words or dashes where the numbers should be."""
-    valued = _value_columns(rows)
+    valued = _value_columns([row[:_SAMPLE_COLUMNS] for row in rows])
     count = 0
     for row in rows[1:4]:
         words = sum(_is_word(row[index]) for index in valued)

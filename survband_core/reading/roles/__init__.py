@@ -9,8 +9,9 @@ from survband_core.reading.roles.exclusions import (
     OBVIOUS,
     column_doubts,
     review_columns,
-    weights_note,
+    sample_notes,
 )
+from survband_core.reading.roles.leaks import strongest
 from survband_core.reading.roles.outcome import (
     DAYS_IN,
     by_presence,
@@ -40,9 +41,10 @@ __all__ = [
     "read_covariates",
     "read_patients",
     "review_columns",
+    "sample_notes",
+    "strongest",
     "suggest_end_date",
     "suggest_roles",
     "suggest_unit",
     "usual_type",
-    "weights_note",
 ]

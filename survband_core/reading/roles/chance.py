@@ -1,5 +1,7 @@
 """How often chance alone would produce a pattern among the values."""
 
+import math
+
 import numpy as np
 
 from survband_core.reading.table import Column
@@ -25,7 +27,9 @@ def correlation(first: np.ndarray, second: np.ndarray) -> float:
     if len(first) < 3:
         return 0.0
     with np.errstate(all="ignore"):
-        return float(np.nan_to_num(np.corrcoef(first, second)[0, 1]))
+        a, b = first - first.mean(), second - second.mean()
+        found = float(a @ b / np.sqrt((a @ a) * (b @ b)))
+    return found if math.isfinite(found) else 0.0
 
 
 def is_whole(column: Column) -> bool:

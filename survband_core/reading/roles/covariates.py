@@ -8,11 +8,13 @@ from survband_core.messages import Question, Refusal, counted, in_rows, listed, 
 from survband_core.reading.roles.patients import Patients
 from survband_core.reading.roles.placeholders import placeholder_note
 from survband_core.reading.roles.roles import TYPES, Roles
+from survband_core.reading.roles.serials import is_group_code
 from survband_core.reading.table import Column
 
 
 def usual_type(column: Column) -> str:
-    return "categorical" if column.kind == "text" or column.declared == "category" else "numeric"
+    coded = column.declared == "category" or is_group_code(column)
+    return "categorical" if column.kind == "text" or coded else "numeric"
 
 
 def read_covariates(

@@ -8,7 +8,8 @@ from survband_core.messages import listed, quoted
 from survband_core.reading.roles.leaks import find_leaks
 from survband_core.reading.roles.outcome import with_mixed_units
 from survband_core.reading.roles.patients import Patients
-from survband_core.reading.roles.serials import is_row_number, is_serial
+from survband_core.reading.roles.sampling import sampled_by_outcome
+from survband_core.reading.roles.serials import is_gene, is_group_code, is_row_number, is_serial
 from survband_core.reading.roles.subjects import redcap, repeated_identifier
 from survband_core.reading.roles.weights import survey_columns
 from survband_core.reading.table import Column, names
@@ -23,6 +24,7 @@ OBVIOUS = (EMPTY, CONSTANT, ROW_NUMBER, IDENTIFIER, BOOKKEEPING)
 
 LEAK = "gives the outcome away"
 _WEIGHT = "a survey weight"
+_SAMPLED = f"{LEAK}: it says who was sampled, and those with the event were favoured"
 _MOST_LEVELS = 100
 
 
@@ -41,8 +43,11 @@ def review_columns(patients: Patients) -> dict[str, str | None]:
 
     if not roles.label and (repeated := repeated_identifier(table, roles)):
         give({repeated: IDENTIFIER})
-    weights, design = survey_columns(give({patients.entry or "": "the time of delayed entry"}))
+    left = give({patients.entry or "": "the time of delayed entry"})
+    weights, design = survey_columns([column for column in left if not is_gene(column, table)])
     left = give(dict.fromkeys(design, "a survey's design") | dict.fromkeys(weights, _WEIGHT))
+    flags = sampled_by_outcome(table, left, patients.y)[0]
+    left = give(dict.fromkeys(flags, _SAMPLED))
     for y in patients.plain_outcomes:
         leaks = find_leaks(left, replace(patients, y=y))
         left = give({name: f"{LEAK}: {why}" for name, why in leaks.items()})
@@ -54,20 +59,37 @@ def review_columns(patients: Patients) -> dict[str, str | None]:
     return reasons
 
 
-def column_doubts(reasons: dict[str, str | None], used: Container[str]) -> list[Doubt]:
+def column_doubts(
+    patients: Patients, reasons: dict[str, str | None], used: Container[str]
+) -> list[Doubt]:
     weights = [name for name, reason in reasons.items() if reason == _WEIGHT]
     leaks = [name for name, why in reasons.items() if name in used and LEAK in (why or "")]
-    found = Doubt("survey_weights", tuple(weights)), Doubt("leak", tuple(leaks))
-    return [doubt for doubt in found if doubt.columns]
+    table = patients.table
+    columns = [table[n] for n, why in reasons.items() if n in used or why in (None, _SAMPLED)]
+    flags, measured = sampled_by_outcome(table, columns, patients.y)
+    # A whole cohort is sound once the sample's own measurements are left out.
+    sampled = [name for name in measured if name in used] if measured else flags
+    found = {
+        "survey_weights": weights,
+        "outcome_sample": sampled and (flags or sampled),
+        "leak": leaks,
+    }
+    return [Doubt(kind, tuple(names)) for kind, names in found.items() if names]
 
 
-def weights_note(reasons: dict[str, str | None]) -> str | None:
-    if weights := [name for name, reason in reasons.items() if reason == _WEIGHT]:
-        return (
-            f"Survey weights are not applied ({listed(map(quoted, weights), 3)}). The curves "
-            "describe the people in the file, and not the population that they were drawn from."
-        )
-    return None
+def sample_notes(doubts: list[Doubt]) -> list[str]:
+    notes = {
+        "survey_weights": "Survey weights are not applied ({}). The curves describe the people in "
+        "the file, and not the population that they were drawn from.",
+        "outcome_sample": "This looks like a case-cohort or two-phase sample ({}): those with the "
+        "event were more likely to be chosen. No weights are applied, so it gives wrong chances. "
+        "Use the whole cohort, without the columns that only the sample has.",
+    }
+    return [
+        notes[doubt.kind].format(listed(map(quoted, doubt.columns), 3))
+        for doubt in doubts
+        if doubt.kind in notes
+    ]
 
 
 def _uninformative(column: Column, patients: Patients) -> str | None:
@@ -79,7 +101,9 @@ def _uninformative(column: Column, patients: Patients) -> str | None:
         return CONSTANT if column.present.all() else "only one value, apart from gaps"
     if is_row_number(column, patients.table.rows):
         return ROW_NUMBER
-    if names.is_identifier(column.name) or (
+    if is_gene(column, patients.table):
+        return None
+    if (names.is_identifier(column.name) and not is_group_code(column)) or (
         names.subject_rank(column.name) is not None and column.distinct > len(column.cells) / 2
     ):
         return IDENTIFIER

@@ -63,7 +63,7 @@ class Parses:
 
 
 def read_numbers(cells: pa.Array) -> Parses:
-    if plain := _read_plain(cells):
+    if plain := read_plain(cells):
         return plain
     # Each spelling is read once, since most columns that are not plain numbers have few.
     distinct = cells.dictionary_encode()
@@ -76,7 +76,7 @@ def read_numbers(cells: pa.Array) -> Parses:
 def without_unit(cells: pa.Array) -> tuple[pa.Array, str]:
     """Take off a unit, as in "14 months" or "70 kg", if every cell that has one has the same."""
     for unit, spellings in _UNITS.items():
-        suffix = rf"(?i)^([-<>\d.,]*\d) ?(?:{spellings})\.?$"
+        suffix = rf"(?i)^([-<>=≤≥]* ?[\d.,]*\d\+?) ?(?:{spellings})\.?$"
         # A look at the top is enough to rule out nearly every column.
         if pc.any(pc.match_substring_regex(cells[:200], suffix)).as_py():
             bare = pc.replace_substring_regex(cells, suffix, r"\1")
@@ -100,7 +100,7 @@ def _finite(cells: pa.Array) -> np.ndarray:
     return np.where(np.isfinite(values), values, np.nan)
 
 
-def _read_plain(cells: pa.Array) -> Parses | None:
+def read_plain(cells: pa.Array) -> Parses | None:
     """The quick way, for a column of nothing but digits, signs and decimal points."""
     try:
         # Arrow is slow to fail, so a column of words is found out on its first cells.
@@ -110,7 +110,9 @@ def _read_plain(cells: pa.Array) -> Parses | None:
         return None
     dotted = pc.match_substring(cells, ".").fill_null(False).to_numpy(False)
     comma = np.where(dotted, np.nan, point)
-    grouped = dotted & matching(cells, r"[-+]?[1-9]\d{0,2}\.\d{3}") if dotted.any() else dotted
+    grouped = dotted & (np.abs(point) >= 1) & (np.abs(point) < 1000)
+    if grouped.any():
+        grouped &= matching(cells, r"[-+]?[1-9]\d{0,2}\.\d{3}")
     comma[grouped] = np.round(point[grouped] * 1000)
     return Parses(point, comma)
 

@@ -22,6 +22,7 @@ from survband_core.reading.table.numbers import (
     decimal_mark,
     read_bounds,
     read_numbers,
+    read_plain,
     without_unit,
 )
 from survband_core.reading.table.percentages import on_one_scale
@@ -97,7 +98,11 @@ def _start(
     heading: Heading, tidied: pa.Array, missing: Collection[str], program: str
 ) -> tuple[Column, Parses]:
     """A column of text with its gaps, and its cells as numbers."""
-    cells, unit = _with_gaps(tidied, missing), ""
+    # Thousands of columns may hold nothing but plain numbers, and need none of the searches.
+    parses = None if missing else read_plain(tidied)
+    whole = parses is not None and parses.is_number.all()
+    cells, unit = tidied if whole else _with_gaps(tidied, missing), ""
+    parses = parses if whole else read_plain(cells)
     errors = np.zeros(len(cells), dtype=bool)
     if cells.null_count:
         # Among empty cells, a workbook's #N/A is not merely how gaps are written.
@@ -105,9 +110,9 @@ def _start(
         spellings = text.ERRORS | text.NOT_AVAILABLE if strict else text.ERRORS
         errors = text.among(tidied, spellings - {text.tidy(word).lower() for word in missing})
     few = heading.declared == "category" and pc.count_distinct(cells).as_py() <= _MOST_CODES
-    if not (heading.value_labels or heading.missing or few):
+    if not (parses or heading.value_labels or heading.missing or few):
         cells, unit = without_unit(cells)
-    parses = read_numbers(cells)
+    parses = parses or read_numbers(cells)
     column = Column(
         heading.name,
         "text",
@@ -117,7 +122,7 @@ def _start(
         unit=heading.unit,
         declared=heading.declared,
         errors=errors if errors.any() else None,
-        error_texts=tuple(tidied.filter(errors).unique().to_pylist()),
+        error_texts=tuple(tidied.filter(errors).unique().to_pylist()) if errors.any() else (),
     )
     return column, parses
 
@@ -150,6 +155,10 @@ def _mostly_numbers(cells: pa.Array, parses: Parses) -> bool:
     codes = np.unique(numbers)
     if len(codes) <= min(_FEW_CODES, len(numbers) / 3) and (codes % 1 == 0).all():
         return False
+    # However often a registry writes "Blank(s)", it is one word among many measurements.
+    words = pc.count_distinct(cells.filter(~parses.is_number)).as_py()
+    if len(codes) > max(_MOST_CODES, 10 * words):
+        return True
     return len(numbers) >= others - text.matching(cells, BOUND).sum()
 
 

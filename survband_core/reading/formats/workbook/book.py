@@ -15,6 +15,8 @@ from survband_core.reading.formats.workbook.marks import Marks, cell_name, part
 # A workbook's first record, followed at once by the one that holds its key.
 _XLS_PASSWORD = re.compile(rb"\x09\x08\x10\0\0\x06\x05\0.{12}(?:\x86\0\0\0)?\x2f\0", re.DOTALL)
 
+_MOST_SPARSE = 2_000
+
 
 class Book:
     def __init__(self, data: bytes) -> None:
@@ -97,9 +99,11 @@ class Book:
 
 
 def _excess(marks: Marks) -> Refusal | None:
-    rows = marks.lowest[0] + 1
+    rows, columns = marks.lowest[0] + 1, marks.rightmost[1] + 1
+    if columns > _MOST_SPARSE and marks.filled <= rows * columns / 10:
+        return Refusal(f"The table has more than {_MOST_SPARSE:,} columns, nearly all empty. ")
     try:
-        file_sizes.check_shape(max(1, rows - file_sizes.MAX_PREAMBLE), marks.rightmost[1] + 1)
+        file_sizes.check_shape(max(1, rows - file_sizes.MAX_PREAMBLE), columns)
     except Refusal as refusal:
         return refusal
     return None

@@ -16,7 +16,7 @@ def by_name(column: Column) -> str | None:
 def _by_words(name: str) -> str | None:
     found = names.words(name)
     if found & names.DEATH and not found & {"space", "receptor", "ligand"}:
-        return "it is about death"
+        return "it is named as being about death"
     outcome = names.STATUS | names.TIME | names.UNIT | names.DATE
     # Alone, these also name free T4, specific gravity and progesterone.
     endpoint = found & names.OTHER_ENDPOINT - {"free", "specific", "prog"}
@@ -28,7 +28,7 @@ def _by_words(name: str) -> str | None:
         or (found & {"free", "prog"} and found & outcome)
         or (names.made_of(name, names.STATUS, names.FOLLOW) and found & {"status", "stat"})
     ):
-        return "another endpoint"
+        return "it is named as another endpoint"
     if (
         found & {"follow", "followup", "fup"}
         or ("fu" in found and "5" not in found)  # 5-FU is a drug
@@ -38,5 +38,5 @@ def _by_words(name: str) -> str | None:
         # TCGA's name for the state of the disease at last contact.
         or found in ({"tumor", "status"}, {"person", "neoplasm", "cancer", "status"})
     ):
-        return "it is known only after follow-up"
+        return "it is named as something known only after follow-up"
     return None

@@ -7,6 +7,7 @@ from survband_core.reading.roles.leaks.named import by_name
 from survband_core.reading.roles.leaks.strength import Yardstick
 from survband_core.reading.roles.leaks.visits import recorded_later
 from survband_core.reading.roles.patients import Patients
+from survband_core.reading.roles.serials import is_gene
 from survband_core.reading.table import Column, names
 
 
@@ -16,8 +17,9 @@ def find_leaks(columns: list[Column], patients: Patients) -> dict[str, str]:
     censoring = statuses.censoring_hazard(y)
     tries = max(1, len(columns) / 20)
     for column in columns:
-        why = by_name(column) or statuses.tells_status(column, y)
-        why = why or times.tracks_time(column, y, tries)
+        why = None if is_gene(column, patients.table) else by_name(column)
+        why = why or statuses.tells_status(column, y)
+        why = why or times.tracks_time(column, y, tries) or statuses.early_event_level(column, y)
         if not why and not _is_prognostic(column):
             why = statuses.one_sided_level(column, y, censoring, tries)
         if why:
@@ -26,15 +28,14 @@ def find_leaks(columns: list[Column], patients: Patients) -> dict[str, str]:
     def remaining() -> list[Column]:
         return [column for column in columns if column.name not in found]
 
-    for column in columns:
-        if (duration := _as_duration(column, patients, found)) is not None:
-            others = [other for other in remaining() if other.kind != "date"]
-            found |= statuses.going_with(column, duration, others, y)
+    durations = {c: own for c in columns if (own := _as_duration(c, patients, found)) is not None}
+    found |= statuses.going_with(durations, [c for c in remaining() if c.kind != "date"], y)
     found |= recorded_later([c for c in remaining() if c.name not in patients.set_aside], y["time"])
     starts = [patients.table[name] for name in (patients.entry, patients.roles.start) if name]
     dates = [column for column in columns if column.kind == "date"]
     found |= times.sums(remaining(), [*starts, *dates], y)
-    yardstick = Yardstick(y)
+    found |= times.later_ages(remaining(), starts, y["time"])
+    yardstick = Yardstick(y, len(columns))
     for column in remaining():
         if not _is_prognostic(column) and (why := yardstick.too_good(column)):
             found[column.name] = why

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pandas as pd
+from scipy.stats import binom
 
 from survband_core.messages import quoted
 from survband_core.reading.roles import events
@@ -13,6 +14,7 @@ from survband_core.reading.table import Column
 
 _MOST_LEVELS = 100
 _MOST_CODES = 8
+_MOST_TIMES = 40
 # A pattern counts by itself only if chance would produce it less often than this.
 _CHANCE = 1e-6
 
@@ -56,8 +58,10 @@ def one_sided_level(
     """
     event = y["event"]
     most = events.MOST_CODES if column.kind == "text" else _MOST_CODES
-    if column.kind == "date" or column.distinct > most or event.all():
+    if column.kind == "date" or event.all():
         return None
+    if column.distinct > most:
+        return _beside_a_filler(column, y, censoring, tries)
     sizes, happened = _by_level(column), _by_level(column, event)
     spared = all_within(sizes[happened == 0].sum(), ~event)
     for code in np.flatnonzero((sizes >= 3) & ((happened == sizes) | (happened == 0))):
@@ -74,37 +78,82 @@ def one_sided_level(
         ):
             return why
         if with_event and chance < 0.01:
-            early = pd.Series(y["time"][event]).rank(pct=True)[rows[event]].mean() < 0.35
-            uncensored = np.exp(-censoring[rows].sum())
+            early, uncensored = _is_early(rows, y), np.exp(-censoring[rows].sum())
             alone = max(uncensored, chance) * column.distinct * tries < 1e-3
             if not early and (alone or (uncensored < 0.05 and chance * spared < _CHANCE)):
                 return why
     return None
 
 
+def _is_early(rows: np.ndarray, y: np.ndarray) -> bool:
+    event = y["event"]
+    return bool(pd.Series(y["time"][event]).rank(pct=True)[rows[event]].mean() < 0.35)
+
+
+def _beside_a_filler(
+    column: Column, y: np.ndarray, censoring: np.ndarray, tries: float
+) -> str | None:
+    """A number that only those with the event have, where a 0 or the like stands for a gap."""
+    filler = column.codes == _by_level(column)[1:].argmax()
+    rows = column.present & ~filler
+    if column.kind != "number" or filler.mean() < 0.2 or not y["event"][rows].all():
+        return None
+    chance = max(all_within(rows.sum(), y["event"]), np.exp(-censoring[rows].sum()))
+    if chance * tries > 1e-4 or _is_early(rows, y):
+        return None
+    value = column.cells[int(filler.argmax())].as_py()
+    return f"only those with the event have a value other than {value}"
+
+
+def early_event_level(column: Column, y: np.ndarray) -> str | None:
+    """A level that means an event before some time, such as a score's "died within two months".
+
+    The highest risk has the earliest events too, but does not spare the others theirs until then.
+    """
+    if column.kind == "date" or column.distinct > events.MOST_CODES:
+        return None
+    event, time = y["event"], y["time"]
+    sizes, happened = _by_level(column)[1:], _by_level(column, event)[1:]
+    for code in np.flatnonzero((sizes >= 15) & (happened >= 0.95 * sizes)):
+        rows = column.codes == code
+        until = np.quantile(time[rows], 0.97, method="lower")
+        others = time[event & column.present & ~rows]
+        before, after = (others < until).sum(), ((others > until) & (others <= 2 * until)).sum()
+        if before < sizes[code] / 10 and binom.cdf(before, before + after, 0.4) < 1e-3:
+            level = quoted(column.cells[int(rows.argmax())].as_py())
+            return (
+                f"{level} all but always means the event by time {until:g}, and no other value does"
+            )
+    return None
+
+
 def going_with(
-    dropped: Column, duration: np.ndarray, columns: list[Column], y: np.ndarray
+    dropped: dict[Column, np.ndarray], columns: list[Column], y: np.ndarray
 ) -> dict[str, str]:
     """The columns that say whether a time that was left out came before the end of follow-up."""
     rows = spaced(np.arange(len(y)))
-    sooner = (duration < y["time"])[rows]
-    signs = [sooner, dropped.present[rows], sooner | y["event"][rows]]
     few = [column for column in columns if 2 <= column.distinct <= 3]
-    named = partners(few, dropped.name)
-    found = {}
-    for column in columns:
-        codes = column.codes[rows]
-        if column in named or (
-            column in few
-            and any(
+    gapped = [column for column in columns if not column.present.all()]
+    found: dict[str, str] = {}
+    for time, duration in list(dropped.items())[:_MOST_TIMES]:
+        sooner, present = (duration < y["time"])[rows], time.present[rows]
+        signs = [(sooner, 0.7), (present, 0.7), (sooner | y["event"][rows], 0.9)]
+        # An illness between two visits has a time for each, and they differ only if it came.
+        pairs = [(other[rows], duration[rows]) for other in list(dropped.values())[:_MOST_TIMES]]
+        signs += [(a < b, 0.9) for a, b in pairs if 0.05 < (a == b).mean() < 1]
+        named = partners(few, time.name)
+        for column in few:
+            codes = column.codes[rows]
+            if column in named or any(
                 _agree(codes[codes >= 0] == code, sign[codes >= 0], least)
                 for code in range(column.distinct)
-                for sign, least in zip(signs, (0.7, 0.7, 0.9), strict=True)
-            )
-        ):
-            found[column.name] = f"it is the status of {quoted(dropped.name)}"
-        elif _agree(codes >= 0, signs[1], 0.8, same_way=True) and (duration > 0).any():
-            found[column.name] = f"only those with {quoted(dropped.name)} have it"
+                for sign, least in signs
+            ):
+                how = "is named as" if column in named else "varies like"
+                found.setdefault(column.name, f"it {how} the status of {quoted(time.name)}")
+        for column in gapped if (duration > 0).any() else ():
+            if _agree(column.codes[rows] >= 0, present, 0.8, same_way=True):
+                found.setdefault(column.name, f"mostly those with {quoted(time.name)} have it")
     return found
 
 

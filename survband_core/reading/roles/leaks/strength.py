@@ -15,17 +15,16 @@ _FEWEST = 10
 class Yardstick:
     """Pairs of subjects, drawn once, of whom the first did worse than the second."""
 
-    def __init__(self, y: np.ndarray) -> None:
+    def __init__(self, y: np.ndarray, columns: int) -> None:
+        pairs = _PAIRS if columns <= 1_000 else _PAIRS // 5
         rng = np.random.default_rng(0)
         self._event, time = y["event"], y["time"]
         with_event, without = np.flatnonzero(self._event), np.flatnonzero(~self._event)
-        worse, other = rng.choice(with_event, _PAIRS), rng.integers(len(y), size=_PAIRS)
+        worse, other = rng.choice(with_event, pairs), rng.integers(len(y), size=pairs)
         outlived = time[other] > time[worse]
         self._tests = [("who has the event first", _BY_TIME, worse[outlived], other[outlived])]
         if len(without):
-            self._tests.append(
-                ("who has the event", _BY_STATUS, worse, rng.choice(without, _PAIRS))
-            )
+            self._tests.append(("who has the event", _BY_STATUS, worse, rng.choice(without, pairs)))
 
     def too_good(self, column: Column) -> str | None:
         for score in self._scores(column):
@@ -43,6 +42,17 @@ class Yardstick:
                     return f"it predicts {what} implausibly well ({right:.0%} of pairs)"
         return None
 
+    def concordance(self, column: Column) -> float:
+        """The share of pairs whose order of events it gets right, less what chance would give."""
+        _, _, worse, better = self._tests[0]
+        if not len(worse) or not (scores := self._scores(column)):
+            return 0.5
+        # A pair with a gap counts as a tie, so a column that few have predicts little.
+        signs = [np.nan_to_num(np.sign(score[worse] - score[better])) for score in scores]
+        levels = 1 if column.kind == "number" else min(column.distinct, _MOST_LEVELS)
+        by_chance = 0.2 * np.sqrt(levels / self._event.sum())
+        return float(0.5 + max(abs(each.mean()) for each in signs) / 2 - by_chance)
+
     def _scores(self, column: Column) -> list[np.ndarray]:
         """The numbers, each level's share of events, and whether there is an entry at all."""
         if column.kind == "date":
@@ -57,3 +67,10 @@ class Yardstick:
         elif not column.present.all():
             scores.append(column.present.astype(float))
         return scores
+
+
+def strongest(columns: list[Column], y: np.ndarray, most: int = 3) -> list[str]:
+    """The few that predict most, each alone. No rule can tell that one was measured later."""
+    yardstick = Yardstick(y, len(columns))
+    found = {column.name: yardstick.concordance(column) for column in columns}
+    return [name for name in sorted(found, key=lambda n: -found[n])[:most] if found[name] > 0.53]

@@ -1,16 +1,21 @@
 """Numbers that are tied to the follow-up time by arithmetic."""
 
+from itertools import product
+
 import numpy as np
 from scipy.special import ndtr
 
 from survband_core.cohort import as_years
-from survband_core.messages import quoted
-from survband_core.reading.roles.chance import correlation, never_exceeds, spaced
+from survband_core.messages import counted, quoted
+from survband_core.reading.roles.chance import correlation, is_whole, never_exceeds, spaced
 from survband_core.reading.roles.outcome import DAYS_IN
 from survband_core.reading.table import Column, names
 
 _OTHER_UNITS = (7, 12, DAYS_IN["months"], DAYS_IN["years"])
+_PER_YEAR = (12, DAYS_IN["years"] / 7, DAYS_IN["years"])
 _FEW = 5
+_MOST_BASES = 6
+_MOST_TERMS = 300
 
 
 def from_days(days: np.ndarray, unit: str | None) -> np.ndarray:
@@ -32,8 +37,10 @@ def _repeats_time(numbers: np.ndarray, y: np.ndarray) -> str | None:
     # Whole years are too coarse to correlate so well with days, but never go out of step.
     in_step = (np.diff(time[np.lexsort((time, values))]) >= 0).all()
     if in_step or correlation(_ranks(values), _ranks(time)) > 0.995:
-        return "it is the follow-up time, or the same in another unit"
+        return "it rises in step with the follow-up time"
     equal = values == time
+    if equal.mean() <= 0.15:
+        return None
     by_chance = max((np.roll(values, shift) == time).mean() for shift in (3, len(rows) // 2))
     if equal.mean() > 0.15 + 2 * by_chance and len(np.unique(time[equal])) >= 10:
         return "it often equals the follow-up time"
@@ -46,9 +53,16 @@ def _ranks(values: np.ndarray) -> np.ndarray:
 
 
 def _within_time(column: Column, time: np.ndarray, tries: float) -> str | None:
-    why = "it never exceeds the follow-up, like the time of a later event"
     numbers = column.numbers
+    known = ~np.isnan(numbers)
+    slips = int((numbers > time * (1 + 1e-6)).sum())
+    how = f"exceeds the follow-up in only {counted(slips, 'row')}"
+    why = f"it {how if slips else 'never exceeds the follow-up'}, like the time of a later event"
+    # A measurement that only the long followed have keeps within their times too. But it does so
+    # whichever of them has which value, and does not reach down towards 0.
     chance = never_exceeds(numbers, time) * tries
+    if chance < 0.15 and (slips or np.nanmin(numbers) > np.nanmedian(numbers) / 2):
+        chance = max(chance, never_exceeds(numbers[known], time[known]) * tries)
     rows = spaced(np.flatnonzero((numbers > 0) & (time > 1e-12)))
     if chance < 1e-4:
         return why
@@ -61,20 +75,50 @@ def _within_time(column: Column, time: np.ndarray, tries: float) -> str | None:
     if len(rows) < 20:
         return None
     # In another unit, the largest ratios crowd up against that between the units.
-    high, highest = np.quantile(numbers[rows] / time[rows], [0.9, 0.99])
+    ratios = np.sort(numbers[rows] / time[rows])
+    high, highest = (ratios[int(share * (len(rows) - 1))] for share in (0.9, 0.99))
     for ratio in (*_OTHER_UNITS, *(1 / each for each in _OTHER_UNITS)):
         snug = high > 0.6 * ratio and highest < 1.02 * ratio
-        if snug and never_exceeds(numbers / ratio / 1.02, time) < 1e-6:
-            return why
+        if snug and never_exceeds(numbers[known] / ratio / 1.02, time[known]) < 1e-6:
+            return "in another unit it all but never exceeds the follow-up, like a later time"
     return None
+
+
+def later_ages(columns: list[Column], starts: list[Column], time: np.ndarray) -> dict[str, str]:
+    """The columns that pass another, but by no more than the follow-up, like an age at relapse."""
+    numeric = [c for c in (*columns, *starts) if c.kind == "number" and c.distinct > _FEW]
+    numeric.sort(key=lambda column: "age" not in names.words(column.name))
+    bases = [column for column in numeric if column.present.mean() > 0.9][:_MOST_BASES]
+    found: dict[str, str] = {}
+    for later, base in product(numeric[: 10 * _MOST_BASES], bases):
+        if later in starts or {later.name, base.name} & set(found):
+            continue
+        # Ages in whole years blur the difference by up to a year.
+        gain = later.numbers - base.numbers - (is_whole(later) or is_whole(base))
+        rows = spaced(np.flatnonzero(gain > 0))
+        if len(rows) >= 10 and any(
+            never_exceeds(gain[rows] * ratio, time[rows]) < 1e-6 for ratio in (1, *_PER_YEAR)
+        ):
+            found[later.name] = (
+                f"it is above {quoted(base.name)} in {(later.numbers > base.numbers).sum():,} "
+                "rows, and there keeps within the follow-up, like an age at a later event"
+            )
+    return found
 
 
 def sums(columns: list[Column], starts: list[Column], y: np.ndarray) -> dict[str, str]:
     """The columns that are another plus the follow-up, as age at exit is, in whatever units."""
     numeric = [c for c in columns if c.kind == "number" and c.distinct > _FEW]
-    every = [*numeric, *starts]
     rows = spaced(np.arange(len(y)), 1_000)
     time = y["time"][rows]
+    if len(numeric) > _MOST_TERMS:
+        # Every pair is tried, so of thousands only the ages and those most like the time are.
+        def likeness(column: Column) -> float:
+            is_age = "age" in names.words(column.name)
+            return is_age + correlation(np.nan_to_num(column.numbers[rows]), time)
+
+        numeric = sorted(numeric, key=likeness)[-_MOST_TERMS:]
+    every = [*numeric, *starts[:_MOST_TERMS]]
     if not numeric or len(every) < 2 or len(np.unique(time)) <= _FEW:
         return {}
     values = np.column_stack(
@@ -88,7 +132,9 @@ def sums(columns: list[Column], starts: list[Column], y: np.ndarray) -> dict[str
             if partial[later, base] < 0.5 or every[base].name in found:
                 continue
             if _is_sum(values[:, later], values[:, base], time, partial[later, base]):
-                found[every[later].name] = f"it is {quoted(every[base].name)} plus the follow-up"
+                found[every[later].name] = (
+                    f"it is close to {quoted(every[base].name)} plus the follow-up"
+                )
                 break
     return found
 

@@ -16,7 +16,10 @@ def recorded_later(columns: list[Column], time: np.ndarray) -> dict[str, str]:
     found = [column.name for column in gapped if _needs_time(column.present, time)]
     stems = [_stem(name) for name in found]
     series = {stem for stem in stems if stems.count(stem) > 1}
-    return {c.name: _WHY for c in gapped if c.name in found or _stem(c.name) in series}
+    others = {
+        c.name: f"it is one of a series in which {_WHY}" for c in gapped if _stem(c.name) in series
+    }
+    return others | dict.fromkeys(found, _WHY)
 
 
 def _stem(name: str) -> str:

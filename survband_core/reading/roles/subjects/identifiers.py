@@ -8,6 +8,7 @@ import pandas as pd
 from survband_core.messages import Refusal, quoted
 from survband_core.reading.roles.events import choices
 from survband_core.reading.roles.roles import NONE, Roles
+from survband_core.reading.roles.serials import is_gene
 from survband_core.reading.roles.subjects import redcap
 from survband_core.reading.roles.subjects.repeats import first_row_identifier, is_continued
 from survband_core.reading.table import Column, Table, names
@@ -19,7 +20,7 @@ def suggest_label(table: Table) -> str:
     """The column that identifies subjects, or ``NONE``."""
     ranked = []
     for column in table.columns.values():
-        rank = names.subject_rank(column.name)
+        rank = None if is_gene(column, table) else names.subject_rank(column.name)
         if rank is None or (column.present.mean() < 0.5 and not is_continued(table, column)):
             continue
         size = column.present.sum()
