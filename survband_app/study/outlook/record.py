@@ -1,5 +1,6 @@
 """In words, what the page shows by its form and settings, for a reader who has only paper."""
 
+import survband_app.study.outlook.gains as gains
 from survband_app.study.outlook.sheet import Sheet
 from survband_app.study.wording import at_time
 from survband_core.messages import counted
@@ -51,7 +52,7 @@ def not_known(sheet: Sheet) -> str:
 
 
 def method(sheet: Sheet) -> str:
-    if sheet.consultation.is_empty and not sheet.what_if:
+    if sheet.outlook.subject.is_unasked and not sheet.what_if:
         return ""
     plan, settings, forest = sheet.outlooks.plan, sheet.outlooks.settings, sheet.outlooks.forest
     n_training = len(sheet.cohort.y) - len(plan.held_out)
@@ -60,6 +61,7 @@ def method(sheet: Sheet) -> str:
         f"trees) was fitted to {counted(n_training, 'patient')}, with seed {plan.seed}, "
         f"{forest.subsample_size_:,} patients a tree, node size {plan.node_size or 'automatic'}, "
         f"mtry {forest.max_features_:,} and {settings.n_draws:,} simulated curves. "
-        f"{'Anyone taken from the data was left out. ' if plan.held_out else ''}"
+        f"{'Anyone taken from the data was left out. ' if sheet.consultation.held_out else ''}"
+        f"{gains.method(sheet)}"
         "The reasons are Shapley values of the prediction, from the whole cohort's."
     )
