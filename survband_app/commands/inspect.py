@@ -14,11 +14,13 @@ from survband_app.commands.file_options import (
 )
 from survband_app.files import is_study_file
 from survband_app.study import Results
-from survband_app.study.wording import Naming, standing_cautions
+from survband_app.study.wording import Naming, known_at_start, rows_in_words, standing_cautions
 from survband_app.version import VERSION
 from survband_core.cohort import Cohort
 from survband_core.messages import Refusal, counted, listed
 from survband_core.reading import Interpretation, load
+
+_MOST_LISTED = 200
 
 
 def add_parser(subparsers: Any) -> None:
@@ -78,10 +80,12 @@ def _cohort_as_json(cohort: Cohort) -> dict[str, object]:
 def _covariate_lines(cohort: Cohort, naming: Naming) -> list[str]:
     """Each begins with the data's own name, which is what flags and lists take."""
     lines, width = ["", "Covariates"], min(40, max(map(len, cohort.X)))
-    for name, values in cohort.X.items():
+    for name, values in cohort.X.iloc[:, :_MOST_LISTED].items():
         gaps = f"; {counted(n, 'gap')}" if (n := int(values.isna().sum())) else ""
         label = "" if naming.heading(name) == name else f"{naming.heading(name)}: "
         lines.append(f"  {name:<{width}}  {label}{naming.summary(values)}{gaps}")
+    if (more := cohort.X.shape[1] - _MOST_LISTED) > 0:
+        lines.append(f"  and {more:,} more, which --json lists")
     return lines
 
 
@@ -141,6 +145,8 @@ def as_json(interpretation: Interpretation) -> dict[str, object]:
         "competing_values": list(roles.competing_values or ()),
         "entry": roles.entry or None,
         "label": roles.label or None,
+        "rows_in_words": rows_in_words(interpretation),
+        "strongest": interpretation.strongest,
         "columns_left_out": interpretation.left_out,
         "rows_left_out": list(interpretation.patients.unusable),
         "notes": notes(interpretation),
@@ -157,11 +163,14 @@ def as_text(interpretation: Interpretation) -> str:
         f"{counted(len(table.columns), 'column')}",
         f"{counted(len(cohort.y), 'subject')}, labelled by {label}: {patients.in_words}.",
         patients.rule,
+        rows_in_words(interpretation),
         *_covariate_lines(cohort, Naming.of(cohort)),
     ]
     by_reason: dict[str, list[str]] = {}
     for name, reason in interpretation.left_out.items():
         by_reason.setdefault(reason, []).append(name)
+    if strongest := interpretation.strongest:
+        lines.append(f"{known_at_start(strongest)} If not, name the others in --covariates.")
     sections = {
         "Columns left out": [f"{listed(names)} ({reason})" for reason, names in by_reason.items()],
         "Notes": notes(interpretation),

@@ -41,6 +41,7 @@ from survband_app.study.wording.phrases import (
     rounded,
     without_parameter_names,
 )
+from survband_app.study.wording.reading import known_at_start, rows_in_words
 from survband_app.study.wording.terms import ANY_EVENT, Terms
 from survband_app.study.wording.times import (
     PER_YEAR,
@@ -92,11 +93,13 @@ __all__ = [
     "duration",
     "event_words",
     "in_own_unit",
+    "known_at_start",
     "names_in_file",
     "number",
     "percent",
     "points",
     "rounded",
+    "rows_in_words",
     "shown_value",
     "standing_cautions",
     "tenths",

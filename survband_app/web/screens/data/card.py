@@ -5,13 +5,14 @@ from functools import partial
 import streamlit as st
 
 from survband_app.study import roles_record
-from survband_app.study.wording import LONGEST_EVENT_NAME
+from survband_app.study.wording import LONGEST_EVENT_NAME, known_at_start
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.navigation import PATIENT_PAGE
-from survband_app.web.screens.data.account import left_out, notes, understood
+from survband_app.web.screens.data.account import left_out, notes
 from survband_app.web.screens.data.file_choices import FileChoices, Uploads
 from survband_app.web.screens.data.questions import ask, suggestions
 from survband_app.web.screens.data.source import start_again_button
+from survband_app.web.screens.data.summary import at_a_glance
 from survband_app.web.visitor import current_cohort, set_cohort
 from survband_app.web.widgets import naming_button, select, showing
 from survband_core.cohort import Cohort
@@ -29,16 +30,33 @@ def verdict(uploads: Uploads, choices: FileChoices) -> None:
                 choices.note_need()
             start_again_button(uploads)
             return
-        size, rule = understood(interpretation)
-        st.markdown(f"**{escape_markdown(size)}** {escape_markdown(rule)}")
-        st.markdown(escape_markdown(left_out(interpretation, choices.review()[1])))
+        at_a_glance(interpretation, left_out(interpretation, choices.review()[1]))
         suggestions(choices, interpretation.patients.suggestions)
+        _known_at_start(choices, interpretation.strongest)
         with st.container(horizontal=True, vertical_alignment="bottom"):
             _way_on(choices, interpretation)
             naming_button(interpretation.cohort)
             start_again_button(uploads)
         _notes(notes(interpretation))
         _not_yet(interpretation.cohort)
+
+
+def _known_at_start(choices: FileChoices, strongest: list[str]) -> None:
+    if not strongest:
+        return
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.markdown(
+            escape_markdown(f"{known_at_start(strongest)} If not, leave out"), width="content"
+        )
+        for name in strongest:
+            st.button(
+                escape_markdown(name),
+                icon=":material/close:",
+                help="Leave it out. It can be ticked again under Covariates.",
+                on_click=choices.leave_out,
+                args=(name,),
+                key=f"data_later_{abs(hash((choices.number, name)))}",
+            )
 
 
 def _way_on(choices: FileChoices, interpretation: Interpretation) -> None:

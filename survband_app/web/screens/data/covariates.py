@@ -21,7 +21,7 @@ def covariate_table(choices: FileChoices) -> None:
     types = [choices.types.get(column.name, usual_type(column)) for column in columns]
     now = {"Use": [choices.is_ticked(name) for name in names], "Type": types}
     # Edits are kept by position, so they must not outlive this list of rows.
-    key = f"data_covariates_{choices.number}_{abs(hash(tuple(reasons.items())))}"
+    key = f"data_covariates_{choices.number}_{abs(hash((*reasons.items(), choices.redrawn)))}"
     # The browser lays them over the table as it was first drawn, so that stays as it is.
     if key not in st.session_state or key not in st.session_state[_FIRST_DRAWN]:
         st.session_state[_FIRST_DRAWN] = {key: now}

@@ -50,6 +50,7 @@ class FileChoices:
     event_names: dict[str, str] = field(default_factory=dict)
     needs_form: bool = False
     needs_covariates: bool = False
+    redrawn: int = 0
     _review: tuple[Patients, dict[str, str | None]] | None = None
     _interpretation: Interpretation | None = None
     _named: Interpretation | None = None
@@ -60,6 +61,11 @@ class FileChoices:
 
     def tick(self, name: str, use: bool) -> None:
         self.ticks[name], self._interpretation = use, None
+
+    def leave_out(self, name: str) -> None:
+        """From outside the table of covariates, which must then be drawn afresh."""
+        self.tick(name, False)
+        self.redrawn += 1
 
     def set_type(self, name: str, kind: str) -> None:
         self.types[name], self._interpretation = kind, None

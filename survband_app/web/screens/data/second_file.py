@@ -5,11 +5,12 @@ from contextlib import suppress
 import streamlit as st
 
 from survband_app.web.escaping import escape_markdown
-from survband_app.web.screens.data.account import notes, understood
+from survband_app.web.screens.data.account import notes
 from survband_app.web.screens.data.file_choices import FileChoices, Uploads
 from survband_app.web.screens.data.folds import details
 from survband_app.web.screens.data.questions import ask, suggestions
 from survband_app.web.screens.data.source import failure_note, start_again_button
+from survband_app.web.screens.data.summary import at_a_glance
 from survband_app.web.visitor import kept
 from survband_app.web.widgets import select, undo_button, upload_box
 from survband_core.assessment import same_column
@@ -38,8 +39,8 @@ def second_cohort(first: Cohort) -> Cohort | None:
             if not ask(refusal, uploads, choices.upload):
                 choices.note_need()
         else:
-            cohort, (size, rule) = reading.cohort, understood(reading)
-            st.markdown(f"**{escape_markdown(size)}** {escape_markdown(rule)}")
+            cohort = reading.cohort
+            at_a_glance(reading)
             suggestions(choices, reading.patients.suggestions)
             for note in notes(reading)[:3]:
                 st.caption(escape_markdown(note))

@@ -7,23 +7,47 @@ import pandas as pd
 import streamlit as st
 
 from survband_app.files import csv_bytes
-from survband_app.study.wording import Naming, Terms
+from survband_app.study.wording import Naming, Terms, rows_in_words
 from survband_app.web.charts import kaplan_meier_figure, show_chart
-from survband_app.web.escaping import escape_markdown
+from survband_app.web.escaping import escape_markdown, escape_plotly
+from survband_app.web.screens.data.account import understood
 from survband_app.web.screens.data.rows import show_rows
 from survband_app.web.visitor import names_for
 from survband_app.web.widgets import download_button, naming_button, notes
 from survband_core.cohort import Cohort
 from survband_core.messages import counted
-from survband_core.reading import Patients, Table
+from survband_core.reading import Interpretation, Patients, Table
 
 _LISTED_ROWS, _LISTED_COLUMNS = 1_000, 50
+_SMALL = 150
 
 
 def _curve(y: np.ndarray, terms: Terms, entry: np.ndarray | None = None) -> None:
     figure = kaplan_meier_figure(y, terms, entry)
     name = "Aalen–Johansen curves" if terms.causes else "Kaplan–Meier curve"
     show_chart(figure, key="data_curve", description=f"The {name} of all patients")
+
+
+def at_a_glance(reading: Interpretation, left_out: str = "") -> None:
+    """The counts, two rows in words and a small curve, in any of which a misreading shows."""
+    cohort, (size, rule) = reading.cohort, understood(reading)
+    words, chart = st.columns([5, 2])
+    with words, st.container(gap="xsmall"):
+        st.markdown(f"**{escape_markdown(size)}** {escape_markdown(rule)}")
+        st.markdown(escape_markdown(rows_in_words(reading)))
+        if left_out:
+            st.markdown(escape_markdown(left_out))
+    terms = Terms.of(cohort)
+    figure = kaplan_meier_figure(cohort.y, terms, cohort.entry)
+    figure.update_layout(height=_SMALL + 30 * bool(terms.causes), margin={"t": 5, "b": 0})
+    title = "Have had it" if terms.causes else terms.event().survival
+    figure.update_yaxes(
+        title_text=escape_plotly(title if len(title) < 15 else "Event-free"), dtick=0.5
+    )
+    with chart:
+        show_chart(
+            figure, "data_glance", "The curve of all patients, as they were read", zoom=False
+        )
 
 
 def outcome_curve(patients: Patients, causes: tuple[str, ...]) -> None:
