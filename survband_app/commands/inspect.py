@@ -17,7 +17,7 @@ from survband_app.study import Results
 from survband_app.study.wording import Naming, known_at_start, rows_in_words, standing_cautions
 from survband_app.version import VERSION
 from survband_core.cohort import Cohort
-from survband_core.messages import Refusal, counted, listed
+from survband_core.messages import Refusal, counted, listed, quoted
 from survband_core.reading import Interpretation, load
 
 _MOST_LISTED = 200
@@ -170,7 +170,8 @@ def as_text(interpretation: Interpretation) -> str:
     for name, reason in interpretation.left_out.items():
         by_reason.setdefault(reason, []).append(name)
     if strongest := interpretation.strongest:
-        lines.append(f"{known_at_start(strongest)} If not, name the others in --covariates.")
+        remedy = "If not, leave out of --covariates"
+        lines += ["", f"{known_at_start(strongest)} {remedy}: {listed(map(quoted, strongest))}."]
     sections = {
         "Columns left out": [f"{listed(names)} ({reason})" for reason, names in by_reason.items()],
         "Notes": notes(interpretation),

@@ -3,7 +3,6 @@
 import numpy as np
 
 from survband_app.study.wording.terms import Terms
-from survband_core.messages import quoted
 from survband_core.reading import Interpretation
 
 _MOST_CAUSES = 2
@@ -48,7 +47,6 @@ def _when(terms: Terms, time: float) -> str:
 
 def known_at_start(strongest: list[str]) -> str:
     """The question that no rule can answer, of the covariates that predict most."""
-    *others, last = map(quoted, strongest)
-    if not others:
-        return f"{last} predicts most. Was it known at the start?"
-    return f"{', '.join(others)} and {last} predict most. Were they known at the start?"
+    if strongest[1:]:
+        return "These predict most. Were they known at the start?"
+    return "This predicts most. Was it known at the start?"

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -69,12 +70,12 @@ class Table:
             row_numbers=self.row_numbers[positions],
         )
 
-    def written(self, positions: np.ndarray) -> pd.DataFrame:
-        """Some rows as the file spells them, numbered as in messages."""
+    def written(self, positions: np.ndarray, columns: int | None = None) -> pd.DataFrame:
+        """Some rows as the file spells them, numbered as in messages; at most so many columns."""
         return pd.DataFrame(
             {
                 name: column.cells.take(positions).fill_null("").to_pylist()
-                for name, column in self.columns.items()
+                for name, column in islice(self.columns.items(), columns)
             },
             index=pd.Index(self.row_numbers[positions], name="Row"),
         )

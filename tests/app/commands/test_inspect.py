@@ -34,6 +34,8 @@ def test_text_gives_the_reading_in_words(inspect):
     assert status == 0
     assert "40 died, 20 censored" in out
     assert "relapse (gives the outcome away" in out
+    first, _, third = (f"{months:g}" for months in frame["months"][:3])
+    assert f"Row 2 died after {first} months; row 4 was last seen alive after {third} months" in out
 
 
 @pytest.mark.parametrize(

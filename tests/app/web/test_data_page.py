@@ -212,3 +212,15 @@ def test_a_file_is_let_go_once_two_others_have_been_used():
     gc.collect()
     assert [each() is not None for each in cohorts] == [False, False, True, True]
     assert [each() is not None for each in files] == [False, False, False, True]
+
+
+def test_two_rows_are_put_into_words_and_a_strong_covariate_can_be_left_out():
+    frame = trial_table()
+    frame.loc[:1, ["months", "status"]] = [[61, "Alive"], [9, "Dead"]]
+    frame["charges"] = (frame["months"] + frame["age"]).round()
+    app = upload("trial.csv", frame.drop(columns="age"))
+    assert "Row 3 died after 9 months; row 2 was last seen alive after 61 months." in text(app)
+    assert "known at the start?" in text(app)
+    click(app, "charges")
+    assert '"charges" (unticked)' in text(app)
+    assert GO_ON in buttons(app)

@@ -5,6 +5,8 @@ import pytest
 from reading.made_up import SHARED, read_noting
 
 SRV = {"time": "srv", "event": "srv.s", "event_values": [1]}
+GC01 = {"event": "gc01", "event_values": [1]}
+RECID = {"time": "trec", "event": "recid", "event_values": [1]}
 USUAL = ["age", "sex"]
 
 
@@ -37,6 +39,19 @@ def case(name):
         ("label_attr_via_haven.rds", {}, 60, 19, ["age"], ""),
         ("error_death_date.xlsx", {"skip_invalid": True}, 51, 24, ["age"], "#VALUE!"),
         ("error_death_date.xlsx", {"missing": "#VALUE!"}, 60, 24, ["age"], ""),
+        ("open/dummy_coded_status.csv", {}, 300, 94, ["age", "sex_F", "sex_M"], ""),
+        ("open/sampling_flag_as_status.csv", GC01, 400, 72, [*USUAL, "selenium"], "two-phase"),
+        ("open/tumour_stage_T_as_time.csv", {}, 120, 67, [*USUAL, "T", "N"], ""),
+        ("open/time_paired_with_other_status.csv", RECID, 500, 251, USUAL, ""),
+        ("open/later_score_kept.csv", {}, 400, 266, [*USUAL, "charges"], "the event by time"),
+        ("open/age_at_later_event_kept.csv", {}, 600, 353, ["sex", "age_at_diagnosis"], "80 rows"),
+        ("open/zero_for_no_second_event.csv", {}, 600, 231, USUAL, "other than 0"),
+        ("open/illness_during_follow_up_kept.csv", {}, 600, 343, ["sex"], 'status of "r"'),
+        ("open/case_cohort_flag_kept.csv", {}, 400, 72, [*USUAL, "selenium"], "wrong chances"),
+        ("open/early_wave_measure_dropped.csv", {}, 4000, 198, [*USUAL, "cycle", "lbm"], ""),
+        ("open/duration_named_date.csv", {}, 300, 181, ["Age", "Sex"], ""),
+        ("open/suffixed_time_and_status.csv", {}, 300, 181, USUAL, ""),
+        ("open/height_offered_as_time.csv", {}, 300, 181, [*USUAL, "num_length"], ""),
         ("survey_weights.csv", {}, 40, 22, USUAL, "weights are not applied"),
     ],
     ids=lambda value: value if isinstance(value, str) and "." in value else "",
@@ -74,6 +89,8 @@ def test_the_values_alone_are_enough(name, time, event, value, subjects):
     ("name", "message"),
     [
         ("error_death_date.xlsx", "#VALUE!, in 9 rows.*skip_invalid=True, missing="),
+        ("open/sampling_flag_as_status.csv", "one of: event='gc01', event='observed'"),
+        ("open/true_time_not_offered.csv", "event='moved'"),
         ("spanish_repeated_id.csv", "30 subjects in 38 rows.*label=False"),
         ("status_of_dropped_time.csv", '"rel" with "rel.s", "srv" with "srv.s".*time=.srv'),
     ],

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from reading.made_up import read, read_noting, trial_table
+from reading.roles.kinds import people
 
 FRAME = trial_table()
 DIED, TIME = FRAME["status"] == "Dead", FRAME["months"]
@@ -79,3 +80,27 @@ def test_the_user_has_the_last_word():
 def test_an_impossible_choice_is_named(options, message):
     with pytest.raises(ValueError, match=message):
         read(FRAME, **options)
+
+
+@pytest.mark.parametrize(
+    ("name", "is_code"),
+    [
+        ("hospital_id", True),
+        ("Center", True),
+        ("site no", True),
+        ("n_sites", False),
+        ("nodes", False),
+    ],
+)
+def test_a_centre_s_code_is_a_category(name, is_code):
+    X = read(people(300).assign(**{name: np.arange(300) * 7 % 30 + 100})).X
+    assert (X[name].dtype == "category") == is_code
+
+
+def test_a_registry_s_words_leave_its_numbers_as_numbers():
+    frame = people(300)
+    size = np.where(np.arange(300) % 3, "Not tested", np.arange(300).astype(str))
+    written = [f"{age} years" if age < 85 else "85+ years" for age in frame["age"]]
+    X = read(frame.assign(age=written, size=size)).X
+    assert X["age"].tolist() == frame["age"].clip(upper=85).tolist()
+    assert X["size"].dropna().tolist() == [*range(0, 300, 3)]

@@ -31,6 +31,18 @@ LEAKS = {
         {"zz": np.where(DIED & (OTHER < 0.08), "Décès", np.where(SHARE < 0.5, "m", "n"))},
         "found only among",
     ),
+    "an age at a later event": (
+        {"zz": (FRAME["age"] + np.where(SOME, WAIT / 12, -20 * SHARE)).round(2).where(OTHER < 0.8)},
+        "like an age at a later event",
+    ),
+    "a filler for no second event": (
+        {"zz": np.where(DIED & (OTHER < 0.6), (SHARE * 300).round(), -1)},
+        "a value other than -1",
+    ),
+    "a level for an early death": (
+        {"zz": np.where(DIED & (TIME < 8), "e", np.where(SHARE < 0.5, "m", "n"))},
+        '"e" all but always means the event by',
+    ),
     "the status with slips": ({"zz": (DIED ^ (OTHER < 0.03)) * 1}, "implausibly well"),
     "a blurred status": ({"zz": DIED * 4 + NOISE}, "implausibly well"),
     "a blurred time": ({"zz": -TIME * np.exp(NOISE / 20)}, "implausibly well"),
@@ -92,3 +104,30 @@ def test_survey_weights_and_design_are_left_out_and_said_not_to_apply():
     assert list(cohort.X) == [*BASELINE, "weight"]
     assert "weights are not applied" in notes
     assert "stratum" in read(FRAME.assign(stratum=OTHER // 0.2)).X
+
+
+def test_what_only_the_long_followed_have_is_not_taken_for_a_time():
+    measured = (20 + 2 * NOISE).round(1)
+    assert "zz" in read(FRAME.assign(zz=np.where((TIME > 25) & (OTHER < 0.7), measured, np.nan))).X
+
+
+def test_a_reason_counts_the_rows_that_break_its_rule():
+    wait = WAIT.where(WAIT.index != 7, TIME + 1).where(OTHER < 0.8)
+    assert "exceeds the follow-up in only 1 row" in read_noting(FRAME.assign(zz=wait))[1]
+
+
+@in_every_naming
+def test_a_two_phase_sample_is_warned_of_while_its_measurements_are_used(naming):
+    chosen = np.where(DIED, OTHER < 0.8, OTHER < 0.2)
+    frame = FRAME.assign(zz=np.where(chosen, "in", "out"), yy=np.where(chosen, NOISE, np.nan))
+    cohort, covariates, notes = read_as(frame, naming)
+    assert covariates == [*BASELINE, "yy"]
+    assert [doubt.kind for doubt in cohort.doubts] == ["outcome_sample"]
+    assert "two-phase sample" in notes
+    assert not read(frame, covariates=BASELINE).doubts
+
+
+def test_a_case_cohort_sample_is_warned_of_and_a_random_subcohort_is_not():
+    frame = FRAME.assign(subcohort=SOME * 1)
+    assert read(frame[SOME | DIED]).doubts[0].columns == ("subcohort",)
+    assert not read(frame.assign(zz=np.where(SOME, NOISE, np.nan))).doubts

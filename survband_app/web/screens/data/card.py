@@ -45,9 +45,7 @@ def _known_at_start(choices: FileChoices, strongest: list[str]) -> None:
     if not strongest:
         return
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        st.markdown(
-            escape_markdown(f"{known_at_start(strongest)} If not, leave out"), width="content"
-        )
+        st.markdown(f"{known_at_start(strongest)} If not, leave out:", width="content")
         for name in strongest:
             st.button(
                 escape_markdown(name),

@@ -8,6 +8,8 @@ from survband_core.cohort import describe_covariate
 from survband_core.messages import counted
 from survband_core.reading import EMPTY, TYPES, Column, Interpretation, usual_type
 
+# Each description takes a millisecond, at every run of the page.
+MOST_DESCRIBED = 500
 _VISIBLE_ROWS = 15
 _FIRST_DRAWN = "covariates_first_drawn"
 _REMARK = "Values, or the reason to leave it out"
@@ -33,8 +35,8 @@ def covariate_table(choices: FileChoices) -> None:
             "Type": first["Type"],
             "Gaps": [int((~column.present).sum()) for column in columns],
             _REMARK: [
-                reasons[column.name] or _values(column, kind)
-                for column, kind in zip(columns, types, strict=True)
+                reasons[column.name] or (_values(column, kind) if place < MOST_DESCRIBED else "")
+                for place, (column, kind) in enumerate(zip(columns, types, strict=True))
             ],
         }
     )

@@ -25,8 +25,8 @@ def preview(uploads: Uploads, choices: FileChoices) -> None:
         select(
             "Sheet", table.sheets, table.sheet, lambda s: uploads.respell(choices.upload, sheet=s)
         )
-    rows = table.written(np.arange(min(len(table), _ROWS)))
-    show_rows(rows.iloc[:, :_COLUMNS], "The first rows of the file", f"data_rows_{choices.number}")
+    rows = table.written(np.arange(min(len(table), _ROWS)), _COLUMNS)
+    show_rows(rows, "The first rows of the file", f"data_rows_{choices.number}")
     st.markdown("**Does the table look wrong?**")
     _spelling(uploads, choices)
 

@@ -11,6 +11,7 @@ from survband_app.study.wording import Naming, Terms, rows_in_words
 from survband_app.web.charts import kaplan_meier_figure, show_chart
 from survband_app.web.escaping import escape_markdown, escape_plotly
 from survband_app.web.screens.data.account import understood
+from survband_app.web.screens.data.covariates import MOST_DESCRIBED
 from survband_app.web.screens.data.rows import show_rows
 from survband_app.web.visitor import names_for
 from survband_app.web.widgets import download_button, naming_button, notes
@@ -39,7 +40,7 @@ def at_a_glance(reading: Interpretation, left_out: str = "") -> None:
             st.markdown(escape_markdown(left_out))
     terms = Terms.of(cohort)
     figure = kaplan_meier_figure(cohort.y, terms, cohort.entry)
-    figure.update_layout(height=_SMALL + 30 * bool(terms.causes), margin={"t": 5, "b": 0})
+    figure.update_layout(height=_SMALL + 30 * bool(terms.causes), margin={"t": 12, "b": 0})
     title = "Have had it" if terms.causes else terms.event().survival
     figure.update_yaxes(
         title_text=escape_plotly(title if len(title) < 15 else "Event-free"), dtick=0.5
@@ -64,8 +65,8 @@ def unusable_rows(table: Table, patients: Patients) -> None:
         return
     numbers = list(patients.unusable)
 
-    def rows(some: list[int]) -> pd.DataFrame:
-        frame = table.written(np.searchsorted(table.rows, some))
+    def rows(some: list[int], columns: int | None = None) -> pd.DataFrame:
+        frame = table.written(np.searchsorted(table.rows, some), columns)
         reasons = [patients.unusable[number] for number in some]
         frame.insert(0, "Why left out", reasons, allow_duplicates=True)
         return frame
@@ -77,7 +78,7 @@ def unusable_rows(table: Table, patients: Patients) -> None:
         f"{counted(len(numbers), 'row')} left out for want of a usable time or status"
     ):
         show_rows(
-            rows(numbers[:_LISTED_ROWS]).iloc[:, :_LISTED_COLUMNS],
+            rows(numbers[:_LISTED_ROWS], _LISTED_COLUMNS - 1),
             "The rows left out",
             "data_unusable",
         )
@@ -100,11 +101,13 @@ def cohort_in_use(cohort: Cohort) -> None:
     naming = Naming.of(cohort, names_for(cohort))
     covariates = [
         (naming.heading(name), values.isna().sum(), naming.summary(values))
-        for name, values in cohort.X.items()
+        for name, values in cohort.X.iloc[:, :MOST_DESCRIBED].items()
     ]
     table = pd.DataFrame(covariates, columns=["Covariate", "Gaps", "Values"])
     if len(table) > _LISTED_COLUMNS:
         left.dataframe(table, hide_index=True, alt="The covariates")
+        if (more := cohort.X.shape[1] - len(table)) > 0:
+            left.caption(f"And {more:,} more.")
     else:
         # Its cells wrap, where a grid's would be cut off. They are Markdown.
         left.table(table.astype(str).map(escape_markdown).set_index("Covariate"))

@@ -10,7 +10,7 @@ from survband_core.messages import quoted
 from survband_core.reading.roles import events
 from survband_core.reading.roles.chance import all_within, correlation, spaced
 from survband_core.reading.roles.outcome import partners
-from survband_core.reading.table import Column
+from survband_core.reading.table import Column, names
 
 _MOST_LEVELS = 100
 _MOST_CODES = 8
@@ -109,8 +109,13 @@ def early_event_level(column: Column, y: np.ndarray) -> str | None:
     """A level that means an event before some time, such as a score's "died within two months".
 
     The highest risk has the earliest events too, but does not spare the others theirs until then.
+    A score may be taken at any time, whereas a stage is given at diagnosis.
     """
-    if column.kind == "date" or column.distinct > events.MOST_CODES:
+    if (
+        column.kind == "date"
+        or column.distinct > events.MOST_CODES
+        or "stage" in names.words(column.name)
+    ):
         return None
     event, time = y["event"], y["time"]
     sizes, happened = _by_level(column)[1:], _by_level(column, event)[1:]

@@ -93,17 +93,22 @@ def later_ages(columns: list[Column], starts: list[Column], time: np.ndarray) ->
     for later, base in product(numeric[: 10 * _MOST_BASES], bases):
         if later in starts or {later.name, base.name} & set(found):
             continue
+        gain = later.numbers - base.numbers
         # Ages in whole years blur the difference by up to a year.
-        gain = later.numbers - base.numbers - (is_whole(later) or is_whole(base))
-        rows = spaced(np.flatnonzero(gain > 0))
-        if len(rows) >= 10 and any(
-            never_exceeds(gain[rows] * ratio, time[rows]) < 1e-6 for ratio in (1, *_PER_YEAR)
-        ):
+        blurs = (0, 1) if is_whole(later) or is_whole(base) else (0,)
+        if any(_fits_within(gain - blur, time) for blur in blurs):
             found[later.name] = (
                 f"it is above {quoted(base.name)} in {(later.numbers > base.numbers).sum():,} "
                 "rows, and there keeps within the follow-up, like an age at a later event"
             )
     return found
+
+
+def _fits_within(years: np.ndarray, time: np.ndarray) -> bool:
+    rows = spaced(np.flatnonzero(years > 0))
+    return len(rows) >= 10 and any(
+        never_exceeds(years[rows] * ratio, time[rows]) < 1e-6 for ratio in (1, *_PER_YEAR)
+    )
 
 
 def sums(columns: list[Column], starts: list[Column], y: np.ndarray) -> dict[str, str]:

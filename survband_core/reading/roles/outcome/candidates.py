@@ -127,6 +127,7 @@ def as_time(column: Column) -> Candidate:
     # Durations reach down towards 0, as ages, heights and calendar years do not.
     low, middle = numbers[len(numbers) // 20], numbers[len(numbers) // 2]
     shape = 2 * min(abs(low / middle), 1) if middle else 1
+    named *= shape < 1.5
     return Candidate(column, title, named, -shape - (~column.present).mean() - is_serial(column))
 
 

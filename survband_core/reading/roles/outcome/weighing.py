@@ -126,8 +126,8 @@ def _by_names(time: Candidate | None, status: Candidate | None) -> _Pair:
     tied = bool(time and status and candidates.partners([status.column], time.column.name))
     if time and tied:
         # "rel.s" goes with "rel", whatever that means, and so each vouches for the other.
-        if first < NAMED and time.shape > -1:
-            first = max(first, candidates.QUALIFIED if second >= NAMED else first * candidates.WEAK)
+        if first < NAMED and time.shape > -1 and (first or second >= ENOUGH):
+            first = candidates.QUALIFIED if second >= NAMED else max(first, ENOUGH)
         second = max(second, candidates.QUALIFIED if time.named >= NAMED else candidates.PLAIN)
     elif all(ends) and not agree:
         first, second = first * _AT_ODDS, second * _AT_ODDS
