@@ -50,12 +50,12 @@ def cohort(app):
     return app.session_state["uploads"].choices.interpretation().cohort
 
 
-def test_a_clean_file_gets_two_lines_and_the_rest_is_folded():
+def test_a_clean_file_gets_three_lines_and_the_rest_is_folded():
     frame = trial_table().assign(site="A")
     app = upload(
         "trial.csv", frame.assign(date_of_death=frame["months"].where(frame.index % 3 < 2))
     )
-    understood, left_out = text(app).splitlines()[:2]
+    understood, _, left_out = text(app).splitlines()[:3]
     assert (
         understood.startswith("**60 patients: 26 died, 34 censored;") and '"months"' in understood
     )

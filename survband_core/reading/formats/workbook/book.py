@@ -82,16 +82,21 @@ class Book:
         except (calamine.CalamineError, Refusal):
             self._check_size(name, self.marks(name, thorough=True))
             raise
+        if sheet.end is not None and sheet.width > _MOST_SPARSE:
+            marks = self.marks(name, thorough=True)
+            _refuse_if_sparse(name, marks, f"has more than {_MOST_SPARSE:,} columns")
         return sheet
 
     def _check_size(self, name: str, marks: Marks) -> None:
         if not (excess := _excess(marks)):
             return
-        rows, columns = marks.lowest[0] + 1, marks.rightmost[1] + 1
-        if marks.filled > rows * columns / 10:
-            raise excess
+        _refuse_if_sparse(name, marks, str(excess).partition(". ")[0].removeprefix("The table "))
+        raise excess
+
+
+def _refuse_if_sparse(name: str, marks: Marks, cause: str) -> None:
+    if 0 < marks.filled <= (marks.lowest[0] + 1) * (marks.rightmost[1] + 1) / 10:
         far = " and ".join(map(cell_name, sorted({marks.lowest, marks.rightmost})))
-        cause = str(excess).partition(". ")[0].removeprefix("The table ")
         raise Refusal(
             f"Sheet {quoted(name)} {cause}, as it reaches to {far}. A stray entry far from the "
             "table does this: delete it, or copy the table alone into a new workbook."
@@ -100,8 +105,6 @@ class Book:
 
 def _excess(marks: Marks) -> Refusal | None:
     rows, columns = marks.lowest[0] + 1, marks.rightmost[1] + 1
-    if columns > _MOST_SPARSE and marks.filled <= rows * columns / 10:
-        return Refusal(f"The table has more than {_MOST_SPARSE:,} columns, nearly all empty. ")
     try:
         file_sizes.check_shape(max(1, rows - file_sizes.MAX_PREAMBLE), columns)
     except Refusal as refusal:
