@@ -11,21 +11,20 @@ _MOST_CAUSES = 2
 def rows_in_words(reading: Interpretation) -> str:
     """Such as "Row 14 died after 9 months; row 3 was last seen alive after 61 months"."""
     cohort, patients = reading.cohort, reading.patients
-    terms, codes = Terms.of(cohort), cohort.y["event"].astype(int)
-    several_rows = bool(patients.roles.label) and len(set(patients.labels)) < len(
-        reading.table
-    ) - len(patients.unusable)
+    terms, codes = Terms.of(cohort), patients.y["event"].astype(int)
+    merged = len(patients.y) + len(patients.unusable) < len(reading.table)
+    several_rows = merged and patients.roles.label
     clauses = []
     for code in [*range(1, min(codes.max(), _MOST_CAUSES) + 1), 0]:
         if not (rows := np.flatnonzero(codes == code)).size:
             continue
-        row = rows[np.argmax(cohort.y["time"][rows] > 0)]
+        row = rows[np.argmax(patients.y["time"][rows] > 0)]
         who = (
-            f"patient {cohort.labels[row]}"
+            f"patient {patients.labels[row]}"
             if several_rows
             else f"row {patients.table.row_numbers[row]}"
         )
-        clauses.append(f"{who} {_outcome(terms, code)} {_when(terms, cohort.y['time'][row])}")
+        clauses.append(f"{who} {_outcome(terms, code)} {_when(terms, patients.y['time'][row])}")
     sentence = "; ".join(clauses)
     return f"{sentence[0].upper()}{sentence[1:]}."
 
