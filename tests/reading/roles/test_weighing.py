@@ -41,10 +41,17 @@ def test_two_columns_that_point_opposite_ways_are_rivals(names):
     assert set(offered(frame)) == set(names)
 
 
-@pytest.mark.parametrize("name", ["T", "time", "Tiempo"])
+@pytest.mark.parametrize("name", ["time", "years", "Tiempo"])
 def test_a_time_of_three_values_has_a_rival_in_any_duration_that_fits(name):
     frame = CUT.rename(columns={"months": "qq"}).assign(**{name: RNG.integers(1, 4, 300)})
     assert {"qq", name} <= set(offered(frame)[:2])
+
+
+@pytest.mark.parametrize("stages", [[0, 1, 2, 3, 4], ["1a", "1b", "2", "x"]], ids=str)
+def test_a_tumour_s_stage_is_no_time(stages):
+    frame = FRAME.assign(T=RNG.choice(stages, 300))
+    assert "T" in read(frame).X
+    assert offered(frame.rename(columns={"months": "qq"}))[0] == "qq"
 
 
 def test_whole_years_with_no_rival_are_taken():

@@ -59,9 +59,9 @@ def _within_time(column: Column, time: np.ndarray, tries: float) -> str | None:
     how = f"exceeds the follow-up in only {counted(slips, 'row')}"
     why = f"it {how if slips else 'never exceeds the follow-up'}, like the time of a later event"
     # A measurement that only the long followed have keeps within their times too. But it does so
-    # whichever of them has which value, and does not reach down towards 0.
+    # whichever of them has which value, and spans a narrower range than times do.
     chance = never_exceeds(numbers, time) * tries
-    if chance < 0.15 and (slips or np.nanmin(numbers) > np.nanmedian(numbers) / 2):
+    if chance < 0.15 and (slips or np.nanmin(numbers) > np.nanmax(numbers) / 5):
         chance = max(chance, never_exceeds(numbers[known], time[known]) * tries)
     rows = spaced(np.flatnonzero((numbers > 0) & (time > 1e-12)))
     if chance < 1e-4:

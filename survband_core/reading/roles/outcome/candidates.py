@@ -80,12 +80,18 @@ def _time_name(column: Column, title: str) -> float:
     if names.made_of(title, _OF_A_TIME) and (
         timed or found & (names.SURVIVAL | names.OTHER_ENDPOINT | {"follow", "followup"})
     ):
+        if len(title) == 1 and title.isascii():
+            # With few values, it is a tumour's stage.
+            stage = column.kind == "text" or column.distinct <= min(
+                _MOST_STATUSES, len(column.cells) / 5
+            )
+            return 0 if stage else QUALIFIED
         if column.kind == "text":
             # Text is no use, but naming the column tells the user what to correct.
             return 0 if states_units(column) else 2 * WEAK
         if names.made_of(title, {"length", "len"} | names.WHOLE["count"]):
             return WEAK
-        return QUALIFIED if len(title) == 1 and title.isascii() else PLAIN
+        return PLAIN
     if column.kind == "text":
         return 0
     if timed and found & (ENDPOINTS | names.FOLLOW) and column.distinct > 2:
