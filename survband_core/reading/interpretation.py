@@ -5,6 +5,7 @@ import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, BinaryIO, Literal
 
@@ -22,7 +23,8 @@ from survband_core.reading.roles import (
     read_covariates,
     read_patients,
     review_columns,
-    weights_note,
+    sample_notes,
+    strongest,
 )
 from survband_core.reading.table import Table, read_table
 
@@ -43,6 +45,12 @@ class Interpretation:
     @property
     def warnings(self) -> list[str]:
         return [*self.table.notes, *self.patients.warnings, *self.covariate_warnings]
+
+    @cached_property
+    def strongest(self) -> list[str]:
+        """The few covariates that predict most, of which to ask whether they were known."""
+        columns = [c for name, c in self.patients.table.columns.items() if name in self.cohort.X]
+        return strongest(columns, self.patients.plain_outcomes[-1])
 
     def cautions(
         self,
@@ -70,8 +78,8 @@ def add_covariates(
     table: Table, patients: Patients, reasons: dict[str, str | None], roles: Roles, name: str
 ) -> Interpretation:
     X, visits, notes = read_covariates(patients, reasons, roles)
-    if note := weights_note(reasons):
-        notes.append(note)
+    doubts = column_doubts(patients, reasons, X.columns)
+    notes += sample_notes(doubts)
     used = dict(X.dtypes) | ({} if visits is None else dict(visits.values.dtypes))
     columns = [table[each] for each in used]
     own = replace(patients.roles, event_names=roles.event_names)
@@ -90,7 +98,7 @@ def add_covariates(
         entry=patients.entered,
         causes=causes,
         by_age=patients.by_age,
-        doubts=(*patients.doubts, *column_doubts(reasons, X.columns)),
+        doubts=(*patients.doubts, *doubts),
         visits=visits,
     )
     if roles.landmark is not None:

@@ -15,6 +15,8 @@ from survband_core.reading.formats.workbook.marks import Marks, cell_name, part
 # A workbook's first record, followed at once by the one that holds its key.
 _XLS_PASSWORD = re.compile(rb"\x09\x08\x10\0\0\x06\x05\0.{12}(?:\x86\0\0\0)?\x2f\0", re.DOTALL)
 
+_MOST_SPARSE = 2_000
+
 
 class Book:
     def __init__(self, data: bytes) -> None:
@@ -80,16 +82,21 @@ class Book:
         except (calamine.CalamineError, Refusal):
             self._check_size(name, self.marks(name, thorough=True))
             raise
+        if sheet.end is not None and sheet.width > _MOST_SPARSE:
+            marks = self.marks(name, thorough=True)
+            _refuse_if_sparse(name, marks, f"has more than {_MOST_SPARSE:,} columns")
         return sheet
 
     def _check_size(self, name: str, marks: Marks) -> None:
         if not (excess := _excess(marks)):
             return
-        rows, columns = marks.lowest[0] + 1, marks.rightmost[1] + 1
-        if marks.filled > rows * columns / 10:
-            raise excess
+        _refuse_if_sparse(name, marks, str(excess).partition(". ")[0].removeprefix("The table "))
+        raise excess
+
+
+def _refuse_if_sparse(name: str, marks: Marks, cause: str) -> None:
+    if 0 < marks.filled <= (marks.lowest[0] + 1) * (marks.rightmost[1] + 1) / 10:
         far = " and ".join(map(cell_name, sorted({marks.lowest, marks.rightmost})))
-        cause = str(excess).partition(". ")[0].removeprefix("The table ")
         raise Refusal(
             f"Sheet {quoted(name)} {cause}, as it reaches to {far}. A stray entry far from the "
             "table does this: delete it, or copy the table alone into a new workbook."
@@ -97,9 +104,9 @@ class Book:
 
 
 def _excess(marks: Marks) -> Refusal | None:
-    rows = marks.lowest[0] + 1
+    rows, columns = marks.lowest[0] + 1, marks.rightmost[1] + 1
     try:
-        file_sizes.check_shape(max(1, rows - file_sizes.MAX_PREAMBLE), marks.rightmost[1] + 1)
+        file_sizes.check_shape(max(1, rows - file_sizes.MAX_PREAMBLE), columns)
     except Refusal as refusal:
         return refusal
     return None

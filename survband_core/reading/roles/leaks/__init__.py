@@ -2,5 +2,6 @@
 
 from survband_core.reading.roles.leaks.named import by_name
 from survband_core.reading.roles.leaks.search import find_leaks
+from survband_core.reading.roles.leaks.strength import strongest
 
-__all__ = ["by_name", "find_leaks"]
+__all__ = ["by_name", "find_leaks", "strongest"]
