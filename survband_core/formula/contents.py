@@ -6,8 +6,9 @@ from survband_core.messages import counted, listed, quoted
 
 def contents(parts: Parts) -> list[str]:
     cohort, unit = parts.cohort, f" {parts.cohort.time_unit}" * bool(parts.cohort.time_unit)
+    causes = sorted(parts.causes, key=lambda cause: cause.code)
     events = listed(
-        (counted(x.events, "event") + f" ({x.name})" * bool(x.name) for x in parts.causes), 20
+        (counted(x.events, "event") + f" ({x.name})" * bool(x.name) for x in causes), 20
     )
     name = f"The cohort's name, {quoted(cohort.name)}, and its" if cohort.name else "The cohort's"
     fitted = sum(bool(each.value) for cause in parts.causes for each in cause.coefficients)
