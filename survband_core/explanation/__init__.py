@@ -2,6 +2,8 @@
 
 from survband_core.explanation.classes import MOST_CODES
 from survband_core.explanation.likeness import Hint, alike, hint, spread_by
+from survband_core.explanation.pooled import Condition, Pooled, pool, pooled_rules
+from survband_core.explanation.pooled_hints import pooled_bounds, pooled_hints, usual_hint
 from survband_core.explanation.reasons import Reasons, find_reasons, whole_points
 from survband_core.explanation.similar import Similar, similar_patients
 from survband_core.explanation.ties import Clash, Ties
@@ -9,14 +11,21 @@ from survband_core.explanation.ties import Clash, Ties
 __all__ = [
     "MOST_CODES",
     "Clash",
+    "Condition",
     "Hint",
+    "Pooled",
     "Reasons",
     "Similar",
     "Ties",
     "alike",
     "find_reasons",
     "hint",
+    "pool",
+    "pooled_bounds",
+    "pooled_hints",
+    "pooled_rules",
     "similar_patients",
     "spread_by",
+    "usual_hint",
     "whole_points",
 ]

@@ -19,7 +19,7 @@ _MOST_CELLS, _FIRST_ROWS = 400, 2000
 _FEWEST_MISSES = 20
 _ALONE = 3
 # Any two measurements that go together leave corners nearly empty, with no rule behind it.
-_THIN_CORNERS = 3
+THIN_CORNERS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,8 +67,8 @@ def regions(classes: Mapping[int, Classes], places: tuple[int, ...], most: float
     known, more = (first >= 0) & (last.of_row >= 0), _a_few(len(first))
     for sides in product(*((0,) if classes[x].lows is None else (1, -1) for x in places)):
         axes = sides[-2:]
-        seen = _outward(table, axes, np.add)
-        margins = (_outward(table.sum(axis=1 - n), [side], np.add) for n, side in enumerate(axes))
+        seen = outward(table, axes, np.add)
+        margins = (outward(table.sum(axis=1 - n), [side], np.add) for n, side in enumerate(axes))
         expected = np.outer(*margins) / max(table.sum(), 1) + 1e-12
         if not any(axes):
             # Empty cells are also judged together: Good and Turing's estimate of their share is
@@ -81,9 +81,9 @@ def regions(classes: Mapping[int, Classes], places: tuple[int, ...], most: float
             )
             new[expected < 1e-9] = np.inf
         else:
-            inward, thin = [-side for side in axes], _THIN_CORNERS if all(axes) else 1
+            inward, thin = [-side for side in axes], THIN_CORNERS if all(axes) else 1
             new, own = (
-                thin * _outward((count + more) / expected, inward, np.minimum)
+                thin * outward((count + more) / expected, inward, np.minimum)
                 for count in (seen, _but_for_one(seen))
             )
         if new.min() <= most:
@@ -148,7 +148,7 @@ def _together(several: Sequence[Classes]) -> tuple[np.ndarray, int]:
     return of_row, size
 
 
-def _outward(table: np.ndarray, sides: Sequence[int], how: np.ufunc) -> np.ndarray:
+def outward(table: np.ndarray, sides: Sequence[int], how: np.ufunc) -> np.ndarray:
     """Each cell, combined with all that lie beyond it on these sides."""
     for axis, side in enumerate(sides):
         if side > 0:

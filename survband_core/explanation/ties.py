@@ -17,7 +17,7 @@ from survband_core.explanation.regions import Order, Tie, orders, regions, settl
 MOST_EXAMINED = 40  # covariates, whose combinations are looked at
 # A combination stops an answer, or earns a line, if its rarity is below the first of these, and
 # so low that at most the second, as a share of the cohort's own patients, have one as low.
-_STOPS, _UNUSUAL = (0.07, 0.01), (0.2, 0.025)
+STOPS, UNUSUAL = (0.07, 0.01), (0.2, 0.025)
 _CLOSELY_TIED = 0.7
 _FEWEST_TO_SETTLE = 10
 
@@ -51,7 +51,7 @@ class Ties:
     def of(cls, X: pd.DataFrame) -> Self:
         classes = _examined(X)
         associations: dict[tuple[int, int], float] = {}
-        found, most = [], _UNUSUAL[0]
+        found, most = [], UNUSUAL[0]
         for a, b in combinations(classes, 2):
             found.append(orders(classes, (a, b), most))
             if strength := association(classes[a], classes[b]):
@@ -67,7 +67,7 @@ class Ties:
         rarest.sort()
         bars = [
             min(bar, float(rarest[max(int(share * len(X) - 0.6 * np.sqrt(share * len(X))) - 1, 0)]))
-            for bar, share in (_STOPS, _UNUSUAL)
+            for bar, share in (STOPS, UNUSUAL)
         ]
         return cls(X, classes, associations, ties, bars[0], bars[1])
 

@@ -1,0 +1,165 @@
+// From fillings to a curve and its errors, at the ends of the steps: steps 3 to 5 of the recipe.
+
+import { formula } from "./data.js";
+import { addTo, atPlace, clip, column, dot, placeAmong, range, tolerant } from "./numbers.js";
+import { featureIn } from "./subject.js";
+
+const LARGEST_LOG = 30;
+
+/** By cause, period and coefficient: what is taken off that coefficient's column. */
+const CENTRES = formula.causes.map(({ periods, coefficients }) =>
+  periods.map(({ shape, centre }) =>
+    Float64Array.from(coefficients, (own) => shape[own.shape] * centre[own.term]),
+  ),
+);
+const SLOPES = formula.causes.map((own) => Float64Array.from(own.coefficients, (x) => x.value));
+
+/** Each cause's baseline hazard in each step, split at the start. From 0, an event at 0 counts.
+ * @type {(start: number) => Step[]} */
+export function stepsFrom(start) {
+  return formula.times.slice(1).map((end, s) => {
+    const begin = formula.times[s];
+    const part = end > begin ? (end - Math.max(begin, start)) / (end - begin) : 1;
+    const share = end > tolerant(start) || start === 0 ? part : 0;
+    return {
+      periods: formula.causes.map((cause) => cause.period[s]),
+      before: formula.causes.map((cause) => cause.hazard[s] * (1 - share)),
+      after: formula.causes.map((cause) => cause.hazard[s] * share),
+    };
+  });
+}
+
+/** For each cause: its terms in each filling, and by period what they multiply the baseline by.
+ * @type {(fillings: Fillings) => Risks[]} */
+export function risksOf(fillings) {
+  const { size } = fillings;
+  const features = formula.features.map((_, j) => featureIn(fillings, j));
+  return formula.causes.map((cause, k) => {
+    const risk = column(size);
+    const terms = cause.terms.map((term) => {
+      const own = term.features.length === 1 ? features[term.features[0]] : column(size, 1);
+      for (const j of term.features.length === 1 ? [] : term.features) {
+        for (let i = 0; i < size; i++) own[i] *= features[j][i];
+      }
+      if (term.risk) addTo(risk, term.risk, own);
+      return own;
+    });
+    const places = cause.risk_knots.length ? risk.map((x) => placeAmong(cause.risk_knots, x)) : [];
+    cause.terms.forEach(({ by_risk }, j) => {
+      if (by_risk.length) terms[j] = terms[j].map((x, i) => x * atPlace(by_risk, places[i]));
+    });
+    const byShape = cause.periods[0].shape.map(() => column(size));
+    for (const { term, shape, value } of cause.coefficients) {
+      if (value) addTo(byShape[shape], value, terms[term]);
+    }
+    const rates = cause.periods.map(({ shape }, p) => {
+      const own = column(size, -dot(CENTRES[k][p], SLOPES[k]));
+      for (const [n, weight] of shape.entries()) addTo(own, weight, byShape[n]);
+      for (let i = 0; i < size; i++) own[i] = Math.exp(clip(own[i], -LARGEST_LOG, LARGEST_LOG));
+      return own;
+    });
+    return { terms, rates };
+  });
+}
+
+/** @type {(cause: Cause, k: number) => boolean} */
+const isCounted = (cause, k) => cause === null || formula.causes[k].code === cause;
+
+/** What becomes of each filling. Its weight is its chance of being event-free at the start.
+ * @type {(risks: Risks[], cause: Cause, steps: Step[]) => Course} */
+export function courseOf(risks, cause, steps) {
+  const size = risks[0].rates[0].length;
+  const [earlier, total, counted] = [column(size), column(size), column(size)];
+  const [survival, chance] = [[column(size, 1)], [column(size)]];
+  steps.forEach(({ periods, before, after }, s) => {
+    total.fill(0);
+    counted.fill(0);
+    risks.forEach(({ rates }, k) => {
+      if (before[k]) addTo(earlier, before[k], rates[periods[k]]);
+      addTo(total, after[k], rates[periods[k]]);
+      if (isCounted(cause, k)) addTo(counted, after[k], rates[periods[k]]);
+    });
+    const [left, had] = [survival[s].slice(), chance[s].slice()];
+    for (let i = 0; i < size; i++) {
+      if (!total[i]) continue;
+      const fall = -left[i] * Math.expm1(-total[i]);
+      had[i] += (fall * counted[i]) / total[i];
+      left[i] -= fall;
+    }
+    survival.push(left);
+    chance.push(had);
+  });
+  const least = Math.min(...earlier);
+  const reached = earlier.map((x) => Math.exp(least - x));
+  const whole = reached.reduce((a, b) => a + b);
+  const weights = reached.map((x) => x / whole);
+  const level = chance.map((own) => -Math.log1p(-Math.min(dot(weights, own), 1 - 1e-12)));
+  return { weights, reach: (Math.exp(-least) * whole) / size, survival, chance, level };
+}
+
+/** @type {(subject: Subject, risks: Risks[], cause: Cause, steps: Step[]) => Curve} */
+export function curveOf(subject, risks, cause, steps) {
+  const course = courseOf(risks, cause, steps);
+  const { level, weights, reach, survival } = course;
+  const [count, doubt] = [level.map(() => 0), level.map(() => 0)];
+  const errors = formula.causes.map((model, k) => {
+    const floor = isCounted(cause, k) ? subject.known : 0;
+    return pullsOf(course, risks[k], k, isCounted(cause, k), steps).map(({ moved, own }, edge) => {
+      let total = 0;
+      for (let s = 0; s < edge; s++) {
+        count[edge] +=
+          moved[s] ** 2 * model.noise[s] + floor * Math.abs(moved[s]) * formula.floor[s];
+        total += moved[s];
+      }
+      doubt[edge] += subject.known * model.doubt * total ** 2;
+      const found = column(own.length);
+      model.coefficients.forEach(({ errors: root }, j) => {
+        const first = j + 1 - root.length;
+        for (let i = 0; i < root.length; i++) found[first + i] += own[j] * root[i];
+      });
+      return found;
+    });
+  });
+  const isSupported = formula.least_survival.map(
+    (least, s) => reach * dot(weights, survival[s + 1]) >= least,
+  );
+  const until = Math.min(formula.times[[...isSupported, false].indexOf(false)], subject.until);
+  return { level, count, doubt, errors, until };
+}
+
+/** At each edge, the slope of the level in one cause's log hazard of each earlier step, and in each
+ * of its coefficients. A jump at s moves the chance F(t) by F(s) − F(t), and by S(s) if it counts.
+ * @type {(course: Course, risks: Risks, k: number, counts: boolean, steps: Step[]) => Pull[]} */
+function pullsOf({ weights, survival, chance, level }, { terms, rates }, k, counts, steps) {
+  const { periods, coefficients } = formula.causes[k];
+  const size = weights.length;
+  const weighted = rates.map((own) => own.map((rate, i) => rate * weights[i]));
+  const shapes = range(periods[0].shape.length);
+  const [hazards, gains, pulls] = range(3).map(() => shapes.map(() => column(size)));
+  const [gained, gain] = [column(steps.length), column(size)];
+  return level.map((now, edge) => {
+    const [moved, own] = [column(edge), column(coefficients.length)];
+    if (edge === 0) return { moved, own };
+    const [period, hazard] = [steps[edge - 1].periods[k], steps[edge - 1].after[k]];
+    const [scale, had, left] = [Math.exp(now), chance[edge], survival[edge]];
+    for (let i = 0; i < size; i++) {
+      gain[i] = hazard * weighted[period][i] * ((counts ? left[i] : 0) + had[i]);
+      gained[edge - 1] += gain[i];
+    }
+    for (const n of shapes) {
+      addTo(hazards[n], hazard * periods[period].shape[n], weighted[period]);
+      addTo(gains[n], periods[period].shape[n], gain);
+      for (let i = 0; i < size; i++) pulls[n][i] = scale * (gains[n][i] - had[i] * hazards[n][i]);
+    }
+    const [lost, byPeriod] = [weighted.map((each) => dot(each, had)), column(periods.length)];
+    for (let s = 0; s < edge; s++) {
+      moved[s] = scale * (gained[s] - steps[s].after[k] * lost[steps[s].periods[k]]);
+      byPeriod[steps[s].periods[k]] += moved[s];
+    }
+    for (let j = 0; j < own.length; j++) {
+      own[j] = dot(pulls[coefficients[j].shape], terms[coefficients[j].term]);
+    }
+    for (const [p, centres] of CENTRES[k].entries()) addTo(own, -byPeriod[p], centres);
+    return { moved, own };
+  });
+}
