@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import streamlit as st
 
-from survband_app.study import checking
-from survband_app.study.wording import cohort_size
+from survband_app.study import checking, usual_horizons
+from survband_app.study.wording import Naming, cohort_size
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.navigation import BANDS_PAGE, open_page
 from survband_app.web.screens.data import second_cohort
@@ -17,7 +17,7 @@ from survband_app.web.screens.model_check import (
     stages,
 )
 from survband_app.web.visitor import check_choices, check_plan, current_choices, current_horizons
-from survband_core.assessment import ModelCheck
+from survband_core.assessment import ModelCheck, formulas_cohort
 
 open_page("Can I believe the model?")
 choices = check_choices()
@@ -27,19 +27,23 @@ choose_cause(choices)
 if not choose_patients(choices, second_cohort):
     st.stop()
 
-plan = check_plan()
+own, horizons = check_plan(), current_horizons()
+plan = choices.formula or own
 trial = stages.trial(plan)
+if choices.formula:
+    cohort = choices.formula.on_its_clock(trial)
+    naming, horizons = Naming.of(formulas_cohort(choices.formula.formula)), usual_horizons(cohort)
 model = plan.model if plan.model in trial.models else "guided"
-times = checking.times_to_offer(trial, cohort, current_horizons())
-time = choices.time if choices.time in times else checking.usual_time(trial, current_horizons())
+times = checking.times_to_offer(trial, cohort, horizons)
+time = choices.time if choices.time in times else checking.usual_time(trial, horizons)
 at = None if time is None else stages.at_time(plan, trial, time)
 check = ModelCheck(trial, model, at)
 
 findings.verdict(check, naming)
-if plan.testing:
+if own.testing or choices.formula:
     findings.cohorts(check, naming)
 if at:
-    findings.time_picker(choices, times, at.time)
+    findings.time_picker(choices, times, at.time, cohort.time_unit)
 findings.measures(check)
 
 if at:
@@ -57,7 +61,7 @@ if at:
 st.header("Which covariates matter?", anchor=False)
 importance, effects = stages.importance(plan, trial, model), None
 covariates.importance(check, importance, naming)
-if at:
+if at and not choices.formula:
     st.header("What does each do?", anchor=False)
     effects = stages.effects(plan, trial, importance, at.time)
     covariates.effects(check, effects, naming)
@@ -66,11 +70,12 @@ st.header("Hazard ratios", anchor=False)
 hazard_ratios_section(stages.hazard_ratios(plan, check), trial.design, naming)
 
 check = replace(check, importance=importance, effects=effects)
-choices.finished(plan, check)
+if not choices.formula:
+    choices.finished(own, check)
 findings.take_away(check, naming)
 
 # Choosing a size on a second cohort would spend it as a test.
-if model == "published" and plan.forest.node_size and not plan.testing:
+if model == "published" and own.forest.node_size and not own.testing:
     st.header("Which node size?", anchor=False)
-    node_size_section(stages.node_sizes(plan, trial), plan.forest.node_size)
+    node_size_section(stages.node_sizes(plan, trial), own.forest.node_size)
 st.page_link(BANDS_PAGE, label="Back to the curves and settings", icon=":material/arrow_back:")

@@ -3,6 +3,7 @@ import streamlit as st
 from survband_app.version import VERSION
 from survband_app.web.navigation import BANDS_PAGE, open_page
 from survband_app.web.screens.report import (
+    calculator_section,
     contents_note,
     reopen_box,
     save_button,
@@ -13,6 +14,7 @@ from survband_app.web.screens.report import (
 from survband_app.web.visitor import (
     current_choices,
     current_results,
+    current_study,
     reported_results,
     reported_study,
 )
@@ -35,7 +37,7 @@ with st.container():
 
 # Filled last, so that a study can be reopened while the trees grow.
 status = st.empty()
-files = st.container()
+files, calculator = st.container(), st.container()
 
 saving, reopening = st.columns(2, gap="large")
 saving.header("Save this study", anchor=False)
@@ -47,16 +49,17 @@ with reopening:
     st.header("Reopen a study", anchor=False)
     reopen_box()
 
-if not study.subjects:
+if study.subjects:
+    results = reported_results(status, study)
+    with files:
+        with st.container():
+            if results.version != VERSION:
+                notes.saved_bands_note()
+        take_away(results)
+    whole = current_results(status)
+    with save_place:
+        save_button(whole)
+else:
     status.info("Choose a patient on the page of curves, to have something to report or save.")
-    st.stop()
-
-results = reported_results(status, study)
-with files:
-    with st.container():
-        if results.version != VERSION:
-            notes.saved_bands_note()
-    take_away(results)
-whole = current_results(status)
-with save_place:
-    save_button(whole)
+with calculator:
+    calculator_section(choices, current_study())

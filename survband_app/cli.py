@@ -36,7 +36,7 @@ def _serve(args: argparse.Namespace) -> int:
 
 def build_parser() -> argparse.ArgumentParser:
     # These take seconds to load, and a Ctrl-C meanwhile must reach main().
-    from survband_app.commands import bands, benefit, check, inspect, simulate
+    from survband_app.commands import bands, benefit, calculator, check, inspect, simulate
 
     # Abbreviations are off because each one that worked would have to be kept for ever.
     parser = argparse.ArgumentParser(
@@ -71,7 +71,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser.set_defaults(run=_serve)
 
     subparsers = parser.add_subparsers(title="commands", metavar="[COMMAND]")
-    for command in (inspect, bands, benefit, check, simulate):
+    for command in (inspect, bands, benefit, check, calculator, simulate):
         command.add_parser(subparsers)
     for subparser in subparsers.choices.values():
         subparser.allow_abbrev = False

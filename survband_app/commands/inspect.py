@@ -38,7 +38,7 @@ def add_parser(subparsers: Any) -> None:
 def run(args: argparse.Namespace) -> int:
     data = load(args.file)[0]
     if is_study_file(str(args.file), data):
-        results = _saved_study(args, data)
+        results = saved_study(args, data, "every option but --json")
         facts, text = study_as_json(results), study_as_text(results)
     else:
         interpretation = interpretation_from_options(args, table_from_options(args, data))
@@ -50,7 +50,7 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _saved_study(args: argparse.Namespace, data: bytes) -> Results:
+def saved_study(args: argparse.Namespace, data: bytes, unwanted: str) -> Results:
     from survband_app.files.saved import read_study_file  # slow to load
 
     plain = argparse.ArgumentParser()
@@ -58,7 +58,7 @@ def _saved_study(args: argparse.Namespace, data: bytes) -> Results:
     if any(
         getattr(args, k) != v for k, v in vars(plain.parse_args(["--", str(args.file)])).items()
     ):
-        raise Refusal("A saved study has been read already. Leave out every option but --json.")
+        raise Refusal(f"A saved study has been read already. Leave out {unwanted}.")
     return read_study_file(data)
 
 

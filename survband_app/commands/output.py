@@ -11,7 +11,7 @@ from tqdm import tqdm
 from survband_core.threads import Progress
 
 _WORKBOOKS = {".xls", ".xlsx", ".xlsm", ".ods"}
-_EXAMPLES = {"CSV": "bands.csv", "HTML": "check.html"}
+_EXAMPLES = {"CSV": "bands.csv", "HTML": "check.html", "JSON": "model.json"}
 
 
 def check_output(flag: str, output: Path, sources: Sequence[str], kind: str) -> None:

@@ -32,6 +32,7 @@ from survband_app.study.horizons import (
 from survband_app.study.overview import Overview, held_out_curves
 from survband_app.study.palette import APART_COLOUR, COLOURS, DIFFERENCE_COLOUR
 from survband_app.study.patient_list import PatientList, read_patient_list, template
+from survband_app.study.preface import LONGEST_PREFACE, Preface
 from survband_app.study.reporting import form_patients, treatment_plan, treatment_sheets
 from survband_app.study.study import Results, Study, View, roles_record
 from survband_app.study.subjects import (
@@ -59,6 +60,7 @@ __all__ = [
     "FEWEST_DRAWS",
     "FEWEST_PAIRS",
     "LARGEST_SEED",
+    "LONGEST_PREFACE",
     "MAX_HORIZONS",
     "MAX_NEW",
     "MAX_SHOWN",
@@ -69,6 +71,7 @@ __all__ = [
     "KeptForest",
     "Overview",
     "PatientList",
+    "Preface",
     "Results",
     "Study",
     "Subject",

@@ -15,6 +15,7 @@ from survband_app.study.analysis import (
     predict_bands,
 )
 from survband_app.study.outlook import Consultation
+from survband_app.study.preface import Preface
 from survband_app.study.subjects import Subject
 from survband_app.study.wording import Name, Naming, Terms, standing_cautions
 from survband_app.version import VERSION
@@ -76,6 +77,7 @@ class Study:
     named: Mapping[str, Name] = field(default_factory=dict)
     from_list: tuple[str, ...] = ()
     unchosen: frozenset[Subject] = frozenset()
+    preface: Preface = field(default_factory=Preface)
 
     @property
     def cohort(self) -> Cohort:

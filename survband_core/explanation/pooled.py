@@ -53,13 +53,17 @@ class Pooled:
     def of(cls, place: int, column: pd.Series, variable: Variable) -> Self:
         if variable.kind != "number":
             codes = pd.Index(variable.levels, dtype=object).get_indexer(column.astype(object))
-            return cls(place, np.where(codes < 0, np.nan, codes), [*range(len(variable.levels))], [])
+            return cls(
+                place, np.where(codes < 0, np.nan, codes), [*range(len(variable.levels))], []
+            )
         numbers = column.to_numpy(float, na_value=np.nan)
         known = np.sort(numbers[~np.isnan(numbers)])
         distinct, counts = np.unique(known, return_counts=True)
         shared = distinct[counts >= FEWEST]
         if 1 < len(shared) <= len(distinct) <= MOST_CODES and not (distinct % 1).any():
-            return cls(place, np.where(np.isin(numbers, shared), numbers, np.nan), shared.tolist(), [])
+            return cls(
+                place, np.where(np.isin(numbers, shared), numbers, np.nan), shared.tolist(), []
+            )
         busiest = shared[np.argsort(-counts[counts >= FEWEST], kind="stable")[:_MOST_SHARED]]
         cuts, n_below = [], 0
         for cut in np.union1d(busiest, variable.knots).tolist():
@@ -137,7 +141,10 @@ def _rarity(seen: np.ndarray, expected: np.ndarray | float) -> np.ndarray:
 
 
 def _order(smaller: Pooled, larger: Pooled) -> Iterator[_Found]:
-    known, broken = ~np.isnan(smaller.values + larger.values), np.sum(smaller.values > larger.values)
+    known, broken = (
+        ~np.isnan(smaller.values + larger.values),
+        np.sum(smaller.values > larger.values),
+    )
     if smaller.cuts and larger.cuts and broken < UNUSUAL[0] * known.sum():
         expected = np.searchsorted(np.sort(larger.values[known]), smaller.values[known]).mean()
         if (rarity := float(_rarity(broken, expected))) < UNUSUAL[0]:

@@ -11,7 +11,7 @@ from survband_core.explanation.pooled import Condition, Pooled
 from survband_core.explanation.ties import Ties
 from survband_core.formula import FEWEST, Variable
 
-_MOST_SOURCES, _MOST_RUNS, _MOST_LEVELS = 3, 8, 20
+_MOST_SOURCES, _MOST_RUNS, _MOST_LEVELS = 5, 8, 20
 _FEWEST_ALIKE = 3 * FEWEST
 _REACH, _LEAST_ROOM, _MOST_TIMES, _HEAP = 3, 0.1, 100, 0.1
 

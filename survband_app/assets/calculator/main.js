@@ -12,6 +12,7 @@ import { noValues, shareOf, sheetOf } from "./sheet.js";
 import { byTime, whyTable } from "./tables.js";
 import { caveats, context, headline, inBrief, stopLines, warnings } from "./words.js";
 
+const NARROWEST = 240;
 const DISPLAYS = ["curve", "icons", "table"];
 // In pixels, what A4 and US Letter both hold within their margins.
 const [PAPER_WIDTH, PAPER_HEIGHT] = [700, 940];
@@ -52,7 +53,7 @@ const paragraphs = (lines, kind) => lines.filter(Boolean).map((line) => paragrap
 
 function draw() {
   // Read before anything is written, so that the page is laid out only once.
-  const width = byId("answer").clientWidth;
+  const width = Math.max(byId("answer").clientWidth, NARROWEST);
   for (const update of updates) update(shown);
   byId("brief").replaceChildren(paragraph(inBrief(shown)));
   byId("words").replaceChildren(

@@ -1,5 +1,6 @@
 """Results as files to take away. Nothing here needs a running app or a network."""
 
+from survband_app.files.export.calculator import calculator_html
 from survband_app.files.export.check import check_report_html
 from survband_app.files.export.drawing import DOTS_PER_INCH
 from survband_app.files.export.evidence import evidence_sections
@@ -15,6 +16,7 @@ __all__ = [
     "DOTS_PER_INCH",
     "NO_PDF",
     "bands_image",
+    "calculator_html",
     "check_report_html",
     "difference_image",
     "evidence_sections",

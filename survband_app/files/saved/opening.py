@@ -14,6 +14,7 @@ from survband_app.files.saved import bounded, schema
 from survband_app.study import (
     BandSettings,
     ForestPlan,
+    Preface,
     Results,
     Study,
     Subject,
@@ -151,6 +152,7 @@ def _results(saved: schema.Study) -> Results:
             for name, own in saved.names.items()
         },
         from_list=tuple(saved.from_list),
+        preface=Preface(**saved.calculator.model_dump()),
     )
     study = replace(study, unchosen=_unchosen(saved, study))
     results = saved.results

@@ -44,6 +44,7 @@ def study_file(results: Results) -> bytes:
             name: {"label": own.label, "unit": own.unit, "levels": dict(own.levels)}
             for name, own in study.named.items()
         },
+        "calculator": asdict(study.preface),
         "from_list": list(study.from_list),
         "unchosen": sorted(subject.label for subject in study.unchosen),
         "shown": [subject.label for subject in study.subjects],

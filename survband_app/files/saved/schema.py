@@ -17,6 +17,7 @@ from survband_app.study import (
     FEWEST_DRAWS,
     FEWEST_PAIRS,
     LARGEST_SEED,
+    LONGEST_PREFACE,
     MAX_HORIZONS,
     MAX_NEW,
     MAX_SHOWN,
@@ -255,6 +256,12 @@ class Consultation(Part):
     treatment: Annotated[InData | Published, Field(discriminator="source")] | None = None
 
 
+class Preface(Part):
+    title: str = Field(default="", max_length=LONGEST_PREFACE)
+    audience: str = Field(default="", max_length=LONGEST_PREFACE)
+    contact: str = Field(default="", max_length=LONGEST_PREFACE)
+
+
 class View(Part):
     scale: Literal["cumulative_hazard", "survival"]
     kaplan_meier: bool
@@ -305,6 +312,7 @@ class Study(Part):
     names: dict[str, Naming] = {}
     from_list: list[str] = Field(default=[], max_length=MAX_NEW, fail_fast=True)
     unchosen: Annotated[list[str], _FIRST_ERROR] | None = None
+    calculator: Preface = Preface()
     results: Results | None
 
     @model_validator(mode="after")

@@ -10,6 +10,7 @@ from survband_app.study.outlook import Findings, InData, Published, Sheet, curve
 from survband_app.study.outlook.treatment import arm_names
 from survband_core import Formula
 from survband_core.assessment import MARKED, Z
+from survband_core.messages import listed
 
 
 def treatment_part(sheet: Sheet, formula: Formula) -> dict[str, Any] | None:
@@ -57,7 +58,11 @@ def _warnings(sheet: Sheet, treatment: InData) -> Iterator[str]:
     if not isinstance(found, Findings):
         return
     if found.evidence.beyond_chance:
-        yield "The arms differ far more than chance allows. Some may not have been randomised."
+        names = listed(map(sheet.form.naming.title, dict.fromkeys(found.evidence.beyond_chance)), 4)
+        yield (
+            f"The arms differ far more than chance allows in {names}. Some patients may not have "
+            "been randomised, or this was recorded after treatment began."
+        )
     for each in found.evidence.comparisons:
         if each.late_start:
             yield (

@@ -17,7 +17,7 @@ from survband_app.study.preface import Preface
 from survband_app.study.reporting import treatment_plan
 from survband_app.study.study import Study
 from survband_app.study.subjects import in_training
-from survband_app.study.wording import GUIDED, Naming, Terms, event_words
+from survband_app.study.wording import GUIDED, Naming, Terms
 from survband_app.version import VERSION
 from survband_core import Formula, GuidedSurvivalForest
 from survband_core.assessment import FormulaComparison, compare_formula
@@ -120,12 +120,15 @@ class CalculatorPlan:
 def _about(sheet: Sheet, formula: Formula) -> str:
     parts, terms = formula.parts, Terms.of(sheet.cohort)
     events = (
-        f"{own.events:,} had {event_words(own.name or parts.cohort.event_name).name}"
+        counted(own.events, "event")
+        + (f" ({name})" if (name := own.name or parts.cohort.event_name) else "")
         for own in sorted(parts.causes, key=lambda own: own.code)
     )
-    unused = [sheet.form.field(j).name for j, own in enumerate(parts.covariates) if not own.n_points]
+    unused = [
+        sheet.form.field(j).name for j, own in enumerate(parts.covariates) if not own.n_points
+    ]
     return (
-        f"Made from {counted(parts.cohort.patients, 'patient')} in {parts.cohort.name}, of whom "
+        f"Made from {counted(parts.cohort.patients, 'patient')} in {parts.cohort.name}, with "
         f"{listed(events, 20)}. Its curves reach {terms.about(parts.times[-1])} at most."
         + (f" Too few patients had like values to use {listed(unused, 10)}." if unused else "")
     )

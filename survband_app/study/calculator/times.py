@@ -39,8 +39,10 @@ def times_part(sheet: Sheet, formula: Formula) -> dict[str, Any]:
         "finer_times": moments(finer),
         "usual_time": sheet.time if sheet.time <= end else end,
         "end": moments([end])[0],
-        "starts": [{"time": first, "name": terms.at(first) if first else "The start"}]
-        + moments(starts),
+        "starts": [
+            {"time": first, "name": terms.at(first) if first else "The start"},
+            *moments(starts),
+        ],
         "last_start": last,
         "start_beyond": "The data have too few patients to start there. Give "
         f"{'an age' if terms.by_age else 'a time'} from {terms.at(first)}, and before "

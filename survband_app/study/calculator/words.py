@@ -107,7 +107,8 @@ _ARMS = {
     "harmed": "one in every {count} treated is harmed ({limits})",
     "helped_perhaps": "{lower} at best, and perhaps nobody",
     "harmed_perhaps": "{lower} at worst, and perhaps nobody",
-    "longer": "the time {state} up to {time} is {size} {unit} longer on average ({lower} to {upper})",
+    "longer": "the time {state} up to {time} is {size} {unit} longer on average ({lower} to "
+    "{upper})",
     "shorter": "the time {state} up to {time} is {size} {unit} shorter on average ({lower} to "
     "{upper})",
     "every_event": "Counting every event, these {phrase}: {counts}.",

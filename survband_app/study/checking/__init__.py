@@ -24,6 +24,7 @@ from survband_app.study.checking.tables import (
     groups_table,
     importance_table,
     measures_table,
+    scores_table,
     subgroups_table,
 )
 from survband_app.study.checking.tripod import TRIPOD_CITATION, tripod_items
@@ -68,6 +69,7 @@ __all__ = [
     "level_ticks",
     "measures_table",
     "model_word",
+    "scores_table",
     "shortened",
     "subgroups_table",
     "times_to_offer",

@@ -123,13 +123,15 @@ class FormulaPlan:
     ) -> ModelCheck:
         trial = self.trial()
         if time is None:
-            own, unit = trial.design.built.outcomes, trial.design.time_unit
-            entry = own.entry if own.has_entry else None
-            on_its_clock = replace(
-                self.cohort, y=outcome_array(own.given, own.time), entry=entry, time_unit=unit
-            )
-            time = usual_time(trial, usual_horizons(on_its_clock))
+            time = usual_time(trial, usual_horizons(self.on_its_clock(trial)))
         return finish_check(trial, self.model, time, subgroup, progress)
+
+    def on_its_clock(self, trial: Trial) -> Cohort:
+        """The cohort's outcomes in the formula's unit of time, to find round times in."""
+        own, unit = trial.design.built.outcomes, trial.design.time_unit
+        entry = own.entry if own.has_entry else None
+        y = outcome_array(own.given, own.time)
+        return replace(self.cohort, y=y, entry=entry, time_unit=unit)
 
 
 def times_to_offer(trial: Trial, cohort: Cohort, horizons: Sequence[float]) -> list[float]:

@@ -9,6 +9,7 @@ from survband_app.study.wording import TOO_FEW, Naming, percent
 from survband_core.assessment import (
     MODEL_NAMES,
     Estimate,
+    FormulaComparison,
     Group,
     Importance,
     ModelCheck,
@@ -53,6 +54,17 @@ def measures_table(check: ModelCheck) -> pd.DataFrame:
     by_model = check.measures
     order = sorted(by_model, key=lambda name: name != check.model)
     return _by_measure(check, {MODEL_NAMES[name]: by_model[name] for name in order})
+
+
+def scores_table(comparison: FormulaComparison) -> pd.DataFrame:
+    """A formula's figures beside its forest's. It has no rows if they could not be had."""
+    own, theirs = (comparison.measures.get(name, {}) for name in ("formula", "guided"))
+    rows = [
+        [title, _interval(own[name], places), _interval(theirs[name], places)]
+        for name, (title, places) in _MEASURES.items()
+        if name in own and "{}" not in title
+    ]
+    return pd.DataFrame(rows, columns=["Measure", "Formula", "Forest"])
 
 
 def differences_table(check: ModelCheck) -> pd.DataFrame:

@@ -14,7 +14,7 @@ from survband_app.study.palette import EVENT_COLOURS
 from survband_app.study.wording import Clock
 from survband_core.bands import Band
 
-_ARM_COLOURS, _PINNED_AMONG_ARMS = (PINNED, *EVENT_COLOURS[2:10]), EVENT_COLOURS[1]
+ARM_COLOURS, _PINNED_AMONG_ARMS = (PINNED, *EVENT_COLOURS[2:10]), EVENT_COLOURS[1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +48,7 @@ def bands(sheet: Sheet) -> list[tuple[str, Band, str]]:
 
 def arm_colour(sheet: Sheet, arm: Arm) -> str:
     place = sheet.arms.index(arm)
-    return _ARM_COLOURS[place - 1] if place else sheet.state.colour
+    return ARM_COLOURS[place - 1] if place else sheet.state.colour
 
 
 def layers(sheet: Sheet) -> list[Layer]:

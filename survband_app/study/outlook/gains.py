@@ -28,6 +28,10 @@ from survband_core.readouts import (
 
 _MOST_TO_TREAT = 1000
 
+NOT_RANDOMISED = (
+    "Treatment was not randomised, so this is an association: what was not measured can explain it."
+)
+
 
 @dataclass(frozen=True)
 class Gain:
@@ -69,7 +73,8 @@ def headline(sheet: Sheet) -> list[str]:
     pieces = [opening, doing(about_share(own), own.state.phrase), f" {when(sheet)} {first.name}"]
     for arm, own in others:
         pieces[-1] += ", and " if len(others) == 1 else "; and " if arm is others[-1][0] else "; "
-        pieces += [of_100(own.found.estimate, own.count), f" {_short_name(sheet, arm)}"]
+        name = short_name(sheet.arms[0].name, arm.name)
+        pieces += [of_100(own.found.estimate, own.count), f" {name}"]
         if found := gain(sheet, arm):
             pieces[-1] += ": " if sheet.is_causal else ": they "
             pieces += [_size(sheet, found), f" ({_limits(sheet, found)})"]
@@ -95,12 +100,9 @@ def warnings(sheet: Sheet) -> list[str]:
         elif not share(sheet, arm) and any(share(sheet, other) for other in sheet.arms):
             lines.append(f"No number {arm.name}: {TOO_FEW} remain {when(sheet)}.")
     if isinstance(treatment, Published):
-        lines.append(_rests_on(sheet, treatment))
+        lines.append(rests_on(sheet, treatment))
     elif not sheet.is_causal and any(gain(sheet, arm) for arm in sheet.arms):
-        lines.append(
-            "Treatment was not randomised, so this is an association: what was not measured can "
-            "explain it."
-        )
+        lines.append(NOT_RANDOMISED)
     if isinstance(sheet.findings, Findings) and any(gain(sheet, arm) for arm in sheet.arms):
         lines += [line.text for line in sheet.findings.lines if line.warns]
     return lines
@@ -132,8 +134,11 @@ def details(sheet: Sheet) -> list[str]:
 
 
 def caveats(sheet: Sheet) -> list[str]:
-    treatment = sheet.consultation.treatment
-    if not sheet.arms:
+    return treatment_caveats(sheet) if sheet.arms else []
+
+
+def treatment_caveats(sheet: Sheet) -> list[str]:
+    if (treatment := sheet.consultation.treatment) is None:
         return []
     if not isinstance(treatment, InData):
         return [
@@ -169,27 +174,27 @@ def cell(sheet: Sheet, arm: Arm, time: float) -> str:
     return f"{estimate} ({lower} to {upper})"
 
 
-def _short_name(sheet: Sheet, arm: Arm) -> str:
-    first = sheet.arms[0].name
-    return "with it" if first.replace("without", "with", 1) == arm.name != first else arm.name
+def short_name(first: str, name: str) -> str:
+    """For an arm that is named after the first."""
+    return "with it" if first.replace("without", "with", 1) == name != first else name
 
 
-def _words(sheet: Sheet) -> tuple[str, str]:
+def changes(is_causal: bool, cause: int | None) -> tuple[str, str]:
     """For a rise in the state's count, and for a fall."""
-    if sheet.is_causal:
+    if is_causal:
         return "more", "fewer"
-    return ("worse", "better") if sheet.cause else ("better", "worse")
+    return ("worse", "better") if cause else ("better", "worse")
 
 
 def _size(sheet: Sheet, found: Gain) -> str:
     if not found.points:
         return "no difference" if sheet.is_causal else "did as well"
-    size, word = abs(found.points), _words(sheet)[found.points < 0]
+    size, word = abs(found.points), changes(sheet.is_causal, sheet.cause)[found.points < 0]
     return f"{size} {word}" if sheet.is_causal else f"did {word} by {size}"
 
 
 def _limits(sheet: Sheet, found: Gain) -> str:
-    more, fewer = _words(sheet)
+    more, fewer = changes(sheet.is_causal, sheet.cause)
     if found.points and found.lower * found.upper >= 0:
         least, most = sorted([abs(found.lower), abs(found.upper)])
         return f"between {least} and {most}"
@@ -228,7 +233,7 @@ def _time_gained(sheet: Sheet, arm: Arm) -> str:
     )
 
 
-def _rests_on(sheet: Sheet, treatment: Published) -> str:
+def rests_on(sheet: Sheet, treatment: Published) -> str:
     if not treatment.untreated:
         return (
             f"No number with {treatment.name}: some of these patients had it, so its published "

@@ -27,7 +27,7 @@ from survband_core.threads import Progress
 
 _MOST_COMPARED = 8  # of the values in which a what-if differs
 # The flags that earn a line beside the answer. The most needed comes first.
-_FLAGS = {
+FLAGS = {
     "not_converged": "The model's fit did not settle, so this answer may be wrong.",
     "edge": "This patient is at the edge of the data, so the limits may miss the truth.",
     "disagreement": "Similar patients fared differently from what the model expects, so the "
@@ -253,7 +253,7 @@ class Outlooks:
             if "few_events" in own.flags and "few_events" not in band.flags
         ]
         flags -= {"few_events"} if rare else set()
-        lines = [*(line for flag, line in _FLAGS.items() if flag in flags), *rare]
+        lines = [*(line for flag, line in FLAGS.items() if flag in flags), *rare]
         cautions = (*(text for flag, text in CAUTIONS.items() if flag in flags), *rare)
         return Outlook(subject, band, incidences, lines[0] if lines else "", cautions)
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import streamlit as st
 
-from survband_app.study.checking import CheckPlan, Testing
+from survband_app.study.checking import CheckPlan, FormulaPlan, Testing
 from survband_app.web.visitor.current import current_plan
 from survband_app.web.visitor.progress import cached, visitor_worker
 from survband_app.web.visitor.state import current_cohort, put
@@ -25,6 +25,7 @@ class CheckChoices:
     cohort: Cohort
     mode: int = 0
     testing: Testing | None = None
+    formula: FormulaPlan | None = None
     cause: int | None = None
     time: float | None = None
     subgroup: str | None = None

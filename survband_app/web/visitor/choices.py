@@ -8,6 +8,7 @@ from survband_app.study import (
     MAX_SHOWN,
     PAPER_PATIENTS,
     ForestPlan,
+    Preface,
     Subject,
     View,
     form_patients,
@@ -52,6 +53,7 @@ class Choices:
     named: dict[str, Name] = field(default_factory=dict)
     unchosen: set[Subject] = field(default_factory=set)
     has_picked: bool = False
+    preface: Preface = field(default_factory=Preface)
     _naming: tuple[dict[str, Name], Naming] | None = None
     _usual_starts: dict[frozenset[int], float] = field(default_factory=dict)
     _from_data: dict[str, Subject] = field(default_factory=dict)

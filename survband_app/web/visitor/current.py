@@ -80,6 +80,7 @@ def study_of(choices: Choices) -> Study:
         chosen_start=choices.chosen_start,
         named=dict(choices.named),
         from_list=choices.uploaded,
+        preface=choices.preface,
         unchosen=frozenset(choices.reportable) - set(choices.reported),
     )
 

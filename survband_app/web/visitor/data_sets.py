@@ -48,6 +48,7 @@ def adopt(study: Study) -> Choices:
         chosen_start=study.chosen_start,
         named=names_for(study.cohort),
         uploaded=study.from_list,
+        preface=study.preface,
         unchosen=set(study.unchosen),
         has_picked=bool(study.unchosen),
     )

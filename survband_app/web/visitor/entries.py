@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Self
 
-from survband_app.study import Subject, Value, View, fits, from_row
+from survband_app.study import Preface, Subject, Value, View, fits, from_row
 from survband_app.study.outlook import Consultation, Published
 from survband_app.web.visitor.choices import Choices
 from survband_core.cohort import Cohort
@@ -94,6 +94,7 @@ class Entries:
     chosen_start: float | None
     cause: int | None
     unchosen: frozenset[str]
+    preface: Preface
 
     @classmethod
     def of(cls, choices: Choices) -> Self:
@@ -117,6 +118,7 @@ class Entries:
             choices.chosen_start,
             choices.cause,
             frozenset(x.label for x in choices.reportable if x in choices.unchosen),
+            choices.preface,
         )
 
     def suit(self, cohort: Cohort) -> bool:
@@ -128,7 +130,7 @@ class Entries:
         """To the same data, read again or in another way."""
         self._add_patients(choices, self.new, self.form, self.labels)
         choices.pair, choices.sizes, choices.view = self.pair, self.sizes, self.view
-        choices.method = self.method
+        choices.method, choices.preface = self.method, self.preface
         choices.unchosen = {x for x in choices.reportable if x.label in self.unchosen}
         if self._same_clock(choices):
             choices.times, choices.chosen_start = self.times, self.chosen_start

@@ -8,7 +8,7 @@ from survband_app.web.widgets.inputs import select, showing
 from survband_app.web.widgets.keeping import earlier_work_note, keep_switch
 from survband_app.web.widgets.naming import naming_button
 from survband_app.web.widgets.readouts import readout_table
-from survband_app.web.widgets.scripts import ask_before_leaving, scroll_to_top
+from survband_app.web.widgets.scripts import ask_before_leaving, click_once, scroll_to_top
 from survband_app.web.widgets.settings import settings_panel
 from survband_app.web.widgets.studies import receive_study, study_offer, withdraw_study
 from survband_app.web.widgets.tables import show_table
@@ -19,6 +19,7 @@ from survband_app.web.widgets.uploads import upload_box
 __all__ = [
     "allow_undo",
     "ask_before_leaving",
+    "click_once",
     "date_box",
     "download_button",
     "earlier_work_note",

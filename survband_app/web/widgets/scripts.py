@@ -21,6 +21,13 @@ def scroll_to_top(step: int) -> None:
     _run("scrolling", f"document.querySelector('.stMain').scrollTo(0, 0) // {step:d}")
 
 
+def click_once(key: str) -> None:
+    """Press the button in the container with this key, as soon as the browser has drawn it."""
+    press = f"const button = document.querySelector('.st-key-{key} button:enabled');"
+    press += " if (button) { clearInterval(timer); button.click() }"
+    _run(f"pressing_{key}", f"{{ const timer = setInterval(() => {{ {press} }}, 100) }}")
+
+
 def _run(key: str, script: str) -> None:
     """The browser runs it when it first comes, and when it has changed."""
     leave_no_gap = f"<style>div:has(> .st-key-{key}) {{display: none}}</style>"

@@ -48,8 +48,10 @@ def cohorts(check: ModelCheck, naming: Naming) -> None:
         st.caption(escape_markdown(" ".join(notes)))
 
 
-def time_picker(choices: CheckChoices, times: Sequence[float], time: float) -> None:
-    names = {name: own for own, name in time_names(times, choices.cohort.time_unit).items()}
+def time_picker(
+    choices: CheckChoices, times: Sequence[float], time: float, unit: str | None
+) -> None:
+    names = {name: own for own, name in time_names(times, unit).items()}
     with st.container(width=240):
         select(
             "Check the chances at",
@@ -68,7 +70,8 @@ def measures(check: ModelCheck) -> None:
         st.markdown("\n".join(f"- **{name}.** {text}" for name, text in checking.MEANINGS.items()))
     with st.expander("Are the differences between models more than chance?"):
         st.markdown(
-            "The forest's figure less the other's. If an interval holds 0, it may be chance."
+            f"The {checking.model_word(check)}'s figure less the other's. If an interval holds 0, "
+            "it may be chance."
         )
         show_table(checking.differences_table(check))
     with st.expander("The error over time"):
@@ -85,7 +88,8 @@ def calibration(check: ModelCheck, at: AtTime) -> None:
     unknown = sum(group.observed is None for group in at.models[check.model].groups)
     st.caption(
         "Points are groups of patients with like predictions. Their bars and the shading are 95% "
-        "intervals, and the bars beneath show how the forest's predictions are spread."
+        f"intervals, and the bars beneath show how the {checking.model_word(check)}'s predictions "
+        "are spread."
         + f" Not shown: {counted(unknown, 'group')} whose follow-up ends sooner."
         * bool(unknown)
     )
@@ -101,7 +105,8 @@ def decisions(check: ModelCheck, at: AtTime) -> None:
 
 def risk_groups(check: ModelCheck) -> None:
     st.header("How did the risk groups fare?", anchor=False)
-    st.markdown("Solid lines are what happened, and dotted ones what the forest predicted.")
+    model = checking.model_word(check)
+    st.markdown(f"Solid lines are what happened, and dotted ones what the {model} predicted.")
     about = "Observed and predicted curves, for groups of patients by predicted risk"
     show_chart(charts.risk_groups_figure(check), "groups_chart", about, zoom=False)
     st.caption(f"The {escape_markdown(checking.chance_title(check))}:")

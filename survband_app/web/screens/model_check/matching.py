@@ -7,8 +7,9 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from survband_app.study.wording import Naming
 from survband_app.web.escaping import escape_markdown
-from survband_app.web.visitor import current_choices, kept
+from survband_app.web.visitor import kept
 from survband_app.web.widgets import select, showing
 from survband_core import Cohort
 from survband_core.assessment import (
@@ -31,6 +32,16 @@ _UNKNOWN, _MOST_LEVELS, _MOST_LISTED = "(unknown)", 30, 60
 Change = Callable[..., None]
 
 
+@dataclass(frozen=True)
+class Sides:
+    """What to call the first cohort's covariates, the two cohorts, and having no match."""
+
+    naming: Naming
+    first: str = "First cohort"
+    second: str = "Second cohort"
+    none: str = "None: leave it out of the models"
+
+
 @dataclass
 class _Draft:
     """What the visitor has said, for one cohort and one second file or a corrected copy of it."""
@@ -39,7 +50,7 @@ class _Draft:
     matches: dict[str, Match | None] = field(default_factory=dict)
 
 
-def matches_form(ours: Cohort, theirs: Cohort) -> dict[str, Match | None]:
+def matches_form(ours: Cohort, theirs: Cohort, sides: Sides) -> dict[str, Match | None]:
     draft = kept("check_matches", _Draft)
     if draft.about != (ours, theirs.name):
         draft.about, draft.matches = (ours, theirs.name), {}
@@ -57,18 +68,18 @@ def matches_form(ours: Cohort, theirs: Cohort) -> dict[str, Match | None]:
     }
     st.header("Match the covariates", anchor=False)
     for name in sorted(set(ours.X) - set(plain), key=lambda x: (not columns[x], x)):
-        _row(ours.X[name], theirs, matches[name], draft)
+        _row(ours.X[name], theirs, matches[name], draft, sides)
     if plain:
-        naming = current_choices().naming
+        naming = sides.naming
         title = f"{counted(len(plain), 'covariate')} matched by name, and taken to be in one unit"
         with st.expander(escape_markdown(f"{title}: {listed(map(naming.title, plain), 6)}")):
             for name in plain[:_MOST_LISTED]:
-                _row(ours.X[name], theirs, matches[name], draft)
+                _row(ours.X[name], theirs, matches[name], draft, sides)
     return matches
 
 
-def _row(ours: pd.Series, other: Cohort, match: Match | None, draft: _Draft) -> None:
-    name, naming = str(ours.name), current_choices().naming
+def _row(ours: pd.Series, other: Cohort, match: Match | None, draft: _Draft, sides: Sides) -> None:
+    name, naming = str(ours.name), sides.naming
     own_name = "" if naming.title(name) == name else f" ({escape_markdown(name)})"
 
     def choose(column: str) -> None:
@@ -84,19 +95,19 @@ def _row(ours: pd.Series, other: Cohort, match: Match | None, draft: _Draft) -> 
             list(other.X),
             match.column if match else None,
             choose,
-            none="None: leave it out of the models",
+            none=sides.none,
         )
-        st.caption(escape_markdown(f"First cohort: {naming.summary(ours)}."))
+        st.caption(escape_markdown(f"{sides.first}: {naming.summary(ours)}."))
     if match is None:
         return
     theirs = other.X[match.column]
-    left.caption(escape_markdown(f"Second cohort: {describe_covariate(theirs)}."))
+    left.caption(escape_markdown(f"{sides.second}: {describe_covariate(theirs)}."))
     need, key = need_of(ours, theirs, Match(match.column)), f"check_{name}_{match.column}"
     with right:
         if need == "classes":
             _classes(ours, theirs, match, change, key)
         elif need == "levels":
-            _levels(ours, theirs, match, change)
+            _levels(ours, theirs, match, change, naming)
         elif is_number(ours) and is_number(theirs):
             _unit(match, change, key, asked=need is not None)
         try:
@@ -126,12 +137,14 @@ def _unit(match: Match, change: Change, key: str, asked: bool) -> None:
         st.button("The unit is the same", key=f"{key}_same", on_click=lambda: change(factor=1.0))
 
 
-def _levels(ours: pd.Series, theirs: pd.Series, match: Match, change: Change) -> None:
+def _levels(
+    ours: pd.Series, theirs: pd.Series, match: Match, change: Change, naming: Naming
+) -> None:
     strange, said = unmatched_levels(ours, theirs, Match()), dict(match.levels or {})
     if max(len(strange), ours.nunique() * is_number(ours)) > _MOST_LEVELS:
         st.warning("These have too many unlike values to match. Choose another column, or none.")
         return
-    naming, name = current_choices().naming, str(ours.name)
+    name = str(ours.name)
     for level in map(level_text, strange):
 
         def store(meant: str, level: str = level) -> None:

@@ -10,7 +10,7 @@ from typing import TypeVar
 import streamlit as st
 
 from survband_app.study import collected_cautions
-from survband_app.study.checking import CheckPlan
+from survband_app.study.checking import CheckPlan, FormulaPlan
 from survband_app.web.visitor import with_progress
 from survband_core import assessment
 from survband_core.assessment import (
@@ -25,31 +25,32 @@ from survband_core.assessment import (
 from survband_core.threads import Progress
 
 T = TypeVar("T")
+Plan = CheckPlan | FormulaPlan
 
 
-def trial(plan: CheckPlan) -> Trial:
+def trial(plan: Plan) -> Trial:
     return with_progress(st.empty(), "Checking the model", plan, plan.trial)
 
 
-def at_time(plan: CheckPlan, trial: Trial, time: float) -> AtTime:
+def at_time(plan: Plan, trial: Trial, time: float) -> AtTime:
     return _run("Checking the chances", (plan, time), partial(assessment.check_at, trial, time))
 
 
-def importance(plan: CheckPlan, trial: Trial, model: str) -> Importance:
+def importance(plan: Plan, trial: Trial, model: str) -> Importance:
     return _run("Shuffling the covariates", plan, partial(assessment.importance, trial, model))
 
 
-def effects(plan: CheckPlan, trial: Trial, importance: Importance, time: float) -> Effects:
+def effects(plan: Plan, trial: Trial, importance: Importance, time: float) -> Effects:
     whole = _run("Growing the whole forest", plan, partial(assessment.fit_whole, trial))
     work = partial(assessment.effects, trial, whole, importance.main, time)
     return _run("Working out the effects", (plan, time), work)
 
 
-def hazard_ratios(plan: CheckPlan, check: ModelCheck) -> HazardRatios:
+def hazard_ratios(plan: Plan, check: ModelCheck) -> HazardRatios:
     return _run("Fitting the Cox model", plan, lambda progress: check.hazard_ratios)
 
 
-def node_sizes(plan: CheckPlan, trial: Trial) -> NodeSizes:
+def node_sizes(plan: Plan, trial: Trial) -> NodeSizes:
     return _run("Trying other node sizes", plan, partial(assessment.try_node_sizes, trial))
 
 

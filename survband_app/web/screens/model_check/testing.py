@@ -10,7 +10,8 @@ import streamlit as st
 from survband_app.study.checking import Testing
 from survband_app.study.wording import Naming
 from survband_app.web.escaping import escape_markdown
-from survband_app.web.screens.model_check.matching import matches_form
+from survband_app.web.screens.model_check.formula import choose_formula
+from survband_app.web.screens.model_check.matching import Sides, matches_form
 from survband_app.web.visitor import CheckChoices, check_plan, current_choices, kept
 from survband_app.web.widgets import select, showing
 from survband_core import Cohort
@@ -23,7 +24,7 @@ from survband_core.assessment import (
 )
 from survband_core.messages import counted
 
-_MODES = ("These patients", "A part kept back", "Another file")
+_MODES = ("These patients", "A part kept back", "Another file", "These, with someone's calculator")
 _FEW_VALUES = 12
 
 
@@ -33,38 +34,41 @@ def choose_patients(
     """Whether the choice is complete. ``second_cohort`` draws an upload and reads it."""
 
     def set_mode(mode: str) -> None:
-        choices.mode, choices.testing = _MODES.index(mode), None
+        choices.mode, choices.testing, choices.formula = _MODES.index(mode), None, None
 
     with st.container(horizontal=True, vertical_alignment="center"):
         st.radio(
             "Test on",
             horizontal=True,
             help="These patients are each predicted by a model built on the others. Patients "
-            "from another centre or a later year make a sterner test.",
+            "from another centre or a later year make a sterner test. A calculator or formula that "
+            "someone gave you is tested as it stands, and its author sees none of your data.",
             **showing("check_mode", _MODES[choices.mode], set_mode, _MODES),
         )
-        if choices.testing:
+        if choices.testing or choices.formula:
             st.button(
                 "Change", icon=":material/edit:", on_click=set_mode, args=[_MODES[choices.mode]]
             )
-    if choices.mode == 0 or choices.testing:
+    if choices.mode == 0 or choices.testing or choices.formula:
         return True
     if choices.mode == 1:
         _offer(choices, _split_form(choices.cohort))
+    elif choices.mode == 3:
+        choose_formula(choices)
     elif other := second_cohort(choices.cohort):
-        _offer(choices, Testing(other, matches_form(choices.cohort, other)))
+        matches = matches_form(choices.cohort, other, Sides(current_choices().naming))
+        _offer(choices, Testing(other, matches))
     return False
 
 
 def choose_cause(choices: CheckChoices) -> None:
+    def store(name: str) -> None:
+        choices.cause = causes.index(name) + 1
+        choices.formula = choices.formula and replace(choices.formula, cause=name)
+
     if causes := choices.cohort.causes:
         with st.container(width=320):
-            select(
-                "The event to check",
-                causes,
-                causes[(choices.cause or 1) - 1],
-                lambda name: setattr(choices, "cause", causes.index(name) + 1),
-            )
+            select("The event to check", causes, causes[(choices.cause or 1) - 1], store)
 
 
 def _offer(choices: CheckChoices, testing: Testing | None) -> None:
