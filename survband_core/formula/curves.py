@@ -14,7 +14,8 @@ from survband_core.formula.subjects import Subject
 _LARGEST_LOG, _TINY = 30.0, 1e-12
 
 
-class Curve(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Curve:
     """Each goes by edge: the start, and then the end of every step."""
 
     level: np.ndarray  # L = −log(1 − the chance)

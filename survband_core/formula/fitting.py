@@ -41,8 +41,7 @@ class Fit:
     hazard: np.ndarray
     noise: np.ndarray
     left_out: float  # the variance of the log hazard that went with the terms left out
-    risks: np.ndarray  # by row: the log hazard at an average time
-    sizes: np.ndarray  # by covariate: the variance of its terms' part in that
+    sizes: np.ndarray  # by covariate: the variance of its terms' part in the log hazard
     converged: bool
 
 
@@ -69,7 +68,8 @@ def fit_cause(
     slopes, risk = np.zeros(len(drafts.columns)), guide.terms.risk
     if risk:
         slopes[guide.terms.kinds < ARM] = risk.slopes
-    terms = [features.term(drafts.columns[j], slopes[j]) for j in used]
+    chosen = {j: own for j in used.tolist() if (own := drafts.columns[j])}
+    terms = [features.term(own, float(slopes[j])) for j, own in chosen.items()]
     rows, risk_knots = replace(features, points=drafts.points).rows(), list[float]()
     if risk:
         plain = [replace(own, by_risk=[]) for own in terms]
@@ -85,13 +85,15 @@ def fit_cause(
     precision = _blurred(precision, at, term, shape[kept])
     root = np.linalg.cholesky(np.linalg.inv(precision)) if len(kept) else precision
     coefficients = [
-        Coefficient(int(term[j]), int(shape[kept[j]]), *rounded(value), rounded(row[: j + 1], 3, 4))
+        Coefficient(
+            int(term[j]), int(shape[kept[j]]), rounded(value)[0], rounded(row[: j + 1], 3, 4)
+        )
         for j, (value, row) in enumerate(zip(at.beta[places], root, strict=True))
     ]
     by_column, sizes = np.zeros(len(drafts.columns)), np.zeros(len(drafts.points))
     by_column[used] = at.beta[: len(used)]
     for j in kept:
-        for covariate, _ in (factors := drafts.columns[column[j]].factors):
+        for covariate, _ in (factors := chosen[int(column[j])].factors):
             sizes[covariate] += variances[j] / len(factors)
     for doubt in drafts.doubts(by_column):
         coefficients.append(Coefficient(len(terms), 0, 0.0, [1.0]))
@@ -106,10 +108,9 @@ def fit_cause(
     period, hazard, noise = _baseline(guide, at, steps, span)
     hazard *= model.hazards(at.beta, centres).diagonal()[period]
     left_out = float(variances.sum() - variances[kept].sum())
-    risks = model.columns @ at.beta[: len(used)]
+    converged &= guide.converged
     return Fit(
-        *(terms, risk_knots, periods, coefficients, period, hazard, noise),
-        *(left_out, risks, sizes, converged and guide.converged),
+        terms, risk_knots, periods, coefficients, period, hazard, noise, left_out, sizes, converged
     )
 
 

@@ -258,12 +258,14 @@ class Formula:
         flags = tuple(dict.fromkeys([*self.parts.flags, *(x for y in subjects for x in y.flags)]))
         between: Scale = "survival_difference" if on_survival else "difference"
         band = Band(
-            asked,
-            *table.at(np.array([values[0] - sum(values[1:]), *wide]), asked),
-            critical,
-            0.0 if "no_overlap" in flags else min(own.until for own in curves),
-            float(alpha),
-            "formula",
+            times=asked,
+            estimate=table.at(values[0] - sum(values[1:]), asked),
+            lower=table.at(wide[0], asked),
+            upper=table.at(wide[1], asked),
+            critical_value=critical,
+            supported_until=0.0 if "no_overlap" in flags else min(own.until for own in curves),
+            alpha=float(alpha),
+            method="formula",
             seed_shift=0.0,
             scale=between if subjects[1:] else "cumulative_hazard",
             pointwise=table.at(np.clip(limits(one_time), *wide), asked),
@@ -278,7 +280,7 @@ class Formula:
             return False
         places = np.array([own.places for own in subjects])
         given, others = places[:, arms.covariate], np.delete(places, arms.covariate, axis=1)
-        return abs(given[0] - given[1]) > 0 and np.array_equal(*others, equal_nan=True)
+        return abs(given[0] - given[1]) > 0 and np.array_equal(others[0], others[1], equal_nan=True)
 
     def _apart(self, first: Subject, second: Subject) -> float:
         """From 0 for one subject twice, to 1 for two who differ much in all that matters."""

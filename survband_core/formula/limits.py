@@ -40,7 +40,7 @@ def benefit_limits(arms: Sequence[Curve], critical: float, on_survival: bool) ->
     """The furthest that the difference goes on a circle in two errors: that of the arms' ratio,
     and that of the level which they share."""
     levels = np.array([arm.level for arm in arms])
-    begun = (levels > _NIL).all(axis=0)
+    begun = levels.min(axis=0) > _NIL
     safe = np.where(begun, levels, 1)
     errors = np.array([arm.errors for arm in arms]) / safe[..., None]
     ratio = errors[0] - errors[1]

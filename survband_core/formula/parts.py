@@ -6,12 +6,13 @@ pydantic checks the types, but only when a file is read, for it is slow to impor
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Final, Literal
 
 from survband_core.bands import CAUTIONS
 from survband_core.capacity import MAX_CAUSES
 
-FORMAT, VERSION = "survband-formula", 1
+FORMAT: Final = "survband-formula"
+VERSION = 1
 FEWEST = 10  # patients, on whom anything in the file may rest
 MOST_STEPS, MOST_FEATURES, MOST_STAND_INS, MOST_COEFFICIENTS = 1000, 600, 700, 800
 _MOST_PERIODS, _MOST_FACTORS, _MOST_VOIDS = 16, 4, 200

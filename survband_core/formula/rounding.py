@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from survband_core.formula.parts import FEWEST
 
@@ -24,9 +25,10 @@ def roundest(low: float, high: float) -> float:
     return float(high)
 
 
-def rounded(values: object, digits: int = 4, decimals: int = 12) -> list[float]:
+def rounded(values: ArrayLike, digits: int = 4, decimals: int = 12) -> list[float]:
     """To so many significant digits, and no more decimals than these."""
-    return [float(f"{x:.{digits}g}") + 0.0 for x in np.round(np.ravel(values), decimals).tolist()]
+    flat = np.array(values, float).ravel().round(decimals)
+    return [float(f"{x:.{digits}g}") + 0.0 for x in flat]
 
 
 def busy(values: np.ndarray) -> np.ndarray:

@@ -78,7 +78,7 @@ class SharedSteps:
         """The causes come in the order in which they take their turns at a tied time."""
         cuts = np.unique([start, end, *(x for own in by_cause for step in own for x in step[:2])])
         n_parts = -(-_FEWEST_SHARED // max(map(len, by_cause)))
-        times, whose = [start], []
+        times, whose = [start], list[int]()
         for before, cut in zip([start, *cuts], cuts.tolist(), strict=False):
             is_spread = any(x.begin <= before < x.end for own in by_cause for x in own)
             count = max(n_parts if is_spread else 1, 4 if is_spread and len(whose) < 3 else 1)

@@ -53,7 +53,7 @@ class Features:
 
     def term(self, draft: Draft, risk: float = 0.0) -> Term:
         by_risk = [] if draft.by_risk is None else rounded(draft.by_risk, decimals=4)
-        return Term([self.number(*each) for each in draft.factors], *rounded(risk), by_risk)
+        return Term([self.number(*each) for each in draft.factors], rounded(risk)[0], by_risk)
 
     def rows(self) -> np.ndarray:
         """Shaped (rows, features)."""
@@ -96,7 +96,7 @@ class Drafts:
         found += [self._rule(rule.factors) for rule in terms.rules]
         found += alone[terms.n_strong :]
         found += [self._product(self.straight[a], self.straight[b]) for a, b in terms.products]
-        found += self._crossed(0.0, 0.0)
+        found += self._crossed(0.0)
         assert len(found) == len(terms.kinds)
         return found
 
@@ -122,7 +122,7 @@ class Drafts:
         yield from self._misplacing(beta)
 
     def _misplacing(self, beta: np.ndarray) -> Iterator[Draft]:
-        up, down = (self._crossed(shift, shift) for shift in (MISPLACED, -MISPLACED))
+        up, down = (self._crossed(shift) for shift in (MISPLACED, -MISPLACED))
         sums: dict[tuple[int, int], Draft] = {}
         for j, (high, low) in enumerate(zip(up, down, strict=True)):
             if high is None or low is None:
@@ -141,10 +141,11 @@ class Drafts:
             if abs(own.factors[1][1] if own.by_risk is None else own.by_risk).max() > 1e-3:
                 yield own
 
-    def _crossed(self, score_shift: float, risk_shift: float) -> list[Draft | None]:
+    def _crossed(self, shift: float) -> list[Draft | None]:
+        """The arms times the modifiers and the risk, were those so much higher."""
         terms, found = self.guide.terms, list[Draft | None]()
         moved = {
-            j: own and (own[0], own[1] + score_shift * (j in terms.stepping))
+            j: own and (own[0], own[1] + shift * (j in terms.stepping))
             for j, own in enumerate(self.straight)
         }
         factors = [moved[j] for j in terms.modifying]
@@ -153,7 +154,7 @@ class Drafts:
             factors += [own and (own[0], table) for table in steps]
         found += [self._product(arm, own) for own in factors for arm in self.arms]
         if terms.risk:
-            risks = RISK_KNOTS + risk_shift
+            risks = RISK_KNOTS + shift
             tables = [risks * terms.risk.spread, *soft_steps(risks)]
             found += [Draft([arm], table) for table in tables for arm in self.arms]
         return found
@@ -173,7 +174,7 @@ class Drafts:
         inside = np.ones(len(self.points[0].places))
         for covariate, table in sides.factors if sides else ():
             inside *= at_places(table, self.points[covariate].places)
-        count = np.sum(inside > 0.5)
+        count = int(np.sum(inside > 0.5))
         if sides and sides.factors and min(count, len(inside) - count) < FEWEST:
             return None
         return self._draft(factors)

@@ -36,7 +36,7 @@ def _conditions(
         slopes = slopes * (1.0 if above else -1.0)
         theirs, mine = np.zeros((2, values.shape[1]))
         numbers, kept = [], []
-        for j in np.flatnonzero(slopes):
+        for j in np.flatnonzero(slopes).tolist():
             score = found.scores[j]
             points = features.points[score.covariate]
             theirs += slopes[j] * score(values[score.covariate])

@@ -109,7 +109,8 @@ def _curves(
         when, everyone = "usual" if start is None else "later", _each(len(patients))
         for cause in (0, *causes):
             curves = partial(model.predict_incidence, cause=cause) if cause else model.predict_band
-            asked = {"times": times(f"{when} curve {cause}"), "alpha": ALPHA, "start": start}
+            asked: dict[str, Any] = {"alpha": ALPHA, "start": start}
+            asked["times"] = times(f"{when} curve {cause}")
             bands = curves(patients, **asked)
             yield f"{when} curve {cause}", case.record(bands, patients, everyone)
             # Where causes compete there are several curves, and each takes one pair.
