@@ -67,6 +67,7 @@ interface Page {
   axis: { length: number; title: string };
   flags: Record<string, string>;
   cautions: string[];
+  off_cohort: string;
   caveats: string[];
   words: Record<string, string>;
 }

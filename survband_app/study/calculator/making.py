@@ -12,11 +12,11 @@ from survband_app.study.calculator.form import form_part
 from survband_app.study.calculator.times import times_part
 from survband_app.study.calculator.words import words_part
 from survband_app.study.cautions import collected_cautions
-from survband_app.study.outlook import Consultation, Groundwork, Sheet, outlooks_for
+from survband_app.study.outlook import Consultation, Groundwork, Sheet, outlooks_for, phrases
 from survband_app.study.preface import Preface
 from survband_app.study.reporting import treatment_plan
 from survband_app.study.study import Study
-from survband_app.study.subjects import in_training
+from survband_app.study.subjects import as_frame, in_training
 from survband_app.study.wording import GUIDED, Naming, Terms
 from survband_app.version import VERSION
 from survband_core import Formula, GuidedSurvivalForest
@@ -24,9 +24,11 @@ from survband_core.assessment import FormulaComparison, compare_formula
 from survband_core.explanation import Ties
 from survband_core.formula import FEWEST
 from survband_core.messages import Refusal, counted, listed
+from survband_core.readouts import for_one_time, survival_at
 from survband_core.threads import Progress
 
 _LARGEST_JSON = 880_000  # bytes, which leaves room for the rest of a page of 1 MB
+_SLACK = 0.005  # which rounding hides
 _SHARE_FOR_FOREST = 25  # per cent of the work
 
 
@@ -99,6 +101,7 @@ class CalculatorPlan:
                 "survband": VERSION,
                 "about": _about(sheet, formula),
                 "check": _check(sheet, comparison),
+                "off_cohort": _off_cohort(sheet, formula),
                 "treatment": treatment_part(sheet, formula),
             }
             page |= form_part(sheet, formula) | times_part(sheet, formula) | words_part(sheet)
@@ -131,6 +134,22 @@ def _about(sheet: Sheet, formula: Formula) -> str:
         f"Made from {counted(parts.cohort.patients, 'patient')} in {parts.cohort.name}, with "
         f"{listed(events, 20)}. Its curves reach {terms.about(parts.times[-1])} at most."
         + (f" Too few patients had like values to use {listed(unused, 10)}." if unused else "")
+    )
+
+
+def _off_cohort(sheet: Sheet, formula: Formula) -> str:
+    """A warning, if averaging over every value misses the cohort's own curve. It can where entry is
+    delayed, since those who enter late are unlike those who were there at the start."""
+    own, X = sheet.shares[0], as_frame(sheet.cohort, [sheet.consultation.patient])
+    (band,) = formula.predict_band(X, [sheet.time])
+    found = survival_at(for_one_time(band.survival()), sheet.time)
+    is_near = found.lower - _SLACK <= own.found.estimate <= found.upper + _SLACK
+    if is_near or not (found.supported and own.found.supported):
+        return ""
+    return (
+        f"With few values entered, the answer can be off. With none, it is {found.estimate:.0%} "
+        f"where the cohort's own curve gives {own.found.estimate:.0%} who {own.state.phrase} "
+        f"{phrases.when(sheet)}."
     )
 
 
