@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from survband_core.simulation.populations import demanding, trials
 from survband_core.simulation.populations.development import DEVELOPMENT
+from survband_core.simulation.populations.drifting import DRIFTING
 from survband_core.simulation.populations.held_back import HELD_BACK
 from survband_core.simulation.populations.lookalike import Rota
 from survband_core.simulation.populations.outcomes import OUTCOMES
@@ -86,6 +87,11 @@ def _outcomes() -> Iterator[Design]:
         yield Design(f"{name}-{n}", ("outcomes",), fated, n, Fresh(6, fated.later), {"guided": 200})
 
 
+def _landmarks() -> Iterator[Design]:
+    for (name, n), drifting in DRIFTING.items():
+        yield Design(f"{name}-{n}", ("landmarks",), drifting, n, Fresh(12), {"guided": 60})
+
+
 def _trials() -> Iterator[Design]:
     sides = [("development", "", trials.DEVELOPMENT), ("held-back", "-held-back", trials.HELD_BACK)]
     for side, mark, populations in sides:
@@ -134,6 +140,7 @@ _ROWS = [
     *sorted(_paper(), key=lambda design: design.name),
     *_rivals(),
     *_outcomes(),
+    *_landmarks(),
     *_trials(),
     *_any_cohort(held_back=False),
     *_any_cohort(held_back=True),
