@@ -23,7 +23,14 @@ from survband_app.web.screens.bands import (
     view,
 )
 from survband_app.web.visitor import current_bands, current_choices, current_study
-from survband_app.web.widgets import download_button, notes, readouts, settings_panel, target_boxes
+from survband_app.web.widgets import (
+    download_button,
+    landmark_menu,
+    notes,
+    readouts,
+    settings_panel,
+    target_boxes,
+)
 from survband_core.cohort import sample_of
 
 open_page("Curves and confidence bands")
@@ -34,6 +41,7 @@ with st.sidebar:
 
 with st.container(horizontal=True, vertical_alignment="center"):
     notes.data_note(choices)
+    landmark_menu(choices)
     if samples_only():
         st.page_link(DATA_PAGE, label="Choose another sample", icon=":material/table:")
     elif not sample_of(choices.cohort):

@@ -3,8 +3,6 @@ from dataclasses import replace
 import streamlit as st
 
 from survband_app.study import checking
-from survband_app.study.wording import cohort_size
-from survband_app.web.escaping import escape_markdown
 from survband_app.web.navigation import BANDS_PAGE, open_page
 from survband_app.web.screens.data import second_cohort
 from survband_app.web.screens.model_check import (
@@ -17,12 +15,21 @@ from survband_app.web.screens.model_check import (
     stages,
 )
 from survband_app.web.visitor import check_choices, check_plan, current_choices, current_horizons
+from survband_app.web.widgets import landmark_menu, notes
 from survband_core.assessment import ModelCheck
 
 open_page("Can I believe the model?")
 choices = check_choices()
 cohort, naming = choices.cohort, current_choices().naming
-st.markdown(f"**{escape_markdown(cohort.name)}**: {cohort_size(cohort, 'patient')}.")
+with st.container(horizontal=True, vertical_alignment="center"):
+    notes.data_note(current_choices(), example=False)
+    landmark_menu(current_choices())
+if not cohort.X.shape[1]:
+    st.info(
+        "With no covariates there is no model to check: every answer is the cohort's own curve."
+    )
+    st.page_link(BANDS_PAGE, label="See that curve and its band", icon=":material/arrow_back:")
+    st.stop()
 choose_cause(choices)
 if not choose_patients(choices, second_cohort):
     st.stop()

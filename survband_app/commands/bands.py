@@ -15,6 +15,7 @@ from survband_app.commands.target_options import (
 )
 from survband_app.files import csv_bytes
 from survband_app.study import (
+    EVERYONE,
     SCALES,
     BandSettings,
     ForestPlan,
@@ -114,12 +115,12 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 
 def run(args: argparse.Namespace) -> int:
-    if not (args.subjects or args.new):
-        args.usage_error("say whose bands you want, with --subjects or --new")
     check_band_options(args.alpha, args.method, args.draws, list(FORESTS))
     cohort = cohort_from_options(args)
+    if cohort.X.shape[1] and not (args.subjects or args.new):
+        args.usage_error("say whose bands you want, with --subjects or --new")
     cause, start = target_from_options(args, cohort)
-    subjects = subjects_from_options(args, cohort)
+    subjects = subjects_from_options(args, cohort) or [EVERYONE]
     rows = frozenset(subject.row for subject in subjects if subject.row is not None)
     if args.output:
         check_output(

@@ -25,6 +25,7 @@ from survband_core.reading import Interpretation, interpret
 _NOT_INHERITED = (
     *("file", "sheet", "header_row", "encoding", "decimal", "date_order", "time_unit"),
     *("closing_date", "covariates", "type", "label"),
+    *("join", "join_sheet", "join_by", "ignore_zeros", "visit_time", "landmark", "change"),
 )
 _MATCHING = {
     "match": ("OURS=THEIRS", "the second file's name for a covariate"),
@@ -124,7 +125,9 @@ def _with_columns(reading: Interpretation, wanted: Iterable[str]) -> Interpretat
     found = (same_column(name, list(reading.left_out)) for name in wanted)
     if not (more := [name for name in found if name and reading.table[name].distinct]):
         return reading
-    roles = replace(reading.patients.roles, covariates=(*reading.cohort.X, *dict.fromkeys(more)))
+    whole = reading.cohort.whole
+    used = [*whole.X, *(whole.visits.values if whole.visits else ())]
+    roles = replace(reading.patients.roles, covariates=tuple(dict.fromkeys([*used, *more])))
     return interpret(reading.table, roles, reading.cohort.name)
 
 

@@ -76,6 +76,11 @@ def _labels(text: str) -> list[str]:
 
 def _find_rows(cohort: Cohort, labels: Sequence[str]) -> list[int]:
     row_of = {label: row for row, label in enumerate(cohort.labels)}
+    if gone := [x for x in labels if x not in row_of and x in cohort.whole.labels]:
+        raise ValueError(
+            f"Subject {_some(gone)} was not event-free and being followed at the landmark. Choose "
+            "others, or an earlier --landmark."
+        )
     if unknown := [label for label in labels if label not in row_of]:
         raise ValueError(
             f"The data have no subject {_some(unknown)}. Their subjects are called "

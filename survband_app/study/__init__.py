@@ -24,6 +24,7 @@ from survband_app.study.cautions import collected_cautions
 from survband_app.study.horizons import (
     MAX_HORIZONS,
     cohort_start,
+    landmarks_to_offer,
     read_time,
     round_times,
     typed_unit,
@@ -36,6 +37,7 @@ from survband_app.study.reporting import form_patients, treatment_plan, treatmen
 from survband_app.study.study import Results, Study, View, roles_record
 from survband_app.study.subjects import (
     CHART_IS_FULL,
+    EVERYONE,
     MAX_NEW,
     MAX_SHOWN,
     PAPER_PATIENTS,
@@ -56,6 +58,7 @@ __all__ = [
     "CHART_IS_FULL",
     "COLOURS",
     "DIFFERENCE_COLOUR",
+    "EVERYONE",
     "FEWEST_DRAWS",
     "FEWEST_PAIRS",
     "LARGEST_SEED",
@@ -89,6 +92,7 @@ __all__ = [
     "from_row",
     "geometry",
     "held_out_curves",
+    "landmarks_to_offer",
     "levels_of",
     "never_at_risk",
     "node_size_from",

@@ -10,7 +10,7 @@ from survband_core.cohort import Cohort, check_outcomes, usual_start
 from survband_core.messages import quoted
 
 MAX_HORIZONS = 5
-_MOST_STEPS = 12
+_MOST_STEPS, _FEWEST_EVENTS = 12, 20
 _LONGEST_TYPED = 1e30
 
 _CUSTOMARY: dict[str, list[float]] = {
@@ -68,6 +68,16 @@ def offered_times(cohort: Cohort, start: float | None = None) -> tuple[float, ..
         late = [time for time in late if time <= over]
         late = late[:: max(1, math.ceil(len(late) / MAX_HORIZONS))]
     return tuple(late[-MAX_HORIZONS:]) or usual_horizons(cohort, start)
+
+
+def landmarks_to_offer(cohort: Cohort) -> list[float]:
+    """The round times by which visits have been made, and after which enough events remain."""
+    if cohort.visits is None:
+        return []
+    later = cohort.visits.time[cohort.visits.time > cohort.visits.began[cohort.visits.patient]]
+    begun = np.quantile(later, 0.02) if len(later) else 0
+    times = [x for x in round_times(cohort) if x >= begun]
+    return [x for x in times if len(_events_after(cohort, x)) >= _FEWEST_EVENTS][-MAX_HORIZONS:]
 
 
 def _events_after(cohort: Cohort, start: float) -> np.ndarray:

@@ -26,7 +26,7 @@ from survband_core.threads import Progress
 
 _RECORDED = (
     *("time", "start", "censored_time", "closing_date", "entry", "event", "event_values"),
-    *("competing_event", "competing_time", "competing_values", "label"),
+    *("competing_event", "competing_time", "competing_values", "label", "visit_time"),
 )
 # Flags that are about the data, and are said once if every band has them.
 _ABOUT_THE_FIT = ("not_converged", "few_events", "many_covariates", "tied_times", "early_start")
@@ -38,6 +38,7 @@ def roles_record(roles: Roles) -> dict[str, str]:
     record["event_values"] = ", ".join(map(str, roles.event_values or ()))
     record["competing_values"] = ", ".join(map(str, roles.competing_values or ()))
     record["composite"] = "yes" * roles.composite
+    record["first_row"] = "yes" * roles.first_row
     record["keep"] = ", ".join(f"{name} = {value}" for name, value in roles.keep.items())
     return {name: str(value) for name, value in record.items() if value}
 

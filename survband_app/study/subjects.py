@@ -29,6 +29,7 @@ class Subject:
     ``unasked`` are the places whose None was never entered, and so tells nothing. Any other is a
     gap like those in the data, which may.
     ``aside`` are values, by covariate, that were entered and have no place in the data as now read.
+    ``away`` is the label that ``row`` had, while the data are at a landmark that it did not reach.
     """
 
     label: str
@@ -37,6 +38,7 @@ class Subject:
     is_new: bool = True
     unasked: frozenset[int] = frozenset()
     aside: tuple[tuple[str, Value], ...] = field(default=(), compare=False)
+    away: str | None = field(default=None, compare=False)
 
     @classmethod
     def blank(cls, cohort: Cohort) -> "Subject":
@@ -50,7 +52,7 @@ class Subject:
 
     @property
     def is_blank(self) -> bool:
-        return self.is_new and all(value is None for value in self.values)
+        return self.is_new and set(self.values) == {None}
 
     @property
     def is_unasked(self) -> bool:
@@ -70,6 +72,10 @@ class Subject:
         values = (*self.values[:place], value, *self.values[place + 1 :])
         taken_back = {place} if value is None and not is_gap else set()
         return replace(self, values=values, unasked=self.unasked - {place} | taken_back)
+
+
+# The one subject of data that have no covariates.
+EVERYONE = Subject("Whole cohort", ())
 
 
 def from_row(cohort: Cohort, row: int) -> Subject:
@@ -102,7 +108,7 @@ def fits(column: pd.Series, value: Value) -> bool:
 def as_frame(cohort: Cohort, subjects: Sequence[Subject]) -> pd.DataFrame:
     """The subjects' covariates, as the forest takes them."""
     rows = [subject.given for subject in subjects]
-    return pd.DataFrame(rows, columns=cohort.X.columns, dtype=object)
+    return pd.DataFrame(rows, range(len(rows)), cohort.X.columns, dtype=object)
 
 
 def describe(

@@ -22,6 +22,7 @@ from survband_core.assessment.check import (
 )
 from survband_core.assessment.cohorts.description import MARKED, Row, describe
 from survband_core.assessment.cohorts.design import Design, patients_of
+from survband_core.assessment.cohorts.landmarks import at_same_landmark
 from survband_core.assessment.cohorts.levels import level_text, levels_of, read_classes, same_level
 from survband_core.assessment.cohorts.matching import (
     Doubt,
@@ -81,6 +82,7 @@ __all__ = [
     "Unmatched",
     "Verdict",
     "Z",
+    "at_same_landmark",
     "both_forests",
     "cautions",
     "check_at",

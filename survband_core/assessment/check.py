@@ -22,6 +22,7 @@ from survband_core.assessment.at_time import (
 )
 from survband_core.assessment.cohorts.description import Row, describe
 from survband_core.assessment.cohorts.design import Design, make_design, patients_of
+from survband_core.assessment.cohorts.landmarks import at_same_landmark, landmark_notes
 from survband_core.assessment.cohorts.matching import Matches, match_cohorts
 from survband_core.assessment.cohorts.split import split_cohort
 from survband_core.assessment.covariates import Effects, Importance, effects, fit_whole, importance
@@ -190,13 +191,20 @@ def plan_check(
         raise Refusal('split takes one covariate, as in {"year": ">=1990"}, and no second cohort.')
     if matches and external is None:
         raise Refusal("There is no second cohort to match the covariates with. Give one.")
-    given, notes = cohort, list[str]()
+    if not cohort.X.shape[1]:
+        raise Refusal(
+            "These data have no covariates, so there is no model to check: every answer is the "
+            "whole cohort's own curve."
+        )
+    external = external and at_same_landmark(cohort, external)
+    given, notes, about = cohort, list[str](), landmark_notes(cohort, external)
     # A second cohort's columns are used only where they match one of the first's.
     other_doubts = tuple(x for x in external.doubts if x.kind != "leak") if external else ()
     if split:
         cohort, external, notes = split_cohort(cohort, *next(iter(split.items())))
     elif external:
         cohort, external, notes = match_cohorts(cohort, external, matches or {})
+    notes = [*about, *notes]
     code, seed = _code_of(cause, cohort), whole_number("random_state", seed, 0, 2**64 - 1)
     other = patients_of(external, code) if external else None
     return replace(

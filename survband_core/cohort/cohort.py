@@ -100,7 +100,12 @@ class Cohort:
     @property
     def whole(self) -> "Cohort":
         """The cohort as it was at the start."""
-        return self if self.landmark is None else self.landmark.source
+        if self.landmark is None:
+            return self
+        source = self.landmark.source
+        if (source.event_name, source.causes) == (self.event_name, self.causes):
+            return source
+        return replace(source, event_name=self.event_name, causes=self.causes)
 
     def at_landmark(self, time: float, changes: Iterable[str] | bool = ()) -> "Cohort":
         """Those who are event-free and being followed at this time, as they were then.
@@ -115,10 +120,7 @@ class Cohort:
         changes : list of str or True, optional
             Measurements whose change since the start is a covariate too; True for all that changed.
         """
-        whole = self.whole
-        if (whole.event_name, whole.causes) != (self.event_name, self.causes):
-            whole = replace(whole, event_name=self.event_name, causes=self.causes)
-        time = check_start(time, "landmark")
+        whole, time = self.whole, check_start(time, "landmark")
         followed = whole.y["time"] > with_tolerance(time)
         if whole.entry is not None:
             followed &= whole.entry <= with_tolerance(time)
@@ -133,9 +135,9 @@ class Cohort:
             )
         X = own.X if own.visits is None else own.visits.covariates(own.X, time, chosen)
         if changes is True:
-            still = [name for name in chosen if X[change_name(name)].nunique() < 2]
-            X = X.drop(columns=list(map(change_name, still)))
-            chosen = tuple(name for name in chosen if name not in still)
+            X = X.drop(columns=[x for x in map(change_name, chosen) if X[x].nunique() < 2])
+        X = X.dropna(axis="columns", how="all")
+        chosen = tuple(name for name in chosen if change_name(name) in X)
         levels = {
             name: X[name].cat.remove_unused_categories() for name in X.select_dtypes("category")
         }
@@ -161,6 +163,12 @@ class Cohort:
                 f"is a number, measured at the start and at visits. {choice or 'There is none.'}"
             )
         return chosen
+
+    @property
+    def measured_again(self) -> list[str]:
+        """At a landmark, the covariates that have their latest values and not the start's."""
+        visits = self.landmark and self.landmark.source.visits
+        return [name for name in self.X if visits and name in visits.values]
 
     @property
     def changeable(self) -> list[str]:

@@ -135,7 +135,8 @@ class Encoding:
 
     @property
     def n_levels(self) -> np.ndarray:
-        return np.array([covariate.n_levels for covariate in self.covariates])
+        """For each column of the matrix. With no covariates it has one, which never varies."""
+        return np.array([covariate.n_levels for covariate in self.covariates] or [0])
 
     def encode(self, X: Any, not_asked: float | None = None) -> np.ndarray:
         """A row for each subject. A Series, a dict of values or a flat array is one subject.
@@ -153,7 +154,7 @@ class Encoding:
                 f"X has {frame.shape[1]} columns, but the forest was trained on "
                 f"{len(self.covariates)}. Give the same covariates, in the same order."
             )
-        matrix = np.empty(frame.shape)
+        matrix = np.zeros((len(frame), len(self.n_levels)))
         for j, (_, column) in enumerate(frame.items()):
             marked = [cell is NOT_ASKED for cell in column] if column.dtype == object else []
             if not any(marked):
@@ -181,8 +182,10 @@ def learn_encoding(X: Any) -> Encoding:
     X = X if isinstance(X, pd.Series) else as_named(X)  # one column, or one subject?
     frame = _check_names(_as_frame(X, flat_is_row=False))
     _check_size(*frame.shape)
-    if frame.shape[1] == 0:
-        raise ValueError("X has no covariates. A forest needs at least one.")
+    if frame.shape[1] == 0 and not isinstance(X, pd.DataFrame):
+        raise ValueError(
+            "X has no covariates. For the cohort's own curve, give a DataFrame with no columns."
+        )
     covariates = tuple(_learn_column(name, column) for name, column in frame.items())
     return Encoding(covariates, isinstance(X, pd.DataFrame))
 

@@ -536,7 +536,7 @@ class GuidedSurvivalForest(BandForest):
         training, used = self._model.training, self._used
         if used.all():
             return EncodedSubjects.out_of_bag(training, rows)
-        subjects = EncodedSubjects.new(training, np.empty((len(used), self.n_features_in_)))
+        subjects = EncodedSubjects.new(training, np.empty((len(used), len(training.values))))
         subjects.values[used], subjects.own_row[used] = EncodedSubjects.out_of_bag(training)
         subjects.values[~used] = self._unused
         return EncodedSubjects(subjects.values[rows], subjects.own_row[rows])

@@ -15,5 +15,5 @@ def prepare_ensemble(X: Any, y: ArrayLike, parameters: dict[str, Any]) -> tuple[
     encoding = learn_encoding(X)
     event, time = split_outcomes(y)
     training = prepare_training(encoding.encode(X), encoding.n_levels, event, time)
-    settings = resolve_settings(parameters, training.n_rows, len(encoding.covariates))
+    settings = resolve_settings(parameters, training.n_rows, len(encoding.n_levels))
     return encoding, Ensemble(training, settings)

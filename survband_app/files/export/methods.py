@@ -27,7 +27,28 @@ _INCIDENCE_READ_OUTS = (
 
 
 def methods_paragraph(results: Results) -> str:
-    return _guided(results) if results.study.plan.is_guided else _paired(results)
+    study, opening = results.study, ""
+    if landmark := study.cohort.landmark:
+        changes = " Changes since the start were covariates too." * bool(landmark.changes)
+        opening = (
+            f"This is a landmark analysis of the {len(study.cohort.y):,} of "
+            f"{counted(len(landmark.source.y), 'patient')} who were "
+            f"{study.terms.at_start(landmark.time)}, each with the last value of each covariate "
+            f"that was known by then.{changes} "
+        )
+    if not study.cohort.X.shape[1]:
+        return opening + _alike(results)
+    return opening + (_guided(results) if study.plan.is_guided else _paired(results))
+
+
+def _alike(results: Results) -> str:
+    study = results.study
+    return (
+        f"A {'guided' if study.plan.is_guided else 'random'} survival forest {_fitted(results)} "
+        f"With no covariates it has nothing to split on, so its curve is the whole "
+        f"cohort's. {_bands(results)} are the forest's. {_critical_value(results)} "
+        f"{_outcomes(results)}"
+    )
 
 
 def _paired(results: Results) -> str:
@@ -78,7 +99,7 @@ def _outcomes(results: Results) -> str:
         )
     if terms.by_age:
         said.append("Age was the time scale.")
-    if study.cohort.entry is not None:
+    if study.cohort.enters_late:
         said.append(
             "Patients were at risk only after their entry (left truncation), which was assumed "
             "independent of the outcome given the covariates."

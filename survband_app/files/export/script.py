@@ -15,6 +15,7 @@ SCRIPT, STUDY = "reproduce.py", "study.survband"
 def script_text(results: Results) -> str:
     """Only numbers and survband's own words go into the code; the user's text stays in the data."""
     study = results.study
+    is_later = study.start or not study.cohort.is_plain
     options = asdict(study.settings)
     if study.cause is not None:
         del options["method"]
@@ -29,7 +30,7 @@ def script_text(results: Results) -> str:
         competing=bool(study.terms.causes),
         delayed=study.cohort.entry is not None,
         cause=study.cause,
-        start=float(study.start) if study.start or not study.cohort.is_plain else None,
+        start=float(study.start) if study.plan.is_guided and is_later else None,
         horizons=list(study.horizons),
         unasked=any(subject.unasked for subject in study.subjects),
         compared=bool(study.compared),

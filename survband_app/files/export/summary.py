@@ -29,6 +29,9 @@ _ROLE_TITLES = {
     "composite": "Whichever event comes first counts",
     "label": "Identifier column",
     "keep": "Rows kept",
+    "visit_time": "Time of each visit",
+    "first_row": "Only each patient's first row",
+    "join": "Joined to",
 }
 _COMPETING = (
     "The chance of one event depends on the others too: it can be low because another event "
@@ -38,6 +41,10 @@ _DELAYED = (
     "With delayed entry, those who entered late are taken to be like those with the same "
     "covariates who were already being followed. A covariate stands for all times, whenever it "
     "was measured."
+)
+_LATEST = (
+    "At a landmark each value is the latest that was known, however old. The answer holds for "
+    "patients who are measured about as often as those in the data."
 )
 
 
@@ -67,6 +74,12 @@ def data_facts(study: Study) -> dict[str, str]:
 
 def _entry_facts(study: Study) -> dict[str, str]:
     cohort = study.cohort
+    if landmark := cohort.landmark:
+        reached = f"{len(cohort.y):,} of {counted(len(landmark.source.y), 'patient')}"
+        return {
+            "Landmark": f"{study.terms.at(landmark.time)}, reached by {reached}",
+            "Values as they were then": listed(map(study.naming.title, cohort.measured_again), 40),
+        }
     if cohort.entry is None:
         return {}
     n_late, latest = np.count_nonzero(cohort.entry), study.terms.about(cohort.entry.max())
@@ -85,7 +98,7 @@ def settings_facts(results: Results) -> dict[str, str]:
         "Fewest patients in a leaf (node size)": f"{plan.node_size:,}"
         if plan.node_size
         else "automatic",
-        "Covariates tried at each split (mtry)": f"{plan.mtry:,}",
+        "Covariates tried at each split (mtry)": f"{plan.mtry or 0:,}",
         "Band": f"{confidence(settings.alpha)}, {settings.method}",
         "Simulated curves (M)": f"{settings.n_draws:,}",
         "Random seed": str(plan.seed),
@@ -130,7 +143,8 @@ def caveats(results: Results) -> list[str]:
         "of event.",
         *([NOT_AN_EFFECT] if study.compared else []),
         *([] if study.cause is None else [_COMPETING]),
-        *([] if study.cohort.entry is None else [_DELAYED]),
+        *([_DELAYED] if study.cohort.enters_late else []),
+        *([_LATEST] if study.cohort.measured_again else []),
         "The method assumes independent patients from one population, who left the study for "
         "reasons unrelated to their outlook. Nothing here shows that the model holds elsewhere.",
     ]

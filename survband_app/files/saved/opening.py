@@ -27,7 +27,7 @@ from survband_app.study.outlook import DISPLAYS, Consultation, InData, Published
 from survband_app.study.wording import Name, death_competes_with
 from survband_core import Band, Cohort
 from survband_core.bands import Scale
-from survband_core.cohort import Doubt, outcome_array
+from survband_core.cohort import Doubt, Landmark, Visits, outcome_array
 from survband_core.messages import Refusal
 
 Part = TypeVar("Part", bound=schema.Part)
@@ -108,6 +108,8 @@ def _packed_hint(names: list[str]) -> str:
 
 def _results(saved: schema.Study) -> Results:
     cohort, settings = _cohort(saved.data, saved.roles), saved.settings
+    if saved.landmark:
+        cohort = _at_landmark(cohort, saved.landmark, saved.roles)
     row_of = {label: row for row, label in enumerate(cohort.labels)}
     new = {
         each.label: Subject(
@@ -127,7 +129,7 @@ def _results(saved: schema.Study) -> Results:
         n_pairs=settings.n_pairs,
         subsample_size=settings.subsample_size,
         node_size=node_size_from(settings.model_dump()),
-        mtry=settings.max_features,
+        mtry=None if settings.max_features == "half" else settings.max_features,
         seed=settings.random_state,
     )
     if settings.subsample_size > plan.n_training // 2:
@@ -237,24 +239,37 @@ def _doubts(data: schema.Data, roles: dict[str, str]) -> tuple[Doubt, ...]:
     return ()
 
 
+def _at_landmark(cohort: Cohort, saved: schema.Landmark, roles: dict[str, str]) -> Cohort:
+    source = _cohort(saved.source, roles)
+    if not set(saved.changes) <= set(source.changeable):
+        raise _damaged("a change since the start is not of a measurement at the visits")
+    rows = pd.Index(source.labels).get_indexer(pd.Index(cohort.labels))
+    return replace(cohort, landmark=Landmark(saved.time, tuple(saved.changes), source, rows))
+
+
+def _visits(saved: schema.Visits) -> Visits:
+    values = pd.DataFrame({each.name: _column(each) for each in saved.covariates})
+    return Visits(np.array(saved.patient, int), np.array(saved.time), values, np.array(saved.began))
+
+
 def _cohort(data: schema.Data, roles: dict[str, str]) -> Cohort:
     columns = {each.name: _column(each) for each in data.covariates}
+    described = [*data.covariates, *(data.visits.covariates if data.visits else ())]
     y = outcome_array(data.codes or data.event, data.time)
     return Cohort(
-        pd.DataFrame(columns),
+        pd.DataFrame(columns, pd.RangeIndex(len(y))),
         y,
         tuple(data.labels),
         data.name,
         data.time_unit,
         event_name=data.event_name,
-        dates=frozenset(
-            x.name for x in data.covariates if isinstance(x, schema.Numeric) and x.date
-        ),
-        descriptions={x.name: x.description for x in data.covariates if x.description},
+        dates=frozenset(x.name for x in described if isinstance(x, schema.Numeric) and x.date),
+        descriptions={x.name: x.description for x in described if x.description},
         entry=None if data.entry is None else np.array(data.entry),
         causes=tuple(data.causes),
         by_age=data.by_age,
         doubts=_doubts(data, roles),
+        visits=_visits(data.visits) if data.visits else None,
     )
 
 

@@ -10,6 +10,7 @@ from survband_app.files.archives import MANIFEST, STUDY, zipped
 from survband_app.files.saved import bounded, schema
 from survband_app.study import Results, Subject, levels_of
 from survband_app.study.outlook import Consultation, InData, Treatment
+from survband_app.study.wording import Terms
 from survband_core import Band, Cohort
 
 
@@ -22,19 +23,12 @@ def study_file(results: Results) -> bytes:
     cohort = study.cohort
     bounded.check_texts(_texts(results))
     content = {
-        "data": {
-            "name": cohort.name,
-            "time_unit": cohort.time_unit,
-            "event_name": cohort.event_name,
-            "labels": list(cohort.labels),
-            "time": cohort.y["time"].tolist(),
-            "event": (cohort.y["event"] > 0).tolist(),
-            "causes": list(study.terms.causes),
-            "codes": cohort.y["event"].tolist() if study.terms.causes else None,
-            "entry": None if cohort.entry is None else cohort.entry.astype(float).tolist(),
-            "by_age": cohort.by_age,
-            "doubts": [{"kind": x.kind, "columns": list(x.columns)} for x in cohort.doubts],
-            "covariates": [_covariate(column, cohort) for _, column in cohort.X.items()],
+        "data": _data(cohort),
+        "landmark": cohort.landmark
+        and {
+            "time": cohort.landmark.time,
+            "changes": list(cohort.landmark.changes),
+            "source": _data(cohort.whole),
         },
         "roles": dict(study.roles),
         "settings": study.plan.parameters | asdict(study.settings),
@@ -64,12 +58,36 @@ def study_file(results: Results) -> bytes:
     return file
 
 
+def _data(cohort: Cohort) -> dict[str, Any]:
+    causes, visits = Terms.of(cohort).causes, cohort.visits
+    return {
+        "name": cohort.name,
+        "time_unit": cohort.time_unit,
+        "event_name": cohort.event_name,
+        "labels": list(cohort.labels),
+        "time": cohort.y["time"].tolist(),
+        "event": (cohort.y["event"] > 0).tolist(),
+        "causes": list(causes),
+        "codes": cohort.y["event"].tolist() if causes else None,
+        "entry": None if cohort.entry is None else cohort.entry.astype(float).tolist(),
+        "by_age": cohort.by_age,
+        "doubts": [{"kind": x.kind, "columns": list(x.columns)} for x in cohort.doubts],
+        "covariates": [_covariate(column, cohort) for _, column in cohort.X.items()],
+        "visits": visits
+        and {
+            **{name: getattr(visits, name).tolist() for name in ("patient", "time", "began")},
+            "covariates": [_covariate(column, cohort) for _, column in visits.values.items()],
+        },
+    }
+
+
 def _texts(results: Results) -> Iterator[str]:
-    study, cohort = results.study, results.study.cohort
-    yield from (cohort.name, *cohort.labels, *cohort.X, *cohort.descriptions.values())
+    study, cohort = results.study, results.study.cohort.whole
+    yield from (cohort.name, *cohort.labels, *cohort.descriptions.values())
     yield from (*study.roles.values(), *(patient.label for patient in study.new_patients))
-    for _, column in cohort.X.items():
-        yield from levels_of(column) or ()
+    for frame in (cohort.X, *([cohort.visits.values] if cohort.visits else [])):
+        for name, column in frame.items():
+            yield from (str(name), *(levels_of(column) or ()))
 
 
 def _results(results: Results) -> dict[str, Any]:

@@ -133,6 +133,30 @@ class Doubt(Part):
         return self
 
 
+Covariates = Annotated[
+    list[Annotated[Numeric | Categorical, Field(discriminator="type")]],
+    Field(max_length=MAX_COVARIATES, fail_fast=True),
+]
+
+
+class Visits(Part):
+    patient: Annotated[list[int], _FIRST_ERROR]
+    time: Annotated[list[float], _FIRST_ERROR]
+    began: Annotated[list[float], _FIRST_ERROR]
+    covariates: Covariates
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        lengths = {len(self.time), *(each.n_rows for each in self.covariates)}
+        _require(lengths == {len(self.patient)}, "the visits' columns differ in length")
+        pairs = pairwise(zip(self.patient, self.time, strict=True))
+        _require(all(a <= b for a, b in pairs), "the visits are out of order")
+        known = all(0 <= row < len(self.began) for row in self.patient)
+        _require(known, "a visit is nobody's")
+        _require(_distinct([each.name for each in self.covariates]), "two columns have one name")
+        return self
+
+
 class Data(Part):
     name: str
     time_unit: Name | None
@@ -145,15 +169,19 @@ class Data(Part):
     entry: Annotated[list[Time], _FIRST_ERROR] | None = None
     by_age: bool = False
     doubts: Annotated[list[Doubt], Field(max_length=len(DOUBTS), fail_fast=True)] | None = None
-    covariates: list[Annotated[Numeric | Categorical, Field(discriminator="type")]] = Field(
-        min_length=1, max_length=MAX_COVARIATES, fail_fast=True
-    )
+    covariates: Covariates
+    visits: Visits | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         outcomes = self.time, self.event, self.codes, self.entry
         lengths = {len(each) for each in outcomes if each is not None}
         lengths |= {each.n_rows for each in self.covariates}
+        if self.visits:
+            lengths.add(len(self.visits.began))
+            types = {each.name: each.type for each in self.covariates}
+            alike = all(types.get(x.name, x.type) == x.type for x in self.visits.covariates)
+            _require(alike, "a covariate has another type at the visits")
         _require(lengths == {len(self.labels)}, "the columns differ in length")
         _require(bool(self.causes) == bool(self.codes), "the causes lack their names or codes")
         _require(_distinct(self.causes), "two causes have one name")
@@ -172,11 +200,19 @@ class Data(Part):
         return self
 
 
+class Landmark(Part):
+    """The study's own data are those at the landmark, and ``source`` has them as at the start."""
+
+    time: Time
+    changes: Annotated[list[str], _FIRST_ERROR]
+    source: Data
+
+
 class Settings(Part):
     n_pairs: int = Field(ge=FEWEST_PAIRS, le=MAX_PAIRS)
     subsample_size: int = Field(ge=1)
     min_samples_leaf: Annotated[int, Field(ge=1, le=MAX_ROWS)] | Literal["auto"]
-    max_features: int = Field(ge=1)
+    max_features: Annotated[int, Field(ge=1)] | Literal["half"]
     random_state: int = Field(ge=0, le=LARGEST_SEED)
     alpha: float = Field(ge=ALPHAS[0], le=ALPHAS[1])
     method: Literal["smoothed", "projected", "pooled", "guided"]
@@ -290,6 +326,7 @@ class Results(Part):
 
 class Study(Part):
     data: Data
+    landmark: Landmark | None = None
     roles: dict[str, str]
     settings: Settings
     new_patients: list[NewPatient] = Field(max_length=MAX_NEW, fail_fast=True)
@@ -342,12 +379,18 @@ class Study(Part):
             )
             paired.add(bool(self.results.difference))
         _require(len(paired) == 1, "the comparison is incomplete")
-        _require(self.settings.max_features <= len(covariates), "mtry exceeds the covariates")
+        mtry = self.settings.max_features
+        _require(mtry == "half" or mtry <= len(covariates), "mtry exceeds the covariates")
+        if self.landmark:
+            reached = set(self.data.labels) <= set(self.landmark.source.labels)
+            entered = set(self.data.entry or [0]) == {self.landmark.time}
+            _require(reached and entered, "the data are not those of the landmark")
         self._check_curves()
         return self
 
     def _check_curves(self) -> None:
-        plain = not (self.data.causes or self.data.entry or self.start)
+        first = self.landmark.time if self.landmark else 0
+        plain = not (self.data.causes or (self.data.entry and not first)) and self.start == first
         allowed = plain or self.settings.method == GUIDED
         _require(allowed, "only the guided band has competing events, entry or a later start")
         known = self.cause is None or self.cause in (self.data.codes or ())

@@ -31,7 +31,7 @@ def chart_details(study: Study, for_file: bool = False) -> str:
     counts = "are for the whole cohort"
     if study.start:
         counts += f", from {study.terms.at(study.start)}"
-    joining = " Patients join those at risk as they enter." * (study.cohort.entry is not None)
+    joining = " Patients join those at risk as they enter." * study.cohort.enters_late
     marked = any(not (x.is_new or (for_file and x in study.unchosen)) for x in study.subjects)
     return (
         f"{marker if marked else ''}Where the chart "
@@ -45,4 +45,6 @@ def start_note(study: Study) -> str:
     if not study.start:
         return ""
     why = "" if study.start != study.plan.usual_start else ": before then, too few had entered"
+    if landmark := study.cohort.landmark:
+        why = f", by their latest values at {study.terms.at(landmark.time)}"
     return f"The curves are {study.terms.for_those(study.start)}{why}."

@@ -6,7 +6,6 @@ from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
-import pandas as pd
 
 from survband_app.study.analysis import BandSettings, ForestPlan, difference_band, predict_bands
 from survband_app.study.cautions import collected_cautions
@@ -78,7 +77,7 @@ class Arm:
 @dataclass(frozen=True, eq=False)
 class Groundwork:
     """What a cohort tells whoever is left out of training: its ties, and its own curve. That is a
-    forest's with nothing to split on, which weighs every patient alike."""
+    forest's with no covariates, which weighs every patient alike."""
 
     ties: Ties
     plan: ForestPlan
@@ -86,7 +85,7 @@ class Groundwork:
 
     @classmethod
     def of(cls, cohort: Cohort, ties: Ties, progress: Progress | None = None) -> Self:
-        alike = replace(cohort, X=pd.DataFrame({"nothing": np.zeros(len(cohort.y))}))
+        alike = replace(cohort, X=cohort.X[[]])
         plan = ForestPlan.for_method(GUIDED, alike, frozenset(), n_pairs=2)
         return cls(ties, plan, plan.fit(progress))
 
@@ -134,7 +133,7 @@ class Outlooks:
     @cached_property
     def everyone(self) -> Outlook:
         plan = self.groundwork.plan
-        found = self._outlook(plan, self.groundwork.forest, Subject("", (0.0,)), None)
+        found = self._outlook(plan, self.groundwork.forest, Subject("", ()), None)
         return replace(found, subject=Subject.blank(self.cohort))
 
     def prepared(self) -> "Outlooks":

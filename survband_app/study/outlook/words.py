@@ -18,6 +18,7 @@ from survband_app.study.outlook.phrases import (
 )
 from survband_app.study.outlook.sheet import Sheet
 from survband_app.study.outlook.states import Share, events_of, shares_at
+from survband_app.study.outlook.treatment import InData
 from survband_app.study.wording import (
     TOO_FEW,
     about_time,
@@ -93,6 +94,11 @@ def warnings(sheet: Sheet) -> list[str]:
             f"{counted(len(assumed), 'value')} {were} never entered, but taken as typical when "
             "this study was saved. The answer is for a patient who has them."
         )
+    if sheet.cohort.landmark and isinstance(sheet.consultation.treatment, InData):
+        lines.append(
+            "Who got this far, and their values now, may be due to the treatment. So the arms are "
+            "no longer alike, and their difference is not the treatment's whole effect."
+        )
     flagged = [sheet.outlook.warning, *(arm.outlook.warning for arm in sheet.arms if not arm.lack)]
     flagged = [line for line in flagged if line][:1]
     return [*gains.warnings(sheet), *lines, *flagged, *standing_cautions(sheet.cohort)]
@@ -139,6 +145,10 @@ def whose(sheet: Sheet) -> str:
     consultation, patient = sheet.consultation, sheet.outlook.subject
     if sheet.is_stopped:
         return "Correct a value, or clear it if it is not known."
+    if not patient.values:
+        return "These data have no covariates, so the answer is the same for everyone."
+    if (away := consultation.patient.away) and consultation.is_empty:
+        return f"Patient {away} was not followed this far, so the form is empty."
     if consultation.is_empty:
         return "Nothing has been entered yet. Each value sharpens the answer."
     notes = []
@@ -154,6 +164,18 @@ def whose(sheet: Sheet) -> str:
     return " ".join(notes)
 
 
+def as_of_now(sheet: Sheet) -> str:
+    """At a landmark, what to enter and whom the answer is learnt from."""
+    cohort = sheet.cohort
+    if not cohort.measured_again:
+        return ""
+    return (
+        f"Enter the values marked “now” as they are now. The answer comes from the "
+        f"{counted(len(cohort.y), 'patient')} who were {so_far(sheet)}, with the latest values "
+        "that they had by then."
+    )
+
+
 def about_limits(sheet: Sheet) -> str:
     """Why the sentence and the chart differ."""
     return (
@@ -163,9 +185,14 @@ def about_limits(sheet: Sheet) -> str:
 
 
 def caveats(sheet: Sheet) -> list[str]:
+    values = (
+        "The values to enter are those that the patient has now."
+        if sheet.cohort.measured_again
+        else "The values to enter are those at the time when the data recorded them, not today's."
+    )
     later = (
         f"The answer is for those who are {so_far(sheet)}, and says nothing of the time before. "
-        "The values to enter are those at the time when the data recorded them, not today's."
+        f"{values}"
     )
     partly = (
         "The answer is the average for patients who have the values entered. Its limits are for "

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from survband_app.study.wording.phrases import number
-from survband_core.cohort import Cohort, as_date, describe_covariate
+from survband_core.cohort import Cohort, as_date, change_name, describe_covariate
 
 Value = float | str | None
 
@@ -52,6 +52,10 @@ class Naming:
     def of(cls, cohort: Cohort, given: Mapping[str, Name] | None = None) -> Self:
         """The file's own labels, except for the covariates that the user has named."""
         X, wanted = cohort.X, names_in_file(cohort) | dict(given or {})
+        for name in cohort.landmark.changes if cohort.landmark else ():
+            own = wanted.get(name, Name())
+            label = f"Change in {own.label or name}"[:LONGEST_LABEL]
+            wanted.setdefault(change_name(name), Name(label, own.unit))
         titles = _told_apart(X.columns, {name: own.label for name, own in wanted.items()})
         names = []
         for name in (name for name in X.columns if name in wanted):

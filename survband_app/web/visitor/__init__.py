@@ -27,6 +27,7 @@ from survband_app.web.visitor.keeping import (
     kept_by_another_tab,
     note_changes,
 )
+from survband_app.web.visitor.landmark import chosen_changes, set_landmark
 from survband_app.web.visitor.links import Link, Setting, share_button
 from survband_app.web.visitor.outlook import current_consultation, current_outlooks, current_sheet
 from survband_app.web.visitor.progress import outlook, visitor_worker, with_progress
@@ -67,6 +68,7 @@ __all__ = [
     "check_choices",
     "check_for_report",
     "check_plan",
+    "chosen_changes",
     "chosen_method",
     "chosen_size",
     "current_bands",
@@ -98,6 +100,7 @@ __all__ = [
     "reported_study",
     "saved_by",
     "set_cohort",
+    "set_landmark",
     "set_method",
     "set_pairs",
     "set_widget",

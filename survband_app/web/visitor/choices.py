@@ -33,6 +33,7 @@ class Choices:
     ``named`` has what the visitor called covariates. Every reading of a file shares the one dict.
     ``unchosen`` are those whom the app put on the chart, or the visitor took out of the report.
     ``has_picked`` says that the visitor, or a saved study, has said whom the report is about.
+    ``away`` are those who were on the chart, and did not reach the landmark.
     """
 
     cohort: Cohort
@@ -52,6 +53,7 @@ class Choices:
     named: dict[str, Name] = field(default_factory=dict)
     unchosen: set[Subject] = field(default_factory=set)
     has_picked: bool = False
+    away: tuple[str, ...] = ()
     _naming: tuple[dict[str, Name], Naming] | None = None
     _usual_starts: dict[frozenset[int], float] = field(default_factory=dict)
     _from_data: dict[str, Subject] = field(default_factory=dict)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Self
 
-from survband_app.study import Subject, Value, View, fits, from_row
+from survband_app.study import MAX_SHOWN, Subject, Value, View, fits, from_row, usual_horizons
 from survband_app.study.outlook import Consultation, Published
 from survband_app.web.visitor.choices import Choices
 from survband_core.cohort import Cohort
@@ -24,18 +24,24 @@ class _Patient:
         for place, (name, value) in enumerate(zip(cohort.X, subject.values, strict=True)):
             if place not in subject.unasked and (value is not None or name not in values):
                 values[name] = value
-        origin = None if subject.row is None else cohort.labels[subject.row]
-        return cls(subject.label, values, origin, subject.is_new)
+        origin = subject.away if subject.row is None else cohort.labels[subject.row]
+        is_waiting = bool(subject.away) and subject.is_unasked and not subject.label
+        return cls(subject.label, values, origin, subject.is_new and not is_waiting)
 
     def among(self, choices: Choices) -> Subject:
         """A value that has no place in these data is put aside until it has one again."""
         X, row = choices.cohort.X, choices.row_of.get(self.origin or "")
         if row is not None and not self.is_new:
             return from_row(choices.cohort, row)
+        is_away = row is None and self.origin in choices.cohort.whole.labels
+        away = self.origin if is_away else None
+        if is_away and not self.is_new:
+            return replace(Subject.blank(choices.cohort), away=away)
         fitting = {k: v for k, v in self.values.items() if k in X and fits(X[k], v)}
         aside = tuple(item for item in self.values.items() if item[0] not in fitting)
         unasked = frozenset(place for place, name in enumerate(X) if name not in fitting)
-        return Subject(self.label, tuple(map(fitting.get, X)), row, unasked=unasked, aside=aside)
+        values = tuple(map(fitting.get, X))
+        return Subject(self.label, values, row, unasked=unasked, aside=aside, away=away)
 
 
 @dataclass(frozen=True)
@@ -62,7 +68,7 @@ class _Form:
             confirmed=frozenset(map(moved, old.confirmed)),
             pinned=self.pinned.among(choices) if self.pinned else None,
             time=old.time if same_clock else None,
-            start=old.start if same_clock else None,
+            start=old.start if same_clock and not choices.cohort.landmark else None,
             cause=old.cause if same_causes else None,
             treatment=old.treatment if self._has_treatment(choices, same_causes) else None,
         )
@@ -77,7 +83,7 @@ class _Form:
 
 @dataclass(frozen=True)
 class Entries:
-    """It holds no data. The fields are those of ``Choices``."""
+    """It holds no data. The fields are those of ``Choices``, with None for the usual times."""
 
     covariates: frozenset[str]
     clock: tuple[str | None, bool]
@@ -90,7 +96,8 @@ class Entries:
     sizes: dict[str, int]
     view: View
     method: str | None
-    times: tuple[float, ...]
+    times: tuple[float, ...] | None
+    landmark: float
     chosen_start: float | None
     cause: int | None
     unchosen: frozenset[str]
@@ -105,15 +112,18 @@ class Entries:
             frozenset(cohort.X),
             (cohort.time_unit, cohort.by_age),
             choices.terms.causes,
-            tuple(_Patient.of(subject, cohort) for subject in choices.new.values()),
+            tuple(
+                _Patient.of(subject, cohort) for subject in choices.new.values() if subject.values
+            ),
             form,
-            tuple(choices.labels),
+            (*choices.labels, *choices.away),
             choices.uploaded,
             choices.pair,
             choices.sizes,
             choices.view,
             choices.method,
-            choices.times,
+            None if choices.times == usual_horizons(cohort) else choices.times,
+            _landmark(cohort),
             choices.chosen_start,
             choices.cause,
             frozenset(x.label for x in choices.reportable if x in choices.unchosen),
@@ -131,7 +141,12 @@ class Entries:
         choices.method = self.method
         choices.unchosen = {x for x in choices.reportable if x.label in self.unchosen}
         if self._same_clock(choices):
-            choices.times, choices.chosen_start = self.times, self.chosen_start
+            choices.times = self.times or choices.times
+            if self.landmark == _landmark(choices.cohort):
+                choices.chosen_start = self.chosen_start
+        choices.away = tuple(
+            x for x in self.labels if not choices.is_taken(x) and x in choices.cohort.whole.labels
+        )
         if self.causes == choices.terms.causes and self.cause in (None, *choices.cause_codes):
             choices.cause = self.cause
 
@@ -165,8 +180,12 @@ class Entries:
         for patient in new:
             label = now_called[patient.label] = choices.free_label(patient.label)
             choices.new[label] = replace(patient.among(choices), label=label)
-        choices.labels = [now_called[label] for label in shown if label in now_called]
+        choices.labels = [now_called[x] for x in shown if x in now_called][:MAX_SHOWN]
         choices.uploaded = tuple(now_called[x.label] for x in new if x.label in self.uploaded)
         if form:
             same_causes = self.causes == choices.terms.causes
             choices.consultation = form.among(choices, self._same_clock(choices), same_causes)
+
+
+def _landmark(cohort: Cohort) -> float:
+    return cohort.landmark.time if cohort.landmark else 0.0

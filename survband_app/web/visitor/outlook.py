@@ -19,6 +19,7 @@ from survband_app.study.outlook import (
     outlooks_for,
 )
 from survband_app.web.visitor.choices import Choices
+from survband_app.web.visitor.landmark import set_landmark
 from survband_app.web.visitor.progress import cached, with_progress
 from survband_app.web.visitor.settings import guided_settings
 from survband_core.threads import Progress
@@ -51,12 +52,13 @@ def current_outlooks(slot: DeltaGenerator, choices: Choices) -> Outlooks:
 
     def undo() -> None:
         choices.consultation = replace(consultation, start=None).with_everyone_in_training()
+        set_landmark(None)
 
     def drop_treatment() -> None:
         choices.consultation = replace(consultation, treatment=None)
 
     def offer_undo() -> None:
-        if consultation.held_out or consultation.start:
+        if consultation.held_out or consultation.start or cohort.landmark:
             st.button("Use every patient, from the start", on_click=undo)
         if plan.treatment:
             st.button("Name no treatment", on_click=drop_treatment)

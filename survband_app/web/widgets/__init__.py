@@ -6,6 +6,7 @@ from survband_app.web.widgets.downloads import download_button
 from survband_app.web.widgets.handout import handout_button
 from survband_app.web.widgets.inputs import select, showing
 from survband_app.web.widgets.keeping import earlier_work_note, keep_switch
+from survband_app.web.widgets.landmark import changes_box, landmark_menu
 from survband_app.web.widgets.naming import naming_button
 from survband_app.web.widgets.readouts import readout_table
 from survband_app.web.widgets.scripts import ask_before_leaving, scroll_to_top
@@ -19,12 +20,14 @@ from survband_app.web.widgets.uploads import upload_box
 __all__ = [
     "allow_undo",
     "ask_before_leaving",
+    "changes_box",
     "date_box",
     "download_button",
     "earlier_work_note",
     "forget_undo",
     "handout_button",
     "keep_switch",
+    "landmark_menu",
     "naming_button",
     "notes",
     "readout_table",

@@ -24,7 +24,9 @@ from survband_core.messages import counted, listed
 
 def data_note(choices: Choices, example: bool = True) -> None:
     cohort = choices.cohort
-    note = f"**{escape_markdown(cohort.name)}**: {cohort_size(cohort, 'patient')}."
+    since = f", at {choices.terms.at(cohort.landmark.time)}" if cohort.landmark else ""
+    size = f"{escape_markdown(since)}: {cohort_size(cohort, 'patient')}."
+    note = f"**{escape_markdown(cohort.name)}**{size}"
     if example and choices.is_paper_example:
         note += " The published example."
     st.markdown(note, width="content")
@@ -106,7 +108,7 @@ def coverage_note(choices: Choices) -> None:
         )
         offer, other = "Show the best estimate", GUIDED
     row = _beside(note, more)
-    if choices.cohort.is_plain and not choices.start:
+    if choices.cohort.is_plain and not choices.chosen_start:
         row.button(offer, on_click=set_method, args=(choices, other))
 
 

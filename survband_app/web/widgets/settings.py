@@ -174,6 +174,8 @@ def _size(
     """
     default, largest = size_ranges(choices)[name]
     key = setting_key(choices, name)
+    if not largest:
+        return
 
     def store(size: int) -> None:
         choices.sizes[key] = size

@@ -65,6 +65,8 @@ def start_box(choices: Choices) -> None:
             time = read_time(text, cohort, zero=True)
         except ValueError as error:
             raise ValueError(str(error).replace("was not added", "is not a time")) from None
+        if cohort.landmark and time < cohort.landmark.time:
+            raise ValueError(f"These data are taken at {terms.at(usual)}. Choose a later start.")
         if with_tolerance(time) >= last:
             raise ValueError(
                 f"No patient had an event after {terms.at(time)}, so no curve can start there. "

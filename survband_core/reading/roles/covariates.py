@@ -34,12 +34,6 @@ def read_covariates(
             f"Column {quoted(taken[0])} gives the follow-up, the status or the label, so it "
             "cannot be a covariate too. Take it off the list."
         )
-    if not chosen:
-        why = listed(f"{quoted(name)} ({reason})" for name, reason in reasons.items() if reason)
-        raise Refusal(
-            "There are no covariates. The forest needs at least one column that describes the "
-            "subjects at the start, such as age." + (f" Left out: {why}." if why else "")
-        )
 
     X: dict[str, np.ndarray | pd.Categorical] = {}
     notes: list[str | None] = []
@@ -57,6 +51,10 @@ def read_covariates(
         else:
             X[name] = _numbers(column)
             notes += [*_text_notes(column, table.row_numbers), placeholder_note(column)]
+    if not X:
+        notes.append(
+            "There are no covariates at the start, so every answer is the whole cohort's own curve."
+        )
     visits = _visits(patients, chosen, types, notes)
     frame = pd.DataFrame(X, index=pd.RangeIndex(len(table)))
     return frame, visits, [note for note in notes if note]

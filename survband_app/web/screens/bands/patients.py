@@ -88,7 +88,7 @@ def _table_of(cohort: Cohort, naming: Naming) -> tuple[pd.DataFrame, dict[str, s
     terms, unit = Terms.of(cohort), f" ({cohort.time_unit})" if cohort.time_unit else ""
     outcomes = np.array([terms.happened(code) for code in range(max(len(terms.causes), 1) + 1)])
     times = {"Age at exit" if cohort.by_age else "Follow-up": cohort.y["time"]}
-    if cohort.entry is not None:
+    if cohort.enters_late and cohort.entry is not None:
         times = {"Age at entry" if cohort.by_age else "Entry": cohort.entry, **times}
     columns = [
         ("Patient", _sortable(cohort.labels)),

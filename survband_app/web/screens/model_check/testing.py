@@ -17,6 +17,7 @@ from survband_core import Cohort
 from survband_core.assessment import (
     UnknownTimeUnit,
     Unmatched,
+    at_same_landmark,
     is_number,
     level_text,
     levels_of,
@@ -52,6 +53,11 @@ def choose_patients(
     if choices.mode == 1:
         _offer(choices, _split_form(choices.cohort))
     elif other := second_cohort(choices.cohort):
+        try:
+            other = at_same_landmark(choices.cohort, other)
+        except ValueError as refusal:
+            st.error(escape_markdown(refusal))
+            return False
         _offer(choices, Testing(other, matches_form(choices.cohort, other)))
     return False
 

@@ -12,6 +12,7 @@ from survband_app.study.outlook import Sheet, phrases
 from survband_app.study.wording import LONGEST_EVENT_NAME, as_age, at_time
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.visitor import Choices, bound, current_consultation, name_event
+from survband_app.web.widgets import landmark_menu
 from survband_core.cohort import Cohort
 
 
@@ -50,7 +51,9 @@ def time_buttons(choices: Choices, sheet: Sheet) -> None:
         )
         with st.popover("Other", type="tertiary", key="patient_other_time"):
             _typed("Another time", "patient_typed_time", cohort, choose)
-        if not cohort.by_age:  # then it is the patient's age, which is in the form
+        if cohort.whole.visits is not None:
+            landmark_menu(choices)
+        elif not cohort.by_age:  # then it is the patient's age, which is in the form
             _start_menu(choices, sheet)
 
 

@@ -7,13 +7,20 @@ from typing import Any
 import streamlit as st
 
 from survband_app.study import Value, from_row, typed_unit
-from survband_app.study.outlook import NOT_RECORDED, Advice, Consultation, Field, Sheet
+from survband_app.study.outlook import NOT_RECORDED, Advice, Consultation, Field, Sheet, words
 from survband_app.study.wording import PER_YEAR, Terms
 from survband_app.web.escaping import escape_label, escape_markdown
 from survband_app.web.screens.patient import markup
 from survband_app.web.screens.patient.controls import start_at
 from survband_app.web.visitor import Choices, bound, current_consultation, note_entry, with_progress
-from survband_app.web.widgets import allow_undo, date_box, forget_undo, naming_button, undo_button
+from survband_app.web.widgets import (
+    allow_undo,
+    changes_box,
+    date_box,
+    forget_undo,
+    naming_button,
+    undo_button,
+)
 from survband_core.messages import counted
 
 _MOST_IN_VIEW, _BEFORE_FOLD, _MOST_FOLDED = 16, 12, 30
@@ -74,8 +81,12 @@ def patient_form(choices: Choices, sheet: Sheet) -> None:
             (form, patient.given, sheet.cause),
             lambda progress: form.advice(patient, sheet.cause),
         )
-    st.caption(escape_markdown(_guidance(advice, sheet)))
-    if choices.cohort.by_age:
+    if now := words.as_of_now(sheet):
+        st.info(escape_markdown(now), icon=":material/update:")
+    changes_box(choices)
+    if form.order:
+        st.caption(escape_markdown(_guidance(advice, sheet)))
+    if choices.cohort.by_age and not choices.cohort.landmark:
         _age(choices, sheet)
     n_in_view = len(form.order) if len(form.order) <= _MOST_IN_VIEW else _BEFORE_FOLD
     for place in form.order[:n_in_view]:
@@ -203,7 +214,8 @@ def _note(sheet: Sheet, field: Field, advice: Advice) -> str:
         return ":orange-badge[assumed]"
     if place in consultation.filled:
         return f":blue-badge[filled in] {_small(sheet.filled_from(place))}"
-    return _small(advice.hints.get(place, field.usual))
+    hint = _small(advice.hints.get(place, field.usual))
+    return f":violet-badge[now] {hint}" if field.key in sheet.cohort.measured_again else hint
 
 
 def _small(text: str) -> str:

@@ -68,9 +68,11 @@ def take_away(results: Results) -> None:
 
 
 def save_button(results: Results) -> None:
+    cohort = results.study.cohort.whole
+    visits = ", with their visits" if cohort.visits else ""
     st.warning(
         f"**The file contains patient data:** the identifiers, covariates and outcomes of all "
-        f"{counted(len(results.study.cohort.y), 'patient')}, and any new patients. It is not "
+        f"{counted(len(cohort.y), 'patient')}{visits}, and any new patients. It is not "
         "encrypted. Keep and share it as you would the original table.",
         icon=":material/lock:",
     )
