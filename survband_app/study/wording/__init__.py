@@ -43,6 +43,7 @@ from survband_app.study.wording.phrases import (
     rounded,
     without_parameter_names,
 )
+from survband_app.study.wording.reading import known_at_start, rows_in_words
 from survband_app.study.wording.terms import ANY_EVENT, Terms
 from survband_app.study.wording.times import (
     PER_YEAR,
@@ -94,6 +95,7 @@ __all__ = [
     "duration",
     "event_words",
     "in_own_unit",
+    "known_at_start",
     "names_in_file",
     "number",
     "p_value",
@@ -101,6 +103,7 @@ __all__ = [
     "points",
     "ratio",
     "rounded",
+    "rows_in_words",
     "shown_value",
     "standing_cautions",
     "tenths",

@@ -50,12 +50,12 @@ def cohort(app):
     return app.session_state["uploads"].choices.interpretation().cohort
 
 
-def test_a_clean_file_gets_two_lines_and_the_rest_is_folded():
+def test_a_clean_file_gets_three_lines_and_the_rest_is_folded():
     frame = trial_table().assign(site="A")
     app = upload(
         "trial.csv", frame.assign(date_of_death=frame["months"].where(frame.index % 3 < 2))
     )
-    understood, left_out = text(app).splitlines()[:2]
+    understood, _, left_out = text(app).splitlines()[:3]
     assert (
         understood.startswith("**60 patients: 26 died, 34 censored;") and '"months"' in understood
     )
@@ -212,3 +212,15 @@ def test_a_file_is_let_go_once_two_others_have_been_used():
     gc.collect()
     assert [each() is not None for each in cohorts] == [False, False, True, True]
     assert [each() is not None for each in files] == [False, False, False, True]
+
+
+def test_two_rows_are_put_into_words_and_a_strong_covariate_can_be_left_out():
+    frame = trial_table()
+    frame.loc[:1, ["months", "status"]] = [[61, "Alive"], [9, "Dead"]]
+    frame["charges"] = (frame["months"] + frame["age"]).round()
+    app = upload("trial.csv", frame.drop(columns="age"))
+    assert "Row 3 died after 9 months; row 2 was last seen alive after 61 months." in text(app)
+    assert "known at the start?" in text(app)
+    click(app, "charges")
+    assert '"charges" (unticked)' in text(app)
+    assert GO_ON in buttons(app)

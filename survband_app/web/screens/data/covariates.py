@@ -8,6 +8,8 @@ from survband_core.cohort import describe_covariate
 from survband_core.messages import counted
 from survband_core.reading import EMPTY, TYPES, Column, Interpretation, usual_type
 
+# Each description takes a millisecond, at every run of the page.
+MOST_DESCRIBED = 500
 _VISIBLE_ROWS = 15
 _FIRST_DRAWN = "covariates_first_drawn"
 _REMARK = "Values, or the reason to leave it out"
@@ -21,7 +23,7 @@ def covariate_table(choices: FileChoices) -> None:
     types = [choices.types.get(column.name, usual_type(column)) for column in columns]
     now = {"Use": [choices.is_ticked(name) for name in names], "Type": types}
     # Edits are kept by position, so they must not outlive this list of rows.
-    key = f"data_covariates_{choices.number}_{abs(hash(tuple(reasons.items())))}"
+    key = f"data_covariates_{choices.number}_{abs(hash((*reasons.items(), choices.redrawn)))}"
     # The browser lays them over the table as it was first drawn, so that stays as it is.
     if key not in st.session_state or key not in st.session_state[_FIRST_DRAWN]:
         st.session_state[_FIRST_DRAWN] = {key: now}
@@ -33,8 +35,8 @@ def covariate_table(choices: FileChoices) -> None:
             "Type": first["Type"],
             "Gaps": [int((~column.present).sum()) for column in columns],
             _REMARK: [
-                reasons[column.name] or _values(column, kind)
-                for column, kind in zip(columns, types, strict=True)
+                reasons[column.name] or (_values(column, kind) if place < MOST_DESCRIBED else "")
+                for place, (column, kind) in enumerate(zip(columns, types, strict=True))
             ],
         }
     )
