@@ -44,7 +44,8 @@ class Interpretation:
 
     @property
     def warnings(self) -> list[str]:
-        return [*self.table.notes, *self.patients.warnings, *self.covariate_warnings]
+        how = [each.in_words for each in (self.table.joined, self.patients.dated) if each]
+        return [*how, *self.table.notes, *self.patients.warnings, *self.covariate_warnings]
 
     @cached_property
     def strongest(self) -> list[str]:

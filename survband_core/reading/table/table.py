@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-from survband_core.messages import Question, Refusal, listed, quoted
+from survband_core.messages import Question, Refusal, counted, listed, quoted
 from survband_core.reading.formats import (
     RawTable,
     cut_out_table,
@@ -36,6 +36,17 @@ class Joined:
     n_matched: int
     only_here: tuple[str, ...]
     only_there: tuple[str, ...]
+
+    @property
+    def in_words(self) -> str:
+        by = quoted(self.label)
+        by += "" if key(self.label) == key(self.join_by) else f" and its {quoted(self.join_by)}"
+        said = f"Joined to {self.name} by {by}: {counted(self.n_matched, 'subject')} matched."
+        if few := self.only_here:
+            said += f" Not in it, and so with gaps in its columns: {len(few):,} ({listed(few)})."
+        if few := self.only_there:
+            said += f" Only in it, and so left out: {len(few):,} ({listed(few)})."
+        return said
 
 
 @dataclass(frozen=True, eq=False)

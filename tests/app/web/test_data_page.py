@@ -7,6 +7,7 @@ import weakref
 import pandas as pd
 import pytest
 from reading.made_up import csv, trial_table
+from reading.roles.test_visits import long_table
 from streamlit.testing.v1 import AppTest
 
 from survband_app.locations import SITE
@@ -224,3 +225,21 @@ def test_two_rows_are_put_into_words_and_a_strong_covariate_can_be_left_out():
     click(app, "charges")
     assert '"charges" (unticked)' in text(app)
     assert GO_ON in buttons(app)
+
+
+def test_a_second_table_of_visits_is_joined_and_its_strangers_named():
+    frame = long_table()
+    labs = frame.loc[frame["id"] > 1001, ["id", "when", "crp"]].assign(
+        id=lambda x: "0" + x["id"].astype(str)
+    )
+    labs["scan"] = labs["crp"].where(labs["when"] > 0)
+    app = upload("ends.csv", frame[["id", "months", "died"]].drop_duplicates())
+    assert cohort(app).X.shape == (120, 0)
+    app.file_uploader[1].set_value(("labs.csv", csv(labs).encode(), "text/plain")).run()
+    click(app, "They are the same patients")
+    assert "gaps in its columns: 1 (1001)" in app.warning[0].value.replace("\\", "")
+    assert 'visits, dated by "when"' in text(app)
+    assert list(cohort(app).X) == ["crp"]
+    assert list(cohort(app).at_landmark(12).X) == ["crp", "scan"]
+    click(app, "Undo the join")
+    assert cohort(app).X.shape == (120, 0)

@@ -72,7 +72,6 @@ def test_the_user_has_the_last_word():
     ("options", "message"),
     [
         ({"covariates": ["months"]}, "cannot be a covariate"),
-        ({"covariates": []}, "no covariates"),
         ({"types": {"centre": "numeric"}}, "holds no numbers"),
         ({"types": {"age": "ordinal"}}, "numeric or categorical"),
     ],

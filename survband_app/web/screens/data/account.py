@@ -30,10 +30,15 @@ def left_out(interpretation: Interpretation, reasons: Mapping[str, str | None]) 
     for name, kept in patients.roles.keep.items():
         values = kept if isinstance(kept, list | tuple) else [kept]
         parts.append(f"rows whose {quoted(name)} is not {' or '.join(map(quoted, values))}")
+    if patients.roles.first_row:
+        parts.append("each patient's rows after the first")
     if patients.unusable:
         parts.append(f"{counted(len(patients.unusable), 'row')} with no usable time or status")
     by_reason: dict[str, list[str]] = {}
+    visits = interpretation.cohort.visits
     for name in interpretation.left_out:
+        if visits is not None and name in visits.values:
+            continue
         # What follows a colon is the evidence, which the table of covariates gives.
         by_reason.setdefault((reasons.get(name) or _UNTICKED).split(": ")[0], []).append(name)
     ranked = sorted(by_reason, key=lambda reason: (LEAK not in reason, reason == EMPTY))
@@ -42,6 +47,17 @@ def left_out(interpretation: Interpretation, reasons: Mapping[str, str | None]) 
     if others := sum(len(by_reason[reason]) for reason in ranked[_NAMED_REASONS:]):
         parts.append(counted(others, "other column"))
     return f"Left out: {'; '.join(parts)}." if parts else "Nothing was left out."
+
+
+def visits(interpretation: Interpretation) -> str:
+    dated, found = interpretation.patients.dated, interpretation.cohort.visits
+    if dated is None or found is None:
+        return dated.in_words if dated else ""
+    return (
+        f"{len(found.time):,} visits, dated by {quoted(dated.by)}, have values of "
+        f"{listed(map(quoted, found.values), _NAMED_COLUMNS)}. Answers begin with those known at "
+        "the start. For the later ones, choose “Already survived” on the Patient page."
+    )
 
 
 def notes(interpretation: Interpretation) -> list[str]:

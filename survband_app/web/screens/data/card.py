@@ -8,8 +8,9 @@ from survband_app.study import roles_record
 from survband_app.study.wording import LONGEST_EVENT_NAME, known_at_start
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.navigation import PATIENT_PAGE
-from survband_app.web.screens.data.account import left_out, notes
+from survband_app.web.screens.data.account import left_out, notes, visits
 from survband_app.web.screens.data.file_choices import FileChoices, Uploads
+from survband_app.web.screens.data.joining import join_menu, join_note
 from survband_app.web.screens.data.questions import ask, suggestions
 from survband_app.web.screens.data.source import start_again_button
 from survband_app.web.screens.data.summary import at_a_glance
@@ -28,14 +29,21 @@ def verdict(uploads: Uploads, choices: FileChoices) -> None:
         except Refusal as refusal:
             if not ask(refusal, uploads, choices.upload):
                 choices.note_need()
-            start_again_button(uploads)
+            join_note(choices.table.joined)
+            with st.container(horizontal=True):
+                join_menu(uploads, choices)
+                start_again_button(uploads)
             return
         at_a_glance(interpretation, left_out(interpretation, choices.review()[1]))
+        join_note(choices.table.joined)
+        if said := visits(interpretation):
+            st.markdown(f":material/update: {escape_markdown(said)}")
         suggestions(choices, interpretation.patients.suggestions)
         _known_at_start(choices, interpretation.strongest)
         with st.container(horizontal=True, vertical_alignment="bottom"):
             _way_on(choices, interpretation)
             naming_button(interpretation.cohort)
+            join_menu(uploads, choices)
             start_again_button(uploads)
         _notes(notes(interpretation))
         _not_yet(interpretation.cohort)
@@ -70,7 +78,8 @@ def _way_on(choices: FileChoices, interpretation: Interpretation) -> None:
                 none="Not stated",
             )
     if st.button("Use these data", type="primary", icon=":material/arrow_forward:", key="data_go"):
-        set_cohort(interpretation.cohort, roles_record(interpretation.patients.roles))
+        joined = {"join": own.name} if (own := choices.table.joined) else {}
+        set_cohort(interpretation.cohort, roles_record(interpretation.patients.roles) | joined)
         st.switch_page(PATIENT_PAGE)
 
 
@@ -90,7 +99,7 @@ def _names(choices: FileChoices) -> None:
 
 
 def _not_yet(cohort: Cohort) -> None:
-    in_use = current_cohort()
+    in_use = current_cohort().whole
     if cohort is not in_use:
         earlier = "your earlier choices for " if in_use.name == cohort.name else ""
         name = escape_markdown(in_use.name)

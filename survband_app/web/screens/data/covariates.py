@@ -6,7 +6,7 @@ import streamlit as st
 from survband_app.web.screens.data.file_choices import FileChoices
 from survband_core.cohort import describe_covariate
 from survband_core.messages import counted
-from survband_core.reading import EMPTY, TYPES, Column, Interpretation, usual_type
+from survband_core.reading import EMPTY, FOR_LANDMARKS, TYPES, Column, Interpretation, usual_type
 
 # Each description takes a millisecond, at every run of the page.
 MOST_DESCRIBED = 500
@@ -45,13 +45,14 @@ def covariate_table(choices: FileChoices) -> None:
         edits = st.session_state[key]["edited_rows"]
         for position, name in enumerate(names):
             use, kind = (edits.get(position, {}).get(f, first[f][position]) for f in first)
-            if bool(use) != choices.ticks.get(name, reasons[name] is None):
+            if bool(use) != choices.ticks.get(name, reasons[name] in (None, *FOR_LANDMARKS)):
                 choices.tick(name, bool(use))
             if kind and kind != choices.types.get(name, usual_type(columns[position])):
                 choices.set_type(name, kind)
 
+    known = "at the time of its visit" if patients.dated else "when follow-up began"
     st.caption(
-        "Tick only what was known when follow-up began. If a column's numbers are codes with no "
+        f"Tick only what was known {known}. If a column's numbers are codes with no "
         "order, such as hospitals, double-click its type and make it categorical."
     )
     if names:

@@ -1,5 +1,6 @@
 """The file that a visitor is working on, and their choices so far. Nothing here draws."""
 
+import io
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -8,6 +9,7 @@ from typing import Any
 
 from survband_core.messages import Question, Refusal
 from survband_core.reading import (
+    FOR_LANDMARKS,
     NONE,
     Interpretation,
     Patients,
@@ -16,20 +18,30 @@ from survband_core.reading import (
     add_covariates,
     read_patients,
     read_table,
+    read_tables,
     review_columns,
     suggest_roles,
 )
 
-_SPELLING = frozenset(signature(read_table).parameters)
+_JOINING = frozenset(signature(read_tables).parameters) - {"data", "spelling"}
+_SPELLING = frozenset(signature(read_table).parameters) | _JOINING - {"label"}
 
 
 @dataclass(frozen=True)
 class Upload:
-    """A file, and the arguments of ``read_table`` with which to read it."""
+    """A file, the arguments of ``read_tables`` with which to read it, and any file to join."""
 
     name: str
     data: bytes
     spelling: dict[str, Any] = field(default_factory=dict)
+    second: "Upload | None" = None
+
+    def table(self) -> Table:
+        join = None
+        if self.second:
+            join = io.BytesIO(self.second.data)
+            join.name = self.second.name
+        return read_tables(self.data, join, **self.spelling)
 
 
 @dataclass
@@ -115,6 +127,8 @@ class FileChoices:
 
     def is_ticked(self, name: str) -> bool:
         patients, reasons = self.review()
+        if reasons[name] in FOR_LANDMARKS:
+            return self.ticks.get(name, True)
         return self.ticks.get(name, reasons[name] is None) and patients.table[name].distinct > 0
 
     def suggested_names(self) -> tuple[str, ...]:
@@ -186,14 +200,15 @@ class Uploads:
     def has_answers(self) -> bool:
         own = self.choices
         return own is not None and any(
-            (own.roles != Roles(), own.ticks, own.types, own.upload.spelling)
+            (own.roles != Roles(), own.ticks, own.types, own.upload.spelling, own.upload.second)
         )
 
     def answer(self, upload: Upload, option: str, value: Any) -> None:
         if option == "missing":
             more = value if isinstance(value, list | tuple) else [value]
             value = [*upload.spelling.get("missing", ()), *map(str, more)]
-        if option in _SPELLING:
+        # While no table can be laid out, a question about the label is the join's.
+        if option in _SPELLING or (option == "label" and self.is_asking):
             self.respell(upload, **{option: value})
         elif self.choices:
             self.choices.answer(option, value)
@@ -212,19 +227,28 @@ class Uploads:
 
     def receive(self, name: str, data: bytes) -> None:
         """Open a new file. One of the same name is taken for a corrected copy of the last."""
-        spelling = {}
+        upload = plain = Upload(name, data)
         if self.choices and self.choices.upload.name == name:
-            spelling = self.choices.upload.spelling
-        self.open(Upload(name, data, spelling))
-        if self.failure and spelling:
-            self.open(Upload(name, data))
+            upload = replace(self.choices.upload, data=data)
+        self.open(upload)
+        if self.failure and upload != plain:
+            self.open(plain)
+
+    def join(self, second: Upload | None = None, sheet: str | None = None) -> None:
+        """With another file, or a sheet of this one; or with neither, undo a join."""
+        if self.choices:
+            upload = self.choices.upload
+            spelling = {k: v for k, v in upload.spelling.items() if k not in _JOINING}
+            if second or sheet:
+                spelling |= {"join_sheet": sheet, "label": self.choices.roles.label or None}
+            self.open(replace(upload, spelling=spelling, second=second))
 
     def respell(self, upload: Upload, **spelling: Any) -> None:
         self.open(replace(upload, spelling={**upload.spelling, **spelling}))
 
     def open(self, upload: Upload) -> None:
         try:
-            table = read_table(upload.data, **upload.spelling)
+            table = upload.table()
         except Refusal as refusal:
             # Without its traceback, the error does not keep the reader's working copies alive.
             self.failure = upload, refusal.with_traceback(None)

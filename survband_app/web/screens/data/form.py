@@ -146,6 +146,8 @@ def _subjects(choices: FileChoices, roles: Roles) -> None:
         help="The column that tells patients apart. It names them on the charts.",
     )
     codes = identifiers.subject_codes(table, roles.label)
+    if codes.max() + 1 < len(table):
+        _visits(choices, choices.settled_roles() or roles)
     kinds = identifiers.row_kinds(table, codes, roles)
     filters = {
         f"{column.name} = {level}": {column.name: level}
@@ -160,3 +162,20 @@ def _subjects(choices: FileChoices, roles: Roles) -> None:
             lambda title: choices.choose(keep=filters.get(title, {})),
             none="All, merged where they agree on follow-up",
         )
+
+
+def _visits(choices: FileChoices, roles: Roles) -> None:
+    columns = [c for c in choices.table.columns.values() if c.distinct > 1]
+    if not roles.first_row:
+        select(
+            "Time of each visit",
+            [column.name for column in columns if column.name != roles.label],
+            roles.visit_time,
+            lambda name: choices.choose(visit_time=name or NONE),
+            none="The rows have no times",
+            help='When a row was measured: a number, a date, or a name such as "Month 6".',
+        )
+    st.checkbox(
+        "Use only each patient's first row",
+        **showing("first_row", roles.first_row, lambda only: choices.choose(first_row=only)),
+    )

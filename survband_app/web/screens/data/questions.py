@@ -36,11 +36,16 @@ _TITLES: dict[str, Callable[[Any], str]] = {
     "event": lambda name: f"Status is {quoted(name)}",
     "event_values": lambda values: f"{_either(values)} is the event",
     "censored_time": lambda name: f"Last contact is {quoted(name)}",
-    "start": "Count from {}".format,
+    "start": lambda name: f"Count from {name or 'the first visit'}",
     "entry": lambda name: f"They entered at {quoted(name)}" if name else "No delayed entry",
     "competing_event": lambda name: f"The other event is {quoted(name)}",
     "competing_time": lambda name: f"Its time is {quoted(name)}",
     "competing_values": lambda values: f"{_either(values)} means that it happened",
+    "visit_time": lambda name: f"{quoted(name)} dates the visits" if name else "None of these",
+    "first_row": lambda _: "Keep each patient's first row",
+    "join_sheet": "Join {}".format,
+    "join_by": lambda name: f"Join by {quoted(name)}",
+    "ignore_zeros": lambda same: f"They are {'the same' if same else 'different'} patients",
     "skip_invalid": lambda _: "Leave these rows out",
     "label": lambda name: (
         f"{quoted(name)} identifies a patient" if name else "They are different people"

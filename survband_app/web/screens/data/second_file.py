@@ -8,6 +8,7 @@ from survband_app.web.escaping import escape_markdown
 from survband_app.web.screens.data.account import notes
 from survband_app.web.screens.data.file_choices import FileChoices, Uploads
 from survband_app.web.screens.data.folds import details
+from survband_app.web.screens.data.joining import join_menu, join_note
 from survband_app.web.screens.data.questions import ask, suggestions
 from survband_app.web.screens.data.source import failure_note, start_again_button
 from survband_app.web.screens.data.summary import at_a_glance
@@ -52,6 +53,8 @@ def second_cohort(first: Cohort) -> Cohort | None:
                     lambda unit: choices.choose(time_unit=unit),
                     none="Not stated",
                 )
+        join_note(choices.table.joined)
+        join_menu(uploads, choices)
         start_again_button(uploads)
         undo_button("file")
     details(uploads, choices)

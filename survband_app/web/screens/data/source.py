@@ -108,7 +108,6 @@ def failure_note(uploads: Uploads) -> None:
                 back = f"Go back to {escape_markdown(uploads.choices.upload.name)} as it was"
                 st.button(back, on_click=uploads.dismiss, type="tertiary")
     else:
-        st.error(
-            f"**{name} was not read.** {escape_markdown(refusal)} "
-            "Your data and choices are as they were."
-        )
+        is_join = upload.second or upload.spelling.get("join_sheet")
+        what = "The tables were not joined" if is_join else f"{name} was not read"
+        st.error(f"**{what}.** {escape_markdown(refusal)} Your data and choices are as they were.")

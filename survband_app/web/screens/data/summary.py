@@ -87,7 +87,8 @@ def unusable_rows(table: Table, patients: Patients) -> None:
 
 def cohort_in_use(cohort: Cohort) -> None:
     """What the other pages are working on, until there is a file to show."""
-    st.header(f"In use: {escape_markdown(cohort.name)}", anchor=False)
+    since = f", at {Terms.of(cohort).at(cohort.landmark.time)}" if cohort.landmark else ""
+    st.header(f"In use: {escape_markdown(cohort.name + since)}", anchor=False)
     terms, codes = Terms.of(cohort), cohort.y["event"]
     by_cause = [f"{np.sum(codes == k):,} {name}" for k, name in enumerate(terms.causes, 1)]
     happened = escape_markdown(", ".join(by_cause)) or f"{cohort.n_events:,} had the event"

@@ -35,6 +35,7 @@ class Dated:
     time: np.ndarray
     began: np.ndarray
     reasons: dict[str, str]
+    in_words: str
     notes: list[str]
 
 
@@ -119,7 +120,7 @@ def _date_rows(
         )
     rows = steps.order[(filled & ~undated)[steps.order]]
     columns = listed(quoted(column.name) for column in used)
-    notes.append(
+    in_words = (
         f"{len(table):,} rows are {'intervals' if interval else 'visits'} of "
         f"{counted(steps.n_subjects, 'subject')}, dated by {columns}. The covariates are those "
         "known at the start; later values are used only at a landmark."
@@ -127,7 +128,7 @@ def _date_rows(
     own = replace(table, columns=dated).take(rows)
     return (
         replace(table, columns=table.columns | known),
-        Dated(when.name, own, codes[rows], times[rows], began, reasons, notes),
+        Dated(when.name, own, codes[rows], times[rows], began, reasons, in_words, notes),
     )
 
 

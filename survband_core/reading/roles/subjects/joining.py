@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from survband_core.messages import Question, Refusal, counted, listed, quoted
+from survband_core.messages import Question, Refusal, quoted
 from survband_core.reading.formats import file_sizes, key
 from survband_core.reading.roles.chance import is_whole
 from survband_core.reading.roles.serials import is_row_number
@@ -74,7 +74,7 @@ def join_tables(
         _unmatched(table, label, ~ours.isin(theirs.dropna()).to_numpy()),
         _unmatched(other, join_by, ~theirs.isin(ours.dropna()).to_numpy()),
     )
-    notes = [*_account(joined), *table.notes, *notes]
+    notes = [*table.notes, *notes]
     return replace(whole, columns=columns, notes=tuple(notes), joined=joined)
 
 
@@ -196,16 +196,3 @@ def _unmatched(table: Table, label: str, where: np.ndarray) -> tuple[str, ...]:
     return tuple(
         dict.fromkeys(text or f"(row {row})" for text, row in zip(cells, rows, strict=True))
     )
-
-
-def _account(joined: Joined) -> list[str]:
-    by = quoted(joined.label)
-    by += "" if key(joined.label) == key(joined.join_by) else f" and its {quoted(joined.join_by)}"
-    parts = [f"Joined to {joined.name} by {by}: {counted(joined.n_matched, 'subject')} matched."]
-    if lacking := joined.only_here:
-        parts.append(
-            f"Not in it, and so with gaps in its columns: {len(lacking):,} ({listed(lacking)})."
-        )
-    if extra := joined.only_there:
-        parts.append(f"Only in it, and so left out: {len(extra):,} ({listed(extra)}).")
-    return [" ".join(parts)]
