@@ -211,7 +211,11 @@ def plan_check(
             "whole cohort's own curve."
         )
     external = external and at_same_landmark(cohort, external)
-    given, notes, about = cohort, list[str](), landmark_notes(cohort, external)
+    given, notes, about = cohort, list[str](), list[str]()
+    if cohort.landmark:
+        lacking = external if external and not external.measured_again else None
+        undated = lacking.name if lacking and cohort.measured_again else None
+        about = landmark_notes(cohort.landmark.time, cohort.time_unit, undated)
     # A second cohort's columns are used only where they match one of the first's.
     other_doubts = tuple(x for x in external.doubts if x.kind != "leak") if external else ()
     if split:

@@ -12,6 +12,7 @@ from survband_core.assessment.cohorts.design import (
     make_design,
     patients_of,
 )
+from survband_core.assessment.cohorts.landmarks import landmark_notes, taken_at
 from survband_core.assessment.cohorts.matching import Matches, match_cohorts, same_column
 from survband_core.assessment.models.forests import AsItStands
 from survband_core.assessment.models.held_out import Baseline, Fitted, HeldOutModel
@@ -58,6 +59,10 @@ def plan_formula_check(
     if not isinstance(formula, Formula) or not isinstance(cohort, Cohort):
         raise TypeError("Give a Formula, and a cohort as read_cohort or load_sample returns it.")
     ours, notes = formulas_cohort(formula), list[str]()
+    if (about := formula.parts.cohort).at_landmark:
+        cohort = taken_at(cohort, formula.start_, about.time_unit, about.changes)
+        undated = cohort.name if about.latest and not cohort.measured_again else None
+        notes += landmark_notes(formula.start_, about.time_unit, undated)
     if ours.causes and cohort.causes and not any(own.name for own in formula.parts.causes):
         ours = replace(ours, causes=cohort.causes)
         notes.append("The formula does not name its events, so they are matched by their codes.")

@@ -74,6 +74,8 @@ def make_formula(
     """`models` are in the order in which tied events take their turns, the commonest last."""
     if not isinstance(cohort, Cohort | None):
         raise TypeError("cohort must be as read_cohort or load_sample returns it.")
+    if not encoding.covariates:
+        raise Refusal("With no covariates there is no formula: share the cohort's own curve.")
     with one_blas_thread():
         formula = Formula(_parts(models, encoding, start, cohort))
     if len(formula.to_json()) > _LARGEST:
@@ -132,6 +134,9 @@ def _parts(
             name=cohort.name if cohort else "",
             patients=training.n_rows,
             named=encoding.named,
+            at_landmark=bool(cohort and cohort.landmark),
+            latest=cohort.measured_again if cohort else [],
+            changes=list(cohort.landmark.changes) if cohort and cohort.landmark else [],
             time_unit=cohort and cohort.time_unit,
             event_name=cohort and cohort.event_name,
             by_age=bool(cohort and cohort.by_age),

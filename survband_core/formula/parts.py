@@ -4,7 +4,7 @@ pydantic checks the types, but only when a file is read, for it is slow to impor
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, ClassVar, Literal
 
@@ -36,6 +36,9 @@ class About(Part):
     by_age: bool
     has_entry: bool
     long_time: float  # within which about nine tenths of follow-up ends
+    at_landmark: bool = False  # whether the cohort was taken at the start of the curves
+    latest: list[str] = field(default_factory=list)  # covariates that are as they were then
+    changes: list[str] = field(default_factory=list)  # those whose change is a covariate too
 
 
 @dataclass(frozen=True)

@@ -114,9 +114,9 @@ def test_a_closing_date_is_asked_for_as_a_date():
 
 
 def test_a_fault_with_no_button_opens_the_part_that_can_mend_it():
-    app = upload("bare.csv", trial_table()[["months", "status"]])
-    assert "no covariates" in app.error[0].value
-    assert [each.label for each in app.expander if each.proto.expanded] == ["Covariates"]
+    app = upload("alive.csv", trial_table().assign(months=0))
+    assert "Every follow-up time is 0" in app.error[0].value.replace("\\", "")
+    assert [each.label for each in app.expander if each.proto.expanded] == ["Follow-up and event"]
 
 
 def test_rows_are_numbered_as_in_the_spreadsheet():

@@ -117,6 +117,16 @@ def test_a_second_cohort_is_tested_at_the_same_landmark():
     assert design.other.outcomes.start == pytest.approx(12.05)
 
 
+def test_a_formula_knows_its_landmark():
+    cohort = WHOLE.at_landmark(6, ["crp"])
+    forest = GuidedSurvivalForest(n_pairs=10).fit(cohort.X, cohort.y, entry=cohort.entry)
+    formula = forest.to_formula(cohort)
+    assert formula.predict_band(cohort.X[:1])[0].start == 6
+    tested = check_model(WHOLE, formula=formula).trial.design.tested
+    np.testing.assert_array_equal(tested.X["crp"], latest(FRAME, 6)["crp"])
+    assert "crp change" in tested.X
+
+
 @pytest.mark.parametrize("cohort", [WHOLE.at_landmark(12), BARE], ids=["landmark", "no covariates"])
 def test_every_page_opens(cohort):
     app = visit(cohort)

@@ -204,6 +204,13 @@ def test_doubtful_visit_times_are_asked_about():
     assert_as_at(read(days, time_unit="days", landmark=16.55 * MONTH), frame, 16.55)
 
 
+def test_what_is_blank_until_it_happens_is_dated():
+    frame = long_table()
+    late = (frame["id"] == frame.loc[frame["when"].idxmax(), "id"]) & (frame["when"] < 9)
+    cohort = read(frame.assign(smoker=frame["sex"].mask(late)))
+    assert [x.X["smoker"].isna().sum() for x in (cohort, cohort.at_landmark(20))] == [1, 0]
+
+
 def test_numbered_visits_give_the_start_and_no_dates():
     frame = long_table()
     numbered = frame.assign(visit=frame.groupby("id").cumcount() + 1).drop(columns="when")

@@ -48,8 +48,8 @@ class Upload:
 class FileChoices:
     """``roles`` and ``ticks`` hold only what the visitor chose; the rest follows the suggestions.
 
-    ``number`` tells one file's widgets from another's. ``needs_form`` and ``needs_covariates`` say
-    that a fault had no button, so that part of the page is open, and stays so once it is mended.
+    ``number`` tells one file's widgets from another's. ``needs_form`` says that a fault had no
+    button, so the form is open, and stays so once it is mended.
     """
 
     upload: Upload
@@ -61,7 +61,6 @@ class FileChoices:
     by_dates: bool = False
     event_names: dict[str, str] = field(default_factory=dict)
     needs_form: bool = False
-    needs_covariates: bool = False
     redrawn: int = 0
     _review: tuple[Patients, dict[str, str | None]] | None = None
     _interpretation: Interpretation | None = None
@@ -167,10 +166,7 @@ class FileChoices:
 
     def note_need(self) -> None:
         """Call when a refusal can be met only in the details."""
-        if self._review is None:
-            self.needs_form = True
-        else:
-            self.needs_covariates = True
+        self.needs_form = True
 
     def inherit(self, earlier: "FileChoices") -> None:
         """Take over the choices made for another version of the file, as far as they apply."""

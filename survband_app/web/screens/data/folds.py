@@ -28,7 +28,7 @@ def details(uploads: Uploads, choices: FileChoices) -> None:
             with curve:
                 summary.outcome_curve(patients, causes)
 
-    with st.expander("Covariates", expanded=choices.needs_covariates):
+    with st.expander("Covariates"):
         if patients:
             covariate_table(choices)
             try:

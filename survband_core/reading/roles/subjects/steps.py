@@ -40,7 +40,9 @@ class Steps:
         return bool(self.rises(np.where(column.codes >= 0, column.codes, np.nan)).any())
 
     def repeats(self, column: Column) -> bool:
-        """Whether it is written again in each row, as what describes a subject is."""
-        before, after = column.present[self.earlier], column.present[self.later]
-        both = (before & after).sum()
-        return both > 0 and both >= 0.9 * (before | after).sum() and not self.differs(column)
+        """Whether it is there from the first row and written again in the others, as what
+        describes a subject is."""
+        before, after = column.codes[self.earlier] >= 0, column.codes[self.later] >= 0
+        if not after.any() or (after & ~before).any():
+            return False
+        return after.sum() >= 0.9 * before.sum() and not self.differs(column)
