@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from survband_app.files.export import calculator_html
-from survband_app.study import Preface, Subject, treatment_sheets
+from survband_app.study import Preface, Subject, collected_cautions, treatment_sheets
 from survband_app.study.outlook import InData, Published, gains, words
 from survband_app.study.wording import Name
 from survband_core import NOT_ASKED, Formula
@@ -83,7 +83,6 @@ def random_patients(cohort, count, without):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.filterwarnings("ignore:The formula does not list")
 def test_it_gives_the_formulas_numbers(opened, kind):
     study, calculator = example(kind)
     page, treatment = opened(calculator), study.consultation.treatment
@@ -98,7 +97,8 @@ def test_it_gives_the_formulas_numbers(opened, kind):
             asked = [values, time, {"cause": cause, "start": start}]
             found = page.evaluate("asked => survband.predict(...asked)", asked)
             row = dict.fromkeys(study.cohort.X, NOT_ASKED) | values | found["filled"]
-            check_all(found, formula, row, treatment, time, cause, start)
+            with collected_cautions():
+                check_all(found, formula, row, treatment, time, cause, start)
 
 
 def check_all(found, formula, row, treatment, time, cause, start):
@@ -123,7 +123,7 @@ def check_all(found, formula, row, treatment, time, cause, start):
     if isinstance(treatment, Published):
         edges = np.array(formula.parts.times)
         times = np.append(edges, edges[1:][np.diff(edges) == 0] * (1 - 1e-6))
-        times = np.unique([*times[times > start], time, *[0.0] * (start == 0)])
+        times = np.unique([*times[times > start], time, *([] if start else [0.0])])
         every = [band_of(row, x, times) for x in formula.causes_] if treatment.cause else []
         bands = RATIO.apply(band_of(row, cause, times), cause=treatment.cause, incidences=every)
         treated, place = found["arms"][1], np.searchsorted(times, time)
@@ -201,7 +201,7 @@ def test_impossible_values_replace_the_number_and_others_follow(opened):
         assert re.match(f"No answer: check this value. weight.* {reason}", said(page))
         assert not page.is_visible("#confirm")
     box(page, "weight").fill("122")
-    assert re.match("Of 100.*Unusual: weight 122 is beyond the data", said(page))
+    assert re.search("are alive.*Unusual: weight 122 is beyond the data", said(page))
 
 
 def test_an_arm_that_such_patients_never_had_gets_no_number(opened):
@@ -272,7 +272,21 @@ def test_users_text_stays_text(opened):
     page = opened(calculator)
     page.locator("#value-1").fill("45")
     text = page.text_content("header") + page.text_content("main") + page.text_content("footer")
-    for part in "w T1 cohort unit cause about leak label mm title audience contact pill".split():
+    for part in [
+        "w",
+        "T1",
+        "cohort",
+        "unit",
+        "cause",
+        "about",
+        "leak",
+        "label",
+        "mm",
+        "title",
+        "audience",
+        "contact",
+        "pill",
+    ]:
         assert marked(part)[:-2] in text, part
     assert (page.locator("script").count(), page.locator("[onclick]").count()) == (2, 0)
     assert Formula.load(calculator_html(calculator)).to_json() == calculator.formula.to_json()

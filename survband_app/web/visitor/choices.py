@@ -34,6 +34,7 @@ class Choices:
     ``named`` has what the visitor called covariates. Every reading of a file shares the one dict.
     ``unchosen`` are those whom the app put on the chart, or the visitor took out of the report.
     ``has_picked`` says that the visitor, or a saved study, has said whom the report is about.
+    ``away`` are those who were on the chart, and did not reach the landmark.
     """
 
     cohort: Cohort
@@ -53,6 +54,7 @@ class Choices:
     named: dict[str, Name] = field(default_factory=dict)
     unchosen: set[Subject] = field(default_factory=set)
     has_picked: bool = False
+    away: tuple[str, ...] = ()
     preface: Preface = field(default_factory=Preface)
     _naming: tuple[dict[str, Name], Naming] | None = None
     _usual_starts: dict[frozenset[int], float] = field(default_factory=dict)

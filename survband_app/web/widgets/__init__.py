@@ -6,6 +6,7 @@ from survband_app.web.widgets.downloads import download_button
 from survband_app.web.widgets.handout import handout_button
 from survband_app.web.widgets.inputs import select, showing
 from survband_app.web.widgets.keeping import earlier_work_note, keep_switch
+from survband_app.web.widgets.landmark import changes_box, landmark_menu
 from survband_app.web.widgets.naming import naming_button
 from survband_app.web.widgets.readouts import readout_table
 from survband_app.web.widgets.scripts import ask_before_leaving, click_once, scroll_to_top
@@ -19,6 +20,7 @@ from survband_app.web.widgets.uploads import upload_box
 __all__ = [
     "allow_undo",
     "ask_before_leaving",
+    "changes_box",
     "click_once",
     "date_box",
     "download_button",
@@ -26,6 +28,7 @@ __all__ = [
     "forget_undo",
     "handout_button",
     "keep_switch",
+    "landmark_menu",
     "naming_button",
     "notes",
     "readout_table",

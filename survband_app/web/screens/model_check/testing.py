@@ -18,6 +18,7 @@ from survband_core import Cohort
 from survband_core.assessment import (
     UnknownTimeUnit,
     Unmatched,
+    at_same_landmark,
     is_number,
     level_text,
     levels_of,
@@ -56,6 +57,11 @@ def choose_patients(
     elif choices.mode == 3:
         choose_formula(choices)
     elif other := second_cohort(choices.cohort):
+        try:
+            other = at_same_landmark(choices.cohort, other)
+        except ValueError as refusal:
+            st.error(escape_markdown(refusal))
+            return False
         matches = matches_form(choices.cohort, other, Sides(current_choices().naming))
         _offer(choices, Testing(other, matches))
     return False
