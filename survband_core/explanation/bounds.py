@@ -1,6 +1,7 @@
 """How far beyond a cohort's own range a real patient's number can lie."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -26,7 +27,8 @@ class Bounds:
     def of(cls, numbers: np.ndarray, n_covariates: int) -> Self:
         known = np.sort(numbers[~np.isnan(numbers)])
         if len(known) <= _TAIL:
-            return cls(-np.inf, *np.r_[known, np.nan][[0, len(known) - 1]].tolist(), np.inf)
+            least, most = (known[0], known[-1]) if len(known) else (-np.inf, np.inf)
+            return cls(-np.inf, float(least), float(most), np.inf)
         reach = _reach(_STOPPED * len(known) / (2 * n_covariates))
         floor, ceiling = -_end(-known[::-1], reach), _end(known, reach)
         if (positive := known[known > 0]).size > _TAIL:
@@ -37,6 +39,7 @@ class Bounds:
         return cls(float(floor), float(known[0]), float(known[-1]), float(ceiling))
 
 
+@lru_cache(maxsize=64)
 def _reach(chance: float) -> float:
     """In an exponential tail, the next record beats the last by this many times the distance
     between the outermost values with this chance, which is Π i / (i + reach)."""

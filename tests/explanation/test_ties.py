@@ -111,6 +111,34 @@ def test_part_of_a_real_patient_is_filled_in_with_their_own_values(number, known
         assert level == patient.iloc[place]
 
 
+@st.composite
+def awkward_tables(draw):
+    rng, n = np.random.default_rng(draw(st.integers(0, 999))), draw(st.sampled_from([1, 4, 7, 150]))
+    base = rng.normal(size=n)
+    kinds = {
+        "constant": np.ones(n),
+        "huge": base * 1e300,
+        "tiny": np.exp(base) * 1e-300,
+        "flag": (base > 0) * 1.0,
+        "twin": base,
+        "level": pd.Categorical(np.where(base > 0, "a", "b"), ["a", "b", "never"]),
+        "name": pd.Categorical(np.arange(n).astype(str)),
+    }
+    X = pd.DataFrame({x: kinds[x] for x in draw(st.sets(st.sampled_from(list(kinds)), min_size=1))})
+    return X.mask(rng.random(X.shape) < draw(st.sampled_from([0, 0.5, 0.97])))
+
+
+@settings(max_examples=60, derandomize=True, deadline=None)
+@given(awkward_tables())
+def test_nobody_in_any_table_has_values_that_nobody_has(X):
+    ties = Ties.of(X)
+    for values in X[:10].astype(object).where(X[:10].notna(), None).to_numpy().tolist():
+        assert all(clash.count for clash in ties.clashes(values))
+        assert all(values[place] is None for place in ties.settled(values))
+        hints = (hint(ties, values, place) for place in ties.classes)
+        assert all(not own.low > own.high for own in hints if own)
+
+
 def test_unrelated_covariates_have_no_ties():
     rng = np.random.default_rng(0)
     X = pd.DataFrame(rng.normal(size=(400, 8))).add_prefix("x")

@@ -44,6 +44,10 @@ class Form:
         """A treatment is not asked for, as all its arms are shown."""
         return [j for j, name in enumerate(self.plan.cohort.X) if name == self.plan.treatment]
 
+    def differing(self, first: Subject, second: Subject) -> list[int]:
+        own, other = first.given, second.given
+        return [place for place in self.order if own[place] != other[place]]
+
     def n_unknown(self, subject: Subject) -> int:
         return len(self.order) - len(self.known(subject))
 

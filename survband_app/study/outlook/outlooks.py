@@ -157,7 +157,7 @@ class Outlooks:
     def lack(self, subject: Subject, other: Subject) -> Lack | None:
         """Why the two cannot be compared: among patients with what they have in common, hardly
         anyone had one of the values in which they differ."""
-        differing = [x for x in self.form.order if subject.given[x] != other.given[x]]
+        differing = self.form.differing(subject, other)
         common = subject.without(set(differing))
         pairs = ((x, subject.values[x], other.values[x]) for x in differing[:_MOST_COMPARED])
         return next(filter(None, (self._lack(common, *pair) for pair in pairs)), None)

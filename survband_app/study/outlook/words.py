@@ -28,11 +28,11 @@ from survband_app.study.wording import (
     points,
     standing_cautions,
 )
-from survband_core.explanation import Similar
+from survband_core.explanation import Clash, Similar
 from survband_core.messages import counted
 from survband_core.readouts import difference_at, for_one_time
 
-_MOST_CHANGES, _MOST_IN_A_SENTENCE = 2, 3
+_MOST_CHANGES, _MOST_IN_A_SENTENCE, _MOST_STOPS = 2, 3, 12
 
 EVERYONE = "Whole cohort"
 ASSOCIATION = "These are associations in the data, not the effects of changing anything."
@@ -75,18 +75,23 @@ def in_brief(sheet: Sheet) -> list[str]:
 def stops(sheet: Sheet) -> list[str]:
     """Each reason why there is no answer."""
     consultation = sheet.consultation
-    found = [clash_text(clash, sheet.form, consultation.patient) for clash in sheet.stops]
+    found = _clash_texts(sheet, sheet.stops, _MOST_STOPS)
     if consultation.is_age_beyond(sheet.cohort):
         found.insert(0, age_text(sheet.cohort, consultation.start or 0))
     return found
+
+
+def _clash_texts(sheet: Sheet, clashes: Sequence[Clash], most: int) -> list[str]:
+    """A table of genes can have hundreds."""
+    texts = [clash_text(x, sheet.form, sheet.consultation.patient) for x in clashes[:most]]
+    return texts + [f"And {len(clashes) - most:,} more like these."] * (len(clashes) > most)
 
 
 def warnings(sheet: Sheet) -> list[str]:
     """The lines that must stand beside the answer, wherever it goes."""
     if sheet.is_stopped:
         return []
-    patient = sheet.consultation.patient
-    unusual = [clash_text(clash, sheet.form, patient) for clash in sheet.clashes]
+    unusual = _clash_texts(sheet, sheet.clashes, _MOST_IN_A_SENTENCE)
     lines = [f"Unusual: {' '.join(unusual)}"] if unusual else []
     if assumed := sheet.consultation.assumed:
         were = "was" if len(assumed) == 1 else "were"
@@ -260,8 +265,7 @@ def curve_names(sheet: Sheet) -> list[str]:
     if not sheet.what_if:
         return [EVERYONE if patient.is_unasked else "This patient"]
     pair = patient, sheet.what_if.pinned.subject
-    now, was = (subject.given for subject in pair)
-    differing = [x for x in sheet.form.order if now[x] != was[x]]
+    differing = sheet.form.differing(*pair)
     # What follows from another value need not be named.
     differing = [x for x in differing if x not in sheet.consultation.filled] or differing
     fields = [sheet.form.field(x) for x in differing[:_MOST_CHANGES]]
