@@ -19,7 +19,7 @@ RATIO = HazardRatio(0.69, 0.55, 0.87)
 
 
 def clinic(n=500, competing=False, by_age=False, yearly=False, seed=0):
-    """Stage follows from size, a gap in the marker is bad news, and nobody at stage T1 had chemo."""
+    """Stage follows from size, a gap in the marker is bad news, and no T1 had chemo."""
     draw = np.random.default_rng(seed)
     size, marker = np.clip(draw.normal(28, 14, n), 5, 60).round(), draw.lognormal(1, 0.7, n)
     lacks = draw.random(n) < 0.2

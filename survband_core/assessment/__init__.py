@@ -22,7 +22,7 @@ from survband_core.assessment.check import (
 )
 from survband_core.assessment.cohorts.description import MARKED, Row, describe
 from survband_core.assessment.cohorts.design import Design, patients_of
-from survband_core.assessment.cohorts.landmarks import at_same_landmark
+from survband_core.assessment.cohorts.landmarks import at_same_landmark, taken_at
 from survband_core.assessment.cohorts.levels import level_text, levels_of, read_classes, same_level
 from survband_core.assessment.cohorts.matching import (
     Doubt,
@@ -118,6 +118,7 @@ __all__ = [
     "same_column",
     "same_level",
     "spread_text",
+    "taken_at",
     "try_node_sizes",
     "unmatched_levels",
     "usual_range",

@@ -1,7 +1,18 @@
 // From fillings to a curve and its errors, at the ends of the steps: steps 3 to 5 of the recipe.
 
 import { formula } from "./data.js";
-import { addTo, atPlace, clip, column, dot, placeAmong, range, tolerant } from "./numbers.js";
+import {
+  addTo,
+  atPlace,
+  clip,
+  column,
+  copyOf,
+  dot,
+  placeAmong,
+  product,
+  range,
+  tolerant,
+} from "./numbers.js";
 import { featureIn } from "./subject.js";
 
 const LARGEST_LOG = 30;
@@ -37,16 +48,17 @@ export function risksOf(fillings) {
   return formula.causes.map((cause, k) => {
     const risk = column(size);
     const terms = cause.terms.map((term) => {
-      const own = term.features.length === 1 ? features[term.features[0]] : column(size, 1);
-      for (const j of term.features.length === 1 ? [] : term.features) {
-        for (let i = 0; i < size; i++) own[i] *= features[j][i];
-      }
+      let own = term.features.length ? features[term.features[0]] : column(size, 1);
+      for (let n = 1; n < term.features.length; n++) own = product(own, features[term.features[n]]);
       if (term.risk) addTo(risk, term.risk, own);
       return own;
     });
-    const places = cause.risk_knots.length ? risk.map((x) => placeAmong(cause.risk_knots, x)) : [];
     cause.terms.forEach(({ by_risk }, j) => {
-      if (by_risk.length) terms[j] = terms[j].map((x, i) => x * atPlace(by_risk, places[i]));
+      if (!by_risk.length) return;
+      const factors = column(size);
+      for (let i = 0; i < size; i++)
+        factors[i] = atPlace(by_risk, placeAmong(cause.risk_knots, risk[i]));
+      terms[j] = product(terms[j], factors);
     });
     const byShape = cause.periods[0].shape.map(() => column(size));
     for (const { term, shape, value } of cause.coefficients) {
@@ -79,7 +91,7 @@ export function courseOf(risks, cause, steps) {
       addTo(total, after[k], rates[periods[k]]);
       if (isCounted(cause, k)) addTo(counted, after[k], rates[periods[k]]);
     });
-    const [left, had] = [survival[s].slice(), chance[s].slice()];
+    const [left, had] = [copyOf(survival[s]), copyOf(chance[s])];
     for (let i = 0; i < size; i++) {
       if (!total[i]) continue;
       const fall = -left[i] * Math.expm1(-total[i]);
@@ -133,7 +145,7 @@ export function curveOf(subject, risks, cause, steps) {
 function pullsOf({ weights, survival, chance, level }, { terms, rates }, k, counts, steps) {
   const { periods, coefficients } = formula.causes[k];
   const size = weights.length;
-  const weighted = rates.map((own) => own.map((rate, i) => rate * weights[i]));
+  const weighted = rates.map((own) => product(own, weights));
   const shapes = range(periods[0].shape.length);
   const [hazards, gains, pulls] = range(3).map(() => shapes.map(() => column(size)));
   const [gained, gain] = [column(steps.length), column(size)];

@@ -129,7 +129,8 @@ export function makeForm(enter, startAt) {
   const isFolded = page.fields.length > MOST_IN_VIEW;
   byId("more").hidden = !isFolded;
   byId("more-title").textContent = say("more_values", { count: page.fields.length - BEFORE_FOLD });
-  if (page.by_age) {
+  const asksAge = page.by_age && !page.has_one_start;
+  if (asksAge) {
     const box = numberBox();
     box.oninput = () => {
       const age = readNumber(box.value);
@@ -150,7 +151,7 @@ export function makeForm(enter, startAt) {
     for (const update of updates) update(sheet);
     for (const field of page.fields) annotate(field, sheet);
     const note = sheet.asked.start ? "" : say("age_if_empty", { start: sheet.start.name });
-    if (page.by_age) setNote("age", sheet.isStartBeyond, note);
+    if (asksAge) setNote("age", sheet.isStartBeyond, note);
   };
 }
 
@@ -191,7 +192,7 @@ export function makeControls(change, startAt) {
     return "";
   });
   const events = page.states.slice(1);
-  byId("other_start").hidden = page.by_age;
+  byId("other_start").hidden = page.by_age || page.has_one_start;
   byId("closer").hidden = !page.competing;
   byId("start-about").textContent = say("start_about", { well: page.well });
   const names = (/** @type {Moment[]} */ moments) => moments.map(({ name }) => name);

@@ -114,9 +114,7 @@ const unsigned = ([estimate, lower, upper]) =>
 function needed({ estimate, lower, upper }, sign) {
   const [size, least, greatest] = unsigned([estimate, lower, upper]);
   if (size < 1 / MOST_TO_TREAT) return say("hardly_anyone");
-  const [count, fewest, most] = [size, greatest, least].map((x) =>
-    figure(1 / x, { maximumFractionDigits: 0 }),
-  );
+  const [count, fewest, most] = [size, greatest, least].map((x) => figure(1 / x, 0));
   const outcome = sign * estimate > 0 ? "helped" : "harmed";
   const limits = say(least < 1 / MOST_TO_TREAT ? `${outcome}_perhaps` : "to", {
     lower: fewest,
@@ -136,9 +134,7 @@ function timeGained({ clock, at, state }, benefit, sign) {
   const figures = unsigned(areas).map((area) => area / unit.length);
   const reach = Math.max(...figures.map(Math.abs), 1e-9);
   const places = Math.max(0, 1 - Math.floor(Math.log10(reach)));
-  const [size, lower, upper] = figures.map((x) =>
-    figure(x, { minimumFractionDigits: places, maximumFractionDigits: places }),
-  );
+  const [size, lower, upper] = figures.map((x) => figure(x, places));
   const slots = { state: state.without, time: at.name, size, unit: unit.name, lower, upper };
   return say(sign * areas[0] >= 0 ? "longer" : "shorter", slots);
 }

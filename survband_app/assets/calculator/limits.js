@@ -2,11 +2,24 @@
 // the limits that hold at all times at once, and those for one time.
 
 import { formula } from "./data.js";
-import { addTo, atPlace, clip, dot, placeAmong, range, rising, sum, tolerant } from "./numbers.js";
+import {
+  addTo,
+  angle,
+  atPlace,
+  clip,
+  copyOf,
+  dot,
+  placeAmong,
+  range,
+  rising,
+  sum,
+  tolerant,
+  widen,
+} from "./numbers.js";
 
 const FURTHEST = 30;
 const NIL = 1e-12;
-const ANGLES = range(64).map((n) => (Math.PI * n) / 32);
+const ANGLES = range(64).map((n) => angle((Math.PI * n) / 32));
 
 /** A curve's band at these times, as −log of the chance of not having had the event.
  * @type {(curve: Curve, clock: Clock) => Band} */
@@ -90,20 +103,19 @@ function benefitLimits(arms, critical) {
     const [a, b] = arms.map((arm) => arm.level[edge]);
     if (Math.min(a, b) <= NIL) return null;
     const [first, second] = arms.map((arm) => arm.errors.map((byEdge) => byEdge[edge]));
-    const ratio = first.map((errors, k) => addTo(errors.slice(), -a / b, second[k]));
+    const ratio = first.map((errors, k) => addTo(copyOf(errors), -a / b, second[k]));
     const along = (/** @type {Column[]} */ errors) => sum(errors.map((x, k) => dot(x, ratio[k])));
     const length = Math.max(Math.sqrt(along(ratio)), 1e-9 * a);
     const moves = [along(first) / a / length, along(second) / b / length];
     const [low, high] = [0, 1].map((side) => (own[0][side][edge] + own[1][side][edge]) / (a + b));
-    const differences = ANGLES.map((angle) => {
-      const [sine, reach] = [Math.sin(angle), critical * Math.cos(angle)];
+    const ends = [Infinity, -Infinity];
+    for (const { sine, cosine } of ANGLES) {
       const shared = 1 + (sine < 0 ? 1 - low : high - 1) * sine;
-      const factors = moves.map(
-        (move) => shared * Math.exp(clip(reach * move, -FURTHEST, FURTHEST)),
-      );
-      return Math.exp(-a * factors[0]) - Math.exp(-b * factors[1]);
-    });
-    return [Math.min(...differences), Math.max(...differences)];
+      const one = a * shared * Math.exp(clip(critical * cosine * moves[0], -FURTHEST, FURTHEST));
+      const other = b * shared * Math.exp(clip(critical * cosine * moves[1], -FURTHEST, FURTHEST));
+      widen(ends, Math.exp(-one) - Math.exp(-other));
+    }
+    return ends;
   });
   const [lowest, highest] = found.find(Boolean) ?? [-1, 1];
   const early = [Math.min(lowest, 0), Math.max(highest, 0)];

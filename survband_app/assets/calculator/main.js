@@ -74,12 +74,16 @@ function draw() {
 function drawPictures(width) {
   const titles = DISPLAYS.map((name) => say(`show_${name}`));
   buttons(byId("displays"), titles, asked.display, (display) => change({ display }));
-  for (const [n, name] of DISPLAYS.entries())
-    byId(name).classList.toggle("unchosen", n !== asked.display);
   const note = shareOf(shown, shown.outlook) ? say("about_limits", { time: shown.at.name }) : "";
-  byId("curve").replaceChildren(...curveChart(shown, width), ...paragraphs([note], "note"));
-  byId("icons").replaceChildren(...iconArrays(shown));
-  byId("table").replaceChildren(byTime(shown), paragraph(say("about_rows"), "note"));
+  const pictures = [
+    () => [...curveChart(shown, width), ...paragraphs([note], "note")],
+    () => iconArrays(shown),
+    () => [byTime(shown), paragraph(say("about_rows"), "note")],
+  ];
+  const isOnPaper = document.body.classList.contains("paper");
+  for (const [n, name] of DISPLAYS.entries()) {
+    byId(name).replaceChildren(...(isOnPaper || n === asked.display ? pictures[n]() : []));
+  }
   byId("caveats").replaceChildren(...paragraphs(caveats(shown)));
   byId("why").replaceChildren(...whyTable(shown));
   const chart = benefitChart(shown, width);

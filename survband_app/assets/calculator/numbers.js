@@ -7,6 +7,15 @@ export const last = (/** @type {number[]} */ list) => list[list.length - 1];
 /** @type {(x: number, low: number, high: number) => number} */
 export const clip = (x, low, high) => Math.min(Math.max(x, low), high);
 
+export const angle = (/** @type {number} */ x) => ({ sine: Math.sin(x), cosine: Math.cos(x) });
+
+/** Moves the least and the greatest so far to hold this too.
+ * @type {(ends: number[], x: number) => void} */
+export function widen(ends, x) {
+  ends[0] = Math.min(ends[0], x);
+  ends[1] = Math.max(ends[1], x);
+}
+
 /** A time raised just enough to count one that differs from it only by rounding. */
 export const tolerant = (/** @type {number} */ time) => time * (1 + 1e-9);
 
@@ -23,8 +32,26 @@ export function addTo(target, factor, added) {
   return target;
 }
 
-/** @type {(size: number, value?: number) => Column} */
-export const column = (size, value = 0) => new Float64Array(size).fill(value);
+const SLAB = 2 ** 16;
+let [slab, taken] = [new ArrayBuffer(0), SLAB];
+
+/** Columns are cut from a slab, as a buffer for each would take longer than the sums.
+ * @type {(size: number, value?: number) => Column} */
+export function column(size, value = 0) {
+  if (taken + size >= SLAB) [slab, taken] = [new ArrayBuffer(8 * SLAB), 0];
+  const found = new Float64Array(slab, 8 * taken, size);
+  taken += size;
+  return value ? found.fill(value) : found;
+}
+
+export const copyOf = (/** @type {Column} */ own) => addTo(column(own.length), 1, own);
+
+/** @type {(a: Column, b: Column) => Column} */
+export function product(a, b) {
+  const found = column(a.length);
+  for (let i = 0; i < a.length; i++) found[i] = a[i] * b[i];
+  return found;
+}
 
 /** Each item, combined with all before it.
  * @type {(list: number[], combine: (a: number, b: number) => number) => number[]} */

@@ -25,12 +25,12 @@ export const joined = (items) =>
     ? say("and", { first: items.slice(0, -1).join(", "), last: items[items.length - 1] })
     : items[0];
 
-/** @type {(x: number, digits?: Intl.NumberFormatOptions) => string} */
-export const figure = (x, digits = { maximumSignificantDigits: 12, useGrouping: false }) =>
-  x
-    .toLocaleString("en", digits)
-    .replace(/^-(?=[0.]*$)/, "")
-    .replace("-", "−");
+/** To so many decimal places, or else as it was typed.
+ * @type {(x: number, places?: number) => string} */
+export function figure(x, places) {
+  const text = places === undefined ? String(Number(x.toPrecision(12))) : x.toFixed(places);
+  return text.replace(/^-(?=[0.]*$)/, "").replace("-", "−");
+}
 
 export const signed = (/** @type {number} */ points) => (points > 0 ? "+" : "") + figure(points);
 

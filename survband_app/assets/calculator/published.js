@@ -2,11 +2,11 @@
 
 import { formula } from "./data.js";
 import { chanceOf } from "./limits.js";
-import { clip, cumulative, range, rising, sum } from "./numbers.js";
+import { angle, clip, cumulative, range, rising, sum, widen } from "./numbers.js";
 
 const SPREAD = 0.6;
 const SLIVER = 1e-10;
-const TURNS = range(7).map((n) => (n * Math.PI) / 12);
+const TURNS = range(7).map((n) => angle((n * Math.PI) / 12));
 const CODES = formula.causes.map((own) => own.code).sort((a, b) => a - b);
 
 const levelOf = (/** @type {number} */ chance) => -Math.log1p(-Math.min(chance, 1 - 1e-12));
@@ -82,46 +82,45 @@ function summed(hazards, cause) {
  * @type {(curve: Band, effect: Effect, t: number, atOnce: boolean, chance: (x: number) => number)
  *   => number[]} */
 function extremes(curve, effect, t, atOnce, chance) {
-  /** @type {(band: Band, share: number) => number[]} */
-  const moved = (band, share) => {
-    const [root, ...limits] = band.map((row) => Math.sqrt(row[t]));
-    const [down, up] = [0, 1].map((side) => {
-      const narrow = limits[side + 2] - root;
-      return atOnce ? limits[side] - root - SPREAD * (1 - share) * narrow : share * narrow;
-    });
-    return [root + down, root + up, root + down / 2, root + up / 2, root];
+  /** How far the root of a band's estimate moves down (side 1) or up (2).
+   * @type {(band: Band, side: number, share: number) => number} */
+  const reach = (band, side, share) => {
+    const root = Math.sqrt(band[0][t]);
+    const narrow = Math.sqrt(band[side + 2][t]) - root;
+    return atOnce
+      ? Math.sqrt(band[side][t]) - root - SPREAD * (1 - share) * narrow
+      : share * narrow;
   };
-  const [ratios, apart, factors] = [
-    effect.ratios,
-    effect.apart[t],
-    effect.factors.map((x) => x[t]),
-  ];
-  /** @type {(three: number[], side: number, share: number) => number} */
-  const towards = (three, side, share) => three[0] * (three[side] / three[0]) ** share;
-  const found = [Infinity, -Infinity, Infinity, -Infinity];
-  for (const angle of TURNS) {
-    const tried = (apart ? TURNS : [0]).flatMap((turn) => {
-      const [b, c] = [Math.sin(angle) * Math.cos(turn), Math.sin(angle) * Math.sin(turn)];
-      const roots = moved(effect.multiples, c);
-      return range(4).map((n) => {
-        const [side, multiple] = [1 + (n % 2), (1 + apart * (roots[n >> 1] - 1)) ** 2];
-        const factor = Math.max(1 + (towards(factors, side, b) - 1) * multiple, 0);
-        if (!ratios) return factor;
-        const ratio = towards(ratios, side, b);
-        return clip(factor, Math.min(ratio, 1), Math.max(ratio, 1));
-      });
-    });
-    // For one untreated level, both the treated one and the gain go with the factor.
-    for (const factor of [Math.min(...tried), Math.max(...tried)]) {
-      for (const root of moved(curve, Math.cos(angle))) {
-        const after = root ** 2 * factor;
-        const gain = chance(after) - chance(root ** 2);
-        [found[0], found[1]] = [Math.min(found[0], after), Math.max(found[1], after)];
-        [found[2], found[3]] = [Math.min(found[2], gain), Math.max(found[3], gain)];
+  const { ratios, factors, multiples } = effect;
+  const apart = effect.apart[t];
+  const levels = [Infinity, -Infinity];
+  const gains = [Infinity, -Infinity];
+  for (const first of TURNS) {
+    const tried = [Infinity, -Infinity];
+    for (const second of apart ? TURNS : TURNS.slice(0, 1)) {
+      const b = first.sine * second.cosine;
+      for (let side = 1; side <= 2; side++) {
+        const excess = factors[0][t] * (factors[side][t] / factors[0][t]) ** b - 1;
+        const most = ratios ? ratios[0] * (ratios[side] / ratios[0]) ** b : 0;
+        for (let way = 1; way <= 2; way++) {
+          const root = 1 + apart * reach(multiples, way, first.sine * second.sine);
+          const factor = Math.max(1 + excess * root * root, 0);
+          widen(tried, most ? clip(factor, Math.min(most, 1), Math.max(most, 1)) : factor);
+        }
+      }
+    }
+    // A benefit can peak on the way to a limit. For one level, it rises or falls with the factor.
+    const down = reach(curve, 1, first.cosine);
+    const up = reach(curve, 2, first.cosine);
+    for (const move of [down, down / 2, 0, up / 2, up]) {
+      const before = (Math.sqrt(curve[0][t]) + move) ** 2;
+      for (const factor of tried) {
+        widen(levels, before * factor);
+        widen(gains, chance(before * factor) - chance(before));
       }
     }
   }
-  return found;
+  return [...levels, ...gains];
 }
 
 /** With each limit on its own side of the estimate, and those for one time within the band.

@@ -1,7 +1,7 @@
 // From a patient's values to fillings of the features: steps 1 and 2 of the recipe.
 
 import { covariates, formula } from "./data.js";
-import { addTo, atPlace, column, dot, last, placeAmong, range, sum } from "./numbers.js";
+import { addTo, atPlace, column, copyOf, dot, last, placeAmong, range, sum } from "./numbers.js";
 
 const RIDGE = 1e-4;
 const IN_VOID = 0.9;
@@ -50,12 +50,13 @@ export function knowing(before, places, told) {
     // A treatment is given, not observed, so it says nothing of the other values.
     if (own && !isWhole && covariate !== formula.treatment?.covariate) {
       const variance = dot(own, own) + size * RIDGE;
-      spread.forEach((other, k) => {
-        if (!other) return;
+      for (let k = 0; k < spread.length; k++) {
+        const other = spread[k];
+        if (!other) continue;
         const slope = dot(own, other) / variance;
         means[k] += slope * (value - means[j]);
-        spread[k] = addTo(isCopy ? other : other.slice(), -slope, own);
-      });
+        spread[k] = addTo(isCopy ? other : copyOf(other), -slope, own);
+      }
       isCopy = true;
     }
     means[j] = value;

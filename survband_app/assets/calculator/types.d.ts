@@ -59,6 +59,7 @@ interface Page {
   end: Moment;
   starts: Moment[];
   last_start: number;
+  has_one_start: boolean;
   start_beyond: string;
   by_age: boolean;
   age_title: string;

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from survband_app.study.outlook import Findings, InData, Published, Sheet, curves, gains
+from survband_app.study.outlook import Findings, InData, Published, Sheet, curves, gains, words
 from survband_app.study.outlook.treatment import arm_names
 from survband_core import Formula
 from survband_core.assessment import MARKED, Z
@@ -54,6 +54,8 @@ def _warnings(sheet: Sheet, treatment: InData) -> Iterator[str]:
     """The Patient page's, without their counts and times."""
     if not treatment.randomised:
         yield gains.NOT_RANDOMISED
+    if sheet.cohort.landmark:
+        yield words.ARMS_AT_LANDMARK
     found = sheet.outlooks.findings(treatment, sheet.time, sheet.cause)
     if not isinstance(found, Findings):
         return

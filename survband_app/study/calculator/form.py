@@ -32,7 +32,8 @@ def form_part(sheet: Sheet, formula: Formula) -> dict[str, Any]:
             | ({"code": hint.level} if own.codes else {})
             for condition, hint in pooled_hints(form.ties, pooled, place)
         ]
-        fields.append(_field(field, variable, own) | {"hints": hints})
+        heading = field.heading + ", now" * (field.key in sheet.cohort.measured_again)
+        fields.append(_field(field, variable, own) | {"heading": heading, "hints": hints})
     return {
         "fields": fields,
         "rules": [
@@ -60,7 +61,6 @@ def _field(field: Field, variable: Variable, pooled: Pooled) -> dict[str, Any]:
     return {
         "place": field.place,
         "name": field.name,
-        "heading": field.heading,
         "unit": unit if unit in ("", "%") else f" {unit}",
         "about": "" if description in (field.name, field.heading, unit) else description,
         "usual": "leave empty for any other" if is_partial else _usual(field, pooled),

@@ -44,6 +44,8 @@ def times_part(sheet: Sheet, formula: Formula) -> dict[str, Any]:
             *moments(starts),
         ],
         "last_start": last,
+        # At a landmark the values are those of that time, so the curve can start at no other.
+        "has_one_start": bool(sheet.cohort.measured_again),
         "start_beyond": "The data have too few patients to start there. Give "
         f"{'an age' if terms.by_age else 'a time'} from {terms.at(first)}, and before "
         f"{terms.about(last)}.",

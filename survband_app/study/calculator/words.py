@@ -174,7 +174,10 @@ def words_part(sheet: Sheet) -> dict[str, Any]:
         if state in shown
     ]
     sentences = _PHRASES | _ANSWER | _CLASHES | _FORM | _ARMS | _PICTURES
+    if sheet.cohort.measured_again:
+        sentences["later"] = sentences["later"].split(" The values")[0]
     return {
+        "as_of_now": words.as_of_now(sheet),
         "states": states,
         "competing": sheet.cause is not None,
         "cause": sheet.cause,

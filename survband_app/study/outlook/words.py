@@ -36,6 +36,10 @@ _MOST_CHANGES, _MOST_IN_A_SENTENCE, _MOST_STOPS = 2, 3, 12
 
 EVERYONE = "Whole cohort"
 ASSOCIATION = "These are associations in the data, not the effects of changing anything."
+ARMS_AT_LANDMARK = (
+    "Who got this far, and their values now, may be due to the treatment. So the arms are no "
+    "longer alike, and their difference is not the treatment's whole effect."
+)
 
 
 def headline(sheet: Sheet) -> list[str]:
@@ -100,10 +104,7 @@ def warnings(sheet: Sheet) -> list[str]:
             "this study was saved. The answer is for a patient who has them."
         )
     if sheet.cohort.landmark and isinstance(sheet.consultation.treatment, InData):
-        lines.append(
-            "Who got this far, and their values now, may be due to the treatment. So the arms are "
-            "no longer alike, and their difference is not the treatment's whole effect."
-        )
+        lines.append(ARMS_AT_LANDMARK)
     flagged = [sheet.outlook.warning, *(arm.outlook.warning for arm in sheet.arms if not arm.lack)]
     flagged = [line for line in flagged if line][:1]
     return [*gains.warnings(sheet), *lines, *flagged, *standing_cautions(sheet.cohort)]

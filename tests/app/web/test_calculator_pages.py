@@ -64,9 +64,13 @@ def test_a_calculator_is_tested_as_it_stands_on_another_clock_and_other_names():
     app = visit("model_check", other, **state)
     assert "holds no survband formula" in app.error[0].value
     app = run(labelled(app.selectbox, "Which column is size").select("extent"))
+    assert labelled(app.button, "Test this formula").disabled
+    app = run(labelled(app.selectbox, "Which column is site").select(""))
     app = run(labelled(app.button, "Test this formula").click())
 
-    check = check_model(other, formula=calculator.formula, matches={"size": Match("extent")})
+    check = check_model(
+        other, formula=calculator.formula, matches={"size": Match("extent"), "site": None}
+    )
     table = next(each.value for each in app.table if "Formula" in each.value)
     figure = f"{check.measures['formula']['concordance'].estimate:.3f}"
     assert table["Formula"].iloc[0].startswith(escape_markdown(figure))

@@ -11,7 +11,7 @@ from survband_app.web.screens.model_check.matching import Sides, matches_form
 from survband_app.web.visitor import CheckChoices, current_plan, kept
 from survband_app.web.widgets import upload_box
 from survband_core import Cohort, Formula
-from survband_core.assessment import UnknownTimeUnit, Unmatched, formulas_cohort
+from survband_core.assessment import UnknownTimeUnit, Unmatched, formulas_cohort, taken_at
 from survband_core.messages import counted
 
 
@@ -49,7 +49,14 @@ def choose_formula(choices: CheckChoices) -> None:
         "your columns is not offered below, tick it under Covariates on the Data page."
     )
     sides = Sides(naming, "The formula, roughly", "Your patients", "None: average over it")
-    matches = matches_form(loaded.like, choices.cohort, sides)
+    theirs = choices.cohort
+    try:
+        if about.at_landmark:
+            theirs = taken_at(theirs, loaded.formula.start_, about.time_unit, about.changes)
+    except ValueError as refusal:
+        st.error(escape_markdown(refusal))
+        return
+    matches = matches_form(loaded.like, theirs, sides)
     cause = choices.cohort.causes[choices.cause - 1] if choices.cause else None
     plan = FormulaPlan(loaded.formula, choices.cohort, matches, cause, current_plan().seed)
     st.button(
