@@ -41,6 +41,14 @@ def study(rows: int) -> pd.DataFrame:
     return pd.DataFrame(outcome).join(covariates.mask(rng.random(covariates.shape) < 0.02))
 
 
+def visits(patients: int) -> pd.DataFrame:
+    """Ten visits a patient, with 15 measurements."""
+    rng = np.random.default_rng(0)
+    rows = study(patients).iloc[np.repeat(range(patients), 10), :6].reset_index(drop=True)
+    labs = {f"lab{j}": rng.normal(50, 20, len(rows)).round(2) for j in range(15)}
+    return rows.assign(day=(rows["time"] * (rows.index % 10) / 10).round(2), **labs)
+
+
 def write_large(path: Path) -> None:
     with path.open("wb") as file:
         file.truncate(10 * file_sizes.MAX_FILE_BYTES)
@@ -58,6 +66,8 @@ CASES: dict[str, Callable[[Path], object]] = {
         path, index=False, sep=";", decimal=","
     ),
     "Parquet, 100,000 x 50": lambda path: study(100_000).to_parquet(path),
+    "Visits, 2,000 x 10": lambda path: visits(2_000).to_csv(path, index=False),
+    "Visits, 20,000 x 10": lambda path: visits(20_000).to_csv(path, index=False),
     "A 2 GB file": write_large,
     "A gzip file that unpacks to 2 GB": write_packed,
     "20 million rows": lambda path: path.write_bytes(b"time,status,x\n" + b"1,0,5\n" * 20_000_000),

@@ -56,8 +56,9 @@ with st.container(horizontal=True, vertical_alignment="center"):
 
 with st.container(horizontal=True, vertical_alignment="bottom"):
     patients.patient_box(choices)
-    editor.new_patient_button(choices)
-    editor.change_menu(choices)
+    if choices.cohort.X.shape[1]:
+        editor.new_patient_button(choices)
+        editor.change_menu(choices)
 with st.container():
     editor.patient_form(choices)
 with st.container():

@@ -75,7 +75,7 @@ class Subject:
 
 
 # The one subject of data that have no covariates.
-EVERYONE = Subject("Whole cohort", ())
+EVERYONE = Subject("(any)", ())
 
 
 def from_row(cohort: Cohort, row: int) -> Subject:

@@ -228,6 +228,7 @@ def plan_check(
     return replace(
         make_design(patients_of(cohort, code), other, seed, cohort.time_unit),
         notes=tuple(notes),
+        at_landmark=given.landmark is not None,
         without=tuple(name for name in given.X if name not in cohort.X),
         in_classes=tuple(
             x for x in cohort.X if cohort.X[x].nunique() < given.X[x].nunique() and not split

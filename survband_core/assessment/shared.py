@@ -85,6 +85,7 @@ def plan_formula_check(
     return replace(
         make_design(patients, patients, seed, ours.time_unit or theirs.time_unit, formula.start_),
         notes=(*matched, *notes),
+        at_landmark=cohort.landmark is not None,
         other_doubts=tuple(x for x in cohort.doubts if x.kind != "leak"),
         event_name=theirs.causes[code - 1] if theirs.causes else ours.event_name,
         shared=Shared(formula, patients_of(like).X, averaged),

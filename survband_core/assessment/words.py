@@ -210,7 +210,7 @@ def method(trial: Trial) -> str:
         parts.append("A patient who has a competing event counts as never having this one.")
     if outcomes.has_entry:
         parts.append("A patient counts only from their entry.")
-    if outcomes.start:
+    if outcomes.start and not design.at_landmark:
         parts.append(
             f"Too few are followed before {outcomes.start:g} {design.time_unit or ''}".rstrip()
             + ", so all chances are for those free of the event then."

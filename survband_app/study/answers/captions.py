@@ -46,5 +46,6 @@ def start_note(study: Study) -> str:
         return ""
     why = "" if study.start != study.plan.usual_start else ": before then, too few had entered"
     if landmark := study.cohort.landmark:
-        why = f", by their latest values at {study.terms.at(landmark.time)}"
+        then = "then" if study.start == landmark.time else f"at {study.terms.at(landmark.time)}"
+        why = f", by their latest values {then}"
     return f"The curves are {study.terms.for_those(study.start)}{why}."

@@ -29,7 +29,7 @@ from survband_app.study.wording import (
     standing_cautions,
 )
 from survband_core.explanation import Similar
-from survband_core.messages import counted
+from survband_core.messages import counted, listed
 from survband_core.readouts import difference_at, for_one_time
 
 _MOST_CHANGES, _MOST_IN_A_SENTENCE = 2, 3
@@ -170,9 +170,9 @@ def as_of_now(sheet: Sheet) -> str:
     if not cohort.measured_again:
         return ""
     return (
-        f"Enter the values marked “now” as they are now. The answer comes from the "
-        f"{counted(len(cohort.y), 'patient')} who were {so_far(sheet)}, with the latest values "
-        "that they had by then."
+        "Enter the values marked “now” as they are now, and any others as they were at the start. "
+        f"The answer comes from the {counted(len(cohort.y), 'patient')} who were {so_far(sheet)}, "
+        "with the latest values that they had by then."
     )
 
 
@@ -186,8 +186,8 @@ def about_limits(sheet: Sheet) -> str:
 
 def caveats(sheet: Sheet) -> list[str]:
     values = (
-        "The values to enter are those that the patient has now."
-        if sheet.cohort.measured_again
+        f"The values of {listed(now)} are the patient's now, and any others those of the start."
+        if (now := [sheet.form.naming.title(name) for name in sheet.cohort.measured_again])
         else "The values to enter are those at the time when the data recorded them, not today's."
     )
     later = (
@@ -236,6 +236,8 @@ def why_not(sheet: Sheet) -> str:
     """Why there are no reasons to give; nothing if there are."""
     if sheet.is_stopped:
         return "There is no answer to explain."
+    if not sheet.outlook.subject.values:
+        return "With no covariates, nothing sets one patient apart from another."
     if not sheet.form.known(sheet.outlook.subject):
         return "Enter a value to see how it moves the answer from the whole cohort's."
     if not (sheet.is_supported and sheet.share_of(sheet.outlooks.everyone).found.supported):

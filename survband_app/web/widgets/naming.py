@@ -26,6 +26,8 @@ _COVARIATES_A_PAGE, _VALUES_A_PAGE = 10, 24
 
 def naming_button(cohort: Cohort, **style: Any) -> None:
     """``style`` goes to ``st.button``."""
+    if not cohort.X.shape[1]:
+        return
     about = "Give covariates and their values the labels and units that every page and file shows."
     if st.button(_TITLE, icon=":material/label:", help=about, key="naming", **style):
         _editor(cohort)

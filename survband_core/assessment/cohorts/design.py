@@ -67,6 +67,7 @@ class Design:
     in_classes: tuple[str, ...] = ()
     doubts: tuple[Doubt, ...] = ()
     other_doubts: tuple[Doubt, ...] = ()  # of a second cohort
+    at_landmark: bool = False
     shared: Shared | None = None
     until: float = np.inf  # after which a formula has no curve
 

@@ -75,7 +75,7 @@ def actions(choices: Choices, sheet: Sheet) -> None:
         for caveat in [*sheet.outlook.cautions, *words.caveats(sheet)]:
             st.markdown(escape_markdown(caveat))
     patient = sheet.consultation.patient
-    if not patient.is_blank and st.button(
+    if not (patient.is_blank or patient.is_unasked) and st.button(
         "See this patient in Curves and bands", type="tertiary", icon=":material/show_chart:"
     ):
         _send_to_chart(choices, patient)
@@ -99,6 +99,8 @@ def _send_to_chart(choices: Choices, patient: Subject) -> None:
 
 
 def _pin_button(choices: Choices, sheet: Sheet) -> None:
+    if not sheet.consultation.patient.values:
+        return
     is_pinned = sheet.consultation.pinned is not None
 
     def toggle() -> None:

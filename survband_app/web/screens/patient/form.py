@@ -46,6 +46,9 @@ def start_box(choices: Choices, sheet: Sheet) -> None:
 
     with st.container(key="patient_brief"):
         st.html(markup.in_brief(sheet))
+    if not patient.values:
+        st.info("There is nothing to enter. To add covariates, join a second table on the Data page.")
+        return
     shown = f"Patient {patient.label}" if choices.is_taken(patient.label) else _EMPTY
     with _row("Start from", "start"):
         st.selectbox(

@@ -79,14 +79,13 @@ def join_tables(
 
 
 def _identifiers(column: Column, loosely: bool = False) -> pd.Series:
-    written = column.cells.to_pandas().str.casefold()
-    return (
-        written.str.replace(r"(^|[^\d.])0+(\d)", r"\1\2", regex=True).str.replace(
-            r"^(\d+)\.0$", r"\1", regex=True
-        )
-        if loosely
-        else written
-    )
+    """Each row's, as a Python string, among which pandas searches quickly."""
+    codes, written = pd.factorize(column.cells.to_pandas())
+    written = written.str.casefold()
+    if loosely:
+        written = written.str.replace(r"(^|[^\d.])0+(\d)", r"\1\2", regex=True)
+        written = written.str.replace(r"^(\d+)\.0$", r"\1", regex=True)
+    return pd.Series(np.array([*written, None], object)[codes], dtype=object)
 
 
 def _matched(
