@@ -1,6 +1,6 @@
 """How well pbcseq's patients are ranked by their first values, and by their latest.
 
-    python -m benchmarks.landmarks pbcseq.csv
+python -m benchmarks.landmarks pbcseq.csv
 """
 
 import sys
@@ -23,7 +23,10 @@ def main(path: str) -> None:
     }
     for title, cohort in cohorts.items():
         trial = run_trial(plan_check(cohort), both_forests(None, 0))
-        print(f"{title}: {cohort!r}", ModelCheck(trial, "guided", None).measures["guided"]["concordance"])
+        print(
+            f"{title}: {cohort!r}",
+            ModelCheck(trial, "guided", None).measures["guided"]["concordance"],
+        )
 
 
 if __name__ == "__main__":

@@ -286,7 +286,7 @@ def test_a_transplant_counts_once_it_has_happened():
         (
             "redcap_dates_on_separate_rows.csv",
             "d_rip",
-            {"event": "d_rip", "censored_time": "contact_update_date"},
+            {"event": "d_rip"},
             (120, 73),
         ),
     ],
@@ -299,6 +299,14 @@ def test_the_open_cases(name, asked, options, counts):
     cohort = read(data, **options)
     assert (len(cohort.y), cohort.n_events) == counts
     assert {"age", "sex"} <= set(cohort.X)
+
+
+def test_the_last_contact_is_offered_from_another_form():
+    frame = as_redcap(long_table()).rename(columns={"last_contact": "qa"})
+    frame["qb"] = frame["qa"].where(frame["died"] == 1)
+    frame["qa"] = frame.groupby("id")["qa"].shift()
+    with pytest.raises(ValueError, match="censored_time='qa'"):
+        read(frame.drop(columns="died"), event="qb", start="enrolled")
 
 
 def test_redcap_events_are_dated_by_their_names():
