@@ -154,9 +154,10 @@ def read_tables(
         join = None if join_sheet else join
     other, name = (data, join_sheet) if join is None else load(join)
     # Where the names are, and how letters are coded, is said of the first table alone.
-    own = {"sheet": join_sheet, "header_row": None} | ({} if join is None else {"encoding": None})
+    spelling |= {"sheet": join_sheet, "header_row": None}
+    spelling |= {} if join is None else {"encoding": None}
     try:
-        second = read_table(other, **spelling | own)
+        second = read_table(other, **spelling)
     except Question as question:
         answers = {"join_sheet" if k == "sheet" else k: v for k, v in question.answers.items()}
         raise Question(f"{name}: {question.text}", **answers) from None
