@@ -197,10 +197,10 @@ def only_for_events(column: Column) -> bool:
     return bool(ending) and not found & LAST_SEEN and not column.present.all()
 
 
-def completes(time: Column, other: Column) -> bool:
+def completes(time: Column, other: Column, is_event: bool = False) -> bool:
     """Whether the other column gives follow-up where a time of the event is lacking."""
     return bool(
-        only_for_events(time)
+        (is_event or only_for_events(time))
         and other.kind == time.kind
         and names.words(other.name) & LAST_SEEN
         and (time.kind == "date" or names.words(other.name) & _TIMED)

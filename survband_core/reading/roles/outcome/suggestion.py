@@ -57,7 +57,9 @@ def _suggest(table: Table, given: Roles) -> Roles:
         event = time if only_for_events(column) and not statuses.is_named else statuses.taken
     if censored_time is None and not column.present.all():
         others = [c for c in table.columns.values() if c.name not in (time, start)]
-        censored_time = _only([other for other in others if completes(column, other)])
+        censored_time = _only(
+            [other for other in others if completes(column, other, event == time)]
+        )
     return replace(given, time=time, start=start, censored_time=censored_time, event=event)
 
 
