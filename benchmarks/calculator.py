@@ -7,7 +7,6 @@ With --picture FILE it draws the README's picture instead.
 import argparse
 import io
 import shutil
-import statistics
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -15,7 +14,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from PIL import Image
-from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import CDPSession, Page, sync_playwright
 
 from survband_app.files.export import calculator_html
 from survband_app.study import BandSettings, ForestPlan, Preface, Study
@@ -26,7 +25,7 @@ from survband_core import Cohort, load_sample, read_cohort
 from survband_core.cohort import outcome_array
 from survband_core.treatment import HazardRatio
 
-# From an edit until the whole answer, with its reasons, has been painted.
+# From an edit until the answer has been painted. A large model's reasons come later.
 EDIT = """([place, value]) => {
     const own = document.getElementById(`value-${place}`);
     if (own.tagName === "DIV") own.children[value].click();
@@ -36,6 +35,10 @@ EDIT = """([place, value]) => {
     }
     const isAnswered = !document.body.classList.contains("stopped");
     return new Promise((done) => requestAnimationFrame(() => setTimeout(done, 0, isAnswered)));
+}"""
+REASONS = """async () => {
+    while (document.getElementById("why").ariaBusy === "true")
+        await new Promise((x) => setTimeout(x, 50));
 }"""
 
 
@@ -66,22 +69,29 @@ def edits(calculator: Calculator, cohort: Cohort, row: int) -> Iterator[tuple[in
             yield field["place"], texts.index(text) if texts else float(value)
 
 
-def timed(page: Page, calculator: Calculator, cohort: Cohort) -> Iterator[float]:
-    """Milliseconds of the page's own processor time, which other programs do not lengthen. Each
-    patient is entered in a page that has just been opened."""
+def timed(page: Page, calculator: Calculator, cohort: Cohort) -> Iterator[list[float]]:
+    """Milliseconds of the page's own processor time, which other programs do not lengthen: until
+    the answer, and until its reasons. Each patient is entered in a newly opened page."""
     for row in range(max(30 // cohort.X.shape[1], 1)):
         page.goto("about:blank")
         page.set_content(calculator_html(calculator).decode())
         session = page.context.new_cdp_session(page)
         session.send("Performance.enable", {"timeDomain": "threadTicks"})
         for edit in edits(calculator, cohort, row):
-            before = session.send("Performance.getMetrics")["metrics"]
-            is_answered = page.evaluate(EDIT, edit)
-            after = session.send("Performance.getMetrics")["metrics"]
-            first, last = ({x["name"]: x["value"] for x in own} for own in (before, after))
+            began, is_answered, answered = (
+                _clock(session),
+                page.evaluate(EDIT, edit),
+                _clock(session),
+            )
+            page.evaluate(REASONS)
             if is_answered:
-                yield 1000 * (last["ThreadTime"] - first["ThreadTime"])
+                yield [answered - began, _clock(session) - began]
         session.detach()
+
+
+def _clock(session: CDPSession) -> float:
+    metrics = session.send("Performance.getMetrics")["metrics"]
+    return 1000 * next(each["value"] for each in metrics if each["name"] == "ThreadTime")
 
 
 def measure(page: Page, seer: str | None) -> None:
@@ -93,15 +103,15 @@ def measure(page: Page, seer: str | None) -> None:
         ("mgus2", load_sample("mgus2"), None),
         ("mgus2, with a published ratio", load_sample("mgus2"), pill),
         ("40 covariates", wide(2000, 40), None),
-        ("120 covariates", wide(3000, 120), None),
+        ("120 covariates", wide(1500, 120), None),
     ]
     for title, cohort, treatment in cases:
         calculator = made(cohort, treatment)
         html, times = calculator_html(calculator), list(timed(page, calculator, cohort))
+        answer, reasons = (f"{np.median(x):.0f} ms ({x.max():.0f})" for x in np.transpose(times))
         print(
-            f"{title}: {len(html) / 1000:.0f} kB; over {len(times)} edits, median "
-            f"{statistics.median(times):.0f} ms, nine in ten {np.quantile(times, 0.9):.0f} ms, "
-            f"slowest {max(times):.0f} ms"
+            f"{title}: {len(html) / 1000:.0f} kB. Median (slowest) of {len(times)} edits: the "
+            f"answer {answer}, with its reasons {reasons}"
         )
 
 

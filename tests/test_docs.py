@@ -28,7 +28,7 @@ COMMANDS = sorted(
         command
         for text in PAGES.values()
         for pattern in [
-            r"^(survband (?:--|inspect|bands|benefit|check|simulate).*)$",
+            r"^(survband (?:--|inspect|bands|benefit|check|calculator|simulate).*)$",
             r"`(survband bands \S+ --.*?)`",
         ]
         for command in re.findall(pattern, text.replace("\\\n", " "), re.M)

@@ -1,7 +1,7 @@
 // Keeps what has been asked, and draws the answer after each change. Nothing is sent or stored.
 
 import { benefitChart, curveChart } from "./chart.js";
-import { page } from "./data.js";
+import { formula, page } from "./data.js";
 import { buttons, byId, paragraph } from "./dom.js";
 import { makeControls, makeForm } from "./form.js";
 import { armDetails } from "./gains.js";
@@ -13,6 +13,8 @@ import { byTime, whyTable } from "./tables.js";
 import { caveats, context, headline, inBrief, stopLines, warnings } from "./words.js";
 
 const NARROWEST = 240;
+const IS_LARGE = formula.features.length * formula.stand_ins.length > 5000;
+const PAUSE = 150;
 const DISPLAYS = ["curve", "icons", "table"];
 // In pixels, what A4 and US Letter both hold within their margins.
 const [PAPER_WIDTH, PAPER_HEIGHT] = [700, 940];
@@ -27,6 +29,7 @@ const asked = {
   display: 0,
 };
 let shown = sheetOf(asked);
+let whyTimer = 0;
 
 /** @type {(changes: Partial<Asked>) => void} */
 function change(changes) {
@@ -85,11 +88,20 @@ function drawPictures(width) {
     byId(name).replaceChildren(...(isOnPaper || n === asked.display ? pictures[n]() : []));
   }
   byId("caveats").replaceChildren(...paragraphs(caveats(shown)));
-  byId("why").replaceChildren(...whyTable(shown));
+  drawWhy(IS_LARGE && !isOnPaper);
   const chart = benefitChart(shown, width);
   const above = say("above_zero", { phrase: shown.state.phrase, arm: shown.arms[0]?.name ?? "" });
   byId("benefit-section").hidden = !chart.length;
   byId("benefit").replaceChildren(paragraph(above), ...chart);
+}
+
+/** A large model's reasons follow its answer, so that typing need not wait for them.
+ * @type {(later: boolean) => void} */
+function drawWhy(later) {
+  clearTimeout(whyTimer);
+  byId("why").setAttribute("aria-busy", String(later));
+  if (later) whyTimer = setTimeout(drawWhy, PAUSE, false);
+  else byId("why").replaceChildren(...whyTable(shown));
 }
 
 byId("confirm").onclick = () => {

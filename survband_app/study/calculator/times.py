@@ -8,6 +8,7 @@ import numpy as np
 
 from survband_app.study.horizons import MAX_HORIZONS, offered_times, round_times, typed_unit
 from survband_app.study.outlook import Sheet
+from survband_app.study.subjects import as_frame
 from survband_app.study.wording import (
     PER_YEAR,
     ROUND_YEAR,
@@ -34,10 +35,11 @@ def times_part(sheet: Sheet, formula: Formula) -> dict[str, Any]:
     finer, clock = round_times(cohort, first), Clock.for_span(end, unit)
     starts = [time for time in finer if time < last][-MAX_HORIZONS - 1 : -1]
     typed = typed_unit(cohort)
+    (usual,) = formula.predict_band(as_frame(cohort, [sheet.consultation.patient]), [end])
     return {
         "times": moments(offered_times(cohort, first)),
         "finer_times": moments(finer),
-        "usual_time": sheet.time if sheet.time <= end else end,
+        "usual_time": min(sheet.time, usual.supported_until),
         "end": moments([end])[0],
         "starts": [
             {"time": first, "name": terms.at(first) if first else "The start"},

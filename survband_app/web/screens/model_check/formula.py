@@ -48,7 +48,7 @@ def choose_formula(choices: CheckChoices) -> None:
         f"**{escape_markdown(loaded.name)}** was made from {escape_markdown(source)}. If one of "
         "your columns is not offered below, tick it under Covariates on the Data page."
     )
-    sides = Sides(naming, "The formula, roughly", "Your patients", "None: average over it")
+    sides = Sides(naming, "About 1,000 of its patients", "Yours", "None: average over it")
     theirs = choices.cohort
     try:
         if about.at_landmark:

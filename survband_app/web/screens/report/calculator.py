@@ -14,9 +14,9 @@ from survband_app.web.widgets import click_once, download_button, show_table
 from survband_core.threads import Progress
 
 _BOXES = {
-    "title": ("Its title", "Outlook after breast cancer surgery"),
-    "audience": ("Whom it is for", "Women with node-positive breast cancer"),
-    "contact": ("Contact", "Your name and e-mail address"),
+    "title": ("Its title", "Outlook after surgery"),
+    "audience": ("Whom it is for", "The kind of patient"),
+    "contact": ("Contact", "Your name and e-mail"),
 }
 
 
