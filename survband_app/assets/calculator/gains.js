@@ -4,6 +4,7 @@ import { page } from "./data.js";
 import { sum } from "./numbers.js";
 import {
   about,
+  apart,
   between,
   capital,
   countOf,
@@ -66,7 +67,7 @@ function gainWords({ state }, { points, lower, upper }) {
 /** @type {(sheet: Sheet) => string} */
 export function armsInBrief(sheet) {
   const counts = answered(sheet)
-    .map(([arm, own]) => `${countOf(own)} ${arm.name}`)
+    .map(([arm, own]) => `${countOf(own)} ${apart(arm.name)}`)
     .join(", ");
   return counts && say("brief_arms", { title: sheet.state.title, when: when(sheet), counts });
 }
@@ -100,7 +101,7 @@ export function armDetails(sheet) {
   });
   if (!(page.competing && lines.length)) return lines;
   const counts = answered(sheet).map(
-    ([arm]) => `${about(sharesOf(sheet, arm.outlook)[0])} ${arm.name}`,
+    ([arm]) => `${about(sharesOf(sheet, arm.outlook)[0])} ${apart(arm.name)}`,
   );
   return [...lines, say("every_event", { phrase: page.states[0].phrase, counts: joined(counts) })];
 }

@@ -14,7 +14,10 @@ export const apart = (text) => (RIGHT_TO_LEFT.test(text) ? `\u2068${text}\u2069`
  * @type {(key: string, slots?: Record<string, string | number>) => string} */
 export function say(key, slots = {}) {
   const sentence = page.words[key].replaceAll("*", STRESS);
-  return sentence.replace(/\{(\w+)\}/g, (_, name) => String(slots[name]));
+  return sentence.replace(/\{(\w+)\}/g, (_, name) => {
+    const text = String(slots[name]);
+    return RIGHT_TO_LEFT.test(text.slice(-1)) ? `${text}\u200e` : text;
+  });
 }
 
 export const capital = (/** @type {string} */ text) => text.charAt(0).toUpperCase() + text.slice(1);
@@ -99,5 +102,5 @@ export function named(place, values) {
       ? (day.toJSON()?.split("T")[0] ?? "")
       : figure(value) + field.unit;
   }
-  return `${apart(field.name)} ${apart(text)}`;
+  return apart(`${field.name} ${text}`);
 }

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from survband_app.study.outlook import NOT_RECORDED, Field, Sheet
-from survband_app.study.wording import rounded
+from survband_app.study.wording import number
 from survband_core import Formula
 from survband_core.explanation import (
     Condition,
@@ -73,19 +73,27 @@ def _field(field: Field, variable: Variable, pooled: Pooled) -> dict[str, Any]:
 
 def _range(field: Field, variable: Variable) -> dict[str, Any]:
     bounds = {name: float(value) for name, value in vars(pooled_bounds(variable)).items()}
-    return bounds | {"texts": [field.text(bounds[end]) for end in ("least", "most")]}
+    return bounds | {"texts": [_rough(field, bounds[end]) for end in ("least", "most")]}
 
 
 def _usual(field: Field, pooled: Pooled) -> str:
     if pooled.codes or not (hint := usual_hint(pooled)):
         return ""
-    ends = (field.text(x) if field.is_date else rounded(x) for x in (hint.low, hint.high))
-    return f"usually {' to '.join(dict.fromkeys(ends))}"
+    return f"usually {_span(field, hint)}"
+
+
+def _rough(field: Field, value: float) -> str:
+    """A date has no day, which would look like someone's own."""
+    return field.text(value)[:-3] if field.is_date else number(value)
+
+
+def _span(field: Field, hint: Hint) -> str:
+    return " to ".join(dict.fromkeys(_rough(field, end) for end in (hint.low, hint.high)))
 
 
 def _probably(field: Field, variable: Variable, hint: Hint) -> str:
     if hint.level is None:
-        return replace(field, levels=()).probably(hint)
+        return f"probably {_span(field, hint)}"
     text = field.probably(replace(hint, level=_value(variable, hint.level)))
     return " (about ".join(text.rsplit(" (", 1))
 
