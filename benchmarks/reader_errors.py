@@ -64,15 +64,15 @@ SEEN = {
     "openintro/heart_transplant": Label("survtime survived dead", False, "transplant wait", "id"),
     "rpart/stagec": Label("pgtime pgstat 1"),
     "Stat2Data/Leukemia": Label("Time Status 0", either="Resp"),
-    "survival/bladder2": Label(""),
-    "survival/cgd": Label(""),
+    "survival/bladder2": Label("stop event 1", either="id start enum"),
+    "survival/cgd": Label("tstop status 1", either="id random tstart enum"),
     "survival/diabetic": Label(""),
     "survival/mgus": Label("futime death 1", True, "pcdx pctime", "id"),
     "survival/nafld1": Label("futime status 1", True, either="id case.id"),
     "survival/retinopathy": Label(""),
     "survival/stanford2": Label("time status 1", True, either="id"),
     "survival/transplant": Label("futime event ltx"),
-    "survival/udca1": Label("futime status 1", True),
+    "survival/udca1": Label("futime status 1", True, either="id"),
     "wooldridge/recid": Label("durat cens 0", leaks="ldurat", either="follow"),
 }
 UNSEEN = {

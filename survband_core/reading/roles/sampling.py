@@ -12,14 +12,14 @@ _DESIGN = re.compile(r"sub.?co(h|$)|case.?coh|phase.?(2|ii|two)|(two|second).?ph
 
 
 def flags_gaps(table: Table, flag: Column) -> list[Column]:
-    """The measurements that just those with one of this column's two values have."""
+    """The columns that just those with one of this column's two values have."""
     if flag.distinct != 2:
         return []
     sides = [side for code in (0, 1) if (side := flag.codes == code).sum() >= 10]
     return [
         column
         for column in table.columns.values()
-        if column is not flag and column.kind == "number" and not column.present.all()
+        if column is not flag and not column.present.all()
         if any(
             column.present[side].mean() > 0.9 and column.present[~side].mean() < 0.02
             for side in sides

@@ -37,13 +37,17 @@ def is_group_code(column: Column) -> bool:
     """Whether it is named as a code, and many share each value, as a centre's patients do."""
     found = names.words(column.name)
     centre = names.WHOLE["centre"]
-    if not found & (centre | {"id", "code"}) or not (column.kind == "text" or is_whole(column)):
-        return False
     # "Number of sites" is a count, and the rows of one "patient ID" are no group.
-    if found & {"n", "of"} or names.subject_rank(column.name) in (0, 1):
+    if not 2 < column.distinct <= min(_MOST_GROUPS, column.present.sum() / 5) or found & {
+        "n",
+        "of",
+    }:
         return False
-    coded = found & {"id", "code"} or found <= centre | names.WHOLE["numbered"]
-    return bool(coded) and 2 < column.distinct <= min(_MOST_GROUPS, column.present.sum() / 5)
+    if names.subject_rank(column.name) in (0, 1) or not (column.kind == "text" or is_whole(column)):
+        return False
+    if found & centre and found <= centre | names.WHOLE["numbered"]:
+        return True
+    return "code" in found or names.is_identifier(column.name)
 
 
 def is_gene(column: Column, table: Table) -> bool:

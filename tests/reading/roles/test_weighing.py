@@ -34,7 +34,8 @@ def test_of_two_dummy_columns_the_survivors_are_never_the_events(alive, dead):
 
 
 @pytest.mark.parametrize(
-    "names", [("death_1", "death_2"), ("status_1", "status_2"), ("status", "event")]
+    "names",
+    [("death_1", "death_2"), ("status_1", "status_2"), ("status", "event"), ("vital_0", "vital_1")],
 )
 def test_two_columns_that_point_opposite_ways_are_rivals(names):
     frame = FRAME.drop(columns="died").assign(**{names[0]: 1 - DIED, names[1]: DIED})
@@ -65,6 +66,13 @@ def test_a_nameless_column_that_fits_the_time_rivals_a_name_that_does_not(name):
         ["qq", name],
         [name, "qq"],
     )
+
+
+@pytest.mark.parametrize("name", ["observed", "event", "delta"])
+def test_a_flag_for_who_was_assayed_is_rivalled_by_what_fits_the_time(name):
+    early = (TIME < 15) & (SHARE < 0.8)
+    frame = FRAME.drop(columns="died").assign(qq=early * 1, zz=np.where(COIN, SHARE, np.nan))
+    assert set(offered(frame.assign(**{name: COIN}))[:2]) == {"qq", name}
 
 
 def test_a_strong_predictor_is_no_rival_to_a_plain_status():

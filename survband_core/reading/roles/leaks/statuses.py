@@ -124,7 +124,7 @@ def early_event_level(column: Column, y: np.ndarray) -> str | None:
         until = np.quantile(time[rows], 0.97, method="lower")
         others = time[event & column.present & ~rows]
         before, after = (others < until).sum(), ((others > until) & (others <= 2 * until)).sum()
-        if before < sizes[code] / 10 and binom.cdf(before, before + after, 0.4) < 1e-3:
+        if before < sizes[code] / 10 and binom.cdf(before, before + after, 0.4) < 0.01:
             level = quoted(column.cells[int(rows.argmax())].as_py())
             return (
                 f"{level} all but always means the event by time {until:g}, and no other value does"

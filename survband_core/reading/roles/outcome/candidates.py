@@ -27,7 +27,7 @@ NAMED = QUALIFIED * _BY_LABEL
 ENDPOINTS = names.SURVIVAL | names.DEATH | names.OTHER_ENDPOINT
 LAST_SEEN = names.FOLLOW | names.CENSOR | names.ALIVE
 _TIMED = names.TIME | names.UNIT
-_OF_A_TIME = _TIMED.union(LAST_SEEN, ENDPOINTS, names.STATUS, names.END, names.WHOLE["count"])
+OF_A_TIME = _TIMED.union(LAST_SEEN, ENDPOINTS, names.STATUS, names.END, names.WHOLE["count"])
 _OF_A_STATUS = names.STATUS.union(LAST_SEEN, ENDPOINTS)
 _OF_A_PAIR = _TIMED.union(names.STATUS, names.CENSOR, names.DATE, names.FILLER, "tsedci")
 _AFFIX = re.compile("^(?:time|status|event)|(?:time|days|months|years|status|stat|event|cens)$")
@@ -77,7 +77,7 @@ def _time_name(column: Column, title: str) -> float:
         return 0
     if found & {"day", "week", "month", "year"} and (len(found) == 1 or "of" in found):
         return HINT  # "month of death" may be one of the calendar
-    if names.made_of(title, _OF_A_TIME) and (
+    if names.made_of(title, OF_A_TIME) and (
         timed or found & (names.SURVIVAL | names.OTHER_ENDPOINT | {"follow", "followup"})
     ):
         if len(title) == 1 and title.isascii():
@@ -140,7 +140,9 @@ def as_time(column: Column) -> Candidate:
 def as_status(column: Column) -> Candidate:
     title, named = _titled(column, "event", _status_name)
     if named >= NAMED or _is_flag(column):
-        return Candidate(column, title, named, 0)
+        return Candidate(
+            column, title, named, -bool(names.words(title) & names.WHOLE["no"].union("0"))
+        )
     answers = {level.lower() for level in column.levels.categories}
     coded = column.kind == "number" or answers <= names.WHOLE["yes"] | names.WHOLE["no"]
     return Candidate(column, title, named, -0.2 * column.distinct - (not coded))

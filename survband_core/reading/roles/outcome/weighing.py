@@ -85,8 +85,7 @@ def _pairs(
 ) -> list[_Pair]:
     others = [each.column for each in candidates.times_in(table)]
     flags = [each.column for each in candidates.statuses_in(table)]
-    # A weak name may only say whose sample was assayed.
-    sampled = {s for s in statuses if s and 0 < s.named < NAMED and flags_gaps(table, s.column)}
+    sampled = {status for status in statuses if status and _may_mark_a_sample(table, status)}
     timings, pairs = {}, []
     for time in times:
         timing = timings[time and time.column] = time and Timing(time.column, others, flags)
@@ -116,6 +115,17 @@ def _pairs(
             near = abs(place[first] - place[second]) == 1
             pairs[index] = replace(pair, fit=timing.fit(second) + near * _SIDE_BY_SIDE)
     return sorted(pairs, key=lambda p: (-p.likelihood, [place[c] for c in p.columns if c]))
+
+
+def _may_mark_a_sample(table: Table, status: Candidate) -> bool:
+    """Whether a name that speaks of no endpoint may only say whose sample was assayed."""
+    if not 0 < status.named < candidates.DECLARED or names.endpoint(status.title):
+        return False
+    return status.column.kind == "number" and any(
+        column.kind == "number" and column.distinct > 5
+        for column in flags_gaps(table, status.column)
+        if not names.words(column.name) & candidates.OF_A_TIME
+    )
 
 
 def _by_names(time: Candidate | None, status: Candidate | None) -> _Pair:
@@ -201,6 +211,9 @@ def _one_status(rivals: list[Column], named: list[Column]) -> Column | None:
     copies = [c for c in dict.fromkeys([*rivals, *named]) if _same_groups(rivals[0], c)]
     plain = {c: c.levels.isin(values) for c in copies if (values := events.suggest_values(c))}
     if len({had.tobytes() for column, had in plain.items() if column in rivals}) > 1:
+        return None
+    # Dummy columns, one for each value, are each other's opposites.
+    if not plain and any((rivals[0].numbers + other.numbers == 1).all() for other in rivals[1:]):
         return None
     return next(iter(plain), rivals[0])
 
