@@ -61,7 +61,8 @@ def _follow_on(codes: np.ndarray, start: Column, stop: Column) -> bool:
         return False
     steps = Steps(codes, first)
     chained = (first[steps.later] == last[steps.earlier]) & (first != last)[steps.earlier]
-    return bool(chained.mean() > 0.5)
+    # Codes of 0 and 1 meet codes of 1 and 2 by chance, but then the stop stays where it was.
+    return bool((chained & (first != last)[steps.later]).mean() > 0.5)
 
 
 def check_intervals(table: Table, roles: Roles) -> None:
