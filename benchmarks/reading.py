@@ -41,6 +41,11 @@ def study(rows: int) -> pd.DataFrame:
     return pd.DataFrame(outcome).join(covariates.mask(rng.random(covariates.shape) < 0.02))
 
 
+def expression(rows: int, genes: int) -> pd.DataFrame:
+    values = np.random.default_rng(0).normal(8, 2, (rows, genes)).round(4)
+    return study(rows).iloc[:, :3].join(pd.DataFrame(values).add_prefix("GENE"))
+
+
 def write_large(path: Path) -> None:
     with path.open("wb") as file:
         file.truncate(10 * file_sizes.MAX_FILE_BYTES)
@@ -58,6 +63,7 @@ CASES: dict[str, Callable[[Path], object]] = {
         path, index=False, sep=";", decimal=","
     ),
     "Parquet, 100,000 x 50": lambda path: study(100_000).to_parquet(path),
+    "CSV, 200 x 20,000": lambda path: expression(200, 20_000).to_csv(path, index=False),
     "A 2 GB file": write_large,
     "A gzip file that unpacks to 2 GB": write_packed,
     "20 million rows": lambda path: path.write_bytes(b"time,status,x\n" + b"1,0,5\n" * 20_000_000),
