@@ -74,6 +74,8 @@ def make_formula(
     """`models` are in the order in which tied events take their turns, the commonest last."""
     if not isinstance(cohort, Cohort | None):
         raise TypeError("cohort must be as read_cohort or load_sample returns it.")
+    if not encoding.covariates:
+        raise Refusal("With no covariates there is no formula: share the cohort's own curve.")
     with one_blas_thread():
         formula = Formula(_parts(models, encoding, start, cohort))
     if len(formula.to_json()) > _LARGEST:
@@ -132,8 +134,11 @@ def _parts(
             name=cohort.name if cohort else "",
             patients=training.n_rows,
             named=encoding.named,
-            time_unit=cohort and cohort.time_unit,
-            event_name=cohort and cohort.event_name,
+            time_unit=cohort.time_unit if cohort else None,
+            event_name=cohort.event_name if cohort else None,
+            at_landmark=bool(cohort and cohort.landmark),
+            latest=cohort.measured_again if cohort else [],
+            changes=list(cohort.landmark.changes) if cohort and cohort.landmark else [],
             by_age=bool(cohort and cohort.by_age),
             has_entry=training.entry is not None,
             long_time=rounded(min(np.quantile(training.time, 0.9), span.end), 1)[0],
@@ -298,7 +303,7 @@ def _variable(
     return Variable(
         name=name if isinstance(name, str | int) else str(name),
         kind=kind,
-        description=cohort.descriptions.get(name, "") if cohort else "",
+        description=cohort.descriptions.get(str(name), "") if cohort else "",
         is_date=bool(cohort and name in cohort.dates),
         knots=knots,
         levels=points.levels,
