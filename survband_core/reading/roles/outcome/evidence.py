@@ -30,12 +30,10 @@ class Timing:
         self._time = time.numbers[self._rows]
         self._last = last_day(self._time)
 
-    @property
-    def is_coarse(self) -> bool:
-        """Whether it has as few values as a stage or a visit's number."""
-        return self._column.kind == "number" and self._column.distinct <= min(
-            4, len(self._rows) / 5
-        )
+    def is_wrong(self, status: Column | None) -> bool:
+        """Whether it has as few values as a visit's number, or runs on past the event."""
+        few = self._column.kind == "number" and self._column.distinct <= min(4, len(self._rows) / 5)
+        return few or (status is not None and self._outlasts(status))
 
     def belies(self, status: Column) -> bool:
         """Whether it cannot be this status's time."""
@@ -50,7 +48,7 @@ class Timing:
             for misses in self._misses
         )
 
-    def outlasts(self, status: Column) -> bool:
+    def _outlasts(self, status: Column) -> bool:
         """Whether another time is shorter for just those with the event, as the true one is."""
         shorter = [other for other in self._twins if (other < self._time).any()]
         if not shorter:

@@ -93,17 +93,10 @@ def _pairs(
             if time and status and time.column is status.column:
                 continue
             pair = _by_names(time, status)
-            if (
-                timing
-                and pair.time
-                and (timing.is_coarse or (status and timing.outlasts(status.column)))
-            ):
+            if pair.time and timing and timing.is_wrong(status.column if status else None):
                 pair = replace(pair, time=pair.time * _BELIED)
-            if (
-                status
-                and pair.status
-                and (status in sampled or (timing and timing.belies(status.column)))
-            ):
+            belied = pair.status and status and timing and timing.belies(status.column)
+            if belied or status in sampled:
                 pair = replace(pair, status=pair.status * _BELIED)
             pairs.append(pair)
 
@@ -147,7 +140,7 @@ def _by_names(time: Candidate | None, status: Candidate | None) -> _Pair:
     other = bool((ends[0] | ends[1]) - {"death"})
     shape = sum(each.shape for each in both if each)
     rest = _MARGIN * ((agree or tied) - 2 * other) + (0 if tied and shape > -1 else shape)
-    columns = time and time.column, status and status.column
+    columns = time.column if time else None, status.column if status else None
     return _Pair(columns, first, second, rest, first + second + rest, tied)
 
 
@@ -170,7 +163,7 @@ def _choice(
     def is_rival(pair: _Pair) -> bool:
         lead = top.likelihood - pair.likelihood
         if name(top) >= ENOUGH:
-            lead = min(lead, top.weight - pair.weight)
+            lead = min(lead, top.weight - pair.weight, top.by_names - pair.by_names)
         return lead < _MARGIN or pair.by_names > top.by_names
 
     leading = [column for column, pair in best.items() if is_rival(pair)]
@@ -183,7 +176,11 @@ def _choice(
         if pair.tied and (other := pair.columns[1 - role])
     }
     return Choice(
-        list(best), leading if claims else [], taken and taken.name, name(top) >= NAMED, partners
+        list(best),
+        leading if claims else [],
+        taken.name if taken else None,
+        name(top) >= NAMED,
+        partners,
     )
 
 
