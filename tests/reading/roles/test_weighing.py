@@ -30,7 +30,7 @@ def offered(frame, **options):
 def test_of_two_dummy_columns_the_survivors_are_never_the_events(alive, dead):
     frame = FRAME.drop(columns="died").assign(**{alive: 1 - DIED, dead: DIED})
     assert read(frame).y.tolist() == outcomes(FRAME)
-    assert offered(frame.drop(columns=dead)) == [["0"], ["1"]]
+    assert offered(frame, event=alive) == [["0"], ["1"]]
 
 
 @pytest.mark.parametrize(

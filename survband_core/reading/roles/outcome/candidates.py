@@ -134,6 +134,7 @@ def as_time(column: Column) -> Candidate:
     low, middle = numbers[len(numbers) // 20], numbers[len(numbers) // 2]
     shape = 2 * min(abs(low / middle), 1) if middle else 1
     named *= shape < 1.5
+    shape += 0.5 * (column.distinct <= _MOST_STATUSES and not named)
     return Candidate(column, title, named, -shape - (~column.present).mean() - is_serial(column))
 
 
