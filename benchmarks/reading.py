@@ -46,6 +46,14 @@ def expression(rows: int, genes: int) -> pd.DataFrame:
     return study(rows).iloc[:, :3].join(pd.DataFrame(values).add_prefix("GENE"))
 
 
+def visits(patients: int) -> pd.DataFrame:
+    """Ten visits a patient, with 15 measurements."""
+    rng = np.random.default_rng(0)
+    rows = study(patients).iloc[np.repeat(range(patients), 10), :6].reset_index(drop=True)
+    labs = {f"lab{j}": rng.normal(50, 20, len(rows)).round(2) for j in range(15)}
+    return rows.assign(day=(rows["time"] * (rows.index % 10) / 10).round(2), **labs)
+
+
 def write_large(path: Path) -> None:
     with path.open("wb") as file:
         file.truncate(10 * file_sizes.MAX_FILE_BYTES)
@@ -63,6 +71,8 @@ CASES: dict[str, Callable[[Path], object]] = {
         path, index=False, sep=";", decimal=","
     ),
     "Parquet, 100,000 x 50": lambda path: study(100_000).to_parquet(path),
+    "Visits, 2,000 x 10": lambda path: visits(2_000).to_csv(path, index=False),
+    "Visits, 20,000 x 10": lambda path: visits(20_000).to_csv(path, index=False),
     "CSV, 200 x 20,000": lambda path: expression(200, 20_000).to_csv(path, index=False),
     "A 2 GB file": write_large,
     "A gzip file that unpacks to 2 GB": write_packed,

@@ -28,11 +28,11 @@ from survband_app.study.wording import (
     points,
     standing_cautions,
 )
-from survband_core.explanation import Similar
-from survband_core.messages import counted
+from survband_core.explanation import Clash, Similar
+from survband_core.messages import counted, listed
 from survband_core.readouts import difference_at, for_one_time
 
-_MOST_CHANGES, _MOST_IN_A_SENTENCE = 2, 3
+_MOST_CHANGES, _MOST_IN_A_SENTENCE, _MOST_STOPS = 2, 3, 12
 
 EVERYONE = "Whole cohort"
 ASSOCIATION = "These are associations in the data, not the effects of changing anything."
@@ -75,18 +75,23 @@ def in_brief(sheet: Sheet) -> list[str]:
 def stops(sheet: Sheet) -> list[str]:
     """Each reason why there is no answer."""
     consultation = sheet.consultation
-    found = [clash_text(clash, sheet.form, consultation.patient) for clash in sheet.stops]
+    found = _clash_texts(sheet, sheet.stops, _MOST_STOPS)
     if consultation.is_age_beyond(sheet.cohort):
         found.insert(0, age_text(sheet.cohort, consultation.start or 0))
     return found
+
+
+def _clash_texts(sheet: Sheet, clashes: Sequence[Clash], most: int) -> list[str]:
+    """A table of genes can have hundreds."""
+    texts = [clash_text(x, sheet.form, sheet.consultation.patient) for x in clashes[:most]]
+    return texts + [f"And {len(clashes) - most:,} more like these."] * (len(clashes) > most)
 
 
 def warnings(sheet: Sheet) -> list[str]:
     """The lines that must stand beside the answer, wherever it goes."""
     if sheet.is_stopped:
         return []
-    patient = sheet.consultation.patient
-    unusual = [clash_text(clash, sheet.form, patient) for clash in sheet.clashes]
+    unusual = _clash_texts(sheet, sheet.clashes, _MOST_IN_A_SENTENCE)
     lines = [f"Unusual: {' '.join(unusual)}"] if unusual else []
     if assumed := sheet.consultation.assumed:
         were = "was" if len(assumed) == 1 else "were"
@@ -170,9 +175,9 @@ def as_of_now(sheet: Sheet) -> str:
     if not cohort.measured_again:
         return ""
     return (
-        f"Enter the values marked “now” as they are now. The answer comes from the "
-        f"{counted(len(cohort.y), 'patient')} who were {so_far(sheet)}, with the latest values "
-        "that they had by then."
+        "Enter the values marked “now” as they are now, and any others as they were at the start. "
+        f"The answer comes from the {counted(len(cohort.y), 'patient')} who were {so_far(sheet)}, "
+        "with the latest values that they had by then."
     )
 
 
@@ -186,8 +191,8 @@ def about_limits(sheet: Sheet) -> str:
 
 def caveats(sheet: Sheet) -> list[str]:
     values = (
-        "The values to enter are those that the patient has now."
-        if sheet.cohort.measured_again
+        f"The values of {listed(now)} are the patient's now, and any others those of the start."
+        if (now := [sheet.form.naming.title(name) for name in sheet.cohort.measured_again])
         else "The values to enter are those at the time when the data recorded them, not today's."
     )
     later = (
@@ -236,6 +241,8 @@ def why_not(sheet: Sheet) -> str:
     """Why there are no reasons to give; nothing if there are."""
     if sheet.is_stopped:
         return "There is no answer to explain."
+    if not sheet.outlook.subject.values:
+        return "With no covariates, nothing sets one patient apart from another."
     if not sheet.form.known(sheet.outlook.subject):
         return "Enter a value to see how it moves the answer from the whole cohort's."
     if not (sheet.is_supported and sheet.share_of(sheet.outlooks.everyone).found.supported):
@@ -260,8 +267,7 @@ def curve_names(sheet: Sheet) -> list[str]:
     if not sheet.what_if:
         return [EVERYONE if patient.is_unasked else "This patient"]
     pair = patient, sheet.what_if.pinned.subject
-    now, was = (subject.given for subject in pair)
-    differing = [x for x in sheet.form.order if now[x] != was[x]]
+    differing = sheet.form.differing(*pair)
     # What follows from another value need not be named.
     differing = [x for x in differing if x not in sheet.consultation.filled] or differing
     fields = [sheet.form.field(x) for x in differing[:_MOST_CHANGES]]

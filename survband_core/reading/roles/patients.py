@@ -142,7 +142,9 @@ def read_patients(table: Table, given: Roles) -> Patients:
     codes = identifiers.subject_codes(written, roles.label)
     table = subjects.spread(written, codes, roles.outcome_columns)
     table, warnings = subjects.one_ending(table, codes, roles)
-    follow_up = read_outcomes(table, roles)
+    # Any date on another of a subject's rows may be what a question offers.
+    dates = [name for name, column in table.columns.items() if column.kind == "date"]
+    follow_up = read_outcomes(subjects.spread(table, codes, dates), roles)
     roles = follow_up.roles
     wrong = [fault for fault in follow_up.faults if fault.rule]
     if wrong and not roles.skip_invalid:
