@@ -132,7 +132,7 @@ def main() -> None:
     with sync_playwright() as playwright:
         path = shutil.which("chromium-headless-shell") or shutil.which("chromium")
         browser = playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
-        page = browser.new_page(viewport={"width": 1150, "height": 840})
+        page = browser.new_page(viewport={"width": 1150, "height": 856})
         if args.picture:
             picture(page, args.picture)
         else:

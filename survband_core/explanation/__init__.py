@@ -3,7 +3,7 @@
 from survband_core.explanation.classes import MOST_CODES
 from survband_core.explanation.likeness import Hint, alike, hint, spread_by
 from survband_core.explanation.pooled import Condition, Pooled, pool, pooled_rules
-from survband_core.explanation.pooled_hints import pooled_bounds, pooled_hints, usual_hint
+from survband_core.explanation.pooled_ranges import pooled_bounds, pooled_hints, usual_hint
 from survband_core.explanation.reasons import Reasons, find_reasons, whole_points
 from survband_core.explanation.similar import Similar, similar_patients
 from survband_core.explanation.ties import Clash, Ties

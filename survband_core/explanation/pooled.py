@@ -136,15 +136,13 @@ def _rows(condition: Condition, pooled: dict[int, Pooled]) -> np.ndarray:
     return values <= condition.up_to if condition.above is None else values > condition.above
 
 
-def _rarity(seen: np.ndarray, expected: np.ndarray | float) -> np.ndarray:
+def _rarity(seen: np.ndarray | int, expected: np.ndarray | float) -> np.ndarray:
     return np.where(seen < FEWEST, FEWEST / 2, seen) / (expected + 1e-12)
 
 
 def _order(smaller: Pooled, larger: Pooled) -> Iterator[_Found]:
-    known, broken = (
-        ~np.isnan(smaller.values + larger.values),
-        np.sum(smaller.values > larger.values),
-    )
+    known = ~np.isnan(smaller.values + larger.values)
+    broken = int(np.sum(smaller.values > larger.values))
     if smaller.cuts and larger.cuts and broken < UNUSUAL[0] * known.sum():
         expected = np.searchsorted(np.sort(larger.values[known]), smaller.values[known]).mean()
         if (rarity := float(_rarity(broken, expected))) < UNUSUAL[0]:
@@ -158,7 +156,7 @@ def _levels(several: Sequence[Pooled]) -> Iterator[_Found]:
     first = np.where((rows < 0).any(axis=0), -1, np.ravel_multi_index(tuple(rows), shape, "clip"))
     table = table_of(first, last.of_row, (int(np.prod(shape)), last.size))
     expected = np.outer(table.sum(axis=1), table.sum(axis=0)) / max(table.sum(), 1)
-    judged = np.outer(*((table >= FEWEST).any(axis=axis) for axis in (1, 0)))
+    judged = np.outer(table.max(axis=1) >= FEWEST, table.max(axis=0) >= FEWEST)
     few = judged & (table < FEWEST)
     rarity, together = _rarity(table, expected), _rarity(table[few].sum(), expected[few].sum())
     rarity[few] = np.minimum(rarity[few], together)

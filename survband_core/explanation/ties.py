@@ -151,7 +151,7 @@ class Ties:
         for place, classes in self.classes.items():
             if values[place] is not None or not classes.levels:
                 continue
-            left, by = [], []
+            left, by = [], list[int]()
             for level in np.array(classes.levels, object)[classes.counts > 0]:
                 tried = [*values[:place], level, *values[place + 1 :]]
                 barred = [x for x in self._together(tried, place) if x.stops and not x.count]

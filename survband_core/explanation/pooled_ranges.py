@@ -80,5 +80,5 @@ def _kinds(source: Pooled) -> Iterator[tuple[Condition, np.ndarray]]:
         n_runs = int(np.clip(n_known // (2 * _FEWEST_ALIKE), 2, _MOST_RUNS))
         near = {int(abs(below - n_known * k / n_runs).argmin()) for k in range(1, n_runs)}
         for low, high in pairwise([-np.inf, *(source.cuts[k] for k in sorted(near)), np.inf]):
-            ends = (float(x) if np.isfinite(x) else None for x in (low, high))
-            yield Condition(source.place, None, *ends), (low < values) & (values <= high)
+            above, up_to = (float(x) if np.isfinite(x) else None for x in (low, high))
+            yield Condition(source.place, None, above, up_to), (low < values) & (values <= high)
