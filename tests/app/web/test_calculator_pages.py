@@ -65,11 +65,12 @@ def test_a_calculator_is_tested_as_it_stands_on_another_clock_and_other_names():
     assert "holds no survband formula" in app.error[0].value
     app = run(labelled(app.selectbox, "Which column is size").select("extent"))
     assert labelled(app.button, "Test this formula").disabled
+    app = run(labelled(app.button, "The unit is the same").click())
     app = run(labelled(app.selectbox, "Which column is site").select(""))
     app = run(labelled(app.button, "Test this formula").click())
 
     check = check_model(
-        other, formula=calculator.formula, matches={"size": Match("extent"), "site": None}
+        other, formula=calculator.formula, matches={"size": Match("extent", factor=1), "site": None}
     )
     table = next(each.value for each in app.table if "Formula" in each.value)
     figure = f"{check.measures['formula']['concordance'].estimate:.3f}"
