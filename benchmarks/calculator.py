@@ -1,7 +1,7 @@
 """How large a calculator is, and how soon it answers an edit, in Chromium.
 
 Run: python -m benchmarks.calculator [SEER's breast cancer file]
-With --picture FILE it draws the README's picture instead.
+With --picture docs/calculator.png it draws the README's picture instead.
 """
 
 import argparse

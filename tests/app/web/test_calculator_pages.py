@@ -75,4 +75,4 @@ def test_a_calculator_is_tested_as_it_stands_on_another_clock_and_other_names():
     table = next(each.value for each in app.table if "Formula" in each.value)
     figure = f"{check.measures['formula']['concordance'].estimate:.3f}"
     assert table["Formula"].iloc[0].startswith(escape_markdown(figure))
-    assert "years" in labelled(app.selectbox, "Check the chances at").value
+    assert "14 days" in labelled(app.selectbox, "Check the chances at").options
