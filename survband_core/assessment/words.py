@@ -85,6 +85,7 @@ def _judge(trial: Trial, model: str, at: AtTime | None, when: str, event: str) -
     ranking = trial.scores[model].measures["concordance"]
     better = trial.advantage(model, "baseline") > 0
     whom = "patients it has not seen" if trial.design.cross_validated else "the other patients"
+    whom = "these patients" if trial.design.shared else whom
     picks = (
         f"of two patients it picks the one whose event comes first {ranking.estimate:.0%} of the "
         f"time (95% interval {ranking.lower:.0%} to {ranking.upper:.0%})"

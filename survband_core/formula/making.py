@@ -136,7 +136,7 @@ def _parts(
             event_name=cohort.event_name if cohort else None,
             by_age=bool(cohort and cohort.by_age),
             has_entry=training.entry is not None,
-            long_time=rounded(min(np.quantile(training.time, 0.9), span.end), 1)[0],
+            long_time=float(f"{min(np.quantile(training.time, 0.9), span.end):.1g}"),
         ),
         covariates=variables,
         most_gaps=min(int(np.sort(gaps)[-FEWEST]), sum(bool(own.size) for own in points) - 1),

@@ -33,7 +33,7 @@ def last_time(time: np.ndarray, entry: np.ndarray | None, start: float) -> float
     if end <= start or np.sum(time == end) >= FEWEST:
         return end
     middle = np.median(followed[followed > start])
-    return roundest(end - max((end - middle) / 6, (end - start) / 100), end)
+    return roundest(end - (end - middle) / 6, end)
 
 
 def own_steps(events: np.ndarray, start: float, end: float, n_causes: int) -> list[Step]:

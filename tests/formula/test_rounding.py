@@ -12,6 +12,7 @@ SHAPES = {
     "normal": lambda g, n: g.normal(60, 10, n),
     "skewed": lambda g, n: g.lognormal(0, 2, n),
     "tiny": lambda g, n: 1e-9 * g.random(n),
+    "far from nil": lambda g, n: 1e6 + g.exponential(1, n),
     "whole": lambda g, n: g.poisson(g.uniform(0.2, 40), n).astype(float),
     "mostly nil": lambda g, n: g.exponential(5, n) * (g.random(n) < g.random()),
     "capped": lambda g, n: np.minimum(g.exponential(5, n), g.uniform(0.5, 12)),
@@ -62,6 +63,7 @@ def test_every_step_has_ten_events_and_ten_are_followed_at_the_end(shape):
     for times in map(np.sort, samples(shape)):
         end = last_time(times, None, 0.0)
         assert np.sum(times >= end) >= 10
+        assert len(times) < 50 or end >= times[len(times) // 2]
         if len(events := times[times <= end]) < 10:
             continue
         steps = own_steps(events, 0.0, end, 1)
