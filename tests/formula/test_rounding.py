@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.special import ndtri
 
 from survband_core.cohort import Covariate
 from survband_core.formula.points import make_points
@@ -39,11 +40,12 @@ def test_the_roundest_number(low, high, found):
 @pytest.mark.parametrize("shape", SHAPES)
 def test_ten_patients_lie_between_knots_and_beyond_the_inner_ones(shape):
     for values in samples(shape):
-        knots = make_points(Covariate("x"), values, [0.3, 0.31], is_arm=False).codes
-        assert (np.diff(knots) > 0).all()
-        # A knot with under ten at or beyond it is a tail, which the next test is about.
-        inner = [x for x in knots if min(np.sum(values <= x), np.sum(values >= x)) >= 10]
-        assert set(knots[1:-1]) <= set(inner)
+        points = make_points(Covariate("x"), values, [0.3, 0.31], is_arm=False)
+        assert (np.diff(points.codes) > 0).all()
+        # The tails follow the others' trend, and the next test is about them.
+        inner = points.codes[abs(points.scores) < -ndtri(0.6 / len(values))]
+        assert set(points.codes[1:-1]) <= set(inner)
+        assert all(min(np.sum(values <= x), np.sum(values >= x)) >= 10 for x in inner)
         assert (np.diff([np.sum(values <= x) for x in inner]) >= 10).all()
 
 
