@@ -18,6 +18,7 @@ from survband_app.study.outlook.phrases import (
 )
 from survband_app.study.outlook.sheet import Sheet
 from survband_app.study.outlook.states import Share, events_of, shares_at
+from survband_app.study.outlook.treatment import InData
 from survband_app.study.wording import (
     TOO_FEW,
     about_time,
@@ -27,11 +28,11 @@ from survband_app.study.wording import (
     points,
     standing_cautions,
 )
-from survband_core.explanation import Similar
+from survband_core.explanation import Clash, Similar
 from survband_core.messages import counted
 from survband_core.readouts import difference_at, for_one_time
 
-_MOST_CHANGES, _MOST_IN_A_SENTENCE = 2, 3
+_MOST_CHANGES, _MOST_IN_A_SENTENCE, _MOST_STOPS = 2, 3, 12
 
 EVERYONE = "Whole cohort"
 ASSOCIATION = "These are associations in the data, not the effects of changing anything."
@@ -74,24 +75,34 @@ def in_brief(sheet: Sheet) -> list[str]:
 def stops(sheet: Sheet) -> list[str]:
     """Each reason why there is no answer."""
     consultation = sheet.consultation
-    found = [clash_text(clash, sheet.form, consultation.patient) for clash in sheet.stops]
+    found = _clash_texts(sheet, sheet.stops, _MOST_STOPS)
     if consultation.is_age_beyond(sheet.cohort):
         found.insert(0, age_text(sheet.cohort, consultation.start or 0))
     return found
+
+
+def _clash_texts(sheet: Sheet, clashes: Sequence[Clash], most: int) -> list[str]:
+    """A table of genes can have hundreds."""
+    texts = [clash_text(x, sheet.form, sheet.consultation.patient) for x in clashes[:most]]
+    return texts + [f"And {len(clashes) - most:,} more like these."] * (len(clashes) > most)
 
 
 def warnings(sheet: Sheet) -> list[str]:
     """The lines that must stand beside the answer, wherever it goes."""
     if sheet.is_stopped:
         return []
-    patient = sheet.consultation.patient
-    unusual = [clash_text(clash, sheet.form, patient) for clash in sheet.clashes]
+    unusual = _clash_texts(sheet, sheet.clashes, _MOST_IN_A_SENTENCE)
     lines = [f"Unusual: {' '.join(unusual)}"] if unusual else []
     if assumed := sheet.consultation.assumed:
         were = "was" if len(assumed) == 1 else "were"
         lines.append(
             f"{counted(len(assumed), 'value')} {were} never entered, but taken as typical when "
             "this study was saved. The answer is for a patient who has them."
+        )
+    if sheet.cohort.landmark and isinstance(sheet.consultation.treatment, InData):
+        lines.append(
+            "Who got this far, and their values now, may be due to the treatment. So the arms are "
+            "no longer alike, and their difference is not the treatment's whole effect."
         )
     flagged = [sheet.outlook.warning, *(arm.outlook.warning for arm in sheet.arms if not arm.lack)]
     flagged = [line for line in flagged if line][:1]
@@ -139,6 +150,10 @@ def whose(sheet: Sheet) -> str:
     consultation, patient = sheet.consultation, sheet.outlook.subject
     if sheet.is_stopped:
         return "Correct a value, or clear it if it is not known."
+    if not patient.values:
+        return "These data have no covariates, so the answer is the same for everyone."
+    if (away := consultation.patient.away) and consultation.is_empty:
+        return f"Patient {away} was not followed this far, so the form is empty."
     if consultation.is_empty:
         return "Nothing has been entered yet. Each value sharpens the answer."
     notes = []
@@ -154,6 +169,18 @@ def whose(sheet: Sheet) -> str:
     return " ".join(notes)
 
 
+def as_of_now(sheet: Sheet) -> str:
+    """At a landmark, what to enter and whom the answer is learnt from."""
+    cohort = sheet.cohort
+    if not cohort.measured_again:
+        return ""
+    return (
+        f"Enter the values marked “now” as they are now. The answer comes from the "
+        f"{counted(len(cohort.y), 'patient')} who were {so_far(sheet)}, with the latest values "
+        "that they had by then."
+    )
+
+
 def about_limits(sheet: Sheet) -> str:
     """Why the sentence and the chart differ."""
     return (
@@ -163,9 +190,14 @@ def about_limits(sheet: Sheet) -> str:
 
 
 def caveats(sheet: Sheet) -> list[str]:
+    values = (
+        "The values to enter are those that the patient has now."
+        if sheet.cohort.measured_again
+        else "The values to enter are those at the time when the data recorded them, not today's."
+    )
     later = (
         f"The answer is for those who are {so_far(sheet)}, and says nothing of the time before. "
-        "The values to enter are those at the time when the data recorded them, not today's."
+        f"{values}"
     )
     partly = (
         "The answer is the average for patients who have the values entered. Its limits are for "
@@ -233,8 +265,7 @@ def curve_names(sheet: Sheet) -> list[str]:
     if not sheet.what_if:
         return [EVERYONE if patient.is_unasked else "This patient"]
     pair = patient, sheet.what_if.pinned.subject
-    now, was = (subject.given for subject in pair)
-    differing = [x for x in sheet.form.order if now[x] != was[x]]
+    differing = sheet.form.differing(*pair)
     # What follows from another value need not be named.
     differing = [x for x in differing if x not in sheet.consultation.filled] or differing
     fields = [sheet.form.field(x) for x in differing[:_MOST_CHANGES]]

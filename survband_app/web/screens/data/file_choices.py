@@ -1,5 +1,6 @@
 """The file that a visitor is working on, and their choices so far. Nothing here draws."""
 
+import io
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -8,6 +9,7 @@ from typing import Any
 
 from survband_core.messages import Question, Refusal
 from survband_core.reading import (
+    FOR_LANDMARKS,
     NONE,
     Interpretation,
     Patients,
@@ -16,28 +18,38 @@ from survband_core.reading import (
     add_covariates,
     read_patients,
     read_table,
+    read_tables,
     review_columns,
     suggest_roles,
 )
 
-_SPELLING = frozenset(signature(read_table).parameters)
+_JOINING = frozenset(signature(read_tables).parameters) - {"data", "spelling"}
+_SPELLING = frozenset(signature(read_table).parameters) | _JOINING - {"label"}
 
 
 @dataclass(frozen=True)
 class Upload:
-    """A file, and the arguments of ``read_table`` with which to read it."""
+    """A file, the arguments of ``read_tables`` with which to read it, and any file to join."""
 
     name: str
     data: bytes
     spelling: dict[str, Any] = field(default_factory=dict)
+    second: "Upload | None" = None
+
+    def table(self) -> Table:
+        join = None
+        if self.second:
+            join = io.BytesIO(self.second.data)
+            join.name = self.second.name
+        return read_tables(self.data, join, **self.spelling)
 
 
 @dataclass
 class FileChoices:
     """``roles`` and ``ticks`` hold only what the visitor chose; the rest follows the suggestions.
 
-    ``number`` tells one file's widgets from another's. ``needs_form`` and ``needs_covariates`` say
-    that a fault had no button, so that part of the page is open, and stays so once it is mended.
+    ``number`` tells one file's widgets from another's. ``needs_form`` says that a fault had no
+    button, so the form is open, and stays so once it is mended.
     """
 
     upload: Upload
@@ -49,7 +61,6 @@ class FileChoices:
     by_dates: bool = False
     event_names: dict[str, str] = field(default_factory=dict)
     needs_form: bool = False
-    needs_covariates: bool = False
     redrawn: int = 0
     _review: tuple[Patients, dict[str, str | None]] | None = None
     _interpretation: Interpretation | None = None
@@ -115,6 +126,8 @@ class FileChoices:
 
     def is_ticked(self, name: str) -> bool:
         patients, reasons = self.review()
+        if reasons[name] in FOR_LANDMARKS:
+            return self.ticks.get(name, True)
         return self.ticks.get(name, reasons[name] is None) and patients.table[name].distinct > 0
 
     def suggested_names(self) -> tuple[str, ...]:
@@ -153,10 +166,7 @@ class FileChoices:
 
     def note_need(self) -> None:
         """Call when a refusal can be met only in the details."""
-        if self._review is None:
-            self.needs_form = True
-        else:
-            self.needs_covariates = True
+        self.needs_form = True
 
     def inherit(self, earlier: "FileChoices") -> None:
         """Take over the choices made for another version of the file, as far as they apply."""
@@ -186,14 +196,15 @@ class Uploads:
     def has_answers(self) -> bool:
         own = self.choices
         return own is not None and any(
-            (own.roles != Roles(), own.ticks, own.types, own.upload.spelling)
+            (own.roles != Roles(), own.ticks, own.types, own.upload.spelling, own.upload.second)
         )
 
     def answer(self, upload: Upload, option: str, value: Any) -> None:
         if option == "missing":
             more = value if isinstance(value, list | tuple) else [value]
             value = [*upload.spelling.get("missing", ()), *map(str, more)]
-        if option in _SPELLING:
+        # While no table can be laid out, a question about the label is the join's.
+        if option in _SPELLING or (option == "label" and self.is_asking):
             self.respell(upload, **{option: value})
         elif self.choices:
             self.choices.answer(option, value)
@@ -212,19 +223,28 @@ class Uploads:
 
     def receive(self, name: str, data: bytes) -> None:
         """Open a new file. One of the same name is taken for a corrected copy of the last."""
-        spelling = {}
+        upload = plain = Upload(name, data)
         if self.choices and self.choices.upload.name == name:
-            spelling = self.choices.upload.spelling
-        self.open(Upload(name, data, spelling))
-        if self.failure and spelling:
-            self.open(Upload(name, data))
+            upload = replace(self.choices.upload, data=data)
+        self.open(upload)
+        if self.failure and upload != plain:
+            self.open(plain)
+
+    def join(self, second: Upload | None = None, sheet: str | None = None) -> None:
+        """With another file, or a sheet of this one; or with neither, undo a join."""
+        if self.choices:
+            upload = self.choices.upload
+            spelling = {k: v for k, v in upload.spelling.items() if k not in _JOINING}
+            if second or sheet:
+                spelling |= {"join_sheet": sheet, "label": self.choices.roles.label or None}
+            self.open(replace(upload, spelling=spelling, second=second))
 
     def respell(self, upload: Upload, **spelling: Any) -> None:
         self.open(replace(upload, spelling={**upload.spelling, **spelling}))
 
     def open(self, upload: Upload) -> None:
         try:
-            table = read_table(upload.data, **upload.spelling)
+            table = upload.table()
         except Refusal as refusal:
             # Without its traceback, the error does not keep the reader's working copies alive.
             self.failure = upload, refusal.with_traceback(None)
