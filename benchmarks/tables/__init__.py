@@ -4,12 +4,13 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks.tables import guided, paper, real_cohorts
+from benchmarks.tables import benefit, guided, paper, real_cohorts
 from benchmarks.tables.cells import Rows
 
 FOLDER = Path(__file__).resolve().parents[2] / "docs/tables"
 PAGES: dict[str, dict[str, Callable[[], Rows]]] = {
     "guided.md": guided.TABLES,
+    "benefit.md": benefit.TABLES,
     "real-cohorts.md": real_cohorts.TABLES,
     "paper.md": paper.TABLES,
 }

@@ -82,7 +82,8 @@ class Insight:
         but never had; or None if they had both. For a number, one near it or beyond it will do.
 
         It goes by covariates alone, and is what raises "no_overlap" for a treatment. The subject's
-        own value in the column is ignored, and a value that is not known is always had.
+        own value in the column is ignored. A value that is not known is always had, and the other
+        is then set against the cohort's mean.
         """
         forest, encoding = self.forest, self.forest._encoding
         place, treatment = arms.place_of(encoding, column, "covariate"), forest._treatment
@@ -92,11 +93,13 @@ class Insight:
         is_given = arms.has_value(encoding, pair, place)
         exact = encoding.covariates[place].n_levels or (treatment and treatment.covariate == place)
         known = ~forest._model.gaps.unknown(pair[[is_given.argmax()]])[0]
+        values = forest._model.training.values[place]
         for side in np.flatnonzero(is_given):
-            own, other = codes[side], codes[1 - side]
+            own = codes[side]
+            other = codes[1 - side] if is_given.all() else np.nanmean(values)
             if exact:
                 low = high = own
-            elif is_given.all() and own != other:
+            elif own != other:
                 edge = own + _NEAR * (other - own)
                 low, high = (edge, np.inf) if own > other else (-np.inf, edge)
             else:

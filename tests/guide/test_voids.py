@@ -68,4 +68,5 @@ def test_a_what_if_on_a_number_asks_for_values_near_each():
     assert insight.one_sided(young | {"menopause": None}, "age", 40, 70) is None
     found = insight.one_sided(young, "age", 40, 70)
     assert (found.value, found.because, found.n_like) == (70, ("menopause",), np.sum(age <= 50))
+    assert insight.one_sided(young, "age", None, 70).value == 70
     assert insight.one_sided(young, "menopause", None, "post").because == ("age",)
