@@ -27,7 +27,8 @@ def by_design(side: str) -> Rows:
     failing = {name: found.pop(name) for name in [*found] if name[1:].startswith(_FAILURES)}
     means = {"Mean": [mean_of(column) for column in zip(*found.values(), strict=True)]}
     for name, row in (found | means | failing if found else {}).items():
-        yield name, *(figure(own) if j in (0, 4) else f"{own[0]:.3f}" for j, own in enumerate(row))
+        shown = [figure(own) for own in row]
+        yield name, *(own if j in (0, 4) else own.split()[0] for j, own in enumerate(shown))
 
 
 def beside_grf() -> Rows:

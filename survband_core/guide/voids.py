@@ -108,10 +108,12 @@ def _search(columns: np.ndarray, had: np.ndarray) -> tuple[np.ndarray, list[Void
     # The leaning is fitted to the cases, so its slopes and the choice of them are searches too.
     allowance = len(strongest) / 2 + np.log(binom(len(slopes), len(strongest)))
 
-    def evidence(n_rows: np.ndarray, n_cases: np.ndarray, bounds: Sequence[Bound]) -> np.ndarray:
+    def evidence(
+        n_rows: np.ndarray, n_cases: np.ndarray, bounds: Sequence[Bound], share: float
+    ) -> np.ndarray:
         """−log of the chance of so few cases, beyond what the search would find in a trial."""
         few = (n_cases < _MOST_CASES) & (n_cases <= _MOST_SHARE * n_rows) & (n_rows >= _FEWEST_ROWS)
-        chance = bdtr(np.minimum(n_cases, n_rows), n_rows, had.mean())
+        chance = bdtr(np.minimum(n_cases, n_rows), n_rows, share)
         searched = len(bounds) * np.log(_PLACES * len(columns)) - np.log(_FALSE_VOIDS)
         searched += allowance * any(j == len(slopes) for j, _, _ in bounds)
         return few * (-np.log(np.maximum(chance, 1e-300)) - searched)
@@ -119,7 +121,10 @@ def _search(columns: np.ndarray, had: np.ndarray) -> tuple[np.ndarray, list[Void
     def as_void(bounds: tuple[Bound, ...]) -> Void | None:
         inside = _inside(bounds, columns)
         counts = np.array([inside.sum(), had[inside].sum()])
-        if evidence(counts[0], counts[1], bounds) <= 0:
+        # Where cases are merely less common, chance leaves larger pockets empty.
+        beside = (had[_inside([bound], columns) & ~inside] for bound in bounds)
+        share = min(own.mean() for own in (had, *beside) if len(own))
+        if evidence(counts[0], counts[1], bounds, share) <= 0:
             return None
         fewer = (as_void(bounds[:j] + bounds[j + 1 :]) for j in range(len(bounds)) if bounds[1:])
         return next(filter(None, fewer), Void(bounds, *counts.tolist()))
@@ -132,7 +137,7 @@ def _search(columns: np.ndarray, had: np.ndarray) -> tuple[np.ndarray, list[Void
             np.array([(own < edge[:, None]).sum(axis=1) for edge in cases.T]).T
             for own in (turned, cases)
         )
-        found = evidence(n_rows, n_cases, [(0, 0.0, above)])
+        found = evidence(n_rows, n_cases, [(0, 0.0, above)], had.mean())
         for j in np.flatnonzero(found.max(axis=1) > 0):
             edge = cases[j, found[j].argmax()]
             cut = (edge + turned[j, turned[j] < edge].max()) / 2

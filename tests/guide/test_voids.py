@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from guides import training_of
 
-from survband_core import GuidedSurvivalForest
-from survband_core.cohort import outcome_array
+from survband_core import GuidedSurvivalForest, load_sample
+from survband_core.cohort import learn_encoding, outcome_array
 from survband_core.estimators import Insight
 from survband_core.guide import Voids
 
@@ -24,6 +24,15 @@ def found_for(choose, n=1000, p=6, seed=0, known=slice(None)):
 @pytest.mark.parametrize(("n", "p", "share"), [(60, 4, 0.5), (700, 10, 0.33), (150, 200, 0.5)])
 def test_randomised_trials_have_none(n, p, share):
     assert not any(found_for(lambda x: share, n, p, seed)[1].voids for seed in range(25))
+
+
+def test_nor_has_a_group_that_was_merely_treated_less_often():
+    cohort = load_sample("gbsg2")  # a fifth of the premenopausal had hormones, and half of the rest
+    X = learn_encoding(cohort.X).encode(cohort.X)
+    for fold in range(10):
+        kept = np.arange(len(X)) % 10 != fold
+        training = training_of(X[kept], cohort.y["event"][kept], cohort.y["time"][kept])
+        assert not Voids(training).of(2, 1, 1, np.ones(8, bool)).voids
 
 
 @pytest.mark.parametrize(
