@@ -15,6 +15,7 @@ from survband_app.commands.target_options import (
 )
 from survband_app.files import csv_bytes
 from survband_app.study import (
+    EVERYONE,
     SCALES,
     BandSettings,
     ForestPlan,
@@ -53,7 +54,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
     )
     add_subject_options(parser)
     add_file_options(parser)
-    add_target_options(parser)
+    add_target_options(parser, "Both need --method guided.")
     parser.add_argument("--output", type=Path, metavar="CSV", help="default: standard output")
 
     forest = parser.add_argument_group("the forest")
@@ -114,15 +115,20 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 
 def run(args: argparse.Namespace) -> int:
-    if not (args.subjects or args.new):
-        args.usage_error("say whose bands you want, with --subjects or --new")
     check_band_options(args.alpha, args.method, args.draws, list(FORESTS))
     cohort = cohort_from_options(args)
+    if cohort.X.shape[1] and not (args.subjects or args.new):
+        args.usage_error("say whose bands you want, with --subjects or --new")
     cause, start = target_from_options(args, cohort)
-    subjects = subjects_from_options(args, cohort)
+    subjects = subjects_from_options(args, cohort) or [EVERYONE]
     rows = frozenset(subject.row for subject in subjects if subject.row is not None)
     if args.output:
-        check_output("--output", args.output, [args.file, *(args.new or ())], "CSV")
+        check_output(
+            "--output",
+            args.output,
+            [args.file, *filter(None, [args.join]), *(args.new or ())],
+            "CSV",
+        )
     plan = ForestPlan.for_method(
         args.method,
         cohort,
@@ -174,6 +180,8 @@ def _about_the_curves(plan: ForestPlan, cause: int | None, start: float | None) 
         yield f"The curves are for the first event of any kind: {terms.name()}."
     if start:
         yield f"The curves are {terms.for_those(start)}."
+    elif cohort.landmark:
+        yield f"The curves are {terms.for_those(plan.usual_start)}, by their values then."
     elif start is None and plan.usual_start:
         whom = terms.for_those(plan.usual_start)
         yield f"The curves are {whom}: before then, too few had entered. See --from."

@@ -25,6 +25,7 @@ from survband_core.reading import Interpretation, interpret
 _NOT_INHERITED = (
     *("file", "sheet", "header_row", "encoding", "decimal", "date_order", "time_unit"),
     *("closing_date", "covariates", "type", "label"),
+    *("join", "join_sheet", "join_by", "ignore_zeros", "visit_time", "landmark", "change"),
 )
 _MATCHING = {
     "match": ("OURS=THEIRS", "the second file's name for a covariate"),
@@ -45,6 +46,12 @@ def add_testing_options(parser: argparse.ArgumentParser) -> None:
     either.add_argument("--external", metavar="FILE", help="a second cohort to test on")
     either.add_argument(
         "--split", metavar="RULE", help='who is kept back to test on: centre=B,C or "year>=1990"'
+    )
+    either.add_argument(
+        "--formula",
+        metavar="FILE",
+        help="test this formula, or calculator page, on the first file. The flags below then say "
+        "how to get its covariates (OURS) from that file (THEIRS)",
     )
     group.add_argument(
         "--external-options",
@@ -74,6 +81,17 @@ def cohort_and_testing(args: argparse.Namespace) -> tuple[Cohort, Testing | None
         _tell(second)
         testing = Testing(second.cohort, matches)
     return first.cohort, testing
+
+
+def cohort_and_matches(
+    args: argparse.Namespace, covariates: list[str]
+) -> tuple[Cohort, dict[str, Match | None]]:
+    """For a formula with these covariates."""
+    matches = _matches(args, covariates)
+    wanted = [getattr(matches.get(name), "column", None) or name for name in covariates]
+    reading = _with_columns(interpretation_from_options(args), wanted)
+    _tell(reading)
+    return reading.cohort, matches
 
 
 def as_flags(unmatched: Unmatched) -> str:
@@ -124,7 +142,9 @@ def _with_columns(reading: Interpretation, wanted: Iterable[str]) -> Interpretat
     found = (same_column(name, list(reading.left_out)) for name in wanted)
     if not (more := [name for name in found if name and reading.table[name].distinct]):
         return reading
-    roles = replace(reading.patients.roles, covariates=(*reading.cohort.X, *dict.fromkeys(more)))
+    whole = reading.cohort.whole
+    used = [*whole.X, *(whole.visits.values if whole.visits else ())]
+    roles = replace(reading.patients.roles, covariates=tuple(dict.fromkeys([*used, *more])))
     return interpret(reading.table, roles, reading.cohort.name)
 
 

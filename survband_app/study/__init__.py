@@ -24,6 +24,7 @@ from survband_app.study.cautions import collected_cautions
 from survband_app.study.horizons import (
     MAX_HORIZONS,
     cohort_start,
+    landmarks_to_offer,
     read_time,
     round_times,
     typed_unit,
@@ -32,10 +33,11 @@ from survband_app.study.horizons import (
 from survband_app.study.overview import Overview, held_out_curves
 from survband_app.study.palette import APART_COLOUR, COLOURS, DIFFERENCE_COLOUR
 from survband_app.study.patient_list import PatientList, read_patient_list, template
-from survband_app.study.reporting import form_patients
+from survband_app.study.reporting import form_patients, treatment_plan, treatment_sheets
 from survband_app.study.study import Results, Study, View, roles_record
 from survband_app.study.subjects import (
     CHART_IS_FULL,
+    EVERYONE,
     MAX_NEW,
     MAX_SHOWN,
     PAPER_PATIENTS,
@@ -48,7 +50,6 @@ from survband_app.study.subjects import (
     from_row,
     levels_of,
     never_at_risk,
-    shown_value,
 )
 
 __all__ = [
@@ -57,6 +58,7 @@ __all__ = [
     "CHART_IS_FULL",
     "COLOURS",
     "DIFFERENCE_COLOUR",
+    "EVERYONE",
     "FEWEST_DRAWS",
     "FEWEST_PAIRS",
     "LARGEST_SEED",
@@ -90,6 +92,7 @@ __all__ = [
     "from_row",
     "geometry",
     "held_out_curves",
+    "landmarks_to_offer",
     "levels_of",
     "never_at_risk",
     "node_size_from",
@@ -99,9 +102,10 @@ __all__ = [
     "read_time",
     "roles_record",
     "round_times",
-    "shown_value",
     "target_columns",
     "template",
+    "treatment_plan",
+    "treatment_sheets",
     "typed_unit",
     "usual_horizons",
     "usual_settings",

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
@@ -20,17 +21,21 @@ from survband_core.assessment.at_time import (
     subgroups,
 )
 from survband_core.assessment.cohorts.description import Row, describe
-from survband_core.assessment.cohorts.design import Design, make_design, patients_of
+from survband_core.assessment.cohorts.design import Design, code_of, make_design, patients_of
+from survband_core.assessment.cohorts.landmarks import at_same_landmark, landmark_notes
 from survband_core.assessment.cohorts.matching import Matches, match_cohorts
 from survband_core.assessment.cohorts.split import split_cohort
 from survband_core.assessment.covariates import Effects, Importance, effects, fit_whole, importance
 from survband_core.assessment.measures.estimate import Estimate
 from survband_core.assessment.progress import part_of
+from survband_core.assessment.ratios import HazardRatios, hazard_ratios
+from survband_core.assessment.shared import plan_formula_check, run_formula_trial
 from survband_core.assessment.trial import Trial, run_trial
 from survband_core.checks import whole_number
-from survband_core.cohort import Cohort, check_cause, check_outcomes
+from survband_core.cohort import Cohort
 from survband_core.estimators import BandForest, GuidedSurvivalForest, PairedSurvivalForest
-from survband_core.messages import Refusal, listed, quoted
+from survband_core.formula import Formula
+from survband_core.messages import Refusal
 from survband_core.threads import Progress
 
 
@@ -90,7 +95,12 @@ class ModelCheck:
     @property
     def cohorts(self) -> list[Row]:
         design = self.trial.design
-        return describe(list(filter(None, (design.built, design.other))), design.time_unit)
+        both = [design.built] if design.shared else filter(None, (design.built, design.other))
+        return describe(list(both), design.time_unit)
+
+    @cached_property
+    def hazard_ratios(self) -> HazardRatios:
+        return hazard_ratios(self.trial.design.built)
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each model and measure, with ``estimate``, ``lower`` and ``upper``."""
@@ -109,7 +119,7 @@ class ModelCheck:
             | record.of_trial(self.trial, self.cohorts)
             | record.of_models(self.trial, self.at, self.measures, self.differences)
             | record.of_groups(self.at, self.risk_groups, self.subgroup, self.subgroups)
-            | record.of_covariates(self.importance, self.effects)
+            | record.of_covariates(self.importance, self.effects, self.hazard_ratios)
         )
 
 
@@ -123,6 +133,7 @@ def check_model(
     cause: int | str | None = None,
     subgroup: str | None = None,
     forest: BandForest | None = None,
+    formula: Formula | None = None,
     random_state: int = 0,
     progress: Progress | None = None,
 ) -> ModelCheck:
@@ -150,6 +161,9 @@ def check_model(
         A covariate, within whose levels calibration is also given.
     forest : GuidedSurvivalForest or PairedSurvivalForest, optional
         Settings in place of that forest's defaults. The verdict is then about it.
+    formula : Formula, optional
+        Test this, as it stands, on ``cohort``, in place of building any model. ``matches`` then
+        says how to get its covariates from ``cohort``. One that is lacking is averaged over.
     random_state : int
         Seeds the folds and the resampling, and any forest that is not given.
     progress : callable, optional
@@ -162,9 +176,16 @@ def check_model(
     """
     if time is not None and not (isinstance(time, Real) and 0 < time < np.inf):
         raise Refusal(f"time must be one number above 0, in the unit of follow-up, not {time!r}.")
-    design = plan_check(cohort, external, split, matches, cause, random_state)
+    if formula is None:
+        design = plan_check(cohort, external, split, matches, cause, random_state)
+    elif external is None and split is None and forest is None:
+        design = plan_formula_check(formula, cohort, matches, cause, random_state)
+    else:
+        raise Refusal("A formula is tested on the cohort alone: give no external, split or forest.")
     if subgroup is not None:
         check_subgroup_name(design, subgroup)
+    if formula is not None:
+        return finish_check(run_formula_trial(design), "formula", time, subgroup, progress)
     trial = run_trial(design, both_forests(forest, design.seed), part_of(progress, 0, 0.3))
     return finish_check(trial, model_of(forest), time, subgroup, part_of(progress, 0.3, 1))
 
@@ -184,18 +205,30 @@ def plan_check(
         raise Refusal('split takes one covariate, as in {"year": ">=1990"}, and no second cohort.')
     if matches and external is None:
         raise Refusal("There is no second cohort to match the covariates with. Give one.")
-    given, notes = cohort, list[str]()
+    if not cohort.X.shape[1]:
+        raise Refusal(
+            "These data have no covariates, so there is no model to check: every answer is the "
+            "whole cohort's own curve."
+        )
+    external = external and at_same_landmark(cohort, external)
+    given, notes, about = cohort, list[str](), list[str]()
+    if cohort.landmark:
+        lacking = external if external and not external.measured_again else None
+        undated = lacking.name if lacking and cohort.measured_again else None
+        about = landmark_notes(cohort.landmark.time, cohort.time_unit, undated)
     # A second cohort's columns are used only where they match one of the first's.
     other_doubts = tuple(x for x in external.doubts if x.kind != "leak") if external else ()
     if split:
         cohort, external, notes = split_cohort(cohort, *next(iter(split.items())))
     elif external:
         cohort, external, notes = match_cohorts(cohort, external, matches or {})
-    code, seed = _code_of(cause, cohort), whole_number("random_state", seed, 0, 2**64 - 1)
+    notes = [*about, *notes]
+    code, seed = code_of(cause, cohort), whole_number("random_state", seed, 0, 2**64 - 1)
     other = patients_of(external, code) if external else None
     return replace(
         make_design(patients_of(cohort, code), other, seed, cohort.time_unit),
         notes=tuple(notes),
+        at_landmark=given.landmark is not None,
         without=tuple(name for name in given.X if name not in cohort.X),
         in_classes=tuple(
             x for x in cohort.X if cohort.X[x].nunique() < given.X[x].nunique() and not split
@@ -217,7 +250,7 @@ def finish_check(
     time = middle_time(trial) if time is None else time
     at = None if time is None else check_at(trial, time, part_of(progress, 0, 0.1))
     ranked, curves = importance(trial, model, part_of(progress, 0.1, 0.9)), None
-    if at:
+    if at and "guided" in trial.models:
         whole = fit_whole(trial, part_of(progress, 0.9, 0.95))
         curves = effects(trial, whole, ranked.main, at.time, part_of(progress, 0.95, 1))
     part_of(progress, 0, 1)(1, 1)
@@ -238,13 +271,3 @@ def both_forests(forest: BandForest | None, seed: int) -> dict[str, BandForest]:
         "published": PairedSurvivalForest(random_state=seed, n_jobs=jobs),
     }
     return usual if forest is None else usual | {model: forest}
-
-
-def _code_of(cause: int | str | None, cohort: Cohort) -> int:
-    if isinstance(cause, str):
-        if cause not in cohort.causes:
-            names = listed(map(quoted, cohort.causes)) or "of one kind, so name none"
-            raise Refusal(f"There is no cause {quoted(cause)}. The events are {names}.")
-        return cohort.causes.index(cause) + 1
-    causes = check_outcomes(cohort.y).causes
-    return min(causes, default=1) if cause is None else check_cause(cause, causes)

@@ -9,10 +9,11 @@ import numpy as np
 from survband_core.assessment import words
 from survband_core.assessment.at_time import AtTime, RiskGroup, Subgroup
 from survband_core.assessment.cohorts.description import Row
-from survband_core.assessment.cohorts.design import Patients
+from survband_core.assessment.cohorts.design import Patients, Shared
 from survband_core.assessment.covariates import Effects, Importance
 from survband_core.assessment.measures.calibration import Group
 from survband_core.assessment.measures.estimate import Estimate
+from survband_core.assessment.ratios import HazardRatios
 from survband_core.assessment.trial import Trial
 
 Record = dict[str, Any]
@@ -26,9 +27,10 @@ def of_trial(trial: Trial, rows: Sequence[Row]) -> Record:
             "notes": design.notes,
             "method": words.method(trial),
             "validation": "cross-validation" if design.cross_validated else "external",
-            "built_on": _size(design.built),
+            "built_on": _formulas(design.shared) if design.shared else _size(design.built),
             "tested_on": _size(design.tested),
             "covariates": list(design.built.X),
+            "averaged_over": design.shared.averaged if design.shared else (),
             "event": design.event_name,
             "time_unit": design.time_unit,
             "start": design.tested.outcomes.start,
@@ -82,7 +84,9 @@ def of_groups(
     )
 
 
-def of_covariates(importance: Importance | None, effects: Effects | None) -> Record:
+def of_covariates(
+    importance: Importance | None, effects: Effects | None, ratios: HazardRatios
+) -> Record:
     losses = importance.losses if importance else {}
     return _plain(
         {
@@ -91,12 +95,19 @@ def of_covariates(importance: Importance | None, effects: Effects | None) -> Rec
                 for name, loss in losses.items()
             },
             "effects": effects,
+            "hazard_ratios": ratios,
         }
     )
 
 
 def _size(patients: Patients) -> Record:
     return {"name": patients.name, "subjects": len(patients), "events": patients.outcomes.n_events}
+
+
+def _formulas(shared: Shared) -> Record:
+    own = shared.formula.parts
+    events = sum(cause.events for cause in own.causes)
+    return {"name": own.cohort.name, "subjects": own.cohort.patients, "events": events}
 
 
 def _group(group: Group) -> Record:

@@ -16,6 +16,7 @@ from survband_core.bands import (
     Account,
     Band,
     Overlap,
+    as_functions,
     as_incidence,
     check_band_options,
     guided_band,
@@ -24,6 +25,7 @@ from survband_core.blas import one_blas_thread
 from survband_core.capacity import MAX_PAIRS
 from survband_core.checks import whole_number
 from survband_core.cohort import (
+    Cohort,
     Outcomes,
     check_cause,
     check_outcomes,
@@ -39,11 +41,10 @@ from survband_core.estimators.guiding import (
     GuidedModel,
     Target,
     arms,
-    concordance_with_entry,
     make_plan,
 )
-from survband_core.estimators.steps import as_functions
-from survband_core.forest import EncodedSubjects, Ensemble, check_training
+from survband_core.forest import EncodedSubjects, Ensemble, check_training, concordance_with_entry
+from survband_core.formula import Formula, make_formula
 from survband_core.guide import UNASKED, Treatment, Voids
 from survband_core.messages import counted, describe_rows
 from survband_core.threads import Progress
@@ -397,6 +398,15 @@ class GuidedSurvivalForest(BandForest):
         curves = np.exp(-self.predict_cumulative_hazard_function(X, True, start=start))
         return curves if return_array else as_functions(self.unique_times_, curves, 1.0)
 
+    def to_formula(self, cohort: Cohort | None = None) -> Formula:
+        """A model to share, which predicts as this forest does and holds none of its rows.
+
+        ``cohort`` gives only words: its name, the unit of time, the events' names, and what it
+        says of each covariate. Too small a cohort, or one with too many covariates, is refused.
+        """
+        check_is_fitted(self)
+        return make_formula(self._models.by_cause, self._encoding, self.start_, cohort)
+
     def _bands(
         self,
         X: Any,
@@ -477,7 +487,7 @@ class GuidedSurvivalForest(BandForest):
         if not has_arm.all():
             rows = describe_rows(~has_arm, "subject")
             yield f"Left out because their treatment is not known: {rows}."
-        if self.start_:
+        if self.start_ and outcomes.common_entry is None:
             yield (
                 f"Too few are at risk before time {self.start_:g}, so curves are for those who "
                 f"are event-free at {self.start_:g}. A prediction can be given another start."
@@ -526,7 +536,7 @@ class GuidedSurvivalForest(BandForest):
         training, used = self._model.training, self._used
         if used.all():
             return EncodedSubjects.out_of_bag(training, rows)
-        subjects = EncodedSubjects.new(training, np.empty((len(used), self.n_features_in_)))
+        subjects = EncodedSubjects.new(training, np.empty((len(used), len(training.values))))
         subjects.values[used], subjects.own_row[used] = EncodedSubjects.out_of_bag(training)
         subjects.values[~used] = self._unused
         return EncodedSubjects(subjects.values[rows], subjects.own_row[rows])

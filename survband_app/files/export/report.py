@@ -3,6 +3,7 @@
 import datetime
 
 from survband_app.files.export import summary
+from survband_app.files.export.arms import treatment_section
 from survband_app.files.export.check import check_sections
 from survband_app.files.export.figures import bands_image, difference_image
 from survband_app.files.export.methods import CITATION, methods_paragraph
@@ -63,6 +64,7 @@ def report_html(results: Results, check: ModelCheck | str = "") -> bytes:
         readouts=answers.answers_table(results.bands, study.horizons, terms),
         readouts_note=answers.table_note(results.bands[0].band, terms),
         comparison=comparison,
+        treatment=treatment_section(study),
         caveats=caveats,
         data=summary.data_facts(study),
         covariates=covariates,

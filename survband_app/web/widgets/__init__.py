@@ -6,11 +6,13 @@ from survband_app.web.widgets.downloads import download_button
 from survband_app.web.widgets.handout import handout_button
 from survband_app.web.widgets.inputs import select, showing
 from survband_app.web.widgets.keeping import earlier_work_note, keep_switch
+from survband_app.web.widgets.landmark import changes_box, landmark_menu
 from survband_app.web.widgets.naming import naming_button
 from survband_app.web.widgets.readouts import readout_table
 from survband_app.web.widgets.scripts import ask_before_leaving, scroll_to_top
 from survband_app.web.widgets.settings import settings_panel
 from survband_app.web.widgets.studies import receive_study, study_offer, withdraw_study
+from survband_app.web.widgets.tables import show_table
 from survband_app.web.widgets.target import target_boxes
 from survband_app.web.widgets.undo import allow_undo, forget_undo, undo_button
 from survband_app.web.widgets.uploads import upload_box
@@ -18,12 +20,14 @@ from survband_app.web.widgets.uploads import upload_box
 __all__ = [
     "allow_undo",
     "ask_before_leaving",
+    "changes_box",
     "date_box",
     "download_button",
     "earlier_work_note",
     "forget_undo",
     "handout_button",
     "keep_switch",
+    "landmark_menu",
     "naming_button",
     "notes",
     "readout_table",
@@ -32,6 +36,7 @@ __all__ = [
     "scroll_to_top",
     "select",
     "settings_panel",
+    "show_table",
     "showing",
     "study_offer",
     "target_boxes",

@@ -100,18 +100,24 @@ def _yes_means_event(column: Column, answers: set[str]) -> bool | None:
 
 def _polarity(found: frozenset[str], answers: set[str]) -> bool | None:
     in_digits = answers <= {"0", "1"}
-    if found & _NEGATION or ("free" in found and not found & names.STATUS):
+    # Of the dummy columns "death_0" and "death_1", the first marks the survivors.
+    if found & (_NEGATION | {"0", "false"}) or ("free" in found and not found & names.STATUS):
         return None
     if found & names.CENSOR:
         # CDISC fixes CNSR = 1 as censored. Many a "cens" or "censor" is 1, or true, for the event.
         return False if "cnsr" in found or ("censored" in found and not in_digits) else None
     if found & names.ALIVE:
         return None if found & names.DEATH else False
-    if found & (_HAPPENED | {"os", "delta", "observed"}) or found >= {
-        "overall",
-        "survival",
-        "status",
-    }:
+    if (
+        found == {"e"}
+        or found & (_HAPPENED | {"os", "delta", "observed"})
+        or found
+        >= {
+            "overall",
+            "survival",
+            "status",
+        }
+    ):
         return True
     # Registries code vital status both ways round, and "survival = 1" may mean survived.
     if found & {"vital", "survival", "surv", "outcome"}:

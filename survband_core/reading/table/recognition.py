@@ -22,6 +22,7 @@ from survband_core.reading.table.numbers import (
     decimal_mark,
     read_bounds,
     read_numbers,
+    read_plain,
     without_unit,
 )
 from survband_core.reading.table.percentages import on_one_scale
@@ -93,11 +94,33 @@ def recognise(
     return local_midnights(columns, notes), notes
 
 
+def typed_by(column: Column, rows: np.ndarray) -> Column:
+    """The column as numbers or as text, whichever it would be if it had only these rows."""
+    if column.declared or column.unit or column.kind == "date" or not len(rows):
+        return column
+    if column.kind == "number" and not column.unreadable.any():
+        return column
+    cells = text.blanked(column.cells, text.among(column.cells, text.UNKNOWN))
+    own = replace(column, cells=cells).take(rows)
+    parses = read_numbers(own.cells)
+    if not _mostly_numbers(own.cells, parses) or _are_codes(own, own.cells, parses):
+        return replace(column, kind="text", bounds=None, doubt=None)
+    if column.kind == "number":
+        return column
+    parses = read_numbers(cells)
+    numeric = replace(column, kind="number", cells=cells)
+    return _settle_numbers(numeric, parses, decimal_mark(parses, set(), None))
+
+
 def _start(
     heading: Heading, tidied: pa.Array, missing: Collection[str], program: str
 ) -> tuple[Column, Parses]:
     """A column of text with its gaps, and its cells as numbers."""
-    cells, unit = _with_gaps(tidied, missing), ""
+    # Thousands of columns may hold nothing but plain numbers, and need none of the searches.
+    parses = None if missing else read_plain(tidied)
+    whole = parses is not None and parses.is_number.all()
+    cells, unit = tidied if whole else _with_gaps(tidied, missing), ""
+    parses = parses if whole else read_plain(cells)
     errors = np.zeros(len(cells), dtype=bool)
     if cells.null_count:
         # Among empty cells, a workbook's #N/A is not merely how gaps are written.
@@ -105,9 +128,9 @@ def _start(
         spellings = text.ERRORS | text.NOT_AVAILABLE if strict else text.ERRORS
         errors = text.among(tidied, spellings - {text.tidy(word).lower() for word in missing})
     few = heading.declared == "category" and pc.count_distinct(cells).as_py() <= _MOST_CODES
-    if not (heading.value_labels or heading.missing or few):
+    if not (parses or heading.value_labels or heading.missing or few):
         cells, unit = without_unit(cells)
-    parses = read_numbers(cells)
+    parses = parses or read_numbers(cells)
     column = Column(
         heading.name,
         "text",
@@ -117,7 +140,7 @@ def _start(
         unit=heading.unit,
         declared=heading.declared,
         errors=errors if errors.any() else None,
-        error_texts=tuple(tidied.filter(errors).unique().to_pylist()),
+        error_texts=tuple(tidied.filter(errors).unique().to_pylist()) if errors.any() else (),
     )
     return column, parses
 
@@ -150,6 +173,10 @@ def _mostly_numbers(cells: pa.Array, parses: Parses) -> bool:
     codes = np.unique(numbers)
     if len(codes) <= min(_FEW_CODES, len(numbers) / 3) and (codes % 1 == 0).all():
         return False
+    # However often a registry writes "Blank(s)", it is one word among many measurements.
+    words = pc.count_distinct(cells.filter(~parses.is_number)).as_py()
+    if len(codes) > max(_MOST_CODES, 10 * words):
+        return True
     return len(numbers) >= others - text.matching(cells, BOUND).sum()
 
 

@@ -2,11 +2,12 @@
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
+from itertools import islice
 
 import numpy as np
 import pandas as pd
 
-from survband_core.messages import Question, Refusal, listed, quoted
+from survband_core.messages import Question, Refusal, counted, listed, quoted
 from survband_core.reading.formats import (
     RawTable,
     cut_out_table,
@@ -23,6 +24,29 @@ from survband_core.reading.table.names import TIME, UNIT, words
 from survband_core.reading.table.recognition import recognise
 
 _MOST_RENAMINGS = 5
+
+
+@dataclass(frozen=True)
+class Joined:
+    """A second table: its name, the two columns of identifiers, and who is in only one."""
+
+    name: str
+    label: str
+    join_by: str
+    n_matched: int
+    only_here: tuple[str, ...]
+    only_there: tuple[str, ...]
+
+    @property
+    def in_words(self) -> str:
+        by = quoted(self.label)
+        by += "" if key(self.label) == key(self.join_by) else f" and its {quoted(self.join_by)}"
+        said = f"Joined to {self.name} by {by}: {counted(self.n_matched, 'subject')} matched."
+        if few := self.only_here:
+            said += f" Not in it, and so with gaps in its columns: {len(few):,} ({listed(few)})."
+        if few := self.only_there:
+            said += f" Only in it, and so left out: {len(few):,} ({listed(few)})."
+        return said
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +66,7 @@ class Table:
     sheets: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     row_numbers: np.ndarray = field(kw_only=True)
+    joined: Joined | None = None
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -69,12 +94,12 @@ class Table:
             row_numbers=self.row_numbers[positions],
         )
 
-    def written(self, positions: np.ndarray) -> pd.DataFrame:
-        """Some rows as the file spells them, numbered as in messages."""
+    def written(self, positions: np.ndarray, columns: int | None = None) -> pd.DataFrame:
+        """Some rows as the file spells them, numbered as in messages; at most so many columns."""
         return pd.DataFrame(
             {
                 name: column.cells.take(positions).fill_null("").to_pylist()
-                for name, column in self.columns.items()
+                for name, column in islice(self.columns.items(), columns)
             },
             index=pd.Index(self.row_numbers[positions], name="Row"),
         )

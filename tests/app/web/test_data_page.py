@@ -7,6 +7,7 @@ import weakref
 import pandas as pd
 import pytest
 from reading.made_up import csv, trial_table
+from reading.roles.test_visits import long_table
 from streamlit.testing.v1 import AppTest
 
 from survband_app.locations import SITE
@@ -50,12 +51,12 @@ def cohort(app):
     return app.session_state["uploads"].choices.interpretation().cohort
 
 
-def test_a_clean_file_gets_two_lines_and_the_rest_is_folded():
+def test_a_clean_file_gets_three_lines_and_the_rest_is_folded():
     frame = trial_table().assign(site="A")
     app = upload(
         "trial.csv", frame.assign(date_of_death=frame["months"].where(frame.index % 3 < 2))
     )
-    understood, left_out = text(app).splitlines()[:2]
+    understood, _, left_out = text(app).splitlines()[:3]
     assert (
         understood.startswith("**60 patients: 26 died, 34 censored;") and '"months"' in understood
     )
@@ -113,9 +114,9 @@ def test_a_closing_date_is_asked_for_as_a_date():
 
 
 def test_a_fault_with_no_button_opens_the_part_that_can_mend_it():
-    app = upload("bare.csv", trial_table()[["months", "status"]])
-    assert "no covariates" in app.error[0].value
-    assert [each.label for each in app.expander if each.proto.expanded] == ["Covariates"]
+    app = upload("alive.csv", trial_table().assign(months=0))
+    assert "Every follow-up time is 0" in app.error[0].value.replace("\\", "")
+    assert [each.label for each in app.expander if each.proto.expanded] == ["Follow-up and event"]
 
 
 def test_rows_are_numbered_as_in_the_spreadsheet():
@@ -212,3 +213,33 @@ def test_a_file_is_let_go_once_two_others_have_been_used():
     gc.collect()
     assert [each() is not None for each in cohorts] == [False, False, True, True]
     assert [each() is not None for each in files] == [False, False, False, True]
+
+
+def test_two_rows_are_put_into_words_and_a_strong_covariate_can_be_left_out():
+    frame = trial_table()
+    frame.loc[:1, ["months", "status"]] = [[61, "Alive"], [9, "Dead"]]
+    frame["charges"] = (frame["months"] + frame["age"]).round()
+    app = upload("trial.csv", frame.drop(columns="age"))
+    assert "Row 3 died after 9 months; row 2 was last seen alive after 61 months." in text(app)
+    assert "known at the start?" in text(app)
+    click(app, "charges")
+    assert '"charges" (unticked)' in text(app)
+    assert GO_ON in buttons(app)
+
+
+def test_a_second_table_of_visits_is_joined_and_its_strangers_named():
+    frame = long_table()
+    labs = frame.loc[frame["id"] > 1001, ["id", "when", "crp"]].assign(
+        id=lambda x: "0" + x["id"].astype(str)
+    )
+    labs["scan"] = labs["crp"].where(labs["when"] > 0)
+    app = upload("ends.csv", frame[["id", "months", "died"]].drop_duplicates())
+    assert cohort(app).X.shape == (120, 0)
+    app.file_uploader[1].set_value(("labs.csv", csv(labs).encode(), "text/plain")).run()
+    click(app, "They are the same patients")
+    assert "gaps in its columns: 1 (1001)" in app.warning[0].value.replace("\\", "")
+    assert 'visits, dated by "when"' in text(app)
+    assert list(cohort(app).X) == ["crp"]
+    assert list(cohort(app).at_landmark(12).X) == ["crp", "scan"]
+    click(app, "Undo the join")
+    assert cohort(app).X.shape == (120, 0)
