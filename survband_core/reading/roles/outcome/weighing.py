@@ -85,8 +85,7 @@ def _pairs(
 ) -> list[_Pair]:
     others = [each.column for each in candidates.times_in(table)]
     flags = [each.column for each in candidates.statuses_in(table)]
-    # A weak name may only say whose sample was assayed.
-    sampled = {s for s in statuses if s and 0 < s.named < NAMED and flags_gaps(table, s.column)}
+    sampled = {status for status in statuses if status and _may_mark_a_sample(table, status)}
     timings, pairs = {}, []
     for time in times:
         timing = timings[time and time.column] = time and Timing(time.column, others, flags)
@@ -94,17 +93,10 @@ def _pairs(
             if time and status and time.column is status.column:
                 continue
             pair = _by_names(time, status)
-            if (
-                timing
-                and pair.time
-                and (timing.is_coarse or (status and timing.outlasts(status.column)))
-            ):
+            if pair.time and timing and timing.is_wrong(status.column if status else None):
                 pair = replace(pair, time=pair.time * _BELIED)
-            if (
-                status
-                and pair.status
-                and (status in sampled or (timing and timing.belies(status.column)))
-            ):
+            belied = pair.status and status and timing and timing.belies(status.column)
+            if belied or status in sampled:
                 pair = replace(pair, status=pair.status * _BELIED)
             pairs.append(pair)
 
@@ -116,6 +108,17 @@ def _pairs(
             near = abs(place[first] - place[second]) == 1
             pairs[index] = replace(pair, fit=timing.fit(second) + near * _SIDE_BY_SIDE)
     return sorted(pairs, key=lambda p: (-p.likelihood, [place[c] for c in p.columns if c]))
+
+
+def _may_mark_a_sample(table: Table, status: Candidate) -> bool:
+    """Whether a name that speaks of no endpoint may only say whose sample was assayed."""
+    if not 0 < status.named < candidates.DECLARED or names.endpoint(status.title):
+        return False
+    return status.column.kind == "number" and any(
+        column.kind == "number" and column.distinct > 5
+        for column in flags_gaps(table, status.column)
+        if not names.words(column.name) & candidates.OF_A_TIME
+    )
 
 
 def _by_names(time: Candidate | None, status: Candidate | None) -> _Pair:
@@ -137,7 +140,7 @@ def _by_names(time: Candidate | None, status: Candidate | None) -> _Pair:
     other = bool((ends[0] | ends[1]) - {"death"})
     shape = sum(each.shape for each in both if each)
     rest = _MARGIN * ((agree or tied) - 2 * other) + (0 if tied and shape > -1 else shape)
-    columns = time and time.column, status and status.column
+    columns = time.column if time else None, status.column if status else None
     return _Pair(columns, first, second, rest, first + second + rest, tied)
 
 
@@ -160,7 +163,7 @@ def _choice(
     def is_rival(pair: _Pair) -> bool:
         lead = top.likelihood - pair.likelihood
         if name(top) >= ENOUGH:
-            lead = min(lead, top.weight - pair.weight)
+            lead = min(lead, top.weight - pair.weight, top.by_names - pair.by_names)
         return lead < _MARGIN or pair.by_names > top.by_names
 
     leading = [column for column, pair in best.items() if is_rival(pair)]
@@ -173,7 +176,11 @@ def _choice(
         if pair.tied and (other := pair.columns[1 - role])
     }
     return Choice(
-        list(best), leading if claims else [], taken and taken.name, name(top) >= NAMED, partners
+        list(best),
+        leading if claims else [],
+        taken.name if taken else None,
+        name(top) >= NAMED,
+        partners,
     )
 
 
@@ -201,6 +208,9 @@ def _one_status(rivals: list[Column], named: list[Column]) -> Column | None:
     copies = [c for c in dict.fromkeys([*rivals, *named]) if _same_groups(rivals[0], c)]
     plain = {c: c.levels.isin(values) for c in copies if (values := events.suggest_values(c))}
     if len({had.tobytes() for column, had in plain.items() if column in rivals}) > 1:
+        return None
+    # Dummy columns, one for each value, are each other's opposites.
+    if not plain and any((rivals[0].numbers + other.numbers == 1).all() for other in rivals[1:]):
         return None
     return next(iter(plain), rivals[0])
 
