@@ -18,7 +18,7 @@ def by_design(side: str) -> Rows:
     found = {}
     for name in GROUPS[f"benefit-{side}"]:
         if cells := read(RESULTS / f"{name}.json").get("cells"):
-            band, once = cells
+            band, once = (own for own in cells if own["method"] == "benefit")
             found[f"`{name.removeprefix('benefit-').removeprefix('held-back-')}`"] = [
                 *(band[key] for key in ("coverage", "width", "shows_benefit")),
                 band["flags"].get("no_overlap", [0, 0]),

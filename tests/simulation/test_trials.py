@@ -23,7 +23,8 @@ def test_a_fading_effect_has_the_curves_of_its_formula_and_draws_from_them():
 
 def test_bands_without_overlap_do_not_count_as_holding(tmp_path):
     design = DESIGNS["benefit-poor-overlap-1000"]
-    band, once = run_design(design, {"benefit": 2}, tmp_path, n_jobs=1)["cells"]
+    cells = run_design(design, {"benefit": 2}, tmp_path, n_jobs=1)["cells"]
+    band, once = (cell for cell in cells if cell["method"] == "benefit")
     saved = [
         own["usual benefit_at_horizon 0"]
         for own in saved_repeats(tmp_path / design.name / "benefit")
