@@ -138,10 +138,12 @@ OUTCOMES = {
     "From later on": Column("coverage", start="later"),
     "Difference": Column("coverage", "survival"),
 }
+LANDMARKS = {name: OUTCOMES[name] for name in ("Coverage", "Width", "Span width", "Difference")}
 
 
 def _tables() -> dict[str, Callable[[], Rows]]:
     tables: dict[str, Callable[[], Rows]] = {"outcomes": partial(by_design, OUTCOMES, "outcomes")}
+    tables["landmarks"] = partial(by_design, LANDMARKS, "landmarks")
     for side in ("development", "held-back"):
         fixed = f"guided-{side}"
         tables[f"{side} sizes"] = partial(by_size, side)
