@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.special import ndtri
 
 from survband_core.cohort import Covariate
 from survband_core.formula.points import make_points
@@ -12,6 +13,7 @@ SHAPES = {
     "normal": lambda g, n: g.normal(60, 10, n),
     "skewed": lambda g, n: g.lognormal(0, 2, n),
     "tiny": lambda g, n: 1e-9 * g.random(n),
+    "far from nil": lambda g, n: 1e6 + g.exponential(1, n),
     "whole": lambda g, n: g.poisson(g.uniform(0.2, 40), n).astype(float),
     "mostly nil": lambda g, n: g.exponential(5, n) * (g.random(n) < g.random()),
     "capped": lambda g, n: np.minimum(g.exponential(5, n), g.uniform(0.5, 12)),
@@ -38,11 +40,12 @@ def test_the_roundest_number(low, high, found):
 @pytest.mark.parametrize("shape", SHAPES)
 def test_ten_patients_lie_between_knots_and_beyond_the_inner_ones(shape):
     for values in samples(shape):
-        knots = make_points(Covariate("x"), values, [0.3, 0.31], is_arm=False).codes
-        assert (np.diff(knots) > 0).all()
-        # A knot with under ten at or beyond it is a tail, which the next test is about.
-        inner = [x for x in knots if min(np.sum(values <= x), np.sum(values >= x)) >= 10]
-        assert set(knots[1:-1]) <= set(inner)
+        points = make_points(Covariate("x"), values, [0.3, 0.31], is_arm=False)
+        assert (np.diff(points.codes) > 0).all()
+        # The tails follow the others' trend, and the next test is about them.
+        inner = points.codes[abs(points.scores) < -ndtri(0.6 / len(values))]
+        assert set(points.codes[1:-1]) <= set(inner)
+        assert all(min(np.sum(values <= x), np.sum(values >= x)) >= 10 for x in inner)
         assert (np.diff([np.sum(values <= x) for x in inner]) >= 10).all()
 
 
@@ -62,6 +65,7 @@ def test_every_step_has_ten_events_and_ten_are_followed_at_the_end(shape):
     for times in map(np.sort, samples(shape)):
         end = last_time(times, None, 0.0)
         assert np.sum(times >= end) >= 10
+        assert len(times) < 50 or end >= times[len(times) // 2]
         if len(events := times[times <= end]) < 10:
             continue
         steps = own_steps(events, 0.0, end, 1)
