@@ -13,7 +13,7 @@ from survband_app.files.export import calculator_html
 from survband_app.files.saved import read_study_file, study_file
 from survband_app.locations import ASSETS
 from survband_app.study import Preface, Results
-from survband_app.study.calculator import CalculatorPlan
+from survband_app.study.calculator import CalculatorPlan, making
 from survband_app.study.outlook import Published
 from survband_app.study.wording import Name
 from survband_core import Formula, load_sample
@@ -110,3 +110,17 @@ def test_a_saved_study_keeps_the_title():
     study = replace(study, plan=replace(study.plan, subsample_size=30, mtry=3))
     assert read_study_file(study_file(Results(study, ()))).study.preface == study.preface
     assert json.loads(unscored(study).formula.to_json())["page"]["audience"] == "Veterans"
+
+
+def test_it_warns_where_knowing_nothing_misses_the_cohorts_own_curve():
+    study, calculator = example("plain")
+    sheet = CalculatorPlan.of(study)._empty_sheet(study.plan.fit())
+    (cause,) = calculator.formula.parts.causes
+    doubled = replace(cause, hazard=[2 * each for each in cause.hazard])
+    wrong = Formula(
+        replace(
+            calculator.formula.parts, causes=[doubled], least_survival=[0.0] * len(cause.hazard)
+        )
+    )
+    assert calculator.page["off_cohort"] == ""
+    assert f"own curve gives {sheet.shares[0].count}%" in making._off_cohort(sheet, wrong)
