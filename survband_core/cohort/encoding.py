@@ -31,6 +31,7 @@ class _Marker(Enum):
 # In place of a subject's value. A gap may tell of the outcome, as when a test was not thought
 # needed; this never does.
 NOT_ASKED = _Marker.NOT_ASKED
+_PLAIN: dict[type, int] = {float: 1, type(None): 2, _Marker: 3}
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,14 +156,18 @@ class Encoding:
                 f"{len(self.covariates)}. Give the same covariates, in the same order."
             )
         matrix = np.zeros((len(frame), len(self.n_levels)))
-        for j, (_, column) in enumerate(frame.items()):
-            marked = [cell is NOT_ASKED for cell in column] if column.dtype == object else []
-            if not any(marked):
-                matrix[:, j] = self.covariates[j].encode(column)
-                continue
-            matrix[:, j] = self.covariates[j].encode(column.mask(marked))
-            if not_asked is not None:
-                matrix[marked, j] = not_asked
+        marked, is_done = np.zeros(matrix.shape, bool), np.zeros(frame.shape[1], bool)
+        if len(objects := np.flatnonzero(frame.dtypes.to_numpy() == np.dtype(object))):
+            # A form's few rows may have thousands of columns, too many to take one by one.
+            marked[:, objects], matrix[:, objects] = _read_cells(frame.iloc[:, objects].to_numpy())
+            is_number = [self.covariates[j].levels is None for j in objects]
+            is_done[objects] = is_number & ~np.isinf(matrix[:, objects]).any(axis=0)
+        for j in np.flatnonzero(~is_done).tolist():
+            column = frame.iloc[:, j]
+            column = column.mask(marked[:, j]) if marked[:, j].any() else column
+            matrix[:, j] = self.covariates[j].encode(column)
+        if not_asked is not None:
+            matrix[marked] = not_asked
         return matrix
 
     def _select(self, frame: pd.DataFrame) -> pd.DataFrame:
@@ -174,6 +179,14 @@ class Encoding:
                 "which these subjects lack. Add each column; its values may be empty."
             )
         return _check_names(frame[names])
+
+
+def _read_cells(cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Which were not asked; and each as a number, or infinite unless it plainly is one or a gap."""
+    kinds = np.frompyfunc(lambda cell: _PLAIN.get(type(cell), 0), 1, 1)(cells).astype(int)
+    numbers = np.where(kinds == 0, np.inf, np.nan)
+    numbers[kinds == _PLAIN[float]] = cells[kinds == _PLAIN[float]]
+    return kinds == _PLAIN[_Marker], numbers
 
 
 def learn_encoding(X: Any) -> Encoding:
