@@ -160,7 +160,7 @@ class Encoding:
         if len(objects := np.flatnonzero(frame.dtypes.to_numpy() == np.dtype(object))):
             # A form's few rows may have thousands of columns, too many to take one by one.
             marked[:, objects], matrix[:, objects] = _read_cells(frame.iloc[:, objects].to_numpy())
-            is_number = [self.covariates[j].levels is None for j in objects]
+            is_number = np.array([self.covariates[j].levels is None for j in objects])
             is_done[objects] = is_number & ~np.isinf(matrix[:, objects]).any(axis=0)
         for j in np.flatnonzero(~is_done).tolist():
             column = frame.iloc[:, j]

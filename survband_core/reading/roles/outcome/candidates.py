@@ -132,7 +132,7 @@ def as_time(column: Column) -> Candidate:
         return Candidate(column, title, named, 0)
     # Durations reach down towards 0, as ages, heights and calendar years do not.
     low, middle = numbers[len(numbers) // 20], numbers[len(numbers) // 2]
-    shape = 2 * min(abs(low / middle), 1) if middle else 1
+    shape = 2 * min(abs(low / middle), 1) if middle else 1.0
     named *= shape < 1.5
     shape += 0.5 * (column.distinct <= _MOST_STATUSES and not named)
     return Candidate(column, title, named, -shape - (~column.present).mean() - is_serial(column))
