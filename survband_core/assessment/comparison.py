@@ -1,27 +1,31 @@
 """How far a formula is from the forest that it was made from, and which predicts better."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import cast
 
 import numpy as np
 
+from survband_core.assessment.at_time import check_at, why_not_at
 from survband_core.assessment.cohorts.design import Design, code_of, make_design, patients_of
 from survband_core.assessment.measures.estimate import Estimate
+from survband_core.assessment.measures.follow_up import EVENT
 from survband_core.assessment.models.forests import Forest
-from survband_core.assessment.models.held_out import HeldOutModel, fit_parts
+from survband_core.assessment.models.held_out import Fitted, HeldOutModel, fit_parts
 from survband_core.assessment.progress import part_of
 from survband_core.assessment.trial import Scorer, Trial, fit_forest
 from survband_core.blas import one_blas_thread
 from survband_core.cohort import Cohort, thin
 from survband_core.estimators import GuidedSurvivalForest
-from survband_core.formula import Formula
+from survband_core.formula import FEWEST, Formula
 from survband_core.messages import Refusal
 from survband_core.threads import Progress
 
 _PATIENTS, _TIMES = 300, 12
 _ONE_PART = 5000  # with more patients, one held-out fifth tells enough
+_CALIBRATION = ("slope", "observed_over_expected")
 _PLAINLY = 0.01  # of concordance, or of the scaled Brier score
 
 
@@ -38,6 +42,8 @@ class FormulaComparison:
         It is empty if they cannot be had, and ``why_not`` then says why.
     differences : dict
         The forest's less the formula's, with paired intervals.
+    time : float or None
+        That of the measures "slope" and "observed_over_expected", if they were had.
     """
 
     mean_gap: float
@@ -45,6 +51,7 @@ class FormulaComparison:
     measures: dict[str, dict[str, Estimate]]
     differences: dict[str, Estimate]
     why_not: str = ""
+    time: float | None = None
 
     @property
     def forest_is_better(self) -> bool:
@@ -82,6 +89,7 @@ def compare_formula(
     cohort: Cohort,
     *,
     cause: int | str | None = None,
+    times: Sequence[float] = (),
     trial: Trial | None = None,
     progress: Progress | None = None,
 ) -> FormulaComparison:
@@ -89,6 +97,7 @@ def compare_formula(
 
     With competing events, ``cause`` is the one compared: by default the first. A model check's
     ``trial`` of the same forest, cohort and cause saves fitting the held-out forests again.
+    Calibration is measured at the first of ``times`` that allows it.
     """
     code = code_of(cause, cohort)
     with one_blas_thread(), warnings.catch_warnings(action="ignore", category=UserWarning):
@@ -101,7 +110,7 @@ def compare_formula(
                 design = _design(cohort, code)
                 fit = partial(fit_forest, forest, design)
                 forests = fit_parts(design, fit, part_of(progress, 0, 0.8))
-            found = _scored(found, forests)
+            found = _scored(found, forests, times)
         except Refusal as reason:
             found = replace(found, why_not=f"With a fifth of them left out: {reason}")
     part_of(progress, 0, 1)(1, 1)
@@ -127,12 +136,26 @@ def _design(cohort: Cohort, cause: int) -> Design:
     return make_design(patients[~held], patients[held], 0, cohort.time_unit)
 
 
-def _scored(found: FormulaComparison, forests: HeldOutModel[Forest]) -> FormulaComparison:
+def _scored(
+    found: FormulaComparison, forests: HeldOutModel[Forest], times: Sequence[float]
+) -> FormulaComparison:
     formulas = HeldOutModel(forests.design, [fit.as_formula() for fit in forests.fits])
-    scorer = Scorer(replace(forests.design, until=min(fit.until for fit in formulas.fits)))
-    mine, theirs = (scorer.score(own.chances(scorer.times)) for own in (formulas, forests))
-    return replace(
-        found,
-        measures={"guided": theirs.measures, "formula": mine.measures},
-        differences=scorer.difference(theirs.replicates, mine.replicates),
-    )
+    design = replace(forests.design, until=min(fit.until for fit in formulas.fits))
+    models: dict[str, HeldOutModel[Fitted]] = {"guided": forests, "formula": formulas}
+    scorer = Scorer(design)
+    scores = {name: scorer.score(own.chances(scorer.times)) for name, own in models.items()}
+    trial = Trial(design, {}, scorer, models, scores, {}, None)
+    measures = {name: dict(own.measures) for name, own in scores.items()}
+    time = next((own for own in times if _can_calibrate(trial, own)), None)
+    if time is not None:
+        for name, own in check_at(trial, time).models.items():
+            measures[name] |= {key: x for key in _CALIBRATION if (x := own.measures[key])}
+    differences = trial.difference("guided", "formula")
+    return replace(found, measures=measures, differences=differences, time=time)
+
+
+def _can_calibrate(trial: Trial, time: float) -> bool:
+    """The figures are handed out with the formula, so they too rest on ten patients each way."""
+    outcomes, at = trial.design.tested.outcomes, np.array([time])
+    fewest = min(outcomes.had(EVENT, at).sum(), outcomes.followed(at).sum())
+    return bool(fewest >= FEWEST) and not why_not_at(trial, time)

@@ -14,9 +14,9 @@ def contents(parts: Parts) -> list[str]:
     fitted = sum(bool(each.value) for cause in parts.causes for each in cause.coefficients)
     lines = [
         f"{name} size: {counted(cohort.patients, 'patient')}, with {events}.",
-        f"The baseline curve from {parts.times[0]:g} to {parts.times[-1]:g}{unit}. It is drawn "
-        f"straight between rounded times that have at least {FEWEST} events between them, and "
-        f"ends while at least {FEWEST} patients are still followed.",
+        f"The baseline curve from {parts.times[0]:g} to {parts.times[-1]:g}{unit}, and the whole "
+        f"cohort's. Each is drawn straight between rounded times that have at least {FEWEST} "
+        f"events between them, and ends while at least {FEWEST} patients are still followed.",
         f"{counted(fitted, 'coefficient')}, rounded, with how uncertain they are.",
         *map(_covariate, parts.covariates),
         "How the covariates go together over the whole cohort, for averaging over unknown values. "

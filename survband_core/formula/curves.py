@@ -1,7 +1,7 @@
 """Steps 3 to 5 of the recipe: from fillings to a curve and its errors, at the ends of the steps."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -116,6 +116,16 @@ class Timetable:
 @dataclass(frozen=True, eq=False)
 class Curves:
     parts: Parts
+
+    @cached_property
+    def of_cohort(self) -> "Curves":
+        """The cohort's own hazards, which no coefficient moves."""
+
+        def alike(cause: Cause) -> Cause:
+            nil = [replace(own, value=0.0, errors=[]) for own in cause.coefficients]
+            return replace(cause, hazard=cause.cohort_hazard, coefficients=nil)
+
+        return Curves(replace(self.parts, causes=list(map(alike, self.parts.causes))))
 
     def levels(self, fillings: np.ndarray, cause: int | None, table: Timetable) -> np.ndarray:
         """From (subjects, fillings, features) to L, shaped (subjects, edges)."""

@@ -30,7 +30,7 @@ from survband_core.formula.contents import contents
 from survband_core.formula.curves import Curves, Timetable
 from survband_core.formula.limits import at_level, benefit_limits, curve_limits, difference_limits
 from survband_core.formula.parts import Parts
-from survband_core.formula.subjects import Subject, Subjects
+from survband_core.formula.subjects import Subject, Subjects, unasked
 from survband_core.messages import counted
 
 _FILLINGS_AT_ONCE = 2**14
@@ -241,7 +241,7 @@ class Formula:
         """For one subject, or the first less the second."""
         check_band_options(alpha, "guided", MAX_DRAWS, ("guided",))
         with one_blas_thread():
-            curves = [self._curves.of(own, cause, table) for own in subjects]
+            curves = [self._curves_for(own.is_unasked).of(own, cause, table) for own in subjects]
         known, of_arms = self.parts.critical, self._only_arms_differ(subjects)
         pair = (known.benefit, known.benefit_one_time) if of_arms else (known.band, known.one_time)
         critical, one_time = (at_level(own, float(alpha)) for own in pair)
@@ -275,6 +275,9 @@ class Formula:
         )
         return band if cause is None else as_incidence(band, cause)
 
+    def _curves_for(self, is_unasked: bool) -> Curves:
+        return self._curves.of_cohort if is_unasked else self._curves
+
     def _only_arms_differ(self, subjects: Sequence[Subject]) -> bool:
         if len(subjects) == 1 or not (arms := self.parts.treatment):
             return False
@@ -293,16 +296,18 @@ class Formula:
         self, X: Any, times: ArrayLike | None, cause: int | None, start: float | None
     ) -> np.ndarray:
         table, cause, subjects = self._table(start), self._cause(cause), self._subjects
-        asked, places = self._times(times, table), subjects.places(subjects.encode(X))
+        asked, values = self._times(times, table), subjects.encode(X)
+        places, is_unasked = subjects.places(values), unasked(values)
         check_result_size(len(places), len(asked))
         levels, unknown = np.empty((len(places), len(asked))), np.isnan(places)
-        patterns = pd.Series([row.tobytes() for row in unknown])
+        patterns = pd.Series([row.tobytes() for row in np.column_stack([unknown, is_unasked])])
         with one_blas_thread():
             for rows in patterns.groupby(patterns).indices.values():
                 each = len(self.parts.stand_ins) if unknown[rows[0]].any() else 1
+                curves = self._curves_for(is_unasked[rows[0]])
                 for some in np.array_split(rows, 1 + len(rows) * each // _FILLINGS_AT_ONCE):
                     fillings = subjects.fillings(subjects.features(places[some]))
-                    levels[some] = table.at(self._curves.levels(fillings, cause, table), asked)
+                    levels[some] = table.at(curves.levels(fillings, cause, table), asked)
         return levels
 
     def _cause(self, cause: int | None) -> int | None:

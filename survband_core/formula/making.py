@@ -30,7 +30,7 @@ from survband_core.formula.parts import (
 from survband_core.formula.points import Points, make_points
 from survband_core.formula.rounding import rounded
 from survband_core.formula.stand_ins import make_stand_ins
-from survband_core.formula.steps import SharedSteps, last_time, own_steps, within
+from survband_core.formula.steps import SharedSteps, Step, last_time, own_steps, within
 from survband_core.formula.terms import Drafts, Features
 from survband_core.formula.voids import make_arms
 from survband_core.guide import Gaps, Guide, Side, fit_guide
@@ -110,8 +110,9 @@ def _parts(
         missed = sum(each.variance for each in drafts.guide.unseen.by_shape)
         doubt = (1 + _MORE_MISSED / (1 + training.n_rows / _SURE_ROWS)) * missed + fit.left_out
         shares = shared.shares(steps[turn], turn)
+        overall = _cohort_hazard(model.training, events[code], steps[turn])
         count = int(model.training.event.sum())
-        causes.append(_cause(code, names.get(code), count, fit, shares, doubt))
+        causes.append(_cause(code, names.get(code), count, fit, overall, shares, doubt))
         fits.append(fit)
 
     arms = make_arms(treatment, training, features) if treatment else None
@@ -222,8 +223,22 @@ def _narrow(model: Source, points: Sequence[Points]) -> Guide:
     return guide
 
 
+def _cohort_hazard(training: Training, events: np.ndarray, steps: Sequence[Step]) -> list[float]:
+    """By a cause's own step: Σ 1 / (those at risk) over its events. Tied ones leave one by one."""
+    gone = np.arange(len(events)) - np.searchsorted(events, events)
+    at_risk = Outcomes(training.event, training.time, training.entry).n_at_risk(events) - gone
+    firsts = np.cumsum([0, *(step.events for step in steps[:-1])])
+    return rounded(np.add.reduceat(1 / np.maximum(at_risk, 1), firsts), 3)
+
+
 def _cause(
-    code: int, name: str | None, events: int, fit: Fit, shares: np.ndarray, doubt: float
+    code: int,
+    name: str | None,
+    events: int,
+    fit: Fit,
+    overall: Sequence[float],
+    shares: np.ndarray,
+    doubt: float,
 ) -> Cause:
     """A part of a step has that part of its events."""
     own, part = shares.argmax(axis=0), shares.max(axis=0)
@@ -239,6 +254,7 @@ def _cause(
         coefficients=fit.coefficients,
         period=fit.period[own].tolist(),
         hazard=rounded(fit.hazard @ shares),
+        cohort_hazard=rounded(overall @ shares),
         noise=rounded(noise.clip(max=1e6), 2),
         doubt=rounded(doubt, 2)[0],
     )

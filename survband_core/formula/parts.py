@@ -117,6 +117,7 @@ class Cause(Part):
     coefficients: list[Coefficient]
     period: list[int]
     hazard: list[float]
+    cohort_hazard: list[float]
     noise: list[float]
     doubt: float
 
@@ -140,7 +141,8 @@ class Cause(Part):
             _need(len(each.errors) <= number + 1, "errors that end at the diagonal")
             _need(_within([each.value, *each.errors]), "smaller coefficients")
         _need(_within(self.period, 0, len(self.periods) - 1), "a period for each step")
-        _need(_within([*self.hazard, *self.noise, self.doubt], 0), "hazards of 0 or more")
+        hazards = [*self.hazard, *self.cohort_hazard, *self.noise, self.doubt]
+        _need(_within(hazards, 0), "hazards of 0 or more")
 
 
 @dataclass(frozen=True)
@@ -210,8 +212,9 @@ class Parts(Part):
         codes = {each.code for each in self.causes}
         _need(0 < len(codes) == len(self.causes) <= MAX_CAUSES, "causes with distinct codes")
         for cause in self.causes:
-            lengths = {len(cause.period), len(cause.hazard), len(cause.noise)}
-            _need(lengths == {n_steps}, "a period, a hazard and a noise for each step")
+            hazards = cause.hazard, cause.cohort_hazard
+            lengths = {len(cause.period), *map(len, hazards), len(cause.noise)}
+            _need(lengths == {n_steps}, "a period, hazards and a noise for each step")
             _need(all(self._has(term.features) for term in cause.terms), "known features")
         _need(any(any(cause.hazard) for cause in self.causes), "some hazard")
         _need(set(self.flags) <= set(CAUTIONS), "known flags")

@@ -25,6 +25,7 @@ class Subject(NamedTuple):
     known: float  # the root of the known covariates' weight
     until: float
     flags: tuple[str, ...]
+    is_unasked: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,7 +136,8 @@ class Subjects:
                 if own.knots and own.weight >= _MATTERS:
                     at_edge |= value < own.knots[0] or value > own.knots[-1]
         flags = ["edge"] * bool(at_edge) + ["no_overlap"] * self._in_void(places, fillings)
-        return Subject(places, fillings, float(np.sqrt(weight)), until, tuple(flags))
+        known = float(np.sqrt(weight))
+        return Subject(places, fillings, known, until, tuple(flags), bool(unasked(values)))
 
     def _in_void(self, places: np.ndarray, fillings: np.ndarray) -> bool:
         if not (arms := self.parts.treatment):
@@ -191,6 +193,11 @@ class Subjects:
     def _of_arms(self) -> np.ndarray:
         arms = self.parts.treatment
         return np.array([bool(arms and x.covariate == arms.covariate) for x in self.parts.features])
+
+
+def unasked(values: np.ndarray) -> np.ndarray:
+    """Of whom nothing was asked that the formula uses. They get the cohort's own curve."""
+    return np.all(values == UNASKED, axis=-1)
 
 
 def at_places(table: Sequence[float] | np.ndarray, places: np.ndarray) -> np.ndarray:

@@ -22,6 +22,7 @@ _SLIVER = 1e-10  # of hazard, given to each cause at the start so that no factor
 _LEAST_LEFT = 1e-12
 _ANGLES = np.radians(np.arange(0, 91, 15))
 _WIDEST = 1e3
+_EXACT, _BETWEEN_EDGES = 1e-6, 0.02  # how nearly the chances must add up
 
 
 @dataclass(frozen=True)
@@ -251,11 +252,16 @@ def _check(band: Band, cause: int | None, incidences: Sequence[Band]) -> None:
             f"incidences has bands for the causes {listed(codes, 20)}. It must have one for each "
             "cause, with the one that is treated and the one that is shown."
         )
+    most = np.full(len(band.times), _EXACT)
     if band.scale == "incidence":
         gap = band.estimate - incidences[codes.index(band.cause)].estimate
     else:
         gap = 1 - band.survival().estimate - sum(each.estimate for each in incidences)
-    if abs(gap).max() > 1e-6:
+        if band.method == "formula":
+            # Each G is straight between its edges, where the incidences fall short and never go
+            # over. They fall furthest where a step holds much hazard, as it can past the support.
+            most = np.where(band.times <= band.supported_until, _BETWEEN_EDGES, 1)
+    if gap.min() < -_EXACT or (gap > most).any():
         raise ValueError(
             "The band and the incidences do not add up. Give the same patient's, for every cause."
         )

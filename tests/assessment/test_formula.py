@@ -21,6 +21,7 @@ from survband_core.assessment import (
     plan_check,
     run_trial,
 )
+from survband_core.assessment.at_time import check_at
 
 BUILT = made_up(400, name="here", time_unit="years")
 OTHER = made_up(250, seed=1, name="there", time_unit="years")
@@ -121,15 +122,23 @@ def test_causes_are_matched_by_name_and_entry_is_allowed_for():
 def test_a_formula_is_near_its_forest_and_scores_as_well():
     forest = fitted(BUILT)
     formula = forest.to_formula()
-    found = compare_formula(formula, forest, BUILT)
+    middle = float(np.median(BUILT.y["time"]))
+    asked = [np.sort(BUILT.y["time"][BUILT.y["event"]])[7], 1e6, middle]
+    found = compare_formula(formula, forest, BUILT, times=asked)
     times = formula.unique_times_[:-8]
     gaps = 100 * abs(formula.predict_chance(BUILT.X, times) - forest.predict_chance(BUILT.X, times))
     assert found.mean_gap == pytest.approx(gaps.mean(), rel=0.25)
     assert not found.forest_is_better
     assert "not plainly worse" in found.verdict
     trial = run_trial(plan_check(BUILT), {"guided": QUICK["guided"]})
-    again = compare_formula(formula, forest, BUILT, trial=trial)
+    again = compare_formula(formula, forest, BUILT, times=asked, trial=trial)
     assert again.measures == found.measures
+    assert found.time == middle
+    checked = check_at(trial, middle).models["guided"].measures
+    for name in ("slope", "observed_over_expected"):
+        assert found.measures["guided"][name].estimate == pytest.approx(checked[name].estimate)
+        assert found.measures["formula"][name] != found.measures["guided"][name]
+        assert found.measures["formula"][name].side_of(1) == 0
     assert found.measures["guided"]["concordance"].estimate == pytest.approx(
         trial.scores["guided"].measures["concordance"].estimate, abs=0.005
     )

@@ -89,12 +89,10 @@ def test_it_gives_the_formulas_numbers(opened, kind):
     formula, draw = Formula.load(calculator_html(calculator)), np.random.default_rng(2)
     first, last = formula.start_, formula.unique_times_[-1]
     column = getattr(treatment, "column", None)
-    for n, values in enumerate(random_patients(study.cohort, 12, column)):
+    for n, values in enumerate([*random_patients(study.cohort, 12, column), {}]):
         start = first if n % 3 else first + draw.uniform(0, 0.4) * (last - first)
         edges = formula.unique_times_[formula.unique_times_ > start]
-        # Between edges, incidences add up too roughly for the library to apply a ratio to them.
-        on_edge = n % 2 or kind == "competing, published"
-        time = float(draw.choice(edges) if on_edge else draw.uniform(start, 1.05 * last))
+        time = float(draw.choice(edges) if n % 2 else draw.uniform(start, 1.05 * last))
         for cause in (None, *formula.causes_[: 2 * bool(study.cohort.causes)]):
             asked = [values, time, {"cause": cause, "start": start}]
             found = page.evaluate("asked => survband.predict(...asked)", asked)

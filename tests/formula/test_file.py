@@ -40,6 +40,7 @@ def by_the_book(file, values, cause, critical):
             Z = Z + np.outer(x - Z[:, j], c / (c[j] + 0.0001))
     Z[:, list(known)] = list(known.values())
 
+    is_asked = any(value is not NOT_ASKED for value in values.values())
     zs, hazards = [], []  # by cause, and then (fillings, steps, ...)
     for own in file["causes"]:
         terms = np.array([Z[:, term["features"]].prod(axis=1) for term in own["terms"]])
@@ -54,7 +55,9 @@ def by_the_book(file, values, cause, critical):
             for p in (own["periods"][number] for number in own["period"])
         ]
         zs.append(np.transpose(z, (2, 0, 1)))
-        hazards.append(own["hazard"] * np.exp(zs[-1] @ [c["value"] for c in own["coefficients"]]))
+        zs[-1] *= is_asked
+        hazard = own["hazard" if is_asked else "cohort_hazard"]
+        hazards.append(hazard * np.exp(zs[-1] @ [c["value"] for c in own["coefficients"]]))
     counts, total = [cause in (None, own["code"]) for own in file["causes"]], sum(hazards)
     S = np.exp(-np.cumsum(total, axis=1))
     mine = sum(a for a, is_counted in zip(hazards, counts, strict=True) if is_counted)
@@ -90,7 +93,14 @@ def by_the_book(file, values, cause, critical):
 
 @pytest.mark.parametrize("cause", [None, 1, 2])
 @pytest.mark.parametrize(
-    "changes", [{}, {"marker": 9.5, "site": "rare"}, {"age": NOT_ASKED, "grade": None}]
+    "changes",
+    [
+        {},
+        {"marker": 9.5, "site": "rare"},
+        {"age": NOT_ASKED, "grade": None},
+        dict.fromkeys(SUBJECT, NOT_ASKED),
+        dict.fromkeys(SUBJECT, NOT_ASKED) | {"age": None},
+    ],
 )
 @pytest.mark.filterwarnings("ignore:The formula does not list")
 def test_the_recipe_in_the_docs_gives_the_same_band(cause, changes):
@@ -175,6 +185,7 @@ REFUSED = {
     "order": (changed("times", 3, to=99.0), "times in order"),
     "huge": (changed("causes", 0, "coefficients", 0, "value", to=1e300), "smaller coefficients"),
     "negative": (changed("causes", 0, "hazard", 0, to=-1.0), "hazards of 0 or more"),
+    "cohort": (changed("causes", 0, "cohort_hazard", to=[0.1]), "hazards and a noise for each"),
     "feature": (changed("causes", 0, "terms", 0, "features", to=[999]), "known features"),
     "period": (changed("causes", 0, "period", 0, to=-1), "a period for each step"),
     "table length": (changed("features", 0, "values", to=[1.0]), "at each point"),

@@ -10,6 +10,7 @@ from sksurv.nonparametric import cumulative_incidence_competing_risks, kaplan_me
 from sksurv.util import Surv
 
 from survband_core import NOT_ASKED, Formula, GuidedSurvivalForest
+from survband_core.treatment import HazardRatio
 
 
 def both(X, y, entry=None, **settings):
@@ -126,15 +127,57 @@ def test_incidences_hold_the_truth_and_add_up(tied, late):
         assert holds(band, own / total * -np.expm1(-total * (times - start)))
 
 
+def test_a_published_ratio_applies_between_the_edges():
+    X, y, _ = competing_cohort(900)
+    formula, ratio = both(X, y)[1], HazardRatio(0.5, 0.4, 0.625)
+    times = np.linspace(0.01, 1.1 * formula.unique_times_[-1], 200)
+    bands = formula.predict_band(X[:9], times)
+    by_cause = [formula.predict_incidence(X[:9], cause, times) for cause in (1, 2)]
+    for band, first, second in zip(bands, *by_cause, strict=True):
+        survival = band.survival()
+        assert abs(survival.estimate + first.estimate + second.estimate - 1).max() > 1e-6
+        treated, _ = ratio.apply(survival, cause=1, incidences=[first, second])
+        # The first cause's hazard, summed from its incidence, is halved.
+        before = np.r_[1, survival.estimate[:-1]]
+        own = np.cumsum(2 * np.diff(first.estimate, prepend=0) / (before + survival.estimate))
+        errors = treated.estimate - survival.estimate * np.exp(own / 2)
+        assert abs(errors[times <= band.supported_until]).max() < 0.005
+    for wrong in ([by_cause[0][0]], [by_cause[0][1], by_cause[1][1]]):
+        with pytest.raises(ValueError, match="do not add up"):
+            ratio.apply(bands[0], cause=1, incidences=wrong)
+
+
 def test_with_tied_times_the_curve_jumps_as_aalen_and_johansens_does():
     X, y, _ = competing_cohort(900, tied=True)
     formula = both(X, y)[1]
     times, incidence = cumulative_incidence_competing_risks(y["event"], y["time"])
     for cause in (1, 2):
         found = formula.predict_chance([NOT_ASKED] * 3, times[:4], cause=cause)[0]
-        assert found == pytest.approx(incidence[cause, :4], abs=0.01)
+        assert found == pytest.approx(incidence[cause, :4], abs=0.002)
     between = formula.predict_chance(X[0], [1 / 6, 0.3, 2 / 6])[0]
     assert between[0] == between[1] < between[2]
+
+
+def test_with_nothing_asked_it_gives_the_cohorts_own_curve_and_not_the_models_average():
+    """The frail enter late, so those at risk early are unlike the cohort as a whole."""
+    generator = np.random.default_rng(0)
+    frail = generator.random(1200) < 0.5
+    entry = frail * generator.uniform(0.5, 1, 1200)
+    time = entry + generator.exponential(np.where(frail, 0.5, 3))
+    y = Surv.from_arrays(time < 3, np.minimum(time, 3))
+    formula, times = both(1.0 * frail[:, None], y, entry)[1], [0.5, 1, 2]
+    steps, survival, limits = kaplan_meier_estimator(
+        y["event"], y["time"], time_enter=entry, conf_type="log-log"
+    )
+    places = np.searchsorted(steps, times, side="right") - 1
+    own, average = 1 - formula.predict_chance([[NOT_ASKED], [np.nan]], times)
+    assert own == pytest.approx(survival[places], abs=0.01)
+    assert average[0] < own[0] - 0.1
+    band = formula.predict_band([[NOT_ASKED]], times)[0].survival()
+    assert band.estimate == pytest.approx(own)
+    assert band.pointwise == pytest.approx(limits[:, places], abs=0.015)
+    difference = formula.predict_difference([NOT_ASKED], [np.nan], times, scale="survival")
+    assert difference.estimate == pytest.approx(own - average, abs=1e-3)
 
 
 def test_a_benefit_holds_the_truth_and_matches_the_forests(trial):

@@ -78,10 +78,11 @@ def test_the_contents_name_what_is_held_and_promise_no_guarantee(telltale):
     assert "care and not a guarantee" in lines[-1]
 
 
-def test_the_baseline_bends_only_after_ten_events(telltale):
+@pytest.mark.parametrize("key", ["hazard", "cohort_hazard"])
+def test_the_curves_bend_only_after_ten_events(telltale, key):
     _, y, formula = telltale
     (cause,), times = formula.parts.causes, np.array(formula.parts.times)
-    rates = np.array(cause.hazard) / np.diff(times)
+    rates = np.array(getattr(cause, key)) / np.diff(times)
     bends = times[np.flatnonzero(np.r_[True, ~np.isclose(rates[1:], rates[:-1], rtol=2e-3), True])]
     counts = np.diff(np.searchsorted(np.sort(y["time"][y["event"]]), bends, side="right"))
     assert len(counts) > 10

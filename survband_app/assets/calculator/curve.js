@@ -26,19 +26,26 @@ const CENTRES = formula.causes.map(({ periods, coefficients }) =>
 const SLOPES = formula.causes.map((own) => Float64Array.from(own.coefficients, (x) => x.value));
 
 /** Each cause's baseline hazard in each step, split at the start. From 0, an event at 0 counts.
- * @type {(start: number) => Step[]} */
-export function stepsFrom(start) {
+ * @type {(start: number, key: "hazard" | "cohort_hazard") => Step[]} */
+export function stepsFrom(start, key) {
   return formula.times.slice(1).map((end, s) => {
     const begin = formula.times[s];
     const part = end > begin ? (end - Math.max(begin, start)) / (end - begin) : 1;
     const share = end > tolerant(start) || start === 0 ? part : 0;
     return {
       periods: formula.causes.map((cause) => cause.period[s]),
-      before: formula.causes.map((cause) => cause.hazard[s] * (1 - share)),
-      after: formula.causes.map((cause) => cause.hazard[s] * share),
+      before: formula.causes.map((cause) => cause[key][s] * (1 - share)),
+      after: formula.causes.map((cause) => cause[key][s] * share),
     };
   });
 }
+
+/** For the cohort's own curve, in which nothing multiplies the hazards.
+ * @type {Risks[]} */
+export const ALIKE = formula.causes.map(({ terms, periods }) => ({
+  terms: terms.map(() => column(1)),
+  rates: periods.map(() => column(1, 1)),
+}));
 
 /** For each cause: its terms in each filling, and by period what they multiply the baseline by.
  * @type {(fillings: Fillings) => Risks[]} */
@@ -125,6 +132,7 @@ export function curveOf(subject, risks, cause, steps) {
       }
       doubt[edge] += subject.known * model.doubt * total ** 2;
       const found = column(own.length);
+      if (subject.isUnasked) return found;
       model.coefficients.forEach(({ errors: root }, j) => {
         const first = j + 1 - root.length;
         for (let i = 0; i < root.length; i++) found[first + i] += own[j] * root[i];

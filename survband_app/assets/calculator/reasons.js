@@ -34,7 +34,9 @@ export function reasonsOf(sheet) {
   });
   const [steps, { cause }] = [joinedSteps(sheet), sheet.state];
   const answer = remembered((/** @type {number} */ set) =>
-    chanceOf(cause)(last(courseOf(risksOf(fillings(set)), cause, steps).level)),
+    set
+      ? chanceOf(cause)(last(courseOf(risksOf(fillings(set)), cause, steps).level))
+      : usual.estimate,
   );
   const [orders, parts] = [ordersOf(range(groups.length)), groups.map(() => 0)];
   for (const order of orders) {

@@ -1,6 +1,6 @@
 // One patient's answer, in numbers: all that the page shows follows from a sheet.
 
-import { curveOf, risksOf, stepsFrom } from "./curve.js";
+import { ALIKE, curveOf, risksOf, stepsFrom } from "./curve.js";
 import { covariates, formula, page } from "./data.js";
 import { asChances, benefitBand, levelBand, turned } from "./limits.js";
 import { remembered, tolerant, wholePoints } from "./numbers.js";
@@ -58,7 +58,7 @@ export function clockOf(start, asked) {
   const jumps = formula.times.filter((time, n) => time === formula.times[n + 1]);
   const all = [...formula.times, ...jumps.map((time) => time * (1 - 1e-6))];
   const times = [...new Set([start, ...all.filter((time) => time > start), ...asked])];
-  return { start, times: times.sort((a, b) => a - b), steps: stepsFrom(start) };
+  return { start, times: times.sort((a, b) => a - b), steps: stepsFrom(start, "hazard") };
 }
 
 const groundwork = remembered((/** @type {string} */ key) => {
@@ -70,8 +70,9 @@ const groundwork = remembered((/** @type {string} */ key) => {
 /** @type {(values: Value[], clock: Clock) => Outlook} */
 export function outlookOf(values, clock) {
   const subject = subjectOf(values);
-  const risks = risksOf(subject.fillings);
-  const curve = remembered((/** @type {Cause} */ x) => curveOf(subject, risks, x, clock.steps));
+  const risks = subject.isUnasked ? ALIKE : risksOf(subject.fillings);
+  const steps = subject.isUnasked ? stepsFrom(clock.start, "cohort_hazard") : clock.steps;
+  const curve = remembered((/** @type {Cause} */ x) => curveOf(subject, risks, x, steps));
   const levels = remembered((/** @type {Cause} */ cause) => levelBand(curve(cause), clock));
   const band = remembered((/** @type {Cause} */ cause) => asChances(levels(cause), cause));
   const until = subject.flags.has("no_overlap") ? -Infinity : curve(null).until;

@@ -87,7 +87,8 @@ export function subjectOf(values) {
     }
   });
   if (isInVoid(places, fillings)) flags.add("no_overlap");
-  return { places, fillings, known: Math.sqrt(weight), until, flags };
+  const isUnasked = covariates.every((own, j) => values[j] === undefined || !hasPoints(own));
+  return { places, fillings, known: Math.sqrt(weight), until, flags, isUnasked };
 }
 
 /** Whether such patients hardly ever had this one's arm.

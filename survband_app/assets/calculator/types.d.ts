@@ -34,6 +34,7 @@ interface Model {
   coefficients: { term: number; shape: number; value: number; errors: number[] }[];
   period: number[];
   hazard: number[];
+  cohort_hazard: number[];
   noise: number[];
   doubt: number;
 }
@@ -68,7 +69,6 @@ interface Page {
   axis: { length: number; title: string };
   flags: Record<string, string>;
   cautions: string[];
-  off_cohort: string;
   caveats: string[];
   words: Record<string, string>;
 }
@@ -125,6 +125,7 @@ type Subject = {
   known: number;
   until: number;
   flags: Set<string>;
+  isUnasked: boolean;
 };
 type Step = { periods: number[]; before: number[]; after: number[] };
 type Risks = { terms: Column[]; rates: Column[] };

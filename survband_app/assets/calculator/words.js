@@ -19,7 +19,6 @@ import {
 import { lacksOverlap, shareOf, sharesOf } from "./sheet.js";
 
 const MOST_IN_A_SENTENCE = 3;
-const MOSTLY_KNOWN = 0.5;
 
 /** @type {(sheet: Sheet) => string} */
 export function headline(sheet) {
@@ -121,8 +120,7 @@ export function warnings(sheet) {
     unusual && say("unusual", { unusual }),
     page.flags[flag ?? ""],
   ];
-  const isVague = sheet.outlook.subject.known ** 2 < MOSTLY_KNOWN;
-  return [...lines, isVague ? page.off_cohort : "", ...page.cautions].filter(Boolean);
+  return [...lines, ...page.cautions].filter(Boolean);
 }
 
 const countKnown = (/** @type {Sheet} */ sheet) =>

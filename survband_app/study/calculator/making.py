@@ -12,23 +12,21 @@ from survband_app.study.calculator.form import form_part
 from survband_app.study.calculator.times import times_part
 from survband_app.study.calculator.words import words_part
 from survband_app.study.cautions import collected_cautions
-from survband_app.study.outlook import Consultation, Groundwork, Sheet, outlooks_for, phrases
+from survband_app.study.outlook import Consultation, Groundwork, Sheet, outlooks_for
 from survband_app.study.preface import Preface
 from survband_app.study.reporting import treatment_plan
 from survband_app.study.study import Study
-from survband_app.study.subjects import as_frame, in_training
-from survband_app.study.wording import GUIDED, Naming, Terms
+from survband_app.study.subjects import in_training
+from survband_app.study.wording import GUIDED, Naming, Terms, as_age, at_time
 from survband_app.version import VERSION
 from survband_core import Formula, GuidedSurvivalForest
 from survband_core.assessment import FormulaComparison, compare_formula
 from survband_core.explanation import Ties
 from survband_core.formula import FEWEST
 from survband_core.messages import Refusal, counted, listed
-from survband_core.readouts import for_one_time, survival_at
 from survband_core.threads import Progress
 
 _LARGEST_JSON = 880_000  # bytes, which leaves room for the rest of a page of 1 MB
-_SLACK = 0.005  # which rounding hides
 _SHARE_FOR_FOREST = 25  # per cent of the work
 
 
@@ -49,7 +47,7 @@ class Calculator:
     @property
     def scores(self) -> pd.DataFrame:
         """The formula's and the forest's. It has no rows if they could not be had."""
-        return checking.scores_table(self.comparison)
+        return _scores(self.formula, self.comparison)
 
     @property
     def contents(self) -> list[str]:
@@ -95,13 +93,13 @@ class CalculatorPlan:
                 forest,
                 plan.cohort.take(in_training(plan.cohort, plan.held_out)),
                 cause=sheet.cause,
+                times=sorted(sheet.outlooks.times, key=lambda time: abs(time - sheet.time)),
                 progress=lambda done, total: report(first + (100 - first) * done // total, 100),
             )
             page = {
                 "survband": VERSION,
                 "about": _about(sheet, formula),
-                "check": _check(sheet, comparison),
-                "off_cohort": _off_cohort(sheet, formula),
+                "check": _check(sheet, formula, comparison),
                 "treatment": treatment_part(sheet, formula),
             }
             page |= form_part(sheet, formula) | times_part(sheet, formula) | words_part(sheet)
@@ -137,24 +135,14 @@ def _about(sheet: Sheet, formula: Formula) -> str:
     )
 
 
-def _off_cohort(sheet: Sheet, formula: Formula) -> str:
-    """A warning, if averaging over every value misses the cohort's own curve. It can where entry is
-    delayed, since those who enter late are unlike those who were there at the start."""
-    own, X = sheet.shares[0], as_frame(sheet.cohort, [sheet.consultation.patient])
-    (band,) = formula.predict_band(X, [sheet.time])
-    found = survival_at(for_one_time(band.survival()), sheet.time)
-    is_near = found.lower - _SLACK <= own.found.estimate <= found.upper + _SLACK
-    if is_near or not (found.supported and own.found.supported):
-        return ""
-    return (
-        f"With few values entered, the answer can be off. With none, it is {found.estimate:.0%} "
-        f"where the cohort's own curve gives {own.found.estimate:.0%} who {own.state.phrase} "
-        f"{phrases.when(sheet)}."
-    )
+def _scores(formula: Formula, comparison: FormulaComparison) -> pd.DataFrame:
+    cohort, time = formula.parts.cohort, comparison.time
+    name = "" if time is None else as_age(at_time(time, cohort.time_unit), cohort.by_age)
+    return checking.scores_table(comparison, name)
 
 
-def _check(sheet: Sheet, comparison: FormulaComparison) -> dict[str, Any]:
-    rows = checking.scores_table(comparison).iloc[:, :2].to_numpy().tolist()
+def _check(sheet: Sheet, formula: Formula, comparison: FormulaComparison) -> dict[str, Any]:
+    rows = _scores(formula, comparison).iloc[:, :2].to_numpy().tolist()
     event = f" for {sheet.cohort.causes[sheet.cause - 1]}" if sheet.cause else ""
     lead = (
         f"These figures{event}, with 95% intervals, are from patients of the same cohort who were "
@@ -170,4 +158,5 @@ def _check(sheet: Sheet, comparison: FormulaComparison) -> dict[str, Any]:
 
 
 def _meaning(measure: str) -> str:
-    return "" if "Uno" in measure else checking.MEANINGS.get(measure.split(",")[0], "")
+    meanings = (text for name, text in checking.MEANINGS.items() if measure.startswith(name))
+    return "" if "Uno" in measure else next(meanings, "")

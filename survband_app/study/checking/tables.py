@@ -56,13 +56,13 @@ def measures_table(check: ModelCheck) -> pd.DataFrame:
     return _by_measure(check, {MODEL_NAMES[name]: by_model[name] for name in order})
 
 
-def scores_table(comparison: FormulaComparison) -> pd.DataFrame:
+def scores_table(comparison: FormulaComparison, time_name: str) -> pd.DataFrame:
     """A formula's figures beside its forest's. It has no rows if they could not be had."""
     own, theirs = (comparison.measures.get(name, {}) for name in ("formula", "guided"))
     rows = [
-        [title, _interval(own[name], places), _interval(theirs[name], places)]
+        [title.format(time_name), _interval(own[name], places), _interval(theirs.get(name), places)]
         for name, (title, places) in _MEASURES.items()
-        if name in own and "{}" not in title
+        if name in own
     ]
     return pd.DataFrame(rows, columns=["Measure", "Formula", "Forest"])
 

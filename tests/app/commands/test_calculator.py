@@ -1,5 +1,6 @@
 """``survband calculator``."""
 
+import re
 from dataclasses import replace
 
 import pytest
@@ -30,6 +31,10 @@ def test_a_table_becomes_a_page_with_its_formula_and_scores(tmp_path, capsys):
     name, figure, _ = loaded.page["check"]["rows"][0]
     assert f"{name} {figure}" in printed
     assert figure in page.read_text("utf-8")
+    for name, figure, meaning in loaded.page["check"]["rows"][-2:]:
+        assert re.fullmatch(r"(Calibration slope|Observed ÷ expected) at \d+ \w+", name)
+        assert re.fullmatch(r"\S+ \(\S+ to \S+\)", figure)
+        assert meaning.startswith("1 is ideal")
     assert "care and not a guarantee" in printed
 
 

@@ -13,11 +13,12 @@ from survband_app.files.export import calculator_html
 from survband_app.files.saved import read_study_file, study_file
 from survband_app.locations import ASSETS
 from survband_app.study import Preface, Results
-from survband_app.study.calculator import CalculatorPlan, making
+from survband_app.study.calculator import CalculatorPlan
 from survband_app.study.outlook import Published
 from survband_app.study.wording import Name
-from survband_core import Formula, load_sample
+from survband_core import NOT_ASKED, Formula, load_sample
 from survband_core.explanation import Ties, pool, pooled_rules
+from survband_core.readouts import survival_at
 from survband_core.treatment import HazardRatio
 
 pytestmark = pytest.mark.slow
@@ -112,15 +113,14 @@ def test_a_saved_study_keeps_the_title():
     assert json.loads(unscored(study).formula.to_json())["page"]["audience"] == "Veterans"
 
 
-def test_it_warns_where_knowing_nothing_misses_the_cohorts_own_curve():
-    study, calculator = example("plain")
+@pytest.mark.parametrize("kind", ["plain", "by age", "competing, records"])
+def test_an_empty_form_gives_the_patient_pages_curve(kind):
+    study, calculator = example(kind)
     sheet = CalculatorPlan.of(study)._empty_sheet(study.plan.fit())
-    (cause,) = calculator.formula.parts.causes
-    doubled = replace(cause, hazard=[2 * each for each in cause.hazard])
-    wrong = Formula(
-        replace(
-            calculator.formula.parts, causes=[doubled], least_survival=[0.0] * len(cause.hazard)
-        )
-    )
-    assert calculator.page["off_cohort"] == ""
-    assert f"own curve gives {sheet.shares[0].count}%" in making._off_cohort(sheet, wrong)
+    nobody = dict.fromkeys(study.cohort.X, NOT_ASKED)
+    # The last steps are long, and within one the formula is straight where the cohort is not.
+    times = [x for x in sheet.outlooks.times if np.mean(study.cohort.y["time"] >= x) > 0.25]
+    expected = [survival_at(sheet.outlook.band, time).estimate for time in times]
+    assert times
+    found = 1 - calculator.formula.predict_chance([nobody], times)[0]
+    assert found == pytest.approx(expected, abs=0.01)
