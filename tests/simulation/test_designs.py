@@ -106,7 +106,7 @@ def test_a_real_designs_summary_goes_by_cohort_and_teacher(taught, monkeypatch, 
     summary = run_design(DESIGNS["real-100"], {"guided": 2}, tmp_path, n_jobs=1)
     turns = [(own["cohort"], own["teacher"]) for own in summary["cohorts"]]
     assert turns == [("first", "boosting"), ("second", "network")]
-    curves, differences = summary["cells"]
+    curves, differences = (cell for cell in summary["cells"] if cell["method"] == "guided")
     assert (curves["bands"], differences["bands"]) == (48, 6)
     widths = [own["width"] for own in summary["cohorts"]]
     assert curves["width"] == pytest.approx([np.mean(widths), np.ptp(widths) / 2], abs=1e-3)

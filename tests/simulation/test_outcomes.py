@@ -48,7 +48,8 @@ def test_the_command_resumes(tmp_path, capsys):
     assert main([*arguments, "3"]) == 0
     assert (tmp_path / name / "guided/00000.npz").stat().st_mtime_ns == first
     cells = json.loads((tmp_path / f"{name}.json").read_text())["cells"]
-    assert [cell["cause"] for cell in cells] == ["all", "1", "2", "any"] * 4
+    assert [cell["method"] for cell in cells] == ["guided"] * 16 + ["formula"] * 16
+    assert [cell["cause"] for cell in cells] == ["all", "1", "2", "any"] * 8
     assert (cells[0]["bands"], cells[4]["bands"]) == (3 * 3 * 6, 3 * 3)
     assert all(cell["coverage"][0] > 0.6 for cell in cells[::4])
     assert saved_repeats(tmp_path / name / "guided")[0]["later curve 2"].times[0] >= 2
