@@ -129,8 +129,8 @@ def test_a_typed_patient_goes_all_the_way_to_a_report_and_a_reopened_study(
     reader.goto(download(home, "Report (HTML)", tmp_path).as_uri())
     printed_rows = reader.locator("#readouts tr").all_inner_texts()
     assert [" ".join(row.split()) for row in printed_rows] == table
-    # The curves, their difference, and the model check's seven.
-    assert reader.evaluate("[...document.images].map(x => x.naturalWidth > 0)") == [True] * 9
+    # The curves, their difference, and the model check's eight.
+    assert reader.evaluate("[...document.images].map(x => x.naturalWidth > 0)") == [True] * 10
 
     saved = download(home, "Save the study", tmp_path).read_bytes()
     later = new_page()
