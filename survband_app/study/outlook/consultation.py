@@ -110,7 +110,12 @@ class Consultation:
         return self._for(self.entered, ties)
 
     def without_assumptions(self, ties: Ties) -> Self:
-        return replace(self, assumed=frozenset())._for(self.entered.without(self.assumed), ties)
+        """A pinned patient had the same ones, or a what-if would now compare them."""
+        pinned, own = self.pinned, self.patient.values
+        if pinned and pinned.is_new:
+            pinned = pinned.without({x for x in self.assumed if pinned.values[x] == own[x]})
+        cleared = replace(self, assumed=frozenset(), pinned=pinned)
+        return cleared._for(self.entered.without(self.assumed), ties)
 
     def confirming(self, clashes: list[Clash]) -> Self:
         return replace(self, confirmed=self.confirmed | {frozenset(x.places) for x in clashes})

@@ -101,7 +101,7 @@ def warnings(sheet: Sheet) -> list[str]:
         were = "was" if len(assumed) == 1 else "were"
         lines.append(
             f"{counted(len(assumed), 'value')} {were} never entered, but taken as typical when "
-            "this study was saved. The answer is for a patient who has them."
+            "this study was saved. The answer is for a patient with these values."
         )
     if sheet.cohort.landmark and isinstance(sheet.consultation.treatment, InData):
         lines.append(ARMS_AT_LANDMARK)
@@ -156,7 +156,8 @@ def whose(sheet: Sheet) -> str:
     if (away := consultation.patient.away) and consultation.is_empty:
         return f"Patient {away} was not followed this far, so the form is empty."
     if consultation.is_empty:
-        return "Nothing has been entered yet. Each value sharpens the answer."
+        has_age = sheet.cohort.by_age and consultation.start is not None
+        return f"Nothing {'else ' * has_age}has been entered yet. Each value sharpens the answer."
     notes = []
     if patient.row is not None and not patient.is_new:
         fate = outcome(sheet, patient.row)

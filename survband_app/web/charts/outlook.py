@@ -13,7 +13,7 @@ from survband_app.study.wording import Terms, time_title
 from survband_app.web.charts.bands import band_traces, empty_chart
 from survband_app.web.charts.difference import difference_figure
 from survband_app.web.charts.parts import rule
-from survband_app.web.charts.style import MUTED, translucent
+from survband_app.web.charts.style import CLEAR, MUTED, translucent
 from survband_app.web.escaping import escape_plotly
 from survband_core.bands import Band
 
@@ -68,9 +68,11 @@ def _stacked(sheet: Sheet, layers: list[curves.Layer]) -> go.Figure:
 
 def _empty(sheet: Sheet, title: str) -> go.Figure:
     figure = empty_chart(sheet.outlook.band, curves.window(sheet), None)
+    # Plotly makes no room for a legend that only wraps once the page's font has loaded.
+    top = {"yref": "container", "y": 1, "yanchor": "top", "bgcolor": CLEAR}
     figure.update_layout(
-        margin={"t": 30},
-        legend={"itemclick": False, "itemdoubleclick": False, "traceorder": "normal"},
+        margin={"t": 56 if sheet.what_if or sheet.arms else 30},
+        legend={"itemclick": False, "itemdoubleclick": False, "traceorder": "normal", **top},
         yaxis_title_text=escape_plotly(title),
     )
     return _timed(figure, sheet)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from example_sheets import entered, sheet_for
+from example_sheets import entered, groundwork, sheet_for
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from reading.made_up import read, shared
@@ -243,6 +243,15 @@ def test_a_clash_takes_the_place_of_every_number(values, reason):
     sheet = sheet_for(GBSG2, replace(entered(GBSG2, **values), pinned=pinned))
     assert words.stops(sheet)[0].startswith(reason) and not (sheet.is_supported or sheet.what_if)
     assert not numbers(said(sheet) + words.whole_cohort(sheet) + words.why_not(sheet))
+
+
+def test_values_that_an_older_study_assumed_are_named_and_can_be_cleared():
+    now, was = (entered(GBSG2, Age=53.0, Positive_nodes=n).patient for n in (3.0, 9.0))
+    saved = Consultation(now, assumed=frozenset({0}), pinned=was)
+    assert "1 value was never entered" in words.warnings(sheet_for(GBSG2, saved))[0]
+    sheet = sheet_for(GBSG2, saved.without_assumptions(groundwork(GBSG2).ties))
+    assert sheet.consultation.patient == entered(GBSG2, Positive_nodes=3.0).patient
+    assert words.curve_names(sheet) == ["Positive nodes 3", "Positive nodes 9"]
 
 
 def test_a_patient_from_the_data_is_never_stopped_for_their_own_values():

@@ -108,6 +108,8 @@ def patient_form(choices: Choices, sheet: Sheet) -> None:
 
 def _guidance(advice: Advice, sheet: Sheet) -> str:
     patient = sheet.consultation.patient
+    if sheet.consultation.assumed:
+        return "Change the assumed values, or clear them all below the form."
     if advice.next:
         return f"Would change the answer most: {advice.next.name}."
     if sheet.is_stopped:
