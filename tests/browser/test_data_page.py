@@ -118,9 +118,9 @@ def test_the_way_on_is_on_the_first_screen_and_takes_a_name_just_typed(new_page,
 
 
 def test_codes_can_be_made_categorical(visitor):
-    frame = trial_table().iloc[:, :3].assign(hospital=[1, 2, 3, 4, 99, 5] * 10)
+    frame = trial_table().iloc[:, :3].assign(regimen=[1, 2, 3, 4, 99, 5] * 10)
     upload(visitor, "trial.csv", frame)
-    see(visitor, '"hospital" has 99 in 10 rows')
+    see(visitor, '"regimen" has 99 in 10 rows')
     unfold(visitor, "Covariates")
     click_covariate(visitor, 0)
     see(visitor, "There are no covariates")
@@ -129,7 +129,7 @@ def test_codes_can_be_made_categorical(visitor):
     grid = visitor.locator(GRID)
     grid.dblclick(position={"x": 0.35 * grid.bounding_box()["width"], "y": 52}, delay=50)
     visitor.get_by_role("option", name="categorical").click()
-    expect(visitor.get_by_text('"hospital" has 99')).to_have_count(0)
+    expect(visitor.get_by_text('"regimen" has 99')).to_have_count(0)
     see(visitor, "60 patients and 1 covariate")
 
 
