@@ -12,7 +12,7 @@ pytestmark = pytest.mark.slow
 PAGES = {
     "": ("Curves and confidence bands", "Get a report, or save"),
     "data": ("Data", "Kaplan–Meier survival"),
-    "patient": ("One patient", "In effect, the answer rests on"),
+    "patient": ("One patient", "The answer is the whole cohort"),
     "compare": ("Compare two patients", "Median survival"),
     "model_check": ("Can I believe the model?", "Concordance lost"),
     "report": ("Report and save", "Save the study"),

@@ -45,6 +45,6 @@ def test_a_wheel_built_from_the_sdist_has_the_app_its_pages_and_its_data(page, t
         page.goto(address)
         expect_patients(page, 88, 97)
         page.get_by_role("link", name="Patient", exact=True).click()
-        expect(page.locator(".sb-headline")).to_contain_text("Of 100 patients like this one")
+        expect(page.locator(".sb-headline")).to_contain_text("Of 100 patients in the whole cohort")
         page.get_by_role("link", name="About the band").click()
         expect(page.get_by_role("heading", name="Which band to choose")).to_be_visible()
