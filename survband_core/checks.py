@@ -2,6 +2,8 @@
 
 from numbers import Integral
 
+import numpy as np
+
 from survband_core.capacity import MAX_RESULT
 
 
@@ -20,3 +22,12 @@ def check_result_size(n_subjects: int, per_subject: int) -> None:
             f"The result for {n_subjects:,} subjects would hold {n_subjects * per_subject:,} "
             f"numbers, and the limit is {MAX_RESULT:,}. Ask for fewer subjects or fewer times."
         )
+
+
+def as_pair(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """The two encoded subjects of a difference, one above the other."""
+    if len(first) != 1 or len(second) != 1:
+        raise ValueError(
+            f"row_a and row_b must be one subject each, not {len(first)} and {len(second)}."
+        )
+    return np.vstack([first, second])

@@ -13,7 +13,7 @@ from sksurv.metrics import concordance_index_censored
 
 from survband_core.bands import Band, as_functions
 from survband_core.capacity import MAX_PAIRS, MAX_TIMES
-from survband_core.checks import whole_number
+from survband_core.checks import as_pair, whole_number
 from survband_core.cohort import (
     Encoding,
     Outcomes,
@@ -140,12 +140,7 @@ class BandForest(BaseEstimator, ABC):
         return self._encoding.encode(X)
 
     def _encode_pair(self, row_a: Any, row_b: Any) -> np.ndarray:
-        rows = [self._encode(row) for row in (row_a, row_b)]
-        if any(len(row) != 1 for row in rows):
-            raise ValueError(
-                f"row_a and row_b must be one subject each, not {len(rows[0])} and {len(rows[1])}."
-            )
-        return np.vstack(rows)
+        return as_pair(self._encode(row_a), self._encode(row_b))
 
     def _new(self, X: Any) -> EncodedSubjects:
         return EncodedSubjects.new(self._ensemble.training, self._encode(X))

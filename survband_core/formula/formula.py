@@ -14,7 +14,7 @@ from sksurv.metrics import concordance_index_censored
 from survband_core.bands import Band, Scale, as_functions, as_incidence, check_band_options
 from survband_core.blas import one_blas_thread
 from survband_core.capacity import MAX_DRAWS, MAX_TIMES
-from survband_core.checks import check_result_size
+from survband_core.checks import as_pair, check_result_size
 from survband_core.cohort import (
     check_cause,
     check_outcomes,
@@ -169,12 +169,8 @@ class Formula:
                 'scale must be "cumulative_hazard" or "survival", or with a cause "incidence", '
                 f"not {scale!r}."
             )
-        rows = [self._subjects.encode(row) for row in (row_a, row_b)]
-        if any(len(row) != 1 for row in rows):
-            raise ValueError(
-                f"row_a and row_b must be one subject each, not {len(rows[0])} and {len(rows[1])}."
-            )
-        both, on_survival = self._subjects.each(np.vstack(rows)), scale == "survival" or bool(cause)
+        pair = as_pair(self._subjects.encode(row_a), self._subjects.encode(row_b))
+        both, on_survival = self._subjects.each(pair), scale == "survival" or bool(cause)
         return self._band(both, self._cause(cause), times, alpha, self._table(start), on_survival)
 
     def predict_chance(

@@ -30,6 +30,7 @@ from survband_app.study.outlook import (
 from survband_app.study.wording import (
     NOT_A_DEVICE,
     NOT_AN_EFFECT,
+    capital,
     cohort_size,
     points,
     time_title,
@@ -99,7 +100,7 @@ def _pictures(sheet: Sheet) -> list[Block]:
     columns = []
     for hundred in hundreds(sheet):
         title = ", ".join(filter(None, [hundred.title, phrases.when(sheet)]))
-        icons = [*lines("caption", phrases.capital(title)), figures.hundred_icons(hundred.groups)]
+        icons = [*lines("caption", capital(title)), figures.hundred_icons(hundred.groups)]
         texts = [Text(["", n, f" {text}"] if n else [text]) for _, n, text in hundred.legend]
         marks = [figures.icon_key(own) for own, _, _ in hundred.legend]
         if _has_many_states(sheet):

@@ -8,6 +8,7 @@ from survband_app.study.wording import (
     as_age,
     confidence,
     in_own_unit,
+    joined,
     points,
     rounded,
     tenths,
@@ -100,4 +101,4 @@ def _when(periods: Sequence[Period], terms: Terms) -> str:
     if len(spans) > _MOST_PERIODS:
         last = with_unit(periods[-1].end)
         spans[_MOST_PERIODS - 1 :] = [f"in {len(spans) - _MOST_PERIODS + 1} more spells to {last}"]
-    return " and ".join(filter(None, [", ".join(spans[:-1]), spans[-1]]))
+    return joined(spans)

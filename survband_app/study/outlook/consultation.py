@@ -72,8 +72,10 @@ class Consultation:
 
     def is_age_beyond(self, cohort: Cohort) -> bool:
         """Whether times are ages, and nobody was followed from the one that was entered."""
+        if not cohort.by_age or self.start is None:
+            return False
         youngest, oldest = ages_followed(cohort)
-        return cohort.by_age and self.start is not None and not youngest <= self.start < oldest
+        return not youngest <= self.start < oldest
 
     def stops(self, cohort: Cohort, clashes: Iterable[Clash]) -> list[Clash]:
         """Those that rule out an answer. Values that the user has confirmed do not, nor those of

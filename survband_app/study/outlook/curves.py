@@ -7,11 +7,10 @@ import numpy as np
 import survband_app.study.geometry as geometry
 import survband_app.study.outlook.words as words
 from survband_app.study.outlook.outlooks import Arm, Outlook
-from survband_app.study.outlook.phrases import capital
 from survband_app.study.outlook.sheet import Sheet
 from survband_app.study.outlook.states import PINNED, State
 from survband_app.study.palette import EVENT_COLOURS
-from survband_app.study.wording import Clock
+from survband_app.study.wording import Clock, capital
 from survband_core.bands import Band
 
 ARM_COLOURS, _PINNED_AMONG_ARMS = (PINNED, *EVENT_COLOURS[2:10]), EVENT_COLOURS[1]

@@ -6,19 +6,20 @@ from dataclasses import dataclass
 from survband_app.study.outlook.clashes import lack_text
 from survband_app.study.outlook.evidence import Findings
 from survband_app.study.outlook.outlooks import Arm
-from survband_app.study.outlook.phrases import (
-    about_share,
-    capital,
-    doing,
-    joined,
-    of_100,
-    when,
-    whom,
-)
+from survband_app.study.outlook.phrases import about_share, doing, of_100, when, whom
 from survband_app.study.outlook.sheet import Sheet
 from survband_app.study.outlook.states import Share, shares_at
 from survband_app.study.outlook.treatment import InData, Published
-from survband_app.study.wording import PER_YEAR, TOO_FEW, Terms, confidence, number
+from survband_app.study.wording import (
+    PER_YEAR,
+    TOO_FEW,
+    Terms,
+    capital,
+    confidence,
+    joined,
+    number,
+    points,
+)
 from survband_core.readouts import (
     benefit_at,
     for_one_time,
@@ -46,8 +47,7 @@ class Gain:
 
 def share(sheet: Sheet, arm: Arm, time: float | None = None) -> Share | None:
     """None unless it is supported."""
-    shares = shares_at(arm.outlook, sheet.states, time or sheet.time)
-    own = next(each for each in shares if each.state == sheet.state)
+    own = sheet.share_of(arm.outlook, time)
     return own if own.found.supported and not arm.lack else None
 
 
@@ -168,9 +168,7 @@ def cell(sheet: Sheet, arm: Arm, time: float) -> str:
     found = gain(sheet, arm, time)
     if found is None:
         return "no number"
-    estimate, lower, upper = (
-        f"{x:+}".replace("-", "−") if x else "0" for x in (found.points, found.lower, found.upper)
-    )
+    estimate, lower, upper = (points(x / 100) for x in (found.points, found.lower, found.upper))
     return f"{estimate} ({lower} to {upper})"
 
 

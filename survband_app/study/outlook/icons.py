@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import survband_app.study.outlook.gains as gains
 from survband_app.study.outlook.curves import arm_colour
 from survband_app.study.outlook.outlooks import Arm
-from survband_app.study.outlook.phrases import between, capital, of_100
+from survband_app.study.outlook.phrases import between, of_100
 from survband_app.study.outlook.sheet import Sheet
 from survband_app.study.outlook.states import WELL, Share
+from survband_app.study.wording import capital
 
 _HARMED = "#7A1F5C"
 

@@ -1,7 +1,5 @@
 """The pieces that a sheet's sentences are made of. It is all plain text."""
 
-from collections.abc import Sequence
-
 from survband_app.study.outlook.sheet import Sheet
 from survband_app.study.outlook.states import Share, events_of
 from survband_app.study.wording import as_age, at_time
@@ -57,10 +55,6 @@ def well(sheet: Sheet) -> str:
     return "alive" if sheet.states[0].title == "Alive" else "free of any event"
 
 
-def joined(items: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
-
-
 def doing(count: str, phrase: str) -> str:
     """Such as "about 3 are alive", or "about 1 is alive"."""
     if count.split()[-1] == "1":
@@ -73,7 +67,3 @@ def whom(sheet: Sheet) -> str:
     """It follows "patients"."""
     found = "in the whole cohort" if sheet.consultation.is_empty else "like this one"
     return f"{found} who are {so_far(sheet)}" if so_far(sheet) else found
-
-
-def capital(text: str) -> str:
-    return text[:1].upper() + text[1:]

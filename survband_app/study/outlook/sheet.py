@@ -112,9 +112,9 @@ class Sheet:
     def is_supported(self) -> bool:
         return not self.is_stopped and self.shares[0].found.supported
 
-    def share_of(self, outlook: Outlook) -> Share:
+    def share_of(self, outlook: Outlook, time: float | None = None) -> Share:
         """That of the sheet's state."""
-        shares = shares_at(outlook, self.states, self.time)
+        shares = shares_at(outlook, self.states, time or self.time)
         return next(share for share in shares if share.state == self.state)
 
     def reasons(self, found: Reasons) -> list[Reason]:

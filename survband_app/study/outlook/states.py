@@ -8,7 +8,7 @@ import numpy as np
 
 from survband_app.study.outlook.outlooks import Outlook
 from survband_app.study.palette import COLOURS, EVENT_COLOURS
-from survband_app.study.wording import EventWords, event_words
+from survband_app.study.wording import EventWords, capital, event_words
 from survband_core.cohort import Cohort
 from survband_core.explanation import whole_points
 from survband_core.readouts import Readout, for_one_time, incidence_at, survival_at
@@ -40,16 +40,16 @@ def states_of(cohort: Cohort) -> list[State]:
     events = events_of(cohort)
     if len(events) == 1:
         (event,) = events
-        had = State(1, _capital(event.name), event.have_had, EVENT_COLOURS[0])
+        had = State(1, capital(event.name), event.have_had, EVENT_COLOURS[0])
         return [State(None, event.title, event.are_without, WELL), had]
     all_fatal = all(event.happened.startswith("died") for event in events)
     none = "neither" if len(events) == 2 else "none of these"
-    states = [State(None, _capital(none), f"have had {none}", WELL)]
+    states = [State(None, capital(none), f"have had {none}", WELL)]
     if all_fatal:
         states = [State(None, "Alive", "are alive", WELL)]
     for cause, (event, colour) in enumerate(zip(events, cycle(EVENT_COLOURS)), 1):
         first = "" if cause == 1 or all_fatal else " first"
-        states.append(State(cause, _capital(event.name) + first, event.have_had + first, colour))
+        states.append(State(cause, capital(event.name) + first, event.have_had + first, colour))
     return states
 
 
@@ -71,7 +71,3 @@ def shares_at(outlook: Outlook, states: Sequence[State], time: float) -> list[Sh
         Share(state, replace(own, supported=supported), count)
         for (state, own), count in zip(found.items(), counts, strict=True)
     ]
-
-
-def _capital(text: str) -> str:
-    return text[:1].upper() + text[1:]

@@ -4,10 +4,11 @@ import pandas as pd
 
 from survband_app.study.outlook import gains, words
 from survband_app.study.outlook.outlooks import Outlook
-from survband_app.study.outlook.phrases import capital, when
+from survband_app.study.outlook.phrases import when
 from survband_app.study.outlook.sheet import Sheet
 from survband_app.study.outlook.states import shares_at
 from survband_app.study.subjects import from_row
+from survband_app.study.wording import capital
 from survband_core.explanation import Similar
 
 _NEAREST_COVARIATES = 4

@@ -3,12 +3,11 @@
 import re
 from dataclasses import dataclass
 
-from survband_app.study.subjects import Value, fits, levels_of
+from survband_app.study.subjects import Value, levels_of
 from survband_app.study.wording import Naming
 from survband_core.cohort import Cohort, sample_of
-from survband_core.treatment import HazardRatio
+from survband_core.treatment import MOST_ARMS, HazardRatio
 
-MOST_ARMS = 10
 _NO = re.compile(r"0|no?|none|false|untreated|not given", re.I)
 _YES = re.compile(r"1|y(es)?|true|treated|given", re.I)
 _CONTROL = re.compile(
@@ -32,9 +31,7 @@ class InData:
     def suits(self, cohort: Cohort) -> bool:
         others = set(cohort.X) - {self.column}
         has_arms = self.column in cohort.X and self.reference in arms_of(cohort, self.column)
-        return (
-            has_arms and fits(cohort.X[self.column], self.reference) and others >= {*self.modifiers}
-        )
+        return has_arms and others >= {*self.modifiers}
 
 
 @dataclass(frozen=True)

@@ -46,6 +46,15 @@ def cohort_size(cohort: Cohort, noun: str) -> str:
     return ", ".join(map(counted, counts, (noun, "event", "covariate")))
 
 
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def joined(items: Sequence[str], word: str = "and") -> str:
+    """Such as "a, b and c"."""
+    return f" {word} ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+
+
 def rounded(value: float) -> str:
     """Three significant figures, or the nearest whole number."""
     if abs(value) >= 100:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from survband_app.study.wording.events import EventWords, event_words
+from survband_app.study.wording.phrases import joined
 from survband_app.study.wording.times import about_time, as_age, at_time, time_title
 from survband_core.cohort import Cohort
 
@@ -84,4 +85,4 @@ def _either(names: tuple[str, ...]) -> str:
     kinds = living + ["death"] * (len(living) < len(names))
     if len(kinds) > _MOST_NAMED:
         return ANY_EVENT
-    return " or ".join(filter(None, [", ".join(kinds[:-1]), kinds[-1]]))
+    return joined(kinds, "or")

@@ -8,8 +8,8 @@ import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
 from survband_app.study import geometry
-from survband_app.study.outlook import Arm, Sheet, curves, phrases, words
-from survband_app.study.wording import Terms, time_title
+from survband_app.study.outlook import Arm, Sheet, curves, words
+from survband_app.study.wording import Terms, capital, time_title
 from survband_app.web.charts.bands import band_traces, empty_chart
 from survband_app.web.charts.difference import difference_figure
 from survband_app.web.charts.parts import rule
@@ -39,7 +39,7 @@ def what_if_figure(sheet: Sheet) -> go.Figure:
 
 def benefit_figure(sheet: Sheet, arm: Arm) -> go.Figure:
     assert arm.benefit
-    return _difference(sheet, arm.benefit, [phrases.capital(arm.name), sheet.arms[0].name])
+    return _difference(sheet, arm.benefit, [capital(arm.name), sheet.arms[0].name])
 
 
 def _difference(sheet: Sheet, band: Band, names: list[str]) -> go.Figure:

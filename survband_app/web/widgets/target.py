@@ -3,7 +3,7 @@
 import streamlit as st
 
 from survband_app.study import ForestPlan, read_time, round_times, typed_unit
-from survband_app.study.wording import ANY_EVENT
+from survband_app.study.wording import ANY_EVENT, capital
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.visitor import Choices, bound
 from survband_core.cohort import with_tolerance
@@ -30,7 +30,7 @@ def _cause_box(choices: Choices) -> None:
     st.selectbox(
         "Event",
         [*choices.cause_codes, 0],
-        format_func=lambda code: names[code][:1].upper() + names[code][1:],
+        format_func=lambda code: capital(names[code]),
         help="Only a patient's first event counts. One event's curve is the chance that it comes "
         "first; for any event, the curve is of staying free of them all.",
         width=260,
