@@ -8,6 +8,8 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
+from build_compiler import Zig
+
 KERNEL = Path("survband_core/forest/kernel")
 
 # tests/sanitize.py sets this to build with bounds checks and the sanitizers.
@@ -18,9 +20,13 @@ SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if CH
 class BuildKernel(build_ext):
     """Chooses flags once the compiler is known."""
 
+    def build_extensions(self) -> None:
+        self.zig = Zig.if_needed()
+        super().build_extensions()
+
     def build_extension(self, ext: Extension) -> None:
         # Fused multiply-adds round differently, and both growers must give the same trees.
-        if self.compiler.compiler_type == "msvc":
+        if self.compiler.compiler_type == "msvc" and not self.zig:
             flags, avx2 = ["/O2", "/fp:precise"], ["/arch:AVX2"]
         else:
             flags = ["-O1", *SANITIZERS] if CHECKED else ["-O3", "-funroll-loops", "-g0"]
@@ -28,12 +34,19 @@ class BuildKernel(build_ext):
             # from the sanitizer.
             flags += ["-ffp-contract=off", "-fno-math-errno", "-fno-wrapv"]
             avx2 = ["-mavx2", "-mfma", "-mbmi", "-mbmi2", "-mpopcnt"]
-        target = os.environ.get("ARCHFLAGS") or sysconfig.get_platform()
-        x86_only = target.endswith(("x86_64", "amd64")) and "arm" not in target
-        if ext.name.endswith("avx2") and x86_only:
+        if ext.name.endswith("avx2") and self.is_for_x86_only():
             flags += avx2
         ext.extra_compile_args, ext.extra_link_args = flags, SANITIZERS
-        super().build_extension(ext)
+        if self.zig:
+            self.zig.build(ext, Path(self.get_ext_fullpath(ext.name)), Path(self.build_temp))
+        else:
+            super().build_extension(ext)
+
+    def is_for_x86_only(self) -> bool:
+        if self.zig:
+            return self.zig.target.triple.startswith("x86_64")
+        target = os.environ.get("ARCHFLAGS") or sysconfig.get_platform()
+        return target.endswith(("x86_64", "amd64")) and "arm" not in target
 
 
 extensions = [

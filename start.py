@@ -2,7 +2,7 @@
 
 python start.py                 open the app (options: --port, --host, --no-browser)
 python start.py test [ARGS]     run the tests; ARGS go to pytest
-python start.py COMMAND [ARGS]  run a survband command: inspect, bands or simulate
+python start.py COMMAND [ARGS]  run a survband command, such as inspect, bands or calculator
 """
 
 # This file runs before anything is installed, and must load on a Python too old for survband.
@@ -10,67 +10,73 @@ from __future__ import annotations
 
 import hashlib
 import os
-import shlex
+import signal
 import subprocess
 import sys
 import sysconfig
 import tempfile
+import zipfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 WINDOWS = sys.platform == "win32"
 OLDEST_PYTHON = (3, 11)
+BUILD_FILES = ["pyproject.toml", "setup.py", "build_compiler.py"]
 KERNEL_SOURCES = {".pyx", ".pxd", ".pxi", ".h"}
 KERNEL_BINARIES = {".so", ".pyd"}
 # Whole files go to each process, in order, so that their tests share servers and forests.
 IN_PARALLEL = ["--numprocesses=auto", "--dist=loadfile", "--no-loadscope-reorder"]
 
-COMPILER_ADVICE = {
-    "win32": 'Install Microsoft C++ Build Tools, with "Desktop development with C++".',
-    "darwin": "Install Apple's command line tools:  xcode-select --install",
-    "linux": "Debian or Ubuntu:  sudo apt-get install build-essential python3-dev\n"
-    "Fedora or Red Hat:  sudo dnf install gcc python3-devel",
-}
 # Each stage after the first begins when pip prints a line with one of these openings.
 STAGES = {
     ("Collecting ", "Processing "): "Downloading the libraries",
     ("Building wheels for ",): "Compiling the kernel",
     ("Installing collected packages",): "Installing",
 }
+# How build_compiler.py's notice of a download begins.
+FETCHING_A_COMPILER = "No C compiler works here"
 
 
 class SetupError(Exception):
     """A message that says what to do."""
 
 
-def succeeds(*command: str | Path) -> bool:
+def failure(*command: str | Path) -> str | None:
+    """What a command said if it failed, or None if it did not."""
     try:
-        return subprocess.run(command, capture_output=True, check=False).returncode == 0
-    except OSError:
-        return False
+        result = subprocess.run(command, capture_output=True, errors="replace", check=False)
+    except OSError as error:
+        return str(error)
+    if result.returncode == 0:
+        return None
+    return (result.stdout + result.stderr).strip() or f"It ended with status {result.returncode}."
 
 
-def can_compile() -> bool:
-    """Whether the compiler that the build will use works, and finds Python's headers."""
-    if WINDOWS:
-        installer = Path(os.environ.get("PROGRAMFILES(X86)", ""), "Microsoft Visual Studio")
-        return installer.is_dir() or succeeds("where", "cl")
-    compiler = shlex.split(os.environ.get("CC") or sysconfig.get_config_var("CC") or "cc")
-    with tempfile.TemporaryDirectory() as folder:
-        source = Path(folder, "probe.c")
-        source.write_text("#include <Python.h>\nint main(void) { return 0; }\n")
-        headers = f"-I{sysconfig.get_path('include')}"
-        return succeeds(*compiler, headers, source, "-o", source.with_suffix(""))
+def check_python() -> None:
+    if sys.version_info < OLDEST_PYTHON or sys.maxsize < 2**32:
+        bits = "64" if sys.maxsize > 2**32 else "32"
+        raise SetupError(
+            f"survband needs Python 3.11 or later, for 64 bits, and this is "
+            f"{sys.version.split()[0]} for {bits}. "
+            "Install one from python.org, and run this command with it."
+        )
+
+
+def check_headers() -> None:
+    """No compiler can do without them, and only Linux's Pythons come without them."""
+    if not Path(sysconfig.get_path("include"), "Python.h").is_file():
+        raise SetupError(
+            "survband needs Python's header files, and this Python has none.\n"
+            "Debian or Ubuntu:  sudo apt-get install python3-dev python3-venv\n"
+            "Fedora or Red Hat:  sudo dnf install python3-devel\n"
+            "Then run this command again."
+        )
 
 
 def fingerprint(root: Path) -> str:
     """Changes when the installation is out of date: new sources, a moved folder, a lost binary."""
     digest = hashlib.sha256(os.fsencode(root))
-    for path in [
-        root / "pyproject.toml",
-        root / "setup.py",
-        *sorted(root.glob("survband_core/**/*")),
-    ]:
+    for path in [*(root / name for name in BUILD_FILES), *sorted(root.glob("survband_core/**/*"))]:
         if path.parent == root or path.suffix in KERNEL_SOURCES:
             digest.update(os.fsencode(path) + path.read_bytes())
         elif path.suffix in KERNEL_BINARIES:
@@ -79,15 +85,28 @@ def fingerprint(root: Path) -> str:
 
 
 def make_environment(folder: Path, python: Path) -> None:
+    try:
+        folder.mkdir(exist_ok=True)
+        tempfile.TemporaryDirectory(dir=folder).cleanup()
+    except OSError as error:
+        raise SetupError(
+            f"Cannot write to {folder}: {error.strerror}. "
+            "Move survband to a folder that you can write to."
+        ) from error
     check = f"import sys; sys.exit(sys.version_info < {OLDEST_PYTHON})"
-    usable = succeeds(python, "-c", check) or succeeds(
+    reason = failure(python, "-c", check) and failure(
         sys.executable, "-m", "venv", "--clear", "--without-pip", folder
     )
-    if not usable:
-        raise SetupError(f"Cannot make {folder}. Move survband to a folder that you can write to.")
-    if not (succeeds(python, "-m", "pip", "--version") or succeeds(python, "-m", "ensurepip")):
+    if reason:
         raise SetupError(
-            "This Python cannot put pip in a new environment.\n"
+            f"{reason}\nPython could not make an environment in {folder}; its reason is above. "
+            "Close any survband that is running, delete that folder, and run this command again. "
+            "If that fails too, use a Python from python.org."
+        )
+    reason = failure(python, "-m", "pip", "--version") and failure(python, "-m", "ensurepip")
+    if reason:
+        raise SetupError(
+            f"{reason}\nThis Python cannot put pip in a new environment; its reason is above.\n"
             "Debian or Ubuntu:  sudo apt-get install python3-venv"
         )
 
@@ -97,24 +116,44 @@ def say(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
-def install(python: Path, requirement: str) -> None:
+def write_empty_wheel(folder: Path, name: str) -> None:
+    """A package of version 0 with nothing in it, which any real wheel of that name outranks."""
+    with zipfile.ZipFile(folder / f"{name}-0-py3-none-any.whl", "w") as wheel:
+        for file, text in {
+            "METADATA": f"Metadata-Version: 2.1\nName: {name}\nVersion: 0\n"
+            "Summary: An empty stand-in, from survband's start.py\n",
+            "WHEEL": "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n",
+            "RECORD": "",
+        }.items():
+            wheel.writestr(f"{name}-0.dist-info/{file}", text)
+
+
+def install(python: Path, *requirements: str) -> None:
     """Run pip, naming each stage as it begins. Its own output is shown only if it fails."""
-    # Nobody would see a question of pip's, so it must not wait for an answer.
-    options = ["--disable-pip-version-check", "--no-input"]
+    # Nobody would see a question of pip's, so it must not wait for an answer. Only a verbose pip
+    # passes on what the build says.
+    options = ["--disable-pip-version-check", "--no-input", "--verbose"]
     to_come, output = dict(STAGES), []
     say("  Fetching the build tools...")
-    with subprocess.Popen(
-        [str(python), "-m", "pip", "install", *options, "-e", requirement],
-        cwd=ROOT,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        errors="replace",
-    ) as pip:
-        for line in pip.stdout or ():
-            output.append(line)
-            for openings in list(to_come):
-                if line.startswith(openings):
-                    say(f"  {to_come.pop(openings)}...")
+    with tempfile.TemporaryDirectory() as stand_ins:
+        # scikit-survival asks for ecos, for a model that survband never uses. Where ecos has no
+        # wheel, as on Windows from Python 3.13 on, pip would try to compile it.
+        write_empty_wheel(Path(stand_ins), "ecos")
+        options += ["--prefer-binary", "--find-links", stand_ins]
+        with subprocess.Popen(
+            [str(python), "-m", "pip", "install", *options, *requirements],
+            cwd=ROOT,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            errors="replace",
+        ) as pip:
+            for line in pip.stdout or ():
+                output.append(line)
+                if line.strip().startswith(FETCHING_A_COMPILER):
+                    say(f"  {line.strip()}")
+                for openings in list(to_come):
+                    if line.startswith(openings):
+                        say(f"  {to_come.pop(openings)}...")
     if pip.returncode:
         say("".join(output))
         raise SetupError(
@@ -134,16 +173,11 @@ def set_up(root: Path, for_tests: bool) -> Path:
     if installed in (f"{current} {requirement}", f"{current} .[dev]"):
         return python
 
-    if not can_compile():
-        advice = COMPILER_ADVICE.get(sys.platform, COMPILER_ADVICE["linux"])
-        raise SetupError(
-            "survband needs a C compiler and Python's header files, and cannot find both.\n"
-            f"{advice}\nThen run this command again."
-        )
+    check_headers()
     say("Setting up survband in .venv. The first time takes a few minutes.")
     make_environment(folder, python)
     stamp.unlink(missing_ok=True)
-    install(python, requirement)
+    install(python, "--editable", requirement)
     stamp.write_text(f"{fingerprint(root)} {requirement}")
     say("survband is set up.")
     return python
@@ -153,11 +187,7 @@ def main(arguments: list[str]) -> int:
     if arguments in (["-h"], ["--help"]):
         print(__doc__)
         return 0
-    if sys.version_info < OLDEST_PYTHON:
-        raise SetupError(
-            f"survband needs Python 3.11 or later, and this is {sys.version.split()[0]}. "
-            "Install a newer one from python.org, and run this command with it."
-        )
+    check_python()
     for_tests = arguments[:1] == ["test"]
     python = str(set_up(ROOT, for_tests))
     if for_tests:
@@ -167,6 +197,8 @@ def main(arguments: list[str]) -> int:
         # -P keeps the user's own scripts in the working directory from hiding a library.
         command = [python, "-P", "-m", "survband_app", *arguments]
     if WINDOWS:
+        # Ctrl-C reaches the command too, which must be left to finish in its own way.
+        signal.signal(signal.SIGINT, lambda *_: None)
         return subprocess.call(command)
     os.execv(python, command)
 

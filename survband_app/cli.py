@@ -1,6 +1,8 @@
 """The ``survband`` command."""
 
 import argparse
+import codecs
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -8,6 +10,7 @@ from collections.abc import Sequence
 from survband_app.web import launcher, mode
 
 INTERRUPTED = 130
+_IN_ASCII = {"−": "-", "≤": "<=", "≥": ">=", "α": "alpha", "√": "sqrt "}
 
 
 def _port(text: str) -> int:
@@ -78,8 +81,24 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _spelled(error: UnicodeError) -> tuple[str, int]:
+    """A letter that the output lacks: spelled out if it is one of our signs, or else its code."""
+    assert isinstance(error, UnicodeEncodeError)
+    letter = error.object[error.start]
+    return _IN_ASCII.get(letter) or ascii(letter)[1:-1], error.start + 1
+
+
+def _print_any_letter() -> None:
+    """On Windows, output to a file or a pipe has only the letters of one code page."""
+    codecs.register_error("survband", _spelled)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="survband")
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
+    _print_any_letter()
     try:
         args = build_parser().parse_args(argv)
         status = args.run(args)

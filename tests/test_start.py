@@ -1,13 +1,13 @@
 """start.py's decisions. CI runs its real installation, since that is how these tests begin."""
 
 import os
-import shutil
-import subprocess
 import sys
+import sysconfig
 import zipfile
 
 import pytest
 
+import build_compiler
 import start
 
 
@@ -15,7 +15,7 @@ import start
 def checkout(tmp_path):
     root = tmp_path / "a checkout"
     (root / "survband_core/forest/kernel").mkdir(parents=True)
-    for name in ["pyproject.toml", "setup.py", "survband_core/forest/kernel/grow.so"]:
+    for name in [*start.BUILD_FILES, "survband_core/forest/kernel/grow.so"]:
         (root / name).write_text("")
     return root
 
@@ -29,9 +29,8 @@ def installs(monkeypatch):
         python.parent.mkdir(parents=True, exist_ok=True)
         python.touch()
 
-    monkeypatch.setattr(start, "can_compile", lambda: True)
     monkeypatch.setattr(start, "make_environment", make_environment)
-    monkeypatch.setattr(start, "install", lambda python, requirement: asked.append(requirement))
+    monkeypatch.setattr(start, "install", lambda *arguments: asked.append(arguments[-1]))
     return asked
 
 
@@ -46,6 +45,7 @@ def test_installs_once_and_adds_the_test_tools_only_when_needed(checkout, instal
     [
         ("pyproject.toml", 2),
         ("setup.py", 2),
+        ("build_compiler.py", 2),
         *((f"survband_core/forest/kernel/grow.{end}", 2) for end in ["pyx", "pxd", "pxi", "h"]),
         ("survband_core/forest/ensemble.py", 1),
     ],
@@ -67,7 +67,7 @@ def test_rebuilds_when_the_binary_is_gone_or_the_folder_has_moved(checkout, inst
 
 
 def test_a_failed_installation_is_tried_again(checkout, installs, monkeypatch):
-    def fail(python, requirement):
+    def fail(*arguments):
         raise start.SetupError
 
     start.set_up(checkout, for_tests=False)
@@ -110,45 +110,87 @@ def project(tmp_path, monkeypatch):
     return tmp_path
 
 
+def offer(project, name, *files):
+    (project / "index" / name / "index.html").write_text(
+        "".join(f'<a href="{file}">{file}</a>' for file in files)
+    )
+
+
+def installed(project):
+    return {path.stem for path in project.glob("installed/**/*.dist-info")}
+
+
 @pytest.mark.slow
-def test_an_installation_names_its_stages_and_nothing_else(project, capfd):
+def test_an_installation_names_its_stages_and_a_compiler_that_it_fetches(project, capfd):
     write_wheel(project / "index/needed", "needed")
-    (project / "index/needed/index.html").write_text('<a href="needed-1-py3-none-any.whl">1</a>')
-    start.install(sys.executable, ".")
+    offer(project, "needed", "needed-1-py3-none-any.whl")
+    with (project / "backend.py").open("a") as backend:
+        backend.write(
+            "def get_requires_for_build_editable(*arguments, **options):\n"
+            f"    print('Some noise', {build_compiler.FETCHING_ZIG!r}, sep='\\n')\n"
+            "    return []\n"
+        )
+    start.install(sys.executable, "-e", ".")
     printed = capfd.readouterr()
-    assert list(project.glob("installed/**/needed-1.dist-info")) and not printed.out
+    assert installed(project) == {"tiny-1", "needed-1"} and not printed.out
     assert printed.err.splitlines() == [
         "  Fetching the build tools...",
+        f"  {build_compiler.FETCHING_ZIG}",
         "  Downloading the libraries...",
         "  Compiling the kernel...",
         "  Installing...",
     ]
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("offered", "chosen"), [("ecos-2.tar.gz", "ecos-0"), ("ecos-1-py3-none-any.whl", "ecos-1")]
+)
+def test_ecos_is_installed_if_it_has_a_wheel_and_is_never_compiled(project, offered, chosen):
+    (project / "index/ecos").mkdir()
+    write_wheel(project / "index/ecos", "ecos")
+    (project / "index/ecos/ecos-2.tar.gz").write_text("It cannot be built.")
+    offer(project, "ecos", offered)
+    start.install(sys.executable, "--ignore-installed", "ecos")
+    assert installed(project) == {chosen}
+
+
 def test_a_failed_installation_shows_all_that_pip_said(project, capfd):
     with pytest.raises(start.SetupError, match="pip's reason is above"):
-        start.install(sys.executable, ".")
+        start.install(sys.executable, "-e", ".")
     printed = capfd.readouterr()
     assert "Obtaining file:" in printed.err and not printed.out
     assert "No matching distribution found for needed" in printed.err
 
 
-@pytest.mark.skipif(start.WINDOWS, reason="Windows does not read CC")
-def test_says_what_to_install_without_a_compiler(checkout):
-    shutil.copy(start.__file__, checkout)
-    result = subprocess.run(
-        [sys.executable, checkout / "start.py"],
-        env={**os.environ, "CC": str(checkout / "no-compiler").replace(" ", r"\ ")},
-        capture_output=True,
-        text=True,
-    )
-    assert result.returncode == 1
-    assert "needs a C compiler" in result.stderr
-    assert start.COMPILER_ADVICE[sys.platform] in result.stderr
+def test_says_what_to_install_without_the_headers(checkout, monkeypatch):
+    monkeypatch.setattr(sysconfig, "get_path", lambda name: str(checkout))
+    with pytest.raises(start.SetupError, match="apt-get install python3-dev"):
+        start.set_up(checkout, for_tests=False)
     assert not (checkout / ".venv").exists()
+
+
+def test_the_folder_is_blamed_when_it_cannot_be_written_to(checkout):
+    (checkout / ".venv").write_text("")
+    with pytest.raises(start.SetupError, match="a folder that you can write to"):
+        start.set_up(checkout, for_tests=False)
+
+
+def test_another_failure_of_venv_is_given_in_its_own_words(checkout, monkeypatch):
+    (checkout / "venv.py").write_text("raise SystemExit('The virus scanner said no.')")
+    monkeypatch.chdir(checkout)
+    with pytest.raises(start.SetupError, match="The virus scanner said no") as failed:
+        start.set_up(checkout, for_tests=False)
+    assert "write to" not in str(failed.value)
 
 
 def test_says_which_python_it_needs(monkeypatch):
     monkeypatch.setattr(sys, "version_info", (3, 10, 14))
     with pytest.raises(start.SetupError, match=r"needs Python 3\.11"):
         start.main([])
+
+
+def test_says_that_it_needs_64_bits(monkeypatch):
+    monkeypatch.setattr(sys, "maxsize", 2**31 - 1)
+    with pytest.raises(start.SetupError, match=r"for 64 bits, and this is .* for 32"):
+        start.check_python()

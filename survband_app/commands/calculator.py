@@ -64,9 +64,7 @@ def run(args: argparse.Namespace) -> int:
         calculator.formula.save(args.formula)
 
     cautions = (f"Warning: {line}" for line in standing_cautions(study.cohort, by_flags=True))
-    # A terminal may lack some of the file's letters.
-    encoding, text = sys.stdout.encoding or "utf-8", "\n\n".join([*cautions, _as_text(calculator)])
-    print(text.encode(encoding, "backslashreplace").decode(encoding))
+    print(*cautions, _as_text(calculator), sep="\n\n")
     written = " and ".join(str(path) for path in (args.output, args.formula) if path)
     print(f"Wrote {written}.", file=sys.stderr)
     return 0

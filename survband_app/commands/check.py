@@ -91,9 +91,7 @@ def run(args: argparse.Namespace) -> int:
     text = as_text(check, naming)
     if args.json:
         text = json.dumps(checking.as_record(check, by_flags=True), indent=2)
-    # A terminal may lack some of the file's letters.
-    encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, "backslashreplace").decode(encoding))
+    print(text)
     return 0
 
 

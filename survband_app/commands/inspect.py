@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import sys
 from dataclasses import asdict
 from typing import Any
 
@@ -44,9 +43,7 @@ def run(args: argparse.Namespace) -> int:
         interpretation = interpretation_from_options(args, table_from_options(args, data))
         facts, text = as_json(interpretation), as_text(interpretation)
     text = json.dumps(facts, indent=2) if args.json else text
-    # A terminal may lack some of the file's letters.
-    encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, "backslashreplace").decode(encoding))
+    print(text)
     return 0
 
 
