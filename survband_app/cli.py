@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from survband_app.web import launcher, mode
 
 INTERRUPTED = 130
-_IN_ASCII = {"−": "-", "≤": "<=", "≥": ">=", "α": "alpha", "√": "sqrt "}
+_IN_ASCII = {"−": "-", "±": "+/-", "≤": "<=", "≥": ">=", "α": "alpha", "√": "sqrt "}
 
 
 def _port(text: str) -> int:

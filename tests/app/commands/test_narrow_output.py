@@ -35,18 +35,23 @@ def trial(tmp_path):
     return path
 
 
-def test_a_minus_sign_becomes_a_hyphen(printed, tmp_path):
-    arguments = ["simulate", "small-3", "--repeats", "2", "--jobs", "1", "--output", tmp_path]
-    whole, narrow = (printed(encoding, *arguments)[:2] for encoding in ["utf-8", "cp1252"])
-    assert "−" in whole[1]
-    assert narrow == (0, whole[1].replace("−", "-"))
+def test_a_study_is_printed_in_ascii(printed, tmp_path):
+    arguments = ["small-3", "--repeats=2", "--pairs=20", "--jobs=1", "--output", tmp_path]
+    whole, narrow = (printed(code, "simulate", *arguments)[:2] for code in ["utf-8", "ascii"])
+    assert "±" in whole[1]
+    assert narrow == (0, whole[1].replace("±", "+/-"))
 
 
-def test_a_users_letter_is_kept_if_it_can_be_and_otherwise_given_by_its_code(printed, trial):
+def test_a_minus_is_a_hyphen_and_a_users_letter_that_is_lacking_is_its_code(printed, trial):
+    arguments = ["benefit", trial, "--treatment=arm", "--randomised=yes", "--subjects=1"]
+    whole, narrow = (printed(code, *arguments)[:2] for code in ["utf-8", "cp1252"])
+    assert {"−", "药"} <= set(whole[1])
+    assert narrow == (0, whole[1].replace("−", "-").replace("药", "\\u836f"))
+
+
+def test_letters_that_the_output_has_are_kept_and_refusals_are_printed_too(printed, trial):
     status, text, _ = printed("cp1252", "inspect", trial)
-    assert status == 0 and "âge" in text and "\\u836f" in text
-    status, text, _ = printed("cp1252", "benefit", trial, "--treatment=arm", "--subjects=1")
-    assert status == 0 and "\\u836f" in text
+    assert status == 0 and "âge" in text
     status, _, message = printed("cp1252", "inspect", trial, "--time=时")
     assert status == 1 and "\\u65f6" in message
 
