@@ -1,4 +1,13 @@
-"""Writes docs/tables/ from the stored results. Each page is a template beside its tables' code."""
+"""Writes docs/tables/ from the stored results. Each page is a template beside its tables' code.
+
+To publish a run, copy it to its place:
+
+survband_core/simulation/results/   the summaries of `survband simulate`
+benchmarks/results/formula/         those of shorter runs, for the formula's tables
+benchmarks/results/real-cohorts/    the --output of `python -m benchmarks.real_cohorts SIDE`
+benchmarks/results/                 what `python -m benchmarks.benefit grf` writes
+benchmarks/results/0.1.0/           that version's, for the means in brackets and the rival bands
+"""
 
 import re
 from collections.abc import Callable
@@ -23,8 +32,7 @@ def render(page: str) -> str:
     def table(match: re.Match[str]) -> str:
         header, *rows = PAGES[page][match[1]]()
         lines = [header, ["---"] * len(header), *rows]
-        text = "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
-        return text if rows else "No results are stored."
+        return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
 
     template = Path(__file__).with_name(page).read_text(encoding="utf-8")
     return re.sub(r"^\{([\w -]+)\}$", table, template, flags=re.M)

@@ -1,6 +1,6 @@
 """The tables of docs/tables/formula.md."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -24,20 +24,20 @@ def _pairs(group: str, band: str) -> Iterator[tuple[str, Cell, Cell]]:
             yield name, found.get("formula", {}), forest
 
 
-def by_design(group: str, band: str) -> Rows:
-    def row(pairs: list[tuple[Cell, Cell]]) -> Iterator[str]:
-        for measure, side in [("coverage", 0), ("coverage", 1)]:
-            yield figure(mean_of([own[side].get(measure) for own in pairs]))
-        for measure in ("width_ratio", "one_time_coverage", "supported"):
-            found = mean_of([own.get(measure) for own, _ in pairs])
-            yield f"{found[0]:.3f}" if found else ABSENT
+def _row(pairs: Sequence[tuple[Cell, Cell]]) -> Iterator[str]:
+    own, forests = zip(*pairs, strict=True)
+    yield figure(mean_of([cell.get("coverage") for cell in own]))
+    for cells, measure in [(forests, "coverage"), (own, "width_ratio"), (own, "supported")]:
+        found = mean_of([cell.get(measure) for cell in cells])
+        yield f"{found[0]:.3f}" if found else ABSENT
 
-    yield "Design", "Made", "Coverage", "The forest's", "Width ratio", "One time", "Supported"
+
+def by_design(group: str, band: str) -> Rows:
+    yield "Design", "Made", "Coverage", "The forest's", "Width ratio", "Supported"
     found = list(_pairs(group, band))
     for name, own, forest in found:
-        yield f"`{name}`", f"{own.get('repeats', 0)} of {forest['repeats']}", *row([(own, forest)])
-    if made := [(own, forest) for _, own, forest in found if own.get("coverage")]:
-        yield "Mean of those made", "", *row(made)
+        yield f"`{name}`", f"{own.get('repeats', 0)}/{forest['repeats']}", *_row([(own, forest)])
+    yield "Mean", "", *_row([(own, forest) for _, own, forest in found if own.get("coverage")])
 
 
 TABLES: dict[str, Callable[[], Rows]] = {

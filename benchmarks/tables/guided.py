@@ -34,7 +34,7 @@ def _cells(folder: Path, name: str) -> list[Cell]:
 
 
 def _row(columns: Mapping[str, Column], names: Sequence[str]) -> list[str]:
-    """The mean over these designs of each column, beside the baseline's."""
+    """Each column's mean over these designs. That of several is set beside the baseline's."""
     both = [[_cells(folder, name) for name in names] for folder in (RESULTS, BASELINE)]
     row = []
     for column in columns.values():
@@ -42,8 +42,8 @@ def _row(columns: Mapping[str, Column], names: Sequence[str]) -> list[str]:
         if column.method != "guided":
             # The rivals are the same in each release, so they need not be run again.
             now, then = now or then, None
-        with_error = now and "coverage" in column.measure
-        row.append(beside(figure(now) if with_error else _value(now), _value(then)))
+        own = figure(now) if column == COVERAGE else _value(now)
+        row.append(beside(own, _value(then)) if now and len(names) > 1 else own)
     return row
 
 
@@ -51,110 +51,70 @@ def _value(measure: Sequence[float] | None) -> str:
     return f"{measure[0]:.3f}" if measure else ABSENT
 
 
-def _stored(names: Sequence[str]) -> list[str]:
-    return [name for name in names if _cells(RESULTS, name)]
-
-
 def by_design(columns: Mapping[str, Column], group: str) -> Rows:
     yield "Design", *columns
-    names = _stored(GROUPS[group])
-    for name in names:
-        yield f"`{name}`", *_row(columns, [name])
-    if names:
-        yield "Mean", *_row(columns, names)
+    for name in GROUPS[group]:
+        yield f"`{name.removeprefix('guided-')}`", *_row(columns, [name])
+    yield "Mean", *_row(columns, GROUPS[group])
 
 
-def by_size(side: str) -> Rows:
-    yield "Rows", "Designs", *CURVES
-    names = _stored(GROUPS[f"real-{side}"] + GROUPS[f"made-up-{side}"])
+def by_size() -> Rows:
+    yield "Rows", *SIZES
+    names = GROUPS["real-held-back"] + GROUPS["made-up-held-back"]
     for n_rows in sorted({DESIGNS[name].n_rows for name in names}):
-        own = [name for name in names if DESIGNS[name].n_rows == n_rows]
-        yield f"{n_rows:,}", len(own), *_row(CURVES, own)
-    if names:
-        yield "All", len(names), *_row(CURVES, names)
+        yield f"{n_rows:,}", *_row(SIZES, [own for own in names if DESIGNS[own].n_rows == n_rows])
+    yield "All", *_row(SIZES, names)
 
 
-def by_flag(group: str) -> Rows:
-    yield "Design", *FLAGS, "By code"
-    for name in _stored(GROUPS[group]):
-        codes: Any = Column("flags").of(_cells(RESULTS, name)) or {}
-        shares = ", ".join(f"`{code}` {share[0]:.3f}" for code, share in codes.items())
-        yield f"`{name}`", *_row(FLAGS, [name]), shares or ABSENT
-
-
-def by_cohort(side: str) -> Rows:
-    names = _stored(GROUPS[f"real-{side}"])
+def low_cohorts() -> Rows:
+    names = GROUPS["real-held-back"]
     yield "Cohort", "Teacher", *(f"{DESIGNS[name].n_rows:,} rows" for name in names)
-
-    def shown(folder: Path, name: str) -> dict[tuple[str, str], str]:
-        return {
-            (own["cohort"], own["teacher"]): f"{own['coverage']:.2f}, {own['width']:.2f}"
-            for own in read(folder / f"{name}.json").get("cohorts", [])
+    found = [
+        {
+            (own["cohort"], own["teacher"]): own["coverage"]
+            for own in read(RESULTS / f"{name}.json")["cohorts"]
         }
+        for name in names
+    ]
+    low = {key for size in found for key, coverage in size.items() if coverage < 0.9}
+    for key in sorted(low, key=lambda own: (own[0].lower(), own[1])):
+        yield f"`{key[0]}`", key[1], *(f"{own[key]:.2f}" if key in own else ABSENT for own in found)
 
-    found = [(shown(RESULTS, name), shown(BASELINE, name)) for name in names]
-    for key in sorted({key for now, _ in found for key in now}, key=lambda x: (x[0].lower(), x[1])):
-        cells = (beside(now.get(key, ABSENT), then.get(key, ABSENT)) for now, then in found)
-        yield f"`{key[0]}`", key[1], *cells
 
-
-CURVES = {
-    "Coverage": Column("coverage"),
-    "Width": Column("width"),
+COVERAGE = Column("coverage")
+CURVES = {"Coverage": COVERAGE, "Width": Column("width")}
+SIZES = CURVES | {
     "Span width": Column("span_width"),
     "Error": Column("error"),
     "Supported": Column("supported"),
 }
-DETAILS = {
-    "One time: coverage": Column("one_time_coverage"),
-    "width": Column("one_time_width"),
-    "Difference: coverage": Column("coverage", "survival"),
-    "Difference: width": Column("width", "survival"),
-}
+DIFFERENCE = {"Difference": Column("coverage", "survival")}
+DETAILS = CURVES | {"One time": Column("one_time_coverage")} | DIFFERENCE
+FLAGS = {"Flagged": Column("flagged"), "Of the misses": Column("misses_flagged")}
 PATIENTS = {
-    "Random patients": Column("random_coverage"),
+    "Of hazards": Column("coverage", "cumulative_hazard"),
     "Edges": Column("edge_coverage"),
     "Worst patient": Column("worst_patient"),
-    "Difference of hazards": Column("coverage", "cumulative_hazard"),
 }
 RIVALS = {
     "Pooled: coverage": Column("coverage", method="pooled"),
-    "width": Column("width", method="pooled"),
-    "Pooled: difference of hazards": Column("coverage", "cumulative_hazard", "pooled"),
+    "Pooled: width": Column("width", method="pooled"),
     "Cox: coverage": Column("coverage", method="cox"),
     "Cox: width": Column("width", method="cox"),
-    "Width, guided ÷ pooled": Column("width_ratio"),
-}
-FLAGS = {
-    "Flagged": Column("flagged"),
-    "Of the misses": Column("misses_flagged"),
-    "Coverage of the unflagged": Column("coverage_unflagged"),
 }
 OUTCOMES = {
-    "Coverage": Column("coverage"),
     "Worst cause": Column("worst_cause"),
-    "Width": Column("width"),
-    "Span width": Column("span_width"),
     "From later on": Column("coverage", start="later"),
-    "Difference": Column("coverage", "survival"),
 }
-LANDMARKS = {name: OUTCOMES[name] for name in ("Coverage", "Width", "Span width", "Difference")}
 
-
-def _tables() -> dict[str, Callable[[], Rows]]:
-    tables: dict[str, Callable[[], Rows]] = {"outcomes": partial(by_design, OUTCOMES, "outcomes")}
-    tables["landmarks"] = partial(by_design, LANDMARKS, "landmarks")
-    for side in ("development", "held-back"):
-        fixed = f"guided-{side}"
-        tables[f"{side} sizes"] = partial(by_size, side)
-        tables[f"{side} cohorts"] = partial(by_cohort, side)
-        tables[f"{fixed} patients"] = partial(by_design, PATIENTS, fixed)
-        tables[f"{fixed} rivals"] = partial(by_design, RIVALS, fixed)
-        for group in (side, fixed):
-            tables[f"{group} curves"] = partial(by_design, CURVES, group)
-            tables[f"{group} details"] = partial(by_design, DETAILS, group)
-            tables[f"{group} flags"] = partial(by_flag, group)
-    return tables
-
-
-TABLES = _tables()
+TABLES: dict[str, Callable[[], Rows]] = {
+    "sizes": by_size,
+    "designs": partial(by_design, DETAILS | FLAGS, "held-back"),
+    "cohorts": low_cohorts,
+    **{
+        group: partial(by_design, DETAILS | PATIENTS | RIVALS, group)
+        for group in ("guided-held-back", "guided-development")
+    },
+    "landmarks": partial(by_design, CURVES | DIFFERENCE, "landmarks"),
+    "outcomes": partial(by_design, CURVES | OUTCOMES | DIFFERENCE, "outcomes"),
+}

@@ -1,6 +1,6 @@
 """The tables of docs/tables/real-cohorts.md."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping
 from functools import partial
 from pathlib import Path
 from statistics import fmean
@@ -9,34 +9,34 @@ from typing import Any
 from benchmarks.tables.cells import ABSENT, BASELINE, STORED, Rows, beside, read
 
 Checks = dict[str, dict[str, Any]]  # by cohort
-# A column is the check, its figure, and that figure's format.
-Columns = Mapping[str, tuple[str, str, str]]
+Column = tuple[str, str, str]  # the check, its figure, and that figure's format
 
 ACCURACY = {
     "Brier score": ("accuracy", "brier", ".4f"),
     "Published forest's": ("accuracy", "published_brier", ".4f"),
     "Concordance": ("accuracy", "concordance", ".3f"),
-    "Risk groups: gap": ("risk_groups", "mean_gap", ".3f"),
-    "within": ("risk_groups", "within", ".2f"),
 }
 GENES = {
     "Concordance": ("accuracy", "concordance", ".3f"),
     "Ridge Cox model's": ("accuracy", "ridge_concordance", ".3f"),
 }
-CATEGORIES = {
-    "Groups": ("categories", "groups", ".0f"),
-    "Inside": ("categories", "inside", ".2f"),
-    "Mean gap": ("categories", "mean_gap", ".3f"),
-    "Largest gap": ("categories", "largest_gap", ".3f"),
-}
-BANDS = {
+OTHERS = {
+    "Risk groups: gap": ("risk_groups", "mean_gap", ".3f"),
+    "Risk groups: within": ("risk_groups", "within", ".2f"),
+    "One category: inside": ("categories", "inside", ".2f"),
+    "One category: mean gap": ("categories", "mean_gap", ".3f"),
+    "One category: largest gap": ("categories", "largest_gap", ".3f"),
     "Median ratio": ("sampling", "median_ratio", ".1f"),
-    "Largest": ("sampling", "largest_ratio", ".1f"),
-    "Over 3": ("sampling", "over", ".0f"),
-    "Beyond": ("support", "beyond", ".2f"),
+    "Largest ratio": ("sampling", "largest_ratio", ".1f"),
     "Far beyond": ("support", "far_beyond", ".2f"),
     "Worst overshoot": ("support", "worst_overshoot", ".2f"),
 }
+# For each of those in turn: a cohort is named if its figure is under or over this.
+_POOR = [
+    *(("over", 0.05), ("under", 0.8), ("under", 0.95), ("over", 0.04), ("over", 0.1)),
+    *(("over", 3), ("over", 8), ("over", 0.1), ("over", 0.3)),
+]
+SIDES = ("held-back", "development", "public")
 
 
 def _checks(folder: Path, side: str) -> Checks:
@@ -44,49 +44,51 @@ def _checks(folder: Path, side: str) -> Checks:
     return {own["cohort"]: own for own in sorted(found, key=lambda own: own["rows"])}
 
 
-def by_cohort(columns: Columns, side: str, needs: str) -> Rows:
-    """Of the cohorts that have the column `needs`, and the columns that they all have."""
-    now, then = _checks(STORED, side), _checks(BASELINE, side)
+def _values(checks: Checks, column: Column) -> dict[str, float]:
+    """Of the cohorts that have it."""
+    check, key, _ = column
+    found = {name: own.get(check, {}).get(key) for name, own in checks.items()}
+    return {name: value for name, value in found.items() if value is not None}
 
-    def mean(checks: Checks, names: Sequence[str], title: str) -> str:
-        check, key, layout = columns[title]
-        values = [checks.get(name, {}).get(check, {}).get(key) for name in names]
-        return ABSENT if None in values else format(fmean(values), layout)
 
-    def row(names: Sequence[str]) -> list[str]:
-        return [beside(mean(now, names, title), mean(then, names, title)) for title in titles]
+def _mean(side: str, column: Column, names: Collection[str]) -> str:
+    both = [_values(_checks(folder, side), column) for folder in (STORED, BASELINE)]
+    now, then = (
+        format(fmean(own[name] for name in names), column[2]) if own else ABSENT for own in both
+    )
+    return beside(now, then)
 
-    names = [name for name in now if mean(now, [name], needs) != ABSENT]
-    titles = [title for title in columns if names and mean(now, names, title) != ABSENT]
-    yield "Cohort", "Rows", "Events", "Covariates", *titles
+
+def by_cohort(columns: Mapping[str, Column], side: str) -> Rows:
+    """The columns that this side has, for the cohorts that have them all."""
+    checks = _checks(STORED, side)
+    found = {title: own for title, column in columns.items() if (own := _values(checks, column))}
+    names = [name for name in checks if all(name in own for own in found.values())]
+    yield "Cohort", "Rows", "Events", "Covariates", *found
     for name in names:
-        sizes = (f"{now[name][key]:,}" for key in ("rows", "events", "covariates"))
-        yield f"`{name}`", *sizes, *row([name])
-    if names:
-        yield "Mean", "", "", "", *row(names)
+        sizes = (f"{checks[name][key]:,}" for key in ("rows", "events", "covariates"))
+        yield f"`{name}`", *sizes, *(format(own[name], columns[k][2]) for k, own in found.items())
+    yield "Mean", "", "", "", *(_mean(side, columns[title], names) for title in found)
 
 
-def suspects(side: str) -> Rows:
-    yield "Cohort", "Row", "Ratio", "Survival", "Limits", "Sampling error", "Flags"
-    for name, found in _checks(STORED, side).items():
-        for own in found["sampling"]["suspects"][:1]:
-            yield (
-                *(f"`{name}`", own["row"], f"{own['ratio']:.1f}", f"{own['estimate']:.3f}"),
-                "{:.3f} to {:.3f}".format(*own["limits"]),
-                f"{own['sampling_error']:.4f}",
-                ", ".join(own["flags"] + ["unsupported"] * (not own["supported"])) or ABSENT,
-            )
+def by_check() -> Rows:
+    yield "Check", "Held back", "Development", "Other", "Poor", "Cohorts"
+    checks = {side: _checks(STORED, side) for side in SIDES}
+    for (title, column), (way, limit) in zip(OTHERS.items(), _POOR, strict=True):
+        found = {side: _values(own, column) for side, own in checks.items()}
+        sign = 1 if way == "over" else -1
+        poor = [
+            f"`{name}` {value:{column[2]}}"
+            for own in found.values()
+            for name, value in own.items()
+            if sign * value > sign * limit
+        ]
+        means = (_mean(side, column, own) for side, own in found.items())
+        yield title, *means, f"{way} {limit}", ", ".join(poor)
 
 
-def _tables() -> dict[str, Callable[[], Rows]]:
-    tables: dict[str, Callable[[], Rows]] = {}
-    for side in ("development", "held-back", "public"):
-        tables[f"{side} accuracy"] = partial(by_cohort, ACCURACY, side, "Brier score")
-        tables[f"{side} genes"] = partial(by_cohort, GENES, side, "Ridge Cox model's")
-        tables[f"{side} categories"] = partial(by_cohort, CATEGORIES, side, "Inside")
-        tables[f"{side} bands"] = partial(by_cohort, BANDS, side, "Median ratio")
-        tables[f"{side} suspects"] = partial(suspects, side)
-    return tables
-
-
-TABLES = _tables()
+TABLES: dict[str, Callable[[], Rows]] = {
+    "checks": by_check,
+    **{side: partial(by_cohort, ACCURACY, side) for side in SIDES},
+    **{f"{side} genes": partial(by_cohort, GENES, side) for side in SIDES[:2]},
+}
