@@ -26,7 +26,8 @@ def widths(bands: Bands, limits: np.ndarray) -> np.ndarray:
 
 
 def score(bands: Bands) -> dict[str, np.ndarray]:
-    """One number a band for each measure. docs/command-line.md defines them."""
+    """One number a band for each measure, over its supported times. Those named "span_" run to the
+    90th centile of the cohort's event times instead, so that a short support gains nothing."""
     own, span = supported(bands), bands.times <= max(bands.span_end, bands.times[0])
     held, width = inside(bands.values, bands.truth), widths(bands, bands.values)
     squares = (_reported(bands, bands.values[0]) - _reported(bands, bands.truth)) ** 2

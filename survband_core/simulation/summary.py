@@ -1,4 +1,9 @@
-"""Boils a design's repeats down to figures. docs/command-line.md explains the keys."""
+"""Boils a design's repeats down to figures, each a value and its Monte Carlo error.
+
+There is a cell for each method, start ("usual" or "later"), band ("curve", or the scale of a
+difference) and cause, where "all" takes every curve together. `width_ratio` is to the pooled band's
+width, or for a formula to its forest's. docs/tables/guided.md explains the other measures.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any

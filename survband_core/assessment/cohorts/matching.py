@@ -28,7 +28,8 @@ _IN_PYTHON: dict[Need, str] = {
 
 @dataclass(frozen=True)
 class Match:
-    """How one covariate is got from the second cohort. docs/model-check.md explains the fields."""
+    """How one covariate is got from the second cohort, as by the flags in docs/model-check.md.
+    `right` says whether a number on a cut goes in the class below it."""
 
     column: str | None = None
     levels: Mapping[Any, Any] | None = None
