@@ -6,7 +6,6 @@
 from survband_core.assessment.at_time import (
     AtTime,
     RiskGroup,
-    Subgroup,
     check_at,
     check_subgroup_name,
     middle_time,
@@ -34,7 +33,7 @@ from survband_core.assessment.cohorts.matching import (
     same_column,
     unmatched_levels,
 )
-from survband_core.assessment.cohorts.units import UnknownTimeUnit, spread_text
+from survband_core.assessment.cohorts.units import UnknownTimeUnit
 from survband_core.assessment.comparison import FormulaComparison, compare_formula
 from survband_core.assessment.covariates import Effects, Importance, effects, fit_whole, importance
 from survband_core.assessment.measures.calibration import Curve, Group
@@ -79,7 +78,6 @@ __all__ = [
     "Ratio",
     "RiskGroup",
     "Row",
-    "Subgroup",
     "Trial",
     "UnknownTimeUnit",
     "Unmatched",
@@ -117,7 +115,6 @@ __all__ = [
     "run_trial",
     "same_column",
     "same_level",
-    "spread_text",
     "taken_at",
     "try_node_sizes",
     "unmatched_levels",

@@ -32,7 +32,7 @@ from survband_core.assessment.ratios import HazardRatios, hazard_ratios
 from survband_core.assessment.shared import plan_formula_check, run_formula_trial
 from survband_core.assessment.trial import Trial, run_trial
 from survband_core.checks import whole_number
-from survband_core.cohort import Cohort
+from survband_core.cohort import Cohort, measured_again
 from survband_core.estimators import BandForest, GuidedSurvivalForest, PairedSurvivalForest
 from survband_core.formula import Formula
 from survband_core.messages import Refusal
@@ -213,8 +213,8 @@ def plan_check(
     external = external and at_same_landmark(cohort, external)
     given, notes, about = cohort, list[str](), list[str]()
     if cohort.landmark:
-        lacking = external if external and not external.measured_again else None
-        undated = lacking.name if lacking and cohort.measured_again else None
+        lacking = external if external and not measured_again(external) else None
+        undated = lacking.name if lacking and measured_again(cohort) else None
         about = landmark_notes(cohort.landmark.time, cohort.time_unit, undated)
     # A second cohort's columns are used only where they match one of the first's.
     other_doubts = tuple(x for x in external.doubts if x.kind != "leak") if external else ()

@@ -14,6 +14,7 @@ from survband_core.assessment.models.forests import Forest
 from survband_core.assessment.progress import part_of
 from survband_core.assessment.trial import Scorer, Trial
 from survband_core.blas import one_blas_thread
+from survband_core.formula import parts_of
 from survband_core.threads import Progress
 
 MOST_SHUFFLED, MOST_EFFECTS = 30, 6
@@ -54,7 +55,7 @@ def importance(trial: Trial, model: str, progress: Progress | None = None) -> Im
     well as that of shuffling."""
     design, held_out = trial.design, trial.models[model]
     if design.shared:
-        weights = {own.name: own.weight for own in design.shared.formula.parts.covariates}
+        weights = {own.name: own.weight for own in parts_of(design.shared.formula).covariates}
         counts = np.array([weights[name] for name in design.tested.X])
     else:
         counts = np.sum([cast(Forest, fit).split_counts() for fit in held_out.fits], axis=0)

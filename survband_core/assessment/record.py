@@ -15,6 +15,7 @@ from survband_core.assessment.measures.calibration import Group
 from survband_core.assessment.measures.estimate import Estimate
 from survband_core.assessment.ratios import HazardRatios
 from survband_core.assessment.trial import Trial
+from survband_core.formula import parts_of
 
 Record = dict[str, Any]
 
@@ -105,7 +106,7 @@ def _size(patients: Patients) -> Record:
 
 
 def _formulas(shared: Shared) -> Record:
-    own = shared.formula.parts
+    own = parts_of(shared.formula)
     events = sum(cause.events for cause in own.causes)
     return {"name": own.cohort.name, "subjects": own.cohort.patients, "events": events}
 

@@ -19,8 +19,8 @@ from survband_core.assessment.models.held_out import Baseline, Fitted, HeldOutMo
 from survband_core.assessment.trial import Scorer, Trial
 from survband_core.blas import one_blas_thread
 from survband_core.checks import whole_number
-from survband_core.cohort import Cohort, outcome_array
-from survband_core.formula import Formula, Variable
+from survband_core.cohort import Cohort, measured_again, outcome_array
+from survband_core.formula import Formula, Variable, parts_of
 from survband_core.messages import Refusal, listed, quoted
 
 _ROWS = 1000
@@ -29,8 +29,10 @@ _ROWS = 1000
 def formulas_cohort(formula: Formula) -> Cohort:
     """A made-up cohort for matching, in which each covariate in use is spread as in the formula's
     own. Its rows and outcomes mean nothing."""
-    about, causes = formula.parts.cohort, {x.code: x.name for x in formula.parts.causes}
-    X = pd.DataFrame({own.name: _spread(own) for own in formula.parts.covariates if own.n_points})
+    about, causes = parts_of(formula).cohort, {x.code: x.name for x in parts_of(formula).causes}
+    X = pd.DataFrame(
+        {own.name: _spread(own) for own in parts_of(formula).covariates if own.n_points}
+    )
     names = [causes.get(code) or str(code) for code in range(1, min(max(causes), 100) + 1)]
     return Cohort(
         X,
@@ -39,9 +41,9 @@ def formulas_cohort(formula: Formula) -> Cohort:
         name="the formula",
         time_unit=about.time_unit,
         event_name=about.event_name,
-        dates=frozenset(str(own.name) for own in formula.parts.covariates if own.is_date),
+        dates=frozenset(str(own.name) for own in parts_of(formula).covariates if own.is_date),
         descriptions={
-            str(x.name): x.description for x in formula.parts.covariates if x.description
+            str(x.name): x.description for x in parts_of(formula).covariates if x.description
         },
         causes=tuple(names) if len(causes) > 1 else (),
         by_age=about.by_age,
@@ -59,11 +61,11 @@ def plan_formula_check(
     if not isinstance(formula, Formula) or not isinstance(cohort, Cohort):
         raise TypeError("Give a Formula, and a cohort as read_cohort or load_sample returns it.")
     ours, notes = formulas_cohort(formula), list[str]()
-    if (about := formula.parts.cohort).at_landmark:
+    if (about := parts_of(formula).cohort).at_landmark:
         cohort = taken_at(cohort, formula.start_, about.time_unit, about.changes)
-        undated = cohort.name if about.latest and not cohort.measured_again else None
+        undated = cohort.name if about.latest and not measured_again(cohort) else None
         notes += landmark_notes(formula.start_, about.time_unit, undated)
-    if ours.causes and cohort.causes and not any(own.name for own in formula.parts.causes):
+    if ours.causes and cohort.causes and not any(own.name for own in parts_of(formula).causes):
         ours = replace(ours, causes=cohort.causes)
         notes.append("The formula does not name its events, so they are matched by their codes.")
     if ours.by_age != cohort.by_age:
@@ -89,7 +91,7 @@ def plan_formula_check(
         other_doubts=tuple(x for x in cohort.doubts if x.kind != "leak"),
         event_name=theirs.causes[code - 1] if theirs.causes else ours.event_name,
         shared=Shared(formula, patients_of(like).X, averaged),
-        until=formula.parts.times[-1],
+        until=parts_of(formula).times[-1],
     )
 
 

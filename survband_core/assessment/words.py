@@ -8,6 +8,7 @@ from survband_core.assessment.at_time import AtTime
 from survband_core.assessment.cohorts.description import MARKED, describe
 from survband_core.assessment.measures.estimate import Estimate
 from survband_core.assessment.trial import Trial
+from survband_core.formula import parts_of
 from survband_core.messages import counted, listed, quoted
 
 Title = Callable[[str], str]  # what to call a covariate
@@ -195,7 +196,7 @@ def method(trial: Trial) -> str:
         who = f"a random {len(design.tested):,} of {who}"
     how = "Every model is cross-validated in the same five parts, and fitted afresh for each."
     if design.shared:
-        own = design.shared.formula.parts.cohort
+        own = parts_of(design.shared.formula).cohort
         whose = f" of {own.name}" * bool(own.name)
         how = (
             f"The formula was made from {own.patients:,} patients{whose}, and is tested as it "

@@ -1,6 +1,13 @@
 """What a cohort is: covariates and their encoding, outcomes and times, and the samples."""
 
-from survband_core.cohort.cohort import Cohort, Doubt, Landmark
+from survband_core.cohort.cohort import (
+    Cohort,
+    Doubt,
+    Landmark,
+    changeable,
+    enters_late,
+    measured_again,
+)
 from survband_core.cohort.dates import as_date, as_years
 from survband_core.cohort.encoding import NOT_ASKED, Covariate, Encoding, learn_encoding
 from survband_core.cohort.named import as_named
@@ -43,16 +50,19 @@ __all__ = [
     "as_named",
     "as_years",
     "change_name",
+    "changeable",
     "check_cause",
     "check_outcomes",
     "check_start",
     "check_times",
     "default_grid",
     "describe_covariate",
+    "enters_late",
     "latest_rows",
     "learn_encoding",
     "load_sample",
     "match_times",
+    "measured_again",
     "outcome_array",
     "sample_of",
     "skipped_times",

@@ -59,12 +59,6 @@ class Cohort:
         With competing events, the names of the codes 1, 2, ...; otherwise empty.
     by_age : bool
         Whether the times are ages, and not counted from the start of follow-up.
-    doubts : tuple
-        What the file holds that was not allowed for, such as delayed entry or survey weights.
-    visits : Visits or None
-        Any values that have dates, for :meth:`at_landmark`.
-    landmark : Landmark or None
-        For a cohort that was taken at one, its ``time``, which is also everyone's ``entry``.
     """
 
     X: pd.DataFrame
@@ -78,8 +72,9 @@ class Cohort:
     entry: np.ndarray | None = None
     causes: tuple[str, ...] = ()
     by_age: bool = False
-    doubts: tuple[Doubt, ...] = ()
-    visits: Visits | None = None
+    # The rest are for survband's own use, and may change.
+    doubts: tuple[Doubt, ...] = ()  # what the file holds that was not allowed for
+    visits: Visits | None = None  # the values that have dates
     landmark: Landmark | None = None
 
     @property
@@ -90,12 +85,7 @@ class Cohort:
     @property
     def is_plain(self) -> bool:
         """Whether it has one kind of event and no delayed entry, as the paper's forest needs."""
-        return not self.enters_late and self.y["event"].dtype == bool
-
-    @property
-    def enters_late(self) -> bool:
-        """Whether entry is delayed. At a landmark all enter together."""
-        return self.entry is not None and self.landmark is None
+        return not enters_late(self) and self.y["event"].dtype == bool
 
     @property
     def whole(self) -> "Cohort":
@@ -151,7 +141,7 @@ class Cohort:
         )
 
     def _changes(self, wanted: Iterable[str] | bool) -> tuple[str, ...]:
-        possible = self.changeable
+        possible = changeable(self)
         if isinstance(wanted, bool):
             chosen = tuple(possible if wanted else ())
         else:
@@ -163,25 +153,6 @@ class Cohort:
                 f"is a number, measured at the start and at visits. {choice or 'There is none.'}"
             )
         return chosen
-
-    @property
-    def measured_again(self) -> list[str]:
-        """At a landmark, the covariates that have their latest values and not the start's."""
-        visits = self.landmark and self.landmark.source.visits
-        return [name for name in self.X if visits and name in visits.values]
-
-    @property
-    def changeable(self) -> list[str]:
-        """The covariates whose change since the start can be one too."""
-        whole = self.whole
-        if whole.visits is None:
-            return []
-        taken = {*whole.X, *whole.visits.values}
-        return [
-            name
-            for name in whole.visits.numeric
-            if name in whole.X and name not in whole.dates and change_name(name) not in taken
-        ]
 
     def take(self, rows: np.ndarray) -> "Cohort":
         """The subjects at these positions, or where this mask is true."""
@@ -207,6 +178,30 @@ class Cohort:
             f"{counted(self.n_events, 'event')}, "
             f"{counted(self.X.shape[1], 'covariate')}>"
         )
+
+
+def enters_late(cohort: Cohort) -> bool:
+    """Whether entry is delayed. At a landmark all enter together."""
+    return cohort.entry is not None and cohort.landmark is None
+
+
+def measured_again(cohort: Cohort) -> list[str]:
+    """At a landmark, the covariates that have their latest values and not the start's."""
+    visits = cohort.landmark and cohort.landmark.source.visits
+    return [name for name in cohort.X if visits and name in visits.values]
+
+
+def changeable(cohort: Cohort) -> list[str]:
+    """The covariates whose change since the start can be one too."""
+    whole = cohort.whole
+    if whole.visits is None:
+        return []
+    taken = {*whole.X, *whole.visits.values}
+    return [
+        name
+        for name in whole.visits.numeric
+        if name in whole.X and name not in whole.dates and change_name(name) not in taken
+    ]
 
 
 def row_labels(positions: Iterable[int]) -> tuple[str, ...]:

@@ -50,12 +50,10 @@ class Formula:
     unique_times_ : numpy.ndarray
         The ends of the baseline's steps, which are the default times. Curves are level after the
         last, and are not supported there.
-    page : dict or None
-        What a calculator's page shows beside the answer. The formula only carries it.
     """
 
     def __init__(self, parts: Parts) -> None:
-        self.parts, self._subjects, self._curves = parts, Subjects(parts), Curves(parts)
+        self._parts, self._subjects, self._curves = parts, Subjects(parts), Curves(parts)
         self.causes_ = tuple(sorted(cause.code for cause in parts.causes))
         self.arms_, self.start_ = self._subjects.arms, parts.times[0]
         self.unique_times_ = np.unique(parts.times[1:])
@@ -64,7 +62,7 @@ class Formula:
 
     def __repr__(self) -> str:
         covariates = counted(self.n_features_in_, "covariate")
-        return f"<Formula: {covariates}, from {counted(self.parts.cohort.patients, 'patient')}>"
+        return f"<Formula: {covariates}, from {counted(self._parts.cohort.patients, 'patient')}>"
 
     @classmethod
     def load(cls, file: str | os.PathLike[str] | bytes) -> Self:
@@ -76,23 +74,12 @@ class Formula:
         return cls(files.from_bytes(file))
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        Path(path).write_bytes(self.to_json().encode())
-
-    def to_json(self) -> str:
-        """What :meth:`save` writes. It has no "<", so it can stand in a page as it is."""
-        return files.to_text(self.parts)
-
-    @property
-    def page(self) -> dict[str, Any] | None:
-        return self.parts.page
-
-    def with_page(self, page: dict[str, Any] | None) -> Self:
-        """The same formula, carrying these plain values."""
-        return type(self)(replace(self.parts, page=page))
+        """Write it as JSON, which every later survband reads."""
+        Path(path).write_bytes(as_json(self).encode())
 
     def contents(self) -> list[str]:
         """What the file holds, and what it leaves out, in plain sentences."""
-        return contents(self.parts)
+        return contents(self._parts)
 
     def predict_band(
         self,
@@ -135,7 +122,7 @@ class Formula:
     ) -> list[Band]:
         """Each subject's survival in one arm less that in another; or so for a cause's incidence.
         Where such subjects did not have both, it has the flag "no_overlap"."""
-        if not (treatment := self.parts.treatment):
+        if not (treatment := self._parts.treatment):
             raise ValueError(
                 "This formula was made with no treatment named. Make one from "
                 "GuidedSurvivalForest(treatment=...)."
@@ -215,7 +202,7 @@ class Formula:
     @property
     def _fine_times(self) -> np.ndarray:
         """Enough for a step function to follow the straight lines between the edges."""
-        edges = self.parts.times
+        edges = self._parts.times
         count = MAX_TIMES // len(edges)
         return np.unique(np.linspace(edges[:-1], edges[1:], count + 1))
 
@@ -238,7 +225,7 @@ class Formula:
         check_band_options(alpha, "guided", MAX_DRAWS, ("guided",))
         with one_blas_thread():
             curves = [self._curves_for(own.is_unasked).of(own, cause, table) for own in subjects]
-        known, of_arms = self.parts.critical, self._only_arms_differ(subjects)
+        known, of_arms = self._parts.critical, self._only_arms_differ(subjects)
         pair = (known.benefit, known.benefit_one_time) if of_arms else (known.band, known.one_time)
         critical, one_time = (at_level(own, float(alpha)) for own in pair)
 
@@ -251,7 +238,7 @@ class Formula:
 
         values = [np.exp(-own.level) if on_survival else own.level for own in curves]
         asked, wide = self._times(times, table), limits(critical)
-        flags = tuple(dict.fromkeys([*self.parts.flags, *(x for y in subjects for x in y.flags)]))
+        flags = tuple(dict.fromkeys([*self._parts.flags, *(x for y in subjects for x in y.flags)]))
         between: Scale = "survival_difference" if on_survival else "difference"
         band = Band(
             times=asked,
@@ -266,7 +253,7 @@ class Formula:
             scale=between if subjects[1:] else "cumulative_hazard",
             pointwise=table.at(np.clip(limits(one_time), *wide), asked),
             flags=flags,
-            reaches_last_event=bool(with_tolerance(asked.max()) >= self.parts.times[-1]),
+            reaches_last_event=bool(with_tolerance(asked.max()) >= self._parts.times[-1]),
             start=table.start,
         )
         return band if cause is None else as_incidence(band, cause)
@@ -275,7 +262,7 @@ class Formula:
         return self._curves.of_cohort if is_unasked else self._curves
 
     def _only_arms_differ(self, subjects: Sequence[Subject]) -> bool:
-        if len(subjects) == 1 or not (arms := self.parts.treatment):
+        if len(subjects) == 1 or not (arms := self._parts.treatment):
             return False
         places = np.array([own.places for own in subjects])
         given, others = places[:, arms.covariate], np.delete(places, arms.covariate, axis=1)
@@ -284,9 +271,9 @@ class Formula:
     def _apart(self, first: Subject, second: Subject) -> float:
         """From 0 for one subject twice, to 1 for two who differ much in all that matters."""
         squares = (first.fillings.mean(axis=0) - second.fillings.mean(axis=0)) ** 2
-        whose = np.array([own.covariate for own in self.parts.features], int)
+        whose = np.array([own.covariate for own in self._parts.features], int)
         gaps = np.minimum(np.bincount(whose, squares, self.n_features_in_), 1)
-        return float(min(np.sqrt(gaps @ [own.weight for own in self.parts.covariates]), 1))
+        return float(min(np.sqrt(gaps @ [own.weight for own in self._parts.covariates]), 1))
 
     def _levels(
         self, X: Any, times: ArrayLike | None, cause: int | None, start: float | None
@@ -299,7 +286,7 @@ class Formula:
         patterns = pd.Series([row.tobytes() for row in np.column_stack([unknown, is_unasked])])
         with one_blas_thread():
             for rows in patterns.groupby(patterns).indices.values():
-                each = len(self.parts.stand_ins) if unknown[rows[0]].any() else 1
+                each = len(self._parts.stand_ins) if unknown[rows[0]].any() else 1
                 curves = self._curves_for(is_unasked[rows[0]])
                 for some in np.array_split(rows, 1 + len(rows) * each // _FILLINGS_AT_ONCE):
                     fillings = subjects.fillings(subjects.features(places[some]))
@@ -315,14 +302,29 @@ class Formula:
         return match_times(check_times(times), self.unique_times_)
 
     def _table(self, start: float | None) -> Timetable:
-        times = np.array(self.parts.times)
+        times = np.array(self._parts.times)
         if start is None:
             return Timetable(times, self.start_)
         table = Timetable(times, float(match_times([check_start(start)], np.unique(times))[0]))
-        has_events = np.any([own.hazard for own in self.parts.causes], axis=0)
+        has_events = np.any([own.hazard for own in self._parts.causes], axis=0)
         if table.start < self.start_ or not (table.shares * has_events).any():
             raise ValueError(
                 f"The formula has no curve that starts at {table.start:g}. Choose a start from "
                 f"{self.start_:g} and before {times[1:][has_events][-1]:g}."
             )
         return table
+
+
+def parts_of(formula: Formula) -> Parts:
+    """What its file holds."""
+    return formula._parts
+
+
+def as_json(formula: Formula) -> str:
+    """What ``save`` writes. It has no "<", so it can stand in a page as it is."""
+    return files.to_text(formula._parts)
+
+
+def with_page(formula: Formula, page: dict[str, Any] | None) -> Formula:
+    """The same formula, carrying these plain values for a calculator's page."""
+    return Formula(replace(formula._parts, page=page))

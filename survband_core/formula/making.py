@@ -12,10 +12,10 @@ import numpy as np
 
 from survband_core.bands import FEW_EVENTS, FollowUp
 from survband_core.blas import one_blas_thread
-from survband_core.cohort import Cohort, Encoding, Outcomes
+from survband_core.cohort import Cohort, Encoding, Outcomes, measured_again
 from survband_core.forest import FollowUpEnds, Training
 from survband_core.formula.fitting import Fit, fit_cause
-from survband_core.formula.formula import Formula
+from survband_core.formula.formula import Formula, as_json
 from survband_core.formula.parts import (
     FEWEST,
     FORMAT,
@@ -78,7 +78,7 @@ def make_formula(
         raise Refusal("With no covariates there is no formula: share the cohort's own curve.")
     with one_blas_thread():
         formula = Formula(_parts(models, encoding, start, cohort))
-    if len(formula.to_json()) > _LARGEST:
+    if len(as_json(formula)) > _LARGEST:
         raise Refusal(
             "This model has too many terms to fit in a formula. Keep fewer covariates, or join "
             "some kinds of event."
@@ -138,7 +138,7 @@ def _parts(
             time_unit=cohort.time_unit if cohort else None,
             event_name=cohort.event_name if cohort else None,
             at_landmark=bool(cohort and cohort.landmark),
-            latest=cohort.measured_again if cohort else [],
+            latest=measured_again(cohort) if cohort else [],
             changes=list(cohort.landmark.changes) if cohort and cohort.landmark else [],
             by_age=bool(cohort and cohort.by_age),
             has_entry=training.entry is not None,

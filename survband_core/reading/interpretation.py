@@ -9,7 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, BinaryIO, Literal
 
-from survband_core.cohort import Cohort, check_start
+from survband_core.cohort import Cohort, changeable, check_start
 from survband_core.messages import Question, Refusal, as_argument, counted, listed, quoted
 from survband_core.reading.formats import file_sizes, key
 from survband_core.reading.roles import (
@@ -120,7 +120,7 @@ def _at_landmark(whole: Cohort, patients: Patients, roles: Roles, notes: list[st
     assert roles.landmark is not None
     changes = roles.changes
     if not isinstance(changes, bool):
-        spelt = {key(name): name for name in whole.changeable}
+        spelt = {key(name): name for name in changeable(whole)}
         changes = tuple(spelt.get(key(name), name) for name in changes)
     cohort = whole.at_landmark(roles.landmark, changes)
     values = (

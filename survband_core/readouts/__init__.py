@@ -1,7 +1,6 @@
 """Answers read from a band: a chance at a time, a median, a mean time, a treatment's benefit."""
 
 from survband_core.readouts.benefit import (
-    NumberNeeded,
     benefit_at,
     number_needed_to_treat,
     time_gained,
@@ -19,7 +18,6 @@ from survband_core.readouts.curve import (
 from survband_core.readouts.periods import Period, difference_at, periods_apart
 
 __all__ = [
-    "NumberNeeded",
     "Period",
     "Readout",
     "aalen_johansen",

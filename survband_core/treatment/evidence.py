@@ -20,6 +20,7 @@ from survband_core.assessment import (
     same_level,
 )
 from survband_core.blas import one_blas_thread
+from survband_core.capacity import MAX_ARMS
 from survband_core.cohort import (
     Cohort,
     check_cause,
@@ -39,7 +40,6 @@ from survband_core.treatment.modifiers import Modifier, search
 from survband_core.treatment.observed import Contrast
 from survband_core.treatment.timing import LateStart, late_start
 
-MOST_ARMS = 10
 _FEWEST_WEIGHTED = 15  # patients in effect, in each arm, for an adjusted figure
 _FEWEST_EVENTS = 10  # by the time in question, likewise
 _FOREST_PATIENTS = 200
@@ -175,15 +175,15 @@ def _arms(X: pd.DataFrame, treatment: str, reference: Hashable) -> tuple[list[An
             f"The treatment must be one of {listed(map(quoted, X))}."
         )
     arms = levels_of(X[treatment])
-    if not 2 <= len(arms) <= MOST_ARMS:
+    if not 2 <= len(arms) <= MAX_ARMS:
         raise Refusal(
-            f"A treatment has from 2 to {MOST_ARMS} arms, but {quoted(treatment)} has "
+            f"A treatment has from 2 to {MAX_ARMS} arms, but {quoted(treatment)} has "
             f"{len(arms):,}. Choose a column that says which treatment each patient had."
         )
     if (first := same_level(reference, arms)) is None:
         raise Refusal(
             f"No patient has the arm {quoted(reference)}. The reference must be one of "
-            f"{listed((quoted(level_text(each)) for each in arms), MOST_ARMS)}."
+            f"{listed((quoted(level_text(each)) for each in arms), MAX_ARMS)}."
         )
     arms.sort(key=lambda each: each != first)
     return arms, pd.Index(arms, dtype=object).get_indexer(pd.Index(X[treatment], dtype=object))

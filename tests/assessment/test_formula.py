@@ -22,6 +22,7 @@ from survband_core.assessment import (
     run_trial,
 )
 from survband_core.assessment.at_time import check_at
+from survband_core.formula import as_json
 
 BUILT = made_up(400, name="here", time_unit="years")
 OTHER = made_up(250, seed=1, name="there", time_unit="years")
@@ -170,7 +171,7 @@ def test_the_command_tests_rotterdams_page_on_gbsg(tmp_path, capsys):
     with pytest.warns(UserWarning):
         cohort = read_cohort(shared("data/rotterdam.csv"), competing_time="dtime", **ends)
     page, report = tmp_path / "page.html", tmp_path / "report.html"
-    text = fitted(cohort).to_formula(cohort).to_json()
+    text = as_json(fitted(cohort).to_formula(cohort))
     page.write_text(f'<p><script type="application/json" id="survband-formula">{text}</script>')
     command = ["check", str(shared("data/gbsg.csv")), "--formula", str(page)]
     assert main(command) == 1

@@ -16,6 +16,7 @@ from survband_app.study.outlook import InData, Published, gains, words
 from survband_app.study.wording import Name
 from survband_core import NOT_ASKED, Formula
 from survband_core.cohort import Doubt
+from survband_core.formula import as_json, parts_of
 
 pytestmark = pytest.mark.slow
 
@@ -121,7 +122,7 @@ def check_all(found, formula, row, treatment, time, cause, start):
                 (benefit,) = formula.predict_benefit(*asked, cause=cause, start=start)
                 check(arm["benefit"], benefit)
     if isinstance(treatment, Published):
-        edges = np.array(formula.parts.times)
+        edges = np.array(parts_of(formula).times)
         times = np.append(edges, edges[1:][np.diff(edges) == 0] * (1 - 1e-6))
         times = np.unique([*times[times > start], time, *([] if start else [0.0])])
         every = [band_of(row, x, times) for x in formula.causes_] if treatment.cause else []
@@ -278,7 +279,7 @@ def test_users_text_stays_text(opened):
     for part in re.findall(r"\w+", "w T1 cohort unit cause about leak label mm title contact pill"):
         assert marked(part)[:-2] in text, part
     assert (page.locator("script").count(), page.locator("[onclick]").count()) == (2, 0)
-    assert Formula.load(calculator_html(calculator)).to_json() == calculator.formula.to_json()
+    assert as_json(Formula.load(calculator_html(calculator))) == as_json(calculator.formula)
 
 
 @pytest.mark.parametrize("paper", ["A4", "Letter"])

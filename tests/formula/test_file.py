@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from survband_core import NOT_ASKED, Formula
+from survband_core.formula import parts_of
 
 FILE = Path(__file__).with_name("version-1.json")
 TEXT = FILE.read_text(encoding="utf-8")
@@ -142,7 +143,7 @@ def test_saving_again_changes_nothing_and_writes_no_angle_bracket(tmp_path):
     text = (tmp_path / "again.json").read_text(encoding="utf-8")
     assert json.loads(text) == json.loads(TEXT)
     assert "<" not in text
-    assert "</script>" in formula.parts.covariates[1].levels
+    assert "</script>" in parts_of(formula).covariates[1].levels
 
 
 @pytest.mark.parametrize(
@@ -157,7 +158,7 @@ def test_saving_again_changes_nothing_and_writes_no_angle_bracket(tmp_path):
 )
 def test_other_forms_of_the_file_load(data):
     formula = Formula.load(data)
-    assert formula.page == {"title": "<b>Example</b>"}
+    assert parts_of(formula).page == {"title": "<b>Example</b>"}
     assert formula.predict(SUBJECT) == Formula.load(FILE).predict(SUBJECT)
 
 

@@ -10,13 +10,14 @@ from sksurv.nonparametric import cumulative_incidence_competing_risks, kaplan_me
 from sksurv.util import Surv
 
 from survband_core import NOT_ASKED, Formula, GuidedSurvivalForest
+from survband_core.formula import as_json
 from survband_core.treatment import HazardRatio
 
 
 def both(X, y, entry=None, **settings):
     with warnings.catch_warnings(action="ignore", category=UserWarning):
         forest = GuidedSurvivalForest(n_pairs=20, n_jobs=1, **settings).fit(X, y, entry=entry)
-    return forest, Formula.load(forest.to_formula().to_json().encode())
+    return forest, Formula.load(as_json(forest.to_formula()).encode())
 
 
 def kaplan_meier(y, time):

@@ -10,6 +10,7 @@ from sklearn.metrics import roc_auc_score
 from sksurv.util import Surv
 
 from survband_core import Formula, GuidedSurvivalForest, PairedSurvivalForest
+from survband_core.formula import as_json, parts_of
 from survband_core.formula.fitting import tiny_groups
 
 
@@ -51,14 +52,14 @@ def telltale():
 
 def test_a_search_finds_no_value_or_time_of_any_patient(telltale):
     X, y, formula = telltale
-    text = formula.to_json()
+    text = as_json(formula)
     found = numbers_in(text)
     for values in [y["time"], *(X[name] for name in ["age", "marker", "weight", "record"])]:
         assert not np.isclose(found[:, None], np.array(values), rtol=1e-8, atol=0).any()
     for word in ["patient-", "Ewing", "thymoma", "positive"]:
         assert word not in text
         assert word not in " ".join(formula.contents())
-    assert formula.parts.times[-1] <= np.sort(y["time"])[-10]
+    assert parts_of(formula).times[-1] <= np.sort(y["time"])[-10]
 
 
 def test_rare_levels_are_pooled_without_their_names(telltale):
@@ -81,7 +82,7 @@ def test_the_contents_name_what_is_held_and_promise_no_guarantee(telltale):
 @pytest.mark.parametrize("key", ["hazard", "cohort_hazard"])
 def test_the_curves_bend_only_after_ten_events(telltale, key):
     _, y, formula = telltale
-    (cause,), times = formula.parts.causes, np.array(formula.parts.times)
+    (cause,), times = parts_of(formula).causes, np.array(parts_of(formula).times)
     rates = np.array(getattr(cause, key)) / np.diff(times)
     bends = times[np.flatnonzero(np.r_[True, ~np.isclose(rates[1:], rates[:-1], rtol=2e-3), True])]
     counts = np.diff(np.searchsorted(np.sort(y["time"][y["event"]]), bends, side="right"))
@@ -140,7 +141,7 @@ def test_too_many_covariates_are_refused():
 
 def test_a_model_is_simplified_to_one_coefficient_for_five_patients():
     formula = formula_of(*patients(60, 0))
-    assert 5 < len(formula.parts.causes[0].coefficients) <= 12
+    assert 5 < len(parts_of(formula).causes[0].coefficients) <= 12
 
 
 def test_many_rare_levels_are_pooled_rather_than_refused():
@@ -148,9 +149,9 @@ def test_many_rare_levels_are_pooled_rather_than_refused():
     X["ward"], X["bed"] = ([f"{i % count}." for i in range(150)] for count in (50, 60))
     forest = GuidedSurvivalForest(n_pairs=2, n_jobs=1).fit(X, y)
     assert "many_covariates" in forest.predict_band(X[:1])[0].flags
-    formula = Formula.load(forest.to_formula().to_json().encode())
+    formula = Formula.load(as_json(forest.to_formula()).encode())
     assert formula.score(*patients(500, 1)) > 0.63
-    assert [own["levels"] for own in json.loads(formula.to_json())["covariates"][-2:]] == [[], []]
+    assert [own["levels"] for own in json.loads(as_json(formula))["covariates"][-2:]] == [[], []]
 
 
 def test_a_rare_cause_and_a_rare_arm_are_refused():

@@ -8,7 +8,7 @@ from survband_app.files.characters import without_forbidden
 from survband_app.files.export.templates import render
 from survband_app.locations import ASSETS
 from survband_app.study.calculator import NOT_A_GUARANTEE, Calculator
-from survband_core.formula import SCRIPT_ID
+from survband_core.formula import SCRIPT_ID, as_json
 
 _FOLDER = ASSETS / "calculator"
 _IMPORT = re.compile(r'^import [^;]+ from "\./([\w.]+)";\n', re.M)
@@ -21,7 +21,7 @@ def calculator_html(calculator: Calculator) -> bytes:
         "base-uri 'none'; form-action 'none'; require-trusted-types-for 'script'"
     )
     # A page may not hold these as they are, and the formula must stay the very same.
-    text = calculator.formula.to_json()
+    text = as_json(calculator.formula)
     escapes = {ord(x): f"\\u{ord(x):04x}" for x in set(text) if not without_forbidden(x)}
     return render(
         "calculator/page.html",

@@ -2,6 +2,7 @@
 
 from survband_app.study import Results
 from survband_app.study.wording import confidence, number
+from survband_core.cohort import enters_late
 from survband_core.messages import counted
 
 CITATION = (
@@ -99,7 +100,7 @@ def _outcomes(results: Results) -> str:
         )
     if terms.by_age:
         said.append("Age was the time scale.")
-    if study.cohort.enters_late:
+    if enters_late(study.cohort):
         said.append(
             "Patients were at risk only after their entry (left truncation), which was assumed "
             "independent of the outcome given the covariates."

@@ -12,7 +12,7 @@ from survband_app.study.wording import (
     percent,
 )
 from survband_app.version import VERSION
-from survband_core.cohort import sample_of
+from survband_core.cohort import enters_late, measured_again, sample_of
 from survband_core.messages import counted, listed
 
 _ROLE_TITLES = {
@@ -78,7 +78,7 @@ def _entry_facts(study: Study) -> dict[str, str]:
         reached = f"{len(cohort.y):,} of {counted(len(landmark.source.y), 'patient')}"
         return {
             "Landmark": f"{study.terms.at(landmark.time)}, reached by {reached}",
-            "Values as they were then": listed(map(study.naming.title, cohort.measured_again), 40),
+            "Values as they were then": listed(map(study.naming.title, measured_again(cohort)), 40),
         }
     if cohort.entry is None:
         return {}
@@ -143,8 +143,8 @@ def caveats(results: Results) -> list[str]:
         "of event.",
         *([NOT_AN_EFFECT] if study.compared else []),
         *([] if study.cause is None else [_COMPETING]),
-        *([_DELAYED] if study.cohort.enters_late else []),
-        *([_LATEST] if study.cohort.measured_again else []),
+        *([_DELAYED] if enters_late(study.cohort) else []),
+        *([_LATEST] if measured_again(study.cohort) else []),
         "The method assumes independent patients from one population, who left the study for "
         "reasons unrelated to their outlook. Nothing here shows that the model holds elsewhere.",
     ]

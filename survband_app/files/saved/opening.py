@@ -28,7 +28,7 @@ from survband_app.study.outlook import DISPLAYS, Consultation, InData, Published
 from survband_app.study.wording import Name, death_competes_with
 from survband_core import Band, Cohort
 from survband_core.bands import Scale
-from survband_core.cohort import Doubt, Landmark, Visits, outcome_array
+from survband_core.cohort import Doubt, Landmark, Visits, changeable, outcome_array
 from survband_core.messages import Refusal
 
 Part = TypeVar("Part", bound=schema.Part)
@@ -243,7 +243,7 @@ def _doubts(data: schema.Data, roles: dict[str, str]) -> tuple[Doubt, ...]:
 
 def _at_landmark(cohort: Cohort, saved: schema.Landmark, roles: dict[str, str]) -> Cohort:
     source = _cohort(saved.source, roles)
-    if not set(saved.changes) <= set(source.changeable):
+    if not set(saved.changes) <= set(changeable(source)):
         raise _damaged("a change since the start is not of a measurement at the visits")
     rows = pd.Index(source.labels).get_indexer(pd.Index(cohort.labels))
     return replace(cohort, landmark=Landmark(saved.time, tuple(saved.changes), source, rows))

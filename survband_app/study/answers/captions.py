@@ -2,6 +2,7 @@
 
 from survband_app.study.study import Study
 from survband_app.study.wording import confidence
+from survband_core.cohort import enters_late
 
 
 def chart_caption(study: Study) -> str:
@@ -31,7 +32,7 @@ def chart_details(study: Study, for_file: bool = False) -> str:
     counts = "are for the whole cohort"
     if study.start:
         counts += f", from {study.terms.at(study.start)}"
-    joining = " Patients join those at risk as they enter." * study.cohort.enters_late
+    joining = " Patients join those at risk as they enter." * enters_late(study.cohort)
     marked = any(not (x.is_new or (for_file and x in study.unchosen)) for x in study.subjects)
     return (
         f"{marker if marked else ''}Where the chart "

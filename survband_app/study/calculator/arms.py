@@ -10,6 +10,7 @@ from survband_app.study.outlook import Findings, InData, Published, Sheet, curve
 from survband_app.study.outlook.treatment import arm_names
 from survband_core import Formula
 from survband_core.assessment import MARKED, Z
+from survband_core.formula import parts_of
 from survband_core.messages import listed
 
 
@@ -30,7 +31,7 @@ def treatment_part(sheet: Sheet, formula: Formula) -> dict[str, Any] | None:
             "warnings": [gains.rests_on(sheet, treatment)],
         }
     (place,) = sheet.form.hidden
-    levels, field = formula.parts.covariates[place].levels, sheet.form.field(place)
+    levels, field = parts_of(formula).covariates[place].levels, sheet.form.field(place)
     for arm, value in zip(arms, treatment.arms(cohort), strict=True):
         arm["code"] = levels.index(value) if isinstance(value, str) else value
     return {

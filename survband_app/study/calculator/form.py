@@ -6,6 +6,7 @@ from typing import Any
 from survband_app.study.outlook import NOT_RECORDED, Field, Sheet
 from survband_app.study.wording import number
 from survband_core import Formula
+from survband_core.cohort import measured_again
 from survband_core.explanation import (
     Condition,
     Hint,
@@ -16,13 +17,13 @@ from survband_core.explanation import (
     pooled_rules,
     usual_hint,
 )
-from survband_core.formula import Variable
+from survband_core.formula import Variable, parts_of
 
 _OTHER = -1
 
 
 def form_part(sheet: Sheet, formula: Formula) -> dict[str, Any]:
-    form, variables = sheet.form, formula.parts.covariates
+    form, variables = sheet.form, parts_of(formula).covariates
     pooled = {j: x for j, x in pool(sheet.cohort.X, variables).items() if j not in form.hidden}
     order, fields = [place for place in form.order if place in pooled], []
     for place in order:
@@ -32,7 +33,7 @@ def form_part(sheet: Sheet, formula: Formula) -> dict[str, Any]:
             | ({"code": hint.level} if own.codes else {})
             for condition, hint in pooled_hints(form.ties, pooled, place)
         ]
-        heading = field.heading + ", now" * (field.key in sheet.cohort.measured_again)
+        heading = field.heading + ", now" * (field.key in measured_again(sheet.cohort))
         fields.append(_field(field, variable, own) | {"heading": heading, "hints": hints})
     return {
         "fields": fields,

@@ -22,7 +22,7 @@ from survband_app.version import VERSION
 from survband_core import Formula, GuidedSurvivalForest
 from survband_core.assessment import FormulaComparison, compare_formula
 from survband_core.explanation import Ties
-from survband_core.formula import FEWEST
+from survband_core.formula import FEWEST, as_json, parts_of, with_page
 from survband_core.messages import Refusal, counted, listed
 from survband_core.threads import Progress
 
@@ -37,12 +37,12 @@ class Calculator:
 
     @property
     def page(self) -> dict[str, Any]:
-        return self.formula.page or {}
+        return parts_of(self.formula).page or {}
 
     def with_preface(self, preface: Preface) -> Self:
-        title = preface.title or f"Outlook calculator: {self.formula.parts.cohort.name}"
+        title = preface.title or f"Outlook calculator: {parts_of(self.formula).cohort.name}"
         page = self.page | asdict(replace(preface, title=title))
-        return replace(self, formula=self.formula.with_page(page))
+        return replace(self, formula=with_page(self.formula, page))
 
     @property
     def scores(self) -> pd.DataFrame:
@@ -53,7 +53,7 @@ class Calculator:
     def contents(self) -> list[str]:
         """What the file holds, in plain sentences."""
         rules = counted(len(self.page["rules"]), "rule")
-        *formulas, last = self.formula.with_page(None).contents()
+        *formulas, last = with_page(self.formula, None).contents()
         return [
             *formulas,
             "Your title, whom it is for, your contact, your labels and units, and the scores.",
@@ -103,8 +103,8 @@ class CalculatorPlan:
                 "treatment": treatment_part(sheet, formula),
             }
             page |= form_part(sheet, formula) | times_part(sheet, formula) | words_part(sheet)
-        formula = formula.with_page(page)
-        if len(formula.to_json().encode()) > _LARGEST_JSON:
+        formula = with_page(formula, page)
+        if len(as_json(formula).encode()) > _LARGEST_JSON:
             raise Refusal(
                 "This model has too many terms to fit in a page of 1 MB. Keep fewer covariates, or "
                 "join some levels or kinds of event."
@@ -119,7 +119,7 @@ class CalculatorPlan:
 
 
 def _about(sheet: Sheet, formula: Formula) -> str:
-    parts, terms = formula.parts, Terms.of(sheet.cohort)
+    parts, terms = parts_of(formula), Terms.of(sheet.cohort)
     events = (
         counted(own.events, "event")
         + (f" ({name})" if (name := own.name or parts.cohort.event_name) else "")
@@ -136,7 +136,7 @@ def _about(sheet: Sheet, formula: Formula) -> str:
 
 
 def _scores(formula: Formula, comparison: FormulaComparison) -> pd.DataFrame:
-    cohort, time = formula.parts.cohort, comparison.time
+    cohort, time = parts_of(formula).cohort, comparison.time
     name = "" if time is None else as_age(at_time(time, cohort.time_unit), cohort.by_age)
     return checking.scores_table(comparison, name)
 

@@ -19,14 +19,15 @@ from survband_app.study.wording import (
     time_title,
 )
 from survband_core import Formula
-from survband_core.cohort import Cohort, outcome_array
+from survband_core.cohort import Cohort, measured_again, outcome_array
+from survband_core.formula import parts_of
 
 
 def times_part(sheet: Sheet, formula: Formula) -> dict[str, Any]:
-    first, end, terms = formula.start_, formula.parts.times[-1], Terms.of(sheet.cohort)
+    first, end, terms = formula.start_, parts_of(formula).times[-1], Terms.of(sheet.cohort)
     cohort, unit = _ending_at(sheet.cohort, end), terms.unit
-    has_events = np.any([own.hazard for own in formula.parts.causes], axis=0)
-    last = float(np.array(formula.parts.times[1:])[has_events][-1])
+    has_events = np.any([own.hazard for own in parts_of(formula).causes], axis=0)
+    last = float(np.array(parts_of(formula).times[1:])[has_events][-1])
 
     def moments(times: Iterable[float]) -> list[dict[str, Any]]:
         names = time_names([time for time in times if first < time <= end], unit)
@@ -47,7 +48,7 @@ def times_part(sheet: Sheet, formula: Formula) -> dict[str, Any]:
         ],
         "last_start": last,
         # At a landmark the values are those of that time, so the curve can start at no other.
-        "has_one_start": bool(sheet.cohort.measured_again),
+        "has_one_start": bool(measured_again(sheet.cohort)),
         "start_beyond": "The data have too few patients to start there. Give "
         f"{'an age' if terms.by_age else 'a time'} from {terms.at(first)}, and before "
         f"{terms.about(last)}.",

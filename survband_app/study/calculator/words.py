@@ -8,6 +8,7 @@ from typing import Any
 from survband_app.study.outlook import DISPLAYS, NOT_RECORDED, Sheet, gains, phrases, words
 from survband_app.study.outlook.outlooks import FLAGS
 from survband_app.study.wording import TOO_FEW, Terms, doubt_error
+from survband_core.cohort import measured_again
 
 NOT_A_GUARANTEE = (
     "Nothing in it rests on fewer than 10 patients. That is care and not a guarantee: any model "
@@ -174,7 +175,7 @@ def words_part(sheet: Sheet) -> dict[str, Any]:
         if state in shown
     ]
     sentences = _PHRASES | _ANSWER | _CLASHES | _FORM | _ARMS | _PICTURES
-    if sheet.cohort.measured_again:
+    if measured_again(sheet.cohort):
         sentences["later"] = sentences["later"].split(" The values")[0]
     return {
         "as_of_now": words.as_of_now(sheet),

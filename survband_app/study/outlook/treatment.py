@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from survband_app.study.subjects import Value, levels_of
 from survband_app.study.wording import Naming
+from survband_core.capacity import MAX_ARMS
 from survband_core.cohort import Cohort, sample_of
-from survband_core.treatment import MOST_ARMS, HazardRatio
+from survband_core.treatment import HazardRatio
 
 _NO = re.compile(r"0|no?|none|false|untreated|not given", re.I)
 _YES = re.compile(r"1|y(es)?|true|treated|given", re.I)
@@ -62,7 +63,7 @@ def arms_of(cohort: Cohort, column: str) -> list[Value]:
     """The values that occur, with the likeliest control first; none if they could not be arms."""
     own = cohort.X[column]
     found = own.dropna().unique()
-    if column in cohort.dates or not 2 <= len(found) <= MOST_ARMS:
+    if column in cohort.dates or not 2 <= len(found) <= MAX_ARMS:
         return []
     levels = levels_of(own)
     if levels is None:

@@ -28,6 +28,7 @@ from survband_app.study.wording import (
     points,
     standing_cautions,
 )
+from survband_core.cohort import measured_again
 from survband_core.explanation import Clash, Similar
 from survband_core.messages import counted, listed
 from survband_core.readouts import difference_at, for_one_time
@@ -174,7 +175,7 @@ def whose(sheet: Sheet) -> str:
 def as_of_now(sheet: Sheet) -> str:
     """At a landmark, what to enter and whom the answer is learnt from."""
     cohort = sheet.cohort
-    if not cohort.measured_again:
+    if not measured_again(cohort):
         return ""
     return (
         "Enter the values marked “now” as they are now, and any others as they were at the start. "
@@ -194,7 +195,7 @@ def about_limits(sheet: Sheet) -> str:
 def caveats(sheet: Sheet) -> list[str]:
     values = (
         f"The values of {listed(now)} are the patient's now, and any others those of the start."
-        if (now := [sheet.form.naming.title(name) for name in sheet.cohort.measured_again])
+        if (now := [sheet.form.naming.title(name) for name in measured_again(sheet.cohort)])
         else "The values to enter are those at the time when the data recorded them, not today's."
     )
     later = (

@@ -1,6 +1,6 @@
 """The kinds of band, in the words that pages and files share. It is all plain text."""
 
-from survband_core.cohort import Cohort
+from survband_core.cohort import Cohort, enters_late
 
 GUIDED, PUBLISHED = "guided", "smoothed"
 
@@ -20,7 +20,7 @@ def aims_at_truth(method: str) -> bool:
 def why_not_published(cohort: Cohort) -> str:
     """Nothing, if the published forest can be fitted to these data."""
     features = ["competing events"] * (cohort.y["event"].dtype != bool)
-    features += ["delayed entry"] * cohort.enters_late
+    features += ["delayed entry"] * enters_late(cohort)
     if not features:
         return ""
     return f"The published forest cannot allow for {' or '.join(features)}, which these data have."

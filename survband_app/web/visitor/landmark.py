@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from survband_app.web.visitor.state import current_cohort, current_roles, kept, set_cohort
+from survband_core.cohort import changeable
 
 
 def chosen_changes() -> tuple[str, ...]:
@@ -10,7 +11,7 @@ def chosen_changes() -> tuple[str, ...]:
     cohort = current_cohort()
     if cohort.landmark:
         return cohort.landmark.changes
-    return tuple(x for x in _earlier().get(cohort.name, ()) if x in cohort.changeable)
+    return tuple(x for x in _earlier().get(cohort.name, ()) if x in changeable(cohort))
 
 
 def set_landmark(time: float | None, changes: Iterable[str] | None = None) -> None:

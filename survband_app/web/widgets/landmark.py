@@ -5,6 +5,7 @@ import streamlit as st
 from survband_app.study import landmarks_to_offer, read_time, typed_unit
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.visitor import Choices, bound, chosen_changes, set_landmark
+from survband_core.cohort import changeable
 
 _PROBLEM = "landmark_problem"
 
@@ -49,7 +50,7 @@ def landmark_menu(choices: Choices) -> None:
 
 
 def changes_box(choices: Choices) -> None:
-    landmark, possible = choices.cohort.landmark, choices.cohort.changeable
+    landmark, possible = choices.cohort.landmark, changeable(choices.cohort)
     if landmark and possible:
         st.multiselect(
             "Also use the change since the start in",

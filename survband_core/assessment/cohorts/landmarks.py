@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from survband_core.assessment.cohorts.matching import same_column
-from survband_core.cohort import Cohort
+from survband_core.cohort import Cohort, changeable
 from survband_core.messages import Refusal
 from survband_core.reading import DAYS_IN
 
@@ -18,7 +18,7 @@ def taken_at(theirs: Cohort, time: float, unit: str | None, changes: Iterable[st
     """At a landmark that is given in another's unit. Its times keep their own."""
     if unit in DAYS_IN and theirs.time_unit in DAYS_IN:
         time *= DAYS_IN[unit] / DAYS_IN[theirs.time_unit]
-    own = tuple(filter(None, (same_column(name, theirs.changeable) for name in changes)))
+    own = tuple(filter(None, (same_column(name, changeable(theirs)) for name in changes)))
     if theirs.landmark and (theirs.landmark.time, theirs.landmark.changes) == (time, own):
         return theirs
     try:

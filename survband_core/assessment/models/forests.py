@@ -19,7 +19,7 @@ from survband_core.estimators import (
     product_limit_chances,
     tree_settings,
 )
-from survband_core.formula import Formula
+from survband_core.formula import Formula, parts_of
 from survband_core.messages import Refusal
 from survband_core.threads import Progress
 
@@ -121,7 +121,7 @@ class AsItStands:
 
     @property
     def until(self) -> float:
-        return self.origin + self.formula.parts.times[-1]
+        return self.origin + parts_of(self.formula).times[-1]
 
     def chances(self, X: pd.DataFrame, times: np.ndarray) -> np.ndarray:
         X = X.reindex(columns=self.formula.feature_names_in_, fill_value=NOT_ASKED)

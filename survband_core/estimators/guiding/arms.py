@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from survband_core.capacity import MAX_ARMS
 from survband_core.cohort import NOT_ASKED, Encoding, as_named
 from survband_core.guide import UNASKED, Treatment
 from survband_core.messages import listed, quoted
-
-MOST_ARMS = 12
 
 
 def place_of(encoding: Encoding, name: object, role: str) -> int:
@@ -60,10 +59,10 @@ def learn_treatment(
             f"The treatment {name} has {held} in the training rows, so there is nothing to "
             "compare. Name a column with two or more arms."
         )
-    if len(arms) > MOST_ARMS:
+    if len(arms) > MAX_ARMS:
         raise ValueError(
             f"The treatment {name} has {len(arms):,} different values, and the limit is "
-            f"{MOST_ARMS} arms. Group them into a few, such as none, a low dose and a high one."
+            f"{MAX_ARMS} arms. Group them into a few, such as none, a low dose and a high one."
         )
     return found
 
@@ -134,4 +133,4 @@ def without_arm(encoding: Encoding, X: Any, place: int) -> Any:
 
 def _labels(encoding: Encoding, treatment: Treatment) -> str:
     names = arm_names(encoding, treatment)
-    return listed((quoted(each) if isinstance(each, str) else each for each in names), MOST_ARMS)
+    return listed((quoted(each) if isinstance(each, str) else each for each in names), MAX_ARMS)

@@ -13,6 +13,7 @@ from survband_app.study import Preface, Results
 from survband_app.study.outlook import InData
 from survband_app.study.wording import Name
 from survband_core import Formula
+from survband_core.formula import as_json, parts_of
 
 pytestmark = pytest.mark.slow
 VETERAN = SITE / "sample_data" / "veteran.csv"
@@ -26,12 +27,12 @@ def test_a_table_becomes_a_page_with_its_formula_and_scores(tmp_path, capsys):
     page, formula = tmp_path / "page.html", tmp_path / "model.json"
     assert run(VETERAN, "--output", page, "--formula", formula, "--title", "Lung") == 0
     loaded, printed = Formula.load(page), " ".join(capsys.readouterr().out.split())
-    assert loaded.to_json() == Formula.load(formula).to_json()
-    assert (loaded.page["title"], loaded.parts.cohort.patients) == ("Lung", 137)
-    name, figure, _ = loaded.page["check"]["rows"][0]
+    assert as_json(loaded) == as_json(Formula.load(formula))
+    assert (parts_of(loaded).page["title"], parts_of(loaded).cohort.patients) == ("Lung", 137)
+    name, figure, _ = parts_of(loaded).page["check"]["rows"][0]
     assert f"{name} {figure}" in printed
     assert figure in page.read_text("utf-8")
-    for name, figure, meaning in loaded.page["check"]["rows"][-2:]:
+    for name, figure, meaning in parts_of(loaded).page["check"]["rows"][-2:]:
         assert re.fullmatch(r"(Calibration slope|Observed ÷ expected) at \d+ \w+", name)
         assert re.fullmatch(r"\S+ \(\S+ to \S+\)", figure)
         assert meaning.startswith("1 is ideal")

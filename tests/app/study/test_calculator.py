@@ -18,6 +18,7 @@ from survband_app.study.outlook import Published
 from survband_app.study.wording import Name
 from survband_core import NOT_ASKED, Formula, load_sample
 from survband_core.explanation import Ties, pool, pooled_rules
+from survband_core.formula import as_json, parts_of
 from survband_core.readouts import survival_at
 from survband_core.treatment import HazardRatio
 
@@ -63,7 +64,7 @@ def test_every_cut_has_ten_patients_on_each_side_and_no_hint_counts_fewer():
 
 
 def test_a_rule_does_not_show_whether_a_few_patients_broke_it():
-    cohort, variables = clinic(), example("plain")[1].formula.parts.covariates
+    cohort, variables = clinic(), parts_of(example("plain")[1].formula).covariates
 
     def rules(n_exceptions):
         X = cohort.X.copy()
@@ -80,7 +81,7 @@ def test_the_page_is_small_and_carries_the_very_formula():
     calculator = example("competing")[1].with_preface(Preface("A title", "Adults", "Dr X"))
     page = calculator_html(calculator)
     assert len(page) < 10**6
-    assert Formula.load(page).to_json() == calculator.formula.to_json()
+    assert as_json(Formula.load(page)) == as_json(calculator.formula)
     assert Formula.load(page).page["contact"] == "Dr X"
     assert re.findall(r"https?://[^\"]*", page.decode()) == ["http://www.w3.org/2000/svg"]
 
@@ -110,7 +111,7 @@ def test_a_saved_study_keeps_the_title():
     study = study_of(load_sample("veteran"), preface=Preface("A title", "Veterans", "Dr X"))
     study = replace(study, plan=replace(study.plan, subsample_size=30, mtry=3))
     assert read_study_file(study_file(Results(study, ()))).study.preface == study.preface
-    assert json.loads(unscored(study).formula.to_json())["page"]["audience"] == "Veterans"
+    assert json.loads(as_json(unscored(study).formula))["page"]["audience"] == "Veterans"
 
 
 @pytest.mark.parametrize("kind", ["plain", "by age", "competing, records"])

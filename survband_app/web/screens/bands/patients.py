@@ -7,7 +7,7 @@ import streamlit as st
 from survband_app.study import CHART_IS_FULL, MAX_SHOWN
 from survband_app.study.wording import Naming, Terms
 from survband_app.web.visitor import Choices, bound, browser_has
-from survband_core.cohort import Cohort, as_date
+from survband_core.cohort import Cohort, as_date, enters_late
 from survband_core.messages import counted
 
 # The browser is sent the whole table, so a very large one is cut.
@@ -88,7 +88,7 @@ def _table_of(cohort: Cohort, naming: Naming) -> tuple[pd.DataFrame, dict[str, s
     terms, unit = Terms.of(cohort), f" ({cohort.time_unit})" if cohort.time_unit else ""
     outcomes = np.array([terms.happened(code) for code in range(max(len(terms.causes), 1) + 1)])
     times = {"Age at exit" if cohort.by_age else "Follow-up": cohort.y["time"]}
-    if cohort.enters_late and cohort.entry is not None:
+    if enters_late(cohort) and cohort.entry is not None:
         times = {"Age at entry" if cohort.by_age else "Entry": cohort.entry, **times}
     columns = [
         ("Patient", _sortable(cohort.labels)),

@@ -12,6 +12,7 @@ from survband_app.web.visitor import CheckChoices, current_plan, kept
 from survband_app.web.widgets import upload_box
 from survband_core import Cohort, Formula
 from survband_core.assessment import UnknownTimeUnit, Unmatched, formulas_cohort, taken_at
+from survband_core.formula import parts_of
 from survband_core.messages import counted
 
 
@@ -42,7 +43,7 @@ def choose_formula(choices: CheckChoices) -> None:
         st.error(loaded.failure)
     if not (loaded.formula and loaded.like):
         return
-    about, naming = loaded.formula.parts.cohort, Naming.of(loaded.like)
+    about, naming = parts_of(loaded.formula).cohort, Naming.of(loaded.like)
     source = f"{counted(about.patients, 'patient')}{f' of {about.name}' * bool(about.name)}"
     st.markdown(
         f"**{escape_markdown(loaded.name)}** was made from {escape_markdown(source)}. If one of "

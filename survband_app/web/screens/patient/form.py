@@ -21,6 +21,7 @@ from survband_app.web.widgets import (
     naming_button,
     undo_button,
 )
+from survband_core.cohort import measured_again
 from survband_core.messages import counted
 
 _MOST_IN_VIEW, _BEFORE_FOLD, _MOST_FOLDED = 16, 12, 30
@@ -222,7 +223,7 @@ def _note(sheet: Sheet, field: Field, advice: Advice) -> str:
     if place in consultation.filled:
         return f":blue-badge[filled in] {_small(sheet.filled_from(place))}"
     hint = _small(advice.hints.get(place, field.usual))
-    return f":violet-badge[now] {hint}" if field.key in sheet.cohort.measured_again else hint
+    return f":violet-badge[now] {hint}" if field.key in measured_again(sheet.cohort) else hint
 
 
 def _small(text: str) -> str:

@@ -11,6 +11,7 @@ from survband_app.study.calculator import NOT_A_GUARANTEE, Calculator, Calculato
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.visitor import Choices, bound, kept, note_entry, with_progress
 from survband_app.web.widgets import click_once, download_button, show_table
+from survband_core.formula import as_json
 from survband_core.threads import Progress
 
 _BOXES = {
@@ -76,7 +77,7 @@ def _hand_over(calculator: Calculator) -> None:
         with st.container(key="calculator_page", width="content"):
             page = partial(calculator_html, calculator)
             download_button("Calculator (HTML)", "survband-calculator.html", page, "primary")
-        formula = calculator.formula.to_json
+        formula = lambda: as_json(calculator.formula)
         download_button("Its formula (JSON)", "survband-formula.json", lambda: formula().encode())
     verdict = escape_markdown(calculator.comparison.verdict)
     lead = f"The forest is made of the patients, so the page holds a formula instead. {verdict}"

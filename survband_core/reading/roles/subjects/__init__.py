@@ -5,7 +5,6 @@ from survband_core.reading.roles.subjects.dating import Dated, read_visits
 from survband_core.reading.roles.subjects.intervals import check_intervals, one_ending
 from survband_core.reading.roles.subjects.joining import join_tables
 from survband_core.reading.roles.subjects.merging import (
-    at_baseline,
     check_one_outcome,
     merge_rows,
     spread,
@@ -20,7 +19,6 @@ from survband_core.reading.roles.subjects.visit_times import observed_rows, sugg
 
 __all__ = [
     "Dated",
-    "at_baseline",
     "check_intervals",
     "check_one_outcome",
     "check_runs",
