@@ -45,7 +45,7 @@ def test_a_saved_study_gives_its_labels_treatment_and_title(tmp_path):
     study = replace(study, plan=replace(study.plan, subsample_size=40, mtry=3))
     (tmp_path / "a.survband").write_bytes(study_file(Results(study, ())))
     assert run(tmp_path / "a.survband", "--output", tmp_path / "a.html", "--title", "New") == 0
-    page = Formula.load(tmp_path / "a.html").page
+    page = parts_of(Formula.load(tmp_path / "a.html")).page
     assert (page["title"], page["contact"], len(page["treatment"]["arms"])) == ("New", "Dr X", 3)
     assert "Tumour size (mm)" in [field["heading"] for field in page["fields"]]
 

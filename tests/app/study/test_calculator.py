@@ -82,7 +82,7 @@ def test_the_page_is_small_and_carries_the_very_formula():
     page = calculator_html(calculator)
     assert len(page) < 10**6
     assert as_json(Formula.load(page)) == as_json(calculator.formula)
-    assert Formula.load(page).page["contact"] == "Dr X"
+    assert parts_of(Formula.load(page)).page["contact"] == "Dr X"
     assert re.findall(r"https?://[^\"]*", page.decode()) == ["http://www.w3.org/2000/svg"]
 
 

@@ -77,7 +77,7 @@ def _hand_over(calculator: Calculator) -> None:
         with st.container(key="calculator_page", width="content"):
             page = partial(calculator_html, calculator)
             download_button("Calculator (HTML)", "survband-calculator.html", page, "primary")
-        formula = lambda: as_json(calculator.formula)
+        formula = partial(as_json, calculator.formula)
         download_button("Its formula (JSON)", "survband-formula.json", lambda: formula().encode())
     verdict = escape_markdown(calculator.comparison.verdict)
     lead = f"The forest is made of the patients, so the page holds a formula instead. {verdict}"
