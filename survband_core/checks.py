@@ -31,3 +31,19 @@ def as_pair(first: np.ndarray, second: np.ndarray) -> np.ndarray:
             f"row_a and row_b must be one subject each, not {len(first)} and {len(second)}."
         )
     return np.vstack([first, second])
+
+
+def is_on_survival(scale: object, cause: object) -> bool:
+    """Whether a difference on this scale, or in this cause, is one of chances and not hazards."""
+    scales = ("cumulative_hazard", "survival", "incidence")
+    if scale is not None and (not isinstance(scale, str) or scale not in scales):
+        raise ValueError(
+            'scale must be "cumulative_hazard" or "survival", or with a cause "incidence", '
+            f"not {scale!r}."
+        )
+    if scale is not None and (scale == "incidence") != (cause is not None):
+        raise ValueError(
+            'A cause is compared on the scale "incidence", and only a cause is. '
+            "Give a cause and no scale, or for any event a scale and no cause."
+        )
+    return scale == "survival" or cause is not None

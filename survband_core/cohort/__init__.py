@@ -24,6 +24,7 @@ from survband_core.cohort.summary import describe_covariate
 from survband_core.cohort.times import (
     SAME_TIME,
     check_times,
+    comes_after,
     default_grid,
     match_times,
     skipped_times,
@@ -55,6 +56,7 @@ __all__ = [
     "check_outcomes",
     "check_start",
     "check_times",
+    "comes_after",
     "default_grid",
     "describe_covariate",
     "enters_late",

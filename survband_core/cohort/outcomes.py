@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from survband_core.capacity import MAX_CAUSES
-from survband_core.cohort.times import merge_rounding, with_tolerance
+from survband_core.cohort.times import comes_after, merge_rounding
 from survband_core.messages import describe_rows, listed
 
 
@@ -45,8 +45,8 @@ class Outcomes:
         return float(self.entry[0])
 
     def at_risk_after(self, start: float) -> np.ndarray:
-        """Who counts in a curve that starts then. From 0, even an event at 0 does."""
-        return self.ever_at_risk & ((self.time > with_tolerance(start)) | (start == 0))
+        """Who counts in a curve that starts then."""
+        return self.ever_at_risk & comes_after(self.time, start)
 
     def n_at_risk(self, times: np.ndarray) -> np.ndarray:
         """How many could have had an event at each time."""

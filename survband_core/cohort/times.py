@@ -36,6 +36,11 @@ def with_tolerance(times: np.ndarray | float) -> np.ndarray:
     return np.multiply(times, 1 + SAME_TIME)
 
 
+def comes_after(times: np.ndarray, start: float) -> np.ndarray:
+    """Which times count in a curve that starts then. From 0, even an event at 0 does."""
+    return (times > with_tolerance(start)) | (start == 0)
+
+
 def merge_rounding(time: np.ndarray) -> np.ndarray:
     """Finite times as 64-bit numbers, with those that differ only by rounding made one."""
     distinct, index = np.unique(time, return_inverse=True)

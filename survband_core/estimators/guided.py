@@ -23,7 +23,7 @@ from survband_core.bands import (
 )
 from survband_core.blas import one_blas_thread
 from survband_core.capacity import MAX_PAIRS
-from survband_core.checks import whole_number
+from survband_core.checks import is_on_survival, whole_number
 from survband_core.cohort import (
     Cohort,
     Outcomes,
@@ -43,13 +43,12 @@ from survband_core.estimators.guiding import (
     arms,
     make_plan,
 )
-from survband_core.forest import EncodedSubjects, Ensemble, check_training, concordance_with_entry
+from survband_core.forest import EncodedSubjects, Ensemble, check_training, concordance
 from survband_core.formula import Formula, make_formula
-from survband_core.guide import UNASKED, Treatment, Voids
+from survband_core.guide import UNASKED, Treatment, Voids, only_arms_differ
 from survband_core.messages import counted, describe_rows
 from survband_core.threads import Progress
 
-_SCALES = ("cumulative_hazard", "survival", "incidence")
 _RISK_TIMES = 100
 
 
@@ -325,20 +324,10 @@ class GuidedSurvivalForest(BandForest):
         For one subject in two arms of the treatment, it is the band of :meth:`predict_benefit`.
         """
         check_band_options(alpha, method, n_draws, self.methods)
-        if scale is not None and (not isinstance(scale, str) or scale not in _SCALES):
-            raise ValueError(
-                'scale must be "cumulative_hazard" or "survival", or with a cause "incidence", '
-                f"not {scale!r}."
-            )
-        if scale is not None and (scale == "incidence") != (cause is not None):
-            raise ValueError(
-                'A cause is compared on the scale "incidence", and only a cause is. '
-                "Give a cause and no scale, or for any event a scale and no cause."
-            )
+        on_survival = is_on_survival(scale, cause)
         target = self._target(cause, start)
         (grid, order), rows = self._grid(times, target.start), self._encode_pair(row_a, row_b)
-        on_survival = scale == "survival" or cause is not None
-        if self._treatment and arms.only_arms_differ(self._treatment, rows):
+        if self._treatment and only_arms_differ(rows, self._treatment.covariate):
             against = rows[1, self._treatment.covariate]
             options = times, target, alpha, n_draws, on_survival, progress
             return self._benefits(rows[:1], against, *options)[0]
@@ -356,20 +345,9 @@ class GuidedSurvivalForest(BandForest):
 
     def score(self, X: Any, y: ArrayLike, entry: ArrayLike | None = None) -> float:
         """Harrell's concordance index, for any event. Given ``entry``, a subject is compared only
-        with events that came after it. A forest that was fitted with entry warns without it."""
-        if entry is not None:
-            return concordance_with_entry(check_outcomes(y, entry), self.predict(X))
-        check_is_fitted(self)
-        if self._model.training.entry is not None:
-            warnings.warn(
-                "This forest was fitted with entry but is scored without it, so subjects are "
-                "compared with events from before they entered, and the score is biased. Pass "
-                "entry to score too. In cross_val_score or GridSearchCV, turn on "
-                "sklearn.set_config(enable_metadata_routing=True), which passes it to both.",
-                UserWarning,
-                stacklevel=2,
-            )
-        return super().score(X, y)
+        with events that came after it. After a fit with delayed entry, it warns without."""
+        risk, own = self.predict(X), self._folds.outcomes
+        return concordance(y, entry, risk, own.entry is not None and own.common_entry is None)
 
     def predict_chance(
         self,

@@ -2,12 +2,12 @@
 
 from survband_core.forest.averages import EncodedSubjects, mean_hazards, mean_risks
 from survband_core.forest.batch import LEAF, Batch, Leaves, first_pairs, join
-from survband_core.forest.concordance import concordance_with_entry
 from survband_core.forest.ensemble import Ensemble, Grower
 from survband_core.forest.follow_up import FollowUpEnds
 from survband_core.forest.kernel import cpu, curves, risk_sets
 from survband_core.forest.neighbours import Neighbours
 from survband_core.forest.preparation import prepare_ensemble
+from survband_core.forest.scoring import concordance
 from survband_core.forest.settings import Settings, resolve_settings
 from survband_core.forest.training import Training, check_training, for_trees, prepare_training
 from survband_core.forest.weights import HonestWeights
@@ -25,7 +25,7 @@ __all__ = [
     "Settings",
     "Training",
     "check_training",
-    "concordance_with_entry",
+    "concordance",
     "cpu",
     "curves",
     "first_pairs",

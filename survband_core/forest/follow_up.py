@@ -24,7 +24,7 @@ _BAR = float(np.log(20))  # a node's follow-up ends early if chance does that on
 @dataclass(frozen=True, eq=False)
 class FollowUpEnds:
     values: np.ndarray  # the training rows', shaped (covariates, rows)
-    trees: list[tuple[Batch, np.ndarray]]  # with each node's end; none if no patient has one
+    trees: list[tuple[Batch, np.ndarray]]  # with each node's end
 
     @classmethod
     def learn(
@@ -34,10 +34,10 @@ class FollowUpEnds:
         settings: Settings,
         n_threads: int,
         batch_done: Callable[[], object],
-    ) -> "FollowUpEnds":
-        """`censored` goes by the rows of `training`."""
+    ) -> "FollowUpEnds | None":
+        """None if all patients are followed alike. `censored` goes by the rows of `training`."""
         if not censored.any() or settings.subsample_size < 2 * _LEAF:
-            return cls(training.values, [])
+            return None
         rows = with_outcomes(training, censored, training.time)
         n_gone = np.searchsorted(rows.time, rows.time, side="right").astype(np.int32)
         times = np.append(rows.time, np.inf)
@@ -52,13 +52,11 @@ class FollowUpEnds:
                 trees.append(each)
                 batch_done()
         found = cls(training.values, trees)
-        return found if np.isfinite(found.by_row).any() else cls(training.values, [])
+        return found if np.isfinite(found.by_row).any() else None
 
     def of(self, values: np.ndarray) -> np.ndarray:
         """The median over the trees, for values shaped (covariates, subjects). It is infinite for
         those who are followed as long as anyone."""
-        if not self.trees:
-            return np.full(values.shape[1], np.inf)
         subjects = np.ascontiguousarray(values.T)
         ends = [
             own[walk.find_leaves(batch.nodes, batch.roots, batch.levels, subjects)]

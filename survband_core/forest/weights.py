@@ -4,7 +4,6 @@ did not train on. A row's weight then does not depend on its own outcome."""
 from collections.abc import Callable, Generator
 from contextlib import closing
 from dataclasses import dataclass, field
-from functools import cached_property
 from threading import Lock
 from typing import Any
 
@@ -25,6 +24,9 @@ class HonestWeights:
     ensemble: Ensemble
     n_forests: int = 1
     _kept: list[Any] = field(default_factory=list)
+    # By row, once the trees have been gone through. At least one tree of each pair did not train
+    # on it, so this is never zero.
+    _times_honest: list[np.ndarray] = field(default_factory=list)
     _lock: Any = field(default_factory=Lock)
 
     def __reduce__(self) -> tuple[type, tuple[Ensemble, int]]:
@@ -54,7 +56,7 @@ class HonestWeights:
                     leaves.add_weights(subjects[some], marks[some], pair, weights[some])
                     if first == 0:
                         batch_done()
-            weights[some] /= self._times_honest
+            weights[some] /= self._times_honest[0]
             weights[some] /= weights[some].sum(axis=(1, 2), keepdims=True)
         return weights
 
@@ -72,10 +74,14 @@ class HonestWeights:
         return ensemble.all_kept and self.n_forests * size <= MOST_KEPT
 
     def _leaves(self) -> Generator[Any, None, None]:
-        """Each batch's honest leaves."""
-        values = self.ensemble.training.values
-        with closing(self.ensemble.batches()) as batches:
+        """Each batch's honest leaves. The first pass counts on the way, as trees may be regrown."""
+        ensemble, is_first = self.ensemble, not self._times_honest
+        values, n_rows = ensemble.training.values, ensemble.training.n_rows
+        times = np.full(n_rows if is_first else 0, 2.0 * ensemble.n_pairs)
+        with closing(ensemble.batches()) as batches:
             for number, batch in enumerate(batches):
+                if is_first:
+                    times -= np.bincount(batch.rows.ravel(), minlength=n_rows)
                 if not self._fits:
                     yield honest.Leaves(batch, values, keep=False)
                     continue
@@ -83,13 +89,5 @@ class HonestWeights:
                     if number == len(self._kept):
                         self._kept.append(honest.Leaves(batch, values, keep=True))
                 yield self._kept[number]
-
-    @cached_property
-    def _times_honest(self) -> np.ndarray:
-        """By row. At least one tree of each pair did not train on it, so this is never zero."""
-        n_rows = self.ensemble.training.n_rows
-        times = np.full(n_rows, 2.0 * self.ensemble.n_pairs)
-        with closing(self.ensemble.batches()) as batches:
-            for batch in batches:
-                times -= np.bincount(batch.rows.ravel(), minlength=n_rows)
-        return times
+        if is_first:
+            self._times_honest.append(times)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from survband_core.cohort import with_tolerance
+from survband_core.cohort import comes_after, with_tolerance
 from survband_core.formula.parts import Cause, Parts, Term
 from survband_core.formula.subjects import Subject
 
@@ -96,8 +96,8 @@ class Timetable:
 
     @cached_property
     def shares(self) -> np.ndarray:
-        """How much of each step comes after the start. From 0, even an event at 0 does."""
-        after = (self.times[1:] > with_tolerance(self.start)) | (self.start == 0)
+        """How much of each step comes after the start."""
+        after = comes_after(self.times[1:], self.start)
         lengths = np.diff(self.times)
         whole = np.ones(len(lengths))
         return after * np.divide(np.diff(self.edges), lengths, out=whole, where=lengths > 0)
@@ -110,7 +110,7 @@ class Timetable:
         length = edges[right] - edges[left]
         share = np.divide(times - edges[left], length, out=np.zeros(len(times)), where=length > 0)
         found = values[..., left] + (values[..., right] - values[..., left]) * share.clip(0, 1)
-        return found * ((times > with_tolerance(self.start)) | (self.start == 0))
+        return found * comes_after(times, self.start)
 
 
 @dataclass(frozen=True, eq=False)

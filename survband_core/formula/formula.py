@@ -1,7 +1,7 @@
 """The formula as users meet it: a forest's predictions, from a file."""
 
 import os
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
@@ -9,29 +9,28 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from sksurv.metrics import concordance_index_censored
 
 from survband_core.bands import Band, Scale, as_functions, as_incidence, check_band_options
 from survband_core.blas import one_blas_thread
 from survband_core.capacity import MAX_DRAWS, MAX_TIMES
-from survband_core.checks import as_pair, check_result_size
+from survband_core.checks import as_pair, check_result_size, is_on_survival
 from survband_core.cohort import (
     check_cause,
-    check_outcomes,
     check_start,
     check_times,
     match_times,
-    split_outcomes,
     with_tolerance,
 )
-from survband_core.forest import concordance_with_entry
+from survband_core.forest import concordance
 from survband_core.formula import files
 from survband_core.formula.contents import contents
 from survband_core.formula.curves import Curves, Timetable
 from survband_core.formula.limits import at_level, benefit_limits, curve_limits, difference_limits
 from survband_core.formula.parts import Parts
 from survband_core.formula.subjects import Subject, Subjects, unasked
+from survband_core.guide import only_arms_differ
 from survband_core.messages import counted
+from survband_core.threads import Progress
 
 _FILLINGS_AT_ONCE = 2**14
 
@@ -69,13 +68,13 @@ class Formula:
         """Read a saved formula, or a calculator's page, from its path or its bytes. No code is
         run, and a damaged file raises ValueError."""
         if not isinstance(file, bytes):
-            with Path(file).open("rb") as opened:
+            with Path(file).expanduser().open("rb") as opened:
                 file = opened.read(files.LARGEST_FILE + 1)
         return cls(files.from_bytes(file))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write it as JSON, which every later survband reads."""
-        Path(path).write_bytes(as_json(self).encode())
+        Path(path).expanduser().write_bytes(as_json(self).encode())
 
     def contents(self) -> list[str]:
         """What the file holds, and what it leaves out, in plain sentences."""
@@ -90,10 +89,11 @@ class Formula:
         n_draws: int = 1000,
         *,
         start: float | None = None,
+        progress: Progress | None = None,
     ) -> list[Band]:
         """Each subject's cumulative hazard of any event, with its band."""
         check_band_options(alpha, method, MAX_DRAWS, ("guided", "formula"))
-        return self._bands(X, None, times, alpha, start)
+        return self._bands(X, None, times, alpha, start, progress)
 
     def predict_incidence(
         self,
@@ -104,9 +104,10 @@ class Formula:
         n_draws: int = 1000,
         *,
         start: float | None = None,
+        progress: Progress | None = None,
     ) -> list[Band]:
         """Each subject's chance of having had this cause's event before any other."""
-        return self._bands(X, check_cause(cause, self.causes_), times, alpha, start)
+        return self._bands(X, check_cause(cause, self.causes_), times, alpha, start, progress)
 
     def predict_benefit(
         self,
@@ -119,6 +120,7 @@ class Formula:
         *,
         cause: int | None = None,
         start: float | None = None,
+        progress: Progress | None = None,
     ) -> list[Band]:
         """Each subject's survival in one arm less that in another; or so for a cause's incidence.
         Where such subjects did not have both, it has the flag "no_overlap"."""
@@ -133,7 +135,7 @@ class Formula:
         pairs = np.repeat(self._subjects.encode(X, without_arm=True)[:, None], 2, axis=1)
         pairs[:, :, treatment.covariate] = codes
         options = self._cause(cause), times, alpha, self._table(start), True
-        return [self._band(self._subjects.each(pair), *options) for pair in pairs]
+        return _each(lambda pair: self._band(self._subjects.each(pair), *options), pairs, progress)
 
     def predict_difference(
         self,
@@ -147,18 +149,16 @@ class Formula:
         scale: str | None = None,
         cause: int | None = None,
         start: float | None = None,
+        progress: Progress | None = None,
     ) -> Band:
         """A band for a's curve minus b's, which is an association and not a treatment effect."""
         check_band_options(alpha, method, MAX_DRAWS, ("guided", "formula"))
-        scales = ("cumulative_hazard", "survival") if cause is None else ("incidence",)
-        if scale not in (None, *scales):
-            raise ValueError(
-                'scale must be "cumulative_hazard" or "survival", or with a cause "incidence", '
-                f"not {scale!r}."
-            )
+        on_survival = is_on_survival(scale, cause)
         pair = as_pair(self._subjects.encode(row_a), self._subjects.encode(row_b))
-        both, on_survival = self._subjects.each(pair), scale == "survival" or bool(cause)
-        return self._band(both, self._cause(cause), times, alpha, self._table(start), on_survival)
+        options = self._cause(cause), times, alpha, self._table(start), on_survival
+        return _each(lambda own: self._band(own, *options), [self._subjects.each(pair)], progress)[
+            0
+        ]
 
     def predict_chance(
         self,
@@ -167,9 +167,10 @@ class Formula:
         *,
         cause: int | None = None,
         start: float | None = None,
+        progress: Progress | None = None,
     ) -> np.ndarray:
         """Each subject's chance of having had the event by each time, shaped (subjects, times)."""
-        return -np.expm1(-self._levels(X, times, cause, start))
+        return -np.expm1(-self._levels(X, times, cause, start, progress))
 
     def predict(
         self, X: Any, *, cause: int | None = None, start: float | None = None
@@ -178,10 +179,9 @@ class Formula:
         return self.predict_chance(X, cause=cause, start=start).mean(axis=1)
 
     def score(self, X: Any, y: ArrayLike, entry: ArrayLike | None = None) -> float:
-        """Harrell's concordance index, for any event."""
-        if entry is not None:
-            return concordance_with_entry(check_outcomes(y, entry), self.predict(X))
-        return float(concordance_index_censored(*split_outcomes(y), self.predict(X))[0])
+        """Harrell's concordance index, for any event, as the forest's is."""
+        own = self._parts.cohort
+        return concordance(y, entry, self.predict(X), own.has_entry and not own.at_landmark)
 
     def predict_cumulative_hazard_function(
         self, X: Any, return_array: bool = False, *, start: float | None = None
@@ -207,10 +207,16 @@ class Formula:
         return np.unique(np.linspace(edges[:-1], edges[1:], count + 1))
 
     def _bands(
-        self, X: Any, cause: int | None, times: ArrayLike | None, alpha: float, start: float | None
+        self,
+        X: Any,
+        cause: int | None,
+        times: ArrayLike | None,
+        alpha: float,
+        start: float | None,
+        progress: Progress | None,
     ) -> list[Band]:
         table, subjects = self._table(start), self._subjects.each(self._subjects.encode(X))
-        return [self._band([own], cause, times, alpha, table) for own in subjects]
+        return _each(lambda own: self._band([own], cause, times, alpha, table), subjects, progress)
 
     def _band(
         self,
@@ -225,7 +231,9 @@ class Formula:
         check_band_options(alpha, "guided", MAX_DRAWS, ("guided",))
         with one_blas_thread():
             curves = [self._curves_for(own.is_unasked).of(own, cause, table) for own in subjects]
-        known, of_arms = self._parts.critical, self._only_arms_differ(subjects)
+        known, arms = self._parts.critical, self._parts.treatment
+        places = np.array([own.places for own in subjects])
+        of_arms = arms and len(places) == 2 and only_arms_differ(places, arms.covariate)
         pair = (known.benefit, known.benefit_one_time) if of_arms else (known.band, known.one_time)
         critical, one_time = (at_level(own, float(alpha)) for own in pair)
 
@@ -261,13 +269,6 @@ class Formula:
     def _curves_for(self, is_unasked: bool) -> Curves:
         return self._curves.of_cohort if is_unasked else self._curves
 
-    def _only_arms_differ(self, subjects: Sequence[Subject]) -> bool:
-        if len(subjects) == 1 or not (arms := self._parts.treatment):
-            return False
-        places = np.array([own.places for own in subjects])
-        given, others = places[:, arms.covariate], np.delete(places, arms.covariate, axis=1)
-        return abs(given[0] - given[1]) > 0 and np.array_equal(others[0], others[1], equal_nan=True)
-
     def _apart(self, first: Subject, second: Subject) -> float:
         """From 0 for one subject twice, to 1 for two who differ much in all that matters."""
         squares = (first.fillings.mean(axis=0) - second.fillings.mean(axis=0)) ** 2
@@ -276,7 +277,12 @@ class Formula:
         return float(min(np.sqrt(gaps @ [own.weight for own in self._parts.covariates]), 1))
 
     def _levels(
-        self, X: Any, times: ArrayLike | None, cause: int | None, start: float | None
+        self,
+        X: Any,
+        times: ArrayLike | None,
+        cause: int | None,
+        start: float | None,
+        progress: Progress | None = None,
     ) -> np.ndarray:
         table, cause, subjects = self._table(start), self._cause(cause), self._subjects
         asked, values = self._times(times, table), subjects.encode(X)
@@ -284,6 +290,7 @@ class Formula:
         check_result_size(len(places), len(asked))
         levels, unknown = np.empty((len(places), len(asked))), np.isnan(places)
         patterns = pd.Series([row.tobytes() for row in np.column_stack([unknown, is_unasked])])
+        done = 0
         with one_blas_thread():
             for rows in patterns.groupby(patterns).indices.values():
                 each = len(self._parts.stand_ins) if unknown[rows[0]].any() else 1
@@ -291,6 +298,9 @@ class Formula:
                 for some in np.array_split(rows, 1 + len(rows) * each // _FILLINGS_AT_ONCE):
                     fillings = subjects.fillings(subjects.features(places[some]))
                     levels[some] = table.at(curves.levels(fillings, cause, table), asked)
+                    done += len(some)
+                    if progress:
+                        progress(done, len(places))
         return levels
 
     def _cause(self, cause: int | None) -> int | None:
@@ -313,6 +323,17 @@ class Formula:
                 f"{self.start_:g} and before {times[1:][has_events][-1]:g}."
             )
         return table
+
+
+def _each(
+    band_of: Callable[[Any], Band], subjects: Sequence[Any] | np.ndarray, progress: Progress | None
+) -> list[Band]:
+    bands = []
+    for subject in subjects:
+        bands.append(band_of(subject))
+        if progress:
+            progress(len(bands), len(subjects))
+    return bands
 
 
 def parts_of(formula: Formula) -> Parts:

@@ -1,4 +1,7 @@
-"""Steps 6 and 7 of the recipe: limits by edge, for a curve, a benefit or a difference."""
+"""Steps 6 and 7 of the recipe: limits by edge, for a curve, a benefit or a difference.
+
+They share no code or constant with the forest's, which may change: a stored formula's may not.
+"""
 
 from collections.abc import Sequence
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from survband_core.cohort import with_tolerance
+from survband_core.cohort import comes_after
 from survband_core.formula.parts import FEWEST
 from survband_core.formula.rounding import busy, round_cuts, roundest
 
@@ -109,5 +109,5 @@ class SharedSteps:
 
 
 def within(times: np.ndarray, start: float, end: float) -> np.ndarray:
-    """Which events a curve has. From 0, it has those at 0 too."""
-    return ((times > with_tolerance(start)) | (start == 0)) & (times <= end)
+    """Which events a curve has."""
+    return comes_after(times, start) & (times <= end)

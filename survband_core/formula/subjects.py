@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from survband_core.capacity import MAX_ARMS
 from survband_core.cohort import NOT_ASKED, Covariate, Encoding, as_named
 from survband_core.formula.parts import FEWEST, Level, Parts, Variable
 from survband_core.guide import UNASKED
@@ -86,7 +87,7 @@ class Subjects:
         except (ValueError, TypeError):
             code = np.nan
         if code not in (own.knots or range(len(own.levels))):
-            shown = listed((quoted(x) if isinstance(x, str) else x for x in self.arms), 12)
+            shown = listed((quoted(x) if isinstance(x, str) else x for x in self.arms), MAX_ARMS)
             raise ValueError(
                 f"{arm!r} is not an arm of the treatment {quoted(own.name)}. Use one of {shown}."
             )

@@ -10,7 +10,20 @@ from survband_core.formula.parts import FEWEST, Term
 from survband_core.formula.points import Points
 from survband_core.formula.rounding import rounded
 from survband_core.formula.subjects import at_places
-from survband_core.guide import MISPLACED, Guide, Side, Slope, soft_steps
+from survband_core.guide import (
+    ARM,
+    BEND,
+    MISPLACED,
+    PRODUCT,
+    RULE,
+    SECOND_BEND,
+    STRAIGHT,
+    Guide,
+    Side,
+    Slope,
+    side_spread,
+    soft_steps,
+)
 
 # In standard deviations of the risk.
 RISK_KNOTS = np.array([-8, *np.linspace(-2.25, 2.25, 25), 8])
@@ -82,23 +95,17 @@ class Drafts:
     @cached_property
     def columns(self) -> list[Draft | None]:
         """In the guide's order. None for one that would rest on too few patients."""
-        terms, alone = self.guide.terms, [x and Draft([x]) for x in self.straight]
-        found: list[Draft | None] = [*(Draft([arm]) for arm in self.arms), *alone[: terms.n_strong]]
-        for bends in terms.bends:
-            own = self.straight[bends.column]
-            count = bends.rotation.shape[1]
-            is_curved = own is not None and len(self.points[own[0]].codes) > count + 1
-            found += (
-                [Draft([(own[0], x)]) for x in bends(own[1]).T]
-                if own and is_curved
-                else [None] * count
-            )
-        found += [self._rule(rule.factors) for rule in terms.rules]
-        found += alone[terms.n_strong :]
-        found += [self._product(self.straight[a], self.straight[b]) for a, b in terms.products]
-        found += self._crossed(0.0)
-        assert len(found) == len(terms.kinds)
-        return found
+        terms, straight = self.guide.terms, self.straight
+        bends, crossed = self._bends(), iter(self._crossed(0.0))
+        by_kind: dict[int, Iterator[Draft | None]] = {
+            ARM: (Draft([arm]) for arm in self.arms),
+            STRAIGHT: (own and Draft([own]) for own in straight),
+            BEND: bends,
+            SECOND_BEND: bends,
+            RULE: (self._rule(rule.factors) for rule in terms.rules),
+            PRODUCT: (self._product(straight[a], straight[b]) for a, b in terms.products),
+        }
+        return [next(crossed if kind > ARM else by_kind[kind]) for kind in terms.kinds]
 
     def doubts(self, beta: np.ndarray) -> Iterator[Draft]:
         """Terms whose coefficients are unknown, with mean 0 and variance 1: for the side of each
@@ -112,14 +119,20 @@ class Drafts:
                 sides = self._draft([x for x in own if isinstance(x, Side)])
                 if not sides or not sides.factors:
                     continue
-                chance = sides.factors[0][1]
-                further = np.maximum(chance, 1 - chance)
-                spread = height * np.minimum(np.sqrt(chance * (1 - chance)), further / 3)
+                spread = height * side_spread(sides.factors[0][1])
                 slopes = self._draft([x for x in own if not isinstance(x, Side)])
                 if slopes and spread.max() > _LEAST_DOUBT:
                     others = [*whole.factors[:number], *whole.factors[number + 1 :]]
                     yield Draft.of([(covariate, spread), *slopes.factors, *others])
         yield from self._misplacing(beta)
+
+    def _bends(self) -> Iterator[Draft | None]:
+        for bends in self.guide.terms.bends:
+            own, count = self.straight[bends.column], bends.rotation.shape[1]
+            if own and len(self.points[own[0]].codes) > count + 1:
+                yield from (Draft([(own[0], table)]) for table in bends(own[1]).T)
+            else:
+                yield from [None] * count
 
     def _misplacing(self, beta: np.ndarray) -> Iterator[Draft]:
         up, down = (self._crossed(shift) for shift in (MISPLACED, -MISPLACED))

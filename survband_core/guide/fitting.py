@@ -13,7 +13,7 @@ from survband_core.guide.newton import TOLERANCE, Maximum, Pause, maximise
 from survband_core.guide.penalties import first_penalties
 from survband_core.guide.probes import Grid, draw_probes, scan
 from survband_core.guide.rules import find_rules
-from survband_core.guide.screening import EVENTS_PER_STRONG, candidates, strengths_of
+from survband_core.guide.screening import EVENTS_PER_STRONG, first_terms, strengths_of
 from survband_core.guide.terms import ARM, POOLED, STRAIGHT, Terms, full_terms
 from survband_core.guide.timeline import Timeline, make_timeline
 from survband_core.guide.treatment import Treatment
@@ -59,8 +59,7 @@ def fit_guide(
 ) -> Guide:
     """Unless it is `for_bands`, what it has missed is not measured."""
     timeline = make_timeline(training.event, training.time, entry=training.entry)
-    terms = Terms(*candidates(training, timeline, pause, treatment), treatment=treatment)
-    straight = terms.straight(training.values)[0]
+    terms, straight = first_terms(training, timeline, pause, treatment)
     model = Model(timeline, terms.expand(straight))
     first = maximise(model, first_penalties(terms, model), pause, tolerance=1.0)
 

@@ -19,7 +19,7 @@ N_DONORS = 128
 UNASKED = -np.inf  # the code of a value that is averaged over, whatever a gap in it would tell
 _TELLING = 9.0  # χ² of the log-rank test between the rows with a gap and those without
 _FEWEST_ROWS = 20
-_MOST_PATTERNS = 16
+_MOST_PATTERNS = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,12 +46,14 @@ class _Donors:
 @dataclass(frozen=True, eq=False)
 class Gaps:
     """With `has_rivals`, the fillings of all causes' guides line up: their risks go together as
-    they do in one sample of the rows."""
+    they do in one sample of the rows. `followed` has how long patients like each row are followed,
+    if that differs."""
 
     guide: Guide
     training: Training
     has_rivals: bool = False
-    _by_pattern: dict[bytes, _Donors] = field(default_factory=dict)
+    followed: np.ndarray | None = None
+    _by_pattern: dict[tuple[bool, bytes], _Donors] = field(default_factory=dict)
 
     def unknown(self, subjects: np.ndarray) -> np.ndarray:
         """Which values to average over. A level that no training row has is one of them."""
@@ -84,14 +86,14 @@ class Gaps:
                 fillings[i] = terms.describe(self._donated(subjects[i], unknown[i], rows))
         return fillings
 
-    def filled_for(self, quantity: np.ndarray, subject: np.ndarray) -> np.ndarray:
+    def filled_for_follow_up(self, subject: np.ndarray) -> np.ndarray:
         """The subject's values, shaped (covariates, fillings), with those that are unknown filled
-        in so as to give the right spread of some other quantity than risk. It goes by row."""
+        in so as to give the right spread of follow-up, rather than of risk."""
         unknown, subject = self.unknown(subject[None])[0], self.as_gaps(subject)
         if not unknown.any():
             return subject[:, None]
         columns = self.guide.terms.describe(subject[:, None]).columns[0]
-        return self._donated(subject, unknown, self._match(quantity, unknown).like(columns))
+        return self._donated(subject, unknown, self._donors(unknown, self.followed).like(columns))
 
     def _donated(self, subject: np.ndarray, unknown: np.ndarray, rows: np.ndarray) -> np.ndarray:
         return np.where(unknown[:, None], self.training.values[:, rows], subject[:, None])
@@ -119,16 +121,19 @@ class Gaps:
             ]
         )
 
-    def _donors(self, unknown: np.ndarray) -> _Donors:
-        """By the risk that the unknown covariates add."""
-        donors = self._by_pattern.get(unknown.tobytes())
-        if donors is None:
+    def _donors(self, unknown: np.ndarray, followed: np.ndarray | None = None) -> _Donors:
+        """By follow-up, or else by the risk that the unknown covariates add."""
+        key = followed is None, unknown.tobytes()
+        if (donors := self._by_pattern.get(key)) is None:
             if len(self._by_pattern) >= _MOST_PATTERNS:
                 self._by_pattern.clear()
-            shares, beta = self.guide.terms.share_of(unknown), self.guide.beta
-            risk = self.guide.model.columns @ ((shares > 0.5) * beta[: len(shares)])
-            donors = self._by_pattern[unknown.tobytes()] = self._match(risk, unknown)
+            quantity = self._added_risk(unknown) if followed is None else followed
+            donors = self._by_pattern[key] = self._match(quantity, unknown)
         return donors
+
+    def _added_risk(self, unknown: np.ndarray) -> np.ndarray:
+        shares, beta = self.guide.terms.share_of(unknown), self.guide.beta
+        return self.guide.model.columns @ ((shares > 0.5) * beta[: len(shares)])
 
     def _match(self, quantity: np.ndarray, unknown: np.ndarray) -> _Donors:
         terms = self.guide.terms

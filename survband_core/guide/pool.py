@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from sklearn.utils.extmath import randomized_svd
 
-from survband_core.guide.scores import Score, straight_columns
+from survband_core.guide.scores import Score
 
 MOST_COMPONENTS = 300
 
@@ -30,9 +30,9 @@ class Pool:
         """By score."""
         return np.array([score.covariate for score in self.scores])
 
-    def rows(self, values: np.ndarray) -> np.ndarray:
-        """From encoded covariates, shaped (covariates, rows), to (rows, scores)."""
-        return np.ascontiguousarray(self.scale * straight_columns(self.scores, values).T)
+    def rows(self, columns: np.ndarray) -> np.ndarray:
+        """From the scores' columns, shaped (scores, rows), to (rows, scores)."""
+        return np.ascontiguousarray(self.scale * columns.T)
 
     def components(self, rows: np.ndarray) -> np.ndarray:
         """Shaped (components, rows)."""

@@ -8,7 +8,7 @@ from survband_core.guide.leftovers import leftovers_of
 from survband_core.guide.likelihood import Likelihood, Model
 from survband_core.guide.newton import Maximum, Pause, maximise
 from survband_core.guide.penalties import first_penalties
-from survband_core.guide.pool import Pool, make_pool
+from survband_core.guide.pool import make_pool
 from survband_core.guide.scores import Number, Score, scores_of, straight_columns
 from survband_core.guide.terms import STRAIGHT, Terms
 from survband_core.guide.timeline import Timeline
@@ -23,10 +23,11 @@ _FEW_COLUMNS, MOST_COLUMNS = 60, 300
 _FALSE_PICKS = 0.01
 
 
-def candidates(
+def first_terms(
     training: Training, timeline: Timeline, pause: Pause, treatment: Treatment | None
-) -> tuple[list[Score], Pool | None]:
-    """The scores that get a coefficient each; and if there are too many for that, their pool."""
+) -> tuple[Terms, np.ndarray]:
+    """The scores that get a coefficient each, and if there are too many for that, their pool; with
+    the training rows' straight columns."""
     scores: list[Score] = []
     for covariate in range(len(training.values)):
         if covariate % 100 == 0:
@@ -36,7 +37,8 @@ def candidates(
     n_events = int(timeline.count.sum())
     crowded = len(scores) > max(n_events // 2, _FEW_COLUMNS)
     if not crowded and len(scores) <= MOST_COLUMNS:
-        return scores, None
+        terms = Terms(scores, treatment=treatment)
+        return terms, terms.straight(training.values)[0]
     columns = straight_columns(scores, training.values)
     pool, at, penalties = make_pool(scores, columns), null_likelihood(timeline), np.empty(0)
     if crowded:
@@ -50,7 +52,8 @@ def candidates(
     best = np.argsort(-found, kind="stable")[: min(n_events // EVENTS_PER_STRONG, MOST_COLUMNS)]
     picked = [scores[j] for j in best if found[j] > chdtri(1, _FALSE_PICKS / len(scores))]
     named = [score for score in scores if treatment and score.covariate in treatment.modifiers]
-    return list(dict.fromkeys(picked + named)), pool
+    terms = Terms(list(dict.fromkeys(picked + named)), pool, treatment=treatment)
+    return terms, terms.straight(training.values, columns)[0]
 
 
 def null_likelihood(timeline: Timeline) -> Likelihood:

@@ -80,9 +80,7 @@ class Rule:
         """Its standard deviation from not knowing where the thresholds lie."""
         chance = Rule([each for each in self.factors if isinstance(each, Side)])(straight)
         slope = Rule([each for each in self.factors if isinstance(each, Slope)])(straight)
-        # A third of the way to the further side, times the critical value, already reaches it.
-        further = np.maximum(chance, 1 - chance)
-        return slope * np.minimum(np.sqrt(chance * (1 - chance)), further / 3)
+        return slope * side_spread(chance)
 
 
 @dataclass(frozen=True, eq=False)
@@ -174,12 +172,17 @@ class Terms:
             shares[self.kinds == POOLED] = chosen[self.pool.covariates].mean()
         return shares
 
-    def straight(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def straight(
+        self, values: np.ndarray, of_pool: np.ndarray | None = None
+    ) -> tuple[np.ndarray, np.ndarray]:
         """From encoded covariates, shaped (covariates, rows), to the scores, the components and
-        the arms' contrasts, shaped likewise; and the pool's own rows."""
+        the arms' contrasts, shaped likewise; and the pool's own rows. `of_pool` has its scores'
+        columns, if they are at hand."""
         parts, pooled = [straight_columns(self.scores, values)], np.empty((values.shape[1], 0))
         if self.pool:
-            pooled = self.pool.rows(values)
+            if of_pool is None:
+                of_pool = straight_columns(self.pool.scores, values)
+            pooled = self.pool.rows(of_pool)
             parts.append(self.pool.components(pooled))
         if self.treatment:
             parts.append(self.treatment.columns(values))
@@ -272,6 +275,13 @@ def full_terms(plain: Terms, straight: np.ndarray, n_strong: int) -> Terms:
     """The scores and their columns, `straight`, come with the strongest first."""
     found = [_bends(j, straight[j]) for j in range(n_strong) if isinstance(plain.scores[j], Number)]
     return replace(plain, n_strong=n_strong, bends=[bends for bends in found if bends])
+
+
+def side_spread(chance: np.ndarray) -> np.ndarray:
+    """The standard deviation of being on one side of a threshold, given its chance."""
+    # A third of the way to the further side, times the critical value, already reaches it.
+    further = np.maximum(chance, 1 - chance)
+    return np.minimum(np.sqrt(chance * (1 - chance)), further / 3)
 
 
 def soft_steps(score: np.ndarray) -> np.ndarray:

@@ -25,3 +25,10 @@ class Treatment:
         """From encoded covariates, shaped (covariates, rows), to (contrasts, rows). They are zero
         where the arm is not known."""
         return self.contrasts @ (values[self.covariate] == self.arms[:, None])
+
+
+def only_arms_differ(pair: np.ndarray, treatment: int) -> bool:
+    """Whether two rows are one subject in two arms. An arm that is not known is not finite."""
+    given, others = pair[:, treatment], np.delete(pair, treatment, axis=1)
+    are_arms = np.isfinite(given).all() and given[0] != given[1]
+    return bool(are_arms and np.array_equal(others[0], others[1], equal_nan=True))

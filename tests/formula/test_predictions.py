@@ -1,6 +1,7 @@
 """A formula's predictions, against the truth, simple estimates and the forest's."""
 
 import warnings
+from inspect import signature
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ from cohorts import competing_cohort, mixed_cohort, numeric_cohort, shared_table
 from sksurv.nonparametric import cumulative_incidence_competing_risks, kaplan_meier_estimator
 from sksurv.util import Surv
 
-from survband_core import NOT_ASKED, Formula, GuidedSurvivalForest
+from survband_core import NOT_ASKED, Formula, GuidedSurvivalForest, load_sample
 from survband_core.formula import as_json
 from survband_core.treatment import HazardRatio
 
@@ -285,3 +286,31 @@ def test_in_seer_one_level_alone_gives_its_groups_curve():
     assert len(gaps) == 27
     assert np.abs(gaps).max() < 0.03
     assert np.abs(gaps).mean() < 0.01
+
+
+def test_its_predictions_take_the_forests_arguments():
+    names = [name for name in vars(Formula) if name.startswith("predict") or name == "score"]
+    assert len(names) == 9
+    for name in names:
+        assert signature(getattr(Formula, name)) == signature(getattr(GuidedSurvivalForest, name))
+
+
+@pytest.mark.parametrize("method", ["predict_band", "predict_incidence", "predict_chance"])
+def test_progress_is_reported_to_the_end(plain, method):
+    X, _, _, formula = plain
+    calls = []
+    getattr(formula, method)(X[:3], progress=lambda *now: calls.append(now))
+    assert calls[-1] == (3, 3)
+
+
+def test_only_delayed_entry_makes_a_score_without_entry_warn():
+    X, y, entry = competing_cohort(300, late=True)
+    with pytest.warns(UserWarning, match="scored without"):
+        both(X, y, entry)[1].score(X, y)
+
+    cohort = load_sample("gbsg2").at_landmark(365)
+    forest, _ = both(cohort.X, cohort.y, cohort.entry)
+    for model in (forest, forest.to_formula(cohort)):
+        with warnings.catch_warnings(action="error"):
+            alone = model.score(cohort.X, cohort.y)
+        assert alone == pytest.approx(model.score(cohort.X, cohort.y, cohort.entry))

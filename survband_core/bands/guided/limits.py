@@ -18,7 +18,7 @@ from survband_core.bands.family import tighten
 from survband_core.bands.guided.account import DIRECT, GUIDE, MISSED, Account
 from survband_core.bands.guided.arms import arms_limits
 from survband_core.bands.guided.gamma import gamma_limits
-from survband_core.cohort import with_tolerance
+from survband_core.cohort import comes_after, with_tolerance
 
 # Shrinking pulls two curves together, so in a difference their biases add up.
 DIFFERENCE_ALLOWANCE = 1.1
@@ -116,7 +116,7 @@ def guided_band(
     slopes = [-own if on_survival else np.ones(len(grid)) for own in curves]
     total = _Sum(subjects, [slopes[0], *(-slope for slope in slopes[1:])], overlap)
     start = subjects[0].start
-    begun = (grid > with_tolerance(start)) | (start == 0)  # until then nothing can have happened
+    begun = comes_after(grid, start)  # until then nothing can have happened
     estimate = np.where(begun, curves[0] - sum(curves[1:]), 0)
     shown = max(1, int(np.searchsorted(grid, with_tolerance(until), side="right")))
     critical, error = _critical_value(total.covariance[:shown, :shown], alpha, n_draws, seed)

@@ -83,12 +83,6 @@ def checked(encoding: Encoding, treatment: Treatment | None, subjects: np.ndarra
     return subjects
 
 
-def only_arms_differ(treatment: Treatment, pair: np.ndarray) -> bool:
-    given, others = pair[:, treatment.covariate], np.delete(pair, treatment.covariate, axis=1)
-    are_arms = given[0] != given[1] and np.isin(given, treatment.arms).all()
-    return bool(are_arms and np.array_equal(others[0], others[1], equal_nan=True))
-
-
 def arm_names(encoding: Encoding, treatment: Treatment) -> tuple[Any, ...]:
     """As the user would write them."""
     if (levels := encoding.covariates[treatment.covariate].levels) is not None:

@@ -59,14 +59,15 @@ class GuidedModel:
         return replace(found, subject=subject[0], filled=filled)
 
     def _ends_of(self, subject: np.ndarray) -> np.ndarray:
-        if self.ends is None or not self.ends.trees:
+        if self.ends is None:
             return np.array([np.inf])
-        by_row = np.minimum(self.ends.by_row, self.training.time[-1]) / self.training.time[-1]
-        return self.ends.of(self.gaps.filled_for(by_row, subject))
+        return self.ends.of(self.gaps.filled_for_follow_up(subject))
 
     @cached_property
     def gaps(self) -> Gaps:
-        return Gaps(self.guide, self.training, has_rivals=self.honest.n_forests > 1)
+        last = self.training.time[-1]
+        followed = np.minimum(self.ends.by_row, last) / last if self.ends else None
+        return Gaps(self.guide, self.training, self.honest.n_forests > 1, followed)
 
     @cached_property
     def _row_in_trees(self) -> np.ndarray:

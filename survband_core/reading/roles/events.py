@@ -108,16 +108,8 @@ def _polarity(found: frozenset[str], answers: set[str]) -> bool | None:
         return False if "cnsr" in found or ("censored" in found and not in_digits) else None
     if found & names.ALIVE:
         return None if found & names.DEATH else False
-    if (
-        found == {"e"}
-        or found & (_HAPPENED | {"os", "delta", "observed"})
-        or found
-        >= {
-            "overall",
-            "survival",
-            "status",
-        }
-    ):
+    is_overall = found >= {"overall", "survival", "status"}
+    if found == {"e"} or found & (_HAPPENED | {"os", "delta", "observed"}) or is_overall:
         return True
     # Registries code vital status both ways round, and "survival = 1" may mean survived.
     if found & {"vital", "survival", "surv", "outcome"}:

@@ -38,10 +38,9 @@ def is_group_code(column: Column) -> bool:
     found = names.words(column.name)
     centre = names.WHOLE["centre"]
     # "Number of sites" is a count, and the rows of one "patient ID" are no group.
-    if not 2 < column.distinct <= min(_MOST_GROUPS, column.present.sum() / 5) or found & {
-        "n",
-        "of",
-    }:
+    if found & {"n", "of"} or not 2 < column.distinct <= min(
+        _MOST_GROUPS, column.present.sum() / 5
+    ):
         return False
     if names.subject_rank(column.name) in (0, 1) or not (column.kind == "text" or is_whole(column)):
         return False

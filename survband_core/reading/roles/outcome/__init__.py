@@ -11,6 +11,7 @@ from survband_core.reading.roles.outcome.suggestion import suggest_end_date, sug
 from survband_core.reading.roles.outcome.units import (
     DAYS_IN,
     ratio_of_units,
+    required_unit,
     suggest_unit,
     with_mixed_units,
 )
@@ -32,6 +33,7 @@ __all__ = [
     "partners",
     "ratio_of_units",
     "read_outcomes",
+    "required_unit",
     "suggest_end_date",
     "suggest_outcome",
     "suggest_unit",

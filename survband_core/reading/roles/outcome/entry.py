@@ -13,7 +13,12 @@ from survband_core.reading.roles.outcome.follow_up import (
     in_days,
     unreadable,
 )
-from survband_core.reading.roles.outcome.units import DAYS_IN, ratio_of_units, suggest_unit
+from survband_core.reading.roles.outcome.units import (
+    DAYS_IN,
+    ratio_of_units,
+    required_unit,
+    suggest_unit,
+)
 from survband_core.reading.roles.roles import Roles
 from survband_core.reading.table import Column, Table, names
 
@@ -81,7 +86,7 @@ def _by_date(table: Table, column: Column, found: FollowUp) -> FollowUp:
             f"{counted(early, 'subject')} entered before the start in {quoted(origin.name)}, and "
             "count as followed from the start."
         )
-    entry = np.maximum(days, 0) / DAYS_IN[_unit_of_follow_up(roles)]
+    entry = np.maximum(days, 0) / DAYS_IN[required_unit(roles, f"entry in {quoted(roles.entry)}")]
     return replace(found, entry=entry, by_age=bool(names.words(origin.name) & names.BIRTH))
 
 
@@ -92,7 +97,8 @@ def _by_number(table: Table, column: Column, found: FollowUp) -> FollowUp:
         return replace(found, entry=np.maximum(entry - table[roles.start].numbers, 0))
     if is_age(column) and not _is_age_at_exit(table, column, found):
         # Age is the time scale, and the follow-up is added to it.
-        ratio = DAYS_IN[_unit_of_follow_up(roles)] / DAYS_IN[own] if own else 1
+        what = f"entry in {quoted(roles.entry)}"
+        ratio = DAYS_IN[required_unit(roles, what)] / DAYS_IN[own] if own else 1
         note = f"Age at exit is {quoted(column.name)} plus the follow-up"
         found = found.noting(f"{note}." if own else f"{note}, taken to be in the same unit.")
         exits = entry + ratio * found.time
@@ -113,13 +119,3 @@ def _is_age_at_exit(table: Table, entry: Column, found: FollowUp) -> bool:
     own, other = suggest_unit(table, entry.name), suggest_unit(table, time.name)
     too_old = own == "years" and (found.time > _OLDEST).any()
     return other in (own, None) and not too_old and (entry.numbers > found.time).mean() <= 0.02
-
-
-def _unit_of_follow_up(roles: Roles) -> str:
-    if not roles.time_unit:
-        raise Question(
-            f"To set entry in {quoted(roles.entry)} beside {quoted(roles.time)}, say in which unit "
-            "follow-up is counted.",
-            time_unit=list(DAYS_IN),
-        )
-    return roles.time_unit

@@ -135,3 +135,13 @@ def read_scale(table: Table, roles: Roles, duration: np.ndarray) -> Scale:
         days = np.where(np.isnan(duration), 1, _days_by_row(stated))
         return Scale(unit, DAYS_IN[unit] / days, stated.name)
     return Scale(unit if roles.time_unit is None else chosen)
+
+
+def required_unit(roles: Roles, what: str) -> str:
+    """That of follow-up, beside which `what` is to be set."""
+    if not roles.time_unit:
+        raise Question(
+            f"To set {what} beside {quoted(roles.time)}, say in which unit follow-up is counted.",
+            time_unit=list(DAYS_IN),
+        )
+    return roles.time_unit

@@ -13,6 +13,7 @@ from survband_core.reading.roles.outcome import (
     in_days,
     is_age,
     ratio_of_units,
+    required_unit,
     suggest_unit,
 )
 from survband_core.reading.roles.roles import NONE, Roles
@@ -154,7 +155,7 @@ def _is_named(column: Column) -> bool:
     return bool(names.words(column.name) & (names.TIME | names.UNIT | names.DATE))
 
 
-def is_counter(column: Column, steps: Steps) -> bool:
+def _is_counter(column: Column, steps: Steps) -> bool:
     """Whether it numbers the visits 1, 2, 3."""
     rises = Steps(steps.codes, column.numbers).rises(column.numbers)
     return column.kind == "number" and len(rises) > 0 and (rises == 1).mean() > 0.7
@@ -179,7 +180,7 @@ def _candidates(table: Table, steps: Steps, follow_up: FollowUp) -> list[Column]
                 and _runs(column, steps)
                 and (
                     _is_named(column)
-                    or (not is_counter(column, steps) and _spans(column.numbers, steps, follow_up))
+                    or (not _is_counter(column, steps) and _spans(column.numbers, steps, follow_up))
                 )
             )
         if fits:
@@ -229,6 +230,7 @@ def visit_times(
 ) -> tuple[np.ndarray, list[Column], list[str]]:
     """When each row was, on the scale of follow-up; the columns that said so; and notes."""
     roles, used, notes = follow_up.roles, [column], list[str]()
+    visits = f"the visits in {quoted(column.name)}"
     if column.doubt:
         raise column.doubt
     times, start = _numbers(column), table[roles.start] if roles.start else None
@@ -245,7 +247,7 @@ def visit_times(
     elif start and start.kind == column.kind and (times >= start.numbers).mean() > 0.8:
         times = times - start.numbers
     if column.kind != "number":
-        times = times / DAYS_IN[_unit(column, roles)]
+        times = times / DAYS_IN[required_unit(roles, visits)]
     elif not interval:
         times = times * ratio_of_units(table, column, roles)
 
@@ -261,23 +263,13 @@ def visit_times(
         )
     if column.kind == "number" and not interval and not _spans(times, steps, follow_up):
         if suggest_unit(table, column.name):
-            _unit(column, roles)
+            required_unit(roles, visits)
         else:
             notes.append(
                 f"Column {quoted(column.name)} is taken to be in the unit of follow-up, though "
                 "its values do not look it. If it is not, add the unit to its name."
             )
     return times, used, notes
-
-
-def _unit(column: Column, roles: Roles) -> str:
-    if not roles.time_unit:
-        raise Question(
-            f"To set the visits in {quoted(column.name)} beside {quoted(roles.time)}, say in which "
-            "unit follow-up is counted.",
-            time_unit=list(DAYS_IN),
-        )
-    return roles.time_unit
 
 
 def _origin(
