@@ -4,7 +4,7 @@ import streamlit as st
 
 from survband_app.study.wording import without_parameter_names
 from survband_app.web.escaping import escape_markdown
-from survband_app.web.navigation import open_page
+from survband_app.web.navigation import PAPER_PAGE, open_page
 from survband_app.web.screens.lab import Bench, controls, results
 from survband_app.web.visitor import Link, kept, share_button, visitor_worker, with_progress
 
@@ -13,9 +13,8 @@ link, bench = Link("lab"), kept("bench", Bench)
 running = bench.running
 
 with st.sidebar:
-    experiment, n_repeats = controls.experiment_panel(link, running)
+    experiment = controls.experiment_panel(link, running)
 n_done = bench.done_of(experiment)
-n_left = n_repeats - n_done
 
 complaints = st.container()
 with st.container(horizontal=True, wrap=False):
@@ -27,6 +26,8 @@ with st.container(horizontal=True, wrap=False):
     sharing = st.container(width="content")
 
 with st.container(horizontal=True, vertical_alignment="bottom"):
+    n_repeats = controls.repeats_box(link, running)
+    n_left = n_repeats - n_done
     go = st.button(
         "Continue" if n_done and n_left > 0 and not running else "Start",
         key="lab_start",
@@ -35,14 +36,15 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         on_click=link.change,
     )
     st.button("Stop", key="lab_stop", disabled=not running, on_click=bench.stop)
-    method, supported = controls.view_buttons(link)
+progress = st.container()
+method, supported = controls.view_buttons(link)
 with complaints:
     address = link.publish()
 with sharing:
     share_button(address, "Whoever opens this and presses Start gets the same repeats.")
 
 repeats = list(bench.repeats)
-with st.container():
+with progress:
     if running:
         results.watch(bench, len(repeats), n_repeats, count())
     # Filled last, so that the repeats already done stay in view whatever happens to the next.
@@ -53,6 +55,9 @@ with st.container():
         st.info("These results are for the earlier settings, given below. Start replaces them.")
 if bench.experiment and repeats:
     results.show(bench.experiment, repeats, method, supported, n_repeats)
+    st.page_link(PAPER_PAGE, label="Next: the paper, reproduced", icon=":material/arrow_forward:")
+else:
+    st.caption(results.settings_in_words(experiment))
 
 if not running and n_left <= 0:
     status.markdown(f"All {n_done:,} repeats are done. Raise the number of repeats to add more.")

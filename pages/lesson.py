@@ -28,11 +28,14 @@ with st.container(horizontal=True):
 
 scroll_to_top(step)
 words = WORDS[step - 1]
-text, picture = st.columns([1, 2], gap="medium")
-with text:
+# A phone shows these in this order. On a wide screen, pages.css puts the picture on the right.
+with st.container(key="lesson"):
+    idea, picture, question = st.container(), st.container(), st.container()
+with idea:
     st.markdown(words.idea)
     for control in controls.CONTROLS[step - 1]:
         control(link)
+with question:
     st.markdown(f"**Question.** {words.question}")
     # A key for each step, or an answer would still be open when the next question appears.
     st.expander("Answer", key=f"answer_{step}").markdown(words.answer)

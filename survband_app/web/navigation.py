@@ -14,6 +14,7 @@ DATA_PAGE = SITE / "pages/data.py"
 CHECK_PAGE = SITE / "pages/model_check.py"
 ABOUT_PAGE = SITE / "pages/about.py"
 LAB_PAGE = SITE / "pages/lab.py"
+PAPER_PAGE = SITE / "pages/paper.py"
 
 # A page's address is its file's name, so renaming a file breaks people's links.
 _TITLES = {
@@ -28,7 +29,7 @@ _TITLES = {
 _TEACHING = {
     SITE / "pages/lesson.py": "How the band works",
     LAB_PAGE: "Simulation lab",
-    SITE / "pages/paper.py": "The paper, reproduced",
+    PAPER_PAGE: "The paper, reproduced",
 }
 _ROUTED = "routed"
 

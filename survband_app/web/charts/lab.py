@@ -40,9 +40,10 @@ def running_figure(tally: Tally, alpha: float, n_repeats: int) -> go.Figure:
         figure.add_traces(ribbon(repeats, lower, upper, name, colour))
         curve = line(repeats, share, name, colour)
         figure.add_trace(curve.update(legendgroup=name, hovertemplate="%{y:.1%}"))
+    last = max(n_repeats, len(tally.lower))
     return figure.update_layout(
         shapes=[rule("y", 1 - alpha, INK)],
-        xaxis_range=[1, max(n_repeats, len(tally.lower))],
+        xaxis={"range": [1, last], "dtick": 1 if last <= 10 else None},
         yaxis={"range": [-0.02, 1.02], "tickformat": ".0%"},
         hovermode="x",
     )

@@ -7,15 +7,16 @@ and a class would then look at different pictures without knowing.
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any
-from urllib.parse import urlencode
+from urllib.parse import urlencode, urlsplit
 
 import streamlit as st
 
 from survband_app.web.escaping import escape_markdown
-from survband_app.web.visitor.state import bound, kept
+from survband_app.web.visitor.state import bound, just_loaded, kept
 
 _LONGEST_QUOTE = 40
 _MOST_UNKNOWN = 5
+_THIS_MACHINE = ("127.0.0.1", "localhost", "::1")
 
 
 @dataclass(frozen=True)
@@ -59,9 +60,11 @@ class Link:
         self._memory = memory = kept(f"{page} link", _Memory)
         self._settings: dict[str, Setting] = {}
         asked = {name: st.query_params.get_all(name) for name in st.query_params}
-        # A click may come with an address that the browser has not yet brought up to date.
-        self._asked = asked if asked != memory.written and not memory.touched else {}
-        if self._asked:
+        # The menu also gives a bare address, but only a link means the defaults by it. A click may
+        # come with an address that the browser has not yet brought up to date.
+        is_link = (just_loaded() or asked) and asked != memory.written and not memory.touched
+        self._asked = asked if is_link else {}
+        if is_link:
             memory.values, memory.complaints = {}, []
         memory.touched = False
 
@@ -130,6 +133,11 @@ def share_button(address: str, note: str) -> None:
     with st.popover("Link", icon=":material/link:"):
         st.code(address, language=None, wrap_lines=True)
         st.caption(note)
+        if urlsplit(address).hostname in _THIS_MACHINE:
+            st.caption(
+                "This address works only on this computer. For a class, start survband with "
+                "`--samples-only --host 0.0.0.0`, and open it by this computer's network address."
+            )
 
 
 def _quoted(text: str) -> str:

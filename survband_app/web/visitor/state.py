@@ -18,7 +18,7 @@ from survband_core.cohort import Cohort, load_sample
 
 T = TypeVar("T")
 _DRAWN, _IN_BROWSER = "widgets_drawn", "widgets_in_browser"
-_VISIT, _LASTING = "visit", "lasting_keys"
+_VISIT, _LASTING, _LOADED = "visit", "lasting_keys", "loaded_by_address"
 
 
 def session_id() -> str:
@@ -69,7 +69,14 @@ def begin_run(page: str) -> bool:
     last_page, drawn = st.session_state.get(_DRAWN, (None, set()))
     st.session_state[_IN_BROWSER] = drawn if last_page == page else set()
     st.session_state[_DRAWN] = page, set()
+    if last_page != page:
+        st.session_state[_LOADED] = last_page is None
     return last_page != page
+
+
+def just_loaded() -> bool:
+    """True once, if the page was opened by its address and not from within the app."""
+    return st.session_state.pop(_LOADED, False)
 
 
 def browser_has(key: str) -> bool:

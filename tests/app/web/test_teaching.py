@@ -101,6 +101,21 @@ def test_a_click_that_comes_with_an_old_address_undoes_nothing():
     assert address(app) == {"step": "3", "pairs": "100"}
 
 
+@pytest.mark.parametrize(
+    ("came_from", "query", "left"),
+    [(None, {}, {}), (None, {"pair": "3"}, {"pair": "3"}), ("Data", {}, {"pair": "3"})],
+    ids=["a bare link", "a reload", "the menu"],
+)
+def test_only_a_link_puts_the_lesson_back_to_its_start(came_from, query, left):
+    app = visit("lesson", {"pair": "3"})
+    app.session_state["widgets_drawn"] = came_from, set()
+    app.query_params.clear()
+    app.query_params.update(query)
+    assert address(run(app)) == left
+    assert f"This is pair {left.get('pair', 1)}" in plain(app.markdown)
+    assert "Cell type is small cell, Karnofsky score is 20," in plain(app.markdown)
+
+
 def test_a_link_carries_nothing_of_a_visitor_s_own_data():
     app = visit("lesson", {"pair": "2"}, own_cohort())
     run(app.radio(key="lesson_data").set_value("own"))

@@ -27,8 +27,7 @@ BAND = Setting("band", "smoothed", LAB_METHODS)
 SPAN = Setting("span", "whole", tuple(_SPANS))
 
 
-def experiment_panel(link: Link, running: bool) -> tuple[Experiment, int]:
-    """What to simulate, and how many times."""
+def experiment_panel(link: Link, running: bool) -> Experiment:
     st.header("Settings", anchor=False)
     scenario = st.selectbox(
         "Scenario",
@@ -56,7 +55,6 @@ def experiment_panel(link: Link, running: bool) -> tuple[Experiment, int]:
     alpha = st.select_slider(
         "Chance that the band misses (α)", ALPHA.allowed, disabled=running, **link.widget(ALPHA)
     )
-    n_repeats = link.number("Repeats", REPEATS, step=50, disabled=running)
     seed = link.number(
         "Random seed",
         SEED,
@@ -64,19 +62,28 @@ def experiment_panel(link: Link, running: bool) -> tuple[Experiment, int]:
         help="The same seed gives the same studies. With a seed each, a class can pool its counts.",
     )
     sizes = n_rows, subsample_size, n_pairs, node_size
-    return Experiment(scenario, TARGETS.index(x), *sizes, alpha, seed), n_repeats
+    return Experiment(scenario, TARGETS.index(x), *sizes, alpha, seed)
+
+
+def repeats_box(link: Link, running: bool) -> int:
+    return link.number("Repeats", REPEATS, step=50, disabled=running, width=140)
 
 
 def view_buttons(link: Link) -> tuple[str, bool]:
     """The method, and whether to judge the supported times only. Neither needs new repeats."""
-    method = st.segmented_control(
-        "Band", BAND.allowed, required=True, format_func=str.title, **link.widget(BAND)
-    )
-    span = st.segmented_control(
-        "It must hold the curve",
-        SPAN.allowed,
-        required=True,
-        format_func=_SPANS.__getitem__,
-        **link.widget(SPAN),
+    with st.container(horizontal=True):
+        method = st.segmented_control(
+            "Band", BAND.allowed, required=True, format_func=str.title, **link.widget(BAND)
+        )
+        span = st.segmented_control(
+            "It must hold the curve",
+            SPAN.allowed,
+            required=True,
+            format_func=_SPANS.__getitem__,
+            **link.widget(SPAN),
+        )
+    st.caption(
+        "Every repeat has all four. *Smoothed* and *Projected* are the paper's (the lesson's step "
+        "4); *Pooled* (6) and *Guided* (7) are survband's."
     )
     return method, span == "supported"

@@ -17,7 +17,8 @@ from survband_core.simulation import TARGETS
 
 _SECONDS_BETWEEN_LOOKS = 1.5
 _MEANINGS = {
-    "expected": "What the forest gives on average: the mean of the repeats so far.",
+    "expected": "What the forest gives on average: the mean of the repeats so far. That flatters "
+    "the first few bands, and a band can change colour as the mean moves.",
     "true": "The cumulative hazard that the patients were really drawn from.",
 }
 
@@ -73,16 +74,23 @@ def show(
             description = f"The bands' limits, around the {name.lower()}"
             draw = partial(pile_figure, found, against)
             show_buffered(draw, version, f"lab_{against}_chart", description)
+    st.caption(
+        "Each band is drawn as its two limits, and a cross marks where one first misses."
+        + f" Only the latest {SHOWN_BANDS} are drawn." * (len(repeats) > SHOWN_BANDS)
+    )
     draw = partial(running_figure, found, experiment.alpha, n_repeats)
     show_buffered(draw, version, "lab_running_chart", "Coverage after each repeat")
-    k = experiment.subsample_size or experiment.n_rows // 2
     st.caption(
-        f"Scenario {experiment.scenario}, x = {TARGETS[experiment.target]}, "
+        f"The dashed line is the {confidence(experiment.alpha)} that the band promises, and the "
+        "shading is the error from having few repeats."
+    )
+    st.caption(settings_in_words(experiment))
+
+
+def settings_in_words(experiment: Experiment) -> str:
+    k = experiment.subsample_size or experiment.n_rows // 2
+    return (
+        f"Settings: scenario {experiment.scenario}, x = {TARGETS[experiment.target]}, "
         f"n = {experiment.n_rows:,}, k = {k:,}, B = {experiment.n_pairs:,}, node size "
-        f"{experiment.node_size}, seed {experiment.seed}. Each band is drawn as its two limits, "
-        "and a cross marks where one first misses. The dashed line is the "
-        f"{confidence(experiment.alpha)} that the band promises, and the shading is the error from "
-        "having few repeats. The expected curve is the mean of the repeats so far, which flatters "
-        "the first few bands, and a band can change colour as that mean moves. "
-        f"At most the latest {SHOWN_BANDS} bands are drawn."
+        f"{experiment.node_size}, seed {experiment.seed}."
     )

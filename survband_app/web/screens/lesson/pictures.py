@@ -29,6 +29,7 @@ def _one_pair(scene: Scene, link: Link) -> None:
     end = 1.03 * max(scene.view_end, *(case.training.time[tree.leaf[-1]] for tree in trees))
     figure.update_xaxes(range=[-0.02 * end, end])
     show_chart(figure, "lesson_pair_chart", "Two trees' curves, above the patients of each half")
+    st.markdown(f"**Our patient:** {escape_markdown(scene.values or 'no value is known')}.")
     for place, (column, tree) in enumerate(zip(st.columns(2), trees, strict=True)):
         names = [scene.label_of(row) for row in tree.leaf[:_NAMED_IN_LEAF]]
         more = len(tree.leaf) - len(names)

@@ -6,10 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from survband_app.study import collected_cautions
-from survband_app.study.wording import at_time, number
+from survband_app.study.wording import at_time, number, shown_value
 from survband_core.bands import supported_until
 from survband_core.cohort import Cohort
 from survband_core.lesson import Branch, Lesson, hold_out
+from survband_core.messages import listed
 from survband_core.threads import Progress
 
 _MOST_LEVELS = 6
@@ -36,6 +37,12 @@ class Scene:
         """Where a chart over time ends: long after the leaves have run out, nothing happens."""
         until = supported_until([self.lesson.leaves], self.lesson.case.training)
         return min(_VIEW_BEYOND * until or np.inf, self.lesson.times[-1]) or 1.0
+
+    @property
+    def values(self) -> str:
+        """The patient's, under the names that the trees' questions use."""
+        known = self.cohort.X.iloc[self.row].dropna()
+        return listed(f"{name} is {shown_value(value)}" for name, value in known.items())
 
     @property
     def summary(self) -> str:
