@@ -1,7 +1,7 @@
 """Checks of the guided forest on one real cohort, where the truth is not known.
 
-They use only its public interface, so that any release can be checked. docs/tables/real-cohorts.md
-defines the figures.
+They use only its public interface, so that any release can be checked.
+benchmarks/tables/real-cohorts.md defines the figures.
 """
 
 from collections.abc import Iterator, Sequence

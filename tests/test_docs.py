@@ -14,7 +14,7 @@ from survband_app.cli import build_parser, main
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = {
     page: page.read_text(encoding="utf-8")
-    for page in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]
+    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md"), *tables.FOLDER.glob("*.md")]
 }
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```", re.M | re.S)
 SCRIPTS = [
@@ -80,4 +80,6 @@ def test_links_lead_somewhere(page):
 
 @pytest.mark.parametrize("name", tables.PAGES)
 def test_the_tables_match_the_stored_results(name):
-    assert PAGES[tables.FOLDER / name] == tables.render(name)
+    page = PAGES[tables.FOLDER / name]
+    assert set(re.findall(r"^<!-- (.*) -->\n\n\|", page, re.M)) == set(tables.PAGES[name])
+    assert page == tables.render(name)

@@ -1,4 +1,4 @@
-"""Writes docs/tables/ from the stored results. Each page is a template beside its tables' code.
+"""Keeps the tables in this folder's pages in step with the stored results.
 
 To publish a run, copy it to its place:
 
@@ -16,7 +16,7 @@ from pathlib import Path
 from benchmarks.tables import benefit, formula, guided, paper, real_cohorts
 from benchmarks.tables.cells import Rows
 
-FOLDER = Path(__file__).resolve().parents[2] / "docs/tables"
+FOLDER = Path(__file__).resolve().parent
 PAGES: dict[str, dict[str, Callable[[], Rows]]] = {
     "guided.md": guided.TABLES,
     "benefit.md": benefit.TABLES,
@@ -27,12 +27,13 @@ PAGES: dict[str, dict[str, Callable[[], Rows]]] = {
 
 
 def render(page: str) -> str:
-    """A line of the template that is a name in braces becomes that table."""
+    """The page, with the table under each `<!-- name -->` written anew."""
 
     def table(match: re.Match[str]) -> str:
         header, *rows = PAGES[page][match[1]]()
         lines = [header, ["---"] * len(header), *rows]
-        return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
+        text = "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
+        return f"<!-- {match[1]} -->\n\n{text}"
 
-    template = Path(__file__).with_name(page).read_text(encoding="utf-8")
-    return re.sub(r"^\{([\w -]+)\}$", table, template, flags=re.M)
+    old = (FOLDER / page).read_text(encoding="utf-8")
+    return re.sub(r"^<!-- ([\w -]+) -->\n\n(?:\|.*\n)*", table, old, flags=re.M)

@@ -2,7 +2,7 @@
 
 There is a cell for each method, start ("usual" or "later"), band ("curve", or the scale of a
 difference) and cause, where "all" takes every curve together. `width_ratio` is to the pooled band's
-width, or for a formula to its forest's. docs/tables/guided.md explains the other measures.
+width, or for a formula to its forest's. benchmarks/tables/guided.md explains the other measures.
 """
 
 from collections.abc import Iterator, Mapping, Sequence

@@ -1,4 +1,4 @@
-"""Populations with competing events or delayed entry. docs/tables/guided.md describes each."""
+"""Populations with competing events or delayed entry, as in benchmarks/tables/guided.md."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Populations with a treatment, followed in years. docs/tables/benefit.md describes each."""
+"""Populations with a treatment, followed in years. benchmarks/tables/benefit.md describes each."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
