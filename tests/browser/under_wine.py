@@ -15,7 +15,9 @@ from browser.chart import download, expect_patients, go_to, settle
 from browser.servers import running
 from survband_core import NOT_ASKED, Formula, GuidedSurvivalForest, load_sample
 
-PYTHON = ["wine", Path(os.environ["SURVBAND_ON_WINDOWS"], "python.exe")]
+# Its output must be a pipe.
+WINE = ["bash", "-c", 'exec wine "$@" > >(cat) 2> >(cat >&2)', "wine"]
+PYTHON = [*WINE, Path(os.environ["SURVBAND_ON_WINDOWS"], "python.exe")]
 ANSWERS = """
 import json
 from survband_core import GuidedSurvivalForest, PairedSurvivalForest, load_sample
