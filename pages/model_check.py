@@ -15,6 +15,7 @@ from survband_app.web.screens.model_check import (
     node_size_section,
     stages,
 )
+from survband_app.web.screens.report import calculator_link
 from survband_app.web.visitor import check_choices, check_plan, current_choices, current_horizons
 from survband_app.web.widgets import landmark_menu, notes
 from survband_core.assessment import ModelCheck, formulas_cohort
@@ -80,7 +81,9 @@ hazard_ratios_section(stages.hazard_ratios(plan, check), trial.design, naming)
 check = replace(check, importance=importance, effects=effects)
 if not choices.formula:
     choices.finished(own, check)
-findings.take_away(check, naming)
+with findings.take_away(check, naming):
+    if not choices.formula:
+        calculator_link()
 
 # Choosing a size on a second cohort would spend it as a test.
 if model == "published" and own.forest.node_size and not own.testing:

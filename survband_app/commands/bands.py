@@ -53,8 +53,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         "for subjects who are left out of training or for new ones.",
     )
     add_subject_options(parser)
-    add_file_options(parser)
-    add_target_options(parser, "Both need --method guided.")
+    add_target_options(parser, "Both need --method guided.", takes_any=True)
     parser.add_argument("--output", type=Path, metavar="CSV", help="default: standard output")
 
     forest = parser.add_argument_group("the forest")
@@ -95,8 +94,9 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         "--method",
         choices=list(FORESTS),
         default=BandSettings.method,
-        help="guided is the best estimate of the true curve; smoothed is the published band, for "
-        "the forest's average prediction (default: %(default)s)",
+        help="guided is the best estimate of the true curve, and is needed for competing events or "
+        "delayed entry; smoothed is the published band, for the forest's average prediction "
+        "(default: %(default)s)",
     )
     band.add_argument(
         "--draws",
@@ -111,6 +111,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         default=UNTYPED_SCALE,
         help=f"of any event's curve (default: {SCALES[0]})",
     )
+    add_file_options(parser)
     parser.set_defaults(run=run, usage_error=parser.error)
 
 
@@ -122,13 +123,7 @@ def run(args: argparse.Namespace) -> int:
     cause, start = target_from_options(args, cohort)
     subjects = subjects_from_options(args, cohort) or [EVERYONE]
     rows = frozenset(subject.row for subject in subjects if subject.row is not None)
-    if args.output:
-        check_output(
-            "--output",
-            args.output,
-            [args.file, *filter(None, [args.join]), *(args.new or ())],
-            "CSV",
-        )
+    check_output(args, "output", "CSV", *(args.new or ()))
     plan = ForestPlan.for_method(
         args.method,
         cohort,

@@ -30,20 +30,32 @@ _COLUMNS = [
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
     parser = subparsers.add_parser(
         "benefit",
+        usage="%(prog)s FILE --treatment NAME [options]",
         help="say what a treatment would gain each subject",
         description="Compare a treatment's arms for each subject, or with none named for the whole "
         "cohort. The answer is printed in words; its curves and bands can be written as CSV.",
     )
     add_treatment_options(parser)
     add_subject_options(parser)
-    add_file_options(parser)
     add_target_options(parser)
     add = parser.add_argument
     add("--at", metavar="TIME", help='when the words are for, such as 1825 or "5 years"')
     add("--output", type=Path, metavar="CSV", help="where to write the curves and bands")
-    add("--alpha", type=float, default=BandSettings.alpha, help="default: %(default)s, for 95%%")
+    add(
+        "--alpha",
+        type=float,
+        default=BandSettings.alpha,
+        help="chance that the limits miss (default: %(default)s, for 95%%)",
+    )
     add("--pairs", type=int, metavar="B", help="pairs of trees (default: 250)")
-    add("--seed", type=int, default=ForestPlan.seed, metavar="N", help="default: %(default)s")
+    add(
+        "--seed",
+        type=int,
+        default=ForestPlan.seed,
+        metavar="N",
+        help="random seed (default: %(default)s)",
+    )
+    add_file_options(parser)
     parser.set_defaults(run=run)
 
 
@@ -52,8 +64,7 @@ def run(args: argparse.Namespace) -> int:
     check_band_options(settings.alpha, GUIDED, settings.n_draws, [GUIDED])
     cohort = cohort_from_options(args)
     form, subjects = _consultation(args, cohort), subjects_from_options(args, cohort)
-    if args.output:
-        check_output("--output", args.output, [args.file, *(args.new or ())], "CSV")
+    check_output(args, "output", "CSV", *(args.new or ()))
     rows = frozenset(subject.row for subject in subjects if subject.row is not None)
     plan = ForestPlan.for_method(GUIDED, cohort, rows, n_pairs=args.pairs, seed=args.seed)
     study = Study(plan, settings, tuple(subjects), (), consultation=form)

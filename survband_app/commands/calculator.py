@@ -2,13 +2,12 @@
 
 import argparse
 import sys
-import textwrap
 from dataclasses import asdict, replace
 from pathlib import Path
 
 from survband_app.commands.file_options import add_file_options, cohort_from_options
 from survband_app.commands.inspect import saved_study
-from survband_app.commands.output import check_output, progress_bar
+from survband_app.commands.output import check_output, progress_bar, table_text, wrapped
 from survband_app.commands.target_options import cause_from
 from survband_app.commands.treatment_options import add_treatment_options, treatment_from_options
 from survband_app.files import is_study_file
@@ -30,6 +29,7 @@ def _line(text: str) -> str:
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
     parser = subparsers.add_parser(
         "calculator",
+        usage="%(prog)s FILE --output HTML [options]",
         help="make a calculator to hand out, with no patient in it",
         description="Write one HTML page that answers as the Patient page does, from a table or a "
         "saved study. It prints how good the page's formula is, and what the file holds.",
@@ -43,22 +43,25 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
     add("--cause", metavar="NAME", help="of competing events, the one it opens on (default: first)")
     add("--seed", type=int, metavar="N", help="random seed (default: 0, or the saved study's)")
     add_treatment_options(parser)
-    add_file_options(parser)
+    add_file_options(parser, or_study=True)
     parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> int:
     from survband_app.files.export import calculator_html  # slow to load
 
-    study, sources = _study(args), [each for each in (args.file, args.join) if each]
-    sources = [each for each in sources if Path(each).expanduser().exists()]
-    check_output("--output", args.output, sources, "HTML")
-    if args.formula:
-        check_output("--formula", args.formula, sources, "JSON")
-        if args.formula.resolve() == args.output.resolve():
-            raise ValueError("--output and --formula are the same file. Give each its own name.")
+    study = _study(args)
+    check_output(args, "output", "HTML")
+    check_output(args, "formula", "JSON")
+    if args.formula and args.formula.resolve() == args.output.resolve():
+        raise ValueError("--output and --formula are the same file. Give each its own name.")
+    plan = CalculatorPlan.of(study)
     with progress_bar("Making the calculator") as progress:
-        calculator = CalculatorPlan.of(study).make(progress).with_preface(study.preface)
+        calculator = plan.make(progress).with_preface(study.preface)
+    for line in plan.unclear(
+        "A table takes --time-unit.", "Name them in the app, and save the study."
+    ):
+        print(f"Note: {line}", file=sys.stderr)
     args.output.write_bytes(calculator_html(calculator))
     if args.formula:
         calculator.formula.save(args.formula)
@@ -94,10 +97,8 @@ def _study(args: argparse.Namespace) -> Study:
 
 def _as_text(calculator: Calculator) -> str:
     comparison, scores = calculator.comparison, calculator.scores
-    parts = [textwrap.fill("Warning: " * comparison.forest_is_better + comparison.verdict, 100)]
+    parts = [wrapped("Warning: " * comparison.forest_is_better + comparison.verdict)]
     if len(scores):
-        parts.append(f"Measures, with 95% intervals\n{scores.to_string(index=False)}")
-    lines = (
-        textwrap.fill(f"- {line}", 100, subsequent_indent="  ") for line in calculator.contents
-    )
+        parts.append(table_text("Measures, with 95% intervals", scores))
+    lines = (wrapped(f"- {line}", "  ") for line in calculator.contents)
     return "\n\n".join([*parts, "\n".join(["What is in the file", *lines])])

@@ -3,10 +3,8 @@
 import argparse
 import json
 import sys
-import textwrap
+from contextlib import suppress
 from pathlib import Path
-
-import pandas as pd
 
 from survband_app.commands.check_options import (
     add_testing_options,
@@ -15,8 +13,8 @@ from survband_app.commands.check_options import (
     cohort_and_testing,
 )
 from survband_app.commands.file_options import add_file_options
-from survband_app.commands.output import check_output, progress_bar
-from survband_app.study import ForestPlan, checking
+from survband_app.commands.output import check_output, progress_bar, table_text, wrapped
+from survband_app.study import ForestPlan, checking, read_horizon
 from survband_app.study.checking import ratios
 from survband_app.study.wording import GUIDED, PUBLISHED, Naming
 from survband_core import Cohort, Formula
@@ -29,16 +27,27 @@ from survband_core.assessment import (
     how_cohorts_differ,
     method,
 )
-from survband_core.messages import Refusal
+from survband_core.messages import Refusal, quoted
 
 
-def _time(text: str) -> float:
-    try:
+def _time(text: str) -> float | str:
+    """One that names its unit stays text until the data's unit is known."""
+    with suppress(ValueError):
         if 0 < float(text) < float("inf"):
             return float(text)
+    with suppress(ValueError):
+        read_horizon(text, "days")
+        return text
+    raise argparse.ArgumentTypeError(f'{text!r} is not a number above 0, such as 730 or "2 years"')
+
+
+def _in_unit(time: float | str | None, unit: str | None) -> float | None:
+    try:
+        return read_horizon(time, unit) if isinstance(time, str) else time
     except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"{text!r} is not a number above 0, in the unit of follow-up")
+        raise Refusal(
+            f"--at {quoted(time)} needs the unit of follow-up. Give --time-unit, or a bare number."
+        ) from None
 
 
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -49,9 +58,13 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         "patients: by cross-validation, on a second cohort, or on a part kept back. Or test "
         "someone's formula, as it stands, on your patients.",
     )
-    add_file_options(parser)
     add = parser.add_argument_group("the check").add_argument
-    add("--at", type=_time, metavar="TIME", help="for AUC, calibration and the decision curve")
+    add(
+        "--at",
+        type=_time,
+        metavar="TIME",
+        help='for AUC, calibration and the decision curve, such as 730 or "2 years"',
+    )
     add("--cause", metavar="NAME", help="of competing events, the one predicted (default: first)")
     add("--subgroup", metavar="COLUMN", help="also give calibration within its levels")
     add(
@@ -64,14 +77,13 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
     add("--json", action="store_true", help="print JSON instead of text")
     add("--report", type=Path, metavar="HTML", help="also write a report with the charts")
     add_testing_options(parser)
+    add_file_options(parser)
     parser.set_defaults(run=run, usage_error=parser.error)
 
 
 def run(args: argparse.Namespace) -> int:
     plan, naming = _plan(args)
-    if args.report:
-        sources = [each for each in (args.file, args.external, args.formula, args.join) if each]
-        check_output("--report", args.report, sources, "HTML")
+    check_output(args, "report", "HTML", args.external, args.formula)
     try:
         design = plan.design()
     except Unmatched as unmatched:
@@ -79,10 +91,11 @@ def run(args: argparse.Namespace) -> int:
     except UnknownTimeUnit as doubt:
         flags = '--time-unit UNIT and --external-options "--time-unit UNIT"'
         raise Refusal(f"{doubt} Use {'--time-unit UNIT' if args.formula else flags}.") from None
+    time = _in_unit(args.at, design.time_unit)
     if args.subgroup:
         check_subgroup_name(design, args.subgroup)
     with progress_bar("Checking the models") as progress:
-        check = plan.whole(args.at, args.subgroup, progress)
+        check = plan.whole(time, args.subgroup, progress)
     if args.report:
         from survband_app.files.export import check_report_html  # slow to load
 
@@ -121,46 +134,35 @@ def as_text(check: ModelCheck, naming: Naming) -> str:
     cautions = checking.cautions_of(check, naming, by_flags=True)
     remarks = [*(f"Warning: {each}" for each in cautions), *design.notes]
     parts = [
-        _wrapped(each)
+        wrapped(each)
         for each in (checking.verdict_of(check, naming), method(check.trial), *remarks)
     ]
     if not design.cross_validated:
         parts.append(
-            _table(
+            table_text(
                 how_cohorts_differ(check.trial, naming.title),
                 checking.cohorts_table(check.cohorts, naming),
             )
         )
-    parts.append(_table("Measures, with 95% intervals", checking.measures_table(check)))
+    parts.append(table_text("Measures, with 95% intervals", checking.measures_table(check)))
     less = f"The {checking.model_word(check)}'s figures less another's"
-    parts.append(_table(less, checking.differences_table(check)))
+    parts.append(table_text(less, checking.differences_table(check)))
     if check.at:
         title = f"The {checking.chance_title(check)}"
-        parts.append(_table(f"{title}, by predicted risk", checking.groups_table(check)))
+        parts.append(table_text(f"{title}, by predicted risk", checking.groups_table(check)))
         if check.subgroup:
             by = f"{title}, by {naming.heading(check.subgroup)}"
-            parts.append(_table(by, checking.subgroups_table(check, naming)))
-        parts.append(_wrapped(checking.decision_finding(check)))
+            parts.append(table_text(by, checking.subgroups_table(check, naming)))
+        parts.append(wrapped(checking.decision_finding(check)))
     if ranked := check.importance:
         parts.append(
-            _table(
+            table_text(
                 checking.importance_finding(ranked, naming),
                 checking.importance_table(ranked, naming),
             )
         )
     found = check.hazard_ratios
     lead = ratios.lead(found, design)
-    parts.append(_table(lead, ratios.table(found, naming)) if found.rows else _wrapped(lead))
-    parts += map(_wrapped, ratios.notes(found, design, naming))
+    parts.append(table_text(lead, ratios.table(found, naming)) if found.rows else wrapped(lead))
+    parts += map(wrapped, ratios.notes(found, design, naming))
     return "\n\n".join(parts)
-
-
-def _wrapped(text: object) -> str:
-    return textwrap.fill(str(text), 100)
-
-
-def _table(title: str, table: pd.DataFrame) -> str:
-    rows = [list(table.columns), *table.to_numpy().tolist()]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
-    return "\n".join([_wrapped(title), *(f"  {line}" for line in lines)])

@@ -28,8 +28,8 @@ _NOT_INHERITED = (
     *("join", "join_sheet", "join_by", "ignore_zeros", "visit_time", "landmark", "change"),
 )
 _MATCHING = {
-    "match": ("OURS=THEIRS", "the second file's name for a covariate"),
-    "without": ("COLUMN", "leave a covariate out of the models"),
+    "match": ("OURS=THEIRS", "the tested file's name for a covariate"),
+    "without": ("COLUMN", "leave a covariate out of the models; a formula averages over it"),
     "level": ("COLUMN:THEIRS=OURS", "what one of its levels means; nothing after = is unknown"),
     "cut": ("COLUMN=A,B,...", "where the classes end, in the unit of the numbers"),
     "classes": ("COLUMN=A,B,...", "the classes from the lowest, if their names do not say"),
@@ -40,7 +40,9 @@ _MATCHING = {
 
 def add_testing_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group(
-        "other patients", "Covariates are matched by name. Repeat a flag for each that differs."
+        "other patients",
+        "Covariates are matched by name. Repeat a flag for each that differs. OURS is the model's "
+        "name or level, and THEIRS that of the file being tested on.",
     )
     either = group.add_mutually_exclusive_group()
     either.add_argument("--external", metavar="FILE", help="a second cohort to test on")
@@ -50,8 +52,7 @@ def add_testing_options(parser: argparse.ArgumentParser) -> None:
     either.add_argument(
         "--formula",
         metavar="FILE",
-        help="test this formula, or calculator page, on the first file. The flags below then say "
-        "how to get its covariates (OURS) from that file (THEIRS)",
+        help="test someone's calculator (HTML) or formula (JSON) on your patients",
     )
     group.add_argument(
         "--external-options",
@@ -67,7 +68,8 @@ def cohort_and_testing(args: argparse.Namespace) -> tuple[Cohort, Testing | None
     """How each file was read goes to standard error."""
     given = [name for name in (*_MATCHING, "external_options") if getattr(args, name)]
     if given and not args.external:
-        args.usage_error(f"--{given[0].replace('_', '-')} goes with --external")
+        also = " or --formula" * (given[0] in _MATCHING)
+        args.usage_error(f"--{given[0].replace('_', '-')} goes with --external{also}")
     first = interpretation_from_options(args)
     testing = None
     if args.split:
@@ -76,8 +78,7 @@ def cohort_and_testing(args: argparse.Namespace) -> tuple[Cohort, Testing | None
     _tell(first)
     if args.external:
         matches = _matches(args, list(first.cohort.X))
-        wanted = [getattr(matches.get(name), "column", None) or name for name in first.cohort.X]
-        second = _with_columns(_read_second(args, first), wanted)
+        second = _with_columns(_read_second(args, first), _columns_for(first.cohort.X, matches))
         _tell(second)
         testing = Testing(second.cohort, matches)
     return first.cohort, testing
@@ -88,10 +89,13 @@ def cohort_and_matches(
 ) -> tuple[Cohort, dict[str, Match | None]]:
     """For a formula with these covariates."""
     matches = _matches(args, covariates)
-    wanted = [getattr(matches.get(name), "column", None) or name for name in covariates]
-    reading = _with_columns(interpretation_from_options(args), wanted)
+    reading = _with_columns(interpretation_from_options(args), _columns_for(covariates, matches))
     _tell(reading)
     return reading.cohort, matches
+
+
+def _columns_for(covariates: Iterable[str], matches: dict[str, Match | None]) -> list[str]:
+    return [(matches.get(name) or Match()).column or name for name in covariates]
 
 
 def as_flags(unmatched: Unmatched) -> str:

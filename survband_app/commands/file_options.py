@@ -34,12 +34,14 @@ def _pair(text: str) -> tuple[str, str]:
     return name, value
 
 
-def add_file_options(parser: argparse.ArgumentParser) -> None:
-    """Add the file itself, and the options."""
-    parser.add_argument("file", metavar="FILE", help="text, Excel, SPSS, Stata, SAS, R or Parquet")
+def add_file_options(parser: argparse.ArgumentParser, or_study: bool = False) -> None:
+    """Add the file itself, and the options. They are many, so a command's own come first."""
+    parser.usage = parser.usage or "%(prog)s FILE [options]"
+    kinds = "a table: CSV or other text, Excel, SPSS, Stata, SAS, R or Parquet"
+    parser.add_argument("file", metavar="FILE", help=kinds + "; or a saved study" * or_study)
 
     add = parser.add_argument_group(
-        "columns", "What is left out is inferred, or asked."
+        "columns", "From here on, what you leave out is inferred from the file, or asked for."
     ).add_argument
     add("--time", metavar="COLUMN", help="follow-up time or, with --start, the end date")
     add("--event", metavar="COLUMN", help="the status, or the date of the event")
@@ -77,9 +79,7 @@ def add_file_options(parser: argparse.ArgumentParser) -> None:
         help="numeric or categorical; repeat for several",
     )
 
-    add = parser.add_argument_group(
-        "competing events and delayed entry", "Their curves need --method guided."
-    ).add_argument
+    add = parser.add_argument_group("competing events and delayed entry").add_argument
     add(
         "--competing-value",
         action="append",
@@ -105,7 +105,7 @@ def add_file_options(parser: argparse.ArgumentParser) -> None:
         dest="visit_time",
         action="store_const",
         const=NONE,
-        help="no column says",
+        help="no column dates the rows",
     )
     add(
         "--landmark",
@@ -120,8 +120,8 @@ def add_file_options(parser: argparse.ArgumentParser) -> None:
         help="at the landmark, its change since the start is a covariate too; repeat for several",
     )
     add("--first-row", action="store_true", help="use only each subject's first row")
-    add("--join", metavar="FILE", help="a second table, or a sheet, of baseline values or visits")
-    add("--join-sheet", metavar="NAME", help="the second table's sheet")
+    add("--join", metavar="FILE", help="a second table, of baseline values or of visits")
+    add("--join-sheet", metavar="NAME", help="the second table's sheet, in either file")
     add("--join-by", metavar="COLUMN", help="the second table's identifiers")
     add(
         "--ignore-zeros",

@@ -30,7 +30,7 @@ def add_parser(subparsers: Any) -> None:
         description="Show how a file is read: its follow-up, its events and its covariates. "
         "Of a .survband file, show its data, settings and patients.",
     )
-    add_file_options(parser)
+    add_file_options(parser, or_study=True)
     parser.add_argument("--json", action="store_true", help="print JSON instead of text")
     parser.set_defaults(run=run)
 

@@ -1,22 +1,27 @@
 """Where a command writes its results, and its progress meanwhile."""
 
+import argparse
 import contextlib
 import os
 import sys
-from collections.abc import Iterator, Sequence
+import textwrap
+from collections.abc import Iterator
 from pathlib import Path
 
+import pandas as pd
 from tqdm import tqdm
 
 from survband_core.threads import Progress
 
 _WORKBOOKS = {".xls", ".xlsx", ".xlsm", ".ods"}
-_EXAMPLES = {"CSV": "bands.csv", "HTML": "check.html", "JSON": "model.json"}
+_EXAMPLES = {"CSV": "bands.csv", "HTML": "page.html", "JSON": "model.json"}
 
 
-def check_output(flag: str, output: Path, sources: Sequence[str], kind: str) -> None:
-    """Refuse now what would fail, or do harm, after a long fit."""
-    paths = [Path(each).expanduser() for each in sources]
+def check_output(args: argparse.Namespace, name: str, kind: str, *also_read: str | None) -> None:
+    """Refuse now what would fail, or do harm, after a long fit. ``name`` is the option's."""
+    if not (output := getattr(args, name)):
+        return
+    paths = [Path(each).expanduser() for each in (args.file, args.join, *also_read) if each]
     if output.exists() and any(path.exists() and output.samefile(path) for path in paths):
         problem = "is the data file. Choose another name"
     elif output.is_dir():
@@ -30,7 +35,7 @@ def check_output(flag: str, output: Path, sources: Sequence[str], kind: str) -> 
         problem = "cannot be written to. Choose another place"
     else:
         return
-    raise ValueError(f'{flag} "{output}" {problem}.')
+    raise ValueError(f'--{name} "{output}" {problem}.')
 
 
 @contextlib.contextmanager
@@ -49,3 +54,15 @@ def progress_bar(label: str) -> Iterator[Progress]:
         except ValueError:
             bar.leave = False
             raise
+
+
+def wrapped(text: object, indent: str = "") -> str:
+    return textwrap.fill(str(text), 100, subsequent_indent=indent, break_on_hyphens=False)
+
+
+def table_text(title: str, table: pd.DataFrame) -> str:
+    """Of a table whose cells are text."""
+    rows = [list(table.columns), *table.to_numpy().tolist()]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+    return "\n".join([wrapped(title), *(f"  {line}" for line in lines)])

@@ -13,6 +13,7 @@ import joblib
 import pandas as pd
 from tqdm import tqdm
 
+from survband_app.commands.output import wrapped
 from survband_core.capacity import MAX_PAIRS
 from survband_core.checks import whole_number
 from survband_core.simulation import DESIGNS, GROUPS, Design, run_design
@@ -20,7 +21,6 @@ from survband_core.threads import Progress
 
 _MOST_REPEATS = 100_000  # their files are named by five digits
 _RIVALS = ("guided", "pooled", "cox")
-_CHOICES = f"{', '.join(DESIGNS)}; or the groups {', '.join(GROUPS)}"
 # What is printed of a cell, where it has them.
 _KEYS = ("pairs", "method", "start", "band", "cause", "repeats")
 _FIGURES = {
@@ -42,19 +42,34 @@ _MEANS = {
 }
 
 
+def _names() -> str:
+    """Each design once, under the smallest group that has it."""
+    left, lines = dict.fromkeys(DESIGNS), {}
+    for group in sorted(GROUPS, key=lambda group: len(GROUPS[group])):
+        own = [name for name in GROUPS[group] if name in left]
+        parts = [name for name in lines if set(GROUPS[name]) <= set(GROUPS[group])]
+        lines[group], left = [*parts, *own], {name: None for name in left if name not in own}
+    named = [(group, lines[group]) for group in GROUPS] + [("in no group", list(left))] * bool(left)
+    return "\n".join(wrapped(f"  {group}: {', '.join(own)}", "      ") for group, own in named)
+
+
 def add_parser(subparsers: Any) -> None:
     parser = subparsers.add_parser(
         "simulate",
         help="measure how often the bands cover known curves",
-        description="Runs the coverage study. Every repeat is saved as it ends, so the same "
-        "command goes on where a stopped run left off. The whole study takes hours: for a first "
-        "look, try `survband simulate small-1 --repeats 20`.",
+        description=wrapped(
+            "Run the coverage study. Every repeat is saved as it ends, so the same command goes on "
+            "where a stopped run left off. The whole study takes hours: for a first look, try "
+            "`survband simulate small-1 --repeats 20`."
+        ),
+        epilog=f"groups, and their designs:\n{_names()}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument(
         "designs",
         nargs="*",
         metavar="DESIGN",
-        help=f"of {_CHOICES} (default: paper)",
+        help="a design or a group, as listed below (default: paper)",
     )
     parser.add_argument(
         "--output",
@@ -117,7 +132,9 @@ def plan(args: argparse.Namespace) -> list[tuple[Design, dict[str, int]]]:
 
 def _design(name: str, args: argparse.Namespace) -> Design:
     if name not in DESIGNS:
-        raise ValueError(f'There is no design "{name}". Choose from {_CHOICES}.')
+        raise ValueError(
+            f'There is no design "{name}". Choose a group, or one of its designs:\n{_names()}'
+        )
     design = replace(DESIGNS[name], seed=whole_number("--seed", args.seed, 0))
     if args.pairs is None:
         return design

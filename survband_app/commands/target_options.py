@@ -15,13 +15,12 @@ class _Untyped(str):
 UNTYPED_SCALE = _Untyped(SCALES[0])
 
 
-def add_target_options(parser: argparse.ArgumentParser, note: str | None = None) -> None:
+def add_target_options(
+    parser: argparse.ArgumentParser, note: str | None = None, takes_any: bool = False
+) -> None:
     add = parser.add_argument_group("which curves", note).add_argument
-    add(
-        "--cause",
-        metavar="NAME",
-        help='of competing events, the one whose incidence is wanted, or "any" (default: first)',
-    )
+    wanted = "of competing events, the one whose incidence is wanted" + ', or "any"' * takes_any
+    add("--cause", metavar="NAME", help=f"{wanted} (default: first)")
     add(
         "--from",
         dest="from_time",

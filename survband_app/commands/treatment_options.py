@@ -12,8 +12,12 @@ from survband_core.treatment import HazardRatio
 def add_treatment_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the treatment").add_argument
     add("--treatment", metavar="NAME", help="its column; or with --hazard-ratio, what to call it")
-    add("--randomised", choices=["yes", "no"], help="needed for a column")
-    add("--reference", metavar="ARM", help="the arm to set the others against (default: first)")
+    add("--randomised", choices=["yes", "no"], help="whether it was; needed for a column")
+    add(
+        "--reference",
+        metavar="ARM",
+        help="the arm to set the others against (default: a control, by its name, or the first)",
+    )
     add(
         "--modifier",
         action="append",
@@ -27,7 +31,11 @@ def add_treatment_options(parser: argparse.ArgumentParser) -> None:
         metavar=("RATIO", "LOWER", "UPPER"),
         help="as published, with its 95%% interval; with competing events, it is for --cause",
     )
-    add("--untreated", action="store_true", help="confirms that these patients did not have it")
+    add(
+        "--untreated",
+        action="store_true",
+        help="confirms that these patients did not have it; needed with --hazard-ratio",
+    )
 
 
 def treatment_from_options(

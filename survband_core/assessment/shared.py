@@ -68,6 +68,10 @@ def plan_formula_check(
     if ours.causes and cohort.causes and not any(own.name for own in parts_of(formula).causes):
         ours = replace(ours, causes=cohort.causes)
         notes.append("The formula does not name its events, so they are matched by their codes.")
+    if ours.event_name and not (cohort.event_name or cohort.causes):
+        notes.append(
+            f"The event in {cohort.name} has no name, and is taken to be {quoted(ours.event_name)}."
+        )
     if ours.by_age != cohort.by_age:
         ages = "the formula" if ours.by_age else cohort.name
         notes.append(f"Times are ages in {ages} alone. The test is fair only on one scale of time.")

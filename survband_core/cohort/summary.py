@@ -10,8 +10,11 @@ from survband_core.messages import listed
 _LONGEST_LEVEL = 30
 
 
-def describe_covariate(values: pd.Series, spell: Callable[[str], str] = str) -> str:
-    """Such as "39 to 82, median 63" or "male (138), female (90)". `spell` names a level."""
+def describe_covariate(
+    values: pd.Series, spell: Callable[[str], str] = str, shares: bool = False
+) -> str:
+    """Such as "39 to 82, median 63" or "male (138), female (90)". `spell` names a level,
+    and `shares` gives it a percentage in place of a count."""
     known = values.dropna()
     if not len(known):
         return ""
@@ -21,7 +24,8 @@ def describe_covariate(values: pd.Series, spell: Callable[[str], str] = str) -> 
         counts = known.value_counts().sort_index().rename(_short)
     else:
         return f"{_short(known.min())} to {_short(known.max())}, median {_short(known.median())}"
-    shown = [f"{_cut(spell(str(level)))} ({n:,})" for level, n in counts.head(4).items() if n]
+    size = (lambda n: f"{n / len(known):.0%}") if shares else "{:,}".format
+    shown = [f"{_cut(spell(str(level)))} ({size(n)})" for level, n in counts.head(4).items() if n]
     more = int((counts > 0).sum()) - len(shown)
     return listed(shown) + (f" and {more:,} more" if more else "")
 

@@ -17,9 +17,9 @@ from survband_app.study.preface import Preface
 from survband_app.study.reporting import treatment_plan
 from survband_app.study.study import Study
 from survband_app.study.subjects import in_training
-from survband_app.study.wording import GUIDED, Naming, Terms, as_age, at_time
+from survband_app.study.wording import GUIDED, Naming, Terms, as_age, at_time, values_to_name
 from survband_app.version import VERSION
-from survband_core import Formula, GuidedSurvivalForest
+from survband_core import Cohort, Formula, GuidedSurvivalForest
 from survband_core.assessment import FormulaComparison, compare_formula
 from survband_core.explanation import Ties
 from survband_core.formula import FEWEST, as_json, parts_of, with_page
@@ -28,6 +28,7 @@ from survband_core.threads import Progress
 
 _LARGEST_JSON = 880_000  # bytes, which leaves room for the rest of a page of 1 MB
 _SHARE_FOR_FOREST = 25  # per cent of the work
+_MOST_CODES = 4  # with more values, a number is more likely a count or a score
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +81,15 @@ class CalculatorPlan:
         whole = replace(study, plan=checking.CheckPlan.of(study.plan).forest, consultation=form)
         return cls(treatment_plan(whole), form, study.naming)
 
+    def unclear(self, to_give_unit: str, to_name: str) -> list[str]:
+        """What the page's readers would have to guess, each followed by its remedy."""
+        cohort, lines = self.forest.cohort, []
+        if not cohort.time_unit:
+            lines.append(f"Its times have no unit, such as days. {to_give_unit}")
+        if codes := [self.naming.title(x) for x in cohort.X if _is_bare(x, cohort, self.naming)]:
+            lines.append(f"Readers will see bare codes for {listed(codes)}. {to_name}")
+        return lines
+
     def make(self, progress: Progress | None = None) -> Calculator:
         """Raises ``Refusal`` if the cohort is too small, or has too many terms."""
         plan, report, first = self.forest, progress or (lambda done, total: None), _SHARE_FOR_FOREST
@@ -116,6 +126,13 @@ class CalculatorPlan:
         groundwork = Groundwork.of(cohort, Ties.of(cohort.X))
         outlooks = outlooks_for(self.forest, settings, self.form, groundwork, self.naming, forest)
         return Sheet(outlooks, self.form, outlooks.everyone)
+
+
+def _is_bare(name: str, cohort: Cohort, naming: Naming) -> bool:
+    """Whether it has a few values, which are numbers with no label and no unit."""
+    values = values_to_name(cohort, name)
+    is_code = 1 < len(values) <= _MOST_CODES and all(map(str.isdecimal, map(str, values)))
+    return is_code and not (naming.labelled(name) or naming.unit(name))
 
 
 def _about(sheet: Sheet, formula: Formula) -> str:

@@ -9,7 +9,12 @@ from survband_app.web.widgets.keeping import earlier_work_note, keep_switch
 from survband_app.web.widgets.landmark import changes_box, landmark_menu
 from survband_app.web.widgets.naming import naming_button
 from survband_app.web.widgets.readouts import readout_table
-from survband_app.web.widgets.scripts import ask_before_leaving, click_once, scroll_to_top
+from survband_app.web.widgets.scripts import (
+    ask_before_leaving,
+    click_once,
+    scroll_to,
+    scroll_to_top,
+)
 from survband_app.web.widgets.settings import settings_panel
 from survband_app.web.widgets.studies import receive_study, study_offer, withdraw_study
 from survband_app.web.widgets.tables import show_table
@@ -34,6 +39,7 @@ __all__ = [
     "readout_table",
     "readouts",
     "receive_study",
+    "scroll_to",
     "scroll_to_top",
     "select",
     "settings_panel",

@@ -21,11 +21,20 @@ def scroll_to_top(step: int) -> None:
     _run("scrolling", f"document.querySelector('.stMain').scrollTo(0, 0) // {step:d}")
 
 
+def scroll_to(key: str) -> None:
+    """Bring the container with this key into view."""
+    _once_drawn(f"finding_{key}", f".st-key-{key}", "scrollIntoView({block: 'center'})")
+
+
 def click_once(key: str) -> None:
-    """Press the button in the container with this key, as soon as the browser has drawn it."""
-    press = f"const button = document.querySelector('.st-key-{key} button:enabled');"
-    press += " if (button) { clearInterval(timer); button.click() }"
-    _run(f"pressing_{key}", f"{{ const timer = setInterval(() => {{ {press} }}, 100) }}")
+    """Press the button in the container with this key."""
+    _once_drawn(f"pressing_{key}", f".st-key-{key} button:enabled", "click()")
+
+
+def _once_drawn(key: str, selector: str, call: str) -> None:
+    act = f"const found = document.querySelector('{selector}');"
+    act += f" if (found) {{ clearInterval(timer); found.{call} }}"
+    _run(key, f"{{ const timer = setInterval(() => {{ {act} }}, 100) }}")
 
 
 def _run(key: str, script: str) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from survband_core.formula import SCRIPT_ID
 from survband_core.messages import Refusal, counted
 from survband_core.reading.formats import file_sizes
 from survband_core.reading.formats.decoding import decode
@@ -29,6 +30,11 @@ def read_delimited(data: bytes, encoding: str | None, header_row: int | None) ->
     text = text.replace("\0", "").removesuffix("\x1a")
     if not text or text.isspace():
         raise Refusal("The file is empty. Export the table again, and check that it has rows.")
+    if re.match(r"\s*[<{]", text[:1000]) and f'"{SCRIPT_ID}"' in text:
+        raise Refusal(
+            "The file is a survband calculator or formula, not a table of patients. To test it, "
+            "load your own patients, and then give it to the model check."
+        )
     if re.match(r"\s*<(\?xml|!doctype|html|table|head|body)\b", text[:1000], re.IGNORECASE):
         raise not_a_table("a web page or XML")
     if re.match(r'\s*(\[\s*)?(\{\s*"|\[\s*\[)', text[:1000]):

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from survband_app.files.export import check_report_html
 from survband_app.study import checking
@@ -32,7 +33,9 @@ def verdict(check: ModelCheck, naming: Naming) -> None:
     head, colon, rest = found.first.partition(": ")
     first = f"**{escape_markdown(head)}{colon.strip()}** {escape_markdown(rest)}"
     text = f"{first} {escape_markdown(found.second)}"
-    if found.other_model:
+    if check.trial.design.shared:
+        text += f"\n\n{escape_markdown(found.other_model)}"
+    elif found.other_model:
         text = f"**{escape_markdown(found.other_model)}**\n\n{text}"
         show, icon = _LOOKS["unknown" if found.kind == "good" else found.kind]
     show(text, icon=icon)
@@ -130,7 +133,9 @@ def subgroups(check: ModelCheck, at: AtTime, choices: CheckChoices, naming: Nami
     return check
 
 
-def take_away(check: ModelCheck, naming: Naming) -> None:
+def take_away(check: ModelCheck, naming: Naming) -> DeltaGenerator:
+    """The row of buttons, for the page to add to."""
+
     def as_json() -> bytes:
         return json.dumps(checking.as_record(check), indent=2).encode()
 
@@ -138,7 +143,8 @@ def take_away(check: ModelCheck, naming: Naming) -> None:
     st.markdown(
         "The report has all this, a table of the cohort, and the TRIPOD+AI items that it gives."
     )
-    with st.container(horizontal=True):
+    with (row := st.container(horizontal=True)):
         report = partial(check_report_html, check, naming)
         download_button("Report of the check (HTML)", "survband-check.html", report, "primary")
         download_button("Every figure (JSON)", "survband-check.json", as_json)
+    return row

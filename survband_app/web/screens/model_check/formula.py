@@ -2,16 +2,18 @@
 
 from dataclasses import dataclass
 
+import pandas as pd
 import streamlit as st
 
+from survband_app.study import LONGEST_PREFACE
 from survband_app.study.checking import FormulaPlan
-from survband_app.study.wording import Naming
+from survband_app.study.wording import Naming, Terms
 from survband_app.web.escaping import escape_markdown
-from survband_app.web.screens.model_check.matching import Sides, matches_form
+from survband_app.web.screens.model_check.matching import Sides, matches_form, settled, sizes
 from survband_app.web.visitor import CheckChoices, current_plan, kept
-from survband_app.web.widgets import upload_box
+from survband_app.web.widgets import show_table, upload_box
 from survband_core import Cohort, Formula
-from survband_core.assessment import UnknownTimeUnit, Unmatched, formulas_cohort, taken_at
+from survband_core.assessment import formulas_cohort, taken_at
 from survband_core.formula import parts_of
 from survband_core.messages import counted
 
@@ -44,12 +46,8 @@ def choose_formula(choices: CheckChoices) -> None:
     if not (loaded.formula and loaded.like):
         return
     about, naming = parts_of(loaded.formula).cohort, Naming.of(loaded.like)
-    source = f"{counted(about.patients, 'patient')}{f' of {about.name}' * bool(about.name)}"
-    st.markdown(
-        f"**{escape_markdown(loaded.name)}** was made from {escape_markdown(source)}. If one of "
-        "your columns is not offered below, tick it under Covariates on the Data page."
-    )
-    sides = Sides(naming, "About 1,000 of its patients", "Yours", "None: average over it")
+    _introduce(loaded.name, loaded.formula, loaded.like, choices.cohort)
+    sides = Sides(naming, "Its patients, roughly", "Yours", "your", "None: average over it")
     theirs = choices.cohort
     try:
         if about.at_landmark:
@@ -60,29 +58,30 @@ def choose_formula(choices: CheckChoices) -> None:
     matches = matches_form(loaded.like, theirs, sides)
     cause = choices.cohort.causes[choices.cause - 1] if choices.cause else None
     plan = FormulaPlan(loaded.formula, choices.cohort, matches, cause, current_plan().seed)
+    if design := settled(plan.design, naming):
+        st.markdown(f"The formula will be tested as it stands on {sizes(design)[1]}.")
     st.button(
         "Test this formula",
         type="primary",
-        disabled=not _is_ready(plan, naming),
+        disabled=design is None,
         on_click=setattr,
         args=(choices, "formula", plan),
     )
 
 
-def _is_ready(plan: FormulaPlan, naming: Naming) -> bool:
-    try:
-        design = plan.design()
-    except Unmatched as unmatched:
-        names = ", ".join(naming.title(doubt.covariate) for doubt in unmatched.doubts)
-        st.markdown(f"Still to be settled above: **{escape_markdown(names)}**.")
-    except UnknownTimeUnit as doubt:
-        where = "That of your patients is chosen on the Data page."
-        st.warning(f"{escape_markdown(doubt)} {where}", icon=":material/help:")
-    except ValueError as refusal:
-        st.error(escape_markdown(refusal))
-    else:
-        size = counted(len(design.tested), "patient")
-        events = counted(design.tested.outcomes.n_events, "event")
-        st.markdown(f"The formula will be tested as it stands on {size} ({events}).")
-        return True
-    return False
+def _introduce(name: str, formula: Formula, like: Cohort, own: Cohort) -> None:
+    """Only the visitor can tell whether the two count the same event, in like patients."""
+    about, page = parts_of(formula).cohort, parts_of(formula).page or {}
+    source = f"{counted(about.patients, 'patient')}{f' of {about.name}' * bool(about.name)}"
+    whom = f" It is for: {str(page['audience'])[:LONGEST_PREFACE]}" if page.get("audience") else ""
+    st.markdown(f"**{escape_markdown(name)}** was made from {escape_markdown(f'{source}.{whom}')}")
+    rows = [
+        [title, Terms.of(each).name() or "not named", each.time_unit or "not stated"]
+        for title, each in [("The formula", like), (f"Yours, {own.name}", own)]
+    ]
+    with st.container(width=640):
+        show_table(pd.DataFrame(rows, columns=["", "The event", "Time is counted in"]))
+    st.caption(
+        "The test is fair only if the event is the same. On the Data page you can change your "
+        "file or its event, or tick a column that is not offered below."
+    )

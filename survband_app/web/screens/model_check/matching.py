@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -13,7 +14,9 @@ from survband_app.web.visitor import kept
 from survband_app.web.widgets import select, showing
 from survband_core import Cohort
 from survband_core.assessment import (
+    Design,
     Match,
+    UnknownTimeUnit,
     Unmatched,
     is_number,
     level_text,
@@ -34,11 +37,13 @@ Change = Callable[..., None]
 
 @dataclass(frozen=True)
 class Sides:
-    """What to call the first cohort's covariates, the two cohorts, and having no match."""
+    """What to call the first cohort's covariates, the two cohorts, the second's values, and having
+    no match."""
 
     naming: Naming
     first: str = "First cohort"
     second: str = "Second cohort"
+    whose: str = "the second's"
     none: str = "None: leave it out of the models"
 
 
@@ -72,10 +77,33 @@ def matches_form(ours: Cohort, theirs: Cohort, sides: Sides) -> dict[str, Match 
     if plain:
         naming = sides.naming
         title = f"{counted(len(plain), 'covariate')} matched by name, and taken to be in one unit"
-        with st.expander(escape_markdown(f"{title}: {listed(map(naming.title, plain), 6)}")):
+        with st.expander(escape_markdown(f"{title}: {listed(map(naming.title, plain))}")):
             for name in plain[:_MOST_LISTED]:
                 _row(ours.X[name], theirs, matches[name], draft, sides)
     return matches
+
+
+def settled(plan_design: Callable[[], Design], naming: Naming) -> Design | None:
+    """The test's design; or None, having said what stands in its way."""
+    try:
+        return plan_design()
+    except Unmatched as unmatched:
+        names = ", ".join(naming.title(doubt.covariate) for doubt in unmatched.doubts)
+        st.markdown(f"Still to be settled above: **{escape_markdown(names)}**.")
+    except UnknownTimeUnit as doubt:
+        where = "That of the data in use is chosen on the Data page."
+        st.warning(f"{escape_markdown(doubt)} {where}", icon=":material/help:")
+    except ValueError as refusal:
+        st.error(escape_markdown(refusal))
+    return None
+
+
+def sizes(design: Design) -> list[str]:
+    """Of the patients built on, and of those tested."""
+    return [
+        f"{counted(len(own), 'patient')} ({counted(own.outcomes.n_events, 'event')})"
+        for own in (design.built, design.other or design.tested)
+    ]
 
 
 def _row(ours: pd.Series, other: Cohort, match: Match | None, draft: _Draft, sides: Sides) -> None:
@@ -97,19 +125,20 @@ def _row(ours: pd.Series, other: Cohort, match: Match | None, draft: _Draft, sid
             choose,
             none=sides.none,
         )
-        st.caption(escape_markdown(f"{sides.first}: {naming.summary(ours)}."))
+        spread = describe_covariate(ours, partial(naming.text, name), shares=True)
+        st.caption(escape_markdown(f"{sides.first}: {spread}."))
     if match is None:
         return
     theirs = other.X[match.column]
-    left.caption(escape_markdown(f"{sides.second}: {describe_covariate(theirs)}."))
+    left.caption(escape_markdown(f"{sides.second}: {describe_covariate(theirs, shares=True)}."))
     need, key = need_of(ours, theirs, Match(match.column)), f"check_{name}_{match.column}"
     with right:
         if need == "classes":
             _classes(ours, theirs, match, change, key)
         elif need == "levels":
-            _levels(ours, theirs, match, change, naming)
+            _levels(ours, theirs, match, change, sides)
         elif is_number(ours) and is_number(theirs):
-            _unit(match, change, key, asked=need is not None)
+            _unit(match, change, key, sides, asked=need is not None)
         try:
             if note := match_column(ours, other, match)[2]:
                 st.caption(escape_markdown(note))
@@ -119,13 +148,13 @@ def _row(ours: pd.Series, other: Cohort, match: Match | None, draft: _Draft, sid
             st.warning(escape_markdown(refusal))
 
 
-def _unit(match: Match, change: Change, key: str, asked: bool) -> None:
+def _unit(match: Match, change: Change, key: str, sides: Sides, asked: bool) -> None:
     factor = 1.0 if match.factor is None and not asked else match.factor
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.number_input(
-            "Multiply the second's by",
+            f"Multiply {sides.whose} numbers by",
             format="%g",
-            help="To put it in the first cohort's unit: 10 for centimetres to millimetres.",
+            help="To put them in the model's unit: 10 for centimetres to millimetres.",
             **showing(f"{key}_factor", factor, lambda number: change(factor=number)),
         )
         st.number_input(
@@ -137,14 +166,12 @@ def _unit(match: Match, change: Change, key: str, asked: bool) -> None:
         st.button("The unit is the same", key=f"{key}_same", on_click=lambda: change(factor=1.0))
 
 
-def _levels(
-    ours: pd.Series, theirs: pd.Series, match: Match, change: Change, naming: Naming
-) -> None:
+def _levels(ours: pd.Series, theirs: pd.Series, match: Match, change: Change, sides: Sides) -> None:
     strange, said = unmatched_levels(ours, theirs, Match()), dict(match.levels or {})
     if max(len(strange), ours.nunique() * is_number(ours)) > _MOST_LEVELS:
         st.warning("These have too many unlike values to match. Choose another column, or none.")
         return
-    name = str(ours.name)
+    name, naming = str(ours.name), sides.naming
     for level in map(level_text, strange):
 
         def store(meant: str, level: str = level) -> None:
@@ -152,7 +179,7 @@ def _levels(
             change(levels=dict(said))
 
         select(
-            escape_markdown(f"As {naming.title(name)}, the second's {quoted(level)} is"),
+            escape_markdown(f"As {naming.title(name)}, {sides.whose} {quoted(level)} is"),
             [*map(level_text, levels_of(ours)), _UNKNOWN],
             (said[level] or _UNKNOWN) if level in said else None,
             store,
@@ -181,7 +208,7 @@ def _classes(ours: pd.Series, theirs: pd.Series, match: Match, change: Change, k
     )
     if match.cuts is None and read.cuts:
         usual = ", ".join(f"{cut:g}" for cut in read.cuts)
-        title = f"The unit is that of the classes: cut at {usual}"
+        title = f"The unit is the same: cut at {usual}"
         st.button(title, key=f"{key}_usual", on_click=store, args=(usual,))
     else:
         right = read.right if match.right is None else match.right

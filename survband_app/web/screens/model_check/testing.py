@@ -11,19 +11,11 @@ from survband_app.study.checking import Testing
 from survband_app.study.wording import Naming
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.screens.model_check.formula import choose_formula
-from survband_app.web.screens.model_check.matching import Sides, matches_form
+from survband_app.web.screens.model_check.matching import Sides, matches_form, settled, sizes
 from survband_app.web.visitor import CheckChoices, check_plan, current_choices, kept
 from survband_app.web.widgets import select, showing
 from survband_core import Cohort
-from survband_core.assessment import (
-    UnknownTimeUnit,
-    Unmatched,
-    at_same_landmark,
-    is_number,
-    level_text,
-    levels_of,
-)
-from survband_core.messages import counted
+from survband_core.assessment import at_same_landmark, is_number, level_text, levels_of
 
 _MODES = ("These patients", "A part kept back", "Another file", "These, with someone's calculator")
 _FEW_VALUES = 12
@@ -78,23 +70,10 @@ def choose_cause(choices: CheckChoices) -> None:
 
 
 def _offer(choices: CheckChoices, testing: Testing | None) -> None:
-    design = None
-    try:
-        design = testing and replace(check_plan(), testing=testing).design()
-    except Unmatched as unmatched:
-        title = current_choices().naming.title
-        names = escape_markdown(", ".join(title(doubt.covariate) for doubt in unmatched.doubts))
-        st.markdown(f"Still to be settled above: **{names}**.")
-    except UnknownTimeUnit as doubt:
-        where = "That of the first is chosen on the Data page."
-        st.warning(f"{escape_markdown(doubt)} {where}", icon=":material/help:")
-    except ValueError as refusal:
-        st.error(escape_markdown(refusal))
+    plan = replace(check_plan(), testing=testing)
+    design = settled(plan.design, current_choices().naming) if testing else None
     if design and design.other:
-        built, tested = (
-            f"{counted(len(own), 'patient')} ({counted(own.outcomes.n_events, 'event')})"
-            for own in (design.built, design.other)
-        )
+        built, tested = sizes(design)
         st.markdown(f"The models will be built on {built}, and tested on {tested}.")
     st.button(
         "Test on these patients",

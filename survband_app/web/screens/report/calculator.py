@@ -9,11 +9,19 @@ from survband_app.files.export import calculator_html
 from survband_app.study import LONGEST_PREFACE, Study
 from survband_app.study.calculator import NOT_A_GUARANTEE, Calculator, CalculatorPlan
 from survband_app.web.escaping import escape_markdown
+from survband_app.web.navigation import REPORT_PAGE
 from survband_app.web.visitor import Choices, bound, kept, note_entry, with_progress
-from survband_app.web.widgets import click_once, download_button, show_table
+from survband_app.web.widgets import (
+    click_once,
+    download_button,
+    naming_button,
+    scroll_to,
+    show_table,
+)
 from survband_core.formula import as_json
 from survband_core.threads import Progress
 
+_WANTED = "calculator_wanted"
 _BOXES = {
     "title": ("Its title", "Outlook after surgery"),
     "audience": ("Whom it is for", "The kind of patient"),
@@ -27,15 +35,31 @@ class _Asked:
     is_due: bool = False  # whether the click that asked for it still waits for its file
 
 
+def calculator_link() -> None:
+    """For another page."""
+    if st.button("Hand the model out as a calculator", icon=":material/calculate:"):
+        st.session_state[_WANTED] = True
+        st.switch_page(REPORT_PAGE)
+
+
 def calculator_section(choices: Choices, study: Study) -> None:
     """It ends the page if its work is cancelled, so call it last."""
-    st.header("A calculator to hand out", anchor=False)
+    st.container(key="calculator_heading").header("A calculator to hand out", anchor=False)
     st.markdown(
         "The Patient page as one file, with your labels and treatment and with no patient in it. "
         "It opens in any browser, from a disk, an e-mail or a website."
     )
     _preface_boxes(choices)
     asked, plan = kept("calculator", _Asked), CalculatorPlan.of(study)
+    if st.session_state.pop(_WANTED, False):
+        scroll_to("calculator_heading")
+    if unclear := plan.unclear("Choose it on the Data page.", "Say what they mean first."):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(
+                "  \n".join(f":material/info: {escape_markdown(x)}" for x in unclear),
+                width="content",
+            )
+            naming_button(study.cohort)
 
     def ask() -> None:
         asked.plan, asked.is_due = plan, True
@@ -80,7 +104,7 @@ def _hand_over(calculator: Calculator) -> None:
         formula = partial(as_json, calculator.formula)
         download_button("Its formula (JSON)", "survband-formula.json", lambda: formula().encode())
     verdict = escape_markdown(calculator.comparison.verdict)
-    lead = f"The forest is made of the patients, so the page holds a formula instead. {verdict}"
+    lead = f"A forest could give its patients away, so the page holds a formula instead. {verdict}"
     if calculator.comparison.forest_is_better:
         st.warning(lead, icon=":material/warning:")
     else:
