@@ -2,7 +2,7 @@
 
 import { page } from "./data.js";
 import { html, paragraph, svg } from "./dom.js";
-import { last, range, tolerant } from "./numbers.js";
+import { range, tolerant } from "./numbers.js";
 import { capital, figure, say, signed } from "./phrases.js";
 import { bandOf, lacksOverlap } from "./sheet.js";
 
@@ -116,7 +116,7 @@ function drawChart({ clock, at, everyone }, traces, title, [low, high], label, w
     if (kind !== "cohort") plot.append(svg("polygon", shade));
     if (kind !== "layer") plot.append(svg("polyline", { ...shade, points: estimate.join(" ") }));
     const t = times.indexOf(at.time);
-    if (t < 0 || kind === "cohort" || kind === "layer" || at.time > last(times)) continue;
+    if (t < 0 || kind === "cohort" || kind === "layer") continue;
     const [top, bottom] = [y(band[4][t]), y(band[3][t])];
     const d = `M${x(at.time) - 4},${top}h8m-4,0V${bottom}m-4,0h8`;
     plot.append(svg("path", { d, class: "limit", color: colour }));

@@ -6,7 +6,6 @@ import {
   atPlace,
   clip,
   column,
-  copyOf,
   dot,
   placeAmong,
   product,
@@ -98,12 +97,11 @@ export function courseOf(risks, cause, steps) {
       addTo(total, after[k], rates[periods[k]]);
       if (isCounted(cause, k)) addTo(counted, after[k], rates[periods[k]]);
     });
-    const [left, had] = [copyOf(survival[s]), copyOf(chance[s])];
+    const [left, had, wasLeft, hadHad] = [column(size), column(size), survival[s], chance[s]];
     for (let i = 0; i < size; i++) {
-      if (!total[i]) continue;
-      const fall = -left[i] * Math.expm1(-total[i]);
-      had[i] += (fall * counted[i]) / total[i];
-      left[i] -= fall;
+      const fall = -wasLeft[i] * Math.expm1(-total[i]);
+      had[i] = hadHad[i] + (fall && (fall * counted[i]) / total[i]);
+      left[i] = wasLeft[i] - fall;
     }
     survival.push(left);
     chance.push(had);
@@ -116,10 +114,20 @@ export function courseOf(risks, cause, steps) {
   return { weights, reach: (Math.exp(-least) * whole) / size, survival, chance, level };
 }
 
-/** @type {(subject: Subject, risks: Risks[], cause: Cause, steps: Step[]) => Curve} */
-export function curveOf(subject, risks, cause, steps) {
-  const course = courseOf(risks, cause, steps);
-  const { level, weights, reach, survival } = course;
+/** The last time by which enough such patients are left.
+ * @type {(subject: Subject, course: Course) => number} */
+export function supportedUntil(subject, { weights, reach, survival }) {
+  if (subject.flags.has("no_overlap")) return -Infinity;
+  const isSupported = formula.least_survival.map(
+    (least, s) => reach * dot(weights, survival[s + 1]) >= least,
+  );
+  return Math.min(formula.times[[...isSupported, false].indexOf(false)], subject.until);
+}
+
+/** A course with its errors, which are most of the work.
+ * @type {(subject: Subject, risks: Risks[], course: Course, cause: Cause, steps: Step[]) => Curve} */
+export function curveOf(subject, risks, course, cause, steps) {
+  const { level } = course;
   const [count, doubt] = [level.map(() => 0), level.map(() => 0)];
   const errors = formula.causes.map((model, k) => {
     const floor = isCounted(cause, k) ? subject.known : 0;
@@ -140,11 +148,7 @@ export function curveOf(subject, risks, cause, steps) {
       return found;
     });
   });
-  const isSupported = formula.least_survival.map(
-    (least, s) => reach * dot(weights, survival[s + 1]) >= least,
-  );
-  const until = Math.min(formula.times[[...isSupported, false].indexOf(false)], subject.until);
-  return { level, count, doubt, errors, until };
+  return { level, count, doubt, errors };
 }
 
 /** At each edge, the slope of the level in one cause's log hazard of each earlier step, and in each

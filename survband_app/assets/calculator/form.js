@@ -1,47 +1,13 @@
-// The boxes and buttons. Each is made once, and then only brought up to date.
+// The patient's boxes and buttons. Each is made once, and then only brought up to date.
 
+import { momentOf, numberBox, readNumber, row } from "./boxes.js";
 import { covariates, fieldOf, page } from "./data.js";
 import { buttons, byId, html } from "./dom.js";
-import { apart, asYears, figure, joined, say } from "./phrases.js";
+import { apart, asYears, joined, say } from "./phrases.js";
 import { worthAsking } from "./reasons.js";
 import { hintFor } from "./rules.js";
-import { canStartAt } from "./sheet.js";
 
 const [MOST_IN_VIEW, BEFORE_FOLD] = [16, 12];
-
-/** Undefined for an empty box, and NaN for what is not plainly one number: 1,200 may be 1.2.
- * @type {(text: string) => number | undefined} */
-export function readNumber(text) {
-  const plain = text.trim().normalize("NFKC").replace("−", "-");
-  if (!plain) return undefined;
-  if (/^[-+]?[1-9]\d{0,2},\d{3}$/.test(plain)) return NaN;
-  const isNumber = /^[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d\d?)?$/i.test(plain);
-  return isNumber ? Number(plain.replace(",", ".")) : NaN;
-}
-
-/** @type {(count: number, unit: Unit) => Moment} */
-const momentOf = (count, unit) => ({
-  time: Number((count * unit.length).toPrecision(12)),
-  name: (count === 1 ? unit.one : unit.many).replace("#", figure(count)),
-});
-
-/** @type {(id: string, title: string, ...controls: Element[]) => HTMLElement} */
-function row(id, title, ...controls) {
-  const name = html("label", { for: id, id: `${id}-name`, dir: "auto" }, title);
-  const note = html("small", { id: `${id}-note` });
-  controls[0].id = id;
-  controls[0].setAttribute("aria-labelledby", name.id);
-  controls[0].setAttribute("aria-describedby", note.id);
-  return html("div", { class: "field" }, html("div", {}, name, note), html("div", {}, ...controls));
-}
-
-const numberBox = (isSigned = false) =>
-  html("input", {
-    type: "text",
-    inputmode: isSigned ? "text" : "decimal",
-    autocomplete: "off",
-    spellcheck: "false",
-  });
 
 /** @type {(field: Field, enter: (value: Value) => void) => [Element[], Update]} */
 function levelControl({ place, levels, has_buttons, gap }, enter) {
@@ -124,8 +90,8 @@ function guidance(sheet) {
   );
 }
 
-/** @type {(enter: (place: number, value: Value) => void, startAt: (start: Moment | null) => void) => Update} */
-export function makeForm(enter, startAt) {
+/** @type {(enter: (place: number, value: Value) => void, change: Change) => Update} */
+export function makeForm(enter, change) {
   const isFolded = page.fields.length > MOST_IN_VIEW;
   byId("more").hidden = !isFolded;
   byId("more-title").textContent = say("more_values", { count: page.fields.length - BEFORE_FOLD });
@@ -134,7 +100,7 @@ export function makeForm(enter, startAt) {
     const box = numberBox();
     box.oninput = () => {
       const age = readNumber(box.value);
-      startAt(age === undefined ? null : momentOf(age, page.units[0]));
+      change({ start: age === undefined ? null : momentOf(age, page.units[0]) });
     };
     byId("fields").append(row("age", page.age_title, box));
   }
@@ -152,65 +118,5 @@ export function makeForm(enter, startAt) {
     for (const field of page.fields) annotate(field, sheet);
     const note = sheet.asked.start ? "" : say("age_if_empty", { start: sheet.start.name });
     if (asksAge) setNote("age", sheet.isStartBeyond, note);
-  };
-}
-
-/** A box for a time, with its unit. What cannot be used stays in it, above the reason.
- * @type {(id: string, choose: (moment: Moment) => string) => void} */
-function typedTime(id, choose) {
-  const [box, problem] = [numberBox(), html("p", { class: "check", role: "alert" })];
-  const units = html(
-    "select",
-    { "aria-label": say("unit") },
-    ...page.units.map((x) => html("option", {}, x.name)),
-  );
-  box.onchange = units.onchange = () => {
-    const count = readNumber(box.value);
-    if (count === undefined) problem.textContent = "";
-    else
-      problem.textContent =
-        count > 0 ? choose(momentOf(count, page.units[units.selectedIndex])) : say("not_a_time");
-  };
-  byId(id).append(
-    row(`${id}-typed`, say(id), box, ...(page.units[0].name ? [units] : [])),
-    problem,
-  );
-}
-
-/** The time, the start and the event that the answer is about.
- * @type {(change: (asked: Partial<Asked>) => void, startAt: (start: Moment) => void) => Update} */
-export function makeControls(change, startAt) {
-  let start = page.starts[0];
-  typedTime("other_time", (time) => {
-    if (time.time <= start.time) return say("time_too_early", { start: start.name });
-    change({ time });
-    return "";
-  });
-  typedTime("other_start", (moment) => {
-    if (!canStartAt(moment.time)) return page.start_beyond;
-    startAt(moment);
-    return "";
-  });
-  const events = page.states.slice(1);
-  byId("other_start").hidden = page.by_age || page.has_one_start;
-  byId("closer").hidden = !page.competing;
-  byId("start-about").textContent = say("start_about", { well: page.well });
-  const names = (/** @type {Moment[]} */ moments) => moments.map(({ name }) => name);
-  return (sheet) => {
-    const { moments, at, state } = sheet;
-    start = sheet.start;
-    byId("start-title").textContent = start.time
-      ? say("from_start", { start: start.name })
-      : say("already");
-    buttons(byId("times"), names(moments), moments.indexOf(at), (n) =>
-      change({ time: moments[n] }),
-    );
-    buttons(byId("starts"), names(page.starts), page.starts.indexOf(start), (n) =>
-      startAt(page.starts[n]),
-    );
-    const titles = events.map(({ title }) => title);
-    buttons(byId("causes"), titles, events.indexOf(state), (n) =>
-      change({ cause: events[n].cause }),
-    );
   };
 }

@@ -16,7 +16,7 @@ import {
   when,
   whom,
 } from "./phrases.js";
-import { gainOf, lacksOverlap, shareOf, sharesOf } from "./sheet.js";
+import { countsOf, gainOf, lacksOverlap, shareOf } from "./sheet.js";
 
 const MOST_TO_TREAT = 1000;
 
@@ -101,7 +101,7 @@ export function armDetails(sheet) {
   });
   if (!(page.competing && lines.length)) return lines;
   const counts = answered(sheet).map(
-    ([arm]) => `${about(sharesOf(sheet, arm.outlook)[0])} ${apart(arm.name)}`,
+    ([arm]) => `${about(countsOf(sheet, arm.outlook)[0])} ${apart(arm.name)}`,
   );
   return [...lines, say("every_event", { phrase: page.states[0].phrase, counts: joined(counts) })];
 }

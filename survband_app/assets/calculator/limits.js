@@ -2,20 +2,7 @@
 // the limits that hold at all times at once, and those for one time.
 
 import { formula } from "./data.js";
-import {
-  addTo,
-  angle,
-  atPlace,
-  clip,
-  copyOf,
-  dot,
-  placeAmong,
-  range,
-  rising,
-  sum,
-  tolerant,
-  widen,
-} from "./numbers.js";
+import { angle, atPlace, clip, dot, plus, range, rising, sum, widen } from "./numbers.js";
 
 const FURTHEST = 30;
 const NIL = 1e-12;
@@ -25,7 +12,7 @@ const ANGLES = range(64).map((n) => angle((Math.PI * n) / 32));
  * @type {(curve: Curve, clock: Clock) => Band} */
 export function levelBand(curve, clock) {
   const { band, one_time } = formula.critical;
-  return onClock(curve.level, curveLimits(curve, band), curveLimits(curve, one_time), clock);
+  return bandOn(curve.level, curveLimits(curve, band), curveLimits(curve, one_time), clock);
 }
 
 /** The first arm's survival less the second's; or so for a cause's incidence.
@@ -33,7 +20,7 @@ export function levelBand(curve, clock) {
 export function benefitBand(arms, cause, clock) {
   const { benefit, benefit_one_time } = formula.critical;
   const gap = arms[0].level.map((own, edge) => Math.exp(-own) - Math.exp(-arms[1].level[edge]));
-  const band = onClock(
+  const band = bandOn(
     gap,
     benefitLimits(arms, benefit),
     benefitLimits(arms, benefit_one_time),
@@ -59,16 +46,13 @@ export function asChances(levels, cause) {
 export const turned = (band, falling) => [0, 2, 1, 4, 3].map((row) => band[row].map(falling));
 
 /** From edges to the clock's times, straight between them.
- * @type {(estimate: number[], wide: number[][], narrow: number[][], clock: Clock) => Band} */
-function onClock(estimate, wide, narrow, { start, times }) {
-  const edges = formula.times.map((time) => Math.max(time, start));
-  const places = times.map((time) =>
-    Math.max(placeAmong(edges, time), Math.floor(placeAmong(edges, tolerant(time)))),
-  );
+ * @type {(row: number[], clock: Clock) => number[]} */
+export const onClock = (row, { places }) => places.map((x) => (x === null ? 0 : atPlace(row, x)));
+
+/** @type {(estimate: number[], wide: number[][], narrow: number[][], clock: Clock) => Band} */
+function bandOn(estimate, wide, narrow, clock) {
   const within = narrow.map((row) => row.map((x, edge) => clip(x, wide[0][edge], wide[1][edge])));
-  return [estimate, ...wide, ...within].map((row) =>
-    places.map((place, n) => (start && times[n] <= tolerant(start) ? 0 : atPlace(row, place))),
-  );
+  return [estimate, ...wide, ...within].map((row) => onClock(row, clock));
 }
 
 /** Fay and Feuer's for the count, by Wilson and Hilferty's cube; the rest multiplies it.
@@ -103,7 +87,7 @@ function benefitLimits(arms, critical) {
     const [a, b] = arms.map((arm) => arm.level[edge]);
     if (Math.min(a, b) <= NIL) return null;
     const [first, second] = arms.map((arm) => arm.errors.map((byEdge) => byEdge[edge]));
-    const ratio = first.map((errors, k) => addTo(copyOf(errors), -a / b, second[k]));
+    const ratio = first.map((errors, k) => plus(errors, -a / b, second[k]));
     const along = (/** @type {Column[]} */ errors) => sum(errors.map((x, k) => dot(x, ratio[k])));
     const length = Math.max(Math.sqrt(along(ratio)), 1e-9 * a);
     const moves = [along(first) / a / length, along(second) / b / length];

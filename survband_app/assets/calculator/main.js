@@ -1,9 +1,10 @@
 // Keeps what has been asked, and draws the answer after each change. Nothing is sent or stored.
 
 import { benefitChart, curveChart } from "./chart.js";
+import { makeControls } from "./controls.js";
 import { formula, page } from "./data.js";
 import { buttons, byId, paragraph } from "./dom.js";
-import { makeControls, makeForm } from "./form.js";
+import { makeForm } from "./form.js";
 import { armDetails } from "./gains.js";
 import { iconArrays } from "./icons.js";
 import { named, say } from "./phrases.js";
@@ -31,7 +32,7 @@ const asked = {
 let shown = sheetOf(asked);
 let whyTimer = 0;
 
-/** @type {(changes: Partial<Asked>) => void} */
+/** @type {Change} */
 function change(changes) {
   shown = sheetOf(Object.assign(asked, changes));
   draw();
@@ -46,10 +47,7 @@ function enter(place, value) {
   });
 }
 
-/** The question stays the same while it can: alive at 5 years, now that 2 have passed. */
-const startAt = (/** @type {Moment | null} */ start) => change({ start });
-
-const updates = [makeForm(enter, startAt), makeControls(change, startAt)];
+const updates = [makeForm(enter, change), makeControls(change)];
 
 /** @type {(lines: string[], kind?: string) => Element[]} */
 const paragraphs = (lines, kind) => lines.filter(Boolean).map((line) => paragraph(line, kind));
@@ -114,7 +112,12 @@ byId("form").onreset = () => {
   change({ values: noValues(), confirmed: new Set(), start });
 };
 byId("print").onclick = () => print();
-addEventListener("resize", draw);
+// A phone's keyboard and address bar change only the height.
+let windowWidth = innerWidth;
+addEventListener("resize", () => {
+  if (innerWidth !== windowWidth) draw();
+  windowWidth = innerWidth;
+});
 
 // The sheet is laid out at the paper's width, and then made as small as it takes to fit on one.
 addEventListener("beforeprint", () => {

@@ -44,7 +44,13 @@ export function column(size, value = 0) {
   return value ? found.fill(value) : found;
 }
 
-export const copyOf = (/** @type {Column} */ own) => addTo(column(own.length), 1, own);
+/** As addTo, but into a new column.
+ * @type {(own: Column, factor: number, added: Column) => Column} */
+export function plus(own, factor, added) {
+  const found = column(own.length);
+  for (let i = 0; i < own.length; i++) found[i] = own[i] + factor * added[i];
+  return found;
+}
 
 /** @type {(a: Column, b: Column) => Column} */
 export function product(a, b) {

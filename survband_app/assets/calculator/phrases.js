@@ -45,9 +45,9 @@ export function of100(share, count = Math.round(100 * share)) {
 }
 
 const isCount = (/** @type {string} */ text) => /^\d+$/.test(text);
-export const countOf = (/** @type {Share} */ share) => of100(share.estimate, share.count);
+export const countOf = (/** @type {Count} */ share) => of100(share.estimate, share.count);
 
-/** @type {(share: Share) => string} */
+/** @type {(share: Count) => string} */
 export const about = (share) =>
   isCount(countOf(share)) ? say("about", { count: countOf(share) }) : countOf(share);
 

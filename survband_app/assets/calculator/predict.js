@@ -3,13 +3,13 @@
 import { covariates, formula, page } from "./data.js";
 import { tolerant } from "./numbers.js";
 import { asYears } from "./phrases.js";
-import { clashesOf, filledIn } from "./rules.js";
+import { checked } from "./rules.js";
 import { armsOf, canStartAt, clockOf, FIRST_START, outlookOf, readAt } from "./sheet.js";
 
 /** @type {(own: Variable, given: unknown) => Value} */
 function encoded(own, given) {
   if (given === undefined) return undefined;
-  if (given === null || given === "" || Number.isNaN(given)) return null;
+  if (given === null || String(given).trim() === "" || Number.isNaN(given)) return null;
   if (own.kind !== "number") {
     const code = own.levels.findIndex((level) => String(level) === String(given));
     if (code < 0 && own.complete)
@@ -23,6 +23,14 @@ function encoded(own, given) {
   return number;
 }
 
+/** A number that is a code has buttons and no range, so no clash tells of any other number.
+ * @type {(field: Field, value: Value) => boolean} */
+const isOffered = ({ place, levels }, value) =>
+  covariates[place].kind !== "number" ||
+  !levels.length ||
+  typeof value !== "number" ||
+  levels.some(({ code }) => code === value);
+
 /** @type {(given: Record<string, unknown>, time: number, options?: {cause?: Cause, start?: number}) => object} */
 export function predict(given, time, { cause = null, start = FIRST_START } = {}) {
   const byName = new Map(Object.entries(given));
@@ -34,10 +42,9 @@ export function predict(given, time, { cause = null, start = FIRST_START } = {})
   if (cause !== null && !formula.causes.some(({ code }) => code === cause)) {
     throw new RangeError(`There is no cause ${cause}.`);
   }
-  const isPossible = !clashesOf(entered).some(({ stops }) => stops);
-  const { values, filled } = isPossible
-    ? filledIn(entered)
-    : { values: entered, filled: new Map() };
+  const { clashes, values, filled } = checked(entered);
+  const isPossible =
+    !clashes.some(({ stops }) => stops) && page.fields.every((x) => isOffered(x, entered[x.place]));
   const clock = clockOf(start, [time]);
   /** @type {(band: Band, until: number) => object} */
   const read = (band, until) => {

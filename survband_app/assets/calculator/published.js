@@ -11,12 +11,21 @@ const CODES = formula.causes.map((own) => own.code).sort((a, b) => a - b);
 
 const levelOf = (/** @type {number} */ chance) => -Math.log1p(-Math.min(chance, 1 - 1e-12));
 
-/** The treated curve, and it less the untreated one, from each cause's band of levels.
- * @type {(given: Published, levels: (cause: Cause) => Band, shown: Cause) => Band[]} */
-export function withRatio(given, levels, shown) {
-  const most = shown === null ? 700 : levelOf(1);
-  const curve = levels(shown).map((row) => row.map((x) => Math.min(x, most)));
-  const [effect, chance] = [effectOf(given, levels, shown), chanceOf(shown)];
+/** @type {(levels: number[], cause: Cause) => number[]} */
+const capped = (levels, cause) => levels.map((x) => Math.min(x, cause === null ? 700 : levelOf(1)));
+
+/** The treated level, without limits.
+ * @type {(given: Published, outlook: Outlook, shown: Cause) => number[]} */
+export function treatedLevel(given, outlook, shown) {
+  const factors = factorsOf(given, outlook, shown)(given.ratios[0]);
+  return capped(outlook.level(shown), shown).map((level, t) => level * factors[t]);
+}
+
+/** The treated curve, and it less the untreated one.
+ * @type {(given: Published, outlook: Outlook, shown: Cause) => Band[]} */
+export function withRatio(given, outlook, shown) {
+  const curve = outlook.levels(shown).map((row) => capped(row, shown));
+  const [effect, chance] = [effectOf(given, outlook, shown), chanceOf(shown)];
   const treated = [curve[0].map((level, t) => level * effect.factors[0][t])];
   const benefit = [treated[0].map((level, t) => chance(level) - chance(curve[0][t]))];
   for (const atOnce of [true, false]) {
@@ -28,13 +37,11 @@ export function withRatio(given, levels, shown) {
   return [inOrder(treated.map((row) => row.map(chance))), inOrder(benefit)];
 }
 
-/** What the ratio and its limits multiply the level by.
- * @type {(given: Published, levels: (cause: Cause) => Band, shown: Cause) => Effect} */
-function effectOf({ ratios, cause }, levels, shown) {
-  const ones = levels(shown)[0].map(() => 1);
-  const plain = { multiples: range(5).map(() => ones), apart: ones.map(() => 0), ratios: null };
-  if (CODES.length < 2) return { ...plain, factors: ratios.map((h) => ones.map(() => h)) };
-  const hazards = causeHazards(CODES.map((code) => levels(code)[0].map(chanceOf(code))));
+/** What a ratio multiplies the level by, at each time.
+ * @type {(given: Published, outlook: Outlook, shown: Cause) => (ratio: number) => number[]} */
+function factorsOf({ cause }, { level }, shown) {
+  if (CODES.length < 2) return (ratio) => level(shown).map(() => ratio);
+  const hazards = causeHazards(CODES.map((code) => level(code).map(chanceOf(code))));
   const isActedOn = CODES.map((code) => cause === null || cause === code);
   const under = (/** @type {number} */ ratio) =>
     summed(
@@ -42,13 +49,21 @@ function effectOf({ ratios, cause }, levels, shown) {
       shown,
     );
   const untreated = under(1);
-  const factors = ratios.map((ratio) => under(ratio).map((level, t) => level / untreated[t]));
-  if (cause === null || cause === shown) return { ...plain, factors };
-  const own = levels(cause).map((row) => row.map((x) => Math.min(x, levelOf(1)) + SLIVER));
+  return (ratio) => under(ratio).map((own, t) => own / untreated[t]);
+}
+
+/** The factors of the ratio and its limits, and how far they rest on another cause's curve.
+ * @type {(given: Published, outlook: Outlook, shown: Cause) => Effect} */
+function effectOf(given, outlook, shown) {
+  const [{ ratios, cause }, factorsAt] = [given, factorsOf(given, outlook, shown)];
+  const [factors, ones] = [ratios.map(factorsAt), outlook.level(shown).map(() => 1)];
+  if (CODES.length < 2 || cause === null || cause === shown) {
+    return { factors, multiples: range(5).map(() => ones), apart: ones.map(() => 0), ratios: null };
+  }
+  const own = outlook.levels(cause).map((row) => capped(row, cause).map((x) => x + SLIVER));
   const multiples = own.map((row) => row.map((x, t) => x / own[0][t]));
   if (shown !== null) return { factors, multiples, apart: ones, ratios: null };
-  const apart = under(0).map((level, t) => Math.sqrt(level / untreated[t]));
-  return { factors, multiples, apart, ratios };
+  return { factors, multiples, apart: factorsAt(0).map(Math.sqrt), ratios };
 }
 
 /** By time and cause: the hazard of any event, shared out as the incidences rise.

@@ -25,12 +25,12 @@ export function reasonsOf(sheet) {
   const hasRest = groups.length > MOST_NAMED + 1;
   if (hasRest) groups.push(groups.splice(MOST_NAMED).flat());
 
-  // A set of groups is a bit for each. It builds on the set without its first, so that the last,
-  // which may be large, is taken in only once.
+  // A set of groups is a bit for each.
   /** @type {(set: number) => Fillings} */
   const fillings = remembered((set) => {
     if (!set) return NOBODY;
-    return knowing(fillings(set & (set - 1)), subject.places, groups[Math.log2(set & -set)]);
+    const added = latestIn(set, groups.length);
+    return knowing(fillings(set ^ (1 << added)), subject.places, groups[added]);
   });
   const [steps, { cause }] = [joinedSteps(sheet), sheet.state];
   const answer = remembered((/** @type {number} */ set) =>
@@ -49,6 +49,16 @@ export function reasonsOf(sheet) {
   return wholePoints(parts, own.count - usual.count)
     .map((points, n) => ({ points, places: groups[n], isRest: hasRest && n === MOST_NAMED }))
     .sort((a, b) => Number(a.isRest) - Number(b.isRest) || Math.abs(b.points) - Math.abs(a.points));
+}
+
+/** The group that a set takes in last: the end of its first run, so that it builds on a set which a
+ * rotation needs too. But the last of all may be large, and is taken in only once.
+ * @type {(set: number, count: number) => number} */
+function latestIn(set, count) {
+  const first = Math.log2(set & -set);
+  let end = first;
+  while (set & (2 << end)) end++;
+  return end < count - 1 ? end : first;
 }
 
 /** Of many, only the rotations of one order and their reverses: exact for values alone or in pairs.

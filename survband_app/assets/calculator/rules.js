@@ -22,7 +22,7 @@ const RULES_ABOUT = new Map(
 
 /** Those that stop an answer come first. No covariates are named together twice.
  * @type {(values: Value[]) => Clash[]} */
-export function clashesOf(values) {
+function clashesOf(values) {
   /** @type {Clash[]} */
   const found = [];
   const possible = [...values];
@@ -52,7 +52,7 @@ function barring(values, place, code) {
 
 /** The values with each level that the others leave no choice of, and which of them do so.
  * @type {(entered: Value[]) => {values: Value[], filled: Map<number, number[]>}} */
-export function filledIn(entered) {
+function filledIn(entered) {
   const [values, filled] = [[...entered], new Map()];
   for (let count = -1; count < filled.size; ) {
     count = filled.size;
@@ -67,6 +67,14 @@ export function filledIn(entered) {
     }
   }
   return { values, filled };
+}
+
+/** Nothing is filled in from values that could hardly be a patient's.
+ * @type {(entered: Value[]) => Pick<Sheet, "clashes" | "values" | "filled">} */
+export function checked(entered) {
+  const clashes = clashesOf(entered);
+  const isPossible = !clashes.some(({ stops }) => stops);
+  return { clashes, ...(isPossible ? filledIn(entered) : { values: entered, filled: new Map() }) };
 }
 
 /** What a value probably is, going by the one known value that says most of it.

@@ -1,11 +1,11 @@
 // One patient's answer, in numbers: all that the page shows follows from a sheet.
 
-import { ALIKE, curveOf, risksOf, stepsFrom } from "./curve.js";
+import { ALIKE, courseOf, curveOf, risksOf, stepsFrom, supportedUntil } from "./curve.js";
 import { covariates, formula, page } from "./data.js";
-import { asChances, benefitBand, levelBand, turned } from "./limits.js";
-import { remembered, tolerant, wholePoints } from "./numbers.js";
-import { withRatio } from "./published.js";
-import { clashesOf, filledIn } from "./rules.js";
+import { asChances, benefitBand, chanceOf, levelBand, onClock, turned } from "./limits.js";
+import { placeAmong, remembered, tolerant, wholePoints } from "./numbers.js";
+import { treatedLevel, withRatio } from "./published.js";
+import { checked } from "./rules.js";
 import { subjectOf } from "./subject.js";
 
 const MOST_TIMES = 5;
@@ -26,11 +26,8 @@ export function sheetOf(asked) {
     moments.find(({ time }) => time === asked.time?.time) ??
     moments.filter(({ time }) => time <= page.usual_time).pop() ??
     moments[0];
-  const clashes = clashesOf(asked.values);
+  const { clashes, values, filled } = checked(asked.values);
   const stops = clashes.filter((x) => x.stops && !asked.confirmed.has(String(x.places)));
-  const { values, filled } = clashes.some((x) => x.stops)
-    ? { values: asked.values, filled: new Map() }
-    : filledIn(asked.values);
   const { clock, everyone } = groundwork(JSON.stringify([start.time, moments.map((x) => x.time)]));
   const isStopped = isStartBeyond || stops.length > 0;
   const arms = isStopped ? [] : armsOf(values, clock);
@@ -58,7 +55,14 @@ export function clockOf(start, asked) {
   const jumps = formula.times.filter((time, n) => time === formula.times[n + 1]);
   const all = [...formula.times, ...jumps.map((time) => time * (1 - 1e-6))];
   const times = [...new Set([start, ...all.filter((time) => time > start), ...asked])];
-  return { start, times: times.sort((a, b) => a - b), steps: stepsFrom(start, "hazard") };
+  const edges = formula.times.map((time) => Math.max(time, start));
+  const places = times
+    .sort((a, b) => a - b)
+    .map((time) => {
+      if (start && time <= tolerant(start)) return null;
+      return Math.max(placeAmong(edges, time), Math.floor(placeAmong(edges, tolerant(time))));
+    });
+  return { start, times, places, steps: stepsFrom(start, "hazard") };
 }
 
 const groundwork = remembered((/** @type {string} */ key) => {
@@ -72,11 +76,15 @@ export function outlookOf(values, clock) {
   const subject = subjectOf(values);
   const risks = subject.isUnasked ? ALIKE : risksOf(subject.fillings);
   const steps = subject.isUnasked ? stepsFrom(clock.start, "cohort_hazard") : clock.steps;
-  const curve = remembered((/** @type {Cause} */ x) => curveOf(subject, risks, x, steps));
+  const course = remembered((/** @type {Cause} */ cause) => courseOf(risks, cause, steps));
+  const level = remembered((/** @type {Cause} */ cause) => onClock(course(cause).level, clock));
+  const curve = remembered((/** @type {Cause} */ x) =>
+    curveOf(subject, risks, course(x), x, steps),
+  );
   const levels = remembered((/** @type {Cause} */ cause) => levelBand(curve(cause), clock));
   const band = remembered((/** @type {Cause} */ cause) => asChances(levels(cause), cause));
-  const until = subject.flags.has("no_overlap") ? -Infinity : curve(null).until;
-  return { values, subject, risks, curve, levels, band, until };
+  const until = supportedUntil(subject, course(null));
+  return { values, subject, risks, level, curve, levels, band, until };
 }
 
 /** The reference comes first, and has no benefit.
@@ -85,8 +93,9 @@ export function armsOf(values, clock) {
   const { arms = [], published = null } = page.treatment ?? {};
   if (published) {
     const outlook = outlookOf(values, clock);
-    const both = remembered((/** @type {Cause} */ x) => withRatio(published, outlook.levels, x));
-    const treated = { ...outlook, band: (/** @type {Cause} */ cause) => both(cause)[0] };
+    const both = remembered((/** @type {Cause} */ x) => withRatio(published, outlook, x));
+    const level = remembered((/** @type {Cause} */ x) => treatedLevel(published, outlook, x));
+    const treated = { ...outlook, level, band: (/** @type {Cause} */ cause) => both(cause)[0] };
     return [
       { ...arms[0], outlook, benefit: null },
       { ...arms[1], outlook: treated, benefit: (cause) => both(cause)[1] },
@@ -121,19 +130,27 @@ export function readAt(band, clock, time) {
 }
 
 /** Every state's, no event first, rounded to add up to 100. None if too few patients remain.
- * @type {(sheet: Sheet, outlook: Outlook, time?: number) => Share[]} */
-export function sharesOf(sheet, outlook, time = sheet.at.time) {
+ * @type {(sheet: Sheet, outlook: Outlook, time?: number) => Count[]} */
+export function countsOf(sheet, outlook, time = sheet.at.time) {
   if (time > tolerant(outlook.until)) return [];
-  const found = page.states.map((state) => readAt(bandOf(outlook, state), sheet.clock, time));
-  const estimates = found.map(({ estimate }) => estimate);
+  const t = sheet.clock.times.indexOf(time);
+  const estimates = page.states.map(({ cause }) =>
+    chanceOf(cause)(outlook.level(page.competing ? cause : null)[t]),
+  );
   const counts = wholePoints(estimates, 100);
-  return page.states.map((state, n) => ({ ...found[n], state, count: counts[n] }));
+  return page.states.map((state, n) => ({ state, estimate: estimates[n], count: counts[n] }));
 }
 
-/** That of the sheet's own state.
- * @type {(sheet: Sheet, outlook: Outlook, time?: number) => Share | undefined} */
-export const shareOf = (sheet, outlook, time) =>
-  sharesOf(sheet, outlook, time).find(({ state }) => state === sheet.state);
+/** One state's, with its limits. They are slow to find, so only those that are shown are asked for.
+ * @type {(sheet: Sheet, outlook: Outlook, time?: number, state?: State) => Share | undefined} */
+export function shareOf(sheet, outlook, time = sheet.at.time, state = sheet.state) {
+  const own = countsOf(sheet, outlook, time).find((each) => each.state === state);
+  return own && { ...readAt(bandOf(outlook, state), sheet.clock, time), ...own };
+}
+
+/** @type {(sheet: Sheet, outlook: Outlook, time?: number) => Share[]} */
+export const sharesOf = (sheet, outlook, time) =>
+  page.states.flatMap((state) => shareOf(sheet, outlook, time, state) ?? []);
 
 /** In whole points. They are the difference between the two counts, which a reader will subtract.
  * @type {(sheet: Sheet, arm: Arm, time?: number) => Gain | null} */

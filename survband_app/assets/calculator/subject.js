@@ -1,7 +1,7 @@
 // From a patient's values to fillings of the features: steps 1 and 2 of the recipe.
 
 import { covariates, formula } from "./data.js";
-import { addTo, atPlace, column, copyOf, dot, last, placeAmong, range, sum } from "./numbers.js";
+import { addTo, atPlace, column, dot, last, placeAmong, plus, range, sum } from "./numbers.js";
 
 const RIDGE = 1e-4;
 const IN_VOID = 0.9;
@@ -55,7 +55,7 @@ export function knowing(before, places, told) {
         if (!other) continue;
         const slope = dot(own, other) / variance;
         means[k] += slope * (value - means[j]);
-        spread[k] = addTo(isCopy ? other : copyOf(other), -slope, own);
+        spread[k] = (isCopy ? addTo : plus)(other, -slope, own);
       }
       isCopy = true;
     }
@@ -67,8 +67,11 @@ export function knowing(before, places, told) {
 /** One feature's value in each filling.
  * @type {(fillings: Fillings, feature: number) => Column} */
 export function featureIn({ size, means, spread }, feature) {
-  const [found, own] = [column(size, means[feature]), spread[feature]];
-  return own ? addTo(found, 1, own) : found;
+  const [mean, own] = [means[feature], spread[feature]];
+  if (!own) return column(size, mean);
+  const found = column(size);
+  for (let i = 0; i < size; i++) found[i] = mean + own[i];
+  return found;
 }
 
 /** @type {(values: Value[]) => Subject} */

@@ -6,7 +6,7 @@ import { gainCell } from "./gains.js";
 import { sum } from "./numbers.js";
 import { capital, cell, named, say, signed, when } from "./phrases.js";
 import { reasonsOf } from "./reasons.js";
-import { gainOf, lacksOverlap, sharesOf } from "./sheet.js";
+import { gainOf, lacksOverlap, shareOf } from "./sheet.js";
 import { fromCohort } from "./words.js";
 
 const MOST_IN_A_REASON = 6;
@@ -28,7 +28,7 @@ export function byTime(sheet) {
   /** @type {(title: string, outlook: Outlook, state?: State) => Titled} */
   const shares = (title, outlook, state = sheet.state) => [
     title,
-    (time) => cell(sharesOf(sheet, outlook, time).find((own) => own.state === state)),
+    (time) => cell(shareOf(sheet, outlook, time, state)),
   ];
   const [none, ...events] = page.states;
   const word = when(sheet, { time: 0, name: "" }).trim();

@@ -143,14 +143,15 @@ type Curve = {
   count: number[];
   doubt: number[];
   errors: Column[][];
-  until: number;
 };
-type Clock = { start: number; times: number[]; steps: Step[] };
+/** Each time's place among the edges; null until the start. */
+type Clock = { start: number; times: number[]; places: (number | null)[]; steps: Step[] };
 type Effect = { factors: number[][]; multiples: Band; apart: number[]; ratios: number[] | null };
 interface Outlook {
   values: Value[];
   subject: Subject;
   risks: Risks[];
+  level: (cause: Cause) => number[];
   curve: (cause: Cause) => Curve;
   levels: (cause: Cause) => Band;
   band: (cause: Cause) => Band;
@@ -185,11 +186,13 @@ interface Sheet {
   arms: Arm[];
 }
 type Readout = { estimate: number; lower: number; upper: number };
-type Share = Readout & { state: State; count: number };
+type Count = { state: State; estimate: number; count: number };
+type Share = Readout & Count;
 type Gain = { points: number; lower: number; upper: number; exact: Readout };
 type Reason = { points: number; places: number[]; isRest: boolean };
 type Trace = { name: string; colour: string; band: Band; until: number; kind?: string };
 type Icons = { count: number; colour: string; isSure: boolean };
+type Change = (changes: Partial<Asked>) => void;
 type Update = (sheet: Sheet) => void;
 type Attributes = Record<string, string | number>;
 type Child = Node | string;

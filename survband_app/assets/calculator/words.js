@@ -16,7 +16,7 @@ import {
   when,
   whom,
 } from "./phrases.js";
-import { lacksOverlap, shareOf, sharesOf } from "./sheet.js";
+import { countsOf, lacksOverlap, shareOf, sharesOf } from "./sheet.js";
 
 const MOST_IN_A_SENTENCE = 3;
 
@@ -144,7 +144,7 @@ export function context(sheet) {
 /** @type {(sheet: Sheet) => string} */
 function wholeCohort(sheet) {
   const [[none, ...events], own] = [
-    sharesOf(sheet, sheet.everyone),
+    countsOf(sheet, sheet.everyone),
     shareOf(sheet, sheet.everyone),
   ];
   if (!own) return say("cohort_too_few");
@@ -157,7 +157,7 @@ function wholeCohort(sheet) {
 
 /** @type {(sheet: Sheet) => string[]} */
 export function caveats(sheet) {
-  const partly = countKnown(sheet) < page.fields.length ? [say("partly")] : [];
+  const partly = !sheet.isEmpty && countKnown(sheet) < page.fields.length ? [say("partly")] : [];
   const later = sheet.start.time ? [say("later", { so_far: soFar(sheet) })] : [];
   return [page.caveats[0], ...partly, ...later, ...page.caveats.slice(1)];
 }

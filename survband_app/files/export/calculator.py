@@ -7,7 +7,7 @@ import re
 from survband_app.files.characters import without_forbidden
 from survband_app.files.export.templates import render
 from survband_app.locations import ASSETS
-from survband_app.study.calculator import NOT_A_GUARANTEE, Calculator
+from survband_app.study.calculator import CARE, Calculator
 from survband_core.formula import SCRIPT_ID, as_json
 
 _FOLDER = ASSETS / "calculator"
@@ -26,7 +26,7 @@ def calculator_html(calculator: Calculator) -> bytes:
     return render(
         "calculator/page.html",
         page=calculator.page,
-        care=NOT_A_GUARANTEE.split(":")[0],
+        care=CARE,
         policy=policy,
         style=style,
         script=script,

@@ -63,6 +63,7 @@ def test_a_calculator_is_tested_as_it_stands_on_another_clock_and_other_names():
     state = {"check_formula": loaded, "check_choices": CheckChoices(other, mode=3)}
     app = visit("model_check", other, **state)
     assert "holds no survband formula" in app.error[0].value
+    assert app.table[0].value.to_numpy().tolist() == [["death", "days"], ["death", "years"]]
     app = run(labelled(app.selectbox, "Which column is size").select("extent"))
     assert labelled(app.button, "Test this formula").disabled
     app = run(labelled(app.button, "The unit is the same").click())
