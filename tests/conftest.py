@@ -2,10 +2,13 @@
 
 import gc
 import os
+import sys
 import tempfile
 from pathlib import Path
 
 import pytest
+from hypothesis import HealthCheck, settings
+from patience import PATIENCE
 
 # Set before NumPy loads, here and in every process that a test starts. Idle threads would spin
 # on the cores that other tests need.
@@ -15,6 +18,16 @@ for name in ["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"]:
 # No test may be offered, or write over, the work that whoever runs the tests has kept.
 _OWN_DATA = tempfile.TemporaryDirectory()
 os.environ["XDG_DATA_HOME"] = _OWN_DATA.name
+
+# The same examples every time, and none fails for being slow on a busy machine.
+settings.register_profile(
+    "steady",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("steady")
 
 # Each has a server and a browser of its own, which need memory and a first page load.
 MOST_WORKERS = 4
@@ -34,3 +47,39 @@ def pytest_xdist_auto_num_workers(config):
 def pytest_collection_finish():
     # Streamlit collects garbage after every page run. This spares it the libraries' objects.
     gc.freeze()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _patient_reader():
+    from survband_core.reading.formats import file_sizes
+
+    file_sizes.MAX_READER_SECONDS = PATIENCE
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _lean_app_test():
+    """Spares AppTest work that no page needs, and gives each file a server with no visitors."""
+    if "streamlit.testing.v1" not in sys.modules:
+        yield
+        return
+    from streamlit.components.v2.component_manager import BidiComponentManager
+    from streamlit.testing.v1 import local_script_runner
+
+    from survband_app.web.visitor.arrival import all_visits
+    from survband_app.web.work import Visits
+
+    poll = local_script_runner.require_widgets_deltas
+
+    def wait(runner, timeout):
+        # AppTest would wake every millisecond, and take the interpreter from the page each time.
+        runner._script_thread.join(PATIENCE)
+        poll(runner, timeout)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(local_script_runner, "require_widgets_deltas", wait)
+        # Each AppTest would search every installed package for components. Ours are inline.
+        patch.setattr(BidiComponentManager, "discover_and_register_components", lambda *_, **__: 0)
+        # AppTest is connected only during a run, so a long pause would stop its jobs.
+        patch.setattr(Visits, "keep_sweeping", lambda _: None)
+        yield
+    all_visits.cache_clear()

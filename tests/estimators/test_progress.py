@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from cohorts import numeric_cohort
 from forests import either_forest
+from patience import PATIENCE
 from trees import nodes_of
 
 from survband_core import GuidedSurvivalForest, PairedSurvivalForest
@@ -103,7 +104,7 @@ def test_cancelling_stops_a_guide_that_is_being_fitted(monkeypatch):
     finished = threading.Event()
 
     def slow_guide(training, pause, for_bands):
-        for _ in range(3000):
+        for _ in range(100 * PATIENCE):
             pause()
             finished.wait(0.01)
         finished.set()
@@ -123,14 +124,14 @@ def test_ctrl_c_reaches_the_caller_and_tells_the_workers_to_stop(request):
 
     def work(item, stop):
         signal.raise_signal(signal.SIGINT)
-        for _ in range(3000):
+        for _ in range(100 * PATIENCE):
             if stop[0]:
                 return told.set()
             told.wait(0.01)
 
     with pytest.raises(KeyboardInterrupt):
         list(map_in_order(work, [0], 1))
-    assert told.wait(30)
+    assert told.wait(PATIENCE)
 
 
 def test_the_kernel_heeds_the_stop_flag():

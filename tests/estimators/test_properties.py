@@ -5,7 +5,7 @@ from forests import forest_for
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-quick = settings(max_examples=40, deadline=None, derandomize=True, database=None)
+quick = settings(max_examples=40)
 methods = st.sampled_from(["smoothed", "projected", "pooled", "guided"])
 pytestmark = [
     pytest.mark.slow,

@@ -57,7 +57,7 @@ def test_the_values_that_matter_least_share_a_part():
     np.testing.assert_allclose(found.parts[:, 0], [*range(8), 38])
 
 
-@settings(max_examples=50, derandomize=True, deadline=None)
+@settings(max_examples=50)
 @given(st.lists(st.floats(-0.3, 0.3), min_size=1, max_size=9), st.floats(0, 1))
 def test_whole_points_add_up_and_stay_near(parts, start):
     total = round(100 * (start + sum(parts))) - round(100 * start)

@@ -103,7 +103,7 @@ def test_what_follows_is_filled_in(values, expected):
     assert all(named(sources) <= set(values) for _, sources in settled.values())
 
 
-@settings(max_examples=100, derandomize=True, deadline=None)
+@settings(max_examples=100)
 @given(st.integers(0, len(WARD) - 1), st.sets(st.sampled_from(list(WARD))))
 def test_part_of_a_real_patient_is_filled_in_with_their_own_values(number, known):
     patient = WARD.iloc[number]
@@ -128,7 +128,7 @@ def awkward_tables(draw):
     return X.mask(rng.random(X.shape) < draw(st.sampled_from([0, 0.5, 0.97])))
 
 
-@settings(max_examples=60, derandomize=True, deadline=None)
+@settings(max_examples=60)
 @given(awkward_tables())
 def test_nobody_in_any_table_has_values_that_nobody_has(X):
     ties = Ties.of(X)

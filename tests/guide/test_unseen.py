@@ -13,7 +13,7 @@ from survband_core.guide.likelihood import Likelihood
 from survband_core.guide.probes import Grid, draw_probes, scan
 
 
-@settings(max_examples=25, deadline=None, derandomize=True)
+@settings(max_examples=25)
 @given(
     st.integers(0, 2**32 - 1), st.lists(st.sampled_from([2, 3, 9, 10_000]), min_size=1, max_size=4)
 )
@@ -25,7 +25,7 @@ def test_probes_taken_together_are_their_rules_taken_one_by_one(seed, n_values):
     np.testing.assert_allclose(probes(grid), one_by_one, atol=1e-6)
 
 
-@settings(max_examples=25, deadline=None, derandomize=True)
+@settings(max_examples=25)
 @given(st.integers(0, 2**32 - 1), st.integers(1, 255), st.integers(1, 9))
 def test_sums_by_bin(seed, n_bins, width):
     rng = np.random.default_rng(seed)

@@ -15,12 +15,7 @@ from survband_core.messages import Refusal
 from survband_core.reading.table.dates import read_date
 from survband_core.reading.table.numbers import read_numbers
 
-fuzz = settings(
-    derandomize=True,
-    database=None,
-    deadline=None,
-    max_examples=int(os.environ.get("FUZZ_EXAMPLES", 150)),
-)
+fuzz = settings(max_examples=int(os.environ.get("FUZZ_EXAMPLES", 150)))
 CLEAN = csv(trial_table(12)).encode()
 PIECES = [
     *(",", ";", "\t", '"', "\n", "\r", " ", "#", "-", ".", "\0", "\ufeff", "é", "²", "٣", "=", "("),

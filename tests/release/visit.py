@@ -4,13 +4,12 @@ import io
 
 import pandas as pd
 import streamlit as st
-from release.seeded import ROOT
-from streamlit.testing.v1 import AppTest
+from apptest import new_app, press
 
 
 class Visit:
     def __init__(self, monkeypatch):
-        self.app = AppTest.from_file(ROOT / "app.py", default_timeout=120)
+        self.app = new_app()
         self.addresses, self._downloads = set(), {}
         navigation, download_button = st.navigation, st.download_button
 
@@ -37,8 +36,7 @@ class Visit:
     def reopen(self, study):
         app = self.open("report")
         app.file_uploader[0].set_value((study.name, study.read_bytes(), "application/zip")).run()
-        next(button for button in app.button if button.label == "Open this study").click().run()
-        assert not app.exception
+        press(app, "Open this study")
         self._downloads.clear()
         self.open("report")
 

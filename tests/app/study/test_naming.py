@@ -77,7 +77,7 @@ WORDS = some.lists(
 )
 
 
-@settings(derandomize=True, max_examples=150, deadline=None)
+@settings(max_examples=150)
 @given(WORDS, WORDS)
 def test_no_labels_make_two_things_alike(titles, levels):
     names = {name: Name(title) for name, title in zip(X, titles, strict=True)}

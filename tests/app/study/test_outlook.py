@@ -276,7 +276,7 @@ def test_the_users_labels_and_the_doubts_about_the_data_go_with_the_answer():
     assert words.warnings(sheet)[-1].startswith("Delayed entry is not allowed for")
 
 
-@settings(max_examples=200, derandomize=True, deadline=None)
+@settings(max_examples=200)
 @given(st.lists(st.floats(0, 1), min_size=3, max_size=3))
 def test_there_are_a_hundred_icons_and_the_pale_ones_span_the_limits(drawn):
     lower, estimate, upper = sorted(drawn)

@@ -38,7 +38,7 @@ def test_a_long_time_from_the_data_is_in_years(time, unit, said):
     assert about_time(time, unit) == said
 
 
-@settings(max_examples=200, derandomize=True, deadline=None)
+@settings(max_examples=200)
 @given(st.floats(0, 1), st.integers(0, 1))
 def test_a_chance_reads_as_none_or_all_only_if_it_is(share, places):
     text = percent(share, places).removesuffix("%")

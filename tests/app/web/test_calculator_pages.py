@@ -3,11 +3,10 @@
 from dataclasses import replace
 
 import pytest
+from apptest import at_page, labelled, run
 from calculators import clinic, example
-from streamlit.testing.v1 import AppTest
 
 from survband_app.files.export import calculator_html
-from survband_app.locations import SITE
 from survband_app.study.calculator import making
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.screens.model_check.formula import _Loaded
@@ -20,20 +19,7 @@ pytestmark = pytest.mark.slow
 
 
 def visit(page, cohort, **state):
-    app = AppTest.from_file(SITE / "app.py", default_timeout=120)
-    for name, value in {"cohort": cohort, **state}.items():
-        app.session_state[name] = value
-    return run(app.switch_page(f"pages/{page}.py"))
-
-
-def run(app_or_widget):
-    app = app_or_widget.run()
-    assert not app.exception
-    return app
-
-
-def labelled(widgets, start):
-    return next(each for each in widgets if each.label.replace("*", "").startswith(start))
+    return run(at_page(page, cohort=cohort, **state))
 
 
 def test_a_forest_that_is_plainly_better_is_warned_of(monkeypatch):

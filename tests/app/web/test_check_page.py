@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from apptest import at_page, labelled, plain
+from apptest import run_cleanly as run
 from checks import as_cohort, made_up
-from streamlit.testing.v1 import AppTest
 
-from survband_app.locations import SITE
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.screens.data import Uploads
 from survband_core import check_model
@@ -24,24 +24,7 @@ def one_shuffle(monkeypatch):
 
 
 def visit(cohort, **state):
-    app = AppTest.from_file(SITE / "app.py", default_timeout=120)
-    for name, value in {"cohort": cohort, **state}.items():
-        app.session_state[name] = value
-    return run(app.switch_page("pages/model_check.py"))
-
-
-def run(app_or_widget):
-    app = app_or_widget.run()
-    assert [each.value for each in [*app.exception, *app.error]] == []
-    return app
-
-
-def labelled(widgets, start):
-    return next(each for each in widgets if plain(each.label).startswith(start))
-
-
-def plain(markdown):
-    return markdown.replace("\\", "").replace("\u200b", "").replace("**", "")
+    return run(at_page("model_check", cohort=cohort, **state))
 
 
 def assert_shows(app, check):

@@ -6,9 +6,9 @@ import weakref
 
 import pandas as pd
 import pytest
+from apptest import at_page
 from reading.made_up import csv, trial_table
 from reading.roles.test_visits import long_table
-from streamlit.testing.v1 import AppTest
 
 from survband_app.locations import SITE
 from survband_app.web.screens.data.file_choices import Upload, Uploads
@@ -20,8 +20,7 @@ GO_ON = "Use these data"
 
 def upload(name, content, app=None):
     if app is None:
-        app = AppTest.from_file(SITE / "app.py", default_timeout=120)
-        app.switch_page("pages/data.py").run()
+        app = at_page("data").run()
     content = content if isinstance(content, bytes) else csv(content).encode()
     assert not app.file_uploader[0].set_value((name, content, "text/plain")).run().exception
     return app

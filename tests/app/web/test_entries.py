@@ -3,20 +3,13 @@
 from dataclasses import replace
 
 import pytest
+from apptest import choices, new_app, run
 from reading.made_up import csv, read, trial_table
-from streamlit.testing.v1 import AppTest
 
-from survband_app.locations import SITE
 from survband_core.cohort import ALL_SAMPLES, load_sample
 
 WARD = replace(read(csv(trial_table()).encode()), name="ward.csv")
 pytestmark = pytest.mark.slow
-
-
-def run(target):
-    app = target.run()
-    assert not app.exception
-    return app
 
 
 def click(app, label):
@@ -25,10 +18,6 @@ def click(app, label):
 
 def age(app):
     return next(box for box in app.number_input if box.label == "age")
-
-
-def choices(app):
-    return [*app.session_state["choices"].values()][-1]
 
 
 def use(app, cohort, page="data"):
@@ -44,8 +33,7 @@ def by_name(own, subject):
 @pytest.fixture
 def app():
     """With 47 in the Patient page's form, and a new patient of 61 whose form is open."""
-    app = AppTest.from_file(SITE / "app.py", default_timeout=120)
-    app.session_state["cohort"] = WARD
+    app = new_app(cohort=WARD)
     use(run(app), WARD, "patient")
     run(age(app).set_value(47))
     use(app, WARD, "bands")

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from apptest import button, new_app
+from apptest import run_cleanly as run
 from example_studies import awkward_study, cohort_with, finished
-from streamlit.testing.v1 import AppTest
 
 from survband_app.files.saved import study_file
-from survband_app.locations import SITE
 from survband_core import GuidedSurvivalForest, load_sample
 from survband_core.bands import CAUTIONS
 from survband_core.readouts import survival_at
@@ -18,17 +18,10 @@ TRIAL = replace(load_sample("veteran"), name="trial.csv")
 
 
 def visit(cohort=None, page="bands"):
-    app = AppTest.from_file(SITE / "app.py", default_timeout=120)
-    app.session_state["n_pairs"] = 200
+    app = new_app(n_pairs=200)
     if cohort:
         app.session_state["cohort"] = cohort
     return run(app.switch_page(f"pages/{page}.py"))
-
-
-def run(app_or_widget):
-    app = app_or_widget.run()
-    assert [each.value for each in [*app.exception, *app.error]] == []
-    return app
 
 
 def go_to(app, page):
@@ -38,7 +31,7 @@ def go_to(app, page):
 
 
 def press(app, label):
-    return run(next(button for button in app.button if button.label == label).click())
+    return run(button(app, label).click())
 
 
 def methods(app):

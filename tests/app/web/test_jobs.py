@@ -3,12 +3,11 @@ from concurrent.futures import CancelledError
 from types import SimpleNamespace
 
 import pytest
+from patience import PATIENCE
 
 from survband_app.study.wording import duration
 from survband_app.web.work import jobs
 from survband_app.web.work.jobs import Worker
-
-PATIENCE = 30
 
 
 class Endless:

@@ -9,6 +9,7 @@ from itertools import product
 
 import pytest
 from example_studies import awkward_study
+from patience import PATIENCE
 
 from survband_app.files.saved import KeptFile, read_study_file, study_file
 from survband_app.study import Results
@@ -16,7 +17,6 @@ from survband_app.web.visitor.keeping import is_direct
 from survband_app.web.work import Keeper, Visit
 from survband_core.messages import Refusal
 
-PATIENCE = 30
 TAB, OTHER_TAB = Visit(), Visit()
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and permissions")
 

@@ -1,23 +1,20 @@
 """Every page at a landmark, and with no covariates."""
 
-import html
 import io
-import re
 import runpy
 import zipfile
 
 import numpy as np
 import pandas as pd
 import pytest
+from apptest import answer, at_page, run
 from reading.made_up import csv, read
 from reading.roles.test_visits import PEOPLE, latest, long_table
 from sksurv.nonparametric import kaplan_meier_estimator
-from streamlit.testing.v1 import AppTest
 
 from survband_app.cli import main
 from survband_app.files.export import report_html, script_archive, workbook
 from survband_app.files.saved import read_study_file, study_file
-from survband_app.locations import SITE
 from survband_app.study import EVERYONE, BandSettings, ForestPlan, Results, Study, from_row
 from survband_core import GuidedSurvivalForest, check_model
 
@@ -26,26 +23,12 @@ WHOLE, BARE = read(FRAME), read(PEOPLE[["id", "months", "died"]])
 CRP = f"patient_number_{WHOLE.X.columns.get_loc('crp')}"
 
 
-def run(app_or_widget):
-    app = app_or_widget.run()
-    assert not app.exception
-    return app
-
-
-def answer(app):
-    (markup,) = (x.proto.body for x in app.get("html") if 'class="sb-answer"' in x.proto.body)
-    return " ".join(html.unescape(re.sub("<.*?>", "", markup)).split())
-
-
 def consultation(app):
     return app.session_state["choices"][WHOLE.name].consultation
 
 
 def visit(cohort, page="patient"):
-    app = AppTest.from_file(SITE / "app.py", default_timeout=120)
-    app.session_state["cohort"] = cohort
-    app.session_state["guided_n_pairs"] = 20
-    return run(app.switch_page(f"pages/{page}.py"))
+    return run(at_page(page, cohort=cohort, guided_n_pairs=20))
 
 
 def go_to(app, time):

@@ -1,16 +1,16 @@
 """What a browser sends when the server has already moved on."""
 
 import pytest
+from apptest import new_app
+from patience import PATIENCE
 from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
 from streamlit.testing.v1 import AppTest
-
-from survband_app.locations import SITE
 
 FILE = ("ward.csv", b"age,time", "text/csv")
 
 
 def test_a_tab_whose_work_has_moved_changes_none_of_it():
-    app = AppTest.from_file(SITE / "app.py", default_timeout=120).run()
+    app = new_app().run()
     (choices,) = app.session_state["choices"].values()
     app.session_state["visit"].session = "another tab"
     app.multiselect(key="patients").set_value(["97"])
@@ -38,7 +38,7 @@ def box():
 
 @pytest.fixture
 def app():
-    return AppTest.from_function(box, default_timeout=120).run()
+    return AppTest.from_function(box, default_timeout=PATIENCE).run()
 
 
 def lose_files(monkeypatch):

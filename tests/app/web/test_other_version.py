@@ -9,13 +9,12 @@ from dataclasses import replace
 
 import openpyxl
 import pytest
+from apptest import new_app, press
 from example_studies import awkward_study, finished
-from streamlit.testing.v1 import AppTest
 
 from survband_app.cli import main
 from survband_app.files.export import report_html, script_archive, workbook
 from survband_app.files.saved import study_file
-from survband_app.locations import SITE
 from survband_app.version import VERSION
 
 OLDER = "0.0.9"
@@ -35,13 +34,11 @@ def notes(app):
 
 
 def reopened(results):
-    app = AppTest.from_file(SITE / "app.py", default_timeout=120)
-    app.session_state["n_pairs"] = 20
+    app = new_app(n_pairs=20)
     app.run().switch_page("pages/report.py").run()
     app.file_uploader[0].set_value(("a.survband", study_file(results), "application/zip")).run()
     assert len(notes(app)) == (results.version != VERSION)
-    next(button for button in app.button if button.label == "Open this study").click().run()
-    return app
+    return press(app, "Open this study")
 
 
 def pages_that_tell(app):

@@ -4,9 +4,8 @@ import json
 from dataclasses import replace
 
 import pytest
-from streamlit.testing.v1 import AppTest
+from apptest import new_app, run
 
-from survband_app.locations import SITE
 from survband_app.web.screens.paper.figures import FIGURES
 from survband_core.simulation import BY_PAIRS, COVERAGE, Paper, paper_design
 from survband_core.simulation.paper import stored
@@ -39,10 +38,7 @@ def as_published(scenario, **changes):
 
 
 def page():
-    app = AppTest.from_file(SITE / "pages/paper.py", default_timeout=120)
-    app.session_state["routed"] = True
-    assert not app.run().exception
-    return app
+    return run(new_app("pages/paper.py", routed=True))
 
 
 def text(elements):

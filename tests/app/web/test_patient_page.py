@@ -1,17 +1,15 @@
 """The Patient page, without a browser."""
 
 import datetime
-import html
 import re
 from dataclasses import replace
 
 import numpy as np
 import pytest
+from apptest import answer, at_page, choices, press, run
 from example_studies import awkward_study, finished
-from streamlit.testing.v1 import AppTest
 
 from survband_app.files.saved import read_study_file, study_file
-from survband_app.locations import SITE
 from survband_app.study import KeptForest, Subject, from_row
 from survband_app.study.outlook import Consultation, Outlooks
 from survband_core import GuidedSurvivalForest, load_sample
@@ -22,28 +20,11 @@ KARNOFSKY = "patient_number_2"
 
 
 def visit(cohort=VETERAN):
-    app = AppTest.from_file(SITE / "app.py", default_timeout=120)
-    app.session_state["cohort"] = cohort
-    return run(app.switch_page("pages/patient.py"))
-
-
-def run(app_or_widget):
-    app = app_or_widget.run()
-    assert not app.exception
-    return app
-
-
-def answer(app):
-    (markup,) = (x.proto.body for x in app.get("html") if 'class="sb-answer"' in x.proto.body)
-    return " ".join(html.unescape(re.sub("<.*?>", "", markup)).split())
-
-
-def press(app, label):
-    return run(next(button for button in app.button if button.label == label).click())
+    return run(at_page("patient", cohort=cohort))
 
 
 def consultation(app):
-    return [*app.session_state["choices"].values()][-1].consultation
+    return choices(app).consultation
 
 
 def at_90_days(app):
@@ -90,7 +71,7 @@ def test_a_value_that_cannot_be_stays_in_the_form_and_out_of_the_report():
     app = run(visit().number_input(key=KARNOFSKY).set_value(900))
     assert answer(app).startswith("No answer") and app.number_input(key=KARNOFSKY).value == 900
     assert not app.get("plotly_chart") and not app.get("download_button")
-    assert not [*app.session_state["choices"].values()][-1].form_patients
+    assert not choices(app).form_patients
 
 
 def test_where_times_are_ages_the_form_asks_for_the_patients():

@@ -3,10 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
-from streamlit.testing.v1 import AppTest
+from apptest import new_app
 
 from survband_app import cli
-from survband_app.locations import SITE
 from survband_app.study import BandSettings, ForestPlan, from_row, predict_bands
 from survband_core import Cohort
 from survband_core.bands import CAUTIONS
@@ -36,8 +35,7 @@ def test_a_read_out_between_the_grids_times_counts_every_event(method):
 
 
 def test_the_page_follows_its_read_out_times():
-    app = AppTest.from_file(SITE / "app.py", default_timeout=120)
-    app.session_state["cohort"] = DAILY
+    app = new_app(cohort=DAILY)
     assert not app.run().exception
     for horizon in (31.5, 366.5):
         app.session_state["choices"][DAILY.name].times = (horizon,)

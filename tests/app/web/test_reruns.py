@@ -3,11 +3,10 @@
 from dataclasses import replace
 
 import pytest
+from apptest import new_app, press
 from example_studies import awkward_study, finished
-from streamlit.testing.v1 import AppTest
 
 from survband_app.files.saved.saving import study_file
-from survband_app.locations import SITE
 from survband_app.web.mode import SAMPLES_ONLY
 from survband_core import PairedSurvivalForest, load_sample
 
@@ -33,9 +32,7 @@ def work(monkeypatch):
 
 @pytest.fixture
 def app(work):
-    app = AppTest.from_file(SITE / "app.py", default_timeout=120)
-    app.session_state["n_pairs"] = 200
-    app.run()
+    app = new_app(n_pairs=200).run()
     assert work == ["fit", "predict_band"]
     work.clear()
     return app
@@ -76,7 +73,7 @@ def test_a_change_of_view_or_of_horizons_does_no_work(app, work):
 
 
 def test_a_new_patient_uses_the_kept_forest_once_something_is_known(app, work):
-    next(button for button in app.button if button.label == "New patient").click().run()
+    press(app, "New patient")
     assert work == []
     app.number_input(key="new_number_4").set_value(60).run()
     assert list(app.table[0].value.columns) == ["Patient 88", "Patient 97", "Patient N1"]
@@ -117,14 +114,14 @@ def test_a_reopened_study_shows_its_own_bands_until_new_ones_are_needed(app, wor
     work.clear()
     app.file_uploader[0].set_value(("a.survband", study_file(older), "application/zip")).run()
     assert "0\\.0\\.9" in app.info[0].value
-    next(button for button in app.button if button.label == "Open this study").click().run()
+    press(app, "Open this study")
     app.switch_page("pages/bands.py").run()
     assert not app.exception and work == []
     shown = [box.value for box in [*app.sidebar.slider, *app.sidebar.number_input]]
     assert shown == [60, 300, 4, 0.1, 2, 500, 7] and app.radio(key="other_method").value == "pooled"
     saved_table = app.table[0].value
 
-    next(button for button in app.button if button.label == "New patient").click().run()
+    press(app, "New patient")
     app.number_input(key="new_number_2").set_value(50).run()
     assert work == ["fit", "predict_band"]
     assert app.table[0].value.iloc[:, :3].equals(saved_table)

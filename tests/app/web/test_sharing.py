@@ -6,17 +6,18 @@ import threading
 import time
 import weakref
 from concurrent.futures import CancelledError
+from functools import partial
 
 import numpy as np
 import pytest
+from patience import PATIENCE
 from streamlit.testing.v1 import AppTest
 
+from survband_app.web.visitor import progress
 from survband_app.web.work.jobs import Worker
 from survband_app.web.work.memory import Budget, bytes_held
 from survband_app.web.work.turns import LONG_SECONDS, TURN_SECONDS, Line
 from survband_core import PairedSurvivalForest, load_sample
-
-PATIENCE = 30
 
 
 def until(condition):
@@ -158,9 +159,17 @@ def test_past_the_budget_the_longest_idle_visitor_s_results_are_freed_and_made_a
     assert len(hold(second, 1000)) == 1000
 
 
-def test_a_page_that_showed_a_progress_bar_does_not_keep_the_result():
-    def page():
-        import time
+@pytest.fixture
+def bar_shown(monkeypatch):
+    """Is set when a page begins to watch a job. A job that waits for it is sure of a bar."""
+    shown, watch = threading.Event(), progress._watch
+    monkeypatch.setattr(progress, "_SECONDS_BEFORE_BAR", 0)
+    monkeypatch.setattr(progress, "_watch", lambda *given: shown.set() or watch(*given))
+    return shown
+
+
+def test_a_page_that_showed_a_progress_bar_does_not_keep_the_result(bar_shown):
+    def page(wait):
         import weakref
 
         import numpy as np
@@ -169,33 +178,32 @@ def test_a_page_that_showed_a_progress_bar_does_not_keep_the_result():
         from survband_app.web.visitor.progress import with_progress
 
         def slow(progress):
-            time.sleep(1)
+            assert wait()
             return np.zeros(10)
 
         st.session_state["result"] = weakref.ref(with_progress(st.empty(), "Fit", 1, slow))
 
-    app = AppTest.from_function(page, default_timeout=PATIENCE).run()
+    wait = partial(bar_shown.wait, PATIENCE)
+    app = AppTest.from_function(page, default_timeout=PATIENCE, args=[wait]).run()
     assert app.session_state["result"]() is not None
     assert app.session_state["visit"].worker.release()
     gc.collect()
     assert app.session_state["result"]() is None
 
 
-def test_a_page_can_show_the_same_progress_bar_twice(monkeypatch):
-    monkeypatch.setattr("survband_app.web.visitor.progress._SECONDS_BEFORE_BAR", 0)
-
-    def page():
-        import time
-
+def test_a_page_can_show_the_same_progress_bar_twice(bar_shown):
+    def page(wait, clear):
         import streamlit as st
 
         from survband_app.web.visitor.progress import with_progress
 
         for key in range(3):
-            with_progress(st.empty(), "Fit", key, lambda _: time.sleep(0.1))
+            clear()
+            assert with_progress(st.empty(), "Fit", key, lambda _: wait())
             st.text(key)
 
-    app = AppTest.from_function(page, default_timeout=PATIENCE).run()
+    given = partial(bar_shown.wait, PATIENCE), bar_shown.clear
+    app = AppTest.from_function(page, default_timeout=PATIENCE, args=given).run()
     assert not app.exception and [each.value for each in app.text] == ["0", "1", "2"]
 
 

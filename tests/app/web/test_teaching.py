@@ -6,9 +6,9 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from streamlit.testing.v1 import AppTest
+from apptest import new_app, run
+from patience import PATIENCE
 
-from survband_app.locations import SITE
 from survband_app.web.screens.lesson import controls as lesson_controls
 from survband_app.web.screens.lesson.scene import in_words
 from survband_core import PairedSurvivalForest, load_sample
@@ -20,8 +20,7 @@ SMALL_LAB = {"n": "60", "pairs": "20", "node-size": "5", "repeats": "3"}
 
 
 def visit(page, query=(), cohort=None):
-    app = AppTest.from_file(SITE / f"pages/{page}.py", default_timeout=120)
-    app.session_state["routed"] = True
+    app = new_app(f"pages/{page}.py", routed=True)
     if cohort:
         app.session_state["cohort"] = cohort
     app.query_params.update(query)
@@ -32,12 +31,6 @@ def visit(page, query=(), cohort=None):
 def no_page_links(monkeypatch):
     """A page that is run alone has no others to link to."""
     monkeypatch.setattr("streamlit.page_link", lambda *arguments, **options: None)
-
-
-def run(target):
-    app = target.run()
-    assert not app.exception
-    return app
 
 
 def plain(elements):
@@ -146,7 +139,7 @@ def test_a_branch_in_words(branch, words):
 
 def finish(app):
     run(app.button(key="lab_start").click())
-    app.session_state["bench"].job.future.result(120)
+    app.session_state["bench"].job.future.result(PATIENCE)
     return run(app)
 
 

@@ -6,6 +6,7 @@ from concurrent.futures import CancelledError
 
 import numpy as np
 import pytest
+from patience import PATIENCE
 from reading.made_up import csv, trial_table
 
 from survband_app.web.screens.data.file_choices import Uploads
@@ -13,7 +14,6 @@ from survband_app.web.work import KEPT_HOURS, Visit, Visits, visits
 from survband_app.web.work.memory import bytes_held
 
 MB = 2**20
-PATIENCE = 30
 
 
 class Server:

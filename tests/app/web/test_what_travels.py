@@ -9,14 +9,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from apptest import choices, new_app, press
 from example_studies import awkward_study, cohort_with, study_with
-from streamlit.testing.v1 import AppTest
 
 from survband_app.cli import main
 from survband_app.files.archives import zipped
 from survband_app.files.export import bands_image, report_html, workbook
 from survband_app.files.saved import read_study_file, study_file
-from survband_app.locations import SITE
 from survband_app.study import KeptForest, Results, Study, Subject
 from survband_app.study.outlook import Consultation
 from survband_app.study.wording import Name
@@ -37,10 +36,9 @@ ENTERED = Consultation(Subject("", (0.25, 1.0)))
 
 class Visit:
     def __init__(self, cohort: Cohort | None, monkeypatch):
-        self.app, self.results = AppTest.from_file(SITE / "app.py", default_timeout=120), None
+        self.app, self.results = new_app(n_pairs=20, guided_n_pairs=20), None
         monkeypatch.setattr(report, "take_away", lambda results: setattr(self, "results", results))
         monkeypatch.setattr(report, "save_button", lambda results: setattr(self, "whole", results))
-        self.app.session_state["n_pairs"] = self.app.session_state["guided_n_pairs"] = 20
         if cohort:
             self.app.session_state["cohort"] = cohort
         self.go("data")
@@ -52,7 +50,7 @@ class Visit:
 
     @property
     def choices(self):
-        return [*self.app.session_state["choices"].values()][-1]
+        return choices(self.app)
 
     def reported(self):
         self.go("report")
@@ -61,7 +59,7 @@ class Visit:
     def reopen(self, file):
         self.go("report")
         self.app.file_uploader[0].set_value(("a.survband", file, "application/zip")).run()
-        next(x for x in self.app.button if x.label == "Open this study").click().run()
+        press(self.app, "Open this study")
 
 
 @pytest.fixture

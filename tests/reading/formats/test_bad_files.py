@@ -5,6 +5,7 @@ import zipfile
 
 import numpy as np
 import pytest
+from patience import PATIENCE
 from reading.made_up import assert_is_study, csv, read, trial_table
 
 from survband_core.reading.formats import file_sizes, isolation
@@ -82,8 +83,8 @@ def test_a_small_binary_file_of_too_many_rows_is_refused():
 @pytest.mark.parametrize(
     ("script", "seconds", "message"),
     [
-        ("import os, signal; os.kill(os.getpid(), signal.SIGTERM)", 60, "crashed"),
-        ("import time; time.sleep(60)", 0.2, "took over"),
+        ("import os, signal; os.kill(os.getpid(), signal.SIGTERM)", PATIENCE, "crashed"),
+        (f"import time; time.sleep({PATIENCE})", 0.2, "took over"),
     ],
 )
 def test_a_reader_that_dies_or_hangs_costs_only_that_file(tmp_path, script, seconds, message):

@@ -114,7 +114,7 @@ def test_every_shape_gives_the_same_patients(shape, options):
     assert_as_at(read(shape(frame), landmark=16.55, **options), frame, 16.55)
 
 
-@settings(max_examples=20, derandomize=True, deadline=None, phases=[Phase.generate])
+@settings(max_examples=20, phases=[Phase.generate])
 @given(
     st.integers(0, 99),
     st.one_of(st.none(), st.floats(0, 40)),
