@@ -207,6 +207,11 @@ def test_impossible_values_replace_the_number_and_others_follow(opened):
     assert re.search("are alive.*Unusual: weight 122 is beyond the data", said(page))
 
 
+def test_a_code_that_the_form_does_not_offer_is_not_supported(opened):
+    page, asked = opened(example("plain")[1]), "grade => survband.predict({grade}, 365).supported"
+    assert [page.evaluate(asked, grade) for grade in (2, 9, " ")] == [True, False, True]
+
+
 def test_an_arm_that_such_patients_never_had_gets_no_number(opened):
     page = opened(example("competing, records")[1])
     button(page, "T2").click()

@@ -9,10 +9,15 @@ from survband_app.study.outlook import DISPLAYS, NOT_RECORDED, Sheet, gains, phr
 from survband_app.study.outlook.outlooks import FLAGS
 from survband_app.study.wording import TOO_FEW, Terms, doubt_error
 from survband_core.cohort import measured_again
+from survband_core.formula import FEWEST
 
+CARE = f"Nothing in it rests on fewer than {FEWEST} patients. That is care and not a guarantee"
 NOT_A_GUARANTEE = (
-    "Nothing in it rests on fewer than 10 patients. That is care and not a guarantee: any model "
-    "tells something about those it was made from, so follow your own rules for sharing results."
+    f"{CARE}: any model tells something about those it was made from, so follow your own rules "
+    "for sharing results."
+)
+_AS_RECORDED = (
+    " The values to enter are those at the time when the data recorded them, not today's."
 )
 
 _PHRASES = {
@@ -57,8 +62,7 @@ _ANSWER = {
     "others": "the other {count} are",
     "partly": "The answer is the average for patients who have the values entered. Its limits are "
     "for that average: with more values, the answer may well move beyond them.",
-    "later": "The answer is for those who are {so_far}, and says nothing of the time before. The "
-    "values to enter are those at the time when the data recorded them, not today's.",
+    "later": "The answer is for those who are {so_far}, and says nothing of the time before.",
 }
 _CLASHES = {
     "check_value": "*No answer*: check this value.",
@@ -175,8 +179,8 @@ def words_part(sheet: Sheet) -> dict[str, Any]:
         if state in shown
     ]
     sentences = _PHRASES | _ANSWER | _CLASHES | _FORM | _ARMS | _PICTURES
-    if measured_again(sheet.cohort):
-        sentences["later"] = sentences["later"].split(" The values")[0]
+    if not measured_again(sheet.cohort):
+        sentences["later"] += _AS_RECORDED
     return {
         "as_of_now": words.as_of_now(sheet),
         "states": states,

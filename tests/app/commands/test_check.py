@@ -54,7 +54,9 @@ def figures(found):
 
 @pytest.mark.slow
 def test_the_json_is_the_librarys_and_the_report_keeps_text_as_text(capsys, tmp_path):
-    found = record(capsys, "a.csv", "--at", "2", "--subgroup", "sex", "--report", "check.html")
+    found = record(
+        capsys, "a.csv", "--at", "24 months", "--subgroup", "sex", "--report", "check.html"
+    )
     assert figures(found) == figures(check_model(read_cohort("a.csv"), time=2).to_dict())
     page = (tmp_path / "check.html").read_text(encoding="utf-8")
     assert MARKUP not in page and not re.search(r'(src|href)="(?!data:)', page)
@@ -100,6 +102,7 @@ def test_a_split_by_a_column_that_is_no_covariate(capsys):
         (["b.csv", "--split", "age>200"], "no one to test"),
         (["b.csv", "--subgroup", "height"], 'no covariate "height"'),
         (["b.csv", "--report", "b.csv"], "is the data file"),
+        (["c.csv", "--time", "t", "--event", "d", "--at", "2 years"], "Give --time-unit"),
     ],
 )
 def test_what_cannot_be_done_is_said_before_any_fit(arguments, words, capsys):

@@ -200,6 +200,15 @@ def test_the_command_prints_the_sentence_and_writes_the_band(trial, tmp_path, ca
     assert abs(int(found[1]) - 100 * table.loc[table["time"] <= 1095, "estimate"].iloc[-1]) < 1
 
 
+def test_the_command_does_not_write_over_a_joined_table(trial, tmp_path, capsys):
+    whole, second = pd.read_csv(trial[1]).rename_axis("id"), tmp_path / "second.csv"
+    whole.drop(columns="Age").to_csv(trial[1])
+    whole[["Age"]].to_csv(second)
+    options = ["--treatment", "Hormone therapy", "--randomised", "yes", "--label", "id"]
+    assert main([*trial, *options, "--join", str(second), "--output", str(second)]) == 1
+    assert "is the data file" in capsys.readouterr().err
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
