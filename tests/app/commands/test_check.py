@@ -102,7 +102,7 @@ def test_a_split_by_a_column_that_is_no_covariate(capsys):
         (["b.csv", "--split", "age>200"], "no one to test"),
         (["b.csv", "--subgroup", "height"], 'no covariate "height"'),
         (["b.csv", "--report", "b.csv"], "is the data file"),
-        (["c.csv", "--time", "t", "--event", "d", "--at", "2 years"], "Give --time-unit"),
+        (["c.csv", "--time=t", "--event=d", "--event-value=1", "--at=2 years"], "Give --time-unit"),
     ],
 )
 def test_what_cannot_be_done_is_said_before_any_fit(arguments, words, capsys):

@@ -1,5 +1,6 @@
 """What those who are handed a calculator would have to guess."""
 
+import io
 from dataclasses import replace
 
 import pytest
@@ -31,7 +32,7 @@ def test_a_calculator_or_formula_given_as_data_is_told_where_to_go():
     calculator = example("plain")[1]
     for data in (calculator_html(calculator), as_json(calculator.formula).encode()):
         with pytest.raises(ValueError, match=r"calculator or formula.*model check"):
-            read_cohort(data)
+            read_cohort(io.BytesIO(data))
 
 
 @pytest.mark.slow
