@@ -1,10 +1,15 @@
 """How the tests share the machine."""
 
 import gc
+import io
+import json
 import os
+import subprocess
 import sys
 import tempfile
+import warnings
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -83,3 +88,24 @@ def _lean_app_test():
         patch.setattr(Visits, "keep_sweeping", lambda _: None)
         yield
     all_visits.cache_clear()
+
+
+@pytest.fixture
+def in_process(monkeypatch):
+    """Read binary formats here, sparing each file the second that its own process takes."""
+    from survband_core.reading.formats import isolation, worker
+
+    def run(command, input, **_):
+        request, reply = json.loads(command[-1]), io.BytesIO()
+        del request["memory"]
+        with warnings.catch_warnings(action="ignore"):
+            worker.write_reply(input, request, reply)
+        return subprocess.CompletedProcess(command, 0, reply.getvalue())
+
+    monkeypatch.setattr(isolation, "subprocess", SimpleNamespace(**vars(subprocess) | {"run": run}))
+
+
+@pytest.fixture
+def one_shuffle(monkeypatch):
+    """For a model check whose importances do not matter. Shuffling is most of its work."""
+    monkeypatch.setattr("survband_core.assessment.covariates._MOST_SHUFFLES", 1)

@@ -37,7 +37,7 @@ COMMANDS = sorted(
 
 
 @pytest.fixture
-def readers_folder(tmp_path, monkeypatch):
+def readers_folder(tmp_path, monkeypatch, in_process, one_shuffle):
     """Holds the files that the examples name."""
     shutil.copytree(ROOT / "sample_data", tmp_path / "sample_data")
     veteran = pd.read_csv(ROOT / "sample_data/veteran.csv")

@@ -17,20 +17,16 @@ from survband_core.assessment import (
     FormulaComparison,
     Unmatched,
     compare_formula,
-    covariates,
     plan_check,
     run_trial,
 )
 from survband_core.assessment.at_time import check_at
 from survband_core.formula import as_json
 
+pytestmark = pytest.mark.usefixtures("one_shuffle")
+
 BUILT = made_up(400, name="here", time_unit="years")
 OTHER = made_up(250, seed=1, name="there", time_unit="years")
-
-
-@pytest.fixture(autouse=True)
-def one_shuffle(monkeypatch):
-    monkeypatch.setattr(covariates, "_MOST_SHUFFLES", 1)
 
 
 def fitted(cohort):

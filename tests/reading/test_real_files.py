@@ -7,7 +7,10 @@ from sksurv.datasets import load_whas500
 
 from survband_core import read_cohort
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::UserWarning"),
+    pytest.mark.usefixtures("in_process"),
+]
 CBIOPORTAL = "cbioportal_paad_data_clinical_patient.txt"
 
 

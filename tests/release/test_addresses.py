@@ -47,7 +47,7 @@ def address_after(visit, page, query):
 
 
 @pytest.mark.slow
-def test_every_address_has_a_page_of_its_own(visit):
+def test_every_address_has_a_page_of_its_own(visit, one_shuffle):
     assert visit.addresses >= {"/", *(f"/{page}" for page in PAGES)}
     app = visit.open("bands")
     next(box for box in app.number_input if "(B)" in box.label).set_value(100).run()
@@ -76,7 +76,8 @@ def test_the_labs_link_sets_its_controls(visit):
 
 
 @pytest.mark.slow
-def test_a_link_to_the_lessons_last_step(visit):
+def test_a_link_to_the_lessons_last_step(visit, monkeypatch):
+    monkeypatch.setattr("survband_core.lesson.cure.N_STUDIES", 1)
     step = {"step": "7"}
     defaults = {name: values.split()[0] for name, values in LAST_STEP.items()}
     assert address_after(visit, "lesson", step | defaults) == step

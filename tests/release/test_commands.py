@@ -4,6 +4,7 @@ import io
 import json
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -19,6 +20,7 @@ from release.seeded import (
 )
 
 from survband_app.cli import build_parser, main
+from survband_core.simulation import repeat, runner
 
 # Each flag's default, and values that it takes. A switch takes none.
 FILE_FLAGS = {
@@ -271,6 +273,20 @@ def test_simulate_knows_the_design(design, tmp_path, capsys):
     assert '"unheard-of"' in capsys.readouterr().err
 
 
+def make_repeats_cheap(monkeypatch):
+    """Each design still runs and is scored, but on one cohort, with few trees and few times."""
+    done = {}
+
+    def run_once(design, method, number):
+        if (design.name, method) not in done:
+            done[design.name, method] = repeat.run_repeat(design, method, number)
+        return done[design.name, method]
+
+    monkeypatch.setattr(runner, "run_repeat", run_once)
+    monkeypatch.setattr(repeat, "GuidedSurvivalForest", partial(repeat.GuidedSurvivalForest, 10))
+    monkeypatch.setattr("survband_core.cohort.times.DEFAULT_TIMES", 50)
+
+
 @pytest.mark.parametrize(
     "command",
     [
@@ -286,8 +302,10 @@ def test_simulate_knows_the_design(design, tmp_path, capsys):
         ),
     ],
 )
-def test_simulate_writes_a_summary_of_each_design(command, tmp_path):
+def test_simulate_writes_a_summary_of_each_design(command, tmp_path, monkeypatch):
     name, *flags = command.split()
+    if name in GROUPS:
+        make_repeats_cheap(monkeypatch)
     flags += ["--repeats", "2", "--jobs", "1", "--output", str(tmp_path)]
     assert main(["simulate", name, *flags]) == 0
     assert {file.stem for file in tmp_path.glob("*.json")} >= set(GROUPS.get(name, name).split())

@@ -72,7 +72,7 @@ def test_the_table_has_a_row_for_each_model_and_measure(check):
 
 
 @pytest.mark.slow
-def test_the_command_gives_the_same_keys_and_a_report(check, tmp_path, capsys):
+def test_the_command_gives_the_same_keys_and_a_report(check, tmp_path, capsys, one_shuffle):
     flags = ["--at", 90, "--subgroup", "Treatment", "--report", tmp_path / "check.html"]
     found = checked(capsys, VETERANS, *flags, "--model", "published", "--split", "Age>=64")
     assert found.keys() >= check.to_dict().keys() and "published" in found["verdict"]
@@ -82,7 +82,7 @@ def test_the_command_gives_the_same_keys_and_a_report(check, tmp_path, capsys):
 
 
 @pytest.mark.slow
-def test_a_second_cohort_is_matched_alike_from_python_and_by_flags(tmp_path, capsys):
+def test_a_second_cohort_is_matched_alike_from_python_and_by_flags(tmp_path, capsys, one_shuffle):
     table, file = pd.read_csv(VETERANS).drop(columns="Treatment"), tmp_path / "other.csv"
     table["Decades"] = (table.pop("Age") - 20) / 10
     table["Prior therapy"] = table["Prior therapy"].replace({"yes": "given"})
@@ -100,7 +100,7 @@ def test_a_second_cohort_is_matched_alike_from_python_and_by_flags(tmp_path, cap
     assert set(by_flags["importance"]) == set(load_sample("veteran").X) - {"Treatment"}
 
 
-def test_a_part_is_kept_back_and_a_given_forest_is_judged():
+def test_a_part_is_kept_back_and_a_given_forest_is_judged(one_shuffle):
     cohort, calls = load_sample("veteran"), []
     check = check_model(
         cohort,
@@ -113,7 +113,7 @@ def test_a_part_is_kept_back_and_a_given_forest_is_judged():
 
 
 @pytest.mark.slow
-def test_competing_events_leave_the_published_forest_out(capsys):
+def test_competing_events_leave_the_published_forest_out(capsys, one_shuffle):
     flags = ["--event-value", "progression", "--competing-value", "death", "--cause", "death"]
     found = checked(capsys, MGUS, *flags, "--split", "Age>=80")
     assert set(found["models"]) >= MODELS - {"published"} and "published" in found["left_out"]

@@ -11,7 +11,7 @@ import types
 from contextlib import suppress
 from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 if TYPE_CHECKING:
     from survband_core.reading.formats.raw import RawTable
@@ -60,14 +60,7 @@ def _read(data: bytes, kind: str, sheet: str | None, encoding: str | None) -> "R
     return read_statistical(data, kind, encoding)
 
 
-def main() -> None:
-    request = json.loads(sys.argv[1])
-    _limit_resources(request.pop("memory"))
-    _skip_package_imports()
-    # Whatever a library prints must not land in the middle of the reply.
-    output = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)
-
+def write_reply(data: bytes, request: dict[str, Any], output: BinaryIO) -> None:
     import pyarrow as pa
 
     from survband_core.messages import Question, Refusal
@@ -77,7 +70,7 @@ def main() -> None:
     reply: dict[str, Any]
     cells = None
     try:
-        raw = _read(sys.stdin.buffer.read(), **request)
+        raw = _read(data, **request)
         cells = pa.table(raw.cells, names=[str(i) for i in range(len(raw.cells))])
         file_sizes.check_unpacked_size(cells.nbytes)
         reply = {f.name: getattr(raw, f.name) for f in fields(raw) if f.name != "cells"}
@@ -92,11 +85,20 @@ def main() -> None:
     except Exception:  # each library has errors of its own, and none speaks to a clinician
         reply = {"error": str(damaged(request["kind"]))}
 
-    with output:
-        output.write(json.dumps(reply, default=vars).encode() + b"\n")
-        if cells is not None and "error" not in reply:
-            with pa.ipc.new_stream(output, cells.schema) as stream:
-                stream.write_table(cells)
+    output.write(json.dumps(reply, default=vars).encode() + b"\n")
+    if cells is not None and "error" not in reply:
+        with pa.ipc.new_stream(output, cells.schema) as stream:
+            stream.write_table(cells)
+
+
+def main() -> None:
+    request = json.loads(sys.argv[1])
+    _limit_resources(request.pop("memory"))
+    _skip_package_imports()
+    # Whatever a library prints must not land in the middle of the reply.
+    with os.fdopen(os.dup(1), "wb") as output:
+        os.dup2(2, 1)
+        write_reply(sys.stdin.buffer.read(), request, output)
 
 
 if __name__ == "__main__":

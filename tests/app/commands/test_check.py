@@ -10,14 +10,12 @@ from checks import made_up
 
 from survband_app.cli import main
 from survband_core import check_model, read_cohort
-from survband_core.assessment import covariates
 
 MARKUP = "<b>$x$ & *y*"
 
 
 @pytest.fixture(autouse=True)
-def files(tmp_path, monkeypatch):
-    monkeypatch.setattr(covariates, "_MOST_SHUFFLES", 1)
+def files(tmp_path, monkeypatch, one_shuffle):
     monkeypatch.chdir(tmp_path)
     first, second = (
         own.X.assign(years=own.y["time"], died=own.y["event"] * 1)

@@ -5,35 +5,32 @@ import os
 import signal
 import subprocess
 import sys
-import time
 
 import pytest
+from patience import PATIENCE
 
 from survband_app.cli import main
+from survband_core.simulation import runner
 
-REPEATS = 24
+REPEATS = 10
+# The command, which stands still and says so when it comes to save its fourth repeat.
+STALLING = """
+import sys
+from survband_app.cli import main
+from survband_core.simulation import resuming
+save = resuming._save
+resuming._save = lambda path, own: input("stalled\\n") if path.stem == "00003" else save(path, own)
+main(sys.argv[1:])
+"""
 
 
 def arguments(folder, *more):
-    size = ["--repeats", str(REPEATS), "--pairs", "1500"]
+    size = ["--repeats", str(REPEATS), "--pairs", "100"]
     return ["simulate", "small-3", "--output", str(folder), *size, *more]
-
-
-def start(folder, *more):
-    command = [sys.executable, "-m", "survband_app", *arguments(folder, *more)]
-    return subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
 
 
 def saved(folder):
     return sorted(folder.glob("small-3/paper/*.npz"))
-
-
-def wait_for_repeats(process, folder, count):
-    deadline = time.monotonic() + 300
-    while len(saved(folder)) < count:
-        assert process.poll() is None
-        assert time.monotonic() < deadline
-        time.sleep(0.005)
 
 
 @pytest.fixture(scope="module")
@@ -43,7 +40,6 @@ def expected(tmp_path_factory):
     return (folder / "small-3.json").read_text()
 
 
-@pytest.mark.slow
 def test_the_summary_has_every_method_and_target(expected):
     summary = json.loads(expected)
     assert (summary["repeats"], len(summary["cells"]), len(summary["differences"])) == (
@@ -56,13 +52,14 @@ def test_the_summary_has_every_method_and_target(expected):
 
 @pytest.mark.slow
 def test_a_killed_study_resumes_with_the_same_result(expected, tmp_path, capsys):
-    with start(tmp_path, "--jobs", "1") as process:
+    command = [sys.executable, "-c", STALLING, *arguments(tmp_path, "--jobs", "1")]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
         try:
-            wait_for_repeats(process, tmp_path, 3)
+            assert process.stdout.readline().strip() == b"stalled"
         finally:
             process.kill()
     damaged, *whole = saved(tmp_path)
-    assert len(whole) < REPEATS - 1
+    assert len(whole) == 2
     damaged.write_bytes(damaged.read_bytes()[:1000])
     written = [path.stat().st_mtime_ns for path in whole]
 
@@ -78,32 +75,48 @@ def test_a_killed_study_resumes_with_the_same_result(expected, tmp_path, capsys)
 
 
 @pytest.fixture
-def distributed():
+def distributed(monkeypatch):
     """Dask, with its workers forked from one process, so that the libraries are loaded once."""
     module, dask = pytest.importorskip("distributed"), pytest.importorskip("dask")
-    worker = {"multiprocessing-method": "forkserver", "profile.enabled": False}
-    with dask.config.set({f"distributed.worker.{key}": value for key, value in worker.items()}):
+    config = {
+        "worker.multiprocessing-method": "forkserver",
+        "worker.profile.enabled": False,
+        "comm.timeouts.connect": PATIENCE,
+        "scheduler.worker-ttl": None,
+    }
+    connect = module.Client.__init__
+    monkeypatch.setattr(
+        module.Client,
+        "__init__",
+        lambda *given, **options: connect(*given, **options | {"timeout": PATIENCE}),
+    )
+    with dask.config.set({f"distributed.{key}": value for key, value in config.items()}):
         module.utils.get_mp_context().set_forkserver_preload(["distributed", "survband_core"])
         yield module
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends SIGKILL")
 @pytest.mark.slow
-def test_a_cluster_that_loses_a_worker_gives_the_same_result(expected, distributed, tmp_path):
+def test_a_cluster_that_loses_a_worker_gives_the_same_result(
+    expected, distributed, tmp_path, monkeypatch
+):
+    victim, run_repeat = tmp_path / "victim", runner.run_repeat
+
+    def die_once(design, method, number):
+        if number == 3 and not victim.exists():
+            victim.write_text(str(os.getpid()))
+            os.kill(os.getpid(), signal.SIGKILL)
+        return run_repeat(design, method, number)
+
+    monkeypatch.setattr(runner, "run_repeat", die_once)
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1"}
     with (
         distributed.LocalCluster(**options, dashboard_address="127.0.0.1:0") as cluster,
         distributed.Client(cluster, set_as_default=False) as client,
-        start(tmp_path, "--scheduler", cluster.scheduler_address) as process,
     ):
-        try:
-            (_, doomed), (survivor, _) = client.run(os.getpid).items()
-            wait_for_repeats(process, tmp_path, 3)
-            os.kill(doomed, signal.SIGKILL)
-            assert len(saved(tmp_path)) < REPEATS
-            assert process.wait(300) == 0
-        finally:
-            process.kill()
+        workers = client.run(os.getpid)
+        assert main(arguments(tmp_path, "--scheduler", cluster.scheduler_address)) == 0
+        (survivor,) = (name for name, pid in workers.items() if pid != int(victim.read_text()))
         ran = client.run(lambda dask_worker: dask_worker.state.executed_count, workers=[survivor])
         assert ran[survivor] > 0
     assert (tmp_path / "small-3.json").read_text() == expected

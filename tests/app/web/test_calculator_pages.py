@@ -40,7 +40,7 @@ def test_a_small_cohort_is_refused_in_plain_words():
     assert "too small for a formula" in app.error[0].value
 
 
-def test_a_calculator_is_tested_as_it_stands_on_another_clock_and_other_names():
+def test_a_calculator_is_tested_as_it_stands_on_another_clock_and_other_names(one_shuffle):
     other, calculator, loaded = clinic(200, seed=5), example("plain")[1], _Loaded()
     y = outcome_array(other.y["event"], other.y["time"] / 365.25)
     other = replace(other, X=other.X.rename(columns={"size": "extent"}), y=y, time_unit="years")

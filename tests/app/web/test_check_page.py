@@ -12,15 +12,9 @@ from checks import as_cohort, made_up
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.screens.data import Uploads
 from survband_core import check_model
-from survband_core.assessment import covariates
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("one_shuffle")]
 COHORT = made_up(150, event_name="death")
-
-
-@pytest.fixture(autouse=True)
-def one_shuffle(monkeypatch):
-    monkeypatch.setattr(covariates, "_MOST_SHUFFLES", 1)
 
 
 def visit(cohort, **state):

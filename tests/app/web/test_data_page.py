@@ -168,7 +168,7 @@ def test_a_damaged_study_loses_nothing():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("path", CASES, ids=lambda path: path.name)
-def test_every_awkward_file_is_settled_with_buttons(path):
+def test_every_awkward_file_is_settled_with_buttons(path, in_process):
     app = upload(path.name, path.read_bytes())
     for _ in range(5):
         if answers(app):

@@ -161,7 +161,7 @@ def test_the_guided_overview_is_called_cross_validation():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", [{"entry": False}, {"causes": False, "by_age": True}, {}], ids=str)
-def test_every_page_takes_competing_events_and_delayed_entry(kind):
+def test_every_page_takes_competing_events_and_delayed_entry(kind, one_shuffle):
     cohort = cohort_with(**kind)
     app = visit(cohort)
     assert ("Chance of progression" in str(app.table[0].value.index)) == bool(cohort.causes)

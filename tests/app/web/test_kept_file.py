@@ -1,5 +1,6 @@
 """Work that is kept on this computer: whole, private, and only where it is asked for."""
 
+import inspect
 import signal
 import subprocess
 import sys
@@ -20,16 +21,18 @@ from survband_core.messages import Refusal
 TAB, OTHER_TAB = Visit(), Visit()
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and permissions")
 
+# From its own file, as its package would take seconds to import.
+LOADING = f"import runpy; KeptFile = runpy.run_path({inspect.getfile(KeptFile)!r})['KeptFile']"
 # It dies with the new content written but not yet in its place.
-DYING = """
+DYING = f"""
 import os, pathlib, signal, sys
-from survband_app.files.saved import KeptFile
+{LOADING}
 os.fsync = lambda handle: os.kill(os.getpid(), signal.SIGKILL)
 KeptFile(pathlib.Path(sys.argv[1])).write(b"new" * 100_000)
 """
-HOLDING = """
+HOLDING = f"""
 import pathlib, sys
-from survband_app.files.saved import KeptFile
+{LOADING}
 file = KeptFile(pathlib.Path(sys.argv[1]))
 print(file.claim(), flush=True)
 input()

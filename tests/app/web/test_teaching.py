@@ -122,7 +122,7 @@ def test_a_link_carries_nothing_of_a_visitor_s_own_data():
 @pytest.mark.parametrize("time", [None, 5.0, 0.0], ids=["usual", "one time", "all at zero"])
 @pytest.mark.slow
 def test_every_step_can_be_drawn_on_awkward_data(time):
-    app = visit("lesson", {"pairs": "1", "band": "both"}, own_cohort(30, time))
+    app = visit("lesson", {"pairs": "1", "band": "both", "n": "200"}, own_cohort(30, time))
     run(app.radio(key="lesson_data").set_value("own"))
     for step in lesson_controls.STEP.allowed:
         run(app.segmented_control(key="lesson_step").set_value(step))

@@ -40,16 +40,21 @@ def saved(writer, frame, folder):
 
 
 @pytest.mark.parametrize("name", WRITERS)
-@pytest.mark.slow
-def test_each_format_is_told_by_content_and_refused_when_cut_short(name, tmp_path):
+def test_each_format_is_told_by_content_and_refused_when_cut_short(name, tmp_path, in_process):
     data = saved(WRITERS[name], plain(trial_table()), tmp_path)
     assert_is_study(read(data))
     with pytest.raises(ValueError, match="damaged"):
         read(data[: len(data) * 2 // 3 + 1])
 
 
+@pytest.mark.parametrize("name", ["Excel", "SPSS", "Stata", "SAS transport", "rds", "Parquet"])
+@pytest.mark.slow
+def test_each_reader_works_within_the_limits_of_its_own_process(name, tmp_path):
+    assert_is_study(read(saved(WRITERS[name], plain(trial_table()), tmp_path)))
+
+
 @pytest.mark.parametrize("write", [pyreadstat.write_sav, pyreadstat.write_dta])
-def test_value_labels_are_kept_and_settle_the_event(write, tmp_path):
+def test_value_labels_are_kept_and_settle_the_event(write, tmp_path, in_process):
     frame = pd.DataFrame(
         {"time": [5, 8, 2, 9], "status": [2, 1, 1, 1], "arm": [1, 2, 2, 1], "age": [50, 99, 61, 70]}
     )
@@ -66,7 +71,7 @@ def test_value_labels_are_kept_and_settle_the_event(write, tmp_path):
 
 
 @pytest.mark.skipif(not shutil.which("Rscript"), reason="needs R")
-def test_a_workspace_saved_by_r_itself(tmp_path):
+def test_a_workspace_saved_by_r_itself(tmp_path, in_process):
     script = """
         trial <- data.frame(entry = as.Date("2020-01-01") + 0:2, dead = c(TRUE, FALSE, TRUE))
         trial$exit <- trial$entry + c(5, 9, 2)
@@ -90,7 +95,7 @@ def workbook(**sheets):
     return buffer.getvalue()
 
 
-def test_a_sheet_of_notes_is_passed_over_but_two_tables_are_a_question():
+def test_a_sheet_of_notes_is_passed_over_but_two_tables_are_a_question(in_process):
     assert_is_study(read(workbook(Notes=pd.DataFrame({"About": ["A trial"]}), Data=trial_table())))
     data = workbook(Pilot=trial_table(20), Main=trial_table())
     with pytest.raises(ValueError, match="sheet='Pilot', sheet='Main'"):
@@ -98,7 +103,7 @@ def test_a_sheet_of_notes_is_passed_over_but_two_tables_are_a_question():
     assert_is_study(read(data, sheet="main"))
 
 
-def test_a_stray_entry_far_from_the_table_is_named_as_a_cause():
+def test_a_stray_entry_far_from_the_table_is_named_as_a_cause(in_process):
     book, buffer = openpyxl.load_workbook(io.BytesIO(workbook(Data=trial_table()))), io.BytesIO()
     book["Data"]["XFD2"] = "x"
     book.save(buffer)
@@ -106,7 +111,7 @@ def test_a_stray_entry_far_from_the_table_is_named_as_a_cause():
         read(buffer.getvalue())
 
 
-def test_typed_cells_are_never_ambiguous():
+def test_typed_cells_are_never_ambiguous(in_process):
     start = pd.to_datetime(["2020-04-03", "2020-02-01", "2020-06-05"])
     end = start + pd.to_timedelta([1, 2, 3], "D")
     frame = pd.DataFrame({"entry": start, "exit": end, "dead": [True, False, True]})

@@ -11,6 +11,8 @@ from reading.made_up import read, read_noting
 from survband_core.reading import read_table
 from survband_core.reading.formats.workbook.book import Book
 
+pytestmark = pytest.mark.usefixtures("in_process")
+
 FILES = Path(__file__).with_name("files")
 HOURS = [205, 7, 946, 30, 2, 1500]
 each_format = pytest.mark.parametrize("name", ["ward.xlsx", "ward.xls", "ward.ods"])
@@ -40,7 +42,7 @@ def test_stacked_names_merged_cells_durations_and_percentages(name):
 
 
 @each_format
-def test_errors_are_a_question_in_an_outcome_and_a_note_elsewhere(name, in_process):
+def test_errors_are_a_question_in_an_outcome_and_a_note_elsewhere(name):
     data = (FILES / name).read_bytes()
     with pytest.raises(ValueError, match=r"date of death.*rows 4, 7"):
         read(data, sheet="Errors")
@@ -52,11 +54,11 @@ def test_errors_are_a_question_in_an_outcome_and_a_note_elsewhere(name, in_proce
 
 
 @each_format
-def test_a_duration_shown_as_a_time_of_day(name, in_process):
+def test_a_duration_shown_as_a_time_of_day(name):
     assert read((FILES / name).read_bytes(), sheet="Clock").y["time"].tolist() == HOURS
 
 
-def test_a_binary_workbook_from_excel(in_process):
+def test_a_binary_workbook_from_excel():
     table = read_table((FILES / "testmultiindex.xlsb").read_bytes(), sheet="mi_index_name")
     assert table["ilvl1"].cells.to_pylist() == ["foo", "foo", "bar", "bar"]
     assert table["b"].numbers.tolist() == [2.5, 3.5, 4.5, 5.5]
@@ -64,7 +66,7 @@ def test_a_binary_workbook_from_excel(in_process):
     assert Book((FILES / "test3.xlsb").read_bytes()).marks("Sheet1").errors == {(1, 0): "#N/A"}
 
 
-def test_a_far_cell_counts_only_against_its_own_sheet(in_process):
+def test_a_far_cell_counts_only_against_its_own_sheet():
     data = (FILES / "stray.ods").read_bytes()
     assert read(data).y["time"].tolist() == HOURS
     with pytest.raises(ValueError, match=r'"Notes".*XFD1048576.*stray entry'):
@@ -74,7 +76,7 @@ def test_a_far_cell_counts_only_against_its_own_sheet(in_process):
 ROWS = [("time", "status", "age"), (5, 1, 60), (8, 0, 71), (2, 1, 55), (9, 1, 48)]
 
 
-def test_a_table_with_a_far_cell_is_not_passed_over_for_another(in_process):
+def test_a_table_with_a_far_cell_is_not_passed_over_for_another():
     book, buffer = openpyxl.load_workbook(io.BytesIO(workbook(ROWS))), io.BytesIO()
     book.copy_worksheet(book.active)["BZ900000"] = "x"
     book.save(buffer)
@@ -82,12 +84,12 @@ def test_a_table_with_a_far_cell_is_not_passed_over_for_another(in_process):
         read(buffer.getvalue())
 
 
-def test_a_formula_without_its_result_is_an_error(in_process):
+def test_a_formula_without_its_result_is_an_error():
     with pytest.raises(ValueError, match=r'"status".*row 4'):
         read(workbook(ROWS, B4="=2-1"))
 
 
-def test_rows_that_share_a_merged_time_are_one_patient(in_process):
+def test_rows_that_share_a_merged_time_are_one_patient():
     rows = [ROWS[0], *(row for row in ROWS[1:] for _ in range(2))]
     merged = [f"{column}{row}:{column}{row + 1}" for column in "AB" for row in (2, 4, 6, 8)]
     assert read(workbook(rows, merged)).y["time"].tolist() == [5, 8, 2, 9]
