@@ -1,5 +1,7 @@
 """Choose the covariates, and make each numeric or categorical."""
 
+from collections.abc import Container
+
 import numpy as np
 import pandas as pd
 
@@ -10,7 +12,9 @@ from survband_core.reading.roles.patients import Patients
 from survband_core.reading.roles.placeholders import placeholder_note
 from survband_core.reading.roles.roles import TYPES, Roles
 from survband_core.reading.roles.serials import is_group_code
-from survband_core.reading.table import Column
+from survband_core.reading.table import Column, usual_unit
+
+_STRAY = 0.05  # of the entries
 
 
 def usual_type(column: Column) -> str:
@@ -49,7 +53,7 @@ def read_covariates(
             notes.append(f"Column {quoted(name)} is used as asked, despite this: {reasons[name]}.")
         if types.get(name, usual_type(column)) == "categorical":
             X[name] = column.levels.remove_unused_categories()
-            notes.append(None if name in types or column.declared else _mixed_note(column))
+            notes.append(None if name in types else _mixed_note(column, table.row_numbers))
         else:
             X[name] = _numbers(column)
             notes += [*_text_notes(column, table.row_numbers), placeholder_note(column)]
@@ -57,14 +61,19 @@ def read_covariates(
         notes.append(
             "There are no covariates at the start, so every answer is the whole cohort's own curve."
         )
-    visits = _visits(patients, chosen, types, notes)
+    visits = _visits(patients, chosen, X, types, notes)
     frame = pd.DataFrame(X, index=pd.RangeIndex(len(table)))
     return frame, visits, [note for note in notes if note]
 
 
 def _visits(
-    patients: Patients, chosen: set[str], types: dict[str, str], notes: list[str | None]
+    patients: Patients,
+    chosen: set[str],
+    X: Container[str],
+    types: dict[str, str],
+    notes: list[str | None],
 ) -> Visits | None:
+    """A covariate that is in `X` keeps the type that it has at the start."""
     dated = patients.dated
     columns = [c for c in dated.table.columns.values() if c.name in chosen] if dated else []
     if not dated or not columns:
@@ -72,8 +81,11 @@ def _visits(
     values: dict[str, np.ndarray | pd.Categorical] = {}
     later = dated.time > dated.began[dated.subject]
     for column in columns:
-        if types.get(column.name, usual_type(column)) == "categorical":
+        at_start = patients.table[column.name] if column.name in X else None
+        if types.get(column.name, usual_type(at_start or column)) == "categorical":
             values[column.name] = column.levels
+            if column.name not in types and at_start is None:
+                notes.append(_mixed_note(column, dated.table.row_numbers))
         else:
             values[column.name] = _numbers(column)
             own = column.take(np.flatnonzero(later))
@@ -114,13 +126,19 @@ def _text_notes(column: Column, rows: np.ndarray) -> list[str]:
     ]
 
 
-def _mixed_note(column: Column) -> str | None:
-    """Point out a column of codes that a few words have made categorical."""
-    words = column.unreadable
-    if not 0 < words.sum() < column.present.sum() / 2:
-        return None
-    return (
-        f"Column {quoted(column.name)} holds numbers, but also "
-        f"{listed(map(quoted, column.examples(words)), 3)}, so it was read as categories. If it "
-        "is a measurement, make it numeric."
-    )
+def _mixed_note(column: Column, rows: np.ndarray) -> str | None:
+    """Point out a column of numbers that a few words, or a unit, have made categorical."""
+    words, name = column.unreadable, quoted(column.name)
+    # A file's own categories may well have a word among their codes, but hardly a stray one.
+    if 0 < words.sum() < column.present.sum() * (_STRAY if column.declared else 0.5):
+        return (
+            f"Column {name} holds numbers, but also "
+            f"{listed(map(quoted, column.examples(words)), 3)} ({in_rows(rows[words])}), so it was "
+            "read as categories. If it is a measurement, make it numeric."
+        )
+    if words.any() and not column.declared and (unit := usual_unit(column.cells)):
+        return (
+            f"Column {name} holds numbers with {quoted(unit)} after most of them, and was read as "
+            "categories. If it is a measurement, take that off in the file."
+        )
+    return None

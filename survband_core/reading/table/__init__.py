@@ -4,7 +4,7 @@ from survband_core.reading.table import names
 from survband_core.reading.table.column import Column
 from survband_core.reading.table.dates import ORDERS, read_date
 from survband_core.reading.table.names import subject_rank
-from survband_core.reading.table.numbers import BOUND, read_bounds
+from survband_core.reading.table.numbers import BOUND, read_bounds, usual_unit
 from survband_core.reading.table.recognition import typed_by
 from survband_core.reading.table.table import Joined, Table, read_table
 
@@ -20,4 +20,5 @@ __all__ = [
     "read_table",
     "subject_rank",
     "typed_by",
+    "usual_unit",
 ]

@@ -5,6 +5,7 @@ make sense in only one way, or mean the same in both. The rest, such as 1,234, f
 that leave no doubt.
 """
 
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,6 +24,8 @@ _UNITS = {
     "years": "years?|yrs?",
     **{unit: unit for unit in ("kg", "mg", "cm", "mm", "ml", "mmHg")},
 }
+_AMOUNT, _ANY_UNIT = r"[-<>=≤≥]* ?[\d.,]*\d\+?", r"[\pL°][\pL\pN/^*.%]{0,15}"
+_TOP = 200  # cells, a look at which rules out nearly every column
 
 
 def _pattern(decimal: str, group: str) -> str:
@@ -76,15 +79,37 @@ def read_numbers(cells: pa.Array) -> Parses:
 def without_unit(cells: pa.Array) -> tuple[pa.Array, str]:
     """Take off a unit, as in "14 months" or "70 kg", if every cell that has one has the same."""
     for unit, spellings in _UNITS.items():
-        suffix = rf"(?i)^([-<>=≤≥]* ?[\d.,]*\d\+?) ?(?:{spellings})\.?$"
-        # A look at the top is enough to rule out nearly every column.
-        if pc.any(pc.match_substring_regex(cells[:200], suffix)).as_py():
-            bare = pc.replace_substring_regex(cells, suffix, r"\1")
-            # Bare numbers may be in another unit, but for 0.
-            done = pc.or_(pc.not_equal(bare, cells), pc.equal(cells, "0"))
-            if pc.all(done).as_py():
-                return bare, unit
+        if (bare := _without(cells, rf"(?i) ?(?:{spellings})\.?")) is not None:
+            return bare, unit
     return cells, ""
+
+
+def without_other_unit(cells: pa.Array) -> tuple[pa.Array, str]:
+    """Likewise for a word that is not known to be a unit, as in "5.2 mmol/L"."""
+    unit = usual_unit(cells)
+    bare = _without(cells, rf" \Q{unit}\E") if unit else None
+    return (cells, "") if bare is None else (bare, unit)
+
+
+def usual_unit(cells: pa.Array) -> str:
+    """The word that follows a plain number in most cells, unless it is always the same number."""
+    top = cells.drop_null()[:_TOP]
+    found = pc.extract_regex(top, rf"^(?P<number>-?[\d.,]*\d) (?P<unit>{_ANY_UNIT})$").drop_null()
+    if len(found) <= len(top) / 2:
+        return ""
+    ((unit, count),) = Counter(found.field("unit").to_pylist()).most_common(1)
+    numbers = found.field("number").filter(pc.equal(found.field("unit"), unit))
+    return unit if count > len(top) / 2 and len(numbers.unique()) > 1 else ""
+
+
+def _without(cells: pa.Array, suffix: str) -> pa.Array | None:
+    pattern = rf"^({_AMOUNT}){suffix}$"
+    if not pc.any(pc.match_substring_regex(cells[:_TOP], pattern)).as_py():
+        return None
+    bare = pc.replace_substring_regex(cells, pattern, r"\1")
+    # Bare numbers may be in another unit, but for 0.
+    done = pc.or_(pc.not_equal(bare, cells), pc.equal(cells, "0"))
+    return bare if pc.all(done).as_py() else None
 
 
 def _with_leading_minus(cells: pa.Array) -> pa.Array:

@@ -23,6 +23,7 @@ from survband_core.reading.table.numbers import (
     read_bounds,
     read_numbers,
     read_plain,
+    without_other_unit,
     without_unit,
 )
 from survband_core.reading.table.percentages import on_one_scale
@@ -48,7 +49,7 @@ def recognise(
     dates: dict[int, dict[str, np.ndarray]] = {}
     rows = np.arange(1, len(raw.cells[0]) + 1) if raw.row_numbers is None else raw.row_numbers
     for index, (heading, written) in enumerate(zip(raw.headings or [], raw.cells, strict=True)):
-        column, parses = _start(heading, text.tidy_all(written), missing, raw.format)
+        column, parses = _start(heading, text.tidy_all(written), missing, raw.format, notes)
         column = replace(column, merged=raw.filled_down.get(index))
         if heading.value_labels or heading.missing:
             column, named = apply_labels(column, heading, notes)
@@ -113,7 +114,7 @@ def typed_by(column: Column, rows: np.ndarray) -> Column:
 
 
 def _start(
-    heading: Heading, tidied: pa.Array, missing: Collection[str], program: str
+    heading: Heading, tidied: pa.Array, missing: Collection[str], program: str, notes: list[str]
 ) -> tuple[Column, Parses]:
     """A column of text with its gaps, and its cells as numbers."""
     # Thousands of columns may hold nothing but plain numbers, and need none of the searches.
@@ -130,6 +131,14 @@ def _start(
     few = heading.declared == "category" and pc.count_distinct(cells).as_py() <= _MOST_CODES
     if not (parses or heading.value_labels or heading.missing or few):
         cells, unit = without_unit(cells)
+        # After a time, a word that is not understood could be any unit at all.
+        if not unit and not names.mentions_time(heading.name):
+            cells, unit = without_other_unit(cells)
+            if unit:
+                notes.append(
+                    f"Column {quoted(heading.name)} has {quoted(unit)} after each number, which "
+                    "was taken for its unit."
+                )
     parses = parses or read_numbers(cells)
     column = Column(
         heading.name,

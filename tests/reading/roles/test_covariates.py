@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from reading.made_up import read, read_noting, trial_table
 from reading.roles.kinds import people
@@ -103,3 +104,33 @@ def test_a_registry_s_words_leave_its_numbers_as_numbers():
     X = read(frame.assign(age=written, size=size)).X
     assert X["age"].tolist() == frame["age"].clip(upper=85).tolist()
     assert X["size"].dropna().tolist() == [*range(0, 300, 3)]
+
+
+@pytest.mark.parametrize("unit", ["M", "mmol/L", "°C", "kg/m²", "x10^9/L"])
+@pytest.mark.parametrize("levels", [2, 50])
+def test_any_unit_after_every_number_is_taken_off(unit, levels):
+    frame = people()
+    values = frame.index % levels
+    cohort, notes = read_noting(frame.assign(dose=[f"{x} {unit}" for x in values]))
+    assert cohort.X["dose"].tolist() == values.tolist() and cohort.descriptions["dose"] == unit
+    assert f'"dose" has "{unit}" after each number' in notes
+
+
+@pytest.mark.parametrize(
+    ("cells", "note"),
+    [
+        (["0", "1"] * 59 + ["1", "1 M"], 'but also "1 M" (row 121)'),
+        (["0 M", "1 M"] * 59 + ["1 M", "1"], 'with "M" after most of them'),
+        (["0 no", "1 yes", "1 yes"] * 40, ""),
+        (["<10 mmol/L", ">=10 mmol/L"] * 60, ""),
+    ],
+)
+def test_numbers_that_words_make_categorical_get_a_note(cells, note):
+    cohort, notes = read_noting(people().assign(flag=cells))
+    assert cohort.X["flag"].tolist() == cells
+    assert note in notes and ('"flag"' in notes) == bool(note)
+
+
+def test_so_does_a_stray_word_among_a_files_own_categories():
+    flag = pd.Categorical(["0", "1"] * 59 + ["1", "1 M"])
+    assert 'but also "1 M"' in read_noting(people().assign(flag=flag).to_parquet())[1]

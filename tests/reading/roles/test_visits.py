@@ -315,3 +315,37 @@ def test_redcap_events_are_dated_by_their_names():
     scores = frame.groupby("record_id")["qol_score"].last()[list(map(int, cohort.labels))]
     np.testing.assert_array_equal(cohort.X["qol_score"], scores)
     assert "qol_score" not in read(frame, landmark=11.9).X
+
+
+def test_the_order_of_the_rows_does_not_make_visits_look_like_delayed_entry():
+    cohort, notes = read_noting(long_table()[::-1])
+    assert "delayed entry" not in notes and not cohort.doubts
+    assert_as_at(cohort.at_landmark(20), long_table(), 20)
+
+
+def test_a_covariate_has_the_same_type_at_a_landmark():
+    frame = long_table()
+    frame["drug_code"] = np.where(frame["when"] > 0, frame.index % 5, frame["id"] % 2)
+    cohort = read(frame)
+    assert cohort.X["drug_code"].dtype == float
+    np.testing.assert_array_equal(
+        cohort.at_landmark(20).X["drug_code"], latest(frame, 20)["drug_code"]
+    )
+
+
+def test_a_word_at_the_first_visit_does_not_make_readings_a_count_of_the_visits():
+    frame = long_table()
+    typed = frame.assign(crp=frame["crp"].astype(object).where(frame["when"] > 0, "pending"))
+    notes = read_noting(typed, landmark=20)[1]
+    assert "counts the visits" not in notes and 'holds numbers, but also "pending"' in notes
+    later = frame.assign(crp=frame["crp"].where(frame["when"] > 0))
+    cohort = read(typed, landmark=20, missing=["pending"])
+    np.testing.assert_array_equal(cohort.X["crp"], latest(later, 20)["crp"])
+
+
+def test_two_values_for_one_time_get_a_note():
+    frame = long_table()
+    assert "same time" not in read_noting(pd.concat([frame, frame[:1]]))[1]
+    cohort, notes = read_noting(pd.concat([frame, frame[:1].assign(crp=99)]))
+    assert f'(row {len(frame) + 2}), a subject has a second value of "crp"' in notes
+    assert cohort.X["crp"][0] == 99

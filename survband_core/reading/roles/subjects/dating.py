@@ -1,5 +1,6 @@
 """From dated rows to what was known of each subject at the start, and what came later."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -99,7 +100,13 @@ def _date_rows(
     if interval:
         reasons[interval.stop.name] = "the end of an interval"
     aside = {*roles.outcome_columns, roles.label, *reasons}
-    dated, known = {}, {}
+    # Whatever the order of the file's rows, a subject's own time is that of their first visit.
+    known = {
+        name: table[name].take(steps.first(table[name].present)[codes])
+        for name in reasons
+        if name not in roles.outcome_columns
+    }
+    dated = {}
     for name, column in table.columns.items():
         if name in aside or steps.repeats(column):
             continue
@@ -118,6 +125,7 @@ def _date_rows(
             f"Column {quoted(when.name)} has no time in {counted(undated.sum(), 'row')} "
             f"({in_rows(table.row_numbers[undated])}), so what was measured then is not used."
         )
+    notes += _clashes(dated.values(), steps, times, table.row_numbers)
     rows = steps.order[(filled & ~undated)[steps.order]]
     columns = listed(quoted(column.name) for column in used)
     in_words = (
@@ -130,6 +138,27 @@ def _date_rows(
         replace(table, columns=table.columns | known),
         Dated(when.name, own, codes[rows], times[rows], began, reasons, in_words, notes),
     )
+
+
+def _clashes(
+    columns: Iterable[Column], steps: Steps, times: np.ndarray, row_numbers: np.ndarray
+) -> list[str]:
+    """A note of rows that have the time of the subject's row before, but another value."""
+    tied = times[steps.earlier] == times[steps.later]
+    earlier, later = steps.earlier[tied], steps.later[tied]
+    found, where = [], np.zeros(len(later), bool)
+    for column in columns:
+        first, second = column.codes[earlier], column.codes[later]
+        if (differs := (first != second) & (first >= 0) & (second >= 0)).any():
+            found.append(quoted(column.name))
+            where |= differs
+    if not found:
+        return []
+    return [
+        f"In {counted(where.sum(), 'row')} ({in_rows(np.sort(row_numbers[later[where]]))}), a "
+        f"subject has a second value of {listed(found, 3)} for the same time. The one further "
+        "down the file is used."
+    ]
 
 
 def _began(
@@ -178,10 +207,12 @@ def _no_measurement(column: Column, known: Column, steps: Steps, intervals: bool
     if known.distinct == 1 and column.distinct > 2:
         values = column.codes.astype(float) if column.kind == "text" else in_days(column)
         rises = steps.rises(np.where(column.present, values, np.nan))
-        if (
-            len(rises) >= FEWEST_KNOWN
-            and (rises != 0 if column.kind == "text" else rises > 0).all()
-        ):
+        if column.kind == "text":
+            # The names of visits are shared by the subjects, as free text and readings are not.
+            counts = (rises != 0).all() and column.distinct <= 2 * np.bincount(steps.codes).max()
+        else:
+            counts = (rises > 0).all()
+        if counts and len(rises) >= FEWEST_KNOWN:
             return "it only counts the visits"
     if not intervals or column.kind == "date":
         return None
