@@ -6,9 +6,9 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from streamlit.testing.v1 import AppTest
+from apptest import new_app, run
+from patience import PATIENCE
 
-from survband_app.locations import SITE
 from survband_app.web.screens.lesson import controls as lesson_controls
 from survband_app.web.screens.lesson.scene import in_words
 from survband_core import PairedSurvivalForest, load_sample
@@ -20,8 +20,7 @@ SMALL_LAB = {"n": "60", "pairs": "20", "node-size": "5", "repeats": "3"}
 
 
 def visit(page, query=(), cohort=None):
-    app = AppTest.from_file(SITE / f"pages/{page}.py", default_timeout=120)
-    app.session_state["routed"] = True
+    app = new_app(f"pages/{page}.py", routed=True)
     if cohort:
         app.session_state["cohort"] = cohort
     app.query_params.update(query)
@@ -32,12 +31,6 @@ def visit(page, query=(), cohort=None):
 def no_page_links(monkeypatch):
     """A page that is run alone has no others to link to."""
     monkeypatch.setattr("streamlit.page_link", lambda *arguments, **options: None)
-
-
-def run(target):
-    app = target.run()
-    assert not app.exception
-    return app
 
 
 def plain(elements):
@@ -101,6 +94,21 @@ def test_a_click_that_comes_with_an_old_address_undoes_nothing():
     assert address(app) == {"step": "3", "pairs": "100"}
 
 
+@pytest.mark.parametrize(
+    ("came_from", "query", "left"),
+    [(None, {}, {}), (None, {"pair": "3"}, {"pair": "3"}), ("Data", {}, {"pair": "3"})],
+    ids=["a bare link", "a reload", "the menu"],
+)
+def test_only_a_link_puts_the_lesson_back_to_its_start(came_from, query, left):
+    app = visit("lesson", {"pair": "3"})
+    app.session_state["widgets_drawn"] = came_from, set()
+    app.query_params.clear()
+    app.query_params.update(query)
+    assert address(run(app)) == left
+    assert f"This is pair {left.get('pair', 1)}" in plain(app.markdown)
+    assert "Cell type is small cell, Karnofsky score is 20," in plain(app.markdown)
+
+
 def test_a_link_carries_nothing_of_a_visitor_s_own_data():
     app = visit("lesson", {"pair": "2"}, own_cohort())
     run(app.radio(key="lesson_data").set_value("own"))
@@ -146,7 +154,7 @@ def test_a_branch_in_words(branch, words):
 
 def finish(app):
     run(app.button(key="lab_start").click())
-    app.session_state["bench"].job.future.result(120)
+    app.session_state["bench"].job.future.result(PATIENCE)
     return run(app)
 
 
