@@ -7,6 +7,7 @@ With --picture docs/calculator.png it draws the README's picture instead.
 import argparse
 import io
 import shutil
+import time
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -106,11 +107,13 @@ def measure(page: Page, seer: str | None) -> None:
         ("120 covariates", wide(1500, 120), None),
     ]
     for title, cohort, treatment in cases:
-        calculator = made(cohort, treatment)
+        began, calculator = time.perf_counter(), made(cohort, treatment)
+        taken = time.perf_counter() - began
         html, times = calculator_html(calculator), list(timed(page, calculator, cohort))
         answer, reasons = (f"{np.median(x):.0f} ms ({x.max():.0f})" for x in np.transpose(times))
         print(
-            f"{title}: {len(html) / 1000:.0f} kB. Median (slowest) of {len(times)} edits: the "
+            f"{title}: {len(html) / 1000:.0f} kB, made in {taken:.1f} s with 20 pairs. "
+            f"Median (slowest) of {len(times)} edits: the "
             f"answer {answer}, with its reasons {reasons}"
         )
 

@@ -37,7 +37,6 @@ from survband_core.cohort import outcome_array
 TIME, NEW_PATIENTS, LIVES, PAIRS = 3.0, 2500, 12, 300_000
 FIRST_SEED = 1000  # lower ones served to choose how much cross-validated intervals are widened
 MODELS = ("guided", "published", "cox")
-IDLE = ("idle", "idle_site", "idle_correlated")
 
 
 @dataclass(frozen=True)

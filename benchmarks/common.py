@@ -1,8 +1,12 @@
 """What the engine's benchmarks share."""
 
+import os
 import platform
+import signal
+import threading
 import time
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -38,9 +42,20 @@ def medians(measures: Mapping[str, Callable[[], float]], rounds: int = 5) -> dic
     return dict(zip(measures, np.median(table, axis=0), strict=True))
 
 
+def time_to_stop(work: Callable[[], object], delay: float) -> float:
+    """From when Ctrl-C is due, as compiled code that holds the GIL would delay the signal too."""
+    # A shell starts its background jobs deaf to it.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    due = time.perf_counter() + delay
+    with suppress(KeyboardInterrupt):
+        threading.Timer(delay, signal.raise_signal, [signal.SIGINT]).start()
+        while True:
+            work()
+    return time.perf_counter() - due
+
+
 def megabytes(field: str) -> float:
-    lines = Path("/proc/self/status").read_text().splitlines()
-    return next(int(line.split()[1]) for line in lines if line.startswith(field)) * 1024 / 1e6
+    return 1000 * process_gigabytes(os.getpid(), field)
 
 
 def describe_machine() -> str:

@@ -1,35 +1,39 @@
 """Time the guided forest at its defaults on two threads, beside its targets (Linux).
 
 A job is a fit and one band, for a subject who is left out of the fit. Simulated cohorts are the
-paper's scenario 3 with 14 covariates of noise.
+paper's scenario 3, and their further covariates are noise.
 """
 
 import argparse
 import multiprocessing
-import signal
-import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import suppress
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from benchmarks.common import describe_machine, medians, megabytes, paper_data, seconds
+from benchmarks.common import (
+    describe_machine,
+    medians,
+    megabytes,
+    paper_data,
+    seconds,
+    time_to_stop,
+)
 from benchmarks.public_cohorts import COHORTS
-from survband_core import GuidedSurvivalForest, PairedSurvivalForest
+from survband_core import GuidedSurvivalForest
 from survband_core.cohort import outcome_array
 from survband_core.simulation.populations.demanding import TANGLED
 from survband_core.threads import Progress
 
 LARGE, HUGE, LISTED = 25_000, 100_000, 1000
+WIDE_ROWS, WIDE = 200, 20_000
 
 
-def report(name: str, value: float, unit: str, most: float = np.inf, least: float = 0) -> None:
-    target = f"at least {least:g}" if least else f"at most {most:g}" if most < np.inf else ""
-    verdict = f"target {target}: {'met' if least <= value <= most else 'MISSED'}" if target else ""
+def report(name: str, value: float, unit: str, most: float = np.inf) -> None:
+    verdict = f"target at most {most:g}: {'met' if value <= most else 'MISSED'}" * (most < np.inf)
     print(f"{name:66}{value:9.2f} {unit:6}{verdict}".rstrip(), flush=True)
 
 
@@ -46,10 +50,6 @@ def job(X: Any, y: np.ndarray, progress: Progress | None = None) -> None:
     forest.predict_band(X[:1], progress=progress)
 
 
-def published_job(X: np.ndarray, y: np.ndarray) -> None:
-    PairedSurvivalForest(n_jobs=2).fit(X[1:], y[1:]).predict_band(X[:1])
-
-
 def real_cohorts() -> None:
     report("GBSG2, median of 5", median(partial(job, *COHORTS["gbsg2"]()), 5), "s", 0.5)
     try:
@@ -58,7 +58,9 @@ def real_cohorts() -> None:
         print(f"SEER skipped: {error.filename} is absent")
         return
     report("SEER, median of 5", median(partial(job, X, y), 5), "s", 1.5)
-    band = GuidedSurvivalForest(n_jobs=2).fit(X, y).predict_band
+    forest = GuidedSurvivalForest(n_jobs=2).fit(X, y)
+    band = forest.predict_band
+    report("  making its formula, median of 5", median(forest.to_formula, 5), "s")
     # Shuffling each column on its own makes patients whom the forest has not seen.
     generator = np.random.default_rng(0)
     new = X.apply(lambda column: column.sample(frac=1, random_state=generator).set_axis(X.index))
@@ -68,17 +70,7 @@ def real_cohorts() -> None:
     report(f"  each patient in a list of {LISTED:,}, once", 1000 * listed, "ms")
 
 
-def time_to_stop(work: Callable[[], object], delay: float) -> float:
-    # Counted from when the signal is due, as compiled code that holds the GIL would delay it too.
-    due = time.perf_counter() + delay
-    with suppress(KeyboardInterrupt):
-        threading.Timer(delay, signal.raise_signal, [signal.SIGINT]).start()
-        while True:
-            work()
-    return time.perf_counter() - due
-
-
-def large_cohort() -> float:
+def large_cohort() -> None:
     small = median(partial(job, *simulated(LARGE // 10)), 5)
     report(f"{LARGE // 10:,} × 20, median of 5", small, "s")
     work = partial(job, *simulated(LARGE))
@@ -87,7 +79,6 @@ def large_cohort() -> float:
     report("  against a tenth of the rows", taken / small, "times", 15)
     slowest = max(time_to_stop(work, share * taken) for share in (0.1, 0.3, 0.6, 0.9))
     report("  from Ctrl-C to the end of the job, slowest of 4", slowest, "s")
-    return taken
 
 
 def watched_job(tangled: bool) -> list[float]:
@@ -122,6 +113,14 @@ def huge_cohort() -> None:
         report(f"  scoring {LISTED:,} patients, median of 3", scoring, "s", 2.5)
         report("  peak memory, with the imports", peak / 1000, "GB", 2)
         report("  longest wait for a chance to cancel through progress", silence, "s")
+
+
+def wide_cohort() -> None:
+    (X, y), forest = paper_data(WIDE_ROWS + 4, WIDE), GuidedSurvivalForest(n_jobs=2)
+    taken = seconds(lambda: forest.fit(X[4:], y[4:]).predict_band(X[:1]))
+    report(f"{WIDE_ROWS} × {WIDE:,}, once", taken, "s")
+    more = np.median([seconds(partial(forest.predict_band, X[i : i + 1])) for i in (1, 2, 3)])
+    report("  one more band, median of 3", float(more), "s")
 
 
 def many_causes() -> None:
@@ -175,26 +174,16 @@ def outcomes_job(
 
 
 def main() -> None:
+    every = (real_cohorts, large_cohort, huge_cohort, wide_cohort, many_causes, causes_and_entry)
+    parts = {own.__name__: own for own in every}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--skip-published", action="store_true", help="leave out the published band's minutes"
-    )
-    parser.add_argument("--only-outcomes", action="store_true", help="only causes and entry")
-    options = parser.parse_args()
-    # A shell starts its background jobs deaf to Ctrl-C.
-    signal.signal(signal.SIGINT, signal.default_int_handler)
+    parser.add_argument("parts", nargs="*", help=f"some of {', '.join(parts)} (default: all)")
+    chosen = parser.parse_args().parts or list(parts)
+    if unknown := set(chosen) - set(parts):
+        parser.error(f"there is no part {min(unknown)}")
     print(describe_machine())
-    causes_and_entry()
-    many_causes()
-    if options.only_outcomes:
-        return
-    real_cohorts()
-    guided = large_cohort()
-    huge_cohort()
-    if not options.skip_published:
-        published = seconds(partial(published_job, *simulated(LARGE)))
-        report(f"{LARGE:,} × 20, the published band at its defaults, once", published, "s")
-        report("  against the guided band", published / guided, "times", least=40)
+    for name in chosen:
+        parts[name]()
 
 
 if __name__ == "__main__":

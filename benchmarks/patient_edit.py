@@ -8,6 +8,7 @@ import os
 import shutil
 import statistics
 import sys
+import time
 
 from playwright.sync_api import sync_playwright
 
@@ -27,9 +28,13 @@ def main(address: str, file: str) -> None:
         path = shutil.which("chromium")
         browser = playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
         page = browser.new_page(viewport={"width": 1366, "height": 768})
+        page.set_default_timeout(300_000)
         page.goto(f"{address}/data")
         page.locator("input[type=file]").set_input_files(file)
         page.get_by_role("button", name="Use these data").click()
+        began = time.perf_counter()
+        page.locator(".sb-headline").wait_for()
+        print(f"The first answer, once: {time.perf_counter() - began:.1f} s after Use these data")
         box = page.get_by_role("spinbutton", name="Age")
         for shift, (part, reading) in enumerate(READINGS.items()):
             seconds = []

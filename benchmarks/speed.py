@@ -1,14 +1,19 @@
 """Time the jobs that users wait for. Each figure is a median of five."""
 
-import signal
-import threading
-import time
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
-from benchmarks.common import TARGETS, describe_machine, medians, paper_data, paper_forest, seconds
+from benchmarks.common import (
+    TARGETS,
+    describe_machine,
+    medians,
+    paper_data,
+    paper_forest,
+    seconds,
+    time_to_stop,
+)
 from survband_core import PairedSurvivalForest, load_sample
 
 X, Y = paper_data()
@@ -62,27 +67,13 @@ def scaling() -> None:
     print(f"  ten times the rows take {20 * ten_times / one:.1f} times as long a tree")
 
 
-def time_to_stop(X: np.ndarray, y: np.ndarray) -> float:
-    sent = []
-
-    def interrupt() -> None:
-        sent.append(time.perf_counter())
-        signal.raise_signal(signal.SIGINT)
-
-    threading.Timer(1, interrupt).start()
-    try:
-        PairedSurvivalForest().fit(X, y)
-    except KeyboardInterrupt:
-        return time.perf_counter() - sent[0]
-    raise SystemExit("The fit ended before it could be interrupted.")
-
-
 def main() -> None:
     print(describe_machine())
     whole_jobs()
     one_more_band()
     scaling()
-    slowest = max(time_to_stop(*paper_data(*shape)) for shape in [(5000, 6), (5000, 1000)] * 2)
+    fits = [partial(PairedSurvivalForest().fit, *paper_data(5000, width)) for width in (6, 1000)]
+    slowest = max(time_to_stop(fit, 1) for fit in fits * 2)
     print(f"{'From Ctrl-C to the end of a fit, slowest of four':56}{slowest:7.3f} s")
 
 

@@ -31,6 +31,7 @@ def main(address: str) -> None:
     with sync_playwright() as playwright:
         path = shutil.which("chromium")
         page = playwright.chromium.launch(executable_path=path, args=["--disable-gpu"]).new_page()
+        page.set_default_timeout(300_000)
         page.goto(address)
         page.locator(CHART).wait_for()
         page.get_by_role("button", name="Copy or edit").click()

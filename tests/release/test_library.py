@@ -119,6 +119,10 @@ def test_a_star_import_gives_the_seven_names():
     ids=lambda each: getattr(each, "__qualname__", ""),
 )
 def test_arguments_keep_their_position_kind_and_default(function, arguments):
+    assert_keeps(function, arguments)
+
+
+def assert_keeps(function, arguments):
     promised = signature(eval(f"lambda {arguments}: None")).parameters
     found = signature(function).parameters
     for position, (name, old) in enumerate(promised.items()):
