@@ -17,7 +17,7 @@ from survband_app.web.screens.model_check import (
 )
 from survband_app.web.screens.report import calculator_link
 from survband_app.web.visitor import check_choices, check_plan, current_choices, current_horizons
-from survband_app.web.widgets import landmark_menu, notes
+from survband_app.web.widgets import landmark_menu, notes, scroll_to_top
 from survband_core.assessment import ModelCheck, formulas_cohort
 
 open_page("Can I believe the model?")
@@ -32,6 +32,8 @@ if not cohort.X.shape[1]:
     )
     st.page_link(BANDS_PAGE, label="See that curve and its band", icon=":material/arrow_back:")
     st.stop()
+# The button that starts a test is at the foot of a long form, and the verdict at the top.
+scroll_to_top(bool(choices.testing or choices.formula))
 choose_cause(choices)
 if not choose_patients(choices, second_cohort):
     st.stop()
