@@ -44,7 +44,7 @@ _MEANS = {
 
 def _names() -> str:
     """Each design once, under the smallest group that has it."""
-    left, lines = dict.fromkeys(DESIGNS), {}
+    left, lines = dict.fromkeys(DESIGNS), dict[str, list[str]]()
     for group in sorted(GROUPS, key=lambda group: len(GROUPS[group])):
         own = [name for name in GROUPS[group] if name in left]
         parts = [name for name in lines if set(GROUPS[name]) <= set(GROUPS[group])]
