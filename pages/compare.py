@@ -8,7 +8,13 @@ from survband_app.web.navigation import open_page
 from survband_app.web.screens.bands import view
 from survband_app.web.screens.compare import pair_boxes
 from survband_app.web.visitor import current_choices, current_results, current_study
-from survband_app.web.widgets import notes, readout_table, settings_panel, target_boxes
+from survband_app.web.widgets import (
+    landmark_menu,
+    notes,
+    readout_table,
+    settings_panel,
+    target_boxes,
+)
 
 open_page("Compare two patients")
 choices = current_choices()
@@ -16,7 +22,9 @@ choices = current_choices()
 with st.sidebar:
     settings_panel(choices, has_curves=True)
 
-notes.data_note(choices)
+with st.container(horizontal=True, vertical_alignment="center"):
+    notes.data_note(choices)
+    landmark_menu(choices)
 pair_boxes(choices)
 with st.container():
     target_boxes(choices)

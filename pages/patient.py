@@ -25,8 +25,9 @@ def screen() -> None:
         notes.data_note(choices, example=False)
         st.page_link(DATA_PAGE, label="Change the data", icon=":material/table:")
         patient.treatment_button(choices)
-        patient.event_prompt(choices)
-    notes.fresh_answer_note()
+    with st.container(key="patient_notes"):
+        patient.terms_prompt(choices)
+        notes.fresh_answer_note()
 
     # While the forest grows, what was drawn below stays in view.
     status = st.empty()

@@ -192,7 +192,7 @@ def at_risk_rows(cohort: Cohort, window: Window, cause: int | None) -> pd.DataFr
     if cause is not None:
         rows["Events"] = table[f"events: {Terms.of(cohort).causes[cause - 1]}"]
         rows["Competing"] = table["events"] - rows["Events"]
-    if "yet_to_enter" in table:
+    if cohort.enters_late:
         rows["To enter"] = table["yet_to_enter"]
     return pd.DataFrame(rows).T
 

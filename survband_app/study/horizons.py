@@ -105,7 +105,7 @@ def read_horizon(text: str, time_unit: str | None) -> float:
     unit = f"of {time_unit}" if time_unit else "in the unit of the follow-up times"
     example = "12, 1.5 or 2 years" if time_unit in ROUND_YEAR else "12 or 1.5"
     raise ValueError(
-        f"{quoted(text)} was not added. Type one number {unit}, above 0 and without commas, "
+        f"{quoted(text)} is not a time. Type one number {unit}, above 0 and without commas, "
         f"such as {example}."
     )
 

@@ -3,6 +3,7 @@
 import survband_app.study.outlook.gains as gains
 from survband_app.study.outlook.sheet import Sheet
 from survband_app.study.wording import at_time
+from survband_core.cohort import measured_again
 from survband_core.messages import counted
 
 _MOST_NOT_KNOWN = 30
@@ -13,6 +14,15 @@ def places(sheet: Sheet) -> tuple[list[int], list[int]]:
     subjects = [sheet.outlook.subject, *([sheet.what_if.pinned.subject] if sheet.what_if else [])]
     known, order = {x for subject in subjects for x in sheet.form.known(subject)}, sheet.form.order
     return [x for x in order if x in known], [x for x in order if x not in known][:_MOST_NOT_KNOWN]
+
+
+def as_of(sheet: Sheet, name: str) -> str:
+    """At a landmark, when a covariate's value is from."""
+    if not (again := measured_again(sheet.cohort)):
+        return ""
+    if name in again:
+        return "now"
+    return "at start" if name in sheet.cohort.whole.X else "since start"
 
 
 def values(sheet: Sheet) -> list[list[str]]:
@@ -27,6 +37,7 @@ def values(sheet: Sheet) -> list[list[str]]:
         notes = ["assumed"] * (field.place in consultation.assumed)
         if field.place in consultation.filled:
             notes.append(f"filled in {sheet.filled_from(field.place)}")
+        notes += filter(None, [as_of(sheet, field.key)])
         if was != value:
             notes.append(f"pinned: {was}")
         found.append([f"{field.name}: ", value, f" ({'; '.join(notes)})" * bool(notes)])
@@ -47,7 +58,7 @@ def not_known(sheet: Sheet) -> str:
         named.append(f"and {more:,} more")
     line = f"Not known, and averaged over: {'; '.join(named)}."
     if advice.next and advice.next.place in [*known, *lacking]:
-        line += f" {advice.next.name} would change the answer most."
+        line += f" This would change the answer most: {advice.next.name}."
     return line
 
 
@@ -58,9 +69,10 @@ def method(sheet: Sheet) -> str:
     n_training = len(sheet.cohort.y) - len(plan.held_out)
     return (
         f"A guided survival forest (a penalised Cox model, corrected by {plan.n_pairs:,} pairs of "
-        f"trees) was fitted to {counted(n_training, 'patient')}, with seed {plan.seed}, "
+        f"trees) was fitted to {counted(n_training, 'patient')}, with "
         f"{forest.subsample_size_:,} patients a tree, node size {plan.node_size or 'automatic'}, "
-        f"mtry {forest.max_features_:,} and {settings.n_draws:,} simulated curves. "
+        f"mtry {forest.max_features_:,}, {settings.n_draws:,} simulated curves and "
+        f"seed {plan.seed}. "
         f"{'Anyone taken from the data was left out. ' if sheet.consultation.held_out else ''}"
         f"{gains.method(sheet)}"
         "The reasons are Shapley values of the prediction, from the whole cohort's."

@@ -45,7 +45,14 @@ from survband_app.study.wording.phrases import (
     rounded,
     without_parameter_names,
 )
-from survband_app.study.wording.reading import known_at_start, rows_in_words
+from survband_app.study.wording.reading import (
+    had,
+    known_at_start,
+    rows_in_words,
+    unit_choices,
+    unit_question,
+    unnamed_events,
+)
 from survband_app.study.wording.terms import ANY_EVENT, Terms
 from survband_app.study.wording.times import (
     PER_YEAR,
@@ -97,6 +104,7 @@ __all__ = [
     "doubt_line",
     "duration",
     "event_words",
+    "had",
     "in_own_unit",
     "joined",
     "known_at_start",
@@ -114,6 +122,9 @@ __all__ = [
     "time_names",
     "time_text",
     "time_title",
+    "unit_choices",
+    "unit_question",
+    "unnamed_events",
     "values_to_name",
     "why_not_published",
     "without_parameter_names",

@@ -1,9 +1,14 @@
 """A reading in words that show a mistake at a glance."""
 
+import re
+from collections.abc import Mapping
+
 import numpy as np
 
+from survband_app.study.wording.events import event_words
 from survband_app.study.wording.terms import Terms
-from survband_core.reading import Interpretation
+from survband_core.cohort import Cohort
+from survband_core.reading import DAYS_IN, Interpretation
 
 _MOST_CAUSES = 2
 
@@ -29,9 +34,14 @@ def rows_in_words(reading: Interpretation) -> str:
     return f"{sentence[0].upper()}{sentence[1:]}."
 
 
+def had(event_name: str | None) -> str:
+    """Such as "died", or "had a stroke"."""
+    return event_words(event_name).have_had.removeprefix("have ")
+
+
 def _outcome(terms: Terms, code: int) -> str:
     if code:
-        return terms.event(code if terms.causes else None).have_had.removeprefix("have ")
+        return had(terms.causes[code - 1] if terms.causes else terms.event_name)
     state = terms.event().last_seen
     return f"was last seen {'with ' * state.startswith('no ')}{state}"
 
@@ -49,3 +59,30 @@ def known_at_start(strongest: list[str]) -> str:
     if strongest[1:]:
         return "These predict most. Were they known at the start?"
     return "This predicts most. Was it known at the start?"
+
+
+def unit_question(cohort: Cohort) -> str:
+    what = "oldest age" if cohort.by_age else "longest follow-up"
+    return f"What unit is time in? The {what} is {_amount(cohort.y['time'].max())}:"
+
+
+def unit_choices(cohort: Cohort) -> dict[str, str]:
+    """Each unit, with what the longest follow-up then comes to, such as "days (9.1 years)"."""
+    found = {}
+    for unit, days in DAYS_IN.items():
+        span = cohort.y["time"].max() * days
+        larger = [x for x in ("years", "months", "days") if days < DAYS_IN[x] <= span / 2]
+        found[unit] = unit + "".join(f" ({_amount(span / DAYS_IN[x])} {x})" for x in larger[:1])
+    return found
+
+
+def unnamed_events(cohort: Cohort, roles: Mapping[str, str]) -> list[int]:
+    """The places of those with no name, or only a column's and a code, such as "status 2"."""
+    if not cohort.causes:
+        return [0] * (cohort.event_name is None)
+    coded = re.compile(rf"{re.escape(roles.get('event', 'cause'))} \d+( or \d+)*")
+    return [place for place, name in enumerate(cohort.causes) if coded.fullmatch(name)]
+
+
+def _amount(time: float) -> str:
+    return f"{time:,.{int(time < 100)}f}".removesuffix(".0") if time >= 1 else f"{time:.2g}"

@@ -51,7 +51,7 @@ def _difference(sheet: Sheet, band: Band, names: list[str]) -> go.Figure:
 
 
 def _stacked(sheet: Sheet, layers: list[curves.Layer]) -> go.Figure:
-    figure = _empty(sheet, "Of patients like this one")
+    figure = _empty(sheet, "Of such patients")
     for layer in layers:
         name, colour = escape_plotly(layer.state.title), layer.state.colour
         fill = {"stackgroup": "states", "fillcolor": translucent(colour, 0.4)}

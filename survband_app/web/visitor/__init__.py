@@ -47,12 +47,12 @@ from survband_app.web.visitor.state import (
     current_cohort,
     current_visit,
     kept,
-    name_event,
     note_entry,
     put,
     set_cohort,
     set_widget,
 )
+from survband_app.web.visitor.terms import name_event, name_unit
 
 __all__ = [
     "CheckChoices",
@@ -90,6 +90,7 @@ __all__ = [
     "kept_by_another_tab",
     "lost_work_note",
     "name_event",
+    "name_unit",
     "names_for",
     "note_changes",
     "note_entry",

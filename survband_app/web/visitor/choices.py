@@ -189,6 +189,16 @@ class Choices:
         return self.cohort.name == SAMPLES["veteran"].title
 
     @property
+    def examples(self) -> list[str]:
+        """Those on the chart until the visitor chooses."""
+        first = PAPER_PATIENTS if self.is_veteran else self.cohort.labels[:2]
+        return [label for label in first if label in self.row_of]
+
+    @property
+    def shows_examples(self) -> bool:
+        return self.labels == self.examples and self.unchosen >= {*self.subjects} and not self.away
+
+    @property
     def is_paper_example(self) -> bool:
         return self.is_veteran and set(self.labels) == set(PAPER_PATIENTS)
 

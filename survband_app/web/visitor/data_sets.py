@@ -1,6 +1,6 @@
 """The visitor's choices for each data set that they have used."""
 
-from survband_app.study import EVERYONE, PAPER_PATIENTS, Study, usual_horizons
+from survband_app.study import EVERYONE, Study, usual_horizons
 from survband_app.study.wording import Name
 from survband_app.web.visitor.choices import Choices
 from survband_app.web.visitor.entries import Entries
@@ -24,12 +24,11 @@ def choices_for(cohort: Cohort) -> Choices:
         known[cohort.name].restore(choices)
     elif similar := [entries for entries in known.values() if entries.suit(cohort)]:
         similar[-1].lend_patients(choices)
-    first = PAPER_PATIENTS if choices.is_veteran else cohort.labels[:2]
     if not cohort.X.shape[1]:
         choices.labels = []
         choices.add(EVERYONE, shown=True)
     if not choices.labels:
-        choices.labels = [label for label in first if label in choices.row_of]
+        choices.labels = choices.examples
         choices.unchosen.update(choices.subjects)
     return _put_last(choices)
 

@@ -97,6 +97,7 @@ class Entries:
     covariates: frozenset[str]
     clock: tuple[str | None, bool]
     causes: tuple[str, ...]
+    outcomes: int
     new: tuple[_Patient, ...]
     form: _Form | None
     labels: tuple[str, ...]
@@ -122,11 +123,12 @@ class Entries:
             frozenset(cohort.X),
             (cohort.time_unit, cohort.by_age),
             choices.terms.causes,
+            _fingerprint(cohort),
             tuple(
                 _Patient.of(subject, cohort) for subject in choices.new.values() if subject.values
             ),
             form,
-            (*choices.labels, *choices.away),
+            () if choices.shows_examples else (*choices.labels, *choices.away),
             choices.uploaded,
             choices.pair,
             choices.sizes,
@@ -158,7 +160,7 @@ class Entries:
         choices.away = tuple(
             x for x in self.labels if not choices.is_taken(x) and x in choices.cohort.whole.labels
         )
-        if self.causes == choices.terms.causes and self.cause in (None, *choices.cause_codes):
+        if self._same_causes(choices) and self.cause in (None, *choices.cause_codes):
             choices.cause = self.cause
 
     def lend_patients(self, choices: Choices) -> None:
@@ -178,7 +180,15 @@ class Entries:
         self._add_patients(choices, new, form, shown)
 
     def _same_clock(self, choices: Choices) -> bool:
-        return self.clock == (choices.cohort.time_unit, choices.cohort.by_age)
+        cohort = choices.cohort
+        return self.clock == (cohort.time_unit, cohort.by_age) or self._same_outcomes(choices)
+
+    def _same_causes(self, choices: Choices) -> bool:
+        return self.causes == choices.terms.causes or self._same_outcomes(choices)
+
+    def _same_outcomes(self, choices: Choices) -> bool:
+        """If so, a new unit or name is only another word for the same numbers."""
+        return self.outcomes == _fingerprint(choices.cohort)
 
     def _add_patients(
         self,
@@ -194,8 +204,13 @@ class Entries:
         choices.labels = [now_called[x] for x in shown if x in now_called][:MAX_SHOWN]
         choices.uploaded = tuple(now_called[x.label] for x in new if x.label in self.uploaded)
         if form:
-            same_causes = self.causes == choices.terms.causes
-            choices.consultation = form.among(choices, self._same_clock(choices), same_causes)
+            same = self._same_clock(choices), self._same_causes(choices)
+            choices.consultation = form.among(choices, *same)
+
+
+def _fingerprint(cohort: Cohort) -> int:
+    y = cohort.whole.y
+    return hash((y["time"].tobytes(), y["event"].tobytes(), cohort.by_age))
 
 
 def _landmark(cohort: Cohort) -> float:

@@ -6,7 +6,6 @@ A widget whose value matters is :func:`bound` to a value that is kept apart from
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -114,11 +113,6 @@ def set_cohort(cohort: Cohort, roles: Mapping[str, str] | None = None) -> None:
     """Use this cohort on every page. A new object means new data, and so a new forest."""
     put("cohort", cohort)
     put("roles", roles or {})
-
-
-def name_event(typed: str) -> None:
-    name = " ".join(typed.split()) or None
-    set_cohort(replace(current_cohort(), event_name=name), current_roles())
 
 
 def note_entry() -> None:

@@ -61,10 +61,7 @@ def start_box(choices: Choices) -> None:
     def _typed(text: str | None) -> float | None:
         if text is None:
             return None
-        try:
-            time = read_time(text, cohort, zero=True)
-        except ValueError as error:
-            raise ValueError(str(error).replace("was not added", "is not a time")) from None
+        time = read_time(text, cohort, zero=True)
         if cohort.landmark and time < cohort.landmark.time:
             raise ValueError(f"These data are taken at {terms.at(usual)}. Choose a later start.")
         if with_tolerance(time) >= last:

@@ -24,10 +24,7 @@ from survband_core.reading.table import Column, Table, names
 
 _MOST_AGES = 6
 _BY_AGE = "Use age as the time scale"
-_OVERSTATED = (
-    "the cumulative hazard is that of the chosen event among those who have had neither. One "
-    "minus survival then overstates the real chance of the event."
-)
+_OVERSTATED = "say so: to count it as censored overstates the real chance of the event."
 
 
 def other_readings(

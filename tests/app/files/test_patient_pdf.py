@@ -104,7 +104,7 @@ def test_it_says_where_each_value_came_from_under_the_users_labels():
         "Kind: A (filled in from Cell type;",
         "Prior therapy: not entered (pinned: yes)",
         "Not known, and averaged over: Karnofsky score",
-        "Karnofsky score would change the answer most.",
+        "This would change the answer most: Karnofsky score.",
         words.about_limits(sheet),
         "Together",
     ]

@@ -82,13 +82,36 @@ def test_the_event_is_named_once():
 
 def test_a_unit_is_offered_only_where_the_file_gives_none():
     def unit_boxes(app):
-        return [each for each in app.selectbox if each.label == "Time is counted in"]
+        return [each for each in app.pills if each.label.startswith("What unit is time in")]
 
     app = upload("trial.csv", trial_table())
     assert not unit_boxes(app)
     upload("bare.csv", trial_table().rename(columns={"months": "time"}), app)
     unit_boxes(app)[0].set_value("weeks").run()
     assert cohort(app).time_unit == unit_boxes(app)[0].value == "weeks"
+
+
+def test_a_unit_and_names_given_on_the_patient_page_outlast_a_return_to_the_data():
+    frame = trial_table().rename(columns={"months": "time"}).assign(status=[0, 1, 2] * 20)
+    app = upload("bare.csv", frame)
+    for title in ('"2" is the event', '"1" is a competing event', GO_ON):
+        click(app, title)
+    app.switch_page("pages/patient.py").run()
+    assert app.text_input(key="patient_event1").label == 'What is "status 1"?'
+    app.pills(key="patient_unit").set_value("months").run()
+    app.text_input(key="patient_event").set_value("death").run()
+    assert (
+        "Another event"
+        in app.text_input(key="patient_event1").set_value("Death").run().toast[0].value
+    )
+    app.text_input(key="patient_event1").set_value("transplant").run()
+    assert not [each for each in app.text_input if each.key.startswith("patient_event")]
+    named = app.session_state["cohort"]
+    assert (named.time_unit, named.causes) == ("months", ("death", "transplant"))
+    app.switch_page("pages/data.py").run()
+    assert "20 died, 20 had transplant" in text(app) and event_box(app).value == "death"
+    click(app, GO_ON)
+    assert app.session_state["cohort"] is named
 
 
 def test_a_question_comes_alone_and_its_answer_can_be_taken_back():

@@ -87,6 +87,13 @@ def test_a_patient_who_did_not_reach_the_landmark_comes_back():
     assert consultation(go_to(app, "0")).patient == from_row(WHOLE, row)
 
 
+def test_the_examples_are_replaced_by_two_who_reached_the_landmark():
+    time = WHOLE.y["time"][:2].min()
+    app = go_to(visit(WHOLE, "compare"), f"{time:g}")
+    pair = [app.selectbox(key=f"pair_{place}").value for place in (0, 1)]
+    assert pair == [WHOLE.labels[row] for row in np.flatnonzero(WHOLE.y["time"] > time)[:2]]
+
+
 @pytest.mark.parametrize("method", ["guided", "smoothed"])
 def test_the_files_at_a_landmark(method, tmp_path, capsys):
     cohort = WHOLE.at_landmark(12, ["crp"])

@@ -142,6 +142,18 @@ def test_naming_the_event_or_dropping_a_covariate_keeps_what_was_entered():
     assert "From 1 value; the other 4" in answer(app)
 
 
+def test_the_page_asks_for_a_unit_and_keeps_the_question_when_it_gets_one():
+    app = visit(replace(VETERAN, time_unit=None))
+    units = app.pills(key="patient_unit")
+    assert units.value is None and units.options[1:3] == ["days (2.7 years)", "weeks (19.1 years)"]
+    run(app.text_input(key="patient_typed_time").set_value("365"))
+    run(app.text_input(key="patient_typed_start").set_value("30"))
+    before = answer(app)
+    run(app.pills(key="patient_unit").set_value("days"))
+    assert "time 365" in before and "patient_unit" not in [each.key for each in app.pills]
+    assert answer(app) == before.replace("time 365", "1 year").replace("time 30", "30 days")
+
+
 @pytest.mark.parametrize(
     ("box", "text", "reason"),
     [("time", "soon", "Type one number"), ("start", "9 years", "no event after 999 days")],

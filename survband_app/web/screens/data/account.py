@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from survband_app.study.wording import event_words
+from survband_app.study.wording import event_words, had
 from survband_core.messages import counted, listed, quoted
 from survband_core.reading import EMPTY, LEAK, Interpretation
 
@@ -18,7 +18,7 @@ def understood(interpretation: Interpretation) -> tuple[str, str]:
         counts = counts.replace("had the event", "died")
     if causes := interpretation.cohort.causes:
         codes = patients.y["event"]
-        each = [f"{(codes == code).sum():,} {name}" for code, name in enumerate(causes, 1)]
+        each = [f"{(codes == code).sum():,} {had(name)}" for code, name in enumerate(causes, 1)]
         counts = ", ".join([*each, f"{(codes == 0).sum():,} censored"])
     size = f"{counted(len(X), 'patient')}: {counts}; {counted(X.shape[1], 'covariate')}."
     return size, patients.rule
@@ -55,8 +55,8 @@ def visits(interpretation: Interpretation) -> str:
         return dated.in_words if dated else ""
     return (
         f"{len(found.time):,} visits, dated by {quoted(dated.by)}, have values of "
-        f"{listed(map(quoted, found.values), _NAMED_COLUMNS)}. Answers begin with those known at "
-        "the start. For the later ones, choose “Already survived” on the Patient page."
+        f"{listed(map(quoted, found.values), _NAMED_COLUMNS)}. The Patient page can update an "
+        "answer with them, under “Already survived”."
     )
 
 

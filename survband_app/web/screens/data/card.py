@@ -15,15 +15,16 @@ from survband_app.web.screens.data.questions import ask, suggestions
 from survband_app.web.screens.data.source import start_again_button
 from survband_app.web.screens.data.summary import at_a_glance
 from survband_app.web.visitor import current_cohort, set_cohort
-from survband_app.web.widgets import naming_button, select, showing
+from survband_app.web.widgets import naming_button, select, showing, unit_buttons
 from survband_core.cohort import Cohort
 from survband_core.messages import Refusal, counted
-from survband_core.reading import DAYS_IN, Interpretation
+from survband_core.reading import NONE, Interpretation
 
 
 def verdict(uploads: Uploads, choices: FileChoices) -> None:
+    choices.catch_up(current_cohort().whole)
     with st.container(border=True, gap="xsmall", key="data_card"):
-        st.subheader(escape_markdown(choices.upload.name), anchor=False)
+        _heading(uploads, choices)
         try:
             interpretation = choices.interpretation()
         except Refusal as refusal:
@@ -40,13 +41,24 @@ def verdict(uploads: Uploads, choices: FileChoices) -> None:
             st.markdown(f":material/update: {escape_markdown(said)}")
         suggestions(choices, interpretation.patients.suggestions)
         _known_at_start(choices, interpretation.strongest)
-        with st.container(horizontal=True, vertical_alignment="bottom"):
+        _terms(choices, interpretation.cohort)
+        with st.container(horizontal=True, vertical_alignment="center", key="data_way_on"):
             _way_on(choices, interpretation)
             naming_button(interpretation.cohort)
             join_menu(uploads, choices)
             start_again_button(uploads)
         _notes(notes(interpretation))
         _not_yet(interpretation.cohort)
+
+
+def _heading(uploads: Uploads, choices: FileChoices) -> None:
+    table = choices.table
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.subheader(escape_markdown(choices.upload.name), anchor=False, width="content")
+        if len(table.sheets) > 1:
+            with st.container(width=240):
+                choose = partial(uploads.answer, choices.upload, "sheet")
+                select("Sheet", table.sheets, table.sheet, choose)
 
 
 def _known_at_start(choices: FileChoices, strongest: list[str]) -> None:
@@ -65,20 +77,19 @@ def _known_at_start(choices: FileChoices, strongest: list[str]) -> None:
             )
 
 
+def _terms(choices: FileChoices, cohort: Cohort) -> None:
+    """Without a unit and a name, no page can say "alive after 5 years"."""
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        _names(choices)
+        if cohort.time_unit is None or choices.roles.time_unit is not None:
+            key = f"data_unit_{choices.number}"
+            unit_buttons(cohort, key, lambda unit: choices.choose(time_unit=unit or NONE))
+
+
 def _way_on(choices: FileChoices, interpretation: Interpretation) -> None:
-    _names(choices)
-    # Without a unit, no page can say "5 years".
-    if interpretation.cohort.time_unit is None or choices.roles.time_unit is not None:
-        with st.container(width=160):
-            select(
-                "Time is counted in",
-                list(DAYS_IN),
-                interpretation.patients.roles.time_unit,
-                lambda unit: choices.choose(time_unit=unit),
-                none="Not stated",
-            )
     if st.button("Use these data", type="primary", icon=":material/arrow_forward:", key="data_go"):
         joined = {"join": own.name} if (own := choices.table.joined) else {}
+        choices.in_use = interpretation.cohort
         set_cohort(interpretation.cohort, roles_record(interpretation.patients.roles) | joined)
         st.switch_page(PATIENT_PAGE)
 

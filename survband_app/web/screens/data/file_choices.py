@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from inspect import signature
 from typing import Any
 
+from survband_core.cohort import Cohort
 from survband_core.messages import Question, Refusal
 from survband_core.reading import (
     FOR_LANDMARKS,
@@ -49,7 +50,8 @@ class FileChoices:
     """``roles`` and ``ticks`` hold only what the visitor chose; the rest follows the suggestions.
 
     ``number`` tells one file's widgets from another's. ``needs_form`` says that a fault had no
-    button, so the form is open, and stays so once it is mended.
+    button, so the form is open, and stays so once it is mended. ``in_use`` is the cohort that the
+    other pages were given.
     """
 
     upload: Upload
@@ -62,6 +64,7 @@ class FileChoices:
     event_names: dict[str, str] = field(default_factory=dict)
     needs_form: bool = False
     redrawn: int = 0
+    in_use: Cohort | None = None
     _review: tuple[Patients, dict[str, str | None]] | None = None
     _interpretation: Interpretation | None = None
     _named: Interpretation | None = None
@@ -163,6 +166,21 @@ class FileChoices:
             found = add_covariates(self.table, patients, reasons, roles, self.upload.name)
             self._interpretation, self._named = found, None
         return self._interpretation
+
+    def catch_up(self, now: Cohort) -> None:
+        """Take over a unit or a name that another page gave to the data in use."""
+        before = self.in_use
+        if before is None or now is before or now.y is not before.y:
+            return
+        self.in_use = now
+        with suppress(Refusal):
+            is_in_step = self.interpretation().cohort is before
+            if now.time_unit != before.time_unit:
+                self.choose(time_unit=now.time_unit)
+            if is_in_step:
+                names = now.causes or (now.event_name or "",)
+                self.event_names |= zip(self.suggested_names(), names, strict=True)
+                self._named = replace(self._as_suggested(), cohort=now)
 
     def note_need(self) -> None:
         """Call when a refusal can be met only in the details."""

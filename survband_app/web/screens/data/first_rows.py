@@ -9,7 +9,7 @@ from survband_app.web.escaping import escape_markdown
 from survband_app.web.screens.data.file_choices import FileChoices, Uploads
 from survband_app.web.screens.data.questions import DATE_ORDERS, DECIMALS
 from survband_app.web.screens.data.rows import show_rows
-from survband_app.web.widgets import select, showing
+from survband_app.web.widgets import showing
 from survband_core.messages import counted
 from survband_core.reading import CODE_PAGES
 
@@ -21,10 +21,6 @@ def preview(uploads: Uploads, choices: FileChoices) -> None:
     table = choices.table
     size = f"{counted(len(table), 'row')} and {counted(len(table.columns), 'column')}"
     st.caption(escape_markdown(f"{size}, read as {table.format}."))
-    if len(table.sheets) > 1:
-        select(
-            "Sheet", table.sheets, table.sheet, lambda s: uploads.respell(choices.upload, sheet=s)
-        )
     rows = table.written(np.arange(min(len(table), _ROWS)), _COLUMNS)
     show_rows(rows, "The first rows of the file", f"data_rows_{choices.number}")
     st.markdown("**Does the table look wrong?**")

@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from survband_app.files import csv_bytes
-from survband_app.study.wording import Naming, Terms, rows_in_words
+from survband_app.study.wording import Naming, Terms, had, rows_in_words
 from survband_app.web.charts import kaplan_meier_figure, show_chart
 from survband_app.web.escaping import escape_markdown, escape_plotly
 from survband_app.web.screens.data.account import understood
@@ -90,7 +90,7 @@ def cohort_in_use(cohort: Cohort) -> None:
     since = f", at {Terms.of(cohort).at(cohort.landmark.time)}" if cohort.landmark else ""
     st.header(f"In use: {escape_markdown(cohort.name + since)}", anchor=False)
     terms, codes = Terms.of(cohort), cohort.y["event"]
-    by_cause = [f"{np.sum(codes == k):,} {name}" for k, name in enumerate(terms.causes, 1)]
+    by_cause = [f"{np.sum(codes == k):,} {had(name)}" for k, name in enumerate(terms.causes, 1)]
     happened = escape_markdown(", ".join(by_cause)) or f"{cohort.n_events:,} had the event"
     st.markdown(
         f"{counted(len(cohort.y), 'patient')}: {happened}, "

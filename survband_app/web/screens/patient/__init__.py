@@ -2,9 +2,10 @@
 
 from survband_app.web.screens.patient.answer import actions, answer
 from survband_app.web.screens.patient.background import rests_on, what_if, why
-from survband_app.web.screens.patient.controls import cause_buttons, event_prompt, time_buttons
+from survband_app.web.screens.patient.controls import cause_buttons, time_buttons
 from survband_app.web.screens.patient.evidence import evidence
 from survband_app.web.screens.patient.form import patient_form, start_box
+from survband_app.web.screens.patient.terms import terms_prompt
 from survband_app.web.screens.patient.treatment import benefit, treatment_button
 
 __all__ = [
@@ -12,11 +13,11 @@ __all__ = [
     "answer",
     "benefit",
     "cause_buttons",
-    "event_prompt",
     "evidence",
     "patient_form",
     "rests_on",
     "start_box",
+    "terms_prompt",
     "time_buttons",
     "treatment_button",
     "what_if",

@@ -1,18 +1,17 @@
 """What the answer is about: the event, the time, and how far the patient has already come."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from survband_app.study import MAX_HORIZONS, cohort_start, read_time, round_times, typed_unit
+from survband_app.study import MAX_HORIZONS, cohort_start, round_times
 from survband_app.study.outlook import Sheet, phrases
-from survband_app.study.wording import LONGEST_EVENT_NAME, as_age, at_time
+from survband_app.study.wording import as_age, at_time
 from survband_app.web.escaping import escape_markdown
-from survband_app.web.visitor import Choices, bound, current_consultation, name_event
-from survband_app.web.widgets import landmark_menu
+from survband_app.web.visitor import Choices, current_consultation
+from survband_app.web.widgets import one_of, time_box
 from survband_core.cohort import Cohort
 
 
@@ -26,17 +25,6 @@ def start_at(choices: Choices, sheet: Sheet, start: float | None) -> None:
     change(choices, "start", start)
 
 
-def event_prompt(choices: Choices) -> None:
-    if choices.cohort.event_name is None and not choices.cohort.causes:
-        with st.popover("Name the event", type="tertiary", icon=":material/edit:"):
-            st.text_input(
-                "What is the event? Every page will use this name.",
-                max_chars=LONGEST_EVENT_NAME,
-                placeholder="death, relapse, recurrence or death",
-                **bound("patient_event", "", name_event),
-            )
-
-
 def time_buttons(choices: Choices, sheet: Sheet) -> None:
     cohort, start = sheet.cohort, sheet.outlooks.start
 
@@ -46,14 +34,13 @@ def time_buttons(choices: Choices, sheet: Sheet) -> None:
         change(choices, "time", time)
 
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        _buttons(
+        one_of(
             "Time", "patient_time", sheet.time_names, sheet.time, partial(change, choices, "time")
         )
         with st.popover("Other", type="tertiary", key="patient_other_time"):
-            _typed("Another time", "patient_typed_time", cohort, choose)
-        if cohort.whole.visits is not None:
-            landmark_menu(choices)
-        elif not cohort.by_age:  # then it is the patient's age, which is in the form
+            time_box("Another time", "patient_typed_time", cohort, choose)
+        # A landmark or an age is asked for in the form.
+        if cohort.whole.visits is None and not cohort.by_age:
             _start_menu(choices, sheet)
 
 
@@ -63,7 +50,7 @@ def cause_buttons(choices: Choices, sheet: Sheet) -> None:
     causes = {share.state.cause: share.state.title for share in sheet.shares[1:]}
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown("**Look closer at**", width="content")
-        _buttons(
+        one_of(
             "Look closer at",
             "patient_cause",
             causes,
@@ -91,44 +78,13 @@ def _start_menu(choices: Choices, sheet: Sheet) -> None:
                 f"Give the outlook for a patient who is still {phrases.well(sheet)} at:"
             )
         )
-        _buttons(
+        one_of(
             "Starting time", "patient_from_time", names, start, partial(start_at, choices, sheet)
         )
-        _typed("Another starting time", "patient_typed_start", cohort, choose)
+        time_box("Another starting time", "patient_typed_start", cohort, choose)
         if first:
             few = f"Before {_name(first, cohort)}, few patients had entered the study."
             st.caption(escape_markdown(few))
-
-
-def _buttons(
-    label: str, key: str, names: dict[Any, str], chosen: Any, store: Callable[[Any], None]
-) -> None:
-    st.pills(
-        label,
-        list(names),
-        required=True,
-        format_func=lambda each: escape_markdown(names[each]),
-        label_visibility="collapsed",
-        wrap=True,
-        **bound(key, chosen, store),
-    )
-
-
-def _typed(label: str, key: str, cohort: Cohort, choose: Callable[[float], None]) -> None:
-    """What cannot be used stays in the box, above the reason."""
-
-    def take(text: str) -> None:
-        try:
-            if text.strip():
-                choose(read_time(text, cohort))
-        except ValueError as error:
-            st.session_state[f"{key}_problem"] = text, str(error)
-
-    typed, problem = st.session_state.pop(f"{key}_problem", ("", ""))
-    unit = f", in {typed_unit(cohort)} unless you say" if cohort.time_unit else ""
-    st.text_input(escape_markdown(label + unit), **bound(key, typed, take))
-    if problem:
-        st.error(escape_markdown(problem))
 
 
 def _name(time: float, cohort: Cohort) -> str:

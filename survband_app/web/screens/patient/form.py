@@ -7,7 +7,14 @@ from typing import Any
 import streamlit as st
 
 from survband_app.study import Value, from_row, typed_unit
-from survband_app.study.outlook import NOT_RECORDED, Advice, Consultation, Field, Sheet, words
+from survband_app.study.outlook import (
+    NOT_RECORDED,
+    Advice,
+    Consultation,
+    Field,
+    Sheet,
+    words,
+)
 from survband_app.study.wording import PER_YEAR, Terms
 from survband_app.web.escaping import escape_label, escape_markdown
 from survband_app.web.screens.patient import markup
@@ -18,10 +25,11 @@ from survband_app.web.widgets import (
     changes_box,
     date_box,
     forget_undo,
+    landmark_box,
+    landmark_buttons,
     naming_button,
     undo_button,
 )
-from survband_core.cohort import measured_again
 from survband_core.messages import counted
 
 _MOST_IN_VIEW, _BEFORE_FOLD, _MOST_FOLDED = 16, 12, 30
@@ -87,6 +95,8 @@ def patient_form(choices: Choices, sheet: Sheet) -> None:
             (form, patient.given, sheet.cause),
             lambda progress: form.advice(patient, sheet.cause),
         )
+    if choices.cohort.whole.visits is not None:
+        _landmark(choices)
     if now := words.as_of_now(sheet):
         st.info(escape_markdown(now), icon=":material/update:")
     changes_box(choices)
@@ -112,7 +122,7 @@ def _guidance(advice: Advice, sheet: Sheet) -> str:
     if sheet.consultation.assumed:
         return "Change the assumed values, or clear them all below the form."
     if advice.next:
-        return f"Would change the answer most: {advice.next.name}."
+        return f"Enter what you know. This would change the answer most: {advice.next.name}."
     if sheet.is_stopped:
         return "Check the values that are marked. A second click clears a button."
     if sheet.form.n_unknown(patient):
@@ -157,6 +167,16 @@ def _row(title: str, key: object, note: str = "", about: str | None = None) -> A
     row = st.container(horizontal=True, vertical_alignment="center", key=f"field_{key}")
     row.markdown(f"{title}  \n{note}" if note else title, width=_TITLE_WIDTH, help=about)
     return row
+
+
+def _landmark(choices: Choices) -> None:
+    """It decides what the other values mean, so it comes before them."""
+    with st.container(gap=None, key="patient_landmark"):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(f"Already survived {_small('for a patient who is seen again')}")
+            with st.popover("Another time", type="tertiary"):
+                landmark_box(choices)
+        landmark_buttons(choices)
 
 
 def _age(choices: Choices, sheet: Sheet) -> None:
@@ -223,7 +243,9 @@ def _note(sheet: Sheet, field: Field, advice: Advice) -> str:
     if place in consultation.filled:
         return f":blue-badge[filled in] {_small(sheet.filled_from(place))}"
     hint = _small(advice.hints.get(place, field.usual))
-    return f":violet-badge[now] {hint}" if field.key in measured_again(sheet.cohort) else hint
+    if when := record.as_of(sheet, field.key):
+        return f":{'violet' if when == 'now' else 'gray'}-badge[{when}] {hint}"
+    return hint
 
 
 def _small(text: str) -> str:
