@@ -13,6 +13,7 @@ from survband_app.study.outlook import (
     Consultation,
     Field,
     Sheet,
+    record,
     words,
 )
 from survband_app.study.wording import PER_YEAR, Terms
