@@ -7,7 +7,7 @@ from survband_app.web.escaping import escape_markdown
 from survband_app.web.navigation import open_page
 from survband_app.web.screens.bands import view
 from survband_app.web.screens.compare import pair_boxes
-from survband_app.web.visitor import current_choices, current_results, current_study
+from survband_app.web.visitor import current_choices, current_lack, current_results, current_study
 from survband_app.web.widgets import (
     landmark_menu,
     notes,
@@ -46,6 +46,9 @@ bands = [by_label[label] for label in labels]
 
 with st.container(border=True, key="verdict"):
     st.markdown(escape_markdown(answers.comparison(difference, labels, terms)))
+    if not results.is_compared:
+        st.markdown(escape_markdown(current_lack(status)))
+        st.stop()
     if size := answers.difference_at(difference, study.horizons, terms):
         st.markdown(escape_markdown(size))
     st.markdown(

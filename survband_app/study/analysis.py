@@ -11,7 +11,7 @@ import pandas as pd
 
 from survband_app.study.cautions import collected_cautions
 from survband_app.study.subjects import Subject, as_frame, cautions_about, in_training
-from survband_app.study.wording import ANY_EVENT, GUIDED, PUBLISHED, Naming, Terms
+from survband_app.study.wording import ANY_EVENT, GUIDED, PUBLISHED, Naming, Terms, doubt_error
 from survband_core.bands import STABLE_SHIFT, Band
 from survband_core.capacity import MAX_PAIRS
 from survband_core.cohort import (
@@ -307,7 +307,10 @@ def bands_table(subjects: Sequence[SubjectBand], cohort: Cohort) -> pd.DataFrame
         if band.method == GUIDED or any(each.band.flags for each in subjects):
             frame["flags"] = " ".join(band.flags)
         frames.append(frame.assign(**target_columns(band, cohort)))
-    return pd.concat(frames, ignore_index=True)
+    table = pd.concat(frames, ignore_index=True)
+    # On every row, since some may be passed on without the rest.
+    caution = " ".join(map(doubt_error, cohort.doubts))
+    return table.assign(caution=caution) if caution else table
 
 
 def pairs_for_stability(n_pairs: int, seed_shift: float) -> int:

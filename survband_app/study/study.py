@@ -1,7 +1,7 @@
 """All that a visitor has chosen, and the bands that follow from it. Nothing here draws."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -14,14 +14,14 @@ from survband_app.study.analysis import (
     difference_band,
     predict_bands,
 )
-from survband_app.study.outlook import Consultation
+from survband_app.study.outlook import Consultation, Overlap
 from survband_app.study.preface import Preface
 from survband_app.study.subjects import Subject
-from survband_app.study.wording import Name, Naming, Terms, standing_cautions
+from survband_app.study.wording import GUIDED, Name, Naming, Terms, patient_name, standing_cautions
 from survband_app.version import VERSION
 from survband_core.bands import CAUTIONS, Band
 from survband_core.cohort import Cohort
-from survband_core.estimators import BandForest
+from survband_core.estimators import BandForest, GuidedSurvivalForest
 from survband_core.reading import Roles
 from survband_core.threads import Progress
 
@@ -128,9 +128,23 @@ class Study:
     def difference(self, forest: BandForest, progress: Progress | None = None) -> Band:
         assert self.compared is not None
         pair, scale = self.compared, self.difference_scale
-        return difference_band(
+        band = difference_band(
             forest, self.cohort, pair, self.settings, progress, scale, **self._target
         )
+        if self.lack(forest):
+            return replace(band, supported_until=0.0, flags=(*band.flags, "no_overlap"))
+        return band
+
+    def lack(self, forest: BandForest) -> str:
+        """Why a what-if cannot be answered, by the Patient page's rule. Two from the data can."""
+        if not (self.compared and any(subject.is_new for subject in self.compared)):
+            return ""
+        # The rule is the guided forest's, but needs none of its trees.
+        if not self.plan.is_guided:
+            forest = ForestPlan.for_method(GUIDED, self.cohort, self.plan.held_out, n_pairs=2).fit()
+        assert isinstance(forest, GuidedSurvivalForest)
+        overlap = Overlap(forest, self.cohort, self.naming)
+        return overlap.lack_between(*self.compared, range(self.cohort.X.shape[1]))
 
     @property
     def _target(self) -> dict[str, Any]:
@@ -159,7 +173,7 @@ class Study:
         shared = [CAUTIONS[flag] for flag in _ABOUT_THE_FIT if flag in everywhere]
         own = ([caution for caution in cautions if caution not in shared] for cautions in found)
         return shared + [
-            f"Patient {each.label}: {' '.join(cautions)}"
+            f"{patient_name(each.label)}: {' '.join(cautions)}"
             for each, cautions in zip(bands, own, strict=True)
             if cautions
         ]
@@ -176,6 +190,11 @@ class Results:
     bands: tuple[SubjectBand, ...]
     difference: Band | None = None
     version: str = VERSION
+
+    @property
+    def is_compared(self) -> bool:
+        """Whether there is a difference to show."""
+        return self.difference is not None and "no_overlap" not in self.difference.flags
 
     @property
     def on_scale(self) -> list[SubjectBand]:

@@ -7,7 +7,7 @@ from itertools import count
 import numpy as np
 import pandas as pd
 
-from survband_app.study.wording import Naming
+from survband_app.study.wording import ANYONE, Naming
 from survband_app.study.wording import Value as Value
 from survband_core.cohort import NOT_ASKED, Cohort, check_outcomes
 from survband_core.messages import listed, quoted
@@ -74,8 +74,7 @@ class Subject:
         return replace(self, values=values, unasked=self.unasked - {place} | taken_back)
 
 
-# The one subject of data that have no covariates.
-EVERYONE = Subject("(any)", ())
+EVERYONE = Subject(ANYONE, ())
 
 
 def from_row(cohort: Cohort, row: int) -> Subject:
@@ -114,16 +113,19 @@ def as_frame(cohort: Cohort, subjects: Sequence[Subject]) -> pd.DataFrame:
 def describe(
     cohort: Cohort, subject: Subject, most: int | None = None, naming: Naming | None = None
 ) -> str:
-    """The covariates on one line. What was changed in a copy comes first."""
+    """The covariates on one line: first what was changed in a copy, and last what is unknown."""
     original = subject.values if subject.row is None else from_row(cohort, subject.row).values
     naming, changed, same = naming or Naming.of(cohort), [], []
+    lacking = []
     for name, value, was in zip(cohort.X.columns, subject.values, original, strict=True):
         now, before = (naming.with_unit(name, each) for each in (value, was))
-        if value == was:
+        if value is None and was is None:
+            lacking.append(f"{naming.title(name)}: {now}")
+        elif value == was:
             same.append(f"{naming.title(name)}: {now}")
         else:
             changed.append(f"{naming.title(name)}: {now} (was {before})")
-    parts = (changed + same)[:most]
+    parts = (changed + same + lacking)[:most]
     if len(parts) < len(subject.values):
         parts.append(f"and {len(subject.values) - len(parts):,} more")
     return " · ".join(parts)

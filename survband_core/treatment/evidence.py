@@ -71,6 +71,7 @@ class Comparison:
     modifiers: tuple[Modifier, ...] = ()  # those tested, the strongest first
     balance: tuple[Balance, ...] = ()
     late_start: LateStart | None = None
+    adjusted_ratio: Estimate | None = None  # if randomised: allowing for the covariates
     adjusted: Contrast | None = None
     n_left_out: int = 0
     forest: float | None = None  # its mean difference in the chance of the event
@@ -228,7 +229,9 @@ class _Pair:
         if randomised:
             quarters = self._quarters(np.arange(len(treated)), self._observed)
             rows = balance(self.covariates, treated, None)
-            return replace(found, quarters=quarters, balance=tuple(rows))
+            fit = found.hazard_ratio and models.adjusted_fit(self._columns, outcomes, treated)
+            ratio = fit.ratio(0) if fit else None
+            return replace(found, quarters=quarters, balance=tuple(rows), adjusted_ratio=ratio)
         kept = np.flatnonzero(self._weights)
         found = replace(
             found,

@@ -11,7 +11,7 @@ from survband_app.files.export.evidence import evidence_sections
 from survband_app.files.export.templates import embedded
 from survband_app.study import Study, geometry, treatment_sheets
 from survband_app.study.outlook import Findings, Sheet, curves, gains, tables, words
-from survband_app.study.wording import standing_cautions, time_title
+from survband_app.study.wording import patient_name, standing_cautions, time_title
 
 _INCHES = (7.0, 3.2)
 
@@ -33,7 +33,7 @@ def treatment_section(study: Study) -> dict[str, Any] | None:
 def _patient(sheet: Sheet) -> dict[str, Any]:
     said_above, label = standing_cautions(sheet.cohort), sheet.consultation.patient.label
     found = {
-        "title": f"Patient {label}" if label else words.EVERYONE,
+        "title": patient_name(label) if label else words.EVERYONE,
         "headline": "".join(words.headline(sheet)),
         "lines": [*words.stops(sheet), *gains.details(sheet)],
         "warnings": [line for line in words.warnings(sheet) if line not in said_above],

@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 
 from survband_app.files.export.drawing import GREY, draw_image, faded_key, frame, key, ribbon
 from survband_app.study import APART_COLOUR, COLOURS, DIFFERENCE_COLOUR, Results, geometry
-from survband_app.study.wording import APART, difference_name, doubt_error
+from survband_app.study.wording import APART, difference_name, doubt_error, patient_name
 from survband_core.readouts import periods_apart
 
 _MARKERS = "osD^v*"
@@ -51,7 +51,7 @@ def _draw_bands(axes: Axes, results: Results) -> list[Line2D]:
         if subject.time is not None and subject.is_on_curve:
             style["marker"] = "X" if subject.had_other_event else marker
             axes.plot(subject.time, geometry.height_at(band, subject.time), zorder=3, **style)
-        keys.append(key(f"Patient {subject.label}", band, **style))
+        keys.append(key(patient_name(subject.label), band, **style))
     if view.kaplan_meier:
         curve = geometry.cohort_curve(cohort, subjects[0].band)
         axes.step(*curve, where="post", color=GREY, linewidth=1)

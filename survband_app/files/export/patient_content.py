@@ -30,6 +30,7 @@ from survband_app.study.outlook import (
 from survband_app.study.wording import (
     NOT_A_DEVICE,
     NOT_AN_EFFECT,
+    Terms,
     capital,
     cohort_size,
     points,
@@ -42,7 +43,7 @@ _DISCLAIMER = Text(["", NOT_A_DEVICE])
 # Columns of numbers that fit beside the reasons, and across the page.
 _BESIDE, _IN_WHOLE = 3, 5
 _INCHES_A_LAYER = 0.15
-_BESIDE_ARMS = (3.3, 1.9)  # the curves' inches
+_BESIDE_ARMS, _ABOVE_ARMS = (3.3, 1.9), (7.0, 1.6)  # the curves' inches
 
 
 def handout(sheet: Sheet) -> Handout:
@@ -74,18 +75,19 @@ def _names(sheet: Sheet) -> frozenset[str]:
 
 def _opening(sheet: Sheet) -> list[Block]:
     cohort, patient = sheet.cohort, sheet.outlook.subject
+    since = f", at {Terms.of(cohort).at(cohort.landmark.time)}" if cohort.landmark else ""
     source = (
-        f"From {cohort.name}: {cohort_size(cohort, 'patient')}. "
+        f"From {cohort.name}{since}: {cohort_size(cohort, 'patient')}. "
         f"Made on {datetime.date.today().isoformat()} with survband {VERSION}."
     )
     context = f"{words.whole_cohort(sheet)} {words.whose(sheet)}"
-    is_long = _has_many_states(sheet) and not sheet.is_stopped
+    style = "body" if _has_many_states(sheet) and not sheet.is_stopped else "headline"
     return [
         *lines(
             "title", f"Patient {patient.label}" if patient.label and not patient.is_new else _TITLE
         ),
         *lines("note", source),
-        Text(words.headline(sheet), "body" if is_long else "headline"),
+        *(Text(line, style) for line in phrases.in_lines(words.headline(sheet))),
         *lines("warning", *words.stops(sheet)),
         *lines("body", *gains.details(sheet), context, words.what_if(sheet)),
         *lines("warning", *words.warnings(sheet)),
@@ -108,9 +110,13 @@ def _pictures(sheet: Sheet) -> list[Block]:
         columns.append([*icons, Items(texts, 1, marks)])
     if len(columns) < 2:
         return [Beside(_curve(sheet), columns[0] if columns else [], 0.66)]
-    pairs = zip_longest(columns[::2], columns[1::2])
-    first, *rest = (Beside(left, right or []) for left, right in pairs)
-    return [Beside(_curve(sheet, _BESIDE_ARMS), [first], 0.48), *rest]
+    if len(columns) == 2:
+        return [Beside(_curve(sheet, _BESIDE_ARMS), [Beside(columns[0], columns[1])], 0.48)]
+    rows = zip_longest(columns[::3], columns[1::3], columns[2::3])
+    return [
+        *_curve(sheet, _ABOVE_ARMS),
+        *(Beside(left, [Beside(middle or [], right or [])], 1 / 3) for left, middle, right in rows),
+    ]
 
 
 def _curve(sheet: Sheet, inches: tuple[float, float] = figures.CURVE_INCHES) -> list[Block]:
@@ -132,7 +138,7 @@ def _curve(sheet: Sheet, inches: tuple[float, float] = figures.CURVE_INCHES) -> 
         *lines("axis", axis),
         Items(
             [Text([name]) for name, _ in keys],
-            2 if sheet.what_if or sheet.arms else 3,
+            2 if sheet.what_if or inches == _BESIDE_ARMS else 3,
             [mark for _, mark in keys],
         ),
         *lines("note", words.about_limits(sheet) * sheet.is_supported),
@@ -165,7 +171,10 @@ def _background(sheet: Sheet) -> list[Block]:
         *lines("small", words.rests_on(sheet, similar)),
     ]
     share = 0.5 if len(found.columns) < _BESIDE else 0.42
-    return [Beside(_why(sheet), times, share)] if is_narrow else [*times, *_why(sheet)]
+    if is_narrow:
+        return [Beside(_why(sheet), times, share)]
+    # A column is never parted by the end of a page.
+    return [*times, Beside(_why(sheet), [], 0.66)]
 
 
 def _why(sheet: Sheet) -> list[Block]:

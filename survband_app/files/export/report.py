@@ -9,7 +9,7 @@ from survband_app.files.export.figures import bands_image, difference_image
 from survband_app.files.export.methods import CITATION, methods_paragraph
 from survband_app.files.export.templates import embedded, render
 from survband_app.study import Results, Study, Subject, SubjectBand, answers, describe, geometry
-from survband_app.study.wording import NOT_AN_EFFECT
+from survband_app.study.wording import NOT_AN_EFFECT, patient_name
 from survband_core.assessment import ModelCheck
 
 _MOST_COVARIATES = 60
@@ -22,7 +22,7 @@ def report_html(results: Results, check: ModelCheck | str = "") -> bytes:
     cohort, terms, naming = study.cohort, study.terms, study.naming
     patients = [
         {
-            "label": subject.label,
+            "name": patient_name(subject.label),
             "outcome": _outcome(study, subject, shown),
             "support": answers.support(shown.band, terms),
             "sentence": answers.sentence(shown.band, study.horizons, terms),
@@ -42,7 +42,7 @@ def report_html(results: Results, check: ModelCheck | str = "") -> bytes:
             "scale": geometry.scale_name(results.difference),
             "above_zero": answers.above_zero(results.difference, terms),
             "reminder": NOT_AN_EFFECT,
-            "chart": embedded(difference_image(results, "svg")),
+            "chart": results.is_compared and embedded(difference_image(results, "svg")),
         }
     covariates = [
         (naming.heading(name), naming.summary(column), int(column.isna().sum()))
@@ -82,7 +82,9 @@ def _title(results: Results) -> str:
     first, *others = results.bands
     if others:
         return f"Patients {', '.join(shown.label for shown in results.bands)}"
-    return f"Patient {first.label}: {_outcome(results.study, results.study.subjects[0], first)}"
+    return (
+        f"{patient_name(first.label)}: {_outcome(results.study, results.study.subjects[0], first)}"
+    )
 
 
 def _outcome(study: Study, subject: Subject, shown: SubjectBand) -> str:

@@ -7,9 +7,9 @@ from survband_app.files.archives import zipped
 from survband_app.files.export.templates import render
 from survband_app.files.saved import study_file
 from survband_app.study import Results, Study, treatment_plan
-from survband_app.study.outlook import Published
+from survband_app.study.wording import NOT_A_DEVICE
 
-SCRIPT, STUDY = "reproduce.py", "study.survband"
+SCRIPT, STUDY, CAUTIONS = "reproduce.py", "study.survband", "cautions.txt"
 
 
 def script_text(results: Results) -> str:
@@ -22,6 +22,8 @@ def script_text(results: Results) -> str:
     return render(
         "reproduce.py.jinja",
         study_file=STUDY,
+        cautions_file=CAUTIONS if study.standing_cautions else None,
+        notice=NOT_A_DEVICE,
         held_out=sorted(study.plan.held_out),
         estimator=study.plan.estimator.__name__,
         parameters=study.plan.parameters,
@@ -41,12 +43,10 @@ def script_text(results: Results) -> str:
 def _treatment(study: Study) -> dict[str, Any] | None:
     """Its names and figures are read from the saved study."""
     form, cohort = study.consultation, study.cohort
-    if form is None or form.treatment is None:
-        return None
-    if isinstance(form.treatment, Published) and not form.treatment.untreated:
+    if form is None or not form.has_arms:
         return None
     plan, start = treatment_plan(study), form.start_in(cohort)
-    times, causes = form.times(cohort, start), plan.outcomes.causes
+    times = form.times(cohort, start)
     grid = plan.band_times(times, start)
     return {
         "is_in_data": bool(plan.treatment),
@@ -56,10 +56,13 @@ def _treatment(study: Study) -> dict[str, Any] | None:
             "alpha": study.settings.alpha,
             "start": float(start),
         },
-        "cause": None if not cohort.causes else form.cause if form.cause in causes else causes[0],
+        "cause": form.cause_in(plan),
         "times": list(times),
     }
 
 
 def script_archive(results: Results) -> bytes:
-    return zipped({SCRIPT: script_text(results), STUDY: study_file(results)})
+    files: dict[str, str | bytes] = {SCRIPT: script_text(results), STUDY: study_file(results)}
+    if cautions := results.study.standing_cautions:
+        files[CAUTIONS] = "".join(f"Caution: {line}\n" for line in cautions)
+    return zipped(files)

@@ -22,6 +22,11 @@ _MOST_PERIODS = 4
 
 def comparison(difference: Band, labels: Sequence[str], terms: Terms) -> str:
     """When the two differ, as far as both curves are supported."""
+    if "no_overlap" in difference.flags:
+        return (
+            "No comparison: among patients with what these two have in common, hardly anyone had "
+            "one of the values in which they differ."
+        )
     if difference.supported_until < difference.start:
         return (
             f"Too few similar patients were being followed at {terms.at(difference.start)} to "

@@ -15,6 +15,7 @@ from survband_app.study.wording import (
     aims_at_truth,
     as_age,
     confidence,
+    patient_name,
     percent,
     rounded,
     time_names,
@@ -101,7 +102,7 @@ def answers_table(
     first = subjects[0].band
     clock, names = clock_for(first, terms.unit), time_names(horizons, terms.unit)
     when = {time: as_age(name, terms.by_age) for time, name in names.items()}
-    found = {f"Patient {each.label}": read_answers(each.band, horizons) for each in subjects}
+    found = {patient_name(each.label): read_answers(each.band, horizons) for each in subjects}
     titles = [x.title(when, clock, terms, first) for x in next(iter(found.values()))]
     cells = {name: [answer.text(clock) for answer in own] for name, own in found.items()}
     return pd.DataFrame(cells, index=titles)

@@ -11,7 +11,6 @@ from survband_app.study.outlook.treatment import arm_names
 from survband_core import Formula
 from survband_core.assessment import MARKED, Z
 from survband_core.formula import parts_of
-from survband_core.messages import listed
 
 
 def treatment_part(sheet: Sheet, formula: Formula) -> dict[str, Any] | None:
@@ -60,12 +59,8 @@ def _warnings(sheet: Sheet, treatment: InData) -> Iterator[str]:
     found = sheet.outlooks.findings(treatment, sheet.time, sheet.cause)
     if not isinstance(found, Findings):
         return
-    if found.evidence.beyond_chance:
-        names = listed(map(sheet.form.naming.title, dict.fromkeys(found.evidence.beyond_chance)), 4)
-        yield (
-            f"The arms differ far more than chance allows in {names}. Some patients may not have "
-            "been randomised, or this was recorded after treatment began."
-        )
+    if found.imbalance and found.imbalance.warns:
+        yield found.imbalance.text
     for each in found.evidence.comparisons:
         if each.late_start:
             yield (

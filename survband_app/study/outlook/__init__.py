@@ -7,6 +7,7 @@ from survband_app.study.outlook.fields import NOT_RECORDED, Field
 from survband_app.study.outlook.form import Advice
 from survband_app.study.outlook.icons import IconGroup, hundreds
 from survband_app.study.outlook.outlooks import Arm, Groundwork, Outlooks, outlooks_for
+from survband_app.study.outlook.overlap import Overlap
 from survband_app.study.outlook.sheet import Reason, Sheet, make_sheet
 from survband_app.study.outlook.treatment import InData, Published, Treatment, arms_of
 
@@ -22,6 +23,7 @@ __all__ = [
     "IconGroup",
     "InData",
     "Outlooks",
+    "Overlap",
     "Published",
     "Reason",
     "Sheet",

@@ -2,7 +2,6 @@
 
 from survband_app.study.outlook.consultation import ages_followed
 from survband_app.study.outlook.form import Form
-from survband_app.study.outlook.outlooks import Lack
 from survband_app.study.subjects import Subject
 from survband_app.study.wording import Terms
 from survband_core.cohort import Cohort
@@ -52,14 +51,3 @@ def _alone(clash: Clash, form: Form, named: str) -> str:
     least, most = field.text(bounds.least), field.text(bounds.most)
     instead = "" if clash.stops else f" The answer is as for {most if side > 0 else least}."
     return f"No patient in the data has {named}: they range from {least} to {most}.{instead}"
-
-
-def lack_text(lack: Lack, form: Form, subject: Subject) -> str:
-    """Such as "None of the 1,436 patients like this one in nodes had chemo 1"."""
-    found, field, columns = lack.found, form.field(lack.place), form.plan.cohort.X.columns
-    like = " and ".join(form.field(columns.get_loc(name)).named(subject) for name in found.because)
-    whom = f"like this one ({like})" if like else "in the data"
-    few = f"Only {found.n_had:,}" if found.n_had else "None"
-    had = field.named(subject.with_value(lack.place, found.value))
-    near = "" if field.levels else ", or near it"
-    return f"{few} of the {found.n_like:,} patients {whom} had {had}{near}."

@@ -6,7 +6,7 @@ from typing import Self
 
 from survband_app.study.analysis import ForestPlan
 from survband_app.study.horizons import cohort_start, offered_times
-from survband_app.study.outlook.treatment import InData, Treatment, usual_treatment
+from survband_app.study.outlook.treatment import InData, Published, Treatment, usual_treatment
 from survband_app.study.subjects import Subject, Value, from_row
 from survband_core.cohort import Cohort
 from survband_core.explanation import Clash, Ties
@@ -69,6 +69,18 @@ class Consultation:
         """The guided forest's, for the treatment if it is in the data."""
         own = self.treatment
         return plan.with_treatment(own.column, own.modifiers) if isinstance(own, InData) else plan
+
+    @property
+    def has_arms(self) -> bool:
+        """A published ratio would count twice, unless the data's patients were untreated."""
+        own = self.treatment
+        return own.untreated if isinstance(own, Published) else own is not None
+
+    def cause_in(self, plan: ForestPlan) -> int | None:
+        """None unless events compete."""
+        if not plan.cohort.causes:
+            return None
+        return self.cause if self.cause in plan.outcomes.causes else plan.outcomes.causes[0]
 
     def is_age_beyond(self, cohort: Cohort) -> bool:
         """Whether times are ages, and nobody was followed from the one that was entered."""

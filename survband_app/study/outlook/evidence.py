@@ -4,16 +4,18 @@ Figures are in 100 patients. As on the Patient page, they count those who are fr
 or else those who have had one cause's.
 """
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from math import log
 from typing import Any, Self
 
 import pandas as pd
 
 from survband_app.study.cautions import collected_cautions
 from survband_app.study.intervals import Interval, Intervals
-from survband_app.study.wording import NO_NAMING, Naming, Terms, p_value, percent, ratio
-from survband_core.assessment import MARKED, Estimate, level_text
+from survband_app.study.outlook.treatment import InData, arm_names
+from survband_app.study.wording import NO_NAMING, Naming, Terms, Value, p_value, percent, ratio
+from survband_core.assessment import MARKED, Estimate, Z, level_text
 from survband_core.cohort import Cohort
 from survband_core.messages import counted, listed
 from survband_core.threads import Progress
@@ -21,6 +23,7 @@ from survband_core.treatment import UNEVEN, Balance, Comparison, Contrast, Evide
 
 _QUARTERS = "Lowest risk", "Lower", "Higher", "Highest risk"
 _MOST_ROWS = 15
+_FAR_APART = 0.8  # standard deviations, which Cohen calls large
 _NONE, _TOO_FEW = "–", "too few to compare"
 
 
@@ -45,6 +48,7 @@ class Part:
 class Findings:
     evidence: Evidence
     terms: Terms
+    arm_names: Mapping[str, str]  # such as "with Lev+5FU", by the value as text
     naming: Naming = NO_NAMING
 
     @classmethod
@@ -53,7 +57,7 @@ class Findings:
         cohort: Cohort,
         forest: Any,
         treatment: str,
-        reference: Hashable,
+        reference: Value,
         randomised: bool,
         time: float,
         cause: int | None = None,
@@ -74,7 +78,11 @@ class Findings:
                 forest=forest,
                 progress=progress,
             )
-        return cls(evidence, Terms.of(cohort), naming)
+        asked = InData(treatment, reference, randomised)
+        names = zip(
+            map(level_text, asked.arms(cohort)), arm_names(asked, cohort, naming), strict=True
+        )
+        return cls(evidence, Terms.of(cohort), dict(names), naming)
 
     @property
     def lines(self) -> list[Line]:
@@ -87,7 +95,26 @@ class Findings:
                 Line("Treatment was not randomised, so what was not measured can explain it.")
             )
         lines += [Line(text, warns=True) for text in self._warnings()]
+        if self.imbalance and not self.imbalance.warns:
+            lines.append(self.imbalance)
         return lines + [Line(text) for text in (*self._agreement(), *self._hints())]
+
+    @property
+    def imbalance(self) -> Line | None:
+        """Of arms that are said to be randomised. It warns only if it bears on the result."""
+        if not self.evidence.beyond_chance:
+            return None
+        names = self._names(self.evidence.beyond_chance)
+        if all(map(_stands_adjustment, self.evidence.comparisons)):
+            return Line(
+                f"The arms differ by more than chance in {names}, so perhaps not everyone was "
+                "randomised. Allowing for the covariates changes the hazard ratio little."
+            )
+        return Line(
+            f"The arms differ far more than chance allows in {names}. Some patients may not have "
+            "been randomised, or this was recorded after treatment began.",
+            warns=True,
+        )
 
     @property
     def parts(self) -> list[Part]:
@@ -133,12 +160,8 @@ class Findings:
 
     def _warnings(self) -> Iterator[str]:
         evidence = self.evidence
-        if evidence.beyond_chance:
-            yield (
-                "The arms differ far more than chance allows in "
-                f"{self._names(evidence.beyond_chance)}. Some patients may not have been "
-                "randomised, or this was recorded after treatment began."
-            )
+        if self.imbalance and self.imbalance.warns:
+            yield self.imbalance.text
         for each in evidence.comparisons:
             arm = self._with(each.arm)
             if late := each.late_start:
@@ -349,13 +372,7 @@ class Findings:
         return text if phrase == f"with {text}" else f"W{phrase[1:]}"
 
     def _with(self, arm: Hashable) -> str:
-        """Such as "with Lev+5FU", "without Chemotherapy" or "with group = 2"."""
-        name = self.evidence.treatment
-        text, title = self.naming.text(name, level_text(arm)), self.naming.title(name)
-        if word := {"yes": "with", "no": "without", "none": "without"}.get(text.lower()):
-            return f"{word} {title}"
-        is_name = sum(letter.isalpha() for letter in text) > 1 and text not in ("True", "False")
-        return f"with {text}" if is_name else f"with {title} = {text}"
+        return self.arm_names[level_text(arm)]
 
     def _both(self, found: Comparison) -> str:
         return f"{self._with(found.arm)} and {self._with_reference}"
@@ -393,6 +410,14 @@ class Findings:
     def _when(self) -> str:
         whom = self.terms.for_those(self.evidence.start)
         return self.terms.after(self.evidence.time) + f" ({whom})" * bool(whom)
+
+
+def _stands_adjustment(found: Comparison) -> bool:
+    """Whether it moves the hazard ratio by under a standard error, with no covariate far apart."""
+    crude, adjusted = found.hazard_ratio, found.adjusted_ratio
+    if not (crude and adjusted) or any(abs(row.before) > _FAR_APART for row in found.balance):
+        return False
+    return Z * abs(log(adjusted.estimate / crude.estimate)) < log(crude.upper / crude.estimate)
 
 
 def _more(count: float) -> str:

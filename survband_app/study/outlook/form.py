@@ -16,6 +16,7 @@ from survband_core.explanation import Ties, alike, hint, spread_by
 _FEWEST_ALIKE, _MOST_ALIKE = 200, 2000
 # Of log hazard. A value that varies it by less moves an answer by a point or two.
 _WORTH_ASKING = 0.05
+_ALL_BUT_KNOWN = 0.95  # of patients like this one have the same value
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,8 @@ class Form:
         found = {place: hint(self.ties, subject.values, place) for place in examined}
         hints = {place: self.field(place).probably(own) for place, own in found.items() if own}
         worth = self._worth(subject, cause, self._worth_at_first) if lacking else np.zeros(0)
-        best = max(lacking, key=worth.__getitem__, default=None)
+        settled = {x for x, own in found.items() if own and own.share >= _ALL_BUT_KNOWN}
+        best = max((x for x in lacking if x not in settled), key=worth.__getitem__, default=None)
         matters = best is not None and worth[best] >= _WORTH_ASKING
         return Advice(hints, self.field(best or 0) if matters else None)
 

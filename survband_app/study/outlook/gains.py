@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass
 
-from survband_app.study.outlook.clashes import lack_text
 from survband_app.study.outlook.evidence import Findings
 from survband_app.study.outlook.outlooks import Arm
 from survband_app.study.outlook.phrases import about_share, doing, of_100, when, whom
@@ -95,8 +94,7 @@ def warnings(sheet: Sheet) -> list[str]:
     treatment, lines = sheet.consultation.treatment, []
     for arm in sheet.arms:
         if arm.lack:
-            reason = lack_text(arm.lack, sheet.form, sheet.outlook.subject)
-            lines.append(f"No number {arm.name}. {reason}")
+            lines.append(f"No number {arm.name}. {arm.lack}")
         elif not share(sheet, arm) and any(share(sheet, other) for other in sheet.arms):
             lines.append(f"No number {arm.name}: {TOO_FEW} remain {when(sheet)}.")
     if isinstance(treatment, Published):
@@ -224,9 +222,10 @@ def _time_gained(sheet: Sheet, arm: Arm) -> str:
     reach = max(map(abs, figures)) / length
     places = max(0, 1 - math.floor(math.log10(reach))) if reach else 0
     size, lower, upper = (f"{x / length:z,.{places}f}".replace("-", "−") for x in figures)
+    unit = (unit or "units").removesuffix("s" * (size == "1"))
     state = Terms.of(sheet.cohort).event(sheet.cause).last_seen
     return (
-        f"the time {state} up to {sheet.time_names[sheet.time]} is {size} {unit or 'units'} {word} "
+        f"the time {state} up to {sheet.time_names[sheet.time]} is {size} {unit} {word} "
         f"on average ({lower} to {upper})"
     )
 

@@ -13,18 +13,18 @@ from survband_app.study.horizons import usual_horizons
 from survband_app.study.outlook.consultation import Consultation
 from survband_app.study.outlook.evidence import Findings
 from survband_app.study.outlook.form import Form
+from survband_app.study.outlook.overlap import Overlap
 from survband_app.study.outlook.treatment import InData, Published, Treatment, arm_names
-from survband_app.study.subjects import Subject, Value, as_frame, in_training
+from survband_app.study.subjects import Subject, as_frame, in_training
 from survband_app.study.wording import GUIDED, Naming
 from survband_core.bands import CAUTIONS, Band
 from survband_core.cohort import Cohort
-from survband_core.estimators import BandForest, GuidedSurvivalForest, Insight, OneSided
+from survband_core.estimators import BandForest, GuidedSurvivalForest, Insight
 from survband_core.explanation import Reasons, Similar, Ties, find_reasons, similar_patients
 from survband_core.messages import Refusal
 from survband_core.readouts import incidence_at, survival_at
 from survband_core.threads import Progress
 
-_MOST_COMPARED = 8  # of the values in which a what-if differs
 # The flags that earn a line beside the answer. The most needed comes first.
 FLAGS = {
     "not_converged": "The model's fit did not settle, so this answer may be wrong.",
@@ -33,6 +33,8 @@ FLAGS = {
     "limits may miss the truth.",
     "early_start": "Few such patients were being followed at the start, so the limits may miss "
     "the truth. Start later.",
+    "short_follow_up": "Some such patients were followed for only part of this curve, so its later "
+    "limits may miss the truth. Enter more values.",
     "many_covariates": "The data have too many covariates for their events, so the limits are "
     "wide.",
     "few_events": "The data hold few events, so every answer stays close to the whole cohort's.",
@@ -56,22 +58,15 @@ class WhatIf:
     difference: Band  # the patient's survival, or a cause's incidence, minus the pinned one's
 
 
-@dataclass(frozen=True)
-class Lack:
-    """Patients like this one hardly ever had this value of the covariate at ``place``."""
-
-    place: int
-    found: OneSided
-
-
 @dataclass(frozen=True, eq=False)
 class Arm:
-    """``benefit`` is its curve less the reference's, as for a what-if. The reference has none."""
+    """``benefit`` is its curve less the reference's, as for a what-if. The reference has none.
+    ``lack`` says why it gets no number, if patients like this one hardly ever had it."""
 
     name: str
     outlook: Outlook
     benefit: Band | None = None
-    lack: Lack | None = None
+    lack: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,10 +107,9 @@ class Outlooks:
     def cohort(self) -> Cohort:
         return self.plan.cohort
 
-    def cause_of(self, chosen: int | None) -> int | None:
-        """None unless events compete."""
-        causes = self.forest.causes_
-        return None if not self.cohort.causes else chosen if chosen in causes else causes[0]
+    @property
+    def overlap(self) -> Overlap:
+        return Overlap(self.forest, self.cohort, self.form.naming)
 
     def time_of(self, chosen: float | None) -> float:
         return chosen if chosen and chosen in self.times else self._usual_time
@@ -131,9 +125,14 @@ class Outlooks:
         return max((t for t in usable if t <= latest), default=self.times[0])
 
     @cached_property
+    def _band_times(self) -> tuple[float, ...] | None:
+        return self.plan.band_times(self.times, self.start)
+
+    @cached_property
     def everyone(self) -> Outlook:
         plan = self.groundwork.plan
-        found = self._outlook(plan, self.groundwork.forest, Subject("", ()), None)
+        times = plan.band_times(self.times, self.start)
+        found = self._outlook(self.groundwork.forest, plan.cohort, Subject("", ()), times)
         return replace(found, subject=Subject.blank(self.cohort))
 
     def prepared(self) -> "Outlooks":
@@ -144,23 +143,14 @@ class Outlooks:
     def outlook(self, subject: Subject, progress: Progress | None = None) -> Outlook:
         if subject.is_unasked:
             return self.everyone
-        return self._outlook(self.plan, self.forest, subject, progress)
+        return self._outlook(self.forest, self.cohort, subject, self._band_times, progress)
 
     def what_if(
         self, subject: Subject, pinned: Outlook, cause: int | None, progress: Progress | None = None
     ) -> WhatIf:
         asked = self.forest, self.cohort, (subject, pinned.subject), self.settings, progress
-        times = self.plan.band_times(self.times, self.start)
-        found = difference_band(*asked, "survival", times, cause=cause, start=self.start)
+        found = difference_band(*asked, "survival", self._band_times, cause=cause, start=self.start)
         return WhatIf(pinned, found)
-
-    def lack(self, subject: Subject, other: Subject) -> Lack | None:
-        """Why the two cannot be compared: among patients with what they have in common, hardly
-        anyone had one of the values in which they differ."""
-        differing = self.form.differing(subject, other)
-        common = subject.without(set(differing))
-        pairs = ((x, subject.values[x], other.values[x]) for x in differing[:_MOST_COMPARED])
-        return next(filter(None, (self._lack(common, *pair) for pair in pairs)), None)
 
     def arms(
         self,
@@ -175,11 +165,11 @@ class Outlooks:
             return Arm(names[0], outlook), Arm(names[1], *_treated(outlook, treatment, cause))
         place = self.cohort.X.columns.get_loc(treatment.column)
         reference, *others = treatment.arms(self.cohort)
-        arms = [Arm(names[0], outlook, None, self._lack(subject, place, reference, None))]
+        arms = [Arm(names[0], outlook, None, self.overlap.lack(subject, place, reference))]
         for name, value in zip(names[1:], others, strict=True):
             treated = subject.with_value(place, value)
             benefit = self.what_if(treated, outlook, cause, progress).difference
-            lack = self._lack(subject, place, value, None)
+            lack = self.overlap.lack(subject, place, value)
             arms.append(Arm(name, self.outlook(treated, progress), benefit, lack))
         return tuple(arms)
 
@@ -199,12 +189,6 @@ class Outlooks:
     @cached_property
     def _findings(self) -> dict[Hashable, Findings]:
         return {}
-
-    def _lack(self, subject: Subject, place: int, first: Value, second: Value) -> Lack | None:
-        X, column = as_frame(self.cohort, [subject]), self.cohort.X.columns[place]
-        with collected_cautions():
-            found = Insight(self.forest).one_sided(X, column, first, second)
-        return Lack(place, found) if found else None
 
     def reasons(
         self, subject: Subject, cause: int | None, progress: Progress | None = None
@@ -234,12 +218,15 @@ class Outlooks:
         return similar_patients(weights, self.cohort.y, self.cohort.entry, self.start)
 
     def _outlook(
-        self, plan: ForestPlan, forest: BandForest, subject: Subject, progress: Progress | None
+        self,
+        forest: BandForest,
+        cohort: Cohort,
+        subject: Subject,
+        times: tuple[float, ...] | None,
+        progress: Progress | None = None,
     ) -> Outlook:
-        times = plan.band_times(self.times, self.start)
-
         def band_of(cause: int | None) -> Band:
-            asked = forest, plan.cohort, [subject], self.settings, progress, times
+            asked = forest, cohort, [subject], self.settings, progress, times
             return predict_bands(*asked, cause=cause, start=self.start)[0].band
 
         band = band_of(None).survival()

@@ -1,8 +1,10 @@
 """The pieces that a sheet's sentences are made of. It is all plain text."""
 
+from collections.abc import Sequence
+
 from survband_app.study.outlook.sheet import Sheet
-from survband_app.study.outlook.states import Share, events_of
-from survband_app.study.wording import as_age, at_time
+from survband_app.study.outlook.states import Share
+from survband_app.study.wording import Terms, as_age, at_time
 from survband_core.readouts import Readout
 
 _SINGULAR = {"are": "is", "have": "has"}
@@ -49,10 +51,7 @@ def so_far(sheet: Sheet) -> str:
 
 
 def well(sheet: Sheet) -> str:
-    first, *others = events_of(sheet.cohort)
-    if not others:
-        return first.last_seen
-    return "alive" if sheet.states[0].title == "Alive" else "free of any event"
+    return Terms.of(sheet.cohort).event().last_seen
 
 
 def doing(count: str, phrase: str) -> str:
@@ -67,3 +66,13 @@ def whom(sheet: Sheet) -> str:
     """It follows "patients"."""
     found = "in the whole cohort" if sheet.consultation.is_empty else "like this one"
     return f"{found} who are {so_far(sheet)}" if so_far(sheet) else found
+
+
+def in_lines(headline: Sequence[str]) -> list[list[str]]:
+    """Three arms or more get a line each. In every line, each second piece is to be stressed."""
+    lines: list[list[str]] = [[]]
+    for place, piece in enumerate(headline):
+        lines[-1].append(piece)
+        if place % 2 == 0 and piece.endswith(("; ", "; and ")):
+            lines.append([""])
+    return lines

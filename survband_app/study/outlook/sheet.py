@@ -8,9 +8,9 @@ from typing import Any
 from survband_app.study.outlook.consultation import Consultation
 from survband_app.study.outlook.evidence import Findings
 from survband_app.study.outlook.form import Form
-from survband_app.study.outlook.outlooks import Arm, Lack, Outlook, Outlooks, WhatIf
+from survband_app.study.outlook.outlooks import Arm, Outlook, Outlooks, WhatIf
 from survband_app.study.outlook.states import Share, State, shares_at, states_of
-from survband_app.study.outlook.treatment import InData, Published
+from survband_app.study.outlook.treatment import InData
 from survband_app.study.subjects import Subject
 from survband_app.study.wording import as_age, time_names
 from survband_core.cohort import Cohort
@@ -41,7 +41,7 @@ class Sheet:
     consultation: Consultation
     outlook: Outlook
     what_if: WhatIf | None = None
-    lack: Lack | None = None
+    lack: str = ""
     arms: tuple[Arm, ...] = ()
     findings: Findings | str | None = None  # for a treatment in the data
 
@@ -85,10 +85,10 @@ class Sheet:
     def states(self) -> list[State]:
         return states_of(self.cohort)
 
-    @property
+    @cached_property
     def cause(self) -> int | None:
         """Among competing events, the one that the reasons and the what-if are about."""
-        return self.outlooks.cause_of(self.consultation.cause)
+        return self.consultation.cause_in(self.outlooks.plan)
 
     @property
     def state(self) -> State:
@@ -140,7 +140,7 @@ def make_sheet(
     outlooks: Outlooks, consultation: Consultation, run: Run = lambda label, key, work: work()
 ) -> Sheet:
     consultation = consultation.in_effect(outlooks.cohort)
-    treatment, cause = consultation.treatment, outlooks.cause_of(consultation.cause)
+    treatment, cause = consultation.treatment, consultation.cause_in(outlooks.plan)
 
     def answer(label: str, subject: Subject) -> Outlook:
         if isinstance(treatment, InData):
@@ -151,7 +151,7 @@ def make_sheet(
     sheet, pinned = Sheet(outlooks, consultation, outlook), consultation.pinned
     if sheet.is_stopped:
         return sheet
-    if treatment and (treatment.untreated if isinstance(treatment, Published) else True):
+    if treatment and consultation.has_arms:
         work = partial(outlooks.arms, outlook, treatment, cause)
         sheet = replace(sheet, arms=run("Comparing the arms", (outlook, treatment, cause), work))
     if isinstance(treatment, InData):
@@ -163,7 +163,7 @@ def make_sheet(
     before = answer("Working out the pinned answer", pinned)
 
     def compare(progress: Progress | None = None) -> dict[str, Any]:
-        if lack := outlooks.lack(outlook.subject, before.subject):
+        if lack := outlooks.overlap.lack_between(outlook.subject, before.subject, sheet.form.order):
             return {"lack": lack}
         return {"what_if": outlooks.what_if(outlook.subject, before, cause, progress)}
 

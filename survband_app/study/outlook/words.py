@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import survband_app.study.outlook.gains as gains
-from survband_app.study.outlook.clashes import age_text, clash_text, lack_text
+from survband_app.study.outlook.clashes import age_text, clash_text
 from survband_app.study.outlook.phrases import (
     about_share,
     between,
@@ -19,6 +19,7 @@ from survband_app.study.outlook.states import Share, events_of, shares_at
 from survband_app.study.outlook.treatment import InData
 from survband_app.study.wording import (
     TOO_FEW,
+    WHOLE_COHORT,
     about_time,
     as_age,
     capital,
@@ -35,7 +36,7 @@ from survband_core.readouts import difference_at, for_one_time
 
 _MOST_CHANGES, _MOST_IN_A_SENTENCE, _MOST_STOPS = 2, 3, 12
 
-EVERYONE = "Whole cohort"
+EVERYONE = WHOLE_COHORT
 ASSOCIATION = "These are associations in the data, not the effects of changing anything."
 ARMS_AT_LANDMARK = (
     "Who got this far, and their values now, may be due to the treatment. So the arms are no "
@@ -282,8 +283,7 @@ def curve_names(sheet: Sheet) -> list[str]:
 def what_if(sheet: Sheet) -> str:
     """Nothing, unless a patient is pinned and differs."""
     if sheet.lack:
-        reason = lack_text(sheet.lack, sheet.form, sheet.outlook.subject)
-        return f"No comparison with the pinned patient. {reason}"
+        return f"No comparison with the pinned patient. {sheet.lack}"
     if not sheet.what_if:
         return ""
     both = f" Both are {sheet.arms[0].name}." if sheet.arms else ""

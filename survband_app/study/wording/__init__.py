@@ -26,11 +26,13 @@ from survband_app.study.wording.naming import (
     values_to_name,
 )
 from survband_app.study.wording.phrases import (
+    ANYONE,
     APART,
     NOT_A_DEVICE,
     NOT_AN_EFFECT,
     SCALE_NAMES,
     TOO_FEW,
+    WHOLE_COHORT,
     capital,
     cohort_size,
     confidence,
@@ -39,6 +41,7 @@ from survband_app.study.wording.phrases import (
     joined,
     number,
     p_value,
+    patient_name,
     percent,
     points,
     ratio,
@@ -69,6 +72,7 @@ from survband_app.study.wording.times import (
 )
 
 __all__ = [
+    "ANYONE",
     "ANY_EVENT",
     "APART",
     "DOUBTS",
@@ -85,6 +89,7 @@ __all__ = [
     "ROUND_YEAR",
     "SCALE_NAMES",
     "TOO_FEW",
+    "WHOLE_COHORT",
     "Clock",
     "EventWords",
     "Name",
@@ -111,6 +116,7 @@ __all__ = [
     "names_in_file",
     "number",
     "p_value",
+    "patient_name",
     "percent",
     "points",
     "ratio",

@@ -15,6 +15,9 @@ SCALE_NAMES = {
     "incidence": "Cumulative incidence",
 }
 TOO_FEW = "too few patients"
+WHOLE_COHORT = "Whole cohort"
+# The label of the one subject of data that have no covariates.
+ANYONE = "(any)"
 APART = "They differ"
 NOT_AN_EFFECT = (
     "A difference between two patients is an association, not the effect of a treatment. Changing "
@@ -88,6 +91,10 @@ def ratio(figure: Estimate) -> str:
 
 def p_value(p: float) -> str:
     return "<0.001" if p < 0.001 else f"{p:.{3 if p < 0.1 else 2}f}"
+
+
+def patient_name(label: str) -> str:
+    return WHOLE_COHORT if label == ANYONE else f"Patient {label}"
 
 
 def difference_name(labels: Sequence[str]) -> str:

@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from survband_app.study import COLOURS, SubjectBand, View, geometry
-from survband_app.study.wording import TOO_FEW, Terms, percent, time_title
+from survband_app.study.wording import TOO_FEW, Terms, patient_name, percent, time_title
 from survband_app.web.charts.style import CLEAR, MUTED, SYMBOLS, new_figure, translucent
 from survband_app.web.escaping import escape_plotly
 from survband_core.bands import Band
@@ -36,7 +36,7 @@ def bands_figure(
     figure = empty_chart(first, window, clock.unit, terms.name(first.cause), time_axis)
     for place, subject in enumerate(subjects):
         band, colour = subject.band, COLOURS[place]
-        name = f"Patient {escape_plotly(subject.label)}"
+        name = escape_plotly(patient_name(subject.label))
         traces = band_traces(band, name, colour, window.end, geometry.shading(len(subjects)))
         if view.pointwise:
             corners = geometry.supported_steps(band)

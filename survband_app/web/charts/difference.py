@@ -13,7 +13,9 @@ from survband_core.bands import Band
 from survband_core.readouts import periods_apart
 
 
-def difference_figure(band: Band, labels: Sequence[str], terms: Terms) -> go.Figure:
+def difference_figure(
+    band: Band, labels: Sequence[str], terms: Terms, colour: str = DIFFERENCE_COLOUR
+) -> go.Figure:
     """The periods in which the band excludes zero are marked along the zero line."""
     clock = geometry.clock_for(band, terms.unit)
     time_axis = terms.axis_title(band.start, clock.unit)
@@ -21,9 +23,7 @@ def difference_figure(band: Band, labels: Sequence[str], terms: Terms) -> go.Fig
     window = geometry.difference_window(band)
     figure = empty_chart(band, window, clock.unit, terms.name(band.cause), time_axis)
     name = escape_plotly(difference_name(labels))
-    for trace in band_traces(
-        band, "Difference", DIFFERENCE_COLOUR, window.end, geometry.shading(1)
-    ):
+    for trace in band_traces(band, "Difference", colour, window.end, geometry.shading(1)):
         figure.add_trace(trace | {"name": name, "showlegend": trace["meta"] == "estimate"})
     figure.update_yaxes(zeroline=True, zerolinecolor=MUTED, zerolinewidth=1.5)
     figure.update_layout(

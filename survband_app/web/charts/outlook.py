@@ -1,13 +1,14 @@
 """The Patient page's charts."""
 
 import textwrap
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
-from survband_app.study import geometry
+from survband_app.study import DIFFERENCE_COLOUR, geometry
 from survband_app.study.outlook import Arm, Sheet, curves, words
 from survband_app.study.wording import Terms, capital, time_title
 from survband_app.web.charts.bands import band_traces, empty_chart
@@ -37,13 +38,20 @@ def what_if_figure(sheet: Sheet) -> go.Figure:
     return _difference(sheet, sheet.what_if.difference, words.curve_names(sheet))
 
 
-def benefit_figure(sheet: Sheet, arm: Arm) -> go.Figure:
+def benefit_figure(sheet: Sheet, arm: Arm, among: Sequence[Arm]) -> go.Figure:
+    """In the arm's own colour, and on the one scale that suits all those it is `among`."""
     assert arm.benefit
-    return _difference(sheet, arm.benefit, [capital(arm.name), sheet.arms[0].name])
+    names = [capital(arm.name), sheet.arms[0].name]
+    figure = _difference(sheet, arm.benefit, names, curves.arm_colour(sheet, arm))
+    drawn = (geometry.as_drawn(each.benefit) for each in among if each.benefit)
+    heights = np.array([geometry.difference_window(band).heights for band in drawn])
+    return figure.update_yaxes(range=[heights.min(), heights.max()])
 
 
-def _difference(sheet: Sheet, band: Band, names: list[str]) -> go.Figure:
-    figure = difference_figure(band, ["", ""], Terms.of(sheet.cohort))
+def _difference(
+    sheet: Sheet, band: Band, names: list[str], colour: str = DIFFERENCE_COLOUR
+) -> go.Figure:
+    figure = difference_figure(band, ["", ""], Terms.of(sheet.cohort), colour)
     name = _short(", minus ".join(names))
     figure.update_traces(name=name, selector={"meta": "estimate"})
     figure.update_yaxes(title_text="Difference in 100")

@@ -10,7 +10,7 @@ from survband_app.study import COLOURS
 from survband_app.web.charts.style import translucent
 from survband_app.web.escaping import escape_plotly
 
-BLUE, ORANGE, GREEN, PINK, YELLOW, VIOLET = COLOURS
+BLUE, ORANGE, GREEN, _, YELLOW, VIOLET = COLOURS
 METHOD_COLOURS = {"raw": ORANGE, "projected": VIOLET, "smoothed": BLUE, "pooled": GREEN}
 
 

@@ -116,6 +116,13 @@ def current_results(slot: DeltaGenerator, study: Study | None = None) -> Results
     return Results(study, bands, difference, st.session_state[_store_of(study)].version)
 
 
+def current_lack(slot: DeltaGenerator) -> str:
+    """Why the two cannot be compared, if they cannot."""
+    study, forest = current_study(), current_forest(slot)
+    key = study.plan, _pair_key(study), study.naming
+    return with_progress(slot, "Looking for such patients", key, lambda _: study.lack(forest))
+
+
 def reopen(results: Results) -> None:
     """Take up a saved study. Its own bands are shown until a choice calls for new ones."""
     study = results.study

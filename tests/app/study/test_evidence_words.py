@@ -28,8 +28,12 @@ def test_the_trials_result_is_in_survivors():
     assert "58 in 100" in text_of(found)
     assert "and 44 without: 14 more (between 5 and 23)" in text_of(found)
     assert "0.69 (0.54 to 0.89)" in text_of(found)
-    assert "far more than chance allows in Menopause, Age" in text_of(found, warns=True)
-    assert "not measured" not in text_of(found)
+    assert "by more than chance in Menopause, Age" in text_of(found)
+    assert "not measured" not in text_of(found) and not text_of(found, warns=True)
+
+
+def test_an_imbalance_warns_if_it_bears_on_the_result():
+    assert "far more than chance allows" in text_of(findings(True, confounding=1), warns=True)
 
 
 @pytest.mark.parametrize(

@@ -17,15 +17,24 @@ from example_studies import finished
 from reading.made_up import read, shared
 
 from survband_app.cli import main
-from survband_app.files.export import patient_html, report_html, script_archive
+from survband_app.files.export import patient_html, report_html, result_tables, script_archive
 from survband_app.files.saved import read_study_file, study_file
-from survband_app.study import BandSettings, ForestPlan, Study, from_row, treatment_sheets
+from survband_app.study import (
+    BandSettings,
+    ForestPlan,
+    Results,
+    Study,
+    Subject,
+    from_row,
+    treatment_sheets,
+)
 from survband_app.study.outlook import (
     Consultation,
     InData,
     Published,
     gains,
     hundreds,
+    phrases,
     tables,
     words,
 )
@@ -109,6 +118,28 @@ def test_there_is_no_number_for_an_arm_that_such_patients_never_had():
     assert sheet.what_if is None and words.what_if(sheet).endswith(reason)
 
 
+@pytest.mark.parametrize("method", ["guided", "smoothed"])
+def test_a_comparison_keeps_to_the_same_rule(method):
+    was_offered = GBSG2.X["Positive nodes"] > 3
+    X = GBSG2.X.assign(drug=(was_offered & (np.arange(686) % 2 == 0)).astype(float))
+    cohort = replace(GBSG2, X=X[["Positive nodes", "drug"]])
+    plan = ForestPlan.for_method(method, cohort, frozenset(), n_pairs=10, subsample_size=99, mtry=1)
+    forest = plan.fit()
+
+    def compared(nodes):
+        pair = Subject("a", (nodes, 0.0)), Subject("b", (nodes, 1.0))
+        study = Study(plan, BandSettings(method=method), pair, (1095.0,), pair, pair)
+        return Results(study, tuple(study.bands_of(forest, pair)), study.difference(forest))
+
+    assert compared(8.0).is_compared
+    results = compared(1.0)
+    assert results.study.lack(forest).endswith("like this one (Positive nodes 1) had drug 1.")
+    assert not read_study_file(study_file(results)).is_compared
+    assert not result_tables(results)["Difference"]["supported"].any()
+    report = report_html(results).decode()
+    assert "No comparison" in report and "Above zero" not in report
+
+
 @pytest.mark.slow
 def test_a_treatment_given_during_follow_up_is_pointed_out_beside_the_answer():
     table = shared_table("jasa.csv")
@@ -125,6 +156,8 @@ def test_three_arms_stand_together_and_those_of_no_known_arm_are_left_out():
     assert arms_of(cohort, "arm") == ["Placebo", "Drug A", "Drug B"] and not arms_of(cohort, "Age")
     sheet = sheet_for(cohort, entered(cohort, InData("arm", "Placebo", True, ("Age",)), Age=50.0))
     assert re.search("with Placebo; .* with Drug A: .*; and .* with Drug B: ", said(sheet))
+    lines = ["".join(line) for line in phrases.in_lines(words.headline(sheet))]
+    assert "".join(lines) == said(sheet) and [x.count("with ") for x in lines] == [1, 1, 1]
     assert sheet.outlooks.plan.n_training == 515 and "with their Age" in gains.caveats(sheet)[0]
     coded = replace(GBSG2, X=GBSG2.X.assign(trt=np.resize([1.0, 2.0], 686)))
     assert arm_names(InData("trt", 2.0, True), coded, Naming.of(coded)) == [

@@ -100,10 +100,8 @@ def test_a_unit_and_names_given_on_the_patient_page_outlast_a_return_to_the_data
     assert app.text_input(key="patient_event1").label == 'What is "status 1"?'
     app.pills(key="patient_unit").set_value("months").run()
     app.text_input(key="patient_event").set_value("death").run()
-    assert (
-        "Another event"
-        in app.text_input(key="patient_event1").set_value("Death").run().toast[0].value
-    )
+    app.text_input(key="patient_event1").set_value("Death").run()
+    assert "Another event" in app.toast[0].value
     app.text_input(key="patient_event1").set_value("transplant").run()
     assert not [each for each in app.text_input if each.key.startswith("patient_event")]
     named = app.session_state["cohort"]

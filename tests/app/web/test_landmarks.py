@@ -152,7 +152,8 @@ def test_with_no_covariates_the_curve_is_kaplan_and_meiers(tmp_path, capsys):
     assert ((band["lower"] < expected) & (expected < band["upper"])).all()
 
     results = results_of(BARE, (EVERYONE,))
-    assert b"nothing to split on" in report_html(results)
+    report = report_html(results)
+    assert b"nothing to split on" in report and b"(any)" not in report
     assert workbook(results)
     assert read_study_file(study_file(results)).study.cohort.X.shape == (120, 0)
     assert_script_agrees(results, tmp_path, capsys)

@@ -118,7 +118,8 @@ def test_a_pinned_patient_is_compared_and_the_changed_one_goes_to_the_curves():
 def test_the_trial_opens_with_its_arms_and_the_evidence_for_them():
     app = visit(load_sample("gbsg2"))
     assert re.search(r"without hormone therapy, and \d+ with it: \d+ more", answer(app))
-    assert "The arms differ far more than chance allows" in answer(app)
+    assert "chance" not in answer(app)
+    assert any(x.value.startswith("The arms differ by more than chance") for x in app.markdown)
     assert any(x.value.startswith("In the trial") for x in app.markdown) and len(app.table) == 4
 
 

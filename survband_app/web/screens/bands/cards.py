@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import streamlit as st
 
 from survband_app.study import COLOURS, SubjectBand, answers, describe
+from survband_app.study.wording import patient_name
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.visitor import Choices
 
@@ -23,7 +24,7 @@ def patient_cards(choices: Choices, bands: Sequence[SubjectBand]) -> None:
             glyph = glyph if shown.is_on_curve else "━"
             st.markdown(
                 f':color[{glyph}]{{foreground="{COLOURS[place]}"}} '
-                f"**Patient {escape_markdown(subject.label)}**: "
+                f"**{escape_markdown(patient_name(subject.label))}**: "
                 f"{escape_markdown(answers.outcome(shown, terms))}  \n"
                 f"{escape_markdown(answers.support(shown.band, terms))}"
             )

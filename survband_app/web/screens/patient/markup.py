@@ -14,9 +14,11 @@ def answer(sheet: Sheet) -> str:
     compared = words.what_if(sheet)
     if sheet.consultation.pinned and not (compared or sheet.is_stopped):
         compared = "Pinned. Change a value to see both curves, and the difference."
-    context = [*gains.details(sheet), " ".join([words.whole_cohort(sheet), words.whose(sheet)])]
+    # Several arms' would push the chart out of sight, so they stand with their own charts.
+    details = gains.details(sheet) if len(sheet.arms) < 3 else []
+    context = [*details, " ".join([words.whole_cohort(sheet), words.whose(sheet)])]
     lines = words.stops(sheet), words.warnings(sheet)
-    return _PARTS.answer(words.headline(sheet), context, compared, *lines)
+    return _PARTS.answer(phrases.in_lines(words.headline(sheet)), context, compared, *lines)
 
 
 def in_brief(sheet: Sheet) -> str:

@@ -157,11 +157,16 @@ def benefit(sheet: Sheet) -> None:
     st.header("What treatment gains" if sheet.is_causal else "How the arms differed", anchor=False)
     above = f"Above zero, more in 100 {sheet.state.phrase} than {sheet.arms[0].name}."
     st.markdown(escape_markdown(" ".join([above, *gains.caveats(sheet)])))
+    for line in gains.details(sheet) if len(sheet.arms) > 2 else ():
+        st.markdown(escape_markdown(line))
     for number, arm in enumerate(compared):
-        show_buffered(
-            partial(outlook.benefit_figure, sheet, arm),
-            (arm, sheet.time),
-            f"benefit_chart_{number}",
-            "The difference between two arms over time, with its confidence band",
-            zoom=False,
-        )
+        if number % 2 == 0:
+            columns = st.columns(min(len(compared), 2))
+        with columns[number % 2]:
+            show_buffered(
+                partial(outlook.benefit_figure, sheet, arm, compared),
+                (arm, sheet.time),
+                f"benefit_chart_{number}",
+                "The difference between two arms over time, with its confidence band",
+                zoom=False,
+            )

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from survband_app.study import MAX_SHOWN, Study
+from survband_app.study.wording import patient_name
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.visitor import Choices, bound
 
@@ -17,7 +18,7 @@ def whom_box(choices: Choices) -> None:
     st.multiselect(
         "The files are about",
         list(offered),
-        format_func=lambda x: f"Patient {x}{', from the Patient page' * (x in on_form)}",
+        format_func=lambda x: patient_name(x) + ", from the Patient page" * (x in on_form),
         max_selections=MAX_SHOWN,
         select_all=False,
         wrap=True,

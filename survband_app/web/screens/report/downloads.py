@@ -40,7 +40,7 @@ def take_away(results: Results) -> None:
             "Figures", f"For a journal: PNG at {DOTS_PER_INCH} dpi, or SVG with editable text."
         )
         images = {"Curves": bands_image, "Difference": difference_image}
-        for title in list(images)[: 2 if results.difference else 1]:
+        for title in list(images)[: 2 if results.is_compared else 1]:
             with st.container(horizontal=True):
                 for kind in ("png", "svg"):
                     make = partial(images[title], results, kind)
