@@ -50,7 +50,7 @@ def unit_buttons(cohort: Cohort, key: str, store: Callable[[str | None], object]
     """Each says how long follow-up would then be, so that a wrong choice looks wrong."""
     names = unit_choices(cohort)
     st.pills(
-        escape_markdown(unit_question(cohort)),
+        unit_question(cohort),
         list(names),
         format_func=names.__getitem__,
         wrap=True,

@@ -18,6 +18,7 @@ from survband_app.files.export.report import report_html
 from survband_app.files.export.script import script_archive, script_text
 from survband_app.files.export.tables import result_tables, workbook
 from survband_app.files.spreadsheets import csv_bytes
+from survband_core.cohort import Doubt
 from survband_core.readouts.curve import survival_at
 
 
@@ -141,3 +142,16 @@ def test_the_report_is_complete_and_refers_to_nothing_outside_itself(results):
         "arXiv:2204.12038",
     ]:
         assert text in page.text
+
+
+def test_a_standing_caution_goes_with_the_bands_and_the_script(results, tmp_path, capsys):
+    study = results.study
+    cohort = replace(study.cohort, doubts=(Doubt("survey_weights", (QUOTES,)),))
+    doubted = replace(results, study=replace(study, plan=replace(study.plan, cohort=cohort)))
+    before, after = (result_tables(each)["Bands"] for each in (results, doubted))
+    pd.testing.assert_frame_equal(after.iloc[:, :-1], before)
+    assert after["caution"].str.startswith("Survey weights").all()
+    zipfile.ZipFile(io.BytesIO(script_archive(doubted))).extractall(tmp_path)
+    runpy.run_path(str(tmp_path / "reproduce.py"))
+    assert f"Caution: {doubted.study.standing_cautions[0]}" in capsys.readouterr().out
+    assert "Survey" not in script_text(doubted) and "not a medical device" in script_text(doubted)

@@ -129,6 +129,17 @@ def test_the_value_to_ask_for_is_the_one_that_is_still_news():
     assert asked[0].key in ("a", "twin") and asked[1].key == "b"
 
 
+def test_a_value_that_all_but_follows_from_those_entered_is_not_asked_for():
+    rng = np.random.default_rng(0)
+    nodes = rng.geometric(0.25, 900).astype(float)
+    many = (nodes > 4) ^ (np.arange(900) % 100 == 0)
+    X = pd.DataFrame({"nodes": nodes, "many": many * 1.0, "age": rng.normal(size=900)})
+    y = outcome_array(np.ones(900, bool), rng.exponential(np.exp(-1.5 * many - 0.2 * X["age"])))
+    cohort = Cohort(X, y, tuple(map(str, range(900))), "made up")
+    form = sheet_for(cohort, entered(cohort)).form
+    assert form.advice(entered(cohort, nodes=5.0).patient, None).next.key == "age"
+
+
 def test_not_recorded_is_a_choice_only_where_it_tells_and_not_entered_never_does():
     rng = np.random.default_rng(0)
     ill = rng.random(800) < 0.3

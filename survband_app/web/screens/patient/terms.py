@@ -25,9 +25,9 @@ def terms_prompt(choices: Choices) -> None:
         if cohort.time_unit is None:
             unit_buttons(cohort, "patient_unit", name_unit)
         for place in unnamed:
-            what = f'"{cohort.causes[place]}"' if cohort.causes else "the event"
+            what = f'"{escape_label(cohort.causes[place])}"' if cohort.causes else "the event"
             st.text_input(
-                escape_label(f"What is {what}?"),
+                f"What is {what}?",
                 max_chars=LONGEST_EVENT_NAME,
                 placeholder="such as death, or relapse",
                 width=220,
