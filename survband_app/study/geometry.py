@@ -10,7 +10,7 @@ import pandas as pd
 from survband_app.study.analysis import SubjectBand
 from survband_app.study.wording import SCALE_NAMES, Clock, Terms, confidence, event_words
 from survband_core.bands import Band
-from survband_core.cohort import Cohort, outcome_array, with_tolerance
+from survband_core.cohort import Cohort, enters_late, outcome_array, with_tolerance
 from survband_core.readouts import aalen_johansen, at_risk_table, kaplan_meier
 
 # The scales that are drawn as percentages, and as percentage points.
@@ -192,7 +192,7 @@ def at_risk_rows(cohort: Cohort, window: Window, cause: int | None) -> pd.DataFr
     if cause is not None:
         rows["Events"] = table[f"events: {Terms.of(cohort).causes[cause - 1]}"]
         rows["Competing"] = table["events"] - rows["Events"]
-    if cohort.enters_late:
+    if enters_late(cohort):
         rows["To enter"] = table["yet_to_enter"]
     return pd.DataFrame(rows).T
 

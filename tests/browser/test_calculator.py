@@ -247,7 +247,7 @@ def test_it_works_by_keyboard_on_a_phone(opened):
     page.keyboard.press("Enter")
     tab_to(box(page, "Another starting time"))
     page.keyboard.type("400\n")
-    assert "who are free of any event at 400 days" in said(page)
+    assert "who are alive and free of relapse at 400 days" in said(page)
     tab_to(button(page, "Table"))
     page.keyboard.press("Enter")
     expect(page.locator("#table")).to_be_visible()

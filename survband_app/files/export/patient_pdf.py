@@ -103,6 +103,8 @@ def _beside(block: Beside, width: float) -> list[Flowable]:
     """Columns cannot go on to another page, so long ones are set one after the other."""
     widths = [block.share * width, (1 - block.share) * width]
     sides = [_story(block.left, widths[0] - _GUTTER), _story(block.right, widths[1])]
+    # A column's first gap is left out, as ReportLab does with a paragraph's.
+    sides = [side[1:] if side and isinstance(side[0], platypus.Spacer) else side for side in sides]
     both = _grid(
         [[side or "" for side in sides]], widths, 0, ("RIGHTPADDING", (0, 0), (0, 0), _GUTTER)
     )

@@ -33,8 +33,6 @@ FLAGS = {
     "limits may miss the truth.",
     "early_start": "Few such patients were being followed at the start, so the limits may miss "
     "the truth. Start later.",
-    "short_follow_up": "Some such patients were followed for only part of this curve, so its later "
-    "limits may miss the truth. Enter more values.",
     "many_covariates": "The data have too many covariates for their events, so the limits are "
     "wide.",
     "few_events": "The data hold few events, so every answer stays close to the whole cohort's.",
