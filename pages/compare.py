@@ -48,8 +48,7 @@ with st.container(border=True, key="verdict"):
     st.markdown(escape_markdown(answers.comparison(difference, labels, terms)))
     if not results.is_compared:
         st.markdown(escape_markdown(current_lack(status)))
-        st.stop()
-    if size := answers.difference_at(difference, study.horizons, terms):
+    elif size := answers.difference_at(difference, study.horizons, terms):
         st.markdown(escape_markdown(size))
     st.markdown(
         ":material/info: This is an association, not a treatment's effect.", help=NOT_AN_EFFECT
@@ -58,6 +57,8 @@ with st.container():
     notes.standing_note(study.cohort)
     notes.saved_bands_note()
     notes.cautions_note(study, bands)
+if not results.is_compared:
+    st.stop()
 show_chart(
     difference_figure(difference, labels, terms),
     key="difference_chart",
