@@ -7,8 +7,14 @@ from survband_app.web.escaping import escape_markdown
 from survband_app.web.navigation import open_page
 from survband_app.web.screens.bands import view
 from survband_app.web.screens.compare import pair_boxes
-from survband_app.web.visitor import current_choices, current_results, current_study
-from survband_app.web.widgets import notes, readout_table, settings_panel, target_boxes
+from survband_app.web.visitor import current_choices, current_lack, current_results, current_study
+from survband_app.web.widgets import (
+    landmark_menu,
+    notes,
+    readout_table,
+    settings_panel,
+    target_boxes,
+)
 
 open_page("Compare two patients")
 choices = current_choices()
@@ -16,7 +22,9 @@ choices = current_choices()
 with st.sidebar:
     settings_panel(choices, has_curves=True)
 
-notes.data_note(choices)
+with st.container(horizontal=True, vertical_alignment="center"):
+    notes.data_note(choices)
+    landmark_menu(choices)
 pair_boxes(choices)
 with st.container():
     target_boxes(choices)
@@ -38,7 +46,9 @@ bands = [by_label[label] for label in labels]
 
 with st.container(border=True, key="verdict"):
     st.markdown(escape_markdown(answers.comparison(difference, labels, terms)))
-    if size := answers.difference_at(difference, study.horizons, terms):
+    if not results.is_compared:
+        st.markdown(escape_markdown(current_lack(status)))
+    elif size := answers.difference_at(difference, study.horizons, terms):
         st.markdown(escape_markdown(size))
     st.markdown(
         ":material/info: This is an association, not a treatment's effect.", help=NOT_AN_EFFECT
@@ -47,6 +57,8 @@ with st.container():
     notes.standing_note(study.cohort)
     notes.saved_bands_note()
     notes.cautions_note(study, bands)
+if not results.is_compared:
+    st.stop()
 show_chart(
     difference_figure(difference, labels, terms),
     key="difference_chart",

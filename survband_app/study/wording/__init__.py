@@ -26,11 +26,13 @@ from survband_app.study.wording.naming import (
     values_to_name,
 )
 from survband_app.study.wording.phrases import (
+    ANYONE,
     APART,
     NOT_A_DEVICE,
     NOT_AN_EFFECT,
     SCALE_NAMES,
     TOO_FEW,
+    WHOLE_COHORT,
     capital,
     cohort_size,
     confidence,
@@ -39,13 +41,21 @@ from survband_app.study.wording.phrases import (
     joined,
     number,
     p_value,
+    patient_name,
     percent,
     points,
     ratio,
     rounded,
     without_parameter_names,
 )
-from survband_app.study.wording.reading import known_at_start, rows_in_words
+from survband_app.study.wording.reading import (
+    had,
+    known_at_start,
+    rows_in_words,
+    unit_choices,
+    unit_question,
+    unnamed_events,
+)
 from survband_app.study.wording.terms import ANY_EVENT, Terms
 from survband_app.study.wording.times import (
     PER_YEAR,
@@ -62,6 +72,7 @@ from survband_app.study.wording.times import (
 )
 
 __all__ = [
+    "ANYONE",
     "ANY_EVENT",
     "APART",
     "DOUBTS",
@@ -78,6 +89,7 @@ __all__ = [
     "ROUND_YEAR",
     "SCALE_NAMES",
     "TOO_FEW",
+    "WHOLE_COHORT",
     "Clock",
     "EventWords",
     "Name",
@@ -97,12 +109,14 @@ __all__ = [
     "doubt_line",
     "duration",
     "event_words",
+    "had",
     "in_own_unit",
     "joined",
     "known_at_start",
     "names_in_file",
     "number",
     "p_value",
+    "patient_name",
     "percent",
     "points",
     "ratio",
@@ -114,6 +128,9 @@ __all__ = [
     "time_names",
     "time_text",
     "time_title",
+    "unit_choices",
+    "unit_question",
+    "unnamed_events",
     "values_to_name",
     "why_not_published",
     "without_parameter_names",
