@@ -3,11 +3,10 @@
 from dataclasses import replace
 
 import pytest
+from apptest import at_page, labelled, run
 from calculators import clinic, example
-from streamlit.testing.v1 import AppTest
 
 from survband_app.files.export import calculator_html
-from survband_app.locations import SITE
 from survband_app.study.calculator import making
 from survband_app.web.escaping import escape_markdown
 from survband_app.web.screens.model_check.formula import _Loaded
@@ -20,20 +19,7 @@ pytestmark = pytest.mark.slow
 
 
 def visit(page, cohort, **state):
-    app = AppTest.from_file(SITE / "app.py", default_timeout=120)
-    for name, value in {"cohort": cohort, **state}.items():
-        app.session_state[name] = value
-    return run(app.switch_page(f"pages/{page}.py"))
-
-
-def run(app_or_widget):
-    app = app_or_widget.run()
-    assert not app.exception
-    return app
-
-
-def labelled(widgets, start):
-    return next(each for each in widgets if each.label.replace("*", "").startswith(start))
+    return run(at_page(page, cohort=cohort, **state))
 
 
 def test_a_forest_that_is_plainly_better_is_warned_of(monkeypatch):
@@ -54,7 +40,7 @@ def test_a_small_cohort_is_refused_in_plain_words():
     assert "too small for a formula" in app.error[0].value
 
 
-def test_a_calculator_is_tested_as_it_stands_on_another_clock_and_other_names():
+def test_a_calculator_is_tested_as_it_stands_on_another_clock_and_other_names(one_shuffle):
     other, calculator, loaded = clinic(200, seed=5), example("plain")[1], _Loaded()
     y = outcome_array(other.y["event"], other.y["time"] / 365.25)
     other = replace(other, X=other.X.rename(columns={"size": "extent"}), y=y, time_unit="years")
@@ -63,6 +49,7 @@ def test_a_calculator_is_tested_as_it_stands_on_another_clock_and_other_names():
     state = {"check_formula": loaded, "check_choices": CheckChoices(other, mode=3)}
     app = visit("model_check", other, **state)
     assert "holds no survband formula" in app.error[0].value
+    assert app.table[0].value.to_numpy().tolist() == [["death", "days"], ["death", "years"]]
     app = run(labelled(app.selectbox, "Which column is size").select("extent"))
     assert labelled(app.button, "Test this formula").disabled
     app = run(labelled(app.button, "The unit is the same").click())

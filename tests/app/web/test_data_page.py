@@ -6,9 +6,9 @@ import weakref
 
 import pandas as pd
 import pytest
+from apptest import at_page
 from reading.made_up import csv, trial_table
 from reading.roles.test_visits import long_table
-from streamlit.testing.v1 import AppTest
 
 from survband_app.locations import SITE
 from survband_app.web.screens.data.file_choices import Upload, Uploads
@@ -20,8 +20,7 @@ GO_ON = "Use these data"
 
 def upload(name, content, app=None):
     if app is None:
-        app = AppTest.from_file(SITE / "app.py", default_timeout=120)
-        app.switch_page("pages/data.py").run()
+        app = at_page("data").run()
     content = content if isinstance(content, bytes) else csv(content).encode()
     assert not app.file_uploader[0].set_value((name, content, "text/plain")).run().exception
     return app
@@ -82,13 +81,34 @@ def test_the_event_is_named_once():
 
 def test_a_unit_is_offered_only_where_the_file_gives_none():
     def unit_boxes(app):
-        return [each for each in app.selectbox if each.label == "Time is counted in"]
+        return [each for each in app.pills if each.label.startswith("What unit is time in")]
 
     app = upload("trial.csv", trial_table())
     assert not unit_boxes(app)
     upload("bare.csv", trial_table().rename(columns={"months": "time"}), app)
     unit_boxes(app)[0].set_value("weeks").run()
     assert cohort(app).time_unit == unit_boxes(app)[0].value == "weeks"
+
+
+def test_a_unit_and_names_given_on_the_patient_page_outlast_a_return_to_the_data():
+    frame = trial_table().rename(columns={"months": "time"}).assign(status=[0, 1, 2] * 20)
+    app = upload("bare.csv", frame)
+    for title in ('"2" is the event', '"1" is a competing event', GO_ON):
+        click(app, title)
+    app.switch_page("pages/patient.py").run()
+    assert app.text_input(key="patient_event1").label == 'What is "status 1"?'
+    app.pills(key="patient_unit").set_value("months").run()
+    app.text_input(key="patient_event").set_value("death").run()
+    app.text_input(key="patient_event1").set_value("Death").run()
+    assert "Another event" in app.toast[0].value
+    app.text_input(key="patient_event1").set_value("transplant").run()
+    assert not [each for each in app.text_input if each.key.startswith("patient_event")]
+    named = app.session_state["cohort"]
+    assert (named.time_unit, named.causes) == ("months", ("death", "transplant"))
+    app.switch_page("pages/data.py").run()
+    assert "20 died, 20 had transplant" in text(app) and event_box(app).value == "death"
+    click(app, GO_ON)
+    assert app.session_state["cohort"] is named
 
 
 def test_a_question_comes_alone_and_its_answer_can_be_taken_back():
@@ -169,7 +189,7 @@ def test_a_damaged_study_loses_nothing():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("path", CASES, ids=lambda path: path.name)
-def test_every_awkward_file_is_settled_with_buttons(path):
+def test_every_awkward_file_is_settled_with_buttons(path, in_process):
     app = upload(path.name, path.read_bytes())
     for _ in range(5):
         if answers(app):

@@ -1,17 +1,15 @@
 """The Patient page, without a browser."""
 
 import datetime
-import html
 import re
 from dataclasses import replace
 
 import numpy as np
 import pytest
+from apptest import answer, at_page, choices, press, run
 from example_studies import awkward_study, finished
-from streamlit.testing.v1 import AppTest
 
 from survband_app.files.saved import read_study_file, study_file
-from survband_app.locations import SITE
 from survband_app.study import KeptForest, Subject, from_row
 from survband_app.study.outlook import Consultation, Outlooks
 from survband_core import GuidedSurvivalForest, load_sample
@@ -22,28 +20,11 @@ KARNOFSKY = "patient_number_2"
 
 
 def visit(cohort=VETERAN):
-    app = AppTest.from_file(SITE / "app.py", default_timeout=120)
-    app.session_state["cohort"] = cohort
-    return run(app.switch_page("pages/patient.py"))
-
-
-def run(app_or_widget):
-    app = app_or_widget.run()
-    assert not app.exception
-    return app
-
-
-def answer(app):
-    (markup,) = (x.proto.body for x in app.get("html") if 'class="sb-answer"' in x.proto.body)
-    return " ".join(html.unescape(re.sub("<.*?>", "", markup)).split())
-
-
-def press(app, label):
-    return run(next(button for button in app.button if button.label == label).click())
+    return run(at_page("patient", cohort=cohort))
 
 
 def consultation(app):
-    return [*app.session_state["choices"].values()][-1].consultation
+    return choices(app).consultation
 
 
 def at_90_days(app):
@@ -90,7 +71,7 @@ def test_a_value_that_cannot_be_stays_in_the_form_and_out_of_the_report():
     app = run(visit().number_input(key=KARNOFSKY).set_value(900))
     assert answer(app).startswith("No answer") and app.number_input(key=KARNOFSKY).value == 900
     assert not app.get("plotly_chart") and not app.get("download_button")
-    assert not [*app.session_state["choices"].values()][-1].form_patients
+    assert not choices(app).form_patients
 
 
 def test_where_times_are_ages_the_form_asks_for_the_patients():
@@ -118,7 +99,8 @@ def test_a_pinned_patient_is_compared_and_the_changed_one_goes_to_the_curves():
 def test_the_trial_opens_with_its_arms_and_the_evidence_for_them():
     app = visit(load_sample("gbsg2"))
     assert re.search(r"without hormone therapy, and \d+ with it: \d+ more", answer(app))
-    assert "The arms differ far more than chance allows" in answer(app)
+    assert "chance" not in answer(app)
+    assert any(x.value.startswith("The arms differ by more than chance") for x in app.markdown)
     assert any(x.value.startswith("In the trial") for x in app.markdown) and len(app.table) == 4
 
 
@@ -140,6 +122,18 @@ def test_naming_the_event_or_dropping_a_covariate_keeps_what_was_entered():
     app.session_state["cohort"] = replace(VETERAN, X=VETERAN.X.drop(columns="Treatment"))
     assert run(app).number_input(key="patient_number_1").value == 80
     assert "From 1 value; the other 4" in answer(app)
+
+
+def test_the_page_asks_for_a_unit_and_keeps_the_question_when_it_gets_one():
+    app = visit(replace(VETERAN, time_unit=None))
+    units = app.pills(key="patient_unit")
+    assert units.value is None and units.options[1:3] == ["days (2.7 years)", "weeks (19.1 years)"]
+    run(app.text_input(key="patient_typed_time").set_value("365"))
+    run(app.text_input(key="patient_typed_start").set_value("30"))
+    before = answer(app)
+    run(app.pills(key="patient_unit").set_value("days"))
+    assert "time 365" in before and "patient_unit" not in [each.key for each in app.pills]
+    assert answer(app) == before.replace("time 365", "1 year").replace("time 30", "30 days")
 
 
 @pytest.mark.parametrize(

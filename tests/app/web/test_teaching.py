@@ -6,9 +6,9 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from streamlit.testing.v1 import AppTest
+from apptest import new_app, run
+from patience import PATIENCE
 
-from survband_app.locations import SITE
 from survband_app.web.screens.lesson import controls as lesson_controls
 from survband_app.web.screens.lesson.scene import in_words
 from survband_core import PairedSurvivalForest, load_sample
@@ -20,8 +20,7 @@ SMALL_LAB = {"n": "60", "pairs": "20", "node-size": "5", "repeats": "3"}
 
 
 def visit(page, query=(), cohort=None):
-    app = AppTest.from_file(SITE / f"pages/{page}.py", default_timeout=120)
-    app.session_state["routed"] = True
+    app = new_app(f"pages/{page}.py", routed=True)
     if cohort:
         app.session_state["cohort"] = cohort
     app.query_params.update(query)
@@ -32,12 +31,6 @@ def visit(page, query=(), cohort=None):
 def no_page_links(monkeypatch):
     """A page that is run alone has no others to link to."""
     monkeypatch.setattr("streamlit.page_link", lambda *arguments, **options: None)
-
-
-def run(target):
-    app = target.run()
-    assert not app.exception
-    return app
 
 
 def plain(elements):
@@ -129,7 +122,7 @@ def test_a_link_carries_nothing_of_a_visitor_s_own_data():
 @pytest.mark.parametrize("time", [None, 5.0, 0.0], ids=["usual", "one time", "all at zero"])
 @pytest.mark.slow
 def test_every_step_can_be_drawn_on_awkward_data(time):
-    app = visit("lesson", {"pairs": "1", "band": "both"}, own_cohort(30, time))
+    app = visit("lesson", {"pairs": "1", "band": "both", "n": "200"}, own_cohort(30, time))
     run(app.radio(key="lesson_data").set_value("own"))
     for step in lesson_controls.STEP.allowed:
         run(app.segmented_control(key="lesson_step").set_value(step))
@@ -161,7 +154,7 @@ def test_a_branch_in_words(branch, words):
 
 def finish(app):
     run(app.button(key="lab_start").click())
-    app.session_state["bench"].job.future.result(120)
+    app.session_state["bench"].job.future.result(PATIENCE)
     return run(app)
 
 
