@@ -105,10 +105,10 @@ class Zig:
         made = scratch / output.name
         caches = {f"ZIG_{kind}_CACHE_DIR": str(scratch.resolve()) for kind in ("GLOBAL", "LOCAL")}
         # Left to itself, Zig uses every instruction that this one processor has.
-        command = [self.program, "cc", "-target", self.target.triple, "-mcpu=baseline", "-shared"]
-        command += ["-DNDEBUG", *extension.extra_compile_args]
+        command = [str(self.program), "cc", "-target", self.target.triple, "-mcpu=baseline"]
+        command += ["-shared", "-DNDEBUG", *extension.extra_compile_args]
         command += [f"-I{folder}" for folder in extension.include_dirs]
-        command += [*extension.sources, *self.target.options, "-o", made]
+        command += [*extension.sources, *self.target.options, "-o", str(made)]
         subprocess.run(command, env=os.environ | caches, check=True)
         output.parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(made, output)

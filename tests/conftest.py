@@ -22,7 +22,7 @@ for name in ["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"]:
 
 # No test may be offered, or write over, the work that whoever runs the tests has kept.
 _OWN_DATA = tempfile.TemporaryDirectory()
-os.environ["XDG_DATA_HOME"] = _OWN_DATA.name
+os.environ["XDG_DATA_HOME"] = os.environ["WIN_PD_OVERRIDE_LOCAL_APPDATA"] = _OWN_DATA.name
 
 # The same examples every time, and none fails for being slow on a busy machine.
 settings.register_profile(
