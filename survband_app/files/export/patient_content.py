@@ -87,7 +87,7 @@ def _opening(sheet: Sheet) -> list[Block]:
             "title", f"Patient {patient.label}" if patient.label and not patient.is_new else _TITLE
         ),
         *lines("note", source),
-        *(Text(line, style) for line in phrases.in_lines(words.headline(sheet))),
+        *(Text(line, style) for line in words.headline_lines(sheet)),
         *lines("warning", *words.stops(sheet)),
         *lines("body", *gains.details(sheet), context, words.what_if(sheet)),
         *lines("warning", *words.warnings(sheet)),

@@ -1,7 +1,5 @@
 """The pieces that a sheet's sentences are made of. It is all plain text."""
 
-from collections.abc import Sequence
-
 from survband_app.study.outlook.sheet import Sheet
 from survband_app.study.outlook.states import Share
 from survband_app.study.wording import Terms, as_age, at_time
@@ -66,13 +64,3 @@ def whom(sheet: Sheet) -> str:
     """It follows "patients"."""
     found = "in the whole cohort" if sheet.consultation.is_empty else "like this one"
     return f"{found} who are {so_far(sheet)}" if so_far(sheet) else found
-
-
-def in_lines(headline: Sequence[str]) -> list[list[str]]:
-    """Three arms or more get a line each. In every line, each second piece is to be stressed."""
-    lines: list[list[str]] = [[]]
-    for place, piece in enumerate(headline):
-        lines[-1].append(piece)
-        if place % 2 == 0 and piece.endswith(("; ", "; and ")):
-            lines.append([""])
-    return lines

@@ -63,6 +63,18 @@ def headline(sheet: Sheet) -> list[str]:
     return ["", TOO_FEW.capitalize(), lacking + earlier]
 
 
+def headline_lines(sheet: Sheet) -> list[list[str]]:
+    """The same, with a line for each of three or more arms, or for each of competing events."""
+    pieces, lines = headline(sheet), [list[str]()]
+    is_list = not sheet.arms and len(pieces) > 3
+    for place, piece in enumerate(pieces[:-1]):
+        lines[-1].append(piece)
+        if place % 2 == 0 and (is_list or piece.endswith(("; ", "; and "))):
+            lines.append([""])
+    lines[-1].append(pieces[-1])
+    return lines
+
+
 def in_brief(sheet: Sheet) -> list[str]:
     """As :func:`headline`, for where there are only two short lines."""
     if sheet.is_stopped:

@@ -34,7 +34,6 @@ from survband_app.study.outlook import (
     Published,
     gains,
     hundreds,
-    phrases,
     tables,
     words,
 )
@@ -156,7 +155,7 @@ def test_three_arms_stand_together_and_those_of_no_known_arm_are_left_out():
     assert arms_of(cohort, "arm") == ["Placebo", "Drug A", "Drug B"] and not arms_of(cohort, "Age")
     sheet = sheet_for(cohort, entered(cohort, InData("arm", "Placebo", True, ("Age",)), Age=50.0))
     assert re.search("with Placebo; .* with Drug A: .*; and .* with Drug B: ", said(sheet))
-    lines = ["".join(line) for line in phrases.in_lines(words.headline(sheet))]
+    lines = ["".join(line) for line in words.headline_lines(sheet)]
     assert "".join(lines) == said(sheet) and [x.count("with ") for x in lines] == [1, 1, 1]
     assert sheet.outlooks.plan.n_training == 515 and "with their Age" in gains.caveats(sheet)[0]
     coded = replace(GBSG2, X=GBSG2.X.assign(trt=np.resize([1.0, 2.0], 686)))

@@ -2,6 +2,7 @@
 
 import datetime
 import gc
+import io
 import weakref
 
 import pandas as pd
@@ -109,6 +110,18 @@ def test_a_unit_and_names_given_on_the_patient_page_outlast_a_return_to_the_data
     assert "20 died, 20 had transplant" in text(app) and event_box(app).value == "death"
     click(app, GO_ON)
     assert app.session_state["cohort"] is named
+
+
+def test_each_sheet_is_a_data_set_of_its_own():
+    book = io.BytesIO()
+    with pd.ExcelWriter(book) as writer:
+        for sheet, size in ("Pilot", 20), ("Later", 60):
+            trial_table(size).to_excel(writer, sheet_name=sheet, index=False)
+    app = upload("book.xlsx", book.getvalue())
+    click(app, "Later")
+    assert (cohort(app).name, len(cohort(app).y)) == ("book.xlsx (Later)", 60)
+    next(each for each in app.selectbox if each.label == "Sheet").set_value("Pilot").run()
+    assert (cohort(app).name, len(cohort(app).y)) == ("book.xlsx (Pilot)", 20)
 
 
 def test_a_question_comes_alone_and_its_answer_can_be_taken_back():

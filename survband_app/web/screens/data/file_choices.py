@@ -163,7 +163,7 @@ class FileChoices:
             patients, reasons = self.review()
             ticked = tuple(filter(self.is_ticked, reasons))
             roles = replace(self.roles, covariates=ticked, types=self.types)
-            found = add_covariates(self.table, patients, reasons, roles, self.upload.name)
+            found = add_covariates(self.table, patients, reasons, roles, self._data_name)
             self._interpretation, self._named = found, None
         return self._interpretation
 
@@ -181,6 +181,12 @@ class FileChoices:
                 names = now.causes or (now.event_name or "",)
                 self.event_names |= zip(self.suggested_names(), names, strict=True)
                 self._named = replace(self._as_suggested(), cohort=now)
+
+    @property
+    def _data_name(self) -> str:
+        """Each sheet has its own patients, so what is entered for one must not pass to another."""
+        sheet = f" ({self.table.sheet})" if len(self.table.sheets) > 1 else ""
+        return self.upload.name + sheet
 
     def note_need(self) -> None:
         """Call when a refusal can be met only in the details."""

@@ -100,7 +100,6 @@ def patient_form(choices: Choices, sheet: Sheet) -> None:
         _landmark(choices)
     if now := words.as_of_now(sheet):
         st.info(escape_markdown(now), icon=":material/update:")
-    changes_box(choices)
     if form.order:
         st.caption(escape_markdown(_guidance(advice, sheet)))
     if choices.cohort.by_age and not choices.cohort.landmark:
@@ -115,6 +114,7 @@ def patient_form(choices: Choices, sheet: Sheet) -> None:
             with folded:
                 for place in _picked(choices, rest):
                     _field(choices, sheet, form.field(place), advice)
+    changes_box(choices)
     _buttons(choices, sheet)
 
 
@@ -174,7 +174,7 @@ def _landmark(choices: Choices) -> None:
     """It decides what the other values mean, so it comes before them."""
     with st.container(gap=None, key="patient_landmark"):
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(f"Already survived {_small('for a patient who is seen again')}")
+            st.markdown(f"Already survived {_small('if seen again')}")
             with st.popover("Another time", type="tertiary"):
                 landmark_box(choices)
         landmark_buttons(choices)

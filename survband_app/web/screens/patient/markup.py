@@ -18,7 +18,7 @@ def answer(sheet: Sheet) -> str:
     details = gains.details(sheet) if len(sheet.arms) < 3 else []
     context = [*details, " ".join([words.whole_cohort(sheet), words.whose(sheet)])]
     lines = words.stops(sheet), words.warnings(sheet)
-    return _PARTS.answer(phrases.in_lines(words.headline(sheet)), context, compared, *lines)
+    return _PARTS.answer(words.headline_lines(sheet), context, compared, *lines)
 
 
 def in_brief(sheet: Sheet) -> str:
