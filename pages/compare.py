@@ -46,13 +46,13 @@ bands = [by_label[label] for label in labels]
 
 with st.container(border=True, key="verdict"):
     st.markdown(escape_markdown(answers.comparison(difference, labels, terms)))
-    if not results.is_compared:
-        st.markdown(escape_markdown(current_lack(status)))
-    elif size := answers.difference_at(difference, study.horizons, terms):
+    if size := answers.difference_at(difference, study.horizons, terms):
         st.markdown(escape_markdown(size))
-    st.markdown(
-        ":material/info: This is an association, not a treatment's effect.", help=NOT_AN_EFFECT
-    )
+    if results.is_compared:
+        association = ":material/info: This is an association, not a treatment's effect."
+        st.markdown(association, help=NOT_AN_EFFECT)
+    else:
+        st.markdown(escape_markdown(current_lack(status)))
 with st.container():
     notes.standing_note(study.cohort)
     notes.saved_bands_note()

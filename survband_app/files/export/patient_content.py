@@ -30,7 +30,7 @@ from survband_app.study.outlook import (
 from survband_app.study.wording import (
     NOT_A_DEVICE,
     NOT_AN_EFFECT,
-    Terms,
+    at_landmark,
     capital,
     cohort_size,
     points,
@@ -75,9 +75,8 @@ def _names(sheet: Sheet) -> frozenset[str]:
 
 def _opening(sheet: Sheet) -> list[Block]:
     cohort, patient = sheet.cohort, sheet.outlook.subject
-    since = f", at {Terms.of(cohort).at(cohort.landmark.time)}" if cohort.landmark else ""
     source = (
-        f"From {cohort.name}{since}: {cohort_size(cohort, 'patient')}. "
+        f"From {cohort.name}{at_landmark(cohort)}: {cohort_size(cohort, 'patient')}. "
         f"Made on {datetime.date.today().isoformat()} with survband {VERSION}."
     )
     context = f"{words.whole_cohort(sheet)} {words.whose(sheet)}"

@@ -9,6 +9,7 @@ import pandas as pd
 from survband_app.study.analysis import SubjectBand
 from survband_app.study.geometry import clock_for
 from survband_app.study.wording import (
+    ANYONE,
     TOO_FEW,
     Clock,
     Terms,
@@ -166,6 +167,6 @@ def support(band: Band, terms: Terms) -> str:
 
 def outcome(subject: SubjectBand, terms: Terms) -> str:
     if subject.time is None:
-        return "new patient"
+        return "no covariates" if subject.label == ANYONE else "new patient"
     early = "" if subject.is_on_curve else ", before the curve starts"
     return f"{terms.happened(subject.event)} at {terms.about(subject.time)}{early}"

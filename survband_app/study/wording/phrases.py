@@ -17,7 +17,7 @@ SCALE_NAMES = {
 TOO_FEW = "too few patients"
 WHOLE_COHORT = "Whole cohort"
 # The label of the one subject of data that have no covariates.
-ANYONE = "(any)"
+ANYONE = "(everyone)"
 APART = "They differ"
 NOT_AN_EFFECT = (
     "A difference between two patients is an association, not the effect of a treatment. Changing "

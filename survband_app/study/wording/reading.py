@@ -34,20 +34,33 @@ def rows_in_words(reading: Interpretation) -> str:
     return f"{sentence[0].upper()}{sentence[1:]}."
 
 
-def had(event_name: str | None) -> str:
+def outcome_counts(cohort: Cohort) -> str:
+    """Such as "140 died, 29 had transplant, 143 censored"."""
+    codes, names = cohort.y["event"], Terms.of(cohort).causes
+    names = names or ("death" if event_words(cohort.event_name).name == "death" else "",)
+    each = [f"{np.sum(codes == code):,} {_had(name)}" for code, name in enumerate(names, 1)]
+    return ", ".join([*each, f"{np.sum(codes == 0):,} censored"])
+
+
+def at_landmark(cohort: Cohort) -> str:
+    """What follows the data's name, such as ", at 2 years"."""
+    return f", at {Terms.of(cohort).at(cohort.landmark.time)}" if cohort.landmark else ""
+
+
+def _had(event_name: str | None) -> str:
     """Such as "died", or "had a stroke"."""
     return event_words(event_name).have_had.removeprefix("have ")
 
 
 def _outcome(terms: Terms, code: int) -> str:
     if code:
-        return had(terms.causes[code - 1] if terms.causes else terms.event_name)
+        return _had(terms.causes[code - 1] if terms.causes else terms.event_name)
     state = terms.event().last_seen
     return f"was last seen {'with ' * state.startswith('no ')}{state}"
 
 
 def _when(terms: Terms, time: float) -> str:
-    amount = f"{time:,.1f}".removesuffix(".0") if time >= 1 else f"{time:.2g}"
+    amount = _amount(time)
     if not terms.unit:
         return f"at {'age' if terms.by_age else 'time'} {amount}"
     span = f"{amount} {terms.unit.removesuffix('s') if amount == '1' else terms.unit}"
@@ -85,4 +98,4 @@ def unnamed_events(cohort: Cohort, roles: Mapping[str, str]) -> list[int]:
 
 
 def _amount(time: float) -> str:
-    return f"{time:,.{int(time < 100)}f}".removesuffix(".0") if time >= 1 else f"{time:.2g}"
+    return f"{time:,.1f}".removesuffix(".0") if time >= 1 else f"{time:.2g}"

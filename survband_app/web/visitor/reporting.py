@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from streamlit.delta_generator import DeltaGenerator
 
-from survband_app.study import MAX_HORIZONS, Results, Study, SubjectBand
+from survband_app.study import MAX_HORIZONS, ForestPlan, Results, Study, SubjectBand
 from survband_app.study.outlook import Consultation
 from survband_app.study.wording import GUIDED
 from survband_app.web.visitor.choices import Choices
@@ -43,7 +43,7 @@ def _as_on_the_patient_page(own: Choices, choices: Choices, n_on_form: int) -> C
     assert form is not None
     own.method = GUIDED
     own.pair = tuple(own.labels[:2]) if n_on_form > 1 else own.pair
-    own.cause = form.cause if form.cause in own.cause_codes else next(iter(own.cause_codes), None)
+    own.cause = form.cause_in(ForestPlan(own.cohort, frozenset()))
     start = form.start_in(own.cohort)
     own.start_at(None if start == own.usual_start else start)
     if form.time and form.time > start:

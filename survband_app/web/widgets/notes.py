@@ -12,6 +12,7 @@ from survband_app.study.wording import (
     GUIDED,
     PUBLISHED,
     aims_at_truth,
+    at_landmark,
     cohort_size,
     standing_cautions,
 )
@@ -24,8 +25,7 @@ from survband_core.messages import counted, listed
 
 def data_note(choices: Choices, example: bool = True) -> None:
     cohort = choices.cohort
-    since = f", at {choices.terms.at(cohort.landmark.time)}" if cohort.landmark else ""
-    size = f"{escape_markdown(since)}: {cohort_size(cohort, 'patient')}."
+    size = f"{escape_markdown(at_landmark(cohort))}: {cohort_size(cohort, 'patient')}."
     note = f"**{escape_markdown(cohort.name)}**{size}"
     if example and choices.is_paper_example:
         note += " The published example."

@@ -136,7 +136,11 @@ def test_with_no_covariates_the_curve_is_kaplan_and_meiers(tmp_path, capsys):
 
     results = results_of(BARE, (EVERYONE,))
     report = report_html(results)
-    assert b"nothing to split on" in report and b"(any)" not in report
+    assert (
+        b"nothing to split on" in report
+        and b"Whole cohort" in report
+        and b"(everyone)" not in report
+    )
     assert workbook(results)
     assert read_study_file(study_file(results)).study.cohort.X.shape == (120, 0)
     assert_script_agrees(results, tmp_path, capsys)

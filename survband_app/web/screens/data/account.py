@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from survband_app.study.wording import event_words, had
+from survband_app.study.wording import event_words, outcome_counts
 from survband_core.messages import counted, listed, quoted
 from survband_core.reading import EMPTY, LEAK, Interpretation
 
@@ -12,14 +12,10 @@ _UNTICKED = "unticked"
 
 def understood(interpretation: Interpretation) -> tuple[str, str]:
     """The counts, and the columns that they came from."""
-    patients, X = interpretation.patients, interpretation.cohort.X
+    patients, cohort, X = interpretation.patients, interpretation.cohort, interpretation.cohort.X
     counts = patients.in_words
-    if event_words(interpretation.cohort.event_name).name == "death":
-        counts = counts.replace("had the event", "died")
-    if causes := interpretation.cohort.causes:
-        codes = patients.y["event"]
-        each = [f"{(codes == code).sum():,} {had(name)}" for code, name in enumerate(causes, 1)]
-        counts = ", ".join([*each, f"{(codes == 0).sum():,} censored"])
+    if cohort.causes or event_words(cohort.event_name).name == "death":
+        counts = outcome_counts(cohort)
     size = f"{counted(len(X), 'patient')}: {counts}; {counted(X.shape[1], 'covariate')}."
     return size, patients.rule
 

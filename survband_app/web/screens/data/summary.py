@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from survband_app.files import csv_bytes
-from survband_app.study.wording import Naming, Terms, had, rows_in_words
+from survband_app.study.wording import Naming, Terms, at_landmark, outcome_counts, rows_in_words
 from survband_app.web.charts import kaplan_meier_figure, show_chart
 from survband_app.web.escaping import escape_markdown, escape_plotly
 from survband_app.web.screens.data.account import understood
@@ -87,15 +87,8 @@ def unusable_rows(table: Table, patients: Patients) -> None:
 
 def cohort_in_use(cohort: Cohort) -> None:
     """What the other pages are working on, until there is a file to show."""
-    since = f", at {Terms.of(cohort).at(cohort.landmark.time)}" if cohort.landmark else ""
-    st.header(f"In use: {escape_markdown(cohort.name + since)}", anchor=False)
-    terms, codes = Terms.of(cohort), cohort.y["event"]
-    by_cause = [f"{np.sum(codes == k):,} {had(name)}" for k, name in enumerate(terms.causes, 1)]
-    happened = escape_markdown(", ".join(by_cause)) or f"{cohort.n_events:,} had the event"
-    st.markdown(
-        f"{counted(len(cohort.y), 'patient')}: {happened}, "
-        f"{len(cohort.y) - cohort.n_events:,} censored."
-    )
+    st.header(f"In use: {escape_markdown(cohort.name + at_landmark(cohort))}", anchor=False)
+    st.markdown(escape_markdown(f"{counted(len(cohort.y), 'patient')}: {outcome_counts(cohort)}."))
     notes.standing_note(cohort)
     naming_button(cohort)
     left, right = st.columns([3, 2], gap="large")
@@ -113,4 +106,4 @@ def cohort_in_use(cohort: Cohort) -> None:
         # Its cells wrap, where a grid's would be cut off. They are Markdown.
         left.table(table.astype(str).map(escape_markdown).set_index("Covariate"))
     with right:
-        _curve(cohort.y, terms, cohort.entry)
+        _curve(cohort.y, Terms.of(cohort), cohort.entry)

@@ -32,6 +32,7 @@ def answer(choices: Choices, sheet: Sheet) -> None:
             "Show the answer as",
             DISPLAYS,
             required=True,
+            wrap=True,
             label_visibility="collapsed",
             **bound(
                 "patient_display", sheet.consultation.display, partial(change, choices, "display")
