@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from survband_core.bands import methods, pooled
-from survband_core.simulation import Paper, paper_design
+from survband_core.simulation import Paper, paper_design, repeat
 from survband_core.simulation.repeat import run_repeat
 from survband_core.simulation.summary import summarise
 
@@ -19,6 +19,20 @@ FLOORS = {
     ("smoothed", "raw_variance_ratio"): 0.7,
     ("pooled", "raw_variance_ratio"): 0.7,
 }
+
+
+@pytest.fixture(scope="module", autouse=True)
+def grow_each_forest_once():
+    grown, grow = {}, repeat._branches
+
+    def branches(case, *more):
+        if case.number not in grown:
+            grown[case.number] = grow(case, *more)
+        return grown[case.number]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(repeat, "_branches", branches)
+        yield
 
 
 def shortfalls():

@@ -2,6 +2,7 @@
 
 import json
 
+import joblib
 import numpy as np
 import pytest
 
@@ -52,7 +53,9 @@ def test_a_stopped_study_resumes_with_the_same_result(tmp_path, capsys):
     damaged, *whole = sorted(tmp_path.glob(f"{NAME}/cox/*.npz"))
     damaged.write_bytes(damaged.read_bytes()[:1000])
     written = [path.stat().st_mtime_ns for path in whole]
-    assert simulate(tmp_path, "cox", 5, "--jobs", "2") == expected
+    # Processes take seconds to start, and test_simulate.py has tried them.
+    with joblib.parallel_config("threading"):
+        assert simulate(tmp_path, "cox", 5, "--jobs", "2") == expected
     assert [path.stat().st_mtime_ns for path in whole] == written
 
     assert main(["simulate", NAME, "--output", str(tmp_path), "--seed", "5"]) == 1

@@ -4,6 +4,8 @@ import pandas as pd
 import pytest
 from reading.made_up import SHARED, read_noting
 
+pytestmark = pytest.mark.usefixtures("in_process")
+
 SRV = {"time": "srv", "event": "srv.s", "event_values": [1]}
 GC01 = {"event": "gc01", "event_values": [1]}
 RECID = {"time": "trec", "event": "recid", "event_values": [1]}
