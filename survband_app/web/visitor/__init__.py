@@ -13,6 +13,7 @@ from survband_app.web.visitor.current import (
     current_choices,
     current_forest,
     current_horizons,
+    current_lack,
     current_plan,
     current_results,
     current_study,
@@ -47,12 +48,12 @@ from survband_app.web.visitor.state import (
     current_cohort,
     current_visit,
     kept,
-    name_event,
     note_entry,
     put,
     set_cohort,
     set_widget,
 )
+from survband_app.web.visitor.terms import name_event, name_unit
 
 __all__ = [
     "CheckChoices",
@@ -77,6 +78,7 @@ __all__ = [
     "current_consultation",
     "current_forest",
     "current_horizons",
+    "current_lack",
     "current_outlooks",
     "current_plan",
     "current_results",
@@ -90,6 +92,7 @@ __all__ = [
     "kept_by_another_tab",
     "lost_work_note",
     "name_event",
+    "name_unit",
     "names_for",
     "note_changes",
     "note_entry",

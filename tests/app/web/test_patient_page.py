@@ -99,7 +99,8 @@ def test_a_pinned_patient_is_compared_and_the_changed_one_goes_to_the_curves():
 def test_the_trial_opens_with_its_arms_and_the_evidence_for_them():
     app = visit(load_sample("gbsg2"))
     assert re.search(r"without hormone therapy, and \d+ with it: \d+ more", answer(app))
-    assert "The arms differ far more than chance allows" in answer(app)
+    assert "chance" not in answer(app)
+    assert any(x.value.startswith("The arms differ by more than chance") for x in app.markdown)
     assert any(x.value.startswith("In the trial") for x in app.markdown) and len(app.table) == 4
 
 
@@ -121,6 +122,18 @@ def test_naming_the_event_or_dropping_a_covariate_keeps_what_was_entered():
     app.session_state["cohort"] = replace(VETERAN, X=VETERAN.X.drop(columns="Treatment"))
     assert run(app).number_input(key="patient_number_1").value == 80
     assert "From 1 value; the other 4" in answer(app)
+
+
+def test_the_page_asks_for_a_unit_and_keeps_the_question_when_it_gets_one():
+    app = visit(replace(VETERAN, time_unit=None))
+    units = app.pills(key="patient_unit")
+    assert units.value is None and units.options[1:3] == ["days (2.7 years)", "weeks (19.1 years)"]
+    run(app.text_input(key="patient_typed_time").set_value("365"))
+    run(app.text_input(key="patient_typed_start").set_value("30"))
+    before = answer(app)
+    run(app.pills(key="patient_unit").set_value("days"))
+    assert "time 365" in before and "patient_unit" not in [each.key for each in app.pills]
+    assert answer(app) == before.replace("time 365", "1 year").replace("time 30", "30 days")
 
 
 @pytest.mark.parametrize(
