@@ -179,10 +179,10 @@ def resolve_values(column: Column, given: Iterable[object] | None) -> tuple[str,
 
 def read_events(column: Column, values: tuple[str, ...]) -> tuple[np.ndarray, np.ndarray]:
     """Who had the event, and whose status is known."""
-    known = column.levels.isin([*status_counts(column), *values])
+    known = column.holds({*status_counts(column), *values})
     if _marks_only(column):
         known |= ~column.present
-    return np.asarray(column.levels.isin(values)), np.asarray(known)
+    return column.holds(values), known
 
 
 def is_death(column: Column, values: tuple[str, ...]) -> bool:

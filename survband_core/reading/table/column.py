@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
@@ -120,7 +121,17 @@ class Column:
 
     def counts(self) -> dict[str, int]:
         """How often each level occurs."""
-        return {level: int(count) for level, count in self.levels.value_counts().items()}
+        return dict(self._counts)
+
+    @cached_property
+    def _counts(self) -> dict[str, int]:
+        names, codes = self.levels.categories.tolist(), self.levels.codes
+        counts = np.bincount(codes[codes >= 0], minlength=len(names))
+        return dict(zip(names, counts.tolist(), strict=True))
+
+    def holds(self, levels: Collection[str]) -> np.ndarray:
+        """Which rows have one of these levels."""
+        return np.array([*(name in levels for name in self._counts), False])[self.levels.codes]
 
     def find_level(self, value: object) -> str | None:
         """The level that a user means by a label in any case, or by a number or a code."""

@@ -92,6 +92,8 @@ def at_baseline(table: Table, codes: np.ndarray, roles: Roles) -> np.ndarray | N
 def check_one_outcome(table: Table, codes: np.ndarray, follow_up: FollowUp, stepwise: bool) -> None:
     """A subject's rows can be merged only if they agree on what happened. They are ``stepwise``
     if they may be visits that lead up to it."""
+    if len(np.unique(codes)) == len(codes):
+        return
     usable = follow_up.usable
     parts = {"time": follow_up.time, "code": follow_up.code, "entry": follow_up.entry}
     patients = pd.DataFrame(parts).where(pd.Series(usable), axis=0).assign(who=codes)
