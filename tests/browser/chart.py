@@ -1,12 +1,18 @@
 """Reads the bands chart, and works its controls, as the browser has them."""
 
 import contextlib
+import re
 
 import numpy as np
 from playwright.sync_api import expect
 
 # While Streamlit replaces a chart, the old one stays in the page, hidden.
 CHART = ".st-key-bands_chart .js-plotly-plot:visible"
+CONTROLS = re.compile(
+    r"/(Slider|NumberInput|Multiselect|Selectbox|Radio|ButtonGroup|Checkbox|DataFrame)\.[^/]*\.js$"
+)
+# Playwright would look at every frame, and so make Chromium draw one.
+POLLING_MS = 100
 
 
 def settle(page):
@@ -31,18 +37,46 @@ def expect_patients(page, *labels):
 def redrawn(page):
     """Wait, after the block, for a chart with other values."""
     values = "chart => JSON.stringify(chart.data?.map(trace => trace.y))"
+    page.locator(f"{CHART} .legendtext").first.wait_for()
     before = page.locator(CHART).evaluate(values)
     yield
     page.wait_for_function(
         f"""before => [...document.querySelectorAll('.js-plotly-plot')]
+            .filter(chart => chart.checkVisibility())
             .map({values}).some(now => now && now !== before)""",
         arg=before,
+        polling=POLLING_MS,
     )
     settle(page)
 
 
-def width(drawn, name):
-    return (drawn[name, "upper"][1] - drawn[name, "lower"][1]).mean()
+@contextlib.contextmanager
+def before_the_controls_arrive(page, address):
+    """The browser fetches each kind of control when it first needs it, so a click can be sooner."""
+    held = []
+    page.route(CONTROLS, lambda route: held.append(route))
+    with page.expect_request(re.compile(r"/Slider\.")):
+        page.goto(address)
+    page.locator(".js-plotly-plot .trace").first.wait_for(state="attached")
+    settle(page)
+    yield
+    settle(page)
+    assert any("/Slider." in route.request.url for route in held)
+    page.route(CONTROLS, lambda route: route.continue_())
+    for route in held:
+        route.continue_()
+    page.get_by_role("slider").first.wait_for(state="attached")
+    expect(page.get_by_test_id("stSkeleton")).to_have_count(0)
+
+
+def see(page, text):
+    expect(page.get_by_text(text).first).to_be_visible()
+    settle(page)
+
+
+def send(page, name, content):
+    file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
+    page.locator("input[type=file]").first.set_input_files(file)
 
 
 def enter(page, label, value):
@@ -78,9 +112,14 @@ def choose(page, label, option):
 
 def go_to(page, title):
     """Follow a link at the top, and wait for that page to be the one drawn."""
-    heading = page.get_by_role("heading", level=1)
+    heading, header = page.locator("h1"), page.get_by_test_id("stHeader")
     before = heading.inner_text()
-    page.get_by_test_id("stHeader").get_by_role("link", name=title, exact=True).click()
+    link = header.get_by_role("link", name=title, exact=True)
+    if not link.is_visible():
+        # It is in a menu: that of the teaching pages, or of those for which there is no room.
+        header.get_by_test_id("stTopNavSection").filter(visible=True).last.click()
+        link = page.get_by_role("menuitem", name=title, exact=True)
+    link.click()
     expect(heading).not_to_have_text(before)
     settle(page)
 

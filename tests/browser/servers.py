@@ -8,14 +8,13 @@ import tempfile
 import time
 from pathlib import Path
 
+from patience import PATIENCE
+
 ROOT = Path(__file__).resolve().parents[2]
 SURVBAND = [sys.executable, "-m", "survband_app", "--no-browser", "--port"]
+STREAMLIT_RUN = [sys.executable, "-m", "streamlit", "run", ROOT / "app.py"]
+STREAMLIT_RUN += ["--server.headless=true", "--server.port"]
 _spare_ports = []
-
-
-def streamlit_run(script=ROOT / "app.py"):
-    options = ["--server.headless=true", "--server.port"]
-    return [sys.executable, "-m", "streamlit", "run", str(script), *options]
 
 
 def free_port():
@@ -32,7 +31,7 @@ def _bound(port):
 
 
 @contextlib.contextmanager
-def running(command, stop=subprocess.Popen.terminate, **popen_options):
+def running(command, **popen_options):
     """Run `command` with a free port as its last argument, and yield the app's address.
 
     Pages hide tracebacks from visitors, so one in the server's output fails the test here.
@@ -52,15 +51,15 @@ def running(command, stop=subprocess.Popen.terminate, **popen_options):
             **{"cwd": ROOT, **popen_options},
         )
         try:
-            deadline = time.monotonic() + 120
+            deadline = time.monotonic() + PATIENCE
             while not _answers(port):
                 assert process.poll() is None and time.monotonic() < deadline, output()
                 time.sleep(0.1)
             yield f"http://127.0.0.1:{port}"
         finally:
-            stop(process)
+            process.terminate()
             try:
-                process.wait(timeout=30)
+                process.wait(PATIENCE)
             finally:
                 process.kill()
         _spare_ports.append(port)

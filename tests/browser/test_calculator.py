@@ -10,6 +10,7 @@ from calculators import KINDS, RATIO, clinic, example, study_of, unscored
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
+from browser.conftest import PATIENCE_MS
 from survband_app.files.export import calculator_html
 from survband_app.study import Preface, Subject, collected_cautions, treatment_sheets
 from survband_app.study.outlook import InData, Published, gains, words
@@ -28,13 +29,21 @@ STORED = """async () => localStorage.length + sessionStorage.length + document.c
     + (await indexedDB.databases()).length + location.search.length + location.hash.length"""
 
 
-@pytest.fixture
-def opened(browser, tmp_path):
-    """Whatever a test does, the page asks for nothing, stores nothing and raises nothing."""
-    context, troubles = browser.new_context(), []
-    context.set_default_timeout(20_000)
+@pytest.fixture(scope="module")
+def context(browser, tmp_path_factory):
+    context = browser.new_context()
+    context.set_default_timeout(PATIENCE_MS)
     context.add_init_script(WATCH)
-    path = tmp_path / "calculator.html"
+    # This tab keeps the process for files alive between tests.
+    context.new_page().goto(tmp_path_factory.mktemp("empty").as_uri())
+    yield context
+    context.close()
+
+
+@pytest.fixture
+def opened(context, tmp_path):
+    """Whatever a test does, the page asks for nothing, stores nothing and raises nothing."""
+    path, troubles = tmp_path / "calculator.html", []
 
     def open_page(calculator, width=1200):
         path.write_bytes(calculator_html(calculator))
@@ -47,8 +56,9 @@ def opened(browser, tmp_path):
         return page
 
     yield open_page
-    left = [(page.evaluate("blocked"), page.evaluate(STORED)) for page in context.pages]
-    context.close()
+    left = [(page.evaluate("blocked"), page.evaluate(STORED)) for page in context.pages[1:]]
+    for page in context.pages[1:]:
+        page.close()
     assert troubles == []
     assert all(each == ([], 0) for each in left)
 
@@ -282,16 +292,16 @@ def test_users_text_stays_text(opened):
     assert as_json(Formula.load(calculator_html(calculator))) == as_json(calculator.formula)
 
 
-@pytest.mark.parametrize("paper", ["A4", "Letter"])
-def test_it_prints_on_one_sheet(opened, tmp_path, paper):
+def test_it_prints_on_one_sheet(opened, tmp_path):
     preface = Preface("حاسبة البقاء 生存计算器 " * 8, "患者 " * 100, "contact")
     page = opened(example("trial")[1].with_preface(preface), width=390)
     for name, value in {"weight": "80", "size": "33", "marker": "2"}.items():
         box(page, name).fill(value)
     sentence = page.inner_text(".headline")
-    page.pdf(path=tmp_path / "sheet.pdf", format=paper)
-    (sheet,) = PdfReader(tmp_path / "sheet.pdf").pages
-    text = "".join(sheet.extract_text().split())
-    for part in (sentence[:60], "weight 80", "not a medical device", "Together", "Contact"):
-        assert "".join(part.split()) in text
-    assert page.is_visible("#form")
+    for paper in ["A4", "Letter"]:
+        page.pdf(path=tmp_path / "sheet.pdf", format=paper)
+        (sheet,) = PdfReader(tmp_path / "sheet.pdf").pages
+        text = "".join(sheet.extract_text().split())
+        for part in (sentence[:60], "weight 80", "not a medical device", "Together", "Contact"):
+            assert "".join(part.split()) in text
+        assert page.is_visible("#form")

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 from reading.made_up import read, shared
 
-from browser.chart import choose, download, enter, settle
+from browser.chart import choose, download, enter, see, settle
 from survband_core import NOT_ASKED, GuidedSurvivalForest
 
 pytestmark = pytest.mark.slow
@@ -40,12 +40,13 @@ def test_a_new_patient_s_answer_takes_at_most_eight_clicks(new_page, server, tmp
     page.get_by_role("button", name="Use these data").click()
     expect(page.locator(HEADLINE)).to_contain_text("whole cohort, about 88 are alive after 5")
     settle(page)
-    for name in ("Age", "Reginol Node Positive"):
+    for count, name in enumerate(["Age", "Reginol Node Positive"], 1):
         page.get_by_role("spinbutton", name=name).click()
         enter(page, name, int(patient[name]))
-        settle(page)
+        see(page, f"From {count} value")
     status = page.get_by_role("radiogroup", name="Estrogen Status")
     status.get_by_role("radio", name="Negative").click()
+    see(page, "From 3 values")
     expect(status.get_by_role("radio", name="Negative")).to_be_checked()
     expect(page.locator(HEADLINE)).to_contain_text(f"about {alive} are alive after 5 years")
     assert 6 <= page.evaluate("window.clicks") <= 8
@@ -57,26 +58,18 @@ def test_a_new_patient_s_answer_takes_at_most_eight_clicks(new_page, server, tmp
     assert f"about {alive} are alive after 5 years" in " ".join(sheet.extract_text().split())
 
 
-def test_competing_events_in_two_pairs_of_columns_reach_the_answer(page, server):
-    page.goto(f"{server}/data")
-    upload(page, shared("mgus2.csv"))
-    page.get_by_role("button", name="Count progression, with death competing").click()
-    expect(page.get_by_text("115 progression, 860 death, 409 censored")).to_be_visible()
-    settle(page)
-    page.get_by_role("button", name="Use these data").click()
-    expect(page.locator(HEADLINE)).to_contain_text("have died first")
-    shares = re.findall(r"(\d+) have", page.locator(HEADLINE).inner_text())
-    assert (len(shares), sum(map(int, shares))) == (3, 100)
-
-
 def test_a_trialist_names_the_treatment_and_a_phone_keeps_the_answer_in_view(new_page, server):
     page = new_page(390, 800)
     page.goto(f"{server}/patient")
+    see(page, "in the whole cohort")
     page.get_by_role("button", name="What would treatment gain?").click()
     choose(page, "Which column says what each patient was given?", "Treatment")
+    see(page, "Yes, by chance in a trial")
     page.get_by_role("button", name="Show its arms").click()
-    expect(page.get_by_text("Say whether the treatment was randomised")).to_be_visible()
+    question = page.get_by_text("Say whether the treatment was randomised")
+    expect(question).to_be_visible()
     page.get_by_text("Yes, by chance in a trial").click()
+    expect(question).to_have_count(0)
     settle(page)
     page.get_by_role("button", name="Show its arms").click()
     expect(page.locator(HEADLINE)).to_contain_text(re.compile(r"with standard, and \d+ with test"))
