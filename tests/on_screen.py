@@ -8,7 +8,17 @@ from apptest import labelled, plain, run
 
 
 def said(app):
-    kinds = "title header subheader markdown caption info success warning error".split()
+    kinds = [
+        "title",
+        "header",
+        "subheader",
+        "markdown",
+        "caption",
+        "info",
+        "success",
+        "warning",
+        "error",
+    ]
     return plain("\n".join(each.value for kind in kinds for each in getattr(app, kind)))
 
 

@@ -70,7 +70,7 @@ def before_the_controls_arrive(page, address):
 
 
 def see(page, text):
-    expect(page.get_by_text(text).first).to_be_visible()
+    page.get_by_text(text).first.wait_for()
     settle(page)
 
 
@@ -120,14 +120,19 @@ def go_to(page, title):
         header.get_by_test_id("stTopNavSection").filter(visible=True).last.click()
         link = page.get_by_role("menuitem", name=title, exact=True)
     link.click()
-    expect(heading).not_to_have_text(before)
+    heading.filter(has_not_text=re.compile(f"^{re.escape(before)}$")).wait_for()
+    settle(page)
+
+
+def arrive_at(page, heading):
+    expect(page.locator("h1")).to_have_text([heading])
     settle(page)
 
 
 def use_data(page, button="Use these data"):
     """Take up a file or a sample on the Data page, and go on to the page of curves."""
     page.get_by_role("button", name=button).click()
-    expect(page.get_by_role("heading", level=1)).to_have_text("One patient")
+    arrive_at(page, "One patient")
     go_to(page, "Curves and bands")
 
 

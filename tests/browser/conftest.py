@@ -5,6 +5,7 @@ steps, and only for what needs a browser. The rest is in tests/app/web.
 
 A click returns before the server has heard of it, and `settle` may then find the last run
 finished. So after each action, first wait for something that only the server's answer brings.
+Wait with `see` or `wait_for`: `expect` describes the whole page each time that it finds nothing.
 """
 
 import os

@@ -15,7 +15,6 @@ from browser.chart import (
     enter,
     expect_patients,
     go_to,
-    redrawn,
     see,
     settle,
     tick,
@@ -54,7 +53,7 @@ def hovering_gives_the_limits_and_dragging_zooms(page):
     x, y = area["x"] + area["width"] / 2, area["y"] + area["height"] / 2
     page.mouse.move(x, y, steps=3)
     hover = page.locator(f"{CHART} .hoverlayer")
-    expect(hover).to_contain_text(re.compile(r"Patient 88: [\d.]+ \([\d.]+ to [\d.]+\)"))
+    expect(hover).to_contain_text([re.compile(r"Patient 88: [\d.]+ \([\d.]+ to [\d.]+\)")])
     expect(hover).to_contain_text("Patient 97: too few patients")
 
     page.mouse.down()
@@ -63,7 +62,7 @@ def hovering_gives_the_limits_and_dragging_zooms(page):
     page.wait_for_function(f"{times}[0] > 0", arg=chart, polling=POLLING_MS)
     assert chart.evaluate(times)[1] < opening[1]
     page.get_by_text("Each line is").get_by_role("button", name="Help").hover()
-    expect(page.get_by_test_id("stTooltipContent")).to_be_visible()
+    page.get_by_test_id("stTooltipContent").wait_for()
     page.mouse.move(0, 0)
 
 
@@ -74,8 +73,8 @@ def the_chart_takes_the_systems_theme(page):
 
     for scheme, background in [("light", "rgb(255, 255, 255)"), ("dark", "rgb(17, 22, 28)")]:
         page.emulate_media(color_scheme=scheme)
-        for part in [".stApp", f"{CHART} .main-svg"]:
-            expect(page.locator(part).first).to_have_css("background-color", background)
+        page.locator(f"{CHART} .main-svg[style*='{background}']").wait_for()
+        expect(page.locator(".stApp")).to_have_css("background-color", background)
         paper = brightness(".stApp", "backgroundColor")
         for text in [".legendtext", ".xtick text", ".annotation-text"]:
             assert abs(brightness(f"{CHART} {text}", "fill") - paper) > 150
@@ -86,7 +85,7 @@ def a_time_is_typed_into_the_list(page):
     for text, answer in [("a fortnight", "Type one number of days"), ("45", "Survival at 45 days")]:
         box.click()
         box.fill(text)
-        expect(page.get_by_role("option").filter(has_text=text).first).to_be_visible()
+        page.get_by_role("option").filter(has_text=text).first.wait_for()
         box.press("Enter")
         page.keyboard.press("Escape")
         see(page, answer)
@@ -102,60 +101,48 @@ def a_dot_in_the_overview_adds_its_patient(page):
     hover = overview.evaluate("chart => chart.data[1].hovertext")
     dot = dots.nth(next(place for place, text in enumerate(hover) if "Patient 17<" in text))
     dot.hover(force=True)
-    expect(overview.locator(".hoverlayer")).to_contain_text("Patient 17")
+    expect(overview.locator(".hoverlayer")).to_contain_text(["Patient 17"])
     dot.click(force=True)
     expect_patients(page, 88, 97, 17)
     expect(dots).to_have_count(134)
 
 
-def test_the_table_the_box_and_the_slider_agree_after_an_early_click(page, server):
+def test_the_table_and_the_box_agree_after_an_early_click(page, server):
     with before_the_controls_arrive(page, server):
         page.get_by_role("button", name="New patient").click()
         see(page, "Enter what you know")
-    page.get_by_role("button", name="Delete this patient").click()
-    expect(page.get_by_text("Enter what you know")).to_be_hidden()
-    expect_patients(page, 88, 97)
-    expect(page.get_by_test_id("stSliderThumbValue")).to_have_text("67")
-
-    # The slider stops at half the training rows.
-    k = page.get_by_role("slider", name="Patients per tree")
-    expect(k).to_have_attribute("max", "67")
-    with redrawn(page):
-        k.press("ArrowLeft")
-    for row, ceiling in enumerate(["67", "66", "66", "65"]):
+    for row, k in enumerate(["67", "66", "66"]):
         tick(page, row)
         expect_patients(page, 88, 97, *range(1, row + 2))
-        expect(k).to_have_attribute("max", ceiling)
+        expect(page.get_by_test_id("stSliderThumbValue")).to_have_text(k)
 
-    # The table stops at six, and takes back the tick that was refused.
+    # With the new patient that makes six. The table takes back the tick that was refused.
     table = page.get_by_test_id("stDataFrame").element_handle()
-    tick(page, 4)
+    tick(page, 3)
     see(page, "The chart holds 6 patients")
     table.wait_for_element_state("hidden")
-    expect_patients(page, 88, 97, 1, 2, 3, 4)
+    expect_patients(page, 88, 97, 1, 2, 3)
     tick(page, 0)
-    expect_patients(page, 88, 97, 2, 3, 4)
+    expect_patients(page, 88, 97, 2, 3)
 
     # Those taken off in the box stay off, though the table reports what it was sent.
-    for gone, left in [(88, [97, 2, 3, 4]), (97, [2, 3, 4])]:
+    for gone, left in [(88, [97, 2, 3]), (97, [2, 3])]:
         page.get_by_role("button", name=f"Remove {gone}").click()
         expect_patients(page, *left)
-    expect(k).to_have_attribute("max", "67")
-    expect(k).to_have_value("66")
     page.get_by_role("radio", name="Survival").click()
     axis = page.locator(f"{CHART} .ytitle")
-    expect(axis).to_have_text("Survival, with 95% band")
-    expect_patients(page, 2, 3, 4)
+    expect(axis).to_have_text(["Survival, with 95% band"])
+    expect_patients(page, 2, 3)
 
     # The browser drops every control on the way to another page.
     chosen = traces(page)
     go_to(page, "About the band")
     expect(page.locator(CHART)).to_have_count(0)
     go_to(page, "Curves and bands")
-    expect(axis).to_have_text("Survival, with 95% band")
+    expect(axis).to_have_text(["Survival, with 95% band"])
     np.testing.assert_equal(traces(page), chosen)
     tick(page, 2)
-    expect_patients(page, 2, 4)
+    expect_patients(page, 2)
 
 
 def press(page, role, name):

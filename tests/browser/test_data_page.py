@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 from reading.made_up import csv, trial_table
 
-from browser.chart import go_to, see, send, settle, unfold
+from browser.chart import arrive_at, go_to, see, send, unfold
 
 pytestmark = pytest.mark.slow
 
@@ -33,7 +33,7 @@ def the_way_on_is_on_the_first_screen_and_takes_a_name_just_typed(page):
     page.get_by_role("textbox", name="What is the event?").fill("graft loss")
     page.keyboard.press("Tab")
     page.keyboard.press("Enter")
-    expect(page.get_by_role("heading", level=1)).to_have_text("One patient")
+    arrive_at(page, "One patient")
     go_to(page, "Data")
     expect(page.get_by_role("textbox", name="What is the event?")).to_have_value("graft loss")
     expect(page.get_by_text("Until you use these")).to_have_count(0)
@@ -55,11 +55,10 @@ def covariates_are_ticked_and_codes_made_categorical(page):
     unfold(page, "Covariates")
     # The table is drawn on a canvas, with its boxes in the first column.
     grid = page.locator(GRID)
-    for outcome in ["There are no covariates", "60 patients and 1 covariate"] * 2:
+    for outcome in ["There are no covariates", "60 patients and 1 covariate"]:
         grid.click(position={"x": 32, "y": 52})
         see(page, outcome)
     grid.dblclick(position={"x": 0.35 * grid.bounding_box()["width"], "y": 52}, delay=50)
     page.get_by_role("option", name="categorical").click()
     expect(page.get_by_text('"regimen" has 99')).to_have_count(0)
-    settle(page)
     see(page, "60 patients and 1 covariate")

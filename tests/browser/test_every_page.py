@@ -44,9 +44,12 @@ def awkward_study():
     X.loc[0, "Cell type"] = LEVEL
     labels = LABELS + cohort.labels[2:]
     cohort = replace(cohort, X=X, labels=labels, name=NAME, time_unit="<u>d</u>")
-    plan = ForestPlan.for_method("guided", cohort, frozenset({0, 1}), n_pairs=20)
+    plan = ForestPlan.for_method(
+        "guided", cohort, frozenset({0, 1}), n_pairs=20, subsample_size=60, mtry=3
+    )
     subjects = from_row(cohort, 0), from_row(cohort, 1)
-    study = Study(plan, BandSettings(method="guided"), subjects, usual_horizons(cohort))
+    settings, horizons = BandSettings(method="guided"), usual_horizons(cohort)
+    study = Study(plan, settings, subjects, horizons, subjects, unchosen=frozenset(subjects))
     return study_file(Results(study, ()))
 
 
@@ -66,7 +69,9 @@ def test_each_is_reached_and_fits_and_names_stay_text(new_page, server, tmp_path
     curves(page, tmp_path)
 
     visit(page, "compare")
-    expect_as_text(page, f"below zero, patient {LABELS[1]}", f"{NAMES[0]} minus patient {LABELS[1]}")
+    expect_as_text(
+        page, f"below zero, patient {LABELS[1]}", f"{NAMES[0]} minus patient {LABELS[1]}"
+    )
     visit(page, "patient")
     choose(page, "Start from", NAMES[0])
     expect_as_text(page, "is left out of the model", NAME, COLUMN, LEVEL, "<u>d</u>")
@@ -74,7 +79,7 @@ def test_each_is_reached_and_fits_and_names_stay_text(new_page, server, tmp_path
     visit(page, "model_check")
     model_check(page)
     visit(page, "report")
-    report(page, new_page(), tmp_path)
+    report(page, new_page, tmp_path)
     for address in ["data", "about", "lesson", "lab", "paper"]:
         visit(page, address)
     page.get_by_text("Two veterans").click()
@@ -108,7 +113,7 @@ def expect_as_text(page, *texts):
     main = page.get_by_test_id("stMain")
     for text in texts:
         pattern = "\u200b?".join(map(re.escape, text)).replace("/", "\\/")
-        expect(main.get_by_text(re.compile(pattern)).filter(visible=True).first).to_be_visible()
+        main.get_by_text(re.compile(pattern)).filter(visible=True).first.wait_for()
     settle(page)
     marked_up = main.get_by_test_id("stMarkdownContainer").locator("a, img, code, b, u")
     expect(marked_up).to_have_count(0)
@@ -118,7 +123,7 @@ def curves(page, tmp_path):
     expect(page.locator(f"{CHART} .legendtext")).to_have_text(NAMES)
     expect(page.locator(f"{CHART} .xtitle")).to_have_text("Time (<u>d</u>)")
     page.locator(f"{CHART} .nsewdrag").hover(force=True)
-    expect(page.locator(f"{CHART} .hoverlayer")).to_contain_text(NAMES[1])
+    expect(page.locator(f"{CHART} .hoverlayer")).to_contain_text([NAMES[1]])
     shown = prose(page)
     assert all(text in shown for text in [NAME, COLUMN, *NAMES, "72 <u>d</u>"])
     expect_as_text(page)
@@ -138,21 +143,24 @@ def curves(page, tmp_path):
 
 def model_check(page):
     ticks = page.locator(".st-key-importance_chart .js-plotly-plot:visible .ytick")
-    expect(ticks.last).to_have_text("Karnofsky score")
+    expect(ticks.last).to_have_text(["Karnofsky score"])
     assert COLUMN[:27] + "…" in ticks.all_text_contents()
     groups = page.locator(".st-key-groups_chart .js-plotly-plot:visible")
     expect(groups.locator(".xtitle")).to_have_text("Time (<u>d</u>)")
     assert NAME in prose(page) and "Concordance lost" in page.inner_text(".stMain")
 
 
-def report(page, reader, tmp_path):
-    expect_as_text(page, NAME, f"Curves for {LABELS[0]}")
-    page.get_by_role("combobox", name="The files are about").click()
+def report(page, new_page, tmp_path):
+    expect_as_text(page, NAME, f"Curves for {LABELS[0]}, with")
+    whom = page.get_by_role("combobox", name="The files are about")
+    whom.click()
     page.get_by_role("option").first.click()
-    page.keyboard.press("Escape")
+    # The box is taller while it has the focus, and would pull a button from under the mouse.
+    whom.blur()
     expect_as_text(page, f"Curves for {LABELS[0]}, {LABELS[1]}")
 
-    address, requests = download(page, "Report (HTML)", tmp_path).as_uri(), []
+    address = download(page, "Report (HTML)", tmp_path).as_uri()
+    reader, requests = new_page(), []
     reader.on("request", lambda request: requests.append(request.url))
     reader.goto(address)
     # The curves, their difference, and the model check's.

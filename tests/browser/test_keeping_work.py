@@ -14,7 +14,6 @@ from browser.chart import (
     enter,
     expect_patients,
     go_to,
-    redrawn,
     see,
     send,
     traces,
@@ -79,30 +78,18 @@ def test_on_a_new_server_with_room_for_one(new_page, tmp_path):
     with running(STREAMLIT_RUN, cwd=tmp_path, env=os.environ | options) as address:
         page, newcomer = new_page(), new_page()
         enter_work(page, address)
-        go_to(page, "Curves and bands")
-        with redrawn(page):
-            enter(page, "Chance that the band misses", 0.2)
-        page.get_by_role("button", name="New patient").click()
-        see(page, "Enter what you know")
-        enter(page, "age", 61)
-        expect_patients(page, "P000", "P001", "N1")
 
-        # A full server turns a newcomer away, but a reload brings everything back.
-        newcomer.goto(f"{address}/data")
+        # A full server turns a newcomer away, but a reload brings the work back.
+        newcomer.goto(page.url)
         see(newcomer, "survband is full")
         page.reload()
-        expect_patients(page, "P000", "P001", "N1")
-        expect(page.get_by_role("spinbutton", name="Chance that the band")).to_have_value("0.2")
-        go_to(page, "Data")
-        expect(page.get_by_role("heading", name="ward.csv")).to_be_visible()
+        expect_work(page)
         key = page.evaluate("sessionStorage.survbandKey")
-        assert len(key) > 40 and page.url == newcomer.url == f"{address}/data"
+        assert len(key) > 40 and page.url == f"{address}/patient"
         assert key not in f"{page.context.cookies()} {page.evaluate('({...localStorage})')}"
 
         # The work outlasts Streamlit's session. After a run of the whole page, Streamlit itself
         # would not run it again on reconnecting.
-        go_to(page, "Patient")
-        expect_work(page)
         break_connection(page, until_told="Empty the form")
         assert key in page.evaluate("socket.heard")
         expect(age(page)).to_be_enabled()
@@ -112,7 +99,7 @@ def test_on_a_new_server_with_room_for_one(new_page, tmp_path):
         # The server may not yet know that the tab has gone.
         page.close()
         newcomer.wait_for_function(TRY_UNTIL_LET_IN, polling=500)
-        see(newcomer, "In use: Veterans")
+        see(newcomer, "Veterans")
         assert "ward.csv" not in newcomer.inner_text(".stMain")
 
 
@@ -134,7 +121,7 @@ def a_duplicate_takes_the_work_and_can_give_it_back(page):
     page.get_by_role("button", name="Bring it back here").click()
     see(page, "age 52")
     expect(age(page)).to_have_value("52")
-    expect(second.get_by_role("button", name="Bring it back here")).to_be_visible()
+    see(second, "Bring it back here")
     expect(age(second)).to_have_count(0)
     second.close()
 
@@ -149,7 +136,7 @@ def a_long_fit_holds_nobody_up_outlasts_a_break_and_can_be_cancelled(page, other
     expect_patients(other, 88, 97)
 
     enter(page, "Pairs of trees", 1_000_000)
-    expect(page.get_by_role("progressbar")).to_be_visible()
+    page.get_by_role("progressbar").wait_for()
     add_patient(other, "12")
     expect_patients(other, 88, 97, 12)
     break_connection(page, until_told="Growing trees")
@@ -162,7 +149,6 @@ def a_long_fit_holds_nobody_up_outlasts_a_break_and_can_be_cancelled(page, other
     enter(page, "Pairs of trees", usual)
     np.testing.assert_equal(traces(page), before)
 
-    go_to(other, "Data")
     heard = other.evaluate("socket.heard").lower()
     assert "karnofsky" in heard and "secret" not in heard and "ward.csv" not in heard
     assert "secret" in page.evaluate("socket.heard")

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 from reading.made_up import read, shared
 
-from browser.chart import choose, download, enter, see, settle
+from browser.chart import arrive_at, choose, download, enter, see, settle
 from survband_core import NOT_ASKED, GuidedSurvivalForest
 
 pytestmark = pytest.mark.slow
@@ -35,10 +35,10 @@ def test_a_new_patient_s_answer_takes_at_most_eight_clicks(new_page, server, tmp
     page.add_init_script(COUNT_CLICKS)
     page.goto(server)
     page.get_by_role("link", name="Use your own data").click()
-    expect(page.get_by_role("heading", level=1)).to_have_text("Data")
+    arrive_at(page, "Data")
     upload(page, path)
     page.get_by_role("button", name="Use these data").click()
-    expect(page.locator(HEADLINE)).to_contain_text("whole cohort, about 88 are alive after 5")
+    expect(page.locator(HEADLINE)).to_contain_text(["whole cohort, about 88 are alive after 5"])
     settle(page)
     for count, name in enumerate(["Age", "Reginol Node Positive"], 1):
         page.get_by_role("spinbutton", name=name).click()
@@ -67,12 +67,14 @@ def test_a_trialist_names_the_treatment_and_a_phone_keeps_the_answer_in_view(new
     see(page, "Yes, by chance in a trial")
     page.get_by_role("button", name="Show its arms").click()
     question = page.get_by_text("Say whether the treatment was randomised")
-    expect(question).to_be_visible()
+    question.wait_for()
     page.get_by_text("Yes, by chance in a trial").click()
     expect(question).to_have_count(0)
     settle(page)
     page.get_by_role("button", name="Show its arms").click()
-    expect(page.locator(HEADLINE)).to_contain_text(re.compile(r"with standard, and \d+ with test"))
+    expect(page.locator(HEADLINE)).to_contain_text(
+        [re.compile(r"with standard, and \d+ with test")]
+    )
     settle(page)
     page.get_by_role("button", name="Name the values").last.scroll_into_view_if_needed()
     expect(page.locator(".sb-brief")).to_be_in_viewport(ratio=0.99)

@@ -46,7 +46,7 @@ def test_a_class_goes_through_the_lesson_from_a_link(new_page, server):
     answer = page.locator("details", has_text="Answer").get_by_test_id("stExpanderDetails")
     expect(answer).to_be_hidden()
     page.get_by_text("Answer", exact=True).click()
-    expect(answer).to_be_visible()
+    answer.wait_for()
     page.get_by_text("Formulas", exact=True).click()
     next_step("repair")
     expect(page).to_have_url(f"{server}/lesson?step=4&pairs=100&n=200")
@@ -56,7 +56,7 @@ def test_a_class_goes_through_the_lesson_from_a_link(new_page, server):
     see(page, "the pooled band runs")
     expect(page).to_have_url(f"{server}/lesson?step=6&pairs=100&band=both&n=200")
     page.get_by_role("button", name="Link").click()
-    expect(page.get_by_test_id("stCode")).to_have_text(page.url)
+    expect(page.get_by_test_id("stCode")).to_have_text([page.url])
     page.keyboard.press("Escape")
 
     # The settings outlast a visit to another page, which does not take them for its own.
@@ -87,7 +87,7 @@ def test_the_lab_shows_bands_as_they_come_keeps_them_when_stopped_and_ends_by_it
 
     # A repeat that was ending at the click may yet be kept.
     enter(page, "Repeats", n_done + 2)
-    expect(page.get_by_text(re.compile(r"The other [12] repeat"))).to_be_visible()
+    see(page, re.compile(r"The other [12] repeat"))
     page.get_by_role("button", name="Continue").click()
     see(page, f"All {n_done + 2} repeats are done")
     expect(page.get_by_text(f"of {n_done + 2} bands")).to_have_count(2)

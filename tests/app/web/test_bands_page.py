@@ -63,6 +63,17 @@ def test_alpha_and_a_patient_change_the_chart_for_this_visitor_alone(app):
     np.testing.assert_equal(traces(run(new_app(n_pairs=200))), before)
 
 
+def test_k_stops_at_half_the_training_rows_and_keeps_a_chosen_value(app):
+    def k():
+        return labelled(app.slider, "Patients per tree")
+
+    before = figure(app)
+    assert k().max == 67 and figure(run(k().set_value(66))) != before
+    for more, ceiling in [("1", 67), ("12", 66), ("1234", 65), ("1", 67)]:
+        enter(app, "Patients to show", ["88", "97", *more])
+        assert (k().max, k().value) == (ceiling, min(66, ceiling))
+
+
 def test_the_overlay_is_the_cohorts_curve(app):
     name = figure(enter(app, "Kaplan–Meier curve", True))["data"][-1]
     assert (name["name"], name["showlegend"]) == ("All patients (Kaplan–Meier)", True)
@@ -117,12 +128,20 @@ def test_a_copy_with_one_change_can_be_renamed_compared_and_deleted(app):
     assert "Karnofsky score: 20 (was 90)" in said(app)
     assert patients(enter(app, "Name on the chart", "frail")) == ["88", "97", "frail"]
 
-    assert "Patient frail minus patient 88" in str(figure(go_to(app, "compare"), "difference_chart"))
+    assert "Patient frail minus patient 88" in str(
+        figure(go_to(app, "compare"), "difference_chart")
+    )
     enter(app, "Second patient", "12")
     assert "Patient frail minus patient 12" in str(figure(app, "difference_chart"))
     assert patients(go_to(app, "bands")) == ["88", "97", "frail", "12"]
     assert labelled(app.number_input, "Karnofsky score").value == 20
     assert patients(click(app, "Delete this patient")) == ["88", "97", "12"]
+
+
+def test_a_new_patient_who_is_deleted_takes_the_form_along(app):
+    assert "Enter what you know" in said(click(app, "New patient"))
+    assert "Enter what you know" not in said(click(app, "Delete this patient"))
+    assert app.multiselect(key="patients").value == patients(app) == ["88", "97"]
 
 
 def test_a_list_is_read_after_a_wrong_one_and_everyone_on_it_gets_read_outs(app, monkeypatch):

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from apptest import at_page, labelled, run
-from on_screen import click, downloads, enter, figure, go_to, said
+from on_screen import click, downloads, figure, go_to, said
 from reading.made_up import read
 
 from survband_core.assessment import covariates

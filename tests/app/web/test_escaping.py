@@ -1,4 +1,4 @@
-"""How escaped text looks on a real page and chart is in tests/browser/test_users_text.py."""
+"""How escaped text looks on a real page and chart is in tests/browser/test_every_page.py."""
 
 import io
 

@@ -52,8 +52,10 @@ def test_chosen_columns_reach_the_chart(app):
     assert "Files disagree on such codes" in said(app)
     assert "60 patients: 40 had the event, 20 censored" in said(enter(app, "2 (", "The event"))
     # What a click in the table of covariates does, which only a browser can give.
-    app.session_state["uploads"].choices.tick("age", False)
-    assert patients(to_bands(run(app))) == ["P000", "P001"]
+    for is_ticked in (False, True, False):
+        app.session_state["uploads"].choices.tick("age", is_ticked)
+        assert f"60 patients and {4 + is_ticked} covariates" in said(run(app))
+    assert patients(to_bands(app)) == ["P000", "P001"]
     assert set(traces(app)["Patient P000", "upper"][0]) <= {0, *frame["wait"]}
     assert "60 patients, 40 events, 4 covariates" in said(app)
     assert "platelets:" in said(app) and "age:" not in said(app)

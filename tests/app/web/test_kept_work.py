@@ -1,17 +1,19 @@
-"""Keeping work on this computer, from the switch to the offer when the app next starts."""
+"""What comes back after a reload, and what is kept on this computer until the app next starts."""
 
 from types import SimpleNamespace
 
 import pytest
 import streamlit as st
-from apptest import at_page, labelled, new_app, run
+from apptest import at_page, labelled, new_app, plain, run
 from on_screen import click, enter, go_to, patients, said, send
 from patience import PATIENCE
 from reading.made_up import csv, trial_table
 from streamlit.runtime.context import ContextProxy
 
 from survband_app.files.saved import read_study_file
-from survband_app.web.visitor import all_visits, keeper
+from survband_app.web import navigation
+from survband_app.web.visitor import all_visits, arrive, keeper
+from survband_app.web.visitor.state import take_up
 
 SWITCH, OFFER = "Keep my work on this computer", "is kept on this computer"
 OPTIONS = {"server.address": "127.0.0.1", "server.port": 8501, "server.allowedHosts": ["127.0.0.1"]}
@@ -30,6 +32,25 @@ def headers(monkeypatch, tmp_path):
     keeper.cache_clear()
 
 
+def with_work():
+    app = send(run(at_page("data", **FEW_PAIRS)), "ward.csv", csv(trial_table()).encode())
+    return enter(click(app, "Use these data"), "age", 47)
+
+
+def test_a_new_session_that_takes_up_the_visit_has_everything(monkeypatch):
+    app = enter(go_to(with_work(), "bands"), "Chance that the band misses", 0.2)
+    enter(click(app, "New patient"), "age", 61)
+    with monkeypatch.context() as patch:
+        # What the tab's key brings about, which only a browser can hand over.
+        visit = app.session_state["visit"]
+        patch.setattr(navigation, "arrive", lambda: (take_up(visit), arrive()))
+        reloaded = run(new_app())
+    assert patients(reloaded) == ["P000", "P001", "N1"]
+    assert labelled(reloaded.number_input, "Chance that the band misses").value == 0.2
+    assert "ward.csv" in [plain(each.value) for each in go_to(reloaded, "data").subheader]
+    assert patients(run(new_app(**FEW_PAIRS))) == ["88", "97"]
+
+
 def test_the_switch_is_not_offered_behind_a_proxy(headers):
     app = run(at_page("report", **FEW_PAIRS))
     assert SWITCH in [each.label for each in app.toggle]
@@ -40,8 +61,7 @@ def test_the_switch_is_not_offered_behind_a_proxy(headers):
 @pytest.mark.slow
 def test_kept_work_outlasts_the_server_and_can_be_forgotten(headers, tmp_path, monkeypatch):
     kept = tmp_path / "survband/kept.survband"
-    app = send(run(at_page("data", **FEW_PAIRS)), "ward.csv", csv(trial_table()).encode())
-    go_to(enter(click(app, "Use these data"), "age", 47), "report")
+    app = go_to(with_work(), "report")
     assert not list(tmp_path.iterdir())
     assert labelled(enter(app, SWITCH, True).button, "Forget my kept work")
     enter(go_to(app, "patient"), "age", 58)

@@ -1,16 +1,18 @@
 """The app as someone gets it who installs the package and has no checkout."""
 
+import asyncio
 import os
 import shutil
 import subprocess
 import sys
 import sysconfig
+from urllib.parse import urlsplit
 
 import pytest
-from playwright.sync_api import expect
-
-from browser.chart import expect_patients
 from browser.servers import ROOT, running
+from Cython.Utils import GENERATED_BY_MARKER
+
+from benchmarks.visitor import Visitor
 
 pytestmark = pytest.mark.slow
 
@@ -26,10 +28,32 @@ def call(*arguments, **options):
     return result.stdout
 
 
-def test_a_wheel_built_from_the_sdist_has_the_app_its_pages_and_its_data(page, tmp_path):
+def spare_cython(source):
+    """setup.py would translate the kernel to make the sdist too, though that holds no C of it."""
+    for module in source.glob("survband_core/**/*.pyx"):
+        translated = source / "build/cython" / module.relative_to(source).with_suffix(".c")
+        translated.parent.mkdir(parents=True, exist_ok=True)
+        translated.write_text(GENERATED_BY_MARKER)
+
+
+async def look_around(port):
+    visitor = await Visitor.arrive(port)
+    await visitor.open("")
+    visitor.expect("plotly_chart", "Patient 88")
+    visitor.expect("plotly_chart", "Patient 97")
+    await visitor.open("patient")
+    visitor.expect("html", "in the whole cohort")
+    await visitor.open("about")
+    visitor.expect("heading", "Which band to choose")
+    await visitor.leave()
+    assert visitor.errors == []
+
+
+def test_a_wheel_built_from_the_sdist_has_the_app_its_pages_and_its_data(tmp_path):
     source, dist, installed = (tmp_path / name for name in ["source", "dist", "installed"])
     made = [".git", ".venv", ".*cache", "build", "dist", "*.egg-info", "*.so", "*.pyd"]
     shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(*made))
+    spare_cython(source)
     call("-m", "build", "--no-isolation", "--outdir", dist, source, env=os.environ | UNOPTIMISED)
     shutil.rmtree(source)
     call("-m", "pip", "install", "--no-deps", "--target", installed, *dist.glob("*.whl"))
@@ -42,9 +66,4 @@ def test_a_wheel_built_from_the_sdist_has_the_app_its_pages_and_its_data(page, t
     assert (installed / "survband_app/site/.streamlit/config.toml").is_file()
 
     with running([installed / "bin/survband", "--no-browser", "--port"], **elsewhere) as address:
-        page.goto(address)
-        expect_patients(page, 88, 97)
-        page.get_by_role("link", name="Patient", exact=True).click()
-        expect(page.locator(".sb-headline")).to_contain_text("Of 100 patients in the whole cohort")
-        page.get_by_role("link", name="About the band").click()
-        expect(page.get_by_role("heading", name="Which band to choose")).to_be_visible()
+        asyncio.run(look_around(urlsplit(address).port))
