@@ -162,7 +162,7 @@ def test_a_real_file_that_does_not_suit_is_explained(app):
 def test_competing_events_in_two_pairs_of_columns_reach_the_answer(app):
     send(app, "mgus2.csv", shared("mgus2.csv").read_bytes())
     click(app, "Count progression, with death competing")
-    assert "115 progression, 860 death, 409 censored" in said(app)
+    assert "115 progressed, 860 died, 409 censored" in said(app)
     headline = answer(click(app, GO_ON)).partition(". ")[0]
     shares = re.findall(r"(\d+) have", headline)
     assert "have died first" in headline and (len(shares), sum(map(int, shares))) == (3, 100)
