@@ -123,19 +123,18 @@ def test_a_copy_with_one_change_can_be_renamed_compared_and_deleted(app):
     assert patients(app) == ["88", "97", "88 copy"]
     drawn = traces(app)
     np.testing.assert_equal(drawn["Patient 88 copy", "upper"], drawn["Patient 88", "upper"])
-    changed = traces(enter(app, "Karnofsky score", 20))
+    changed = traces(enter(app, "Karnofsky score", 40))
     assert width(changed, "Patient 88 copy") != width(drawn, "Patient 88 copy")
-    assert "Karnofsky score: 20 (was 90)" in said(app)
+    assert "Karnofsky score: 40 (was 90)" in said(app)
     assert patients(enter(app, "Name on the chart", "frail")) == ["88", "97", "frail"]
 
-    assert "Patient frail minus patient 88" in str(
-        figure(go_to(app, "compare"), "difference_chart")
-    )
-    enter(app, "Second patient", "12")
-    assert "Patient frail minus patient 12" in str(figure(app, "difference_chart"))
-    assert patients(go_to(app, "bands")) == ["88", "97", "frail", "12"]
-    assert labelled(app.number_input, "Karnofsky score").value == 20
-    assert patients(click(app, "Delete this patient")) == ["88", "97", "12"]
+    go_to(app, "compare")
+    assert "Patient frail minus patient 88" in str(figure(app, "difference_chart"))
+    enter(app, "Second patient", "2")
+    assert "Patient frail minus patient 2" in str(figure(app, "difference_chart"))
+    assert patients(go_to(app, "bands")) == ["88", "97", "frail", "2"]
+    assert labelled(app.number_input, "Karnofsky score").value == 40
+    assert patients(click(app, "Delete this patient")) == ["88", "97", "2"]
 
 
 def test_a_new_patient_who_is_deleted_takes_the_form_along(app):

@@ -59,7 +59,7 @@ def test_a_typed_patient_goes_all_the_way_to_the_files_and_a_reopened_study(
     cohort = load_sample("veteran")
     training = np.setdiff1d(np.arange(137), [87, 96])
     forest = PairedSurvivalForest(500).fit(cohort.X.iloc[training], cohort.y[training])
-    known = {"Karnofsky score": 70, "Cell type": "large cell", "Age": 95}
+    known = {"Karnofsky score": 70, "Cell type": "large cell", "Age": 65}
     (band,) = forest.predict_band(dict.fromkeys(cohort.X.columns) | known)
     chance = survival_at(band, 45)
 
@@ -67,7 +67,8 @@ def test_a_typed_patient_goes_all_the_way_to_the_files_and_a_reopened_study(
     for name, value in known.items():
         before = figure(app)["data"]
         assert figure(enter(app, name, value))["data"] != before
-    assert "outside the training range of 34 to 81" in plain(app.warning[0].value)
+    assert "outside the training range of 34 to 81" in plain(enter(app, "Age", 95).warning[0].value)
+    enter(app, "Age", known["Age"])
     assert patients(click(app, "Done")) == ["88", "97", "N1"]
     assert "Karnofsky score" not in [each.label for each in app.number_input]
     times = app.multiselect(key="horizons").value
@@ -124,7 +125,8 @@ def test_another_sample_gets_the_guided_band_and_its_flags_in_every_file(downloa
     run(app.menu_button(key="change_menu").click("Copy patient 1"))
     flag = f"Patient 1 copy: {CAUTIONS['edge']}"
     assert flag in plain(enter(app, "Age", 120).warning[0].value)
-    finding = verdict(enter(go_to(app, "compare"), "Scale", "survival"))
+    assert "had Age 120, or near it" in verdict(go_to(app, "compare"))
+    finding = verdict(enter(enter(app, "First patient", "2"), "Scale", "survival"))
     assert "percentage points" in finding
     go_to(app, "report")
     report, saved = download("Report").decode(), download("Save the study")
