@@ -28,8 +28,6 @@ FLAGS = [
     "--disable-gpu",
     # A profile's tabs share a process, and with it the front end's compiled scripts.
     "--process-per-site",
-    # No tab lives long enough to repay optimising its scripts, or freeing their memory.
-    "--js-flags=--no-turbofan --no-maglev --no-flush-bytecode --min-semi-space-size=64",
     # No other machine can be reached. Playwright's routes could do this, but turn the cache off.
     "--no-proxy-server",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
