@@ -25,6 +25,11 @@ from survband_core.formula import parts_of
 
 pytestmark = pytest.mark.slow
 
+# It is gone after a few seconds, perhaps before a test on a busy machine has looked.
+NOTE_TOAST = """new MutationObserver(() => {
+    window.toast ||= document.querySelector("[data-testid=stToast]")?.textContent;
+}).observe(document.body, {childList: true, subtree: true})"""
+
 
 def test_a_first_visit(page, server, tmp_path):
     page.goto(server)
@@ -118,8 +123,10 @@ def test_the_table_and_the_box_agree_after_an_early_click(page, server):
 
     # With the new patient that makes six. The table takes back the tick that was refused.
     table = page.get_by_test_id("stDataFrame").element_handle()
+    page.evaluate(NOTE_TOAST)
     tick(page, 3)
-    see(page, "The chart holds 6 patients")
+    toast = page.wait_for_function("window.toast", polling=POLLING_MS).json_value()
+    assert "The chart holds 6 patients" in toast
     table.wait_for_element_state("hidden")
     expect_patients(page, 88, 97, 1, 2, 3)
     tick(page, 0)

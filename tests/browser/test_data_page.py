@@ -58,7 +58,10 @@ def covariates_are_ticked_and_codes_made_categorical(page):
     for outcome in ["There are no covariates", "60 patients and 1 covariate"]:
         grid.click(position={"x": 32, "y": 52})
         see(page, outcome)
+    # The table times the two clicks itself, so its clock stands still for them.
+    page.evaluate("() => { window.clock = Date.now; const now = clock(); Date.now = () => now }")
     grid.dblclick(position={"x": 0.35 * grid.bounding_box()["width"], "y": 52}, delay=50)
+    page.evaluate("() => { Date.now = clock }")
     page.get_by_role("option", name="categorical").click()
     expect(page.get_by_text('"regimen" has 99')).to_have_count(0)
     see(page, "60 patients and 1 covariate")
