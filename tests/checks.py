@@ -1,10 +1,7 @@
 """Cohorts and quick checks for the tests of the model check."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
-import pytest
 
 from survband_core import Cohort, GuidedSurvivalForest, PairedSurvivalForest
 from survband_core.assessment import plan_check, run_trial
@@ -14,13 +11,6 @@ QUICK = {
     "guided": GuidedSurvivalForest(10, n_jobs=1),
     "published": PairedSurvivalForest(40, n_jobs=1),
 }
-
-
-def shared(name):
-    path = Path(__file__).resolve().parents[2] / "shared" / name
-    if not path.exists():
-        pytest.skip(f"{path} is absent")
-    return path
 
 
 def as_cohort(X, event, time, **rest):

@@ -1,19 +1,13 @@
 """Cohorts for the library's tests."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
-import pytest
+from shared_files import shared
 from sksurv.util import Surv
 
 
 def shared_table(name, folder="data"):
-    """One of the real files that are kept beside the project. The test is skipped without it."""
-    path = Path(__file__).resolve().parents[2] / "shared" / folder / name
-    if not path.exists():
-        pytest.skip("the shared data are not here")
-    return pd.read_csv(path)
+    return pd.read_csv(shared(name, folder))
 
 
 def numeric_cohort(n=200, p=4, seed=0, tied=False):

@@ -49,6 +49,12 @@ def pytest_xdist_auto_num_workers(config):
     return min(cpu_count(), MOST_WORKERS)
 
 
+def pytest_collection_modifyitems(items):
+    # The processes finish together if they end on short files. Those at the top build and install.
+    top = Path(__file__).parent
+    items.sort(key=lambda item: item.path.parent != top)
+
+
 def pytest_collection_finish():
     # Streamlit collects garbage after every page run. This spares it the libraries' objects.
     gc.freeze()

@@ -1,7 +1,9 @@
 """A formula as JSON, alone or inside a calculator's page. Reading it runs nothing."""
 
 import json
+from collections.abc import Callable
 from dataclasses import asdict
+from functools import cache
 from html.parser import HTMLParser
 
 from survband_core.formula.parts import FORMAT, VERSION, Parts
@@ -18,8 +20,15 @@ def to_text(parts: Parts) -> str:
     return text.replace("<", "\\u003c")
 
 
+@cache
+def _validator() -> Callable[[str], Parts]:
+    from pydantic import TypeAdapter
+
+    return TypeAdapter(Parts).validate_json
+
+
 def from_bytes(data: bytes) -> Parts:
-    from pydantic import TypeAdapter, ValidationError
+    from pydantic import ValidationError
 
     if len(data) > LARGEST_FILE:
         raise Refusal(
@@ -31,7 +40,7 @@ def from_bytes(data: bytes) -> Parts:
         text = _Page.script_of(text)
     _check_kind(text)
     try:
-        return TypeAdapter(Parts).validate_json(text)
+        return _validator()(text)
     except ValidationError as error:
         first = error.errors(include_input=False)[0]
         where = ".".join(map(str, first["loc"]))

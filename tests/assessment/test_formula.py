@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from checks import QUICK, as_cohort, made_up, shared
+from checks import QUICK, as_cohort, made_up
 from cohorts import competing_cohort
+from shared_files import shared
 from sksurv.metrics import concordance_index_censored
 
 from survband_app.cli import main
@@ -165,11 +166,11 @@ def test_a_cohort_with_none_to_spare_still_gets_its_distance():
 def test_the_command_tests_rotterdams_page_on_gbsg(tmp_path, capsys):
     ends = {"time": "rtime", "event": "recur", "competing_event": "death", "composite": True}
     with pytest.warns(UserWarning):
-        cohort = read_cohort(shared("data/rotterdam.csv"), competing_time="dtime", **ends)
+        cohort = read_cohort(shared("rotterdam.csv"), competing_time="dtime", **ends)
     page, report = tmp_path / "page.html", tmp_path / "report.html"
     text = as_json(fitted(cohort).to_formula(cohort))
     page.write_text(f'<p><script type="application/json" id="survband-formula">{text}</script>')
-    command = ["check", str(shared("data/gbsg.csv")), "--formula", str(page)]
+    command = ["check", str(shared("gbsg.csv")), "--formula", str(page)]
     assert main(command) == 1
     assert "--cut size=A,B" in capsys.readouterr().err
     assert main([*command, "--cut", "size=20,50", "--json", "--report", str(report)]) == 0

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from checks import QUICK, as_cohort, made_up, shared, trial_of
+from checks import QUICK, as_cohort, made_up, trial_of
 from scipy.optimize import minimize_scalar
+from shared_files import shared
 from sklearn.base import clone
 from sksurv.linear_model import CoxPHSurvivalAnalysis
 
@@ -24,7 +25,7 @@ def figure(trial, model, measure):
 
 
 def test_every_model_is_right_about_whole_years():
-    cohort = read_cohort(shared("cases/whole_years.csv"))
+    cohort = read_cohort(shared("whole_years.csv", "cases"))
     trial = trial_of(cohort, forests=BOTH)
     observed = np.mean((cohort.y["time"] > 1) | ~cohort.y["event"])
     assert observed == pytest.approx(0.295)

@@ -5,7 +5,7 @@ from dataclasses import astuple, replace
 import numpy as np
 import pandas as pd
 import pytest
-from reading.made_up import shared
+from shared_files import shared
 
 from benchmarks.treatment_evidence import cohort_of, make
 from survband_core import load_sample

@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from reading.made_up import read, shared
+from reading.made_up import read
+from shared_files import shared
 
 from benchmarks.stopped import shares
 from survband_core.explanation import Ties, hint

@@ -2,21 +2,12 @@
 
 import io
 import warnings
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import pytest
+from shared_files import shared as shared
 
 from survband_core import read_cohort
-
-SHARED = Path(__file__).resolve().parents[3] / "shared" / "data"
-
-
-def shared(name):
-    if not (SHARED / name).exists():
-        pytest.skip(f"{name} is not in ../shared/data")
-    return SHARED / name
 
 
 def trial_table(n=60):

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from reading.made_up import shared
+from shared_files import shared
 from sksurv.datasets import load_whas500
 
 from survband_core import read_cohort

@@ -5,8 +5,8 @@ from dataclasses import astuple, replace
 import numpy as np
 import pandas as pd
 import pytest
-from reading.made_up import shared
 from scipy.stats import chi2
+from shared_files import shared
 from sksurv.linear_model import CoxPHSurvivalAnalysis
 from sksurv.nonparametric import cumulative_incidence_competing_risks, kaplan_meier_estimator
 

@@ -48,7 +48,7 @@ def test_every_part_of_the_workbook_is_well_formed(results):
     assert "registry" in "".join(texts)
 
 
-def test_the_report_and_its_figures_hold_none(results):
+def test_the_report_and_its_figures_hold_none(results, one_shuffle):
     page = export.report_html(
         results, CheckPlan.of(results.study.plan, None, None).whole()
     ).decode()

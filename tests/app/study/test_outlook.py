@@ -9,7 +9,8 @@ import pytest
 from example_sheets import entered, groundwork, sheet_for
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from reading.made_up import read, shared
+from reading.made_up import read
+from shared_files import shared
 from sksurv.nonparametric import kaplan_meier_estimator
 
 from survband_app.study import as_frame, from_row

@@ -14,7 +14,8 @@ import pytest
 from cohorts import shared_table
 from example_sheets import entered, sheet_for
 from example_studies import finished
-from reading.made_up import read, shared
+from reading.made_up import read
+from shared_files import shared
 
 from survband_app.cli import main
 from survband_app.files.export import patient_html, report_html, result_tables, script_archive

@@ -2,16 +2,14 @@
 
 import numpy as np
 import pytest
-from reading.made_up import SHARED, read, read_noting
+from reading.made_up import read, read_noting
+from shared_files import shared
 
 pytestmark = pytest.mark.usefixtures("in_process")
 
 
 def case(name):
-    path = SHARED.with_name("cases") / name
-    if not path.exists():
-        pytest.skip(f"{name} is not in ../shared/cases")
-    return path.read_bytes()
+    return shared(name, "cases").read_bytes()
 
 
 def counts(cohort):

@@ -2,7 +2,8 @@
 
 import pandas as pd
 import pytest
-from reading.made_up import SHARED, read_noting
+from reading.made_up import read_noting
+from shared_files import shared
 
 pytestmark = pytest.mark.usefixtures("in_process")
 
@@ -13,10 +14,7 @@ USUAL = ["age", "sex"]
 
 
 def case(name):
-    path = SHARED.parent / "cases" / name
-    if not path.exists():
-        pytest.skip(f"{name} is not in ../shared/cases")
-    return path
+    return shared(name, "cases")
 
 
 @pytest.mark.parametrize(

@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
-from reading.made_up import csv, read, read_noting, shared
+from reading.made_up import csv, read, read_noting
 from reading.roles.kinds import people
+from shared_files import shared
 
 from survband_core.messages import Question
 from survband_core.reading import Roles, interpret, read_table

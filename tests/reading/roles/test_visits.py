@@ -5,9 +5,10 @@ import pandas as pd
 import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
-from reading.made_up import read, read_noting, shared
+from reading.made_up import read, read_noting
 from reading.roles.kinds import in_every_naming, outcomes, people, read_as
 from reading.roles.test_cases import case
+from shared_files import shared
 
 from survband_core import GuidedSurvivalForest, PairedSurvivalForest
 
