@@ -125,7 +125,7 @@ def test_another_sample_gets_the_guided_band_and_its_flags_in_every_file(downloa
     run(app.menu_button(key="change_menu").click("Copy patient 1"))
     flag = f"Patient 1 copy: {CAUTIONS['edge']}"
     assert flag in plain(enter(app, "Age", 120).warning[0].value)
-    assert "had Age 120, or near it" in verdict(go_to(app, "compare"))
+    assert "had Age 120, or near it" in said(go_to(app, "compare"))
     finding = verdict(enter(enter(app, "First patient", "2"), "Scale", "survival"))
     assert "percentage points" in finding
     go_to(app, "report")
