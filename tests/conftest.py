@@ -79,11 +79,13 @@ def _lean_app_test():
     from survband_app.web.visitor.arrival import all_visits
     from survband_app.web.work import Visits
 
-    poll = local_script_runner.require_widgets_deltas
+    poll, main = local_script_runner.require_widgets_deltas, sys.modules["__main__"]
 
     def wait(runner, timeout):
         # AppTest would wake every millisecond, and take the interpreter from the page each time.
         runner._script_thread.join(PATIENCE)
+        # It makes the page __main__, which any process spawned later would then run.
+        sys.modules["__main__"] = main
         poll(runner, timeout)
 
     with pytest.MonkeyPatch.context() as patch:

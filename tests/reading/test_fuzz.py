@@ -57,6 +57,7 @@ def test_any_bytes(data):
         max_size=4,
     )
 )
+@pytest.mark.slow
 def test_a_damaged_table(edits):
     data = CLEAN
     for at, length, insert in edits:

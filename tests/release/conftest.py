@@ -1,5 +1,3 @@
-import sys
-
 import pytest
 import streamlit as st
 from release.visit import Visit
@@ -8,8 +6,6 @@ from release.visit import Visit
 @pytest.fixture(scope="module")
 def visit():
     with pytest.MonkeyPatch.context() as monkeypatch:
-        # AppTest makes the page __main__, which any process spawned later would then run.
-        monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
         visit = Visit(monkeypatch)
         visit.open()
         yield visit

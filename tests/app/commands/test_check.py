@@ -81,7 +81,6 @@ def test_flags_put_a_second_file_in_the_firsts_terms(capsys):
     assert (found["built_on"]["subjects"], found["tested_on"]["subjects"]) == (150, 120)
 
 
-@pytest.mark.slow
 def test_a_split_by_a_column_that_is_no_covariate(capsys):
     assert main(["check", "a.csv", "--covariates", "age", "--split", "sex=male"]) == 0
     text, n_men = " ".join(capsys.readouterr().out.split()), sum(made_up(150).X["sex"] == "male")

@@ -122,7 +122,6 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_result(
     assert (tmp_path / "small-3.json").read_text() == expected
 
 
-@pytest.mark.slow
 def test_a_cluster_of_one_thread_does_the_work(distributed, tmp_path):
     options = {"n_workers": 1, "threads_per_worker": 1, "host": "127.0.0.1", "processes": False}
     with distributed.LocalCluster(

@@ -151,7 +151,6 @@ def test_only_the_guided_band_offers_a_difference_in_survival(library):
     assert "Difference in cumulative hazard" in app.get("plotly_chart")[0].proto.spec
 
 
-@pytest.mark.slow
 def test_the_guided_overview_is_called_cross_validation():
     app = visit(TRIAL)
     app.session_state["choose_from"] = "From everyone's curves"

@@ -63,7 +63,6 @@ def test_nothing_is_written_until_asked_and_then_the_last_change_is(keeper):
 
 
 @posix
-@pytest.mark.slow
 def test_a_kill_during_a_write_leaves_the_last_study_and_nothing_that_others_can_read(keeper):
     study, folder = awkward_study(), keeper.file.path.parent
     keeper.begin(TAB)
@@ -110,7 +109,6 @@ def test_a_page_that_is_out_of_date_can_neither_replace_nor_delete_kept_work(kee
     assert other.owner is OTHER_TAB
 
 
-@pytest.mark.slow
 def test_a_copy_that_is_killed_leaves_its_work_to_the_next(keeper):
     study, folder = awkward_study(), keeper.file.path.parent
     keeper.file.write(study_file(Results(study, ())))

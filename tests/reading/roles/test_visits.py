@@ -122,6 +122,7 @@ def test_every_shape_gives_the_same_patients(shape, options):
     st.sampled_from(["numbers", "words", "gaps", "outcome", "no rows"]),
     st.booleans(),
 )
+@pytest.mark.slow
 def test_nothing_from_after_the_moment_of_prediction_gets_in(seed, landmark, damage, intervals):
     frame, rng = long_table(seed), np.random.default_rng(seed)
     frame["scan"] = rng.normal(size=len(frame)).round(2)

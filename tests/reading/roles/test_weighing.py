@@ -121,6 +121,7 @@ def test_two_causes_with_nobody_censored_have_a_name_each():
     assert read(frame, event_values=[1], competing_values=[2]).causes == ("status 1", "status 2")
 
 
+@pytest.mark.slow
 def test_genes_are_covariates_whatever_their_symbols_spell():
     symbols = ["ID1", "EFS", "TTP", "FPC", "DSS1", "OS9", "T", *(f"G{n}" for n in range(2_100))]
     genes = pd.DataFrame(RNG.normal(8, 2, (40, len(symbols))).round(2), columns=symbols)
