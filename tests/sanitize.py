@@ -13,6 +13,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 NEEDED = ["survband_core", "survband_app", "sample_data", "tests"]
+DESCRIBING = ["pyproject.toml", "README.md", "LICENSE"]
 
 
 def runtime(name):
@@ -32,7 +33,7 @@ def main():
         for name in NEEDED:
             ignore = shutil.ignore_patterns("*.so", "__pycache__")
             shutil.copytree(ROOT / name, Path(folder, name), ignore=ignore)
-        for file in [*ROOT.glob("*.py"), ROOT / "pyproject.toml", ROOT / "README.md"]:
+        for file in [*ROOT.glob("*.py"), *(ROOT / name for name in DESCRIBING)]:
             shutil.copy(file, folder)
         subprocess.run(
             [sys.executable, "setup.py", "-q", "build_ext", "--inplace"],
