@@ -5,7 +5,8 @@ import re
 import pytest
 from playwright.sync_api import expect
 from pypdf import PdfReader
-from reading.made_up import read, shared
+from reading.made_up import read
+from shared_files import shared
 
 from browser.chart import arrive_at, choose, download, enter, see, settle
 from survband_core import NOT_ASKED, GuidedSurvivalForest

@@ -9,7 +9,8 @@ import pandas as pd
 import pytest
 from apptest import answer, at_page, run
 from on_screen import click, downloads, enter, figure, go_to, patients, said, send, traces
-from reading.made_up import csv, shared, trial_table
+from reading.made_up import csv, trial_table
+from shared_files import shared
 
 GO_ON = "Use these data"
 
