@@ -18,9 +18,22 @@ SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if CH
 
 
 class BuildKernel(build_ext):
-    """Chooses flags once the compiler is known."""
+    """Translates the kernel to C, and chooses flags once the compiler is known."""
 
     def build_extensions(self) -> None:
+        translated = cythonize(
+            self.extensions,
+            build_dir="build/checked" if CHECKED else "build/cython",
+            compiler_directives={
+                "language_level": 3,
+                "boundscheck": CHECKED,
+                "initializedcheck": CHECKED,
+                "wraparound": False,
+                "cdivision": True,
+            },
+        )
+        for extension, in_c in zip(self.extensions, translated, strict=True):
+            extension.sources = in_c.sources
         self.zig = Zig.if_needed()
         super().build_extensions()
 
@@ -59,17 +72,4 @@ extensions = [
     for source in sorted(KERNEL.glob("*.pyx"))
 ]
 
-setup(
-    cmdclass={"build_ext": BuildKernel},
-    ext_modules=cythonize(
-        extensions,
-        build_dir="build/checked" if CHECKED else "build/cython",
-        compiler_directives={
-            "language_level": 3,
-            "boundscheck": CHECKED,
-            "initializedcheck": CHECKED,
-            "wraparound": False,
-            "cdivision": True,
-        },
-    ),
-)
+setup(cmdclass={"build_ext": BuildKernel}, ext_modules=extensions)

@@ -40,8 +40,9 @@ SIDES = ("held-back", "development", "public")
 
 
 def _checks(folder: Path, side: str) -> Checks:
-    found = map(read, sorted((folder / "real-cohorts" / side).glob("*.json")))
-    return {own["cohort"]: own for own in sorted(found, key=lambda own: own["rows"])}
+    found = map(read, (folder / "real-cohorts" / side).glob("*.json"))
+    in_order = sorted(found, key=lambda own: (own["rows"], own["cohort"]))
+    return {own["cohort"]: own for own in in_order}
 
 
 def _values(checks: Checks, column: Column) -> dict[str, float]:

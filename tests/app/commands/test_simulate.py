@@ -79,7 +79,7 @@ def distributed(monkeypatch):
     """Dask, with its workers forked from one process, so that the libraries are loaded once."""
     module, dask = pytest.importorskip("distributed"), pytest.importorskip("dask")
     config = {
-        "worker.multiprocessing-method": "forkserver",
+        "worker.multiprocessing-method": "spawn" if sys.platform == "win32" else "forkserver",
         "worker.profile.enabled": False,
         "comm.timeouts.connect": PATIENCE,
         "scheduler.worker-ttl": None,
@@ -91,7 +91,8 @@ def distributed(monkeypatch):
         lambda *given, **options: connect(*given, **options | {"timeout": PATIENCE}),
     )
     with dask.config.set({f"distributed.{key}": value for key, value in config.items()}):
-        module.utils.get_mp_context().set_forkserver_preload(["distributed", "survband_core"])
+        if sys.platform != "win32":
+            module.utils.get_mp_context().set_forkserver_preload(["distributed", "survband_core"])
         yield module
 
 

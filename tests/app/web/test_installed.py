@@ -10,9 +10,9 @@ from urllib.parse import urlsplit
 
 import pytest
 from browser.servers import ROOT, running
-from Cython.Utils import GENERATED_BY_MARKER
 
 from benchmarks.visitor import Visitor
+from build_compiler import needs_zig
 
 pytestmark = pytest.mark.slow
 
@@ -28,14 +28,6 @@ def call(*arguments, **options):
     return result.stdout
 
 
-def spare_cython(source):
-    """setup.py would translate the kernel to make the sdist too, though that holds no C of it."""
-    for module in source.glob("survband_core/**/*.pyx"):
-        translated = source / "build/cython" / module.relative_to(source).with_suffix(".c")
-        translated.parent.mkdir(parents=True, exist_ok=True)
-        translated.write_text(GENERATED_BY_MARKER)
-
-
 async def look_around(port):
     visitor = await Visitor.arrive(port)
     await visitor.open("")
@@ -49,12 +41,17 @@ async def look_around(port):
     assert visitor.errors == []
 
 
+@pytest.mark.skipif("WINEPREFIX" in os.environ, reason="Zig does not run under Wine")
 def test_a_wheel_built_from_the_sdist_has_the_app_its_pages_and_its_data(tmp_path):
     source, dist, installed = (tmp_path / name for name in ["source", "dist", "installed"])
     made = [".git", ".venv", ".*cache", "build", "dist", "*.egg-info", "*.so", "*.pyd"]
     shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(*made))
-    spare_cython(source)
-    call("-m", "build", "--no-isolation", "--outdir", dist, source, env=os.environ | UNOPTIMISED)
+    if needs_zig():  # which only an isolated build fetches
+        call("-m", "build", "--outdir", dist, source)
+    else:
+        call(
+            "-m", "build", "--no-isolation", "--outdir", dist, source, env=os.environ | UNOPTIMISED
+        )
     shutil.rmtree(source)
     call("-m", "pip", "install", "--no-deps", "--target", installed, *dist.glob("*.whl"))
 
