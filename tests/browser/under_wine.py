@@ -33,7 +33,7 @@ bands = {
     "guided": guided.predict_band(trial.X[:3]),
     "benefit": guided.predict_benefit(trial.X[:3], "yes", "no"),
     "formula": guided.to_formula().predict_band(trial.X[:3]),
-    "incidence": competing.predict_band(causes.X[:3], cause=1),
+    "incidence": competing.predict_incidence(causes.X[:3], cause=1),
 }
 numbers = {
     name: [float(x) for band in some for x in [*band.lower, *band.estimate, *band.upper]]
