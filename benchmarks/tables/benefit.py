@@ -1,4 +1,4 @@
-"""The tables of docs/tables/benefit.md."""
+"""The tables of benefit.md."""
 
 from collections.abc import Callable
 from functools import partial

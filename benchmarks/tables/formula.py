@@ -1,4 +1,4 @@
-"""The tables of docs/tables/formula.md."""
+"""The tables of formula.md."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial

@@ -1,4 +1,4 @@
-"""The tables of docs/tables/guided.md."""
+"""The tables of guided.md."""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial

@@ -1,4 +1,4 @@
-"""The tables of docs/tables/paper.md."""
+"""The tables of paper.md."""
 
 import sys
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""The tables of docs/tables/real-cohorts.md."""
+"""The tables of real-cohorts.md."""
 
 from collections.abc import Callable, Collection, Mapping
 from functools import partial

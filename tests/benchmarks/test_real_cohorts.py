@@ -96,7 +96,9 @@ def test_a_run_resumes_and_is_tabled_beside_the_baseline(tmp_path, monkeypatch, 
     for name in ("STORED", "BASELINE"):
         monkeypatch.setattr(tables.real_cohorts, name, tmp_path)
     brier = f"{found['accuracy']['brier']:.4f}"
-    assert f"| `ovarian` | 26 | 12 | 4 | {brier} ({brier}) |" in tables.render("real-cohorts.md")
+    page = tables.render("real-cohorts.md")
+    assert f"| `ovarian` | 26 | 12 | 4 | {brier} |" in page
+    assert f"| Mean |  |  |  | {brier} ({brier}) |" in page
 
 
 def test_designs_of_one_size_are_pooled_beside_a_baseline_that_has_them_all(tmp_path, monkeypatch):
@@ -106,9 +108,13 @@ def test_designs_of_one_size_are_pooled_beside_a_baseline_that_has_them_all(tmp_
         monkeypatch.setattr(tables.guided, folder, tmp_path / folder)
         (tmp_path / folder / f"{name}.json").write_text(json.dumps({"cells": [cell]}))
 
-    store("RESULTS", "tangled-100", [0.9, 0.03])
-    store("RESULTS", "smooth-100", [1.0, 0.04])
-    store("BASELINE", "tangled-100", [0.7, 0.01])
-    page = tables.render("guided.md")
-    assert "| 100 | 2 | 0.950 ± 0.025 | – |" in page
-    assert "| `tangled-100` | 0.900 ± 0.030 (0.700) |" in page
+    def first_row():
+        return list(tables.guided.by_size())[1][:2]
+
+    store("RESULTS", "snarled-100", [0.9, 0.03])
+    store("RESULTS", "fading-100", [1.0, 0.04])
+    store("BASELINE", "snarled-100", [0.7, 0.01])
+    monkeypatch.setitem(tables.guided.GROUPS, "real-held-back", [])
+    assert first_row() == ("100", "0.950 ± 0.025")
+    store("BASELINE", "fading-100", [0.8, 0.01])
+    assert first_row() == ("100", "0.950 ± 0.025 (0.750)")

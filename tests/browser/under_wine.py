@@ -11,9 +11,9 @@ import pytest
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
-from browser.chart import download, expect_patients, go_to, settle
+from browser.chart import arrive_at, download, enter, expect_patients, go_to, settle
 from browser.servers import running
-from survband_core import NOT_ASKED, Formula, GuidedSurvivalForest, load_sample
+from survband_core import NOT_ASKED, Formula, GuidedSurvivalForest, load_sample, read_cohort
 
 # Its output must be a pipe.
 WINE = ["bash", "-c", 'exec wine "$@" > >(cat) 2> >(cat >&2)', "wine"]
@@ -66,8 +66,9 @@ def test_a_workbook_leads_to_an_answer_a_pdf_and_a_calculator(page, server, tmp_
     table = cohort.X.assign(years=cohort.y["time"] / 365.25, died=cohort.y["event"].astype(int))
     workbook = tmp_path / "пациенты.xlsx"
     table.to_excel(workbook, index=False)
-    forest = GuidedSurvivalForest().fit(cohort.X, cohort.y)
-    (band,) = forest.predict_band([dict.fromkeys(cohort.X, NOT_ASKED)], times=[5 * 365.25])
+    read = read_cohort(workbook)
+    patient = dict.fromkeys(read.X, NOT_ASKED) | {"Positive nodes": 12}
+    (band,) = GuidedSurvivalForest().fit(read.X, read.y).predict_band([patient], times=[5])
     answer = f"about {100 * band.survival().estimate[0]:.0f} are alive after 5 years"
 
     page.goto(server)
@@ -75,6 +76,8 @@ def test_a_workbook_leads_to_an_answer_a_pdf_and_a_calculator(page, server, tmp_
     go_to(page, "Data")
     page.locator("input[type=file]").first.set_input_files(workbook)
     page.get_by_role("button", name="Use these data").click()
+    arrive_at(page, "One patient")
+    enter(page, "Positive nodes", 12)
     expect(page.locator(".sb-headline")).to_contain_text(answer)
     page.reload()
     expect(page.locator(".sb-headline")).to_contain_text(answer)

@@ -5,7 +5,6 @@ import warnings
 
 import numpy as np
 import pandas as pd
-from shared_files import shared as shared
 
 from survband_core import read_cohort
 

@@ -1,6 +1,7 @@
 """Whether a visitor may keep their work in a file on this computer, and keeping it up to date."""
 
 import os
+import sys
 from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
@@ -76,6 +77,8 @@ def is_direct(
 
 def _another_user_is_connected(port: int) -> bool:
     """Others who are logged in to this computer can reach its loopback. Only Linux tells."""
+    if sys.platform != "linux":
+        return False
     for table in Path("/proc/net").glob("tcp*"):
         for line in table.read_text().splitlines()[1:]:
             _, _, remote, state, _, _, _, user, *_ = line.split()

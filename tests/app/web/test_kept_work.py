@@ -26,7 +26,8 @@ def headers(monkeypatch, tmp_path):
     sent, get_option = {"Origin": "http://127.0.0.1:8501"}, st.get_option
     monkeypatch.setattr(st, "get_option", lambda name: OPTIONS.get(name) or get_option(name))
     monkeypatch.setattr(ContextProxy, "headers", SimpleNamespace(to_dict=sent.copy))
-    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path))
+    for name in ["XDG_DATA_HOME", "WIN_PD_OVERRIDE_LOCAL_APPDATA"]:
+        monkeypatch.setenv(name, str(tmp_path))
     keeper.cache_clear()
     yield sent
     keeper.cache_clear()
