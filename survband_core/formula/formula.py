@@ -156,9 +156,8 @@ class Formula:
         on_survival = is_on_survival(scale, cause)
         pair = as_pair(self._subjects.encode(row_a), self._subjects.encode(row_b))
         options = self._cause(cause), times, alpha, self._table(start), on_survival
-        return _each(lambda own: self._band(own, *options), [self._subjects.each(pair)], progress)[
-            0
-        ]
+        pairs = [self._subjects.each(pair)]
+        return _each(lambda both: self._band(both, *options), pairs, progress)[0]
 
     def predict_chance(
         self,
