@@ -47,8 +47,10 @@ class Side:
     def __call__(self, score: np.ndarray) -> np.ndarray:
         if len(self.cuts) == 1:  # as in every rule that is tried, so it is worth being quick
             return (score > self.cuts[0]) == self.above
-        passed = np.append(0, np.cumsum(self.chances))[np.searchsorted(self.cuts, score)]
-        return np.clip(passed if self.above else 1 - passed, 0, 1)
+        totals = np.append(0, np.cumsum(self.chances))
+        # Past the last cut it must be exactly 1: a spread is the root of what is left.
+        passed = (totals / totals[-1])[np.searchsorted(self.cuts, score)]
+        return passed if self.above else 1 - passed
 
 
 @dataclass(frozen=True, eq=False)

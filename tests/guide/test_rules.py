@@ -10,7 +10,7 @@ from scipy.special import ndtri
 from survband_core import GuidedSurvivalForest
 from survband_core.cohort import outcome_array
 from survband_core.guide import fitting
-from survband_core.guide.terms import RULE, Rule, Side
+from survband_core.guide.terms import RULE, Rule, Side, side_spread
 
 
 def test_a_step_is_found_and_placed():
@@ -85,3 +85,9 @@ def test_no_band_is_absurd_on_myeloma(with_entry):
     bands = forest.predict_band(table[["year"]].drop_duplicates().query("55 <= year <= 90"), [1826])
     assert all(band.supported_until > 1826 for band in bands)
     assert max(np.exp(-band.lower) - np.exp(-band.upper) for band in bands) < 0.3
+
+
+def test_past_the_last_cut_there_is_no_doubt_however_the_chances_round():
+    side = Side(0, np.arange(10.0), np.full(10, 0.1), above=True)
+    assert np.cumsum(side.chances)[-1] < 1
+    assert side_spread(side(np.array([-1.0, 10.0]))).tolist() == [0, 0]
