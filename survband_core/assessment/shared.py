@@ -29,10 +29,9 @@ _ROWS = 1000
 def formulas_cohort(formula: Formula) -> Cohort:
     """A made-up cohort for matching, in which each covariate in use is spread as in the formula's
     own. Its rows and outcomes mean nothing."""
-    about, causes = parts_of(formula).cohort, {x.code: x.name for x in parts_of(formula).causes}
-    X = pd.DataFrame(
-        {own.name: _spread(own) for own in parts_of(formula).covariates if own.n_points}
-    )
+    parts = parts_of(formula)
+    about, causes = parts.cohort, {x.code: x.name for x in parts.causes}
+    X = pd.DataFrame({own.name: _spread(own) for own in parts.covariates if own.n_points})
     names = [causes.get(code) or str(code) for code in range(1, min(max(causes), 100) + 1)]
     return Cohort(
         X,
@@ -41,10 +40,8 @@ def formulas_cohort(formula: Formula) -> Cohort:
         name="the formula",
         time_unit=about.time_unit,
         event_name=about.event_name,
-        dates=frozenset(str(own.name) for own in parts_of(formula).covariates if own.is_date),
-        descriptions={
-            str(x.name): x.description for x in parts_of(formula).covariates if x.description
-        },
+        dates=frozenset(str(own.name) for own in parts.covariates if own.is_date),
+        descriptions={str(x.name): x.description for x in parts.covariates if x.description},
         causes=tuple(names) if len(causes) > 1 else (),
         by_age=about.by_age,
     )
@@ -60,12 +57,12 @@ def plan_formula_check(
     """A covariate is averaged over if no column has its name, or its match is None."""
     if not isinstance(formula, Formula) or not isinstance(cohort, Cohort):
         raise TypeError("Give a Formula, and a cohort as read_cohort or load_sample returns it.")
-    ours, notes = formulas_cohort(formula), list[str]()
-    if (about := parts_of(formula).cohort).at_landmark:
+    parts, ours, notes = parts_of(formula), formulas_cohort(formula), list[str]()
+    if (about := parts.cohort).at_landmark:
         cohort = taken_at(cohort, formula.start_, about.time_unit, about.changes)
         undated = cohort.name if about.latest and not measured_again(cohort) else None
         notes += landmark_notes(formula.start_, about.time_unit, undated)
-    if ours.causes and cohort.causes and not any(own.name for own in parts_of(formula).causes):
+    if ours.causes and cohort.causes and not any(own.name for own in parts.causes):
         ours = replace(ours, causes=cohort.causes)
         notes.append("The formula does not name its events, so they are matched by their codes.")
     if ours.event_name and not (cohort.event_name or cohort.causes):
@@ -95,7 +92,7 @@ def plan_formula_check(
         other_doubts=tuple(x for x in cohort.doubts if x.kind != "leak"),
         event_name=theirs.causes[code - 1] if theirs.causes else ours.event_name,
         shared=Shared(formula, patients_of(like).X, averaged),
-        until=parts_of(formula).times[-1],
+        until=parts.times[-1],
     )
 
 
